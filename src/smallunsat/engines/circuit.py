@@ -1,0 +1,93 @@
+"""And-or circuits with counters, written out as CNF or as QCIR."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+TRUE = 1 << 40
+FALSE = -TRUE
+
+
+class Circuit:
+    """Signals are DIMACS literals, TRUE or FALSE. Equal gates are built once.
+
+    >>> circuit = Circuit(inputs=2)
+    >>> circuit.any_of([1, circuit.all_of([2, TRUE])]), circuit.gates
+    (-3, {(-2, -1): 3})
+    """
+
+    def __init__(self, inputs: int) -> None:
+        self.size = inputs
+        self.gates: dict[tuple[int, ...], int] = {}
+        self.requirements: list[list[int]] = []
+        self._unsent: list[list[int]] = []
+
+    def new_input(self) -> int:
+        self.size += 1
+        return self.size
+
+    def all_of(self, signals: Iterable[int]) -> int:
+        inputs = set(signals) - {TRUE}
+        if FALSE in inputs or any(-signal in inputs for signal in inputs):
+            return FALSE
+        if len(inputs) <= 1:
+            return next(iter(inputs), TRUE)
+        key = tuple(sorted(inputs))
+        if key not in self.gates:
+            gate = self.gates[key] = self.new_input()
+            self._unsent += [[-gate, signal] for signal in key]
+            self._unsent.append([gate, *(-signal for signal in key)])
+        return self.gates[key]
+
+    def any_of(self, signals: Iterable[int]) -> int:
+        return -self.all_of(-signal for signal in signals)
+
+    def require(self, *alternatives: int) -> None:
+        if TRUE not in alternatives:
+            clause = [signal for signal in alternatives if signal != FALSE]
+            self.requirements.append(clause)
+            self._unsent.append(clause)
+
+    def count(self, signals: Sequence[int], top: int) -> list[int]:
+        """Entry i says that at least i of the signals hold, for i from 0 to `top`."""
+        signals = [signal for signal in signals if signal != FALSE]
+        if len(signals) <= 1:
+            return [TRUE, *signals, *[FALSE] * top][: top + 1]
+        half = len(signals) // 2
+        return self.add(self.count(signals[:half], top), self.count(signals[half:], top), top)
+
+    def add(self, left: list[int], right: list[int], top: int) -> list[int]:
+        """The sum of two counts. It is exact while neither is above its own top."""
+        return [
+            self.any_of(
+                self.all_of([left[part], right[total - part]])
+                for part in range(max(0, total - len(right) + 1), min(total + 1, len(left)))
+            )
+            for total in range(top + 1)
+        ]
+
+    def require_exactly(self, signals: Sequence[int], number: int) -> None:
+        count = self.count(signals, number + 1)
+        self.require(count[number])
+        self.require(-count[number + 1])
+
+    def new_clauses(self) -> list[list[int]]:
+        """The CNF of all that was built since the last call."""
+        clauses, self._unsent = self._unsent, []
+        return clauses
+
+    def qcir(self, universal: Sequence[int]) -> Iterator[str]:
+        """The lines of: there are inputs such that, for all `universal` ones, the requirements hold."""
+        output = self.all_of([self.any_of(clause) for clause in self.requirements])
+        gates = dict(self.gates)
+        if abs(output) == TRUE:
+            contradiction = gates[(-1, 1)] = self.new_input()
+            output = contradiction if output == FALSE else -contradiction
+        inner = {*gates.values(), *universal}
+        yield "#QCIR-G14"
+        yield f"exists({_list(signal for signal in range(1, self.size + 1) if signal not in inner)})"
+        yield f"forall({_list(universal)})"
+        yield f"output({output})"
+        yield from (f"{gate} = and({_list(inputs)})" for inputs, gate in gates.items())
+
+
+def _list(signals: Iterable[int]) -> str:
+    return ", ".join(map(str, signals))

@@ -1,0 +1,126 @@
+// The canonical copy of a formula under renaming and flipping variables.
+//
+// Individualisation and refinement, as in nauty, whose set-up costs more than a formula of this
+// size does. Hashes only steer the search. The result is a renamed copy of the input, so equal
+// results always mean isomorphic formulas.
+#pragma once
+
+#include <numeric>
+
+#include "bits.hpp"
+
+namespace smallunsat {
+
+class Canonizer {
+ public:
+  // The `marked` literals are told apart from the rest. Their images follow as a last entry.
+  Clauses operator()(const Clauses &clauses, Mask marked = 0) {
+    clauses_ = &clauses;
+    marked_ = marked;
+    used_ = 0;
+    for (Mask clause : clauses) used_ |= both_signs(clause);
+    size_ = count(used_);
+    best_.clear();
+    path_.clear();
+    Colours colours{};
+    for (int literal : Bits{marked}) colours[literal] = 1;
+    descend(colours);
+    return best_;
+  }
+
+ private:
+  using Colours = std::array<Mask, max_literals>;
+  static constexpr int carry_on = max_literals;
+
+  const Clauses *clauses_ = nullptr;
+  Mask used_ = 0, marked_ = 0;
+  int size_ = 0;
+  Clauses best_, copy_;
+  std::vector<int> path_, best_path_;
+
+  int classes(const Colours &colours) const {
+    // Counting by a few bits can undercount, which only ends the refinement early.
+    std::array<Mask, 16> seen{};
+    int found = 0;
+    for (int literal : Bits{used_}) {
+      Mask &word = seen[colours[literal] >> 60];
+      const Mask flag = bit(static_cast<int>(colours[literal] >> 54 & 63));
+      found += !(word & flag);
+      word |= flag;
+    }
+    return found;
+  }
+
+  void refine(Colours &colours) const {
+    for (int before = 0;;) {
+      Colours next;
+      for (int literal : Bits{used_}) next[literal] = colours[literal] * 3 + scramble(colours[literal ^ 1]);
+      for (Mask clause : *clauses_) {
+        Mask sum = 0;
+        for (int literal : Bits{clause}) sum += colours[literal] + 1;
+        sum = scramble(sum);
+        for (int literal : Bits{clause}) next[literal] += sum;
+      }
+      for (int literal : Bits{used_}) colours[literal] = scramble(next[literal]);
+      const int after = classes(colours);
+      if (after <= before || after == size_) return;
+      before = after;
+    }
+  }
+
+  // Returns the depth to go on at: below it, the tree mirrors a part that is already searched.
+  int descend(Colours colours) {
+    refine(colours);
+    std::array<int, max_literals> order;
+    int size = 0;
+    for (int literal : Bits{used_}) {
+      int place = size++;
+      for (; place && colours[order[place - 1]] > colours[literal]; --place) order[place] = order[place - 1];
+      order[place] = literal;
+    }
+    int tie = 0;
+    while (tie + 1 < size && colours[order[tie]] != colours[order[tie + 1]]) ++tie;
+    if (tie + 1 >= size) return leaf(order);
+
+    const int depth = static_cast<int>(path_.size());
+    for (int place = tie; place < size && colours[order[place]] == colours[order[tie]]; ++place) {
+      Colours singled = colours;
+      singled[order[place]] = scramble(singled[order[place]] + 1);
+      path_.push_back(order[place]);
+      const int resume = descend(singled);
+      path_.pop_back();
+      if (resume < depth) return resume;
+    }
+    return carry_on;
+  }
+
+  int leaf(const std::array<int, max_literals> &order) {
+    std::array<int, max_literals> image;
+    Mask named = 0;
+    for (int place = 0, next = 0; place < size_; ++place) {
+      const int literal = order[place];
+      if (named & bit(literal)) continue;
+      named |= both_signs(bit(literal));
+      image[literal] = next++;
+      image[literal ^ 1] = next++;
+    }
+    const auto rename = [&](Mask literals) {
+      Mask renamed = 0;
+      for (int literal : Bits{literals}) renamed |= bit(image[literal]);
+      return renamed;
+    };
+    copy_.clear();
+    for (Mask clause : *clauses_) copy_.push_back(rename(clause));
+    std::sort(copy_.begin(), copy_.end());
+    if (marked_) copy_.push_back(rename(marked_));
+
+    if (copy_ == best_) {
+      const auto fork = std::mismatch(path_.begin(), path_.end(), best_path_.begin(), best_path_.end());
+      return static_cast<int>(fork.first - path_.begin());
+    }
+    if (best_.empty() || copy_ < best_) best_ = copy_, best_path_ = path_;
+    return carry_on;
+  }
+};
+
+}  // namespace smallunsat

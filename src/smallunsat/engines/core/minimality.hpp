@@ -1,0 +1,109 @@
+// The symmetry check of SAT Modulo Symmetries on a partly known literal-by-clause matrix.
+//
+// Row r is literal r, and column j is clause j. Of all copies of a formula, the one that is kept
+// is the greatest when read row by row. The first `pinned` rows stay in place; the other variables
+// may be reordered and flipped; columns may be reordered inside their `cells`.
+#pragma once
+
+#include "bits.hpp"
+
+namespace smallunsat {
+
+struct Matrix {
+  std::array<Mask, max_literals> ones{}, zeros{};
+};
+
+class MinimalityCheck {
+ public:
+  MinimalityCheck(int rows, int columns, int pinned, const std::vector<int> &cell_sizes)
+      : rows_(rows), columns_(columns), pinned_(pinned) {
+    int start = 0;
+    for (int size : cell_sizes) {
+      levels_[0].push_back({first_bits(size) << start, start});
+      start += size;
+    }
+  }
+
+  int entry(int row, int column) const { return row * columns_ + column + 1; }
+
+  // A clause that every kept matrix satisfies and `matrix` does not; empty if none is found.
+  // Giving up after `effort` steps is sound: it only keeps some more copies.
+  std::vector<int> violation(const Matrix &matrix, int effort) {
+    matrix_ = &matrix;
+    effort_ = effort;
+    clause_.clear();
+    search(0, first_bits(rows_));
+    return clause_;
+  }
+
+ private:
+  // Columns that are still interchangeable, and the first place they are moved to.
+  struct Cell {
+    Mask columns;
+    int start;
+  };
+
+  int rows_, columns_, pinned_, effort_ = 0;
+  const Matrix *matrix_ = nullptr;
+  std::array<std::vector<Cell>, max_literals + 1> levels_;
+  std::array<int, max_literals> source_{};
+  std::vector<int> clause_;
+
+  // Compares the least that the permuted matrix can become with the most that the matrix can.
+  bool search(int row, Mask unplaced) {
+    if (row == rows_ || --effort_ < 0) return false;
+    Mask candidates = unplaced;
+    if (row < pinned_) candidates = bit(row);
+    else if (row & 1) candidates = bit(source_[row - 1] ^ 1);
+    const Mask most = ~matrix_->zeros[row] & first_bits(columns_);
+
+    Mask equal = 0;
+    for (int source : Bits{candidates}) {
+      Mask least = 0;
+      for (const Cell &cell : levels_[row]) least |= first_bits(count(cell.columns & matrix_->ones[source])) << cell.start;
+      if (least == most) {
+        equal |= bit(source);
+      } else if (const int column = lowest(least ^ most); least & bit(column)) {
+        place(row, source);
+        explain(row, column);
+        return true;
+      }
+    }
+    for (int source : Bits{equal}) {
+      place(row, source);
+      if (search(row + 1, unplaced & ~bit(source))) return true;
+    }
+    return false;
+  }
+
+  void place(int row, int source) {
+    source_[row] = source;
+    std::vector<Cell> &refined = levels_[row + 1];
+    refined.clear();
+    for (const Cell &cell : levels_[row]) {
+      const Mask ones = cell.columns & matrix_->ones[source], others = cell.columns & ~ones;
+      if (ones) refined.push_back({ones, cell.start});
+      if (others) refined.push_back({others, cell.start + count(ones)});
+    }
+  }
+
+  // Up to the deciding entry, each entry is 0 in the matrix, 1 in the copy, or not moved at all.
+  void explain(int last_row, int last_column) {
+    std::array<int, max_literals> source_column{};
+    for (const Cell &cell : levels_[last_row + 1]) {
+      int column = cell.start;
+      for (int source : Bits{cell.columns}) source_column[column++] = source;
+    }
+    for (int row = 0; row <= last_row; ++row)
+      for (int column = 0; column < columns_; ++column) {
+        const int here = entry(row, column), there = entry(source_[row], source_column[column]);
+        if (row == last_row && column == last_column) {
+          clause_.insert(clause_.end(), {here, -there});
+          return;
+        }
+        if (here != there) clause_.push_back(matrix_->zeros[row] & bit(column) ? here : -there);
+      }
+  }
+};
+
+}  // namespace smallunsat

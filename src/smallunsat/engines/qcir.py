@@ -1,0 +1,64 @@
+"""The 2-QBF of Zhang, Peitl and Szeider for a case, over the edges of the clause-literal graph."""
+
+from itertools import combinations
+
+from smallunsat.engines.circuit import Circuit
+from smallunsat.engines.cubes import WHOLE, Cube
+from smallunsat.engines.encoding import Encoding, column_cells
+from smallunsat.engines.row_tree import Row, RowTree
+from smallunsat.formula.case import Case
+
+
+class Graph:
+    """Vertices are the literals, then the clauses. Edges are numbered as smsg numbers them."""
+
+    def __init__(self, case: Case) -> None:
+        assert case.n is not None
+        self.case = case
+        # Hard-coded literals come first. The least graph pairs the others from the outside in.
+        pinned, free = range(1, case.partial.size + 1), range(case.partial.size + 1, case.n + 1)
+        self.literals = [sign * x for x in pinned for sign in (1, -1)] + [*free] + [-x for x in reversed(free)]
+        self.vertices = len(self.literals) + case.m
+        self.edges = {edge: number for number, edge in enumerate(combinations(range(self.vertices), 2), 1)}
+        self.partition = [size for size in [1] * 2 * len(pinned) + [2 * len(free)] + column_cells(case) if size]
+        self.rows = RowTree(case, self.literals, column_cells(case), ones_first=False)
+        self._vertex = {literal: vertex for vertex, literal in enumerate(self.literals)}
+
+    def entry(self, literal: int, column: int) -> int:
+        return self.edges[self._vertex[literal], len(self.literals) + column]
+
+    def qcir(self, cube: Cube = WHOLE, minimal: bool = False) -> str:
+        """True if the cube holds an unsatisfiable formula, which need not be `minimal` unless asked."""
+        circuit = Circuit(len(self.edges))
+        encoding = Encoding(self.case, circuit, self.entry)
+        literals = len(self.literals)
+        for (low, high), edge in self.edges.items():
+            if low >= literals:
+                circuit.require(-edge)  # F1
+            elif high < literals:
+                circuit.require(edge if self.literals[low] == -self.literals[high] else -edge)  # F7
+        if self.case.detect_blocked:
+            encoding.forbid_blocked(
+                lambda x, first, second: circuit.any_of(
+                    encoding.clash(y, first, second) for y in encoding.literals if abs(y) != abs(x)
+                )
+            )
+        if minimal:
+            encoding.require_minimal()
+        if cube != WHOLE:
+            circuit.require(*self._alternatives(cube, circuit))
+        values = [circuit.new_input() for _ in encoding.variables]
+        circuit.require(*(-encoding.satisfied(column, values) for column in encoding.columns))
+        return "\n".join(circuit.qcir(values)) + "\n"
+
+    def _alternatives(self, cube: Cube, circuit: Circuit) -> list[int]:
+        def is_row(depth: int, row: Row) -> int:
+            return circuit.all_of(sign * self.entry(x, j) for x, j, sign in self.rows.entries(depth, row))
+
+        alternatives = []
+        for steps, children in cube.subtrees():
+            rows = self.rows.rows_at(steps)
+            options = self.rows.children(rows)
+            last = circuit.any_of([is_row(len(rows), options[child]) for child in children])
+            alternatives.append(circuit.all_of([last, *(is_row(depth, row) for depth, row in enumerate(rows))]))
+        return alternatives

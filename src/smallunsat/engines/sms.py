@@ -1,0 +1,165 @@
+"""The embedded SAT Modulo Symmetries engine: CaDiCaL with the compiled minimality check."""
+
+import signal
+from itertools import accumulate, pairwise
+
+from pysat.solvers import Cadical195
+
+from smallunsat.engines import _core
+from smallunsat.engines.base import Engine, Listener, Options
+from smallunsat.engines.circuit import TRUE, Circuit
+from smallunsat.engines.cubes import END, Cube, Position, Steps
+from smallunsat.engines.encoding import Encoding, column_cells, has_room
+from smallunsat.engines.row_tree import Row, RowTree
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula
+
+# After this many conflicts a node is split, which gives a position to save.
+CONFLICTS_PER_NODE = 4000
+CONFLICTS_PER_CALL = 250
+
+
+class _Stopped(Exception):
+    def __init__(self, position: Position) -> None:
+        self.position = position
+
+
+class SmsEngine(Engine):
+    name = "sms"
+    tree = "sms-1"
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        self._solver = Cadical195()
+        if not has_room(case):
+            return
+        assert case.n is not None
+        entries = 2 * case.n * case.m
+        self._circuit = Circuit(entries)
+        self._encoding = Encoding(case, self._circuit, self._entry)
+        short_first = not case.partial.clauses
+        if short_first:
+            self._encoding.put_short_clauses_first()
+        self._cells = column_cells(case, short_first)
+        self._rows = RowTree(case, self._encoding.literals, self._cells, ones_first=True)
+        self._asks_minimality = False
+        if case.detect_blocked:
+            doubles = self._encoding.double_clashes()
+            self._encoding.forbid_blocked(lambda _, first, second: doubles[first, second])
+        self._require_enough_occurrences()
+        self._require_neighbours_in_order()
+        self._solver.connect_propagator(
+            _core.Propagator(2 * case.n, case.m, 2 * case.partial.size, self._cells, case.family.k, case.family.stairway, short_first)
+        )
+        for entry in range(1, entries + 1):
+            self._solver.observe(entry)
+
+    def close(self) -> None:
+        self._solver.delete()
+
+    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
+        if not has_room(self.case):
+            return []
+        try:
+            self._visit((), [], [], cube, listener)
+        except _Stopped as stopped:
+            return [Cube(stopped.position, cube.end)]
+        return []
+
+    def _entry(self, literal: int, column: int) -> int:
+        return (2 * abs(literal) - 1 - (literal > 0)) * self.case.m + column + 1
+
+    def _require_enough_occurrences(self) -> None:
+        """The variables leave only so many of their places unused. CDCL is slow to count that."""
+        family, variables = self.case.family, self._encoding.variables
+        most = min(family.total, self.case.m)
+        spare = most * len(variables) - family.occurrences(self.case.m)
+        unused = [-reached for x in variables for reached in self._encoding.variable_degree(x)[1 : most + 1]]
+        if 0 <= spare <= len(variables):
+            self._circuit.require_exactly(unused, spare)
+
+    def _require_neighbours_in_order(self) -> None:
+        """The propagator would learn these, for the swaps of neighbours, one clause at a time."""
+        holds, literals, columns = self._encoding.holds, self._encoding.literals, self._encoding.columns
+        cell_starts = set(accumulate(self._cells))
+        for left, right in pairwise(columns):
+            if right not in cell_starts:
+                self._require_not_less([(holds(x, left), holds(x, right)) for x in literals])
+        free = self._encoding.variables[self.case.partial.size :]
+        for x in free:
+            self._require_not_less([(holds(x, j), holds(-x, j)) for j in columns])
+        for x, y in pairwise(free):
+            self._require_not_less([(holds(x, j), holds(y, j)) for j in columns])
+
+    def _require_not_less(self, pairs: list[tuple[int, int]]) -> None:
+        tied = TRUE
+        for first, second in pairs:
+            self._circuit.require(-tied, first, -second)
+            tied = self._circuit.all_of([tied, self._circuit.any_of([-first, second])])
+
+    def _visit(self, steps: Steps, rows: list[Row], assumed: list[int], cube: Cube, listener: Listener) -> None:
+        depth, start = len(steps), cube.start.steps
+        end = () if cube.end == END else cube.end.steps[: len(cube.end.key)]
+        on_start = depth < len(start) and start[:depth] == steps
+        on_end = depth < len(end) and end[:depth] == steps
+        # A node that reaches out of the cube is split without a try.
+        if not on_start and not on_end and self._settle(steps, assumed, listener):
+            return
+        if on_start or on_end:
+            children = self._rows.checked_children(rows, (start if on_start else end)[depth][1])
+        else:
+            children = self._rows.children(rows)
+        first = start[depth][0] if on_start else 0
+        last = end[depth][0] + (depth + 1 < len(end)) if on_end else len(children)
+        for child in range(first, last):
+            entries = [sign * self._entry(x, j) for x, j, sign in self._rows.entries(depth, children[child])]
+            self._visit((*steps, (child, len(children))), [*rows, children[child]], assumed + entries, cube, listener)
+
+    def _settle(self, steps: Steps, assumed: list[int], listener: Listener) -> bool:
+        """Searches a node. Returns False if it is too hard and has to be split."""
+        position, calls = Position.of(steps), 0
+        is_leaf = len(steps) == len(self._encoding.literals)
+        while is_leaf or calls * CONFLICTS_PER_CALL < CONFLICTS_PER_NODE:
+            if not listener.progress(position):
+                raise _Stopped(position)
+            answer = self._solve(assumed)
+            if answer is False:
+                return True
+            if answer is None:
+                calls += 1
+                continue
+            formula = self._encoding.decode(set(self._solver.get_model()))
+            if self._accept(formula) and not listener.found(formula):
+                raise _Stopped(position)
+        return False
+
+    def _solve(self, assumed: list[int]) -> bool | None:
+        for clause in self._circuit.new_clauses():
+            self._solver.add_clause(clause)
+        self._solver.conf_budget(CONFLICTS_PER_CALL)
+        # python-sat answers Ctrl-C by jumping out of CaDiCaL, so the signal waits for the call to end.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            answer: bool | None = self._solver.solve_limited(assumed)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        return answer
+
+    def _accept(self, formula: Formula) -> bool:
+        """The universal half: is the candidate an answer? Either way it will not come up again."""
+        if (model := _model(formula)) is not None:
+            self._circuit.require(*self._encoding.falsified(model))
+            return False
+        self._circuit.require(*(-self._entry(x, j) for j, clause in enumerate(formula) for x in clause))
+        if all(_model(formula[:j] + formula[j + 1 :]) is not None for j in range(len(formula))):
+            return True
+        # Asking for minimality slows the search, so it waits until a candidate shows the need.
+        if not self._asks_minimality:
+            self._asks_minimality = True
+            self._encoding.require_minimal()
+        return False
+
+
+def _model(formula: Formula) -> list[int] | None:
+    with Cadical195(bootstrap_with=formula) as solver:
+        return solver.get_model() if solver.solve() else None

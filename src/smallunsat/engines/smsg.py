@@ -1,0 +1,146 @@
+"""The external `smsg` of SAT Modulo Symmetries, run on the 2-QBF."""
+
+import hashlib
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+from smallunsat.engines.base import Engine, Listener, Options
+from smallunsat.engines.cubes import Cube, Position
+from smallunsat.engines.encoding import has_room
+from smallunsat.engines.qcir import Graph
+from smallunsat.errors import EngineError, InputError
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula, as_formula
+from smallunsat.formula.verifier import verify
+from smallunsat.processes import die_with_parent
+
+INSTALL_PAGE = "https://sat-modulo-symmetries.readthedocs.io"
+PIECES = 8
+_FOUND, _NONE = "10", "20"
+_POLL_SECONDS = 0.1
+
+
+def locate(program: str) -> str:
+    path = shutil.which(program)
+    if not path:
+        raise InputError(
+            f"the smsg engine needs the program '{program}', which was not found; "
+            f"install it ({INSTALL_PAGE}), then put it on PATH or give its path as `smsg`"
+        )
+    return path
+
+
+class SmsgEngine(Engine):
+    name = "smsg"
+    tree = "smsg-1"
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        self._program = locate(options.smsg)
+        self._asks_minimality = False
+
+    @cached_property
+    def version(self) -> str:
+        """smsg does not tell its version, so the program's hash stands for it."""
+        return f"{super().version}+{hashlib.sha256(Path(self._program).read_bytes()).hexdigest()[:12]}"
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return Graph(self.case)
+
+    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
+        left = [cube] if has_room(self.case) else []
+        while left:
+            if not listener.progress(left[0].start):
+                break
+            formulas = self._run(left[0], lambda: listener.progress(left[0].start))
+            if formulas is None:
+                left[:1] = self._split(left[0])
+                continue
+            answers = [formula for formula in formulas if self._is_minimal(formula)]
+            if not all(map(listener.found, answers)):
+                break
+            if formulas and not self.options.find_all:
+                # The one formula that smsg stopped at was not minimal, so the cube is still open.
+                if self._asks_minimality:
+                    raise EngineError(f"{self.case}: smsg printed a formula that its input rules out")
+                self._asks_minimality = True
+            else:
+                del left[0]
+        return left
+
+    def _split(self, cube: Cube) -> list[Cube]:
+        """Leads the cube's start down the tree until there is something to cut at."""
+        while len(pieces := cube.cut(PIECES)) < PIECES // 2:
+            steps = cube.start.steps
+            arity = len(self._graph.rows.children(self._graph.rows.rows_at(steps)))
+            if not arity:
+                break
+            cube = Cube(Position.of((*steps, (0, arity))), cube.end)
+        return pieces
+
+    def _is_minimal(self, formula: Formula) -> bool:
+        verdict = verify(formula)
+        if verdict.satisfiable:
+            raise EngineError(f"{self.case}: smsg printed a satisfiable formula")
+        return verdict.minimal
+
+    def _run(self, cube: Cube, go_on: Callable[[], bool]) -> list[Formula] | None:
+        """The formulas that smsg prints for a cube, or None if it was not given the time."""
+        graph = self._graph
+        with tempfile.TemporaryDirectory(prefix="smallunsat-") as folder:
+            source, log = Path(folder, "case.qcir"), Path(folder, "output")
+            source.write_text(graph.qcir(cube, self._asks_minimality))
+            command = [self._program, "-v", str(graph.vertices), "--initial-partition", *map(str, graph.partition)]
+            command += ["--qcir", str(source), *["--all-graphs"] * self.options.find_all]
+            with log.open("w") as output:
+                code = self._wait(command, output.fileno(), go_on)
+            return None if code is None else self._read(code, log.read_text(errors="replace"))
+
+    def _wait(self, command: list[str], output: int, go_on: Callable[[], bool]) -> int | None:
+        deadline = time.monotonic() + self.options.patience
+        try:
+            process = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, preexec_fn=die_with_parent
+            )
+        except OSError as error:
+            raise EngineError(f"{self._program} cannot be started: {error.strerror}") from None
+        try:
+            while True:
+                try:
+                    code = process.wait(_POLL_SECONDS)
+                except subprocess.TimeoutExpired:
+                    code = None
+                # A scheduler's warning goes to smsg as well, and ending on it is no crash.
+                if code != 0 and not go_on():
+                    return None
+                if code is not None or time.monotonic() > deadline:
+                    return code
+        finally:
+            process.kill()
+            process.wait()
+
+    def _read(self, code: int, output: str) -> list[Formula]:
+        results = re.findall(r"^Result: (\S+)\s*$", output, re.MULTILINE)
+        graphs = re.findall(r"^\[(\(\d+,\d+\)(?:,\(\d+,\d+\))*)\]\s*$", output, re.MULTILINE)
+        expected = _FOUND if graphs and not self.options.find_all else _NONE
+        if code or results != [expected] or "Total time:" not in output or output.count("[(") != len(graphs):
+            ending = f"exited with code {code}" if code >= 0 else f"was killed ({signal.strsignal(-code)})"
+            last_words = " | ".join(output.strip().splitlines()[-3:])[-300:] or "nothing"
+            raise EngineError(f"{self.case}: smsg {ending} without a clear answer; it printed: {last_words}")
+        return [self._decode(graph) for graph in graphs]
+
+    def _decode(self, graph: str) -> Formula:
+        edges = {(int(low), int(high)) for low, high in re.findall(r"\((\d+),(\d+)\)", graph)}
+        literals = self._graph.literals
+        return as_formula(
+            (literal for vertex, literal in enumerate(literals) if (vertex, clause) in edges)
+            for clause in range(len(literals), self._graph.vertices)
+        )

@@ -1,0 +1,84 @@
+"""Reading text in whatever form users saved it, and writing files whole or not at all."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import sys
+import zlib
+from pathlib import Path
+
+from smallunsat.errors import InputError
+
+MAX_INPUT_BYTES = 64 * 1024**2
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def display_name(source: str | Path) -> str:
+    return "standard input" if str(source) == "-" else str(source)
+
+
+def read_text(source: str | Path, limit: int = MAX_INPUT_BYTES) -> str:
+    """The text of a file, or of standard input for `-`: unpacked, decoded, lines ending in LF."""
+    name = display_name(source)
+    try:
+        if str(source) == "-":
+            data = sys.stdin.buffer.read(limit + 1)
+        else:
+            with open(source, "rb") as stream:
+                data = stream.read(limit + 1)
+        if len(data) <= limit:
+            data = _unpack(data, limit)
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if len(data) > limit:
+        raise InputError(f"{name}: larger than the limit of {limit // 1024**2} MB")
+    text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unpack(data: bytes, limit: int) -> bytes:
+    packed = io.BytesIO(data)
+    if data.startswith(b"\x1f\x8b"):
+        return gzip.open(packed).read(limit + 1)
+    if data.startswith(b"\xfd7zXZ"):
+        return lzma.open(packed).read(limit + 1)
+    if data.startswith(b"BZh"):
+        return bz2.open(packed).read(limit + 1)
+    return data
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Both formats start with an ASCII character, which gives unmarked UTF-16 away.
+    if data[:2].count(0) == 1:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def write_atomically(path: Path, content: str | bytes, durable: bool = False) -> None:
+    """Readers see the old file or the new one, also on NFS and when the disk is full."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
+    try:
+        with open(draft, "wb") as stream:
+            stream.write(content.encode() if isinstance(content, str) else content)
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Families, formulas, cases, and the verifier. Nothing here knows of an engine."""

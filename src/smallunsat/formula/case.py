@@ -1,0 +1,88 @@
+"""A case: one question to an engine, as plain data."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from smallunsat.errors import InputError
+from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
+
+# The compiled core holds a clause, and a set of clauses, in one machine word.
+MAX_VARIABLES = 32
+MAX_CLAUSES = 64
+MAX_WIDTH = 8
+
+
+@dataclass(frozen=True)
+class Case:
+    """Is there a minimally unsatisfiable formula of `family` with m clauses and n variables?
+
+    With n = None, any number of variables will do. `partial` and `surplus` narrow the question.
+    `detect_blocked` changes only how the SMS engines go about it.
+    """
+
+    family: Family
+    m: int
+    n: int | None
+    partial: Partial = field(default_factory=Partial)
+    surplus: int | None = None
+    detect_blocked: bool = True
+
+    def check(self) -> None:
+        if not 2 <= self.family.k <= MAX_WIDTH:
+            raise InputError(f"k is {self.family.k}, but searches need a k between 2 and {MAX_WIDTH}")
+        if not 1 <= self.m <= MAX_CLAUSES:
+            raise InputError(f"m is {self.m}, but searches need an m between 1 and {MAX_CLAUSES}")
+        n = self.m - 1 if self.n is None else self.n
+        if not 1 <= n <= MAX_VARIABLES:
+            raise InputError(f"n is {n}, but searches need an n between 1 and {MAX_VARIABLES}")
+
+    @property
+    def variable_counts(self) -> range:
+        """The n asked for, less those that counting rules out."""
+        possible = self.family.variable_counts(self.m)
+        if self.n is None:
+            return possible
+        return range(self.n, self.n + 1) if self.n in possible else range(0)
+
+    @property
+    def is_plain(self) -> bool:
+        """Does "none" speak of whole cells?"""
+        return not self.partial.clauses and self.surplus is None
+
+    def to_json(self) -> dict[str, Any]:
+        """Defaults are left out, so that a later field does not change today's ids."""
+        data: dict[str, Any] = {"family": self.family.name, "m": self.m, "n": self.n}
+        if self.family.stairway:
+            data["stairway"] = self.family.stairway
+        if self.partial.clauses:
+            data["partial"] = {"clauses": self.partial.clauses, "closed": self.partial.closed}
+        if self.surplus is not None:
+            data["surplus"] = self.surplus
+        if not self.detect_blocked:
+            data["detect_blocked"] = False
+        return data
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Case":
+        return cls(
+            Family.parse(data["family"], data.get("stairway")),
+            data["m"],
+            data["n"],
+            Partial.of(**data["partial"]) if "partial" in data else Partial(),
+            data.get("surplus"),
+            data.get("detect_blocked", True),
+        )
+
+    @cached_property
+    def id(self) -> str:
+        return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()[:20]
+
+    def __str__(self) -> str:
+        text = f"{self.family} m={self.m}" + ("" if self.n is None else f" n={self.n}")
+        if self.surplus is not None:
+            text += f" surplus={self.surplus}"
+        return text + (f" with {self.partial.size} hard-coded variables" if self.partial.clauses else "")

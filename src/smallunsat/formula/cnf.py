@@ -1,0 +1,49 @@
+"""Formulas as plain data: clauses of DIMACS literals."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+Clause = tuple[int, ...]
+Formula = tuple[Clause, ...]
+
+
+def as_formula(clauses: Iterable[Iterable[int]]) -> Formula:
+    """
+    >>> as_formula([[2, -1, 2], []])
+    ((-1, 2), ())
+    """
+    return tuple(tuple(sorted(set(clause), key=lambda literal: (abs(literal), literal))) for clause in clauses)
+
+
+def variables(formula: Formula) -> list[int]:
+    return sorted({abs(literal) for clause in formula for literal in clause})
+
+
+def degrees(formula: Formula) -> Counter[int]:
+    """How many clauses hold each literal."""
+    return Counter(literal for clause in formula for literal in clause)
+
+
+def stairway_of(formula: Formula, k: int) -> tuple[int, ...]:
+    """
+    >>> stairway_of(((1, 2), (-1,), (1, 2, 3)), 3)
+    (2, 1)
+    """
+    return tuple(sorted((k - len(clause) for clause in formula if len(clause) < k), reverse=True))
+
+
+def renamed(formula: Formula, names: dict[int, int]) -> Formula:
+    """Replaces each variable in `names` by the literal given there."""
+    return as_formula(
+        (names.get(literal, literal) if literal > 0 else -names.get(-literal, -literal) for literal in clause)
+        for clause in formula
+    )
+
+
+def renumbered(formula: Formula, first: int = 1) -> Formula:
+    """The same formula on consecutive variables.
+
+    >>> renumbered(((4, -9), (9,)))
+    ((1, -2), (2,))
+    """
+    return renamed(formula, {old: new for new, old in enumerate(variables(formula), first)})

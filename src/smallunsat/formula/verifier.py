@@ -1,0 +1,167 @@
+"""Checks what is claimed of a formula. It shares no code, and no SAT solver, with any engine."""
+
+from dataclasses import dataclass, field
+
+from pysat.solvers import Minisat22
+
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of, variables
+from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
+
+_SHOWN = 5
+
+
+@dataclass
+class Verdict:
+    """`assignment` satisfies the formula. `redundant` is the number, from 1, of a needless clause."""
+
+    variables: int
+    clauses: int
+    satisfiable: bool
+    minimal: bool
+    assignment: list[int] | None = None
+    redundant: int | None = None
+    enforced: list[int] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def holds(self) -> bool:
+        return not self.problems
+
+
+def verify(formula: Formula, family: Family | None = None, enforcer: bool = False) -> Verdict:
+    """Is the formula minimally unsatisfiable, or else an enforcer, and of this family?
+
+    >>> verify(((1, 2), (1, -2), (-1,)), Family.parse("2,3", "1")).holds
+    True
+    >>> verify(((1, 2), (-1,))).problems
+    ['it is satisfiable, by -1 2']
+    """
+    assignment = satisfying_assignment(formula)
+    satisfiable = assignment is not None
+    needless = None if satisfiable else _needless_clause(formula)
+    verdict = Verdict(
+        len(variables(formula)), len(formula), satisfiable, not satisfiable and not needless, assignment, needless
+    )
+    if family:
+        verdict.problems += _shape_problems(formula, family)
+    if enforcer and assignment is None:
+        verdict.problems.append("it is unsatisfiable, but an enforcer is satisfiable")
+    elif enforcer and assignment is not None:
+        degree, forced = degrees(formula), _backbone(formula, assignment)
+        verdict.enforced = [x for x in forced if not family or family.allows(degree[x], degree[-x] + 1)]
+        if not forced:
+            verdict.problems.append("no literal is true in every satisfying assignment")
+        elif not verdict.enforced:
+            verdict.problems.append(f"it forces {_words(forced)}, but no negation of these may occur once more")
+    elif assignment is not None:
+        verdict.problems.append(f"it is satisfiable, by {_words(assignment) or 'the empty assignment'}")
+    elif needless:
+        verdict.problems.append(f"it is not minimal: it stays unsatisfiable without clause {needless}")
+    return verdict
+
+
+def witness_problems(formula: Formula, case: Case) -> list[str]:
+    """Why the formula does not answer the case; empty if it does."""
+    verdict = verify(formula, case.family)
+    problems = verdict.problems
+    if verdict.clauses != case.m or case.n not in (None, verdict.variables):
+        problems.append(f"it has {verdict.clauses} clauses and {verdict.variables} variables")
+    if not problems and not meets_profile(formula, case):
+        problems.append("it lacks the hard-coded rows or the surplus")
+    return problems
+
+
+def meets_profile(formula: Formula, case: Case) -> bool:
+    return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial)
+
+
+def surplus(formula: Formula, family: Family) -> int:
+    """By how much the occurrence bounds are exceeded when short clauses count twice."""
+    degree = degrees(formula + tuple(clause for clause in formula if len(clause) < family.k))
+    pairs = [sorted((degree[variable], degree[-variable])) for variable in variables(formula)]
+    if len(family.bounds) == 1:
+        return sum(max(0, low + high - family.total) for low, high in pairs)
+    return sum(max(0, low - family.rare) + max(0, high - family.frequent) for low, high in pairs)
+
+
+def matches(formula: Formula, partial: Partial) -> bool:
+    """Does some renaming of the formula extend the partial formula?"""
+    have, want = degrees(formula), degrees(partial.clauses)
+
+    def fits(literal: int, image: int) -> bool:
+        return have[image] == want[literal] if literal in partial.closed else have[image] >= want[literal]
+
+    def place(index: int, rest: tuple[int, ...], host: int, taken: set[int], name: dict[int, int]) -> bool:
+        """Finds images for the `rest` of partial clause `index` in clause `host`, then goes on."""
+        if not rest:
+            if index + 1 == len(partial.clauses):
+                return True
+            free = (other for other in range(len(formula)) if other not in taken)
+            return any(place(index + 1, partial.clauses[index + 1], c, taken | {c}, name) for c in free)
+        literal = rest[0]
+        if literal in name:
+            return name[literal] in formula[host] and place(index, rest[1:], host, taken, name)
+        return any(
+            place(index, rest[1:], host, taken, name | {literal: image, -literal: -image})
+            for image in formula[host]
+            if image not in name.values() and fits(literal, image) and fits(-literal, -image)
+        )
+
+    return place(-1, (), -1, set(), {})
+
+
+def satisfying_assignment(formula: Formula) -> list[int] | None:
+    if () in formula:
+        return None
+    with Minisat22(bootstrap_with=renumbered(formula)) as solver:
+        if not solver.solve():
+            return None
+        true = set(solver.get_model())
+    return [old if new in true else -old for new, old in enumerate(variables(formula), 1)]
+
+
+def _needless_clause(formula: Formula) -> int | None:
+    first = len(variables(formula)) + 1
+    switches = list(range(first, first + len(formula)))
+    with Minisat22() as solver:
+        for switch, clause in zip(switches, renumbered(formula), strict=True):
+            solver.add_clause([*clause, -switch])
+        for index in range(len(formula)):
+            if not solver.solve(switches[:index] + switches[index + 1 :]):
+                return index + 1
+    return None
+
+
+def _backbone(formula: Formula, assignment: list[int]) -> list[int]:
+    with Minisat22(bootstrap_with=renumbered(formula)) as solver:
+        return [old for new, old in enumerate(assignment, 1) if not solver.solve([-new if old > 0 else new])]
+
+
+def _shape_problems(formula: Formula, family: Family) -> list[str]:
+    clauses = []
+    for number, clause in enumerate(formula, 1):
+        if any(-literal in clause for literal in clause):
+            clauses.append(f"clause {number} holds a literal and its negation")
+        elif len(clause) > family.k or (len(clause) < family.k and not family.stairway):
+            clauses.append(f"clause {number} has {len(clause)} literals, not {family.k}")
+    stairway = stairway_of(formula, family.k)
+    if family.stairway and stairway != family.stairway:
+        clauses.append(f"its stairway is ({_words(stairway, ',')}), not ({family.stairway_name})")
+    degree = degrees(formula)
+    crowded = [
+        f"variable {x} has {degree[x]} positive and {degree[-x]} negative occurrences, too many for ({family.name})"
+        for x in variables(formula)
+        if not family.allows(degree[x], degree[-x])
+    ]
+    return _shortened(clauses) + _shortened(crowded)
+
+
+def _shortened(problems: list[str]) -> list[str]:
+    more = len(problems) - _SHOWN
+    return problems[:_SHOWN] + ([f"and {more} more of this kind"] if more > 0 else [])
+
+
+def _words(numbers: list[int] | tuple[int, ...], separator: str = " ") -> str:
+    return separator.join(map(str, numbers))
