@@ -1,0 +1,1 @@
+"""Lemmas and constructions. docs/methods.md has the argument for each."""

@@ -1,0 +1,123 @@
+"""Hard-coded-row case splits of a *smallest* (3,1,q)-formula (docs/methods.md).
+
+Variables 1 to 3 are the x_i of a singular clause, all of whose literals occur once. After them
+come a_1, b_1 to a_3, b_3 if that clause is the only singular one, and otherwise the y_i of a second.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, combinations_with_replacement
+
+from smallunsat.formula.canonical import canonical_form
+from smallunsat.formula.cnf import Clause, degrees
+from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
+
+XS = (1, 2, 3)
+YS = (4, 5, 6)
+LEAST_SIDE_CLAUSES = 3
+
+
+@dataclass(frozen=True)
+class RowSplit:
+    """`sides` says how many clauses hold the negation of each x_i."""
+
+    family: Family
+    unique: bool
+    sides: tuple[int, ...]
+
+    @property
+    def label(self) -> str:
+        return ("one singular" if self.unique else "two singular") + f" {'-'.join(map(str, self.sides))}"
+
+    @property
+    def partial(self) -> Partial:
+        clauses = [[*XS], *([] if self.unique else [[*YS]])]
+        for x, side in zip(XS, self.sides, strict=True):
+            clauses += [[-x, 2 * x + 2, 2 * x + 3] if self.unique else [-x]] + [[-x]] * (side - 1)
+        return Partial.of(clauses, [literal for clause in clauses for literal in clause])
+
+
+def applies(family: Family) -> bool:
+    return family.k == 3 and family.bounds[:-1] == (1,) and family.frequent >= 3 and not family.stairway
+
+
+def row_splits(family: Family, m: int) -> list[RowSplit]:
+    """Every smallest formula of the family, if it has m clauses, matches one of these.
+
+    >>> len(row_splits(Family.parse("3,1,3"), 17)), len(row_splits(Family.parse("3,1,4"), 17))
+    (2, 8)
+    """
+    assert applies(family)
+    possible = range(LEAST_SIDE_CLAUSES, min(family.frequent, m) + 1)
+    return [
+        RowSplit(family, unique, sides)
+        for unique in (True, False)
+        for sides in combinations_with_replacement(possible, 3)
+        if sum(sides) + (1 if unique else 2) <= m
+    ]
+
+
+@lru_cache(maxsize=256)
+def finer_splits(split: RowSplit) -> list[Partial]:
+    """Splits by where the negations of the y_i, or of a_1, b_1, a_2 and b_2, occur."""
+    if not split.unique:
+        return refine(split.partial, [-y for y in YS], split.family, least_degree=LEAST_SIDE_CLAUSES, marked=XS)
+
+    def stays_apart(literal: int, clause: Clause) -> bool:
+        own = (abs(literal) - 2) // 2
+        return all(-x not in clause for x in XS if x != own)
+
+    return refine(split.partial, [-4, -5, -6, -7], split.family, may_join=stays_apart, marked=XS)
+
+
+def refine(
+    partial: Partial,
+    literals: list[int],
+    family: Family,
+    least_degree: int = 1,
+    may_join: Callable[[int, Clause], bool] = lambda literal, clause: True,
+    marked: Iterable[int] = (),
+) -> list[Partial]:
+    """Every way to close these literals, up to symmetry and without blocked clauses.
+
+    `may_join` must depend on no name but those of the `marked` literals, taken as a set.
+    """
+    level = [partial]
+    for done, literal in enumerate(literals, 1):
+        waiting = [[later] for later in literals[done:]]
+        classes: dict[object, Partial] = {}
+        for parent in level:
+            for child in _closings(parent, literal, family, least_degree, may_join):
+                classes.setdefault(canonical_form(child.clauses, child.closed, marked, *waiting), child)
+        level = list(classes.values())
+    return sorted(level)
+
+
+def _closings(
+    partial: Partial, literal: int, family: Family, least_degree: int, may_join: Callable[[int, Clause], bool]
+) -> Iterator[Partial]:
+    degree = degrees(partial.clauses)
+    # With every clause of the negation known, a clause that clashes twice with each of them is blocked.
+    partners = [clause for clause in partial.clauses if -literal in clause]
+
+    def is_blocked(clause: Clause) -> bool:
+        return -literal in partial.closed and all(any(-x in clause for x in partner) for partner in partners)
+
+    hosts = [
+        index
+        for index, clause in enumerate(partial.clauses)
+        if len(clause) < family.k and not {literal, -literal} & set(clause)
+        if may_join(literal, clause) and not is_blocked(clause)
+    ]
+    children = set()
+    for total in range(max(least_degree, degree[literal]), family.frequent + 1):
+        if not family.allows(total, degree[-literal]):
+            break
+        added = total - degree[literal]
+        for joining in range(added + 1):
+            for chosen in combinations(hosts, joining):
+                clauses = [[*clause, *[literal] * (index in chosen)] for index, clause in enumerate(partial.clauses)]
+                children.add(Partial.of(clauses + [[literal]] * (added - joining), [*partial.closed, literal]))
+    yield from sorted(children)
