@@ -6,6 +6,8 @@ import signal
 import sys
 
 _PR_SET_PDEATHSIG = 1
+# How schedulers, shells and users say "stop soon".
+STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 _USERS = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
 
 

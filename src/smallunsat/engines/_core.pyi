@@ -17,6 +17,7 @@ def lift(
 ) -> _Position | None:
     """Walks a cube. Returns where a callback stopped it, or None at the cube's end."""
 
+def calibration_loop() -> int: ...
 def canonical(clauses: Sequence[int], /) -> list[int]: ...
 
 class Propagator:

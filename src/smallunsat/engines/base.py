@@ -38,6 +38,7 @@ class Engine(ABC):
     name: ClassVar[str]
     # Names the search tree that positions refer to. Any change to the tree needs a new name.
     tree: ClassVar[str]
+    is_external: ClassVar[bool] = False
 
     def __init__(self, case: Case, options: Options) -> None:
         self.case, self.options = case, options
@@ -49,6 +50,10 @@ class Engine(ABC):
     @abstractmethod
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         """Searches until the listener stops it. Returns the cubes that are left, in order."""
+
+    def split(self, cube: Cube, pieces: int) -> list[Cube]:
+        """At most this many cubes that cover the given one."""
+        return cube.cut(pieces)
 
     def close(self) -> None:  # noqa: B027 (most engines hold nothing)
         """Frees what the engine holds."""

@@ -8,7 +8,7 @@ be swapped. So in the copy of a formula that SMS keeps, a row's ones come first 
 from collections.abc import Iterator
 from itertools import groupby
 
-from smallunsat.engines.cubes import Steps
+from smallunsat.engines.cubes import Cube, Position, Steps
 from smallunsat.engines.encoding import fixed_entry
 from smallunsat.errors import EngineError
 from smallunsat.formula.case import Case
@@ -50,6 +50,16 @@ class RowTree:
         if len(children) != arity:
             raise EngineError(f"{self.case}: the cube does not fit this engine's search tree")
         return children
+
+    def split(self, cube: Cube, pieces: int) -> list[Cube]:
+        """Leads the cube's start down the tree until there is something to cut at."""
+        while len(parts := cube.cut(pieces)) < pieces // 2:
+            steps = cube.start.steps
+            arity = len(self.children(self.rows_at(steps)))
+            if not arity:
+                break
+            cube = Cube(Position.of((*steps, (0, arity))), cube.end)
+        return parts
 
     def entries(self, depth: int, row: Row) -> Iterator[tuple[int, int, int]]:
         """Literal, column and sign of each entry that this row fixes."""

@@ -66,6 +66,9 @@ class SmsEngine(Engine):
             return [Cube(stopped.position, cube.end)]
         return []
 
+    def split(self, cube: Cube, pieces: int) -> list[Cube]:
+        return self._rows.split(cube, pieces)
+
     def _entry(self, literal: int, column: int) -> int:
         return (2 * abs(literal) - 1 - (literal > 0)) * self.case.m + column + 1
 
@@ -121,6 +124,8 @@ class SmsEngine(Engine):
         is_leaf = len(steps) == len(self._encoding.literals)
         while is_leaf or calls * CONFLICTS_PER_CALL < CONFLICTS_PER_NODE:
             if not listener.progress(position):
+                if calls and not is_leaf:
+                    return False  # stop in its first child instead, so that a resumed run gets further
                 raise _Stopped(position)
             answer = self._solve(assumed)
             if answer is False:

@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 
 from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.cubes import Cube, Position
+from smallunsat.engines.cubes import Cube
 from smallunsat.engines.encoding import has_room
 from smallunsat.engines.qcir import Graph
 from smallunsat.errors import EngineError, InputError
@@ -40,6 +40,7 @@ def locate(program: str) -> str:
 class SmsgEngine(Engine):
     name = "smsg"
     tree = "smsg-1"
+    is_external = True
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
@@ -62,7 +63,7 @@ class SmsgEngine(Engine):
                 break
             formulas = self._run(left[0], lambda: listener.progress(left[0].start))
             if formulas is None:
-                left[:1] = self._split(left[0])
+                left[:1] = self.split(left[0], PIECES)
                 continue
             answers = [formula for formula in formulas if self._is_minimal(formula)]
             if not all(map(listener.found, answers)):
@@ -76,15 +77,8 @@ class SmsgEngine(Engine):
                 del left[0]
         return left
 
-    def _split(self, cube: Cube) -> list[Cube]:
-        """Leads the cube's start down the tree until there is something to cut at."""
-        while len(pieces := cube.cut(PIECES)) < PIECES // 2:
-            steps = cube.start.steps
-            arity = len(self._graph.rows.children(self._graph.rows.rows_at(steps)))
-            if not arity:
-                break
-            cube = Cube(Position.of((*steps, (0, arity))), cube.end)
-        return pieces
+    def split(self, cube: Cube, pieces: int) -> list[Cube]:
+        return self._graph.rows.split(cube, pieces)
 
     def _is_minimal(self, formula: Formula) -> bool:
         verdict = verify(formula)

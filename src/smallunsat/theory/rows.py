@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, combinations_with_replacement
 
+from smallunsat.errors import InputError
 from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.cnf import Clause, degrees
 from smallunsat.formula.family import Family
@@ -17,6 +18,7 @@ from smallunsat.formula.partial import Partial
 XS = (1, 2, 3)
 YS = (4, 5, 6)
 LEAST_SIDE_CLAUSES = 3
+MOST_FINER_SPLITS = 20_000
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,8 @@ def finer_splits(split: RowSplit) -> list[Partial]:
         own = (abs(literal) - 2) // 2
         return all(-x not in clause for x in XS if x != own)
 
-    return refine(split.partial, [-4, -5, -6, -7], split.family, may_join=stays_apart, marked=XS)
+    # Were a_i of degree 2, its two clauses would be twins, and b_i would occur twice.
+    return refine(split.partial, [-4, -5, -6, -7], split.family, 2, stays_apart, marked=XS)
 
 
 def refine(
@@ -91,6 +94,8 @@ def refine(
         for parent in level:
             for child in _closings(parent, literal, family, least_degree, may_join):
                 classes.setdefault(canonical_form(child.clauses, child.closed, marked, *waiting), child)
+            if len(classes) > MOST_FINER_SPLITS:
+                raise InputError(f"{family} has more than the limit of {MOST_FINER_SPLITS:,} finer splits")
         level = list(classes.values())
     return sorted(level)
 

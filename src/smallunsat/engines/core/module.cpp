@@ -27,10 +27,23 @@ std::optional<Position> lift(const std::array<int, 4> &bounds, const std::vector
   return std::nullopt;
 }
 
+// Never change this: stored calibrations are compared with each other.
+Mask calibration_loop() {
+  std::vector<Mask> table(1 << 15);
+  Mask state = 1;
+  for (int step = 0; step < 1000000; ++step) {
+    Mask &entry = table[state % table.size()];
+    state = scramble(state + entry);
+    entry += state & 1 ? state : static_cast<Mask>(count(state));
+  }
+  return state;
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
   module.def("lift", lift);
+  module.def("calibration_loop", calibration_loop);
   module.def("canonical", [](const Clauses &clauses) { return Canonizer()(clauses); });
   py::class_<Propagator>(module, "Propagator")
       .def(py::init<int, int, int, const std::vector<int> &, int, const std::vector<int> &, bool>())

@@ -1,0 +1,4 @@
+# Site settings go under `cluster:` in the campaign's config, not here. See docs/clusters.md.
+executor: smallunsat
+smallunsat-scheduler: sge
+jobs: unlimited  # cluster.slots sets the limit

@@ -1,0 +1,1 @@
+"""From a config to jobs, from jobs to the store, and from the store to bounds."""

@@ -1,0 +1,81 @@
+"""Solves closed cases again with a second engine."""
+
+import random
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+from smallunsat.campaign.host import this_host
+from smallunsat.campaign.jobs import new_job_name
+from smallunsat.campaign.progress import Progress
+from smallunsat.campaign.records import Attempt, Record
+from smallunsat.campaign.store import Store
+from smallunsat.engines import ENGINES
+from smallunsat.engines.base import Options
+from smallunsat.engines.cubes import WHOLE, Cube
+from smallunsat.engines.encoding import has_room
+from smallunsat.engines.solve import Solution, solve_case
+from smallunsat.errors import ContradictionError
+from smallunsat.formula.case import Case
+from smallunsat.version import VERSION
+
+# A sampled cube is reached by this many random cuts, each into up to PIECES parts.
+CUTS = 3
+PIECES = 16
+
+
+@dataclass(frozen=True)
+class Check:
+    """If the second engine ran out of time, `agrees` is false, which is no disagreement."""
+
+    case: Case
+    cube: Cube
+    engine: str
+    agrees: bool
+    cpu_seconds: float
+
+
+@dataclass(frozen=True)
+class CrossChecker:
+    store: Store
+    engine: str | None
+    options: Options
+    timeout: float
+    chance: random.Random
+
+    def check(self, progress: Progress, cubes: int = 0) -> Iterator[Check]:
+        """The whole case, or with `cubes` that many random parts of a "none". Raises on a disagreement."""
+        first = {attempt.engine for attempt in progress.attempts}
+        engine = self.engine or ("sms" if "lift" in first else "lift")
+        parts = [(progress.case, WHOLE)]
+        if cubes and progress.is_none and engine != "lift":
+            parts = self._sample(progress.case, engine, cubes)
+        for case, cube in parts:
+            solution = solve_case(case, engine, self.options, self.timeout, cube)
+            if solution.status not in ("timeout", progress.status(budget=0)):
+                self._record(case, cube, solution)
+                raise ContradictionError(
+                    f"DISAGREEMENT on {case}: the store says {progress.status(budget=0)} ({', '.join(sorted(first))}), "
+                    f"but {engine} says {solution.status}. Both are in the store now, and no run goes on "
+                    "until `smallunsat forget` has set one aside."
+                )
+            yield Check(case, cube, engine, solution.status != "timeout", solution.cpu_seconds)
+
+    def _sample(self, case: Case, engine: str, count: int) -> list[tuple[Case, Cube]]:
+        cells = [cell for n in case.variable_counts if has_room(cell := replace(case, n=n))]
+        samples = []
+        for cell in self.chance.choices(cells, k=count) if cells else []:
+            cube = WHOLE
+            with closing(ENGINES[engine](cell, self.options)) as search:
+                for _ in range(CUTS):
+                    cube = self.chance.choice(search.split(cube, PIECES))
+            samples.append((cell, cube))
+        return list(dict.fromkeys(samples))
+
+    def _record(self, case: Case, cube: Cube, solution: Solution) -> None:
+        """Only a disagreement is stored, so that checks do not add to a case's time in the tables."""
+        name, witness = new_job_name(), next(iter(solution.witnesses), None)
+        attempt = Attempt(name, case, solution.engine, VERSION, ENGINES[solution.engine].tree, time.time())
+        outcome = replace(attempt, witness=witness) if witness else replace(attempt, closed=(cube,))
+        self.store.write(name, Record((replace(outcome, cpu_seconds=solution.cpu_seconds, host=this_host()),)))

@@ -1,0 +1,140 @@
+"""Jobs, and the files through which the controller and a job's worker talk."""
+
+import json
+import os
+import time
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from smallunsat.engines.cubes import Cube
+from smallunsat.files import write_atomically
+from smallunsat.formula.case import Case
+
+EVERYTHING = "*"
+HEARTBEAT_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Task:
+    """Cubes of one case, with the CPU seconds that may go into them.
+
+    Within a job, a task runs only if the tasks of its `search` at lower `level`s found nothing.
+    With `finish_level`, a witness does not spare the other cases of its own level.
+    """
+
+    case: Case
+    engine: str
+    cubes: tuple[Cube, ...]
+    allowance: float
+    search: int = 0
+    level: int = 0
+    finish_level: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    tasks: tuple[Task, ...]
+    work_seconds: float
+    wall_seconds: int
+    save_interval: float
+    memory: int
+    smsg: str = "smsg"
+
+    def to_json(self) -> dict[str, Any]:
+        tasks = [
+            vars(task) | {"case": task.case.to_json(), "cubes": [cube.to_json() for cube in task.cubes]}
+            for task in self.tasks
+        ]
+        return vars(self) | {"tasks": tasks}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Job":
+        tasks = (
+            Task(**task | {"case": Case.from_json(task["case"]), "cubes": tuple(map(Cube.from_json, task["cubes"]))})
+            for task in data["tasks"]
+        )
+        return cls(**data | {"tasks": tuple(tasks)})
+
+
+@dataclass(frozen=True)
+class Heartbeat:
+    """A worker's last sign of life: when it was given, and the id of the case at hand."""
+
+    time: float
+    case: str
+
+    @property
+    def is_fresh(self) -> bool:
+        return time.time() - self.time < 4 * HEARTBEAT_SECONDS
+
+
+def new_job_name() -> str:
+    """Unique across machines, and a valid job name for every scheduler."""
+    return f"su{time.strftime('%y%m%d%H%M%S', time.gmtime())}-{os.urandom(4).hex()}"
+
+
+class JobBoard:
+    """A job has files here from when it is planned until its outcome is in the store."""
+
+    def __init__(self, results: Path) -> None:
+        self.results = results
+        self.folder = results / "jobs"
+
+    def spec(self, name: str) -> Path:
+        return self.folder / f"{name}.json"
+
+    def log(self, name: str) -> Path:
+        return self.results / "logs" / f"{name}.log"
+
+    def claim(self, name: str) -> Path:
+        """Created by the one worker that gets to run the job."""
+        return self.folder / f"{name}.claim"
+
+    def script(self, name: str) -> Path:
+        return self.folder / f"{name}.sh"
+
+    def post(self, job: Job) -> None:
+        self.log(job.name).parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(self.spec(job.name), json.dumps(job.to_json()))
+
+    def job(self, name: str) -> Job | None:
+        """None if it is gone or unreadable. Its cubes are then simply still open."""
+        try:
+            return Job.from_json(json.loads(self.spec(name).read_text()))
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return None
+
+    def jobs(self) -> list[Job]:
+        return [job for path in sorted(self.folder.glob("*.json")) if (job := self.job(path.stem))]
+
+    def remove(self, name: str) -> None:
+        for suffix in ("json", "stop", "beat", "sh", "claim"):
+            (self.folder / f"{name}.{suffix}").unlink(missing_ok=True)
+
+    def beat(self, name: str, case: Case) -> None:
+        write_atomically(self.folder / f"{name}.beat", json.dumps(asdict(Heartbeat(time.time(), case.id))))
+
+    def heartbeat(self, name: str) -> Heartbeat | None:
+        try:
+            return Heartbeat(**json.loads((self.folder / f"{name}.beat").read_text()))
+        except (OSError, ValueError):
+            return None
+
+    def call_off(self, name: str, case_ids: set[str]) -> None:
+        """Asks the worker to save and leave these cases, or EVERYTHING."""
+        write_atomically(self.folder / f"{name}.stop", "\n".join(sorted(case_ids)))
+
+    def called_off(self, name: str) -> set[str]:
+        try:
+            return set((self.folder / f"{name}.stop").read_text().split())
+        except OSError:
+            return set() if self.spec(name).exists() else {EVERYTHING}
+
+    def refresh(self) -> None:
+        """NFS can hide a new file until its folder is listed."""
+        for folder in (self.folder, self.results / "store" / "records"):
+            if folder.is_dir():
+                with os.scandir(folder) as entries:
+                    next(entries, None)

@@ -1,0 +1,65 @@
+"""Every bound with its reason. Results that exclude each other stop everything here."""
+
+import math
+from collections.abc import Iterable
+
+from smallunsat.campaign.lower_bounds import LowerBounds
+from smallunsat.campaign.reasons import Bound
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.upper_bounds import UpperBounds
+from smallunsat.errors import ContradictionError
+from smallunsat.formula.cnf import Formula, stairway_of, variables
+from smallunsat.formula.family import Family
+from smallunsat.formula.verifier import meets_profile
+from smallunsat.theory.splitting import is_within_bounds
+
+_ADVICE = "Nothing was deleted. Find the faulty engine or host with `smallunsat crosscheck`, then `smallunsat forget` it."
+
+
+class Ledger:
+    def __init__(self, store: Store, families: Iterable[Family]) -> None:
+        self.store = store
+        families = sorted({*families, *(progress.case.family for progress in store)})
+        self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
+        for family in families:
+            lower, upper = self.lower(family), self._uppers[family]
+            if lower.value > upper.value:
+                raise ContradictionError(
+                    f"CONTRADICTION for {family}: the lower bound {lower} ({lower.reason}) is above "
+                    f"the upper bound {upper} ({upper.reason}).\n{self._suspects(family, upper.value)}{_ADVICE}"
+                )
+        built = {(family.k, witness) for family in families if (witness := self._uppers[family].witness)}
+        self._check_refutations({*self._uppers.known, *built})
+
+    def lower(self, family: Family) -> Bound:
+        return self.lowers[family]
+
+    def upper(self, family: Family) -> Bound:
+        lower = self.lower(family)
+        return lower if lower.value == math.inf else self._uppers[family]
+
+    def _check_refutations(self, formulas: set[tuple[int, Formula]]) -> None:
+        """No known formula may answer a case that was closed as "none"."""
+        by_shape: dict[tuple[int, int, tuple[int, ...]], list[Formula]] = {}
+        for k, formula in formulas:
+            by_shape.setdefault((k, len(formula), stairway_of(formula, k)), []).append(formula)
+        for progress in self.store:
+            case, family = progress.case, progress.case.family
+            for formula in by_shape.get((family.k, case.m, family.stairway), []) if progress.is_none else []:
+                fits = case.n in (None, len(variables(formula))) and is_within_bounds(formula, family)
+                if fits and meets_profile(formula, case):
+                    raise ContradictionError(
+                        f"CONTRADICTION for {case}: it is closed as none, but {[*map(list, formula)]} "
+                        f"answers it.\n{self._suspects(family, case.m)}{_ADVICE}"
+                    )
+
+    def _suspects(self, family: Family, m: float) -> str:
+        refuted = (each for each in self.store if each.is_none and each.case.m == m)
+        sources = {
+            f"  {attempt.case}: {attempt.engine} {attempt.version} on {attempt.host.name}, job {attempt.job}\n"
+            for progress in refuted
+            if progress.case.family.includes(family)
+            for attempt in progress.attempts
+            if attempt.closed
+        }
+        return "".join(sorted(sources)[:10])

@@ -1,0 +1,182 @@
+"""Lower bounds: each family's m goes up for as long as something refutes it (docs/methods.md)."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from smallunsat.campaign.methods import METHODS, Item, is_below_mu1, least_mu1_size, lemma_method
+from smallunsat.campaign.reasons import Bound, Reason
+from smallunsat.campaign.store import Store
+from smallunsat.formula.case import MAX_CLAUSES, Case
+from smallunsat.formula.family import Family
+from smallunsat.theory import counting
+
+_LEMMA_NAMES = {"rows": "hard-coded-row cases", "reductions": "reduction profiles"}
+
+
+class LowerBounds:
+    def __init__(self, store: Store, families: Iterable[Family]) -> None:
+        self._store = store
+        self._refuted: dict[tuple[int, int | None], list[Case]] = {}
+        self._with_rows: set[tuple[Family, int, int | None, int]] = set()
+        known = set(families)
+        for progress in store:
+            case = progress.case
+            known.add(case.family)
+            if progress.is_none and case.is_plain:
+                self._refuted.setdefault((case.m, case.n), []).append(case)
+            elif progress.is_none:
+                self._with_rows.add((case.family, case.m, case.n, len(case.partial.closed)))
+        self._steps: dict[Family, list[Bound]] = {family: [_first_bound(family)] for family in _closure(known)}
+        # Bounds only rise, and each rests on bounds that stood before it, so no argument is circular.
+        while any([self._raise(family) for family in self._steps]):  # noqa: C419 (all get a turn)
+            pass
+
+    def __getitem__(self, family: Family) -> Bound:
+        steps = self._steps.get(family) or [_first_bound(family)]
+        if len(steps) == 1:
+            return steps[0]
+        last = steps[-1]
+        parts = tuple(step.reason for step in steps)
+        searched = last.reason.kind == "computed"
+        text = f"no {family} formula has fewer than {last} clauses" if last.value < math.inf else last.reason.text
+        return Bound(last.value, Reason("computed" if searched else "derived", text, parts))
+
+    def value(self, family: Family) -> float:
+        return self._steps[family][-1].value if family in self._steps else _first_bound(family).value
+
+    def cell(self, family: Family, m: int, n: int) -> Reason | None:
+        """Why the cell is empty, by an argument that does not need smaller m to be refuted."""
+        cases = [c for key in ((m, n), (m, None)) for c in self._refuted.get(key, []) if c.family.includes(family)]
+        if cases:
+            case = min(cases, key=lambda each: each.family != family)
+            if case.family == family:
+                return _computed(case)
+            return Reason("derived", f"m={m} n={n}: {family} is part of {case.family}", (_computed(case),))
+        if is_below_mu1(family, m, n):
+            size = least_mu1_size(family)
+            fact = f"its smallest formula has at least {size} clauses" if size < math.inf else "it has no formula"
+            return Reason("derived", f"m={m} n={n} is MU(1), where by disjunctive splitting {fact}")
+        return None
+
+    def item(self, item: Item) -> Reason | None:
+        """Why an item needs no more work."""
+        counts = item.family.variable_counts(item.m) if item.n is None else [item.n]
+        if cells := _all(self.cell(item.family, item.m, n) for n in counts):
+            return cells[0]
+        for detect in (True, False):
+            if self._store[case := replace(item.case, detect_blocked=detect)].is_none:
+                return _computed(case, item.profile)
+        if item.split and not item.is_finer and self._has_finer(item.case):
+            parts = _all(map(self.item, item.finer()))
+            if parts is not None:
+                return Reason("derived", f"n={item.n} {item.profile}: its {len(parts)} sub-cases are empty", parts)
+        return None
+
+    def _has_finer(self, case: Case) -> bool:
+        """Listing the finer splits takes a while, so it waits until one of them could be in the store."""
+        closed = len(case.partial.closed)
+        return any((case.family, case.m, case.n, closed + more) in self._with_rows for more in (3, 4))
+
+    def _raise(self, family: Family) -> bool:
+        steps = self._steps[family]
+        before = len(steps)
+        while steps[-1].value < math.inf and (step := self._next(family, int(steps[-1].value))):
+            steps.append(step)
+        return len(steps) > before
+
+    def _next(self, family: Family, m: int) -> Bound | None:
+        """A higher bound, given that all smaller m are refuted."""
+        if m > counting.most_clauses(family):
+            text = f"from {m} clauses on, a {family} formula has at least as many variables as clauses"
+            return Bound(math.inf, Reason("derived", text))
+        if m > MAX_CLAUSES:
+            return None
+        if reason := self._by_cells(family, m) or self._by_lemma(family, m):
+            return Bound(m + 1, reason)
+        wider = max((other for other in self._steps if other.includes(family)), key=self.value)
+        if self.value(wider) > m:
+            return Bound(self.value(wider), Reason("derived", f"{family} is part of {wider}", (self[wider].reason,)))
+        if reason := self._by_balance(family, m) or self._by_stairways(family, m):
+            return Bound(m + 1, reason)
+        return None
+
+    def _by_cells(self, family: Family, m: int) -> Reason | None:
+        cells = _all(self.cell(family, m, n) for n in family.variable_counts(m))
+        if cells is None:
+            return None
+        if not cells:
+            return Reason("derived", f"m={m}: the occurrences need as many variables as there are clauses")
+        parts = tuple({reason.parts[0].cases if reason.parts else reason.text: reason for reason in cells}.values())
+        searched = any(part.kind == "computed" for part in parts)
+        return Reason("computed" if searched else "derived", f"m={m}: every cell is empty", parts)
+
+    def _by_lemma(self, family: Family, m: int) -> Reason | None:
+        """Sound only because every smaller m is refuted: a formula with m clauses would be a smallest."""
+        if not (method := lemma_method(family)):
+            return None
+        parts: list[Reason] = []
+        for n in family.variable_counts(m):
+            cell = self.cell(family, m, n)
+            reasons = (cell,) if cell else _all(map(self.item, METHODS[method](family, m, n)))
+            if reasons is None:
+                return None
+            parts += reasons
+        if family.frequent < 3 and m % 2:
+            return Reason("derived", f"m={m}: a smallest {family} formula has an even number of clauses")
+        text = f"m={m}: a smallest formula would fall in one of the {_LEMMA_NAMES[method]}, and none does"
+        return Reason("derived", text, tuple(parts))
+
+    def _by_balance(self, family: Family, m: int) -> Reason | None:
+        part = counting.balanced_part(family, m)
+        if self.value(part) <= m:
+            return None
+        text = f"m={m}: a variable's two degrees differ by at most m - 2^k, which leaves {part}"
+        return Reason("derived", text, (self[part].reason,))
+
+    def _by_stairways(self, family: Family, m: int) -> Reason | None:
+        if not (stairways := _stairways(family)):
+            return None
+        rest, q = counting.without_top_degree(family), family.frequent
+        if self.value(rest) <= m or any(self.value(each) + q <= m for each in stairways):
+            return None
+        text = f"m={m}: a literal of degree {q} would leave a smaller stairway formula; without one it is {rest}"
+        return Reason("derived", text, tuple(self[each].reason for each in (*stairways, rest)))
+
+
+def _all(reasons: Iterable[Reason | None]) -> tuple[Reason, ...] | None:
+    found = []
+    for reason in reasons:
+        if reason is None:
+            return None
+        found.append(reason)
+    return tuple(found)
+
+
+def _computed(case: Case, profile: str = "") -> Reason:
+    return Reason("computed", f"{case}{f' ({profile})' if profile else ''}: none", cases=(case,))
+
+
+def _first_bound(family: Family) -> Bound:
+    if not family.stairway and family.total <= family.k:
+        text = f"every (k,s)-formula with s <= k is satisfiable, so every {family} formula is (Tovey 1984)"
+        return Bound(math.inf, Reason("cited", text))
+    fewest = counting.fewest_clauses(family)
+    return Bound(fewest, Reason("derived", f"fewer than {fewest} clauses of {family} cannot exclude every assignment"))
+
+
+def _stairways(family: Family) -> list[Family]:
+    """What is left of a (k,p,q)-formula when a literal of degree q is made true."""
+    if family.stairway or len(family.bounds) == 1 or not 1 < family.frequent <= MAX_CLAUSES:
+        return []
+    return [family.with_stairway((1,) * length) for length in range(1, family.rare + 1)]
+
+
+def _closure(families: set[Family]) -> list[Family]:
+    """With the narrower families that the lemmas lead to."""
+    found = set(families)
+    for family in families:
+        if not family.stairway and len(family.bounds) == 2:
+            p, q = family.bounds
+            found.update(Family(family.k, (min(p, top), top)) for top in range(1, min(q, MAX_CLAUSES)))
+    return sorted(found | {each for family in found if family.rare <= family.k for each in _stairways(family)})

@@ -1,0 +1,136 @@
+"""The ways to put "is there a formula with m clauses?" as cases."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from smallunsat.campaign.settings import Search
+from smallunsat.engines.encoding import has_room
+from smallunsat.formula.case import Case
+from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
+from smallunsat.theory import reductions, rows
+from smallunsat.theory.saturation import TooLarge
+from smallunsat.theory.splitting import smallest_derivation
+
+
+@dataclass(frozen=True)
+class Item:
+    """A case, and what it stands for: a cell of the family, or a profile of that cell."""
+
+    case: Case
+    family: Family
+    m: int
+    n: int | None
+    profile: str = ""
+    split: rows.RowSplit | None = None
+    reduction: reductions.Reduction | None = None
+    is_finer: bool = False
+
+    @classmethod
+    def of(cls, case: Case) -> "Item":
+        profile = "" if case.is_plain else f"partial {case.id[:8]}"
+        return cls(case, case.family, case.m, case.n, profile)
+
+    @property
+    def name(self) -> str:
+        cell = f"{self.family} m={self.m}" + ("" if self.n is None else f" n={self.n}")
+        notes = [self.profile, "" if self.case.detect_blocked else "no blocked-clause detection"]
+        return cell + "".join(f" [{note}]" for note in notes if note)
+
+    def finer(self) -> list["Item"]:
+        """The sub-cases of a hard-coded-row case. Together they stand for it."""
+        assert self.split
+        items = (
+            replace(self, case=replace(self.case, partial=partial), profile=f"{self.profile} #{number}", is_finer=True)
+            for partial, number in _finer_numbers(self.split).items()
+        )
+        return [item for item in items if has_room(item.case)]
+
+    def parent(self) -> "Item":
+        """The hard-coded-row case that a sub-case is part of."""
+        assert self.split
+        case = replace(self.case, partial=self.split.partial)
+        return replace(self, case=case, profile=self.split.label, is_finer=False)
+
+    def finer_item(self, case: Case) -> "Item | None":
+        """The sub-case that asks this question, if there is one."""
+        if not self.split or not set(self.case.partial.closed) < set(case.partial.closed):
+            return None
+        number = _finer_numbers(self.split).get(case.partial)
+        return replace(self, case=case, profile=f"{self.profile} #{number}", is_finer=True) if number else None
+
+
+@lru_cache(maxsize=256)
+def _finer_numbers(split: rows.RowSplit) -> dict[Partial, int]:
+    return {partial: number for number, partial in enumerate(rows.finer_splits(split), 1)}
+
+
+@lru_cache(maxsize=4096)
+def least_mu1_size(family: Family) -> float:
+    """No formula of the family with n = m - 1 has fewer clauses."""
+    try:
+        derivation = smallest_derivation(family)
+    except TooLarge:
+        return 0
+    return derivation.size if derivation else float("inf")
+
+
+def is_below_mu1(family: Family, m: int, n: int | None) -> bool:
+    return n == m - 1 and m < least_mu1_size(family)
+
+
+def cell_items(family: Family, m: int, n: int) -> list[Item]:
+    return [Item.of(Case(family, m, n))]
+
+
+def row_items(family: Family, m: int, n: int) -> list[Item]:
+    cases = ((split, Case(family, m, n, split.partial)) for split in rows.row_splits(family, m))
+    return [Item(case, family, m, n, split.label, split) for split, case in cases if has_room(case)]
+
+
+def reduction_items(family: Family, m: int, n: int) -> list[Item]:
+    found = reductions.reductions(family, m, n)
+    return [Item(each.case, family, m, n, each.label, reduction=each) for each in found]
+
+
+METHODS = {"basic": cell_items, "rows": row_items, "reductions": reduction_items}
+
+
+def lemma_method(family: Family) -> str | None:
+    """The method that argues about smallest formulas of this family, if there is one."""
+    return "reductions" if family in reductions.FAMILIES else "rows" if rows.applies(family) else None
+
+
+def method_of(search: Search) -> str:
+    """`whole` is one case for all n, which only the lift engine can take."""
+    if search.strategy != "auto":
+        return search.strategy
+    lemma = lemma_method(search.family)
+    if search.engine in ("sms", "smsg"):
+        return lemma or "basic"
+    # Lift gains nothing from hard-coded rows, and a reduction has none without variables of degree 3.
+    return "reductions" if lemma == "reductions" and search.family.frequent < 3 else "whole"
+
+
+@lru_cache(maxsize=4096)
+def items_of(search: Search, m: int) -> list[Item]:
+    return list(_items(search, m))
+
+
+def _items(search: Search, m: int) -> Iterator[Item]:
+    family, method = search.family, method_of(search)
+    counts = [
+        n
+        for n in family.variable_counts(m)
+        if n in (search.variables or [n]) and not (search.strategy != "basic" and is_below_mu1(family, m, n))
+    ]
+    if method == "whole":
+        yield from [Item.of(Case(family, m, None))] if counts else []
+        return
+    for item in (item for n in counts for item in METHODS[method](family, m, n)):
+        if search.partial.clauses:
+            item = Item.of(replace(item.case, partial=search.partial))
+        for part in item.finer() if search.finer_splits else [item]:
+            for detect in search.detect_blocked:
+                yield part if detect else replace(part, case=replace(part.case, detect_blocked=False))

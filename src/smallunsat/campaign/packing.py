@@ -1,0 +1,154 @@
+"""Deals the open cubes out to jobs."""
+
+import math
+import shutil
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from smallunsat.campaign.jobs import Job, Task, new_job_name
+from smallunsat.campaign.plan import Level, Plan, SearchPlan
+from smallunsat.campaign.records import OUT_OF_MEMORY
+from smallunsat.engines import ENGINES
+from smallunsat.engines.cubes import Cube
+from smallunsat.errors import InputError
+from smallunsat.formula.case import Case
+
+# Siblings differ a lot in size, and several cubes a job even that out.
+CUBES_PER_JOB = 4
+MOST_TASKS_PER_JOB = 2000
+SMALL_SEARCHES_PER_JOB = 8
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What one search can run now, and what may follow in the same job."""
+
+    tasks: list[Task]
+    later: list[Task]
+    is_small: bool
+
+
+class Packer:
+    """`since` is when this run began: a case that failed in an earlier run is tried again."""
+
+    def __init__(self, plan: Plan, running: Iterable[Job] = (), since: float = math.inf) -> None:
+        self.plan, self.limits, self._since = plan, plan.config.limits, since
+        self._taken: dict[Case, list[Task]] = {}
+        for task in chain.from_iterable(job.tasks for job in running):
+            self._taken.setdefault(task.case, []).append(task)
+
+    def memory(self, case: Case) -> int:
+        """Twice what was too little, up to the cap."""
+        return min(max(self.limits.memory, 2 * self.plan.store[case].outgrown_memory), self.limits.max_memory)
+
+    def is_stalled(self, case: Case) -> bool:
+        """Is it out of budget, or failing for good?"""
+        progress = self.plan.store[case]
+        failures = [each.failure for each in progress.failures if each.failure and each.started >= self._since]
+        outgrown = [failure.memory for failure in failures if failure.cause == OUT_OF_MEMORY]
+        if len(failures) - len(outgrown) > self.limits.retries or max(outgrown, default=0) >= self.memory(case):
+            return True
+        try:
+            self.plan.config.site.route(self.limits.wall_seconds, self.memory(case))
+        except InputError:
+            return True
+        return progress.cpu_seconds >= self.limits.budget
+
+    def jobs(self, slots: int) -> list[Job]:
+        """At most this many jobs. Searches get equal shares, so that none holds back another."""
+        works = self._works() if slots > 0 else []
+        small, large = [w for w in works if w.is_small], [w for w in works if not w.is_small]
+        # Searches that are new may well be done in seconds, so they share jobs.
+        count = min(len(small), max(2, math.ceil(len(small) / SMALL_SEARCHES_PER_JOB)))
+        if count + len(large) > slots:
+            small, large, count = works, [], slots
+        loads = [[task for work in small[index::count] for task in work.tasks + work.later] for index in range(count)]
+        for index, work in enumerate(large):
+            loads += self._spread(work, len(range(index, slots - count, len(large))))
+        return [self._job(tasks) for tasks in loads if tasks]
+
+    def _job(self, tasks: list[Task]) -> Job:
+        limits, tasks = self.limits, tasks[:MOST_TASKS_PER_JOB]
+        tasks = [replace(task, allowance=min(task.allowance, limits.slice)) for task in tasks]
+        memory = max(self.memory(task.case) for task in tasks)
+        times = limits.work_seconds, limits.wall_seconds, limits.save_interval
+        # A node need not have the PATH of the machine that plans.
+        smsg = shutil.which(self.plan.config.smsg) or self.plan.config.smsg
+        return Job(new_job_name(), tuple(tasks), *times, memory, smsg)
+
+    def _spread(self, work: _Work, jobs: int) -> list[list[Task]]:
+        if jobs == 1:
+            return [work.tasks + work.later]
+        pieces = math.ceil(CUBES_PER_JOB * jobs / sum(len(task.cubes) for task in work.tasks))
+        loads: list[list[Task]] = [[] for _ in range(jobs)]
+        dealt = 0
+        for task in work.tasks:
+            cubes = [piece for cube in task.cubes for piece in cube.cut(pieces)]
+            sharers = min(jobs, len(cubes))
+            for offset in range(sharers):
+                share = replace(task, cubes=tuple(cubes[offset::sharers]), allowance=_share(task, sharers))
+                loads[(dealt + offset) % jobs].append(share)
+            dealt += sharers
+        loads = [load for load in loads if load]
+        return [loads[0] + work.later] if len(loads) == 1 else loads
+
+    def _works(self) -> list[_Work]:
+        alive = [(plan, self._live_levels(plan)) for plan in self.plan.searches]
+        claimed: set[Case] = set()
+        works = []
+        for index, (plan, levels) in enumerate(alive):
+            if not levels or any(_will_settle(other, plan, levels[0].m, its) for other, its in alive):
+                continue
+            tasks, later = self._tasks(index, plan, levels[0], claimed), []
+            # A job may go on to the next m only if it holds all that is open below.
+            complete = len(tasks) == len(levels[0].items) and not any(t.case in self._taken for t in tasks)
+            for level in levels[1:]:
+                if not complete or any(self.plan.store[item.case].attempts for item in level.items):
+                    break
+                more = self._tasks(index, plan, level, claimed)
+                later += more
+                complete = len(more) == len(level.items)
+            if tasks:
+                spent = [self.plan.store[item.case] for item in levels[0].items]
+                is_small = len(tasks) < 100 and not any(each.attempts or each.case in self._taken for each in spent)
+                works.append(_Work(tasks, later, is_small))
+        # The search that has had least goes first.
+        return sorted(works, key=lambda work: sum(self.plan.store[task.case].cpu_seconds for task in work.tasks))
+
+    def _live_levels(self, plan: SearchPlan) -> list[Level]:
+        levels = []
+        for level in plan.levels:
+            items = [item for item in level.items if item.case in self._taken or not self.is_stalled(item.case)]
+            if items:
+                levels.append(Level(level.m, items))
+            if len(items) < len(level.items) and plan.needs_smaller_refuted:
+                break
+        return levels
+
+    def _tasks(self, index: int, plan: SearchPlan, level: Level, claimed: set[Case]) -> list[Task]:
+        tasks = []
+        for case in (item.case for item in level.items if item.case not in claimed):
+            engine, progress, running = plan.engine(case), self.plan.store[case], self._taken.get(case, [])
+            taken: list[Cube] = [cube for task in running for cube in task.cubes]
+            allowance = self.limits.budget - progress.cpu_seconds - sum(task.allowance for task in running)
+            if allowance <= 0 or self.is_stalled(case) or any(task.engine != engine for task in running):
+                continue
+            if cubes := progress.open_cubes(ENGINES[engine].tree, taken):
+                claimed.add(case)
+                finish = plan.search.strategy != "auto"
+                tasks.append(Task(case, engine, tuple(cubes), max(allowance, 0.5), index, level.m, finish))
+        return sorted(tasks, key=lambda task: self.plan.store[task.case].cpu_seconds)
+
+
+def _share(task: Task, sharers: int) -> float:
+    """Too small a share would be used up by setting the engine up."""
+    return max(task.allowance / sharers, min(task.allowance, 1.0))
+
+
+def _will_settle(wider: SearchPlan, plan: SearchPlan, m: int, levels: list[Level]) -> bool:
+    """Is a wider family about to be searched at this m anyway?"""
+    family, other = plan.search.family, wider.search.family
+    both_auto = plan.search.strategy == wider.search.strategy == "auto"
+    is_wider = other.includes(family) and not family.includes(other)
+    return both_auto and is_wider and any(level.m == m for level in levels)

@@ -1,0 +1,121 @@
+"""Which cases a config still needs, given the ledger."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.methods import METHODS, Item, items_of, least_mu1_size, lemma_method, method_of
+from smallunsat.campaign.settings import Config, Search
+from smallunsat.campaign.store import Store, case_order
+from smallunsat.engines import engine_for
+from smallunsat.errors import InputError
+from smallunsat.formula.case import Case
+from smallunsat.formula.family import Family
+from smallunsat.theory import counting
+
+MAX_PLANNED_CASES = 200_000
+AXIOM_CLAUSES = 8
+
+
+@dataclass(frozen=True)
+class Level:
+    """The open cases of one search at one m."""
+
+    m: int
+    items: list[Item]
+
+
+@dataclass(frozen=True)
+class SearchPlan:
+    search: Search
+    levels: list[Level]
+
+    def engine(self, case: Case) -> str:
+        # Lift has no blocked-clause detection to turn off, so comparing the two is a job for sms.
+        if self.search.engine == "auto" and False in self.search.detect_blocked:
+            return "sms"
+        return engine_for(case, self.search.engine).name
+
+    @property
+    def needs_smaller_refuted(self) -> bool:
+        """Would its cases prove nothing while a smaller m is open?"""
+        return self.search.strategy == "auto" and method_of(self.search) in ("rows", "reductions")
+
+
+class Plan:
+    def __init__(self, config: Config, store: Store, also: Iterable[Family] = ()) -> None:
+        """`also` names families to keep bounds for, besides those searched."""
+        self.config, self.store = config, store
+        searches = list(dict.fromkeys([*(a for s in config.searches for a in axiom_searches(s)), *config.searches]))
+        self.ledger = Ledger(store, [*also, *(search.family for search in searches)])
+        self._listed: dict[Case, Item] = {}
+        self.searches = [SearchPlan(search, self._levels(search)) for search in searches]
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """Every case that is planned or in the store."""
+        items = dict(self._listed)
+        for progress in self.store:
+            if progress.case not in items:
+                items[progress.case] = _recognised(progress.case)
+        return sorted(items.values(), key=lambda i: (i.family, i.m, i.n or 0, i.profile, case_order(i.case)))
+
+    @cached_property
+    def open_cases(self) -> dict[Case, str]:
+        """With the engine for each."""
+        return {
+            item.case: plan.engine(item.case)
+            for plan in reversed(self.searches)
+            for level in plan.levels
+            for item in level.items
+        }
+
+    def _levels(self, search: Search) -> list[Level]:
+        family, is_auto = search.family, search.strategy == "auto"
+        upper = self.ledger.upper(family).value
+        first = self.ledger.lower(family).value if is_auto else counting.fewest_clauses(family)
+        last = min(search.max_clauses, counting.most_clauses(family))
+        # A range or a partial formula of the user's own is searched whatever is known of the family.
+        if is_auto or (search.min_clauses == 1 and not search.partial.clauses):
+            last = min(last, upper - is_auto)
+        if first == math.inf:
+            return []
+        levels = []
+        for m in range(max(int(first), search.min_clauses), int(last) + 1):
+            items = [item for item in items_of(search, m) if not (is_auto and self.ledger.lowers.item(item))]
+            self._listed |= {item.case: item for item in items}
+            if len(self._listed) > MAX_PLANNED_CASES:
+                raise InputError(f"searches: {family} takes the plan past the limit of {MAX_PLANNED_CASES:,} cases")
+            if unsettled := [item for item in items if not self.store[item.case].is_closed]:
+                levels.append(Level(m, unsettled))
+            if any(self.store[item.case].witness for item in items):
+                break
+        return levels
+
+
+def axiom_searches(search: Search) -> list[Search]:
+    """Small stairway formulas to build on, for a family that MU(1) serves badly or not at all."""
+    family = search.family
+    if search.strategy != "auto" or family.stairway or family.total <= family.k:
+        return []
+    if family.k < 4 and least_mu1_size(family) < math.inf:
+        return []
+    runs = [(1,) * length for length in range(1, min(family.frequent + 1, AXIOM_CLAUSES) + 1)]
+    stairways = runs + [(family.k - 1, *run) for run in runs if len(run) < family.frequent]
+    return [replace(search, family=family.with_stairway(each), max_clauses=AXIOM_CLAUSES) for each in stairways]
+
+
+def _recognised(case: Case) -> Item:
+    """What a stored case stands for, when the config no longer says."""
+    family = case.family.with_stairway(())
+    if case.is_plain or case.n is None or not (method := lemma_method(family)):
+        return Item.of(case)
+    grown = 0 if case.surplus is None else 1 + 2 * case.surplus
+    for item in METHODS[method](family, case.m + grown, case.n + grown):
+        if replace(item.case, detect_blocked=case.detect_blocked) == case:
+            return replace(item, case=case)
+        if finer := item.finer_item(case):
+            return finer
+    return Item.of(case)

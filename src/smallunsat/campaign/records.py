@@ -1,0 +1,116 @@
+"""Attempts, and the file that holds those of one job (docs/store.md)."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from smallunsat.engines.cubes import Cube
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula, as_formula
+
+FORMAT = 1
+OUT_OF_MEMORY = "out of memory"
+
+
+@dataclass(frozen=True)
+class Host:
+    """`calibration` is the CPU time of a fixed loop there, in seconds; 0 if it was not measured."""
+
+    name: str = ""
+    cpu_model: str = ""
+    calibration: float = 0.0
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+    detail: str
+    log: str
+    memory: int
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One job's work on one case. `closed` and `open` are cubes of the engine's `tree`."""
+
+    job: str
+    case: Case
+    engine: str
+    version: str
+    tree: str
+    started: float
+    closed: tuple[Cube, ...] = ()
+    open: tuple[Cube, ...] = ()
+    witness: Formula | None = None
+    failure: Failure | None = None
+    cpu_seconds: float = 0.0
+    wall_seconds: float = 0.0
+    peak_megabytes: int = 0
+    host: Host = field(default_factory=Host)
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        """Two saves of one attempt share this."""
+        return self.job, self.case.id, self.engine
+
+    @property
+    def status(self) -> str:
+        """Of the cubes that it was given, not of its case."""
+        return "found" if self.witness else "error" if self.failure else "timeout" if self.open else "none"
+
+    def to_json(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {
+            "case": self.case.to_json(),
+            "closed": [cube.to_json() for cube in self.closed],
+            "open": [cube.to_json() for cube in self.open],
+            "failure": self.failure and asdict(self.failure),
+            "host": asdict(self.host),
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Attempt":
+        parsed = {
+            "case": Case.from_json(data["case"]),
+            "closed": tuple(map(Cube.from_json, data["closed"])),
+            "open": tuple(map(Cube.from_json, data["open"])),
+            "witness": data["witness"] and as_formula(data["witness"]),
+            "failure": data["failure"] and Failure(**data["failure"]),
+            "host": Host(**data["host"]),
+        }
+        return cls(**(data | parsed))
+
+
+@dataclass(frozen=True)
+class Record:
+    """`final` is false while the job may still save more."""
+
+    attempts: tuple[Attempt, ...]
+    final: bool = True
+
+    def to_bytes(self) -> bytes:
+        data = {"format": FORMAT, "final": self.final, "attempts": [each.to_json() for each in self.attempts]}
+        line = json.dumps(data, separators=(",", ":")).encode()
+        return b"%b\n%b\n" % (line, _checksum(line))
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Record":
+        """Raises ValueError, with the cause, unless the content is whole."""
+        lines = content.splitlines()
+        if len(lines) != 2 or lines[1] != _checksum(lines[0]):
+            raise ValueError("it is cut short or altered: its checksum does not match")
+        try:
+            data = json.loads(lines[0])
+            if data["format"] != FORMAT:
+                raise NewerFormat(data["format"])
+            return cls(tuple(map(Attempt.from_json, data["attempts"])), data["final"])
+        except (KeyError, TypeError) as error:
+            raise ValueError(f"it is not a record ({error!r})") from None
+
+
+class NewerFormat(Exception):
+    """Not damage: the record is whole, and must be left where it is."""
+
+
+def _checksum(line: bytes) -> bytes:
+    return b'{"sha256":"%b"}' % hashlib.sha256(line).hexdigest().encode()

@@ -1,0 +1,98 @@
+"""A campaign's config, checked and with its defaults filled in."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from smallunsat.errors import InputError
+from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
+from smallunsat.units import format_duration
+
+# What a worker needs, at the least, to start and to save.
+_LEAST_MARGIN = 20
+
+
+@dataclass(frozen=True)
+class Search:
+    family: Family
+    max_clauses: int
+    min_clauses: int = 1
+    variables: tuple[int, ...] = ()
+    strategy: str = "auto"
+    engine: str = "auto"
+    detect_blocked: tuple[bool, ...] = (True,)
+    finer_splits: bool = False
+    partial: Partial = field(default_factory=Partial)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Times are in seconds, and memory is in megabytes."""
+
+    slice: float = 3600
+    budget: float = 5 * 86400
+    save_interval: float = 600
+    split_after: float = 20
+    memory: int = 2048
+    max_memory: int = 8192
+    retries: int = 3
+
+    @property
+    def work_seconds(self) -> float:
+        """When a worker stops by itself, ahead of the scheduler's limit."""
+        return self.slice - min(max(0.02 * self.slice, _LEAST_MARGIN), 300, self.slice / 10)
+
+    @property
+    def wall_seconds(self) -> int:
+        """What a job asks the scheduler for: the slice, unless that is too short for a safe margin."""
+        return math.ceil(max(self.slice, self.work_seconds + _LEAST_MARGIN))
+
+
+@dataclass(frozen=True)
+class Queue:
+    name: str
+    max_time: float = math.inf
+    max_memory: float = math.inf
+
+
+@dataclass(frozen=True)
+class Site:
+    slots: int = 100
+    queues: tuple[Queue, ...] = ()
+    account: str | None = None
+    memory_resource: str = "h_vmem"
+    parallel_environment: str | None = None
+    extra_flags: tuple[str, ...] = ()
+    setup: str = ""
+    poll_interval: float = 10
+
+    def route(self, seconds: float, memory: int) -> str | None:
+        """The first queue that takes such a job; None leaves the choice to the scheduler."""
+        for queue in self.queues:
+            if seconds <= queue.max_time and memory <= queue.max_memory:
+                return queue.name
+        if self.queues:
+            raise InputError(f"no queue takes a job of {format_duration(seconds)} and {memory}M")
+        return None
+
+
+@dataclass(frozen=True)
+class Config:
+    """`source` is the data as the user wrote it."""
+
+    searches: tuple[Search, ...] = ()
+    limits: Limits = field(default_factory=Limits)
+    site: Site = field(default_factory=Site)
+    smsg: str = "smsg"
+    results: Path = Path("results")
+    source: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    def store(self) -> Path:
+        return self.results / "store"
+
+    @property
+    def families(self) -> list[Family]:
+        return list(dict.fromkeys(search.family for search in self.searches))

@@ -1,0 +1,131 @@
+"""Where a campaign stands, also while it runs."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import groupby
+
+from smallunsat.campaign.jobs import JobBoard
+from smallunsat.campaign.methods import Item
+from smallunsat.campaign.plan import Plan
+
+
+@dataclass(frozen=True)
+class FamilyStatus:
+    """Each case counts once: as closed, running, timeout, failed or else open."""
+
+    family: str
+    stairway: str
+    lower: str
+    upper: str
+    closed: int
+    open: int
+    running: int
+    timeout: int
+    failed: int
+    cpu_seconds: float
+    estimated_seconds_left: float | None
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    case: str
+    status: str
+    closed_share: float
+    cpu_seconds: float
+
+
+@dataclass(frozen=True)
+class FailedJob:
+    """`is_mended` says that later work on the case went well."""
+
+    case: str
+    job: str
+    cause: str
+    detail: str
+    log: str
+    is_mended: bool
+
+
+@dataclass(frozen=True)
+class Status:
+    families: list[FamilyStatus]
+    unfinished: list[Unfinished]
+    failures: list[FailedJob]
+    running_jobs: int = 0
+    waiting_jobs: int = 0
+
+
+def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
+    """Without a board, it describes the store alone."""
+    store, budget = plan.store, plan.config.limits.budget
+    jobs = [job for job in board.jobs() if not (r := store.records.get(job.name)) or not r.final] if board else []
+    beats = [board.heartbeat(job.name) for job in jobs] if board else []
+    running = [beat.case for beat in beats if beat and beat.is_fresh]
+
+    def state(item: Item) -> str:
+        progress = store[item.case]
+        if progress.is_closed:
+            return "closed"
+        if item.case.id in running:
+            return "running"
+        if item.case not in plan.open_cases:
+            return "needless"
+        return {"error": "failed", "timeout": "timeout"}.get(progress.status(budget), "open")
+
+    grouped = {family: list(items) for family, items in groupby(plan.items, key=lambda item: item.family)}
+    families = []
+    for family in dict.fromkeys([*plan.config.families, *grouped]):
+        items = grouped.get(family, [])
+        tally = Counter(map(state, items))
+        families.append(
+            FamilyStatus(
+                family.name,
+                family.stairway_name,
+                str(plan.ledger.lower(family)),
+                str(plan.ledger.upper(family)),
+                tally["closed"],
+                tally["open"],
+                tally["running"],
+                tally["timeout"],
+                tally["failed"],
+                round(sum(store[item.case].cpu_seconds for item in items), 3),
+                _seconds_left(plan, items),
+            )
+        )
+    unfinished = [
+        Unfinished(item.name, state(item), store[item.case].closed_share, store[item.case].cpu_seconds)
+        for item in plan.items
+        if state(item) not in ("closed", "needless") and (item.case in store or state(item) == "running")
+    ]
+    failures = [
+        FailedJob(item.name, each.job, failure.cause, failure.detail, failure.log, state(item) != "failed")
+        for item in plan.items
+        for each in store[item.case].attempts
+        if (failure := each.failure)
+    ]
+    return Status(families, unfinished, failures, len(running), beats.count(None))
+
+
+def _seconds_left(plan: Plan, items: list[Item]) -> float | None:
+    """Each m is taken to cost more than the one before by the factor last seen, and past that, to be half done.
+
+    With nothing to go by but an open case, its closed share is used, which is a far worse guide.
+    """
+    left = 0.0
+    costs: list[tuple[int, float]] = []
+    for m, level in groupby(items, key=lambda item: item.m):
+        progresses = [plan.store[item.case] for item in level]
+        total = spent = sum(progress.cpu_seconds for progress in progresses)
+        waiting = [progress for progress in progresses if progress.case in plan.open_cases]
+        if waiting and len(costs) >= 2:
+            (m0, cost0), (m1, cost1) = costs[-2:]
+            trend = cost1 * max(1.0, cost1 / cost0) ** ((m - m1) / (m1 - m0))
+            total = trend if trend > spent else 2 * spent
+        elif all(progress.closed_share for progress in waiting):
+            total += sum(progress.cpu_seconds * (1 / progress.closed_share - 1) for progress in waiting)
+        else:
+            return None
+        left += total - spent
+        if total:
+            costs.append((m, total))
+    return round(left, 1)

@@ -1,0 +1,118 @@
+"""The result store: one file per job, written by rename and never taken back (docs/store.md)."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from smallunsat.campaign.progress import Progress
+from smallunsat.campaign.records import FORMAT, Attempt, NewerFormat, Record
+from smallunsat.errors import InputError
+from smallunsat.files import write_atomically
+from smallunsat.formula.case import Case
+
+SUFFIX = ".jsonl"
+
+
+class Store:
+    """Reading changes nothing on disk. A damaged record counts for nothing and is listed in `damaged`."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.records: dict[str, Record] = {}
+        self.damaged: dict[str, str] = {}
+        self._attempts: dict[Case, dict[tuple[str, str, str], Attempt]] = {}
+        self._progress: dict[Case, Progress] = {}
+        marker = root / "FORMAT"
+        version = marker.read_text(errors="replace").strip() if marker.exists() else str(FORMAT)
+        if version != str(FORMAT):
+            raise self._too_new(marker, version)
+
+    @classmethod
+    def load(cls, root: Path) -> "Store":
+        store = cls(root)
+        for name in store.names():
+            store.read(name)
+        return store
+
+    def path(self, name: str) -> Path:
+        return self.root / "records" / f"{name}{SUFFIX}"
+
+    def names(self) -> list[str]:
+        try:
+            files = os.listdir(self.root / "records")
+        except FileNotFoundError:
+            return []
+        return sorted(file.removesuffix(SUFFIX) for file in files if file.endswith(SUFFIX) and file[0] != ".")
+
+    def peek(self, name: str) -> Record | None:
+        """A record as it is on disk, without taking it in."""
+        try:
+            return Record.from_bytes(self.path(name).read_bytes())
+        except FileNotFoundError:
+            return None
+        except NewerFormat as error:
+            raise self._too_new(self.path(name), str(error)) from None
+        except ValueError as error:
+            self.damaged[name] = f"{self.path(name)} is damaged: {error}"
+            return None
+
+    def read(self, name: str) -> Record | None:
+        if record := self.peek(name):
+            self.records[name] = record
+            self.include(record.attempts)
+        return record
+
+    def write(self, name: str, record: Record) -> None:
+        if not (self.root / "FORMAT").exists():
+            write_atomically(self.root / "FORMAT", f"{FORMAT}\n", durable=True)
+        write_atomically(self.path(name), record.to_bytes(), durable=True)
+        self.records[name] = record
+        self.include(record.attempts)
+
+    def include(self, attempts: Iterable[Attempt]) -> None:
+        """Counts attempts in, in memory only. Of two saves of one attempt the later wins."""
+        for attempt in attempts:
+            known = self._attempts.setdefault(attempt.case, {})
+            if attempt.key not in known or known[attempt.key].wall_seconds <= attempt.wall_seconds:
+                known[attempt.key] = attempt
+                self._progress.pop(attempt.case, None)
+
+    def aside(self, why: str, name: str) -> Path:
+        return self.root / "set-aside" / why / f"{name}{SUFFIX}"
+
+    def set_aside(self, why: str, name: str) -> Path:
+        target = self.aside(why, name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        return self.path(name).replace(target)
+
+    def __getitem__(self, case: Case) -> Progress:
+        if case not in self._attempts:
+            return Progress(case)
+        if case not in self._progress:
+            ordered = sorted(self._attempts[case].values(), key=lambda each: (each.started, each.key))
+            self._progress[case] = Progress(case, tuple(ordered))
+        return self._progress[case]
+
+    def __iter__(self) -> Iterator[Progress]:
+        return (self[case] for case in sorted(self._attempts, key=case_order))
+
+    def __contains__(self, case: Case) -> bool:
+        return case in self._attempts
+
+    @property
+    def attempts(self) -> list[Attempt]:
+        return [attempt for progress in self for attempt in progress.attempts]
+
+    def fingerprint(self) -> str:
+        """Changes whenever a record does."""
+        sizes = [(name, self.path(name).stat().st_size) for name in self.names()]
+        return hashlib.sha256(repr(sizes).encode()).hexdigest()
+
+    @staticmethod
+    def _too_new(path: Path, version: str) -> InputError:
+        return InputError(f"{path}: store format '{version[:20]}' is not format {FORMAT}; upgrade smallunsat")
+
+
+def case_order(case: Case) -> tuple[object, ...]:
+    return case.family, case.m, case.n or 0, case.id

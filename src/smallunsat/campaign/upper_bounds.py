@@ -1,0 +1,82 @@
+"""Upper bounds: the smallest verified formula that was found or can be built."""
+
+import math
+from functools import lru_cache
+
+from smallunsat.campaign.reasons import Bound, Reason
+from smallunsat.campaign.store import Store
+from smallunsat.errors import ContradictionError
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula, stairway_of
+from smallunsat.formula.family import Family
+from smallunsat.formula.verifier import verify, witness_problems
+from smallunsat.theory import enforcers, reductions
+from smallunsat.theory.saturation import Derivation, TooLarge
+from smallunsat.theory.splitting import construction, is_within_bounds, steps_of
+
+# Verifying minimality takes time that grows with the square of this.
+MOST_CLAUSES = 3000
+UNKNOWN = Bound(math.inf, Reason("derived", "no formula is known"))
+
+
+class UpperBounds:
+    def __init__(self, store: Store) -> None:
+        self.known: dict[tuple[int, Formula], Reason] = {}
+        for progress in store:
+            if progress.witness:
+                for formula, reason in _consequences(progress.case, progress.witness):
+                    self.known.setdefault((progress.case.family.k, formula), reason)
+        self._bounds: dict[Family, Bound] = {}
+
+    def __getitem__(self, family: Family) -> Bound:
+        if family not in self._bounds:
+            self._bounds[family] = self._smallest(family)
+        return self._bounds[family]
+
+    def _smallest(self, family: Family) -> Bound:
+        axioms = tuple(f for k, f in self.known if k == family.k and is_within_bounds(f, family))
+        direct = [formula for formula in axioms if stairway_of(formula, family.k) == family.stairway]
+        bounds = [Bound(len(formula), self.known[family.k, formula], formula) for formula in direct]
+        # Axioms are used only if they beat plain MU(1).
+        for formula, derivation in filter(None, (_built(family, ()), _built(family, axioms))):
+            used = [node.axiom for node in steps_of(derivation) if node.axiom and node.size > 1]
+            source = f"the empty clause and {len(used)} found formula{'s' * (len(used) > 1)}" if used else "the empty clause"
+            parts = tuple(self.known[family.k, axiom] for axiom in used)
+            reason = Reason("derived", f"disjunctive splitting from {source} gives {len(formula)} clauses", parts)
+            bounds.append(Bound(len(formula), reason, formula, derivation))
+        return min(bounds, key=lambda bound: bound.value, default=UNKNOWN)
+
+
+@lru_cache(maxsize=4096)
+def _consequences(case: Case, witness: Formula) -> list[tuple[Formula, Reason]]:
+    """A stored witness, checked once more, and the formulas without a stairway that follow from it."""
+    family, plain = case.family, case.family.with_stairway(())
+    if problems := witness_problems(witness, case):
+        raise ContradictionError(f"the stored witness of {case} is wrong: {'; '.join(problems)}")
+    found = Reason("computed", f"{case}: found", cases=(case,))
+    built = []
+    if family == enforcers.enforcer_family(family):
+        built.append((enforcers.combine(witness, family.k), f"{family.k} copies of an enforcer"))
+    if plain in reductions.FAMILIES and family.stairway == (1,) and case.surplus in (0, 1):
+        built.append((reductions.expand(witness, case.surplus), "the expansion of a reduced formula"))
+    return [(witness, found)] + [
+        (formula, Reason("derived", f"{text}, with {len(formula)} clauses", (found,)))
+        for formula, text in built
+        if verify(formula, plain).holds
+    ]
+
+
+@lru_cache(maxsize=4096)
+def _built(family: Family, axioms: tuple[Formula, ...]) -> tuple[Formula, Derivation] | None:
+    try:
+        built = construction(family, axioms, MOST_CLAUSES)
+    except TooLarge:
+        return None
+    if built and (problems := _problems(built[0], family)):
+        raise ContradictionError(f"the formula built for {family} is wrong: {'; '.join(problems)}")
+    return built
+
+
+@lru_cache(maxsize=4096)
+def _problems(formula: Formula, family: Family) -> list[str]:
+    return verify(formula, family).problems

@@ -1,0 +1,86 @@
+"""plan, status, explain and tables."""
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import asdict, replace
+
+from smallunsat.campaign.config import load_config
+from smallunsat.campaign.jobs import JobBoard
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.settings import Config
+from smallunsat.campaign.status import status_of
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.transfer import store_at
+from smallunsat.errors import InputError
+from smallunsat.formula.family import Family
+from smallunsat.paths import DEFAULT_CONFIG
+from smallunsat.report.summary import explanation, status_text
+from smallunsat.report.table import Table
+
+
+def config_of(arguments: Namespace) -> Config:
+    if not arguments.config and not DEFAULT_CONFIG.exists():
+        raise InputError(f"{DEFAULT_CONFIG} is not here; give --config, or make a folder with `smallunsat init`")
+    return load_config(arguments.config or [DEFAULT_CONFIG])
+
+
+def store_of(arguments: Namespace, config: Config) -> Store:
+    store = store_at(arguments.store) if arguments.store else Store.load(config.store)
+    for cause in store.damaged.values():
+        print(f"warning: {cause}; it is left out, and the next run redoes its work", file=sys.stderr)
+    return store
+
+
+def _plan(arguments: Namespace) -> Plan:
+    config = config_of(arguments)
+    return Plan(config, store_of(arguments, config))
+
+
+def plan(arguments: Namespace) -> int:
+    planned = _plan(arguments)
+    cases = [
+        {
+            "family": item.family.name,
+            "stairway": item.family.stairway_name,
+            "m": item.m,
+            "n": item.n,
+            "profile": item.profile,
+            "engine": planned.open_cases[item.case],
+            "status": planned.store[item.case].status(planned.config.limits.budget),
+            "id": item.case.id,
+            "question": item.case.to_json(),
+        }
+        for item in planned.items
+        if item.case in planned.open_cases
+    ]
+    if arguments.json:
+        print(json.dumps({"cases": cases}))
+        return 0
+    columns = ["family", "stairway", "m", "n", "profile", "engine", "status"]
+    if cases:
+        print(Table.of("", "", columns, (["any" if c[key] is None else c[key] for key in columns] for c in cases)).text())
+    print(f"{len(cases)} cases are open. A witness or a better bound may spare those with larger m.")
+    return 0
+
+
+def status(arguments: Namespace) -> int:
+    planned = _plan(arguments)
+    state = status_of(planned, JobBoard(planned.config.results))
+    print(json.dumps(asdict(state)) if arguments.json else status_text(state))
+    return 0
+
+
+def explain(arguments: Namespace) -> int:
+    family, config = Family.parse(arguments.family, arguments.stairway), config_of(arguments)
+    print(explanation(Plan(config, store_of(arguments, config), also=[family]), family))
+    return 0
+
+
+def tables(arguments: Namespace) -> int:
+    from smallunsat.report.publish import publish  # matplotlib takes a second to load
+
+    config = config_of(arguments)
+    store = store_of(arguments, config)
+    print(publish(replace(config, results=arguments.results or config.results), store))
+    return 0

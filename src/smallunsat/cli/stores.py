@@ -1,0 +1,85 @@
+"""crosscheck, merge, export and forget."""
+
+import random
+from argparse import Namespace
+
+from smallunsat.campaign import transfer
+from smallunsat.campaign.crosscheck import CrossChecker
+from smallunsat.campaign.lock import hold_lock
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.records import Attempt
+from smallunsat.cli.campaign import config_of, store_of
+from smallunsat.engines.base import Options
+from smallunsat.engines.cubes import WHOLE
+from smallunsat.errors import InputError
+from smallunsat.formula.family import Family
+from smallunsat.units import format_duration
+
+
+def crosscheck(arguments: Namespace) -> int:
+    config, chance = config_of(arguments), random.Random(arguments.seed)
+    store = store_of(arguments, config)
+    family = arguments.family and Family.parse(arguments.family, arguments.stairway)
+    closed = [
+        item
+        for item in Plan(config, store).items
+        if store[item.case].is_closed and family in (None, item.family) and arguments.m in (None, item.m)
+        if not arguments.case or item.case.id.startswith(tuple(arguments.case))
+    ]
+    # Running the same engine again would check nothing.
+    chosen = [item for item in closed if all(a.engine != arguments.engine for a in store[item.case].attempts)]
+    if not chosen:
+        raise InputError(f"{store.root} has no closed case that fits and was solved by another engine")
+    if arguments.sample is not None:
+        chosen = chance.sample(chosen, min(arguments.sample, len(chosen)))
+    checker = CrossChecker(store, arguments.engine, Options(smsg=arguments.smsg or config.smsg), arguments.timeout, chance)
+    outcomes = []
+    for check in (check for item in chosen for check in checker.check(store[item.case], arguments.cubes)):
+        cube = "" if check.cube == WHOLE else f", cube {check.cube.start.text or 'start'} to {check.cube.end.text}"
+        outcome = "agrees" if check.agrees else "ran out of time"
+        print(f"{check.case}{cube}: {check.engine} {outcome} ({format_duration(check.cpu_seconds)})", flush=True)
+        outcomes.append(check.agrees)
+    print(f"{sum(outcomes)} checks agree, {outcomes.count(False)} ran out of time, none disagrees.")
+    return 0
+
+
+def merge(arguments: Namespace) -> int:
+    target = arguments.store or config_of(arguments).store
+    copied = transfer.merge(target, [transfer.store_at(source) for source in arguments.sources])
+    print(f"{copied} records were copied into {target}.")
+    return 0
+
+
+def export(arguments: Namespace) -> int:
+    from smallunsat.report.publish import publish  # matplotlib takes a second to load
+
+    config = config_of(arguments)
+    store = store_of(arguments, config)
+    if not store.records:
+        raise InputError(f"{store.root} holds no results to export")
+    if arguments.archive.exists():
+        raise InputError(f"{arguments.archive} exists; name another file")
+    publish(config, store)
+    files = transfer.export(config, store, arguments.archive)
+    print(f"{arguments.archive} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.")
+    return 0
+
+
+def forget(arguments: Namespace) -> int:
+    wanted = (arguments.engine, arguments.version, arguments.host)
+    if not any(wanted):
+        raise InputError("say what to forget, with --engine, --engine-version or --host")
+
+    def facts(attempt: Attempt) -> tuple[str, str, str]:
+        return attempt.engine, attempt.version, attempt.host.name
+
+    config = config_of(arguments)
+    # A running campaign would go on trusting what it has read.
+    with hold_lock(arguments.store.parent if arguments.store else config.results):
+        store = store_of(arguments, config)
+        count = transfer.forget(store, lambda a: all(w in (None, fact) for w, fact in zip(wanted, facts(a), strict=True)))
+    if not count:
+        present = sorted({"{} {} on {}".format(*facts(attempt)) for attempt in store.attempts if attempt.version})
+        raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
+    print(f"{count} attempts are set aside in {store.aside(transfer.FORGOTTEN, '').parent}. The next run redoes them.")
+    return 0

@@ -1,0 +1,1 @@
+"""Submitting, watching and cancelling jobs on Grid Engine and Slurm."""

@@ -1,0 +1,80 @@
+"""The Snakemake executor behind the sge, slurm and drmaa profiles (docs/architecture.md says why)."""
+
+import asyncio
+import shutil
+import threading
+import time
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Optional
+
+from snakemake.exceptions import WorkflowError
+from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
+from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
+from snakemake_interface_executor_plugins.settings import CommonSettings, ExecutorSettingsBase
+
+common_settings = CommonSettings(
+    non_local_exec=True,
+    implies_no_shared_fs=False,
+    job_deploy_sources=False,
+    auto_deploy_default_storage_provider=False,
+)
+LEAST_POLL_SECONDS = 1
+
+
+@dataclass
+class ExecutorSettings(ExecutorSettingsBase):  # type: ignore[misc]
+    # Snakemake builds the flag from this annotation, and does not understand `str | None`.
+    scheduler: Optional[str] = field(default=None, metadata={"help": "sge, slurm or drmaa"})  # noqa: UP045
+
+
+class Executor(RemoteExecutor):  # type: ignore[misc]
+    def __init__(self, workflow: Any, logger: Any) -> None:
+        # Imported late: Snakemake loads every executor, also for workflows that are not ours.
+        from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
+
+        config, name = workflow.smallunsat_config, workflow.executor_settings.scheduler
+        if name not in SCHEDULERS:
+            raise WorkflowError(f"--smallunsat-scheduler must be one of {', '.join(SCHEDULERS)}")
+        self._dispatcher = Dispatcher(name, config.site, config.results, logger.info)
+        self._unfinished: set[str] = set()
+        self._polling = threading.Lock()
+        self._has_news = self._is_cancelled = False
+        super().__init__(workflow, logger)
+
+    def run_job(self, job: Any) -> None:
+        """Only notes the job. The poll submits it, once the scheduler's list shows that it is not there yet."""
+        if missing := [command for command in self._dispatcher.scheduler.commands if not shutil.which(command)]:
+            raise WorkflowError(f"{', '.join(missing)}: not on PATH. Run this on a submit host of the cluster.")
+        self._unfinished.add(job.wildcards.job)
+        self.report_job_submission(SubmittedJobInfo(job=job, external_jobid=job.wildcards.job))
+        self._has_news = True
+
+    async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
+        with self._polling:
+            names = [] if self._is_cancelled else [info.external_jobid for info in active_jobs]
+            endings = self._dispatcher.poll(names)
+        for info in active_jobs:
+            if info.external_jobid not in endings:
+                yield info
+                continue
+            # To Snakemake every job succeeds. The controller reads the ending, and retries what failed.
+            marker = Path(info.job.output[0])
+            marker.parent.mkdir(parents=True, exist_ok=True)
+            marker.write_text(endings[info.external_jobid] + "\n")
+            self._unfinished.discard(info.external_jobid)
+            self.report_job_success(info)
+
+    async def sleep(self) -> None:
+        due = time.monotonic() + self._dispatcher.site.poll_interval
+        await asyncio.sleep(min(LEAST_POLL_SECONDS, self._dispatcher.site.poll_interval))
+        while self.wait and not self._has_news and time.monotonic() < due:
+            await asyncio.sleep(0.1)
+        self._has_news = False
+
+    def cancel_jobs(self, active_jobs: list[Any]) -> None:
+        """`active_jobs` is empty during a poll, so our own list is used."""
+        self._is_cancelled = True
+        with self._polling:
+            self._dispatcher.cancel(sorted(self._unfinished))

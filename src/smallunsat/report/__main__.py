@@ -1,0 +1,22 @@
+"""What the workflow's rules call: `python -m smallunsat.report CONFIG_AS_JSON`."""
+
+import json
+import sys
+
+from smallunsat.campaign.config import load_config
+from smallunsat.campaign.store import Store
+from smallunsat.errors import run_plainly
+from smallunsat.report.publish import publish
+
+
+def main() -> int:
+    config = load_config([], json.loads(sys.argv[1]))
+    store = Store.load(config.store)
+    for cause in store.damaged.values():
+        print(f"warning: {cause}; it is left out", file=sys.stderr)
+    print(publish(config, store))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(run_plainly(main))

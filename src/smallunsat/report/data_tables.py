@@ -1,0 +1,82 @@
+"""bounds.csv and cases.csv: the tables for programs. Columns may be added, never renamed."""
+
+from collections.abc import Iterator
+
+from smallunsat.campaign.host import normalised
+from smallunsat.campaign.methods import Item
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.progress import Progress
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import variables
+from smallunsat.formula.family import Family
+from smallunsat.report.table import Table
+
+BOUNDS_COLUMNS = ("family", "stairway", "lower", "upper", "lower_reason", "upper_reason", "witness")
+CASES_COLUMNS = (
+    *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
+    *("normalised_seconds", "wall_seconds", "peak_megabytes", "engine", "detect_blocked", "hosts"),
+    *("case", "cells", "witness", "failure"),
+)
+
+
+def witness_name(family: Family) -> str:
+    return f"witnesses/{family.slug}"
+
+
+def case_witness_name(case: Case) -> str:
+    return f"witnesses/{case.family.slug}_m{case.m}_{case.id[:8]}"
+
+
+def bounds_table(plan: Plan) -> Table:
+    rows = []
+    for family in plan.config.families:
+        lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
+        witness = f"{plan.config.results.name}/{witness_name(family)}.cnf" if upper.witness else ""
+        rows.append([family.name, family.stairway_name, lower, upper, lower.reason, upper.reason, witness])
+    return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)
+
+
+def shown_items(plan: Plan) -> list[Item]:
+    """Leaves out work that was begun and then turned out not to be needed, unless it failed or timed out."""
+    budget = plan.config.limits.budget
+    return [i for i in plan.items if i.case in plan.open_cases or plan.store[i.case].status(budget) != "pending"]
+
+
+def cells_of(item: Item, progress: Progress) -> list[int]:
+    """The n that an item speaks of. One case for all n refutes every cell, but finds a formula in one."""
+    if item.n is not None:
+        return [item.n]
+    return [len(variables(progress.witness))] if progress.witness else list(item.case.variable_counts)
+
+
+def normalised_seconds(progress: Progress) -> float:
+    return sum(normalised(attempt.cpu_seconds, attempt.host) for attempt in progress.attempts)
+
+
+def cases_table(plan: Plan) -> Table:
+    rows = (row for item in shown_items(plan) for row in _case_rows(plan, item))
+    return Table.of("cases", "Cases", CASES_COLUMNS, rows)
+
+
+def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
+    progress = plan.store[item.case]
+    attempts, cells = progress.attempts, cells_of(item, progress)
+    engines = sorted({attempt.engine for attempt in attempts}) or [plan.open_cases[item.case]]
+    for n in cells:
+        yield [
+            *(item.family.name, item.family.stairway_name, item.m, n, item.profile),
+            progress.status(plan.config.limits.budget),
+            f"{progress.cpu_seconds / len(cells):.4f}",
+            len(attempts),
+            f"{progress.closed_share if progress.is_closed else min(progress.closed_share, 0.9999):.4f}",
+            f"{normalised_seconds(progress) / len(cells):.4f}",
+            f"{sum(attempt.wall_seconds for attempt in attempts) / len(cells):.4f}",
+            max((attempt.peak_megabytes for attempt in attempts), default=0),
+            " ".join(engines),
+            str(item.case.detect_blocked).lower(),
+            " ".join(sorted({attempt.host.name for attempt in attempts} - {""})),
+            item.case.id,
+            len(cells),
+            f"{plan.config.results.name}/{case_witness_name(item.case)}.cnf" if progress.witness else "",
+            progress.failure.cause if progress.failure else "",
+        ]

@@ -1,0 +1,38 @@
+"""Whether the tables still describe the store and the config."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from smallunsat.campaign.settings import Config
+from smallunsat.campaign.store import Store
+from smallunsat.files import write_atomically
+from smallunsat.version import VERSION
+
+
+def stamp(config: Config, store: Store) -> str:
+    return hashlib.sha256(json.dumps([VERSION, config.source, store.fingerprint()]).encode()).hexdigest()
+
+
+def is_fresh(config: Config) -> bool:
+    made_from, files = _read(config)
+    return made_from == stamp(config, Store(config.store)) and all((config.results / f).exists() for f in files)
+
+
+def replace_all(config: Config, made_from: str, files: dict[str, str | bytes]) -> None:
+    """Writes the files, and removes those that an earlier call wrote and that are no longer wanted."""
+    for name, content in files.items():
+        write_atomically(config.results / name, content)
+    for name in set(_read(config)[1]) - files.keys():
+        if ".." not in name and name.startswith(("tables/", "witnesses/", "report/")):
+            (config.results / name).unlink(missing_ok=True)
+    write_atomically(_manifest(config), "\n".join([made_from, *sorted(files)]) + "\n")
+
+
+def _manifest(config: Config) -> Path:
+    return config.results / ".generated"
+
+
+def _read(config: Config) -> tuple[str, list[str]]:
+    lines = _manifest(config).read_text(errors="replace").splitlines() if _manifest(config).exists() else []
+    return (lines[0], lines[1:]) if lines else ("", [])

@@ -1,0 +1,74 @@
+"""The report: one HTML page that needs nothing else."""
+
+import base64
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+import yaml
+
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.status import status_of
+from smallunsat.report import plots
+from smallunsat.report.matrix import matrix_text
+from smallunsat.report.runtime_tables import Grid
+from smallunsat.report.summary import meaning, reason_lines, status_table
+from smallunsat.report.table import Table
+from smallunsat.units import format_duration
+from smallunsat.version import VERSION
+
+MOST_LINES = 300
+_LIBRARIES = ("snakemake", "python-sat", "pynauty", "matplotlib")
+
+
+def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dict[str, str | bytes]:
+    ledger, status = plan.ledger, status_of(plan)
+    families = sorted(plan.config.families)
+    worked_on = {item.family for item in plan.items if item.case in plan.store}
+    heat_maps = [plots.heat_map(grid) for grid in grids if grid.cells and grid.family in worked_on]
+    charts = [plots.time_by_m(plan), plots.cactus(plan), plots.hosts(plan)]
+    derivations = [
+        plots.derivation_picture(family, derivation)
+        for family in families
+        if not family.stairway and (derivation := ledger.upper(family).derivation)
+    ]
+    bounds = [
+        {
+            "family": family,
+            "lower": lower,
+            "upper": upper,
+            "meaning": meaning(family, lower.value, upper.value),
+            "reasons": _cut([*reason_lines(lower.reason, plan.store, 0), *reason_lines(upper.reason, plan.store, 0)]),
+            "matrix": matrix_text(upper.witness) if upper.witness else "",
+        }
+        for family in families
+        for lower, upper in [(ledger.lower(family), ledger.upper(family))]
+    ]
+    attempts = [attempt for attempt in plan.store.attempts if attempt.version]
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters |= {"base64": lambda data: base64.b64encode(data).decode(), "duration": format_duration}
+    html = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
+        bounds=bounds,
+        tables=tables,
+        status=status,
+        status_table=status_table(status),
+        heat_maps=heat_maps,
+        charts=charts,
+        derivations=derivations,
+        cpu_seconds=sum(attempt.cpu_seconds for attempt in attempts),
+        closed=sum(each.closed for each in status.families),
+        open=len(plan.open_cases),
+        damaged=sorted(plan.store.damaged),
+        versions=[f"smallunsat {VERSION}", *(f"{name} {version(name)}" for name in _LIBRARIES)],
+        engines=sorted({f"{attempt.engine} {attempt.version}" for attempt in attempts}),
+        cpus=sorted({attempt.host.cpu_model for attempt in attempts}),
+        config=yaml.safe_dump(plan.config.source, sort_keys=False, default_flow_style=None, allow_unicode=True),
+        most=MOST_LINES,
+    )
+    pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in (*heat_maps, *charts, *derivations)}
+    return {"report/index.html": html, **pdfs}
+
+
+def _cut(lines: list[str]) -> str:
+    more = [f"... and {len(lines) - MOST_LINES} more lines; `smallunsat explain` prints all"] * (len(lines) > MOST_LINES)
+    return "\n".join(lines[:MOST_LINES] + more)

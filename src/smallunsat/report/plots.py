@@ -1,0 +1,147 @@
+"""The report's plots."""
+
+import io
+from collections import Counter
+from dataclasses import dataclass
+from itertools import groupby
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from smallunsat.campaign.plan import Plan
+from smallunsat.formula.family import Family
+from smallunsat.report.runtime_tables import Grid
+from smallunsat.theory.saturation import Derivation
+from smallunsat.theory.splitting import steps_of
+
+# A fixed salt and no dates make the files reproducible. Host names are text, not mathematics.
+matplotlib.rcParams.update(
+    {"svg.hashsalt": "smallunsat", "svg.fonttype": "none", "text.parse_math": False, "font.size": 9}
+)
+matplotlib.rcParams.update({"axes.spines.top": False, "axes.spines.right": False})
+
+SHORTEST = 0.001
+MOST_LINES = 10
+MOST_HOSTS = 30
+_FILLS = {"lemma": "#e4e7eb", "timeout": "#f6c177", "error": "#f4a6a6", "pending": "#ffffff", "found": "#a9d3f5"}
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    title: str
+    svg: bytes
+    pdf: bytes
+
+    @classmethod
+    def of(cls, name: str, title: str, figure: Figure) -> "Plot":
+        svg, pdf = io.BytesIO(), io.BytesIO()
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        return cls(name, title, svg.getvalue(), pdf.getvalue())
+
+
+def _canvas(width: float, height: float, left: float = 0.65, right: float = 0.15) -> tuple[Figure, Axes]:
+    """Margins are in inches. Fixed ones draw in half the time of fitted ones."""
+    figure = Figure(figsize=(width, height))
+    return figure, figure.add_axes((left / width, 0.5 / height, 1 - (left + right) / width, 1 - 0.6 / height))
+
+
+def _log_seconds(axes: Axes) -> None:
+    axes.set(yscale="log", ylabel="CPU seconds")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(alpha=0.25)
+
+
+def heat_map(grid: Grid) -> Plot:
+    figure, axes = _canvas(1 + 0.58 * max(len(grid.ms), 3), 0.8 + 0.27 * max(len(grid.ns), 2))
+    scale, colours = LogNorm(0.01, 86400, clip=True), matplotlib.colormaps["YlGn"]
+    for (m, n), (*_, timing) in grid.cells.items():
+        heat = float(scale(max(timing.seconds, SHORTEST)))
+        fill = _FILLS.get(timing.kind) or colours(0.12 + 0.88 * heat)
+        axes.add_artist(Rectangle((m - 0.5, n - 0.5), 1, 1, facecolor=fill, edgecolor="#c5cad1", linewidth=0.5))
+        ink = "white" if timing.kind == "plain" and heat > 0.55 else "black"
+        axes.text(m, n, "found" if timing.kind == "found" else timing.text, ha="center", va="center", size=8, color=ink)
+    axes.set(xticks=grid.ms, yticks=grid.ns, xlabel="clauses m", ylabel="variables n")
+    axes.set(xlim=(grid.ms[0] - 0.5, grid.ms[-1] + 0.5), ylim=(grid.ns[-1] + 0.5, grid.ns[0] - 0.5))
+    return Plot.of(f"heat_{grid.family.slug}", str(grid.family), figure)
+
+
+def time_by_m(plan: Plan) -> Plot:
+    figure, axes = _canvas(6.4, 3.4, left=0.75, right=2.1)
+    series: dict[Family, dict[int, float]] = {}
+    for (family, m), items in groupby(plan.items, key=lambda item: (item.family, item.m)):
+        progresses = [plan.store[item.case] for item in items]
+        if all(progress.is_closed for progress in progresses):
+            series.setdefault(family, {})[m] = max(SHORTEST, sum(progress.cpu_seconds for progress in progresses))
+    for family in sorted(series, key=lambda family: -sum(series[family].values()))[:MOST_LINES]:
+        axes.plot(list(series[family]), list(series[family].values()), marker="o", markersize=3.5, label=str(family))
+    _log_seconds(axes)
+    axes.set(xlabel="clauses m")
+    if series:
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
+    return Plot.of("time_by_m", f"CPU time of each finished m, for the costliest families (up to {MOST_LINES})", figure)
+
+
+def cactus(plan: Plan) -> Plot:
+    figure, axes = _canvas(4.6, 3.4, left=0.75)
+    times: dict[str, list[float]] = {}
+    for progress in (progress for progress in plan.store if progress.is_closed):
+        engines = "+".join(sorted({attempt.engine for attempt in progress.attempts}))
+        times.setdefault(engines, []).append(max(SHORTEST, progress.cpu_seconds))
+    for engine, seconds in sorted(times.items()):
+        axes.plot(np.arange(1, len(seconds) + 1), sorted(seconds), marker=".", markevery=1 + len(seconds) // 200, label=engine)
+    _log_seconds(axes)
+    axes.set(xlabel="cases closed within that time")
+    if times:
+        axes.legend(frameon=False)
+    return Plot.of("cactus", "Cases closed by each engine", figure)
+
+
+def hosts(plan: Plan) -> Plot:
+    seconds: Counter[str] = Counter()
+    for attempt in plan.store.attempts:
+        if attempt.host.name:
+            seconds[attempt.host.name] += attempt.cpu_seconds  # type: ignore[assignment]
+    busiest = seconds.most_common(MOST_HOSTS)[::-1]
+    figure, axes = _canvas(4.6, 0.9 + 0.25 * max(len(busiest), 1), left=1.7)
+    axes.barh(range(len(busiest)), [total for _, total in busiest], color="#3b7ea1")
+    axes.set_yticks(range(len(busiest)), [name[:22] for name, _ in busiest])
+    axes.set(xlabel="CPU seconds")
+    return Plot.of("hosts", "CPU time per host", figure)
+
+
+def derivation_picture(family: Family, derivation: Derivation) -> Plot:
+    """Each box is a stairway and its size. It says how many clauses of each half get the new variable."""
+    nodes = steps_of(derivation)
+    depth: dict[Derivation, int] = {}
+    for node in nodes:
+        depth[node] = max((depth[half.source] + 1 for half in node.halves), default=0)
+    layers = [[node for node in nodes if depth[node] == level] for level in range(depth[derivation] + 1)]
+    place = {
+        node: (index - (len(layer) - 1) / 2, float(level))
+        for level, layer in enumerate(layers)
+        for index, node in enumerate(layer)
+    }
+    breadth = max(map(len, layers)) + 1.2
+    figure = Figure(figsize=(1.35 * breadth, 0.62 * len(layers)))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-breadth / 2, breadth / 2), ylim=(len(layers) - 0.5, -0.5))
+    axes.set_axis_off()
+    for node in nodes:
+        uses = " and ".join(f"{len(half.filled)} of F{nodes.index(half.source)}" for half in node.halves)
+        label = f"F{nodes.index(node)} ({','.join(map(str, node.stairway))}): {node.size}" + (f"\n{uses}" if uses else "")
+        box = {"boxstyle": "round", "facecolor": "#eef2f6" if node.halves else "#a9d3f5", "edgecolor": "#7d8894"}
+        axes.text(*place[node], label, ha="center", va="center", size=7.5, bbox=box, zorder=2)
+        for side, source in enumerate(dict.fromkeys(half.source for half in node.halves)):
+            reach = depth[node] - depth[source]
+            bend = 0 if reach == 1 else (-1) ** (side + depth[node]) * min(0.9, 3.2 / reach)
+            arrow = {"arrowstyle": "->", "color": "#7d8894", "shrinkA": 12, "shrinkB": 14, "connectionstyle": f"arc3,rad={bend}"}
+            axes.annotate("", place[node], place[source], arrowprops=arrow, zorder=1)
+    return Plot.of(f"derivation_{family.slug}", str(family), figure)

@@ -1,0 +1,51 @@
+"""Writes everything that is generated from a store."""
+
+from collections.abc import Iterator
+
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.settings import Config
+from smallunsat.campaign.store import Store
+from smallunsat.formula.cnf import Formula
+from smallunsat.formula.dimacs import format_dimacs
+from smallunsat.report import freshness, paper
+from smallunsat.report.data_tables import bounds_table, case_witness_name, cases_table, witness_name
+from smallunsat.report.matrix import matrix_latex, matrix_text
+from smallunsat.report.page import report_files
+from smallunsat.report.runtime_tables import grids, runtime_tables
+from smallunsat.report.size_tables import size_tables
+from smallunsat.theory.enforcers import enforcer_family, enforcer_of
+from smallunsat.theory.splitting import describe
+
+
+def publish(config: Config, store: Store) -> str:
+    """Returns a line that says where it all is."""
+    made_from = freshness.stamp(config, store)
+    plan = Plan(config, store)
+    cells = list(grids(plan))
+    tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
+    tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
+    files: dict[str, str | bytes] = {}
+    for table in tables:
+        forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
+        files |= {f"tables/{table.name}.{suffix}": content for suffix, content in forms.items()}
+    for name, formula, comments in _witnesses(plan):
+        files[f"{name}.cnf"] = format_dimacs(formula, comments)
+        files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
+    files |= report_files(plan, {table.name: table for table in tables}, cells)
+    freshness.replace_all(config, made_from, files)
+    return f"Tables are in {config.results / 'tables'}, and the report is {config.results / 'report/index.html'}"
+
+
+def _witnesses(plan: Plan) -> Iterator[tuple[str, Formula, list[str]]]:
+    for family in plan.config.families:
+        upper = plan.ledger.upper(family)
+        if not upper.witness:
+            continue
+        steps = describe(upper.derivation) if upper.derivation else []
+        yield witness_name(family), upper.witness, [f"minimally unsatisfiable, {family}", str(upper.reason), *steps]
+        if family == enforcer_family(family):
+            name = f"{witness_name(family.with_stairway(()))}_enforcer"
+            yield name, enforcer_of(upper.witness), [f"a ({family.name})-enforcer"]
+    for progress in plan.store:
+        if progress.witness:
+            yield case_witness_name(progress.case), progress.witness, [f"minimally unsatisfiable, {progress.case}"]

@@ -1,0 +1,93 @@
+"""A table, and its forms as CSV, Markdown, LaTeX and plain text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["plain", "found", "timeout", "lemma", "pending", "error", "blank"]
+
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "∞": r"$\infty$",
+    "μ": r"$\mu$",
+    "†": r"$^\dagger$",
+}
+_LATEX_STYLES = {"found": r"\textbf{%s}", "timeout": r"\textit{%s}", "lemma": r"\textsc{%s}", "error": r"\texttt{%s}"}
+_MARKDOWN_STYLES = {"found": "**%s**", "timeout": "*%s*"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str = ""
+    kind: Kind = "plain"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    columns: list[str]
+    rows: list[list[Entry]]
+    note: str = ""
+
+    @classmethod
+    def of(cls, name: str, title: str, columns: Sequence[str], rows: Iterable[Iterable[object]], note: str = "") -> "Table":
+        entries = [[each if isinstance(each, Entry) else Entry(str(each)) for each in row] for row in rows]
+        return cls(name, title, list(columns), entries, note)
+
+    def csv(self) -> str:
+        output = io.StringIO()
+        writer = csv.writer(output, lineterminator="\n")
+        writer.writerow(self.columns)
+        writer.writerows([_inert(entry.text) for entry in row] for row in self.rows)
+        return output.getvalue()
+
+    def markdown(self) -> str:
+        def line(texts: Iterable[str]) -> str:
+            return f"| {' | '.join(texts)} |"
+
+        body = [line(_MARKDOWN_STYLES.get(e.kind, "%s") % _markdown(e.text) for e in row) for row in self.rows]
+        head = [line(map(_markdown, self.columns)), line("---" for _ in self.columns)]
+        return "\n".join([f"**{_markdown(self.title)}**", "", *head, *body, "", _markdown(self.note)]).rstrip() + "\n"
+
+    def latex(self) -> str:
+        """A tabular for the booktabs package, to go inside a table of the reader's own."""
+        body = [" & ".join(_LATEX_STYLES.get(e.kind, "%s") % latex(e.text) for e in row) + r" \\" for row in self.rows]
+        lines = [f"% {text}" for text in map(latex, (self.title, self.note)) if text]
+        lines += [rf"\begin{{tabular}}{{l{'r' * (len(self.columns) - 1)}}}", r"\toprule"]
+        lines += [" & ".join(map(latex, self.columns)) + r" \\", r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+        return "\n".join(lines) + "\n"
+
+    def text(self) -> str:
+        lines = [self.columns, *([entry.text for entry in row] for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def latex(text: str) -> str:
+    r"""
+    >>> print(latex("a_b 5% ∞ \\x"))
+    a\_b 5\% $\infty$ \textbackslash{}x
+    """
+    return "".join(_LATEX.get(c) or (c if c.isascii() else "?") for c in " ".join(text.split()))
+
+
+def _markdown(text: str) -> str:
+    return re.sub(r"([\\`*_|<>\[\]&])", r"\\\1", " ".join(text.split()))
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

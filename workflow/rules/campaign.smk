@@ -1,0 +1,27 @@
+rule solve:
+    """One slice of work. Its results go to the store; the output only says how it ended."""
+    output:
+        ending=feed.markers / "{job}.ended",
+    wildcard_constraints:
+        job=r"su[0-9a-f-]+",
+    params:
+        python=feed.python,
+        results=feed.results,
+        # Not a `log:`, which Snakemake would delete when it takes over a running job.
+        log=lambda wildcards: feed.controller.board.log(wildcards.job),
+    message:
+        "Job {wildcards.job}, log {params.log}"
+    shell:
+        "code=0; {params.python:q} -m smallunsat.campaign.worker {params.results:q} {wildcards.job:q}"
+        " >> {params.log:q} 2>&1 || code=$?; echo exit $code > {output.ending:q}"
+
+
+rule campaign:
+    """Ends when no case is left that can be worked on. Its inputs grow as results come in."""
+    input:
+        from_queue(feed, finish_sentinel=FINISHED),
+    output:
+        touch(feed.markers / "campaign"),
+    localrule: True
+    message:
+        "No case is left to work on"

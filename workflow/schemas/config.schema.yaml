@@ -1,0 +1,77 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: A smallunsat campaign. config/README.md explains each key.
+type: object
+additionalProperties: false
+required: [searches]
+properties:
+  searches:
+    type: array
+    minItems: 1
+    maxItems: 1000
+    items:
+      type: object
+      additionalProperties: false
+      required: [family, max_clauses]
+      properties:
+        family: {type: [string, array]}
+        stairway: {type: [string, array, integer]}
+        max_clauses: {$ref: "#/$defs/clauses"}
+        min_clauses: {$ref: "#/$defs/clauses"}
+        variables:
+          type: [integer, array]
+          minimum: 1
+          minItems: 1
+          items: {type: integer, minimum: 1}
+        strategy: {enum: [auto, basic, rows, reductions]}
+        engine: {enum: [auto, lift, sms, smsg]}
+        detect_blocked: {enum: [true, false, both]}
+        finer_splits: {type: boolean}
+        partial:
+          type: object
+          additionalProperties: false
+          required: [clauses]
+          properties:
+            clauses: {type: array, minItems: 1, maxItems: 33, items: {$ref: "#/$defs/literals"}}
+            closed: {$ref: "#/$defs/literals"}
+  limits:
+    type: object
+    additionalProperties: false
+    properties:
+      slice: {$ref: "#/$defs/amount"}
+      budget: {$ref: "#/$defs/amount"}
+      save_interval: {$ref: "#/$defs/amount"}
+      split_after: {$ref: "#/$defs/amount"}
+      memory: {$ref: "#/$defs/amount"}
+      max_memory: {$ref: "#/$defs/amount"}
+      retries: {type: integer, minimum: 0}
+  cluster:
+    type: object
+    additionalProperties: false
+    properties:
+      slots: {type: integer, minimum: 1}
+      queue: {$ref: "#/$defs/name"}
+      partition: {$ref: "#/$defs/name"}
+      queues:
+        type: array
+        minItems: 1
+        items:
+          type: object
+          additionalProperties: false
+          required: [name]
+          properties:
+            name: {$ref: "#/$defs/name"}
+            max_time: {$ref: "#/$defs/amount"}
+            max_memory: {$ref: "#/$defs/amount"}
+      account: {$ref: "#/$defs/name"}
+      memory_resource: {$ref: "#/$defs/name"}
+      parallel_environment: {$ref: "#/$defs/name"}
+      extra_flags: {type: [string, array], items: {type: [string, integer]}}
+      setup: {type: string}
+      poll_interval: {$ref: "#/$defs/amount"}
+  smsg: {type: string, minLength: 1}
+  results: {type: string, minLength: 1}
+$defs:
+  amount: {type: [string, integer]}
+  clauses: {type: integer, minimum: 1, maximum: 33}
+  literals: {type: array, items: {type: integer, minimum: -32, maximum: 32}}
+  name: {type: [string, integer], pattern: "^[^\\s-]\\S*$"}
