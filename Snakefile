@@ -1,5 +1,4 @@
-"""Finds the smallest unsatisfiable formulas that config/config.yaml asks for."""
-
+# Finds the smallest unsatisfiable formulas that config/config.yaml asks for.
 from smallunsat.paths import RULES
 
 

@@ -47,7 +47,11 @@ def solve(
 
 
 def verify(
-    formula: FormulaSource, family: Numbers | None = None, *, stairway: Numbers | None = None, enforcer: bool = False
+    formula: FormulaSource,
+    family: Numbers | None = None,
+    *,
+    stairway: Numbers | None = None,
+    enforcer: bool = False,
 ) -> verifier.Verdict:
     """Checks a DIMACS file or a list of clauses.
 
@@ -56,11 +60,17 @@ def verify(
     """
     if stairway and family is None:
         raise InputError("a stairway needs a family, which says how wide a full clause is")
-    return verifier.verify(_formula(formula), None if family is None else Family.parse(family, stairway), enforcer)
+    return verifier.verify(
+        _formula(formula), None if family is None else Family.parse(family, stairway), enforcer
+    )
 
 
 def construct(
-    family: Numbers, *, stairway: Numbers | None = None, axioms: Iterable[FormulaSource] = (), merge: bool = False
+    family: Numbers,
+    *,
+    stairway: Numbers | None = None,
+    axioms: Iterable[FormulaSource] = (),
+    merge: bool = False,
 ) -> Formula | None:
     """The smallest formula that disjunctive splitting derives; None if it derives none.
 
@@ -68,7 +78,9 @@ def construct(
     (257, None)
     """
     parsed = Family.parse(family, stairway)
-    given = [checked_axiom(_formula(axiom), parsed, f"axiom {number}") for number, axiom in enumerate(axioms, 1)]
+    given = [
+        checked_axiom(_formula(axiom), parsed, f"axiom {number}") for number, axiom in enumerate(axioms, 1)
+    ]
     built = construct_formula(parsed, given, merge)
     return built[0] if built else None
 
@@ -92,7 +104,9 @@ def _formula(source: FormulaSource) -> Formula:
     return formula
 
 
-def _frame(table: Callable[[Plan], Table], config_path: str | Path, store: str | Path | None) -> "pd.DataFrame":
+def _frame(
+    table: Callable[[Plan], Table], config_path: str | Path, store: str | Path | None
+) -> "pd.DataFrame":
     import pandas as pd
 
     config = load_config([config_path])

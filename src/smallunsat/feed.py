@@ -81,7 +81,9 @@ class Feed:
         self._ready += (str(self.markers / f"{job.name}.ended") for job in adopted)
         self._is_running = True
         self._workflow.execution_settings.queue_input_wait_time = POLL_SECONDS
-        logger.info(f"{len(self.controller.plan.open_cases)} cases are open, and {self._slots} slots take them.")
+        logger.info(
+            f"{len(self.controller.plan.open_cases)} cases are open, and {self._slots} slots take them."
+        )
 
     def finish(self) -> None:
         shutil.rmtree(self.markers, ignore_errors=True)
@@ -90,7 +92,9 @@ class Feed:
         text, has_failed = closing_words(self.controller.plan)
         print(text, flush=True)
         if has_failed:
-            raise WorkflowError("Some cases failed; see above. Mend the cause and run the same command again.")
+            raise WorkflowError(
+                "Some cases failed; see above. Mend the cause and run the same command again."
+            )
 
     def abort(self) -> None:
         """Asks the jobs to save and end, as nothing is left to look after them."""

@@ -184,10 +184,8 @@ def _site(document: Document) -> Site:
     if len(routing) > 1:
         raise document.error(("cluster", routing[1]), f"says the same as `{routing[0]}`; keep one of them")
     entries = given.pop("queues", []) + [{"name": given.pop(key)} for key in routing if key != "queues"]
-    queues = tuple(
-        Queue(**_amounts(document, ("cluster", "queues", index), entry) | {"name": str(entry["name"])})
-        for index, entry in enumerate(entries)
-    )
+    parsed = (_amounts(document, ("cluster", "queues", index), entry) for index, entry in enumerate(entries))
+    queues = tuple(Queue(str(entry.pop("name")), **entry) for entry in parsed)
     flags = given.pop("extra_flags", [])
     with _at(document, ("cluster", "extra_flags")):
         flags = shlex.split(flags) if isinstance(flags, str) else flags

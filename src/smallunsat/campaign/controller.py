@@ -17,7 +17,8 @@ from smallunsat.units import format_duration
 
 REFRESH_SECONDS = 10
 _CAUSES = {
-    OUT_OF_MEMORY: "MemoryError|bad_alloc|OUT_OF_MEMORY|oom.kill|exceeded memory|Cannot allocate memory|failed to map segment",
+    OUT_OF_MEMORY: "MemoryError|bad_alloc|OUT_OF_MEMORY|oom.kill|[Ee]xceeded.* memory|"
+    "[Cc]annot allocate|failed to map segment|h_vmem limit exceeded",
     "disk full": "No space left|quota exceeded",
     "refused by the scheduler": "^refused",
     "stuck in the queue": "^stuck",
@@ -27,7 +28,9 @@ _CAUSES = {
 
 
 class Controller:
-    def __init__(self, config: Config, say: Callable[[str], None], clock: Callable[[], float] = time.time) -> None:
+    def __init__(
+        self, config: Config, say: Callable[[str], None], clock: Callable[[], float] = time.time
+    ) -> None:
         self.config, self._say, self._clock = config, say, clock
         self.board = JobBoard(config.results)
         self.store = Store.load(config.store)
@@ -38,6 +41,7 @@ class Controller:
         self._called_off: dict[str, set[str]] = {}
         self._saves: dict[str, int] = {}
         self._next_refresh = 0.0
+        self._is_starving = False
         self._lock: IO[str] | None = None
 
     def has_work(self) -> bool:
@@ -46,7 +50,9 @@ class Controller:
     def take_charge(self) -> list[Job]:
         """Locks the folder and tidies up after earlier runs. Returns the jobs that may still be running."""
         self._lock = hold_lock(self.config.results)
-        for name in set(self.store.names()) - {name for name, record in self.store.records.items() if record.final}:
+        for name in set(self.store.names()) - {
+            name for name, record in self.store.records.items() if record.final
+        }:
             self.store.read(name)
         self._set_damaged_aside()
         for job in self.board.jobs():
@@ -57,6 +63,10 @@ class Controller:
                 self.active[job.name] = job
         self.plan = Plan(self.config, self.store)
         return list(self.active.values())
+
+    def close(self) -> None:
+        if self._lock:
+            self._lock.close()
 
     def step(self, ended: dict[str, str], slots: int) -> list[Job]:
         """Takes in the jobs that ended, with how they did. Returns new jobs for the free slots."""
@@ -70,10 +80,11 @@ class Controller:
             self._next_refresh = self._clock() + REFRESH_SECONDS
             self._call_off_needless()
             jobs = Packer(self.plan, self.active.values(), self.since).jobs(slots - len(self.active))
-        for job in jobs:
-            self.board.post(job)
-            self.active[job.name] = job
-        self._share_out(slots - len(self.active))
+            for job in jobs:
+                self.board.post(job)
+                self.active[job.name] = job
+            self._is_starving = Packer(self.plan, self.active.values(), self.since).has_starving_search()
+        self._share_out(max(slots - len(self.active), self._is_starving))
         return jobs
 
     def _set_damaged_aside(self) -> None:
@@ -95,7 +106,9 @@ class Controller:
     def _settle(self, job: Job, ending: str) -> None:
         record = self.store.read(job.name)
         self._set_damaged_aside()
-        never_began = EVERYTHING in self._called_off.get(job.name, ()) and not self.board.claim(job.name).exists()
+        never_began = (
+            EVERYTHING in self._called_off.get(job.name, ()) and not self.board.claim(job.name).exists()
+        )
         if not (record and record.final) and not never_began:
             self._record_failure(job, ending)
         elif record and not record.attempts and job.name not in self._called_off:
@@ -115,11 +128,15 @@ class Controller:
         detail = "; ".join([ending.strip(), *last_words.splitlines()[-1:]])
         # The case at hand takes the blame. If the job never got to one, all that it began with do.
         blamed = [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case] or [
-            task for task in job.tasks if task.level == min(t.level for t in job.tasks if t.search == task.search)
+            task
+            for task in job.tasks
+            if task.level == min(t.level for t in job.tasks if t.search == task.search)
         ]
         name, failure = f"{job.name}-failed", Failure(cause, detail, str(log), job.memory)
         attempts = (
-            Attempt(name, task.case, task.engine, "", ENGINES[task.engine].tree, self._clock(), failure=failure)
+            Attempt(
+                name, task.case, task.engine, "", ENGINES[task.engine].tree, self._clock(), failure=failure
+            )
             for task in blamed
         )
         self.store.write(name, Record(tuple(attempts)))
@@ -129,8 +146,13 @@ class Controller:
         before, self.plan = self.plan, Plan(self.config, self.store)
         for family in self.config.families:
             lower, upper = self.plan.ledger.lower(family), self.plan.ledger.upper(family)
-            if (lower.value, upper.value) != (before.ledger.lower(family).value, before.ledger.upper(family).value):
-                self._say(f"  {family}: {f'{lower} to {upper}' if lower.value < upper.value else f'exactly {lower}'}")
+            if (lower.value, upper.value) != (
+                before.ledger.lower(family).value,
+                before.ledger.upper(family).value,
+            ):
+                self._say(
+                    f"  {family}: {f'{lower} to {upper}' if lower.value < upper.value else f'exactly {lower}'}"
+                )
         closed = sum(progress.is_closed for progress in self.store)
         spent = format_duration(sum(progress.cpu_seconds for progress in self.store))
         self._say(f"Progress: {closed} cases closed, {len(self.plan.open_cases)} open, {spent} of CPU time")
@@ -149,7 +171,7 @@ class Controller:
             self.board.call_off(name, known)
 
     def _share_out(self, idle: int) -> None:
-        """With slots idle, long-running jobs are ended early so that their cubes can be split."""
+        """With slots idle or a search waiting, long-running jobs are ended early to be dealt out anew."""
         now = self._clock()
         for name in self.active.keys() - self._started.keys():
             if self.board.claim(name).exists():

@@ -48,15 +48,16 @@ class CrossChecker:
         """The whole case, or with `cubes` that many random parts of a "none". Raises on a disagreement."""
         first = {attempt.engine for attempt in progress.attempts}
         engine = self.engine or ("sms" if "lift" in first else "lift")
+        stored = "found" if progress.witness else "none"
         parts = [(progress.case, WHOLE)]
         if cubes and progress.is_none and engine != "lift":
             parts = self._sample(progress.case, engine, cubes)
         for case, cube in parts:
             solution = solve_case(case, engine, self.options, self.timeout, cube)
-            if solution.status not in ("timeout", progress.status(budget=0)):
+            if solution.status not in ("timeout", stored):
                 self._record(case, cube, solution)
                 raise ContradictionError(
-                    f"DISAGREEMENT on {case}: the store says {progress.status(budget=0)} ({', '.join(sorted(first))}), "
+                    f"DISAGREEMENT on {case}: the store says {stored} ({', '.join(sorted(first))}), "
                     f"but {engine} says {solution.status}. Both are in the store now, and no run goes on "
                     "until `smallunsat forget` has set one aside."
                 )
@@ -78,4 +79,6 @@ class CrossChecker:
         name, witness = new_job_name(), next(iter(solution.witnesses), None)
         attempt = Attempt(name, case, solution.engine, VERSION, ENGINES[solution.engine].tree, time.time())
         outcome = replace(attempt, witness=witness) if witness else replace(attempt, closed=(cube,))
-        self.store.write(name, Record((replace(outcome, cpu_seconds=solution.cpu_seconds, host=this_host()),)))
+        self.store.write(
+            name, Record((replace(outcome, cpu_seconds=solution.cpu_seconds, host=this_host()),))
+        )

@@ -58,9 +58,13 @@ class Document:
     def _convert(self, node: yaml.Node, location: Location, line: int) -> Any:
         self.places[location] = f"{self.name}, line {line + 1}"
         if len(self.places) > MAX_VALUES or len(location) > MAX_DEPTH:
-            raise self.error(location[:1], f"more than {MAX_VALUES:,} values, or nested over {MAX_DEPTH} deep")
+            raise self.error(
+                location[:1], f"more than {MAX_VALUES:,} values, or nested over {MAX_DEPTH} deep"
+            )
         if isinstance(node, yaml.SequenceNode):
-            return [self._convert(item, (*location, i), item.start_mark.line) for i, item in enumerate(node.value)]
+            return [
+                self._convert(item, (*location, i), item.start_mark.line) for i, item in enumerate(node.value)
+            ]
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, location)
         if node.tag.endswith(":null"):
@@ -74,7 +78,9 @@ class Document:
         for key, value in node.value:
             name, line = str(key.value).strip(), key.start_mark.line
             if name in lines:
-                raise InputError(f"{self.name}, line {line + 1}: '{name}' is already set on line {lines[name] + 1}")
+                raise InputError(
+                    f"{self.name}, line {line + 1}: '{name}' is already set on line {lines[name] + 1}"
+                )
             lines[name] = line
             converted = self._convert(value, (*location, name), line)
             if name == "<<" and isinstance(converted, dict):

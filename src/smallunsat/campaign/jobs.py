@@ -3,7 +3,7 @@
 import json
 import os
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -52,10 +52,13 @@ class Job:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Job":
         tasks = (
-            Task(**task | {"case": Case.from_json(task["case"]), "cubes": tuple(map(Cube.from_json, task["cubes"]))})
+            Task(
+                **task
+                | {"case": Case.from_json(task["case"]), "cubes": tuple(map(Cube.from_json, task["cubes"]))}
+            )
             for task in data["tasks"]
         )
-        return cls(**data | {"tasks": tuple(tasks)})
+        return replace(cls(**data), tasks=tuple(tasks))
 
 
 @dataclass(frozen=True)

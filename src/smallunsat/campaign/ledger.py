@@ -13,7 +13,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import meets_profile
 from smallunsat.theory.splitting import is_within_bounds
 
-_ADVICE = "Nothing was deleted. Find the faulty engine or host with `smallunsat crosscheck`, then `smallunsat forget` it."
+_ADVICE = "Nothing was deleted. Find the faulty engine or host, then set it aside with `smallunsat forget`."
 
 
 class Ledger:
@@ -26,7 +26,8 @@ class Ledger:
             if lower.value > upper.value:
                 raise ContradictionError(
                     f"CONTRADICTION for {family}: the lower bound {lower} ({lower.reason}) is above "
-                    f"the upper bound {upper} ({upper.reason}).\n{self._suspects(family, upper.value)}{_ADVICE}"
+                    f"the upper bound {upper} ({upper.reason}).\n"
+                    f"{self._suspects(family, upper.value)}{_ADVICE}"
                 )
         built = {(family.k, witness) for family in families if (witness := self._uppers[family].witness)}
         self._check_refutations({*self._uppers.known, *built})
@@ -56,7 +57,7 @@ class Ledger:
     def _suspects(self, family: Family, m: float) -> str:
         refuted = (each for each in self.store if each.is_none and each.case.m == m)
         sources = {
-            f"  {attempt.case}: {attempt.engine} {attempt.version} on {attempt.host.name}, job {attempt.job}\n"
+            f"  {attempt.case}: {attempt.engine} {attempt.version} on {attempt.host.name}\n"
             for progress in refuted
             if progress.case.family.includes(family)
             for attempt in progress.attempts

@@ -27,7 +27,9 @@ class LowerBounds:
                 self._refuted.setdefault((case.m, case.n), []).append(case)
             elif progress.is_none:
                 self._with_rows.add((case.family, case.m, case.n, len(case.partial.closed)))
-        self._steps: dict[Family, list[Bound]] = {family: [_first_bound(family)] for family in _closure(known)}
+        self._steps: dict[Family, list[Bound]] = {
+            family: [_first_bound(family)] for family in _closure(known)
+        }
         # Bounds only rise, and each rests on bounds that stood before it, so no argument is circular.
         while any([self._raise(family) for family in self._steps]):  # noqa: C419 (all get a turn)
             pass
@@ -39,7 +41,11 @@ class LowerBounds:
         last = steps[-1]
         parts = tuple(step.reason for step in steps)
         searched = last.reason.kind == "computed"
-        text = f"no {family} formula has fewer than {last} clauses" if last.value < math.inf else last.reason.text
+        text = (
+            f"no {family} formula has fewer than {last} clauses"
+            if last.value < math.inf
+            else last.reason.text
+        )
         return Bound(last.value, Reason("computed" if searched else "derived", text, parts))
 
     def value(self, family: Family) -> float:
@@ -47,7 +53,9 @@ class LowerBounds:
 
     def cell(self, family: Family, m: int, n: int) -> Reason | None:
         """Why the cell is empty, by an argument that does not need smaller m to be refuted."""
-        cases = [c for key in ((m, n), (m, None)) for c in self._refuted.get(key, []) if c.family.includes(family)]
+        cases = [
+            c for key in ((m, n), (m, None)) for c in self._refuted.get(key, []) if c.family.includes(family)
+        ]
         if cases:
             case = min(cases, key=lambda each: each.family != family)
             if case.family == family:
@@ -55,7 +63,11 @@ class LowerBounds:
             return Reason("derived", f"m={m} n={n}: {family} is part of {case.family}", (_computed(case),))
         if is_below_mu1(family, m, n):
             size = least_mu1_size(family)
-            fact = f"its smallest formula has at least {size} clauses" if size < math.inf else "it has no formula"
+            fact = (
+                f"its smallest formula has at least {size} clauses"
+                if size < math.inf
+                else "it has no formula"
+            )
             return Reason("derived", f"m={m} n={n} is MU(1), where by disjunctive splitting {fact}")
         return None
 
@@ -70,7 +82,9 @@ class LowerBounds:
         if item.split and not item.is_finer and self._has_finer(item.case):
             parts = _all(map(self.item, item.finer()))
             if parts is not None:
-                return Reason("derived", f"n={item.n} {item.profile}: its {len(parts)} sub-cases are empty", parts)
+                return Reason(
+                    "derived", f"n={item.n} {item.profile}: its {len(parts)} sub-cases are empty", parts
+                )
         return None
 
     def _has_finer(self, case: Case) -> bool:
@@ -96,7 +110,9 @@ class LowerBounds:
             return Bound(m + 1, reason)
         wider = max((other for other in self._steps if other.includes(family)), key=self.value)
         if self.value(wider) > m:
-            return Bound(self.value(wider), Reason("derived", f"{family} is part of {wider}", (self[wider].reason,)))
+            return Bound(
+                self.value(wider), Reason("derived", f"{family} is part of {wider}", (self[wider].reason,))
+            )
         if reason := self._by_balance(family, m) or self._by_stairways(family, m):
             return Bound(m + 1, reason)
         return None
@@ -107,7 +123,9 @@ class LowerBounds:
             return None
         if not cells:
             return Reason("derived", f"m={m}: the occurrences need as many variables as there are clauses")
-        parts = tuple({reason.parts[0].cases if reason.parts else reason.text: reason for reason in cells}.values())
+        parts = tuple(
+            {reason.parts[0].cases if reason.parts else reason.text: reason for reason in cells}.values()
+        )
         searched = any(part.kind == "computed" for part in parts)
         return Reason("computed" if searched else "derived", f"m={m}: every cell is empty", parts)
 
@@ -140,7 +158,9 @@ class LowerBounds:
         rest, q = counting.without_top_degree(family), family.frequent
         if self.value(rest) <= m or any(self.value(each) + q <= m for each in stairways):
             return None
-        text = f"m={m}: a literal of degree {q} would leave a smaller stairway formula; without one it is {rest}"
+        text = (
+            f"m={m}: a literal of degree {q} would leave a smaller stairway formula; without one it is {rest}"
+        )
         return Reason("derived", text, tuple(self[each].reason for each in (*stairways, rest)))
 
 
@@ -162,7 +182,9 @@ def _first_bound(family: Family) -> Bound:
         text = f"every (k,s)-formula with s <= k is satisfiable, so every {family} formula is (Tovey 1984)"
         return Bound(math.inf, Reason("cited", text))
     fewest = counting.fewest_clauses(family)
-    return Bound(fewest, Reason("derived", f"fewer than {fewest} clauses of {family} cannot exclude every assignment"))
+    return Bound(
+        fewest, Reason("derived", f"fewer than {fewest} clauses of {family} cannot exclude every assignment")
+    )
 
 
 def _stairways(family: Family) -> list[Family]:
@@ -179,4 +201,6 @@ def _closure(families: set[Family]) -> list[Family]:
         if not family.stairway and len(family.bounds) == 2:
             p, q = family.bounds
             found.update(Family(family.k, (min(p, top), top)) for top in range(1, min(q, MAX_CLAUSES)))
-    return sorted(found | {each for family in found if family.rare <= family.k for each in _stairways(family)})
+    return sorted(
+        found | {each for family in found if family.rare <= family.k for each in _stairways(family)}
+    )

@@ -42,7 +42,12 @@ class Item:
         """The sub-cases of a hard-coded-row case. Together they stand for it."""
         assert self.split
         items = (
-            replace(self, case=replace(self.case, partial=partial), profile=f"{self.profile} #{number}", is_finer=True)
+            replace(
+                self,
+                case=replace(self.case, partial=partial),
+                profile=f"{self.profile} #{number}",
+                is_finer=True,
+            )
             for partial, number in _finer_numbers(self.split).items()
         )
         return [item for item in items if has_room(item.case)]
@@ -58,7 +63,9 @@ class Item:
         if not self.split or not set(self.case.partial.closed) < set(case.partial.closed):
             return None
         number = _finer_numbers(self.split).get(case.partial)
-        return replace(self, case=case, profile=f"{self.profile} #{number}", is_finer=True) if number else None
+        return (
+            replace(self, case=case, profile=f"{self.profile} #{number}", is_finer=True) if number else None
+        )
 
 
 @lru_cache(maxsize=256)

@@ -45,9 +45,13 @@ class Packer:
     def is_stalled(self, case: Case) -> bool:
         """Is it out of budget, or failing for good?"""
         progress = self.plan.store[case]
-        failures = [each.failure for each in progress.failures if each.failure and each.started >= self._since]
+        failures = [
+            each.failure for each in progress.failures if each.failure and each.started >= self._since
+        ]
         outgrown = [failure.memory for failure in failures if failure.cause == OUT_OF_MEMORY]
-        if len(failures) - len(outgrown) > self.limits.retries or max(outgrown, default=0) >= self.memory(case):
+        if len(failures) - len(outgrown) > self.limits.retries or max(outgrown, default=0) >= self.memory(
+            case
+        ):
             return True
         try:
             self.plan.config.site.route(self.limits.wall_seconds, self.memory(case))
@@ -63,14 +67,29 @@ class Packer:
         count = min(len(small), max(2, math.ceil(len(small) / SMALL_SEARCHES_PER_JOB)))
         if count + len(large) > slots:
             small, large, count = works, [], slots
-        loads = [[task for work in small[index::count] for task in work.tasks + work.later] for index in range(count)]
+        loads = [
+            [task for work in small[index::count] for task in work.tasks + work.later]
+            for index in range(count)
+        ]
         for index, work in enumerate(large):
             loads += self._spread(work, len(range(index, slots - count, len(large))))
         return [self._job(tasks) for tasks in loads if tasks]
 
+    def has_starving_search(self) -> bool:
+        """Is there a search with work to do, and no job to its name?"""
+        busy = {case.family for case in self._taken}
+        return any(busy.isdisjoint(task.case.family for task in work.tasks) for work in self._works())
+
     def _job(self, tasks: list[Task]) -> Job:
         limits, tasks = self.limits, tasks[:MOST_TASKS_PER_JOB]
-        tasks = [replace(task, allowance=min(task.allowance, limits.slice)) for task in tasks]
+        is_shared = len({task.search for task in tasks}) > 1
+
+        def turn(task: Task) -> float:
+            """In a shared job a case takes turns that double in length, so the others soon get theirs."""
+            spent = self.plan.store[task.case].cpu_seconds
+            return min(limits.slice, max(limits.split_after, spent)) if is_shared else limits.slice
+
+        tasks = [replace(task, allowance=min(task.allowance, turn(task))) for task in tasks]
         memory = max(self.memory(task.case) for task in tasks)
         times = limits.work_seconds, limits.wall_seconds, limits.save_interval
         # A node need not have the PATH of the machine that plans.
@@ -111,15 +130,21 @@ class Packer:
                 complete = len(more) == len(level.items)
             if tasks:
                 spent = [self.plan.store[item.case] for item in levels[0].items]
-                is_small = len(tasks) < 100 and not any(each.attempts or each.case in self._taken for each in spent)
+                is_small = len(tasks) < 100 and not any(
+                    each.attempts or each.case in self._taken for each in spent
+                )
                 works.append(_Work(tasks, later, is_small))
         # The search that has had least goes first.
-        return sorted(works, key=lambda work: sum(self.plan.store[task.case].cpu_seconds for task in work.tasks))
+        return sorted(
+            works, key=lambda work: sum(self.plan.store[task.case].cpu_seconds for task in work.tasks)
+        )
 
     def _live_levels(self, plan: SearchPlan) -> list[Level]:
         levels = []
         for level in plan.levels:
-            items = [item for item in level.items if item.case in self._taken or not self.is_stalled(item.case)]
+            items = [
+                item for item in level.items if item.case in self._taken or not self.is_stalled(item.case)
+            ]
             if items:
                 levels.append(Level(level.m, items))
             if len(items) < len(level.items) and plan.needs_smaller_refuted:

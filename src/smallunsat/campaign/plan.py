@@ -48,7 +48,9 @@ class Plan:
     def __init__(self, config: Config, store: Store, also: Iterable[Family] = ()) -> None:
         """`also` names families to keep bounds for, besides those searched."""
         self.config, self.store = config, store
-        searches = list(dict.fromkeys([*(a for s in config.searches for a in axiom_searches(s)), *config.searches]))
+        searches = list(
+            dict.fromkeys([*(a for s in config.searches for a in axiom_searches(s)), *config.searches])
+        )
         self.ledger = Ledger(store, [*also, *(search.family for search in searches)])
         self._listed: dict[Case, Item] = {}
         self.searches = [SearchPlan(search, self._levels(search)) for search in searches]
@@ -87,7 +89,9 @@ class Plan:
             items = [item for item in items_of(search, m) if not (is_auto and self.ledger.lowers.item(item))]
             self._listed |= {item.case: item for item in items}
             if len(self._listed) > MAX_PLANNED_CASES:
-                raise InputError(f"searches: {family} takes the plan past the limit of {MAX_PLANNED_CASES:,} cases")
+                raise InputError(
+                    f"searches: {family} takes the plan past the limit of {MAX_PLANNED_CASES:,} cases"
+                )
             if unsettled := [item for item in items if not self.store[item.case].is_closed]:
                 levels.append(Level(m, unsettled))
             if any(self.store[item.case].witness for item in items):
@@ -104,7 +108,9 @@ def axiom_searches(search: Search) -> list[Search]:
         return []
     runs = [(1,) * length for length in range(1, min(family.frequent + 1, AXIOM_CLAUSES) + 1)]
     stairways = runs + [(family.k - 1, *run) for run in runs if len(run) < family.frequent]
-    return [replace(search, family=family.with_stairway(each), max_clauses=AXIOM_CLAUSES) for each in stairways]
+    return [
+        replace(search, family=family.with_stairway(each), max_clauses=AXIOM_CLAUSES) for each in stairways
+    ]
 
 
 def _recognised(case: Case) -> Item:

@@ -21,7 +21,10 @@ class Progress:
     def closed(self) -> dict[str, list[Cube]]:
         """For each search tree. Cubes of different trees say nothing about each other."""
         trees = dict.fromkeys(attempt.tree for attempt in self.attempts)
-        return {tree: merged(c for each in self.attempts if each.tree == tree for c in each.closed) for tree in trees}
+        return {
+            tree: merged(c for each in self.attempts if each.tree == tree for c in each.closed)
+            for tree in trees
+        }
 
     @cached_property
     def refuting_trees(self) -> list[str]:
@@ -86,7 +89,9 @@ class Progress:
         cubes = []
         for gap in gaps([*self.closed.get(tree, []), *(taken or [])]):
             inside = keys[bisect_left(keys, gap.start.key) : bisect_left(keys, gap.end.key)]
-            start = max(gap.start, cuts.get(gap.start.key, gap.start), key=lambda position: len(position.text))
+            start = max(
+                gap.start, cuts.get(gap.start.key, gap.start), key=lambda position: len(position.text)
+            )
             cubes += Cube(start, gap.end).cut_at(cuts[key] for key in inside)
         return cubes
 

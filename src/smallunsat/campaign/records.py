@@ -70,7 +70,7 @@ class Attempt:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Attempt":
-        parsed = {
+        parsed: dict[str, Any] = {
             "case": Case.from_json(data["case"]),
             "closed": tuple(map(Cube.from_json, data["closed"])),
             "open": tuple(map(Cube.from_json, data["open"])),

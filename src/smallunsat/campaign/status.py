@@ -58,7 +58,11 @@ class Status:
 def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
     """Without a board, it describes the store alone."""
     store, budget = plan.store, plan.config.limits.budget
-    jobs = [job for job in board.jobs() if not (r := store.records.get(job.name)) or not r.final] if board else []
+    jobs = (
+        [job for job in board.jobs() if not (r := store.records.get(job.name)) or not r.final]
+        if board
+        else []
+    )
     beats = [board.heartbeat(job.name) for job in jobs] if board else []
     running = [beat.case for beat in beats if beat and beat.is_fresh]
 
@@ -107,7 +111,7 @@ def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
 
 
 def _seconds_left(plan: Plan, items: list[Item]) -> float | None:
-    """Each m is taken to cost more than the one before by the factor last seen, and past that, to be half done.
+    """Each m is taken to cost more by the factor last seen, and once past that, to be half done.
 
     With nothing to go by but an open case, its closed share is used, which is a far worse guide.
     """

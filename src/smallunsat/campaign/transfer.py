@@ -28,7 +28,8 @@ def store_at(path: Path) -> Store:
 
 def merge(target: Path, sources: list[Store]) -> int:
     """Copies in the records that are new, after checking that all agree. Returns how many."""
-    store, incoming = Store.load(target), {}
+    store = Store.load(target)
+    incoming: dict[str, Record] = {}
     for source in sources:
         if source.damaged:
             raise InputError(f"{next(iter(source.damaged.values()))}; nothing was merged")
@@ -69,7 +70,9 @@ def export(config: Config, store: Store, archive: Path) -> int:
     """Writes a .tar.gz whose bytes depend only on its contents. Returns the number of files."""
     files = {"config.yaml": json.dumps(config.source, indent=2).encode() + b"\n"}
     files["results/store/FORMAT"] = (store.root / "FORMAT").read_bytes()
-    files |= {f"results/store/records/{store.path(name).name}": r.to_bytes() for name, r in store.records.items()}
+    files |= {
+        f"results/store/records/{store.path(name).name}": r.to_bytes() for name, r in store.records.items()
+    }
     for folder in ("tables", "witnesses", "report"):
         paths = (path for path in (config.results / folder).glob("[!.]*") if path.is_file())
         files |= {f"results/{folder}/{path.name}": path.read_bytes() for path in paths}

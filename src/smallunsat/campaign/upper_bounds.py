@@ -40,9 +40,15 @@ class UpperBounds:
         # Axioms are used only if they beat plain MU(1).
         for formula, derivation in filter(None, (_built(family, ()), _built(family, axioms))):
             used = [node.axiom for node in steps_of(derivation) if node.axiom and node.size > 1]
-            source = f"the empty clause and {len(used)} found formula{'s' * (len(used) > 1)}" if used else "the empty clause"
+            source = (
+                f"the empty clause and {len(used)} found formula{'s' * (len(used) > 1)}"
+                if used
+                else "the empty clause"
+            )
             parts = tuple(self.known[family.k, axiom] for axiom in used)
-            reason = Reason("derived", f"disjunctive splitting from {source} gives {len(formula)} clauses", parts)
+            reason = Reason(
+                "derived", f"disjunctive splitting from {source} gives {len(formula)} clauses", parts
+            )
             bounds.append(Bound(len(formula), reason, formula, derivation))
         return min(bounds, key=lambda bound: bound.value, default=UNKNOWN)
 

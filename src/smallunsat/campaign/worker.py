@@ -28,6 +28,8 @@ from smallunsat.processes import STOP_SIGNALS, cpu_seconds, peak_megabytes
 from smallunsat.version import VERSION
 
 LOOK_SECONDS = 1.0
+# A finished case is saved this soon, as other work may hinge on it.
+NEWS_SECONDS = 2.0
 
 
 class Worker:
@@ -37,7 +39,7 @@ class Worker:
         self.attempts: list[Attempt] = []
         self.signalled = False
         now = time.monotonic()
-        self._deadline, self._next_save = now + job.work_seconds, now + job.save_interval
+        self._deadline, self._last_save = now + job.work_seconds, now
         self._next_look = self._next_beat = now
         self._called_off: set[str] = set()
 
@@ -57,7 +59,7 @@ class Worker:
                 ceilings[task.search] = min(ceiling, task.level + (not spares_level))
             if attempt and attempt.failure and attempt.failure.cause == OUT_OF_MEMORY:
                 break
-            if attempt and (attempt.witness or self.is_time_to_save()):
+            if attempt and (attempt.witness or time.monotonic() >= self._last_save + NEWS_SECONDS):
                 self.save()
         self.store.write(self.job.name, Record(tuple(self.attempts)))
 
@@ -66,7 +68,9 @@ class Worker:
         if now >= self._next_look:
             self._next_look = now + LOOK_SECONDS
             self._called_off = self.board.called_off(self.job.name)
-        return now < self._deadline and not self.signalled and not {EVERYTHING, task.case.id} & self._called_off
+        return (
+            now < self._deadline and not self.signalled and not {EVERYTHING, task.case.id} & self._called_off
+        )
 
     def beat(self, task: Task) -> None:
         if time.monotonic() >= self._next_beat:
@@ -75,10 +79,10 @@ class Worker:
                 self.board.beat(self.job.name, task.case)
 
     def is_time_to_save(self) -> bool:
-        return time.monotonic() >= self._next_save
+        return time.monotonic() >= self._last_save + self.job.save_interval
 
     def save(self, *current: Attempt) -> None:
-        self._next_save = time.monotonic() + self.job.save_interval
+        self._last_save = time.monotonic()
         try:
             self.store.write(self.job.name, Record((*self.attempts, *current), final=False))
         except OSError as error:
@@ -94,7 +98,9 @@ class _Effort:
         self.engine = ENGINES[task.engine]
         self.closed: list[Cube] = []
         self.open = list(task.cubes)
-        self.attempt = Attempt(worker.job.name, task.case, task.engine, VERSION, self.engine.tree, time.time())
+        self.attempt = Attempt(
+            worker.job.name, task.case, task.engine, VERSION, self.engine.tree, time.time()
+        )
         self._cpu, self._wall = cpu_seconds(), time.monotonic()
 
     def run(self) -> Attempt:

@@ -21,7 +21,9 @@ from smallunsat.report.table import Table
 
 def config_of(arguments: Namespace) -> Config:
     if not arguments.config and not DEFAULT_CONFIG.exists():
-        raise InputError(f"{DEFAULT_CONFIG} is not here; give --config, or make a folder with `smallunsat init`")
+        raise InputError(
+            f"{DEFAULT_CONFIG} is not here; give --config, or make a folder with `smallunsat init`"
+        )
     return load_config(arguments.config or [DEFAULT_CONFIG])
 
 
@@ -59,7 +61,11 @@ def plan(arguments: Namespace) -> int:
         return 0
     columns = ["family", "stairway", "m", "n", "profile", "engine", "status"]
     if cases:
-        print(Table.of("", "", columns, (["any" if c[key] is None else c[key] for key in columns] for c in cases)).text())
+        print(
+            Table.of(
+                "", "", columns, (["any" if c[key] is None else c[key] for key in columns] for c in cases)
+            ).text()
+        )
     print(f"{len(cases)} cases are open. A witness or a better bound may spare those with larger m.")
     return 0
 

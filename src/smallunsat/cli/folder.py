@@ -9,7 +9,11 @@ from smallunsat.paths import TEMPLATE
 def init(arguments: Namespace) -> int:
     """The rules stay in the package, so an upgrade reaches every folder. No file is overwritten."""
     folder = arguments.folder
-    sources = [TEMPLATE / "Snakefile", *(TEMPLATE / "config").glob("*.*"), *(TEMPLATE / "profiles").glob("*/*.yaml")]
+    sources = [
+        TEMPLATE / "Snakefile",
+        *(TEMPLATE / "config").glob("*.*"),
+        *(TEMPLATE / "profiles").glob("*/*.yaml"),
+    ]
     for source in sorted(sources):
         target = folder / source.relative_to(TEMPLATE)
         if target.exists():
@@ -21,5 +25,7 @@ def init(arguments: Namespace) -> int:
     for name in ("sge", "slurm"):
         if not (folder / name).exists():
             (folder / name).symlink_to(f"profiles/{name}")
-    print(f"Ready. Edit {folder / 'config/config.yaml'}, then: cd {shlex.quote(str(folder))} && snakemake --cores 2")
+    print(
+        f"Ready. Look over config/config.yaml there, then: cd {shlex.quote(str(folder))} && snakemake --cores 2"
+    )
     return 0

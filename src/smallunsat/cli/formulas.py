@@ -31,12 +31,16 @@ def solve(arguments: Namespace) -> int:
     for number in STOP_SIGNALS:
         signal.signal(number, lambda number, _: signals.append(number))
     options = Options(find_all=arguments.all, smsg=arguments.smsg or "smsg")
-    solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=lambda: bool(signals))
+    solution = solve_case(
+        case, arguments.engine, options, arguments.timeout, interrupted=lambda: bool(signals)
+    )
     if arguments.json:
         print(json.dumps(asdict(solution)))
         return 0
     classes = f", {len(solution.witnesses)} classes" if arguments.all else ""
-    print(f"c {case}: {solution.status}{classes} ({solution.engine}, {format_duration(solution.cpu_seconds)})")
+    print(
+        f"c {case}: {solution.status}{classes} ({solution.engine}, {format_duration(solution.cpu_seconds)})"
+    )
     for witness in solution.witnesses:
         print(format_dimacs(witness), end="")
     return 0
@@ -50,7 +54,10 @@ def encode(arguments: Namespace) -> int:
     else:
         print(text, end="")
     partition = " ".join(map(str, graph.partition))
-    print(f"To solve it with SMS: smsg -v {graph.vertices} --initial-partition {partition} --qcir FILE", file=sys.stderr)
+    print(
+        f"To solve it with SMS: smsg -v {graph.vertices} --initial-partition {partition} --qcir FILE",
+        file=sys.stderr,
+    )
     return 0
 
 
@@ -62,7 +69,9 @@ def verify(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps({**asdict(verdict), "holds": verdict.holds}))
         return 0 if verdict.holds else 1
-    claim = ("an enforcer" if arguments.enforcer else "a minimally unsatisfiable formula") + (f" of {family}" if family else "")
+    claim = ("an enforcer" if arguments.enforcer else "a minimally unsatisfiable formula") + (
+        f" of {family}" if family else ""
+    )
     print(f"{display_name(arguments.file)}: {verdict.variables} variables, {verdict.clauses} clauses")
     print(f"It is {claim}." if verdict.holds else f"It is NOT {claim}:")
     for problem in verdict.problems:

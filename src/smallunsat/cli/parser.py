@@ -29,7 +29,9 @@ def _count(text: str) -> int:
 
 
 def build_parser() -> ArgumentParser:
-    parser = ArgumentParser("smallunsat", description="Smallest unsatisfiable k-CNF formulas.", epilog=_EXIT_CODES)
+    parser = ArgumentParser(
+        "smallunsat", description="Smallest unsatisfiable k-CNF formulas.", epilog=_EXIT_CODES
+    )
     parser.add_argument("--version", action="version", version=f"smallunsat {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -66,25 +68,37 @@ def build_parser() -> ArgumentParser:
     sub.add_argument("--decide", action="store_true", help="only say whether a formula can be derived")
 
     sub = command("doctor", "site", "Try the cluster with one tiny job.", "config")
-    sub.add_argument("--profile", "--scheduler", dest="profile", help="sge, slurm or drmaa (default: detected)")
-    sub.add_argument("--timeout", type=_seconds, default=300, metavar="T", help="how long to wait (default: 5m)")
+    sub.add_argument(
+        "--profile", "--scheduler", dest="profile", help="sge, slurm or drmaa (default: detected)"
+    )
+    sub.add_argument(
+        "--timeout", type=_seconds, default=300, metavar="T", help="how long to wait (default: 5m)"
+    )
     sub = command("crosscheck", "stores", "Solve closed cases again with a second engine.", "config", "smsg")
     sub.add_argument("family", nargs="?", metavar="FAMILY", help="default: all")
     sub.add_argument("--stairway", metavar="S")
     sub.add_argument("-m", type=int, help="only cases with this many clauses")
-    sub.add_argument("--case", action="append", default=[], metavar="ID", help="only this case, as in cases.csv")
+    sub.add_argument(
+        "--case", action="append", default=[], metavar="ID", help="only this case, as in cases.csv"
+    )
     sub.add_argument("--sample", type=_count, metavar="N", help="only N random cases")
     sub.add_argument("--cubes", type=_count, default=0, metavar="N", help="only N random cubes of each case")
     sub.add_argument("--seed", type=int, default=0)
     sub.add_argument("--engine", choices=list(ENGINES), help="default: sms after lift, otherwise lift")
-    sub.add_argument("--timeout", type=_seconds, default=60, metavar="T", help="for each check (default: 60s)")
+    sub.add_argument(
+        "--timeout", type=_seconds, default=60, metavar="T", help="for each check (default: 60s)"
+    )
     sub = command("merge", "stores", "Copy other stores' results into this one.", "config")
     sub.add_argument("sources", nargs="+", type=Path, metavar="STORE", help="a store, or a folder with one")
     sub = command("export", "stores", "Write an archive for publication, with checksums.", "config")
-    sub.add_argument("archive", nargs="?", type=Path, default=Path("smallunsat-results.tar.gz"), metavar="FILE")
+    sub.add_argument(
+        "archive", nargs="?", type=Path, default=Path("smallunsat-results.tar.gz"), metavar="FILE"
+    )
     sub = command("forget", "stores", "Set aside the attempts of a faulty engine or host.", "config")
     sub.add_argument("--engine", choices=list(ENGINES))
-    sub.add_argument("--engine-version", "--version", dest="version", metavar="V", help="as `explain` prints it")
+    sub.add_argument(
+        "--engine-version", "--version", dest="version", metavar="V", help="as `explain` prints it"
+    )
     sub.add_argument("--host", metavar="NAME")
     return parser
 
@@ -92,13 +106,21 @@ def build_parser() -> ArgumentParser:
 def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
     if "family" in options:
         sub.add_argument("family", metavar="FAMILY", help=_FAMILY)
-        sub.add_argument("--stairway", metavar="S", help="how many literals each short clause lacks, like 2,1")
+        sub.add_argument(
+            "--stairway", metavar="S", help="how many literals each short clause lacks, like 2,1"
+        )
     if "cell" in options:
         sub.add_argument("-m", type=int, required=True, help="the number of clauses")
-        sub.add_argument("--no-blocked", action="store_true", help="turn blocked-clause detection off (sms, smsg)")
+        sub.add_argument(
+            "--no-blocked", action="store_true", help="turn blocked-clause detection off (sms, smsg)"
+        )
     if "config" in options:
-        sub.add_argument("--config", "--configfile", action="append", metavar="FILE", help="default: config/config.yaml")
-        sub.add_argument("--store", type=Path, metavar="DIR", help="default: store in the config's results folder")
+        sub.add_argument(
+            "--config", "--configfile", action="append", metavar="FILE", help="default: config/config.yaml"
+        )
+        sub.add_argument(
+            "--store", type=Path, metavar="DIR", help="default: store in the config's results folder"
+        )
     if "smsg" in options:
         sub.add_argument("--smsg", metavar="PATH", help="the smsg program (default: on PATH)")
     if "json" in options:

@@ -32,12 +32,20 @@ def crosscheck(arguments: Namespace) -> int:
         raise InputError(f"{store.root} has no closed case that fits and was solved by another engine")
     if arguments.sample is not None:
         chosen = chance.sample(chosen, min(arguments.sample, len(chosen)))
-    checker = CrossChecker(store, arguments.engine, Options(smsg=arguments.smsg or config.smsg), arguments.timeout, chance)
+    checker = CrossChecker(
+        store, arguments.engine, Options(smsg=arguments.smsg or config.smsg), arguments.timeout, chance
+    )
     outcomes = []
     for check in (check for item in chosen for check in checker.check(store[item.case], arguments.cubes)):
-        cube = "" if check.cube == WHOLE else f", cube {check.cube.start.text or 'start'} to {check.cube.end.text}"
+        cube = (
+            ""
+            if check.cube == WHOLE
+            else f", cube {check.cube.start.text or 'start'} to {check.cube.end.text}"
+        )
         outcome = "agrees" if check.agrees else "ran out of time"
-        print(f"{check.case}{cube}: {check.engine} {outcome} ({format_duration(check.cpu_seconds)})", flush=True)
+        print(
+            f"{check.case}{cube}: {check.engine} {outcome} ({format_duration(check.cpu_seconds)})", flush=True
+        )
         outcomes.append(check.agrees)
     print(f"{sum(outcomes)} checks agree, {outcomes.count(False)} ran out of time, none disagrees.")
     return 0
@@ -77,9 +85,13 @@ def forget(arguments: Namespace) -> int:
     # A running campaign would go on trusting what it has read.
     with hold_lock(arguments.store.parent if arguments.store else config.results):
         store = store_of(arguments, config)
-        count = transfer.forget(store, lambda a: all(w in (None, fact) for w, fact in zip(wanted, facts(a), strict=True)))
+        count = transfer.forget(
+            store, lambda a: all(w in (None, fact) for w, fact in zip(wanted, facts(a), strict=True))
+        )
     if not count:
-        present = sorted({"{} {} on {}".format(*facts(attempt)) for attempt in store.attempts if attempt.version})
+        present = sorted(
+            {"{} {} on {}".format(*facts(attempt)) for attempt in store.attempts if attempt.version}
+        )
         raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
-    print(f"{count} attempts are set aside in {store.aside(transfer.FORGOTTEN, '').parent}. The next run redoes them.")
+    print(f"{count} attempts are set aside in {store.root / 'set-aside'}. The next run redoes them.")
     return 0

@@ -105,7 +105,11 @@ class Dispatcher:
         if watch.id is None and not self.board.claim(name).exists():
             return self._submit(name, watch)
         watch.missing_since = watch.missing_since or time.monotonic()
-        if watch.id and (ending := self.scheduler.ending(watch.id)) and watch.missing_since + 1 < time.monotonic():
+        if (
+            watch.id
+            and (ending := self.scheduler.ending(watch.id))
+            and watch.missing_since + 1 < time.monotonic()
+        ):
             return ending
         is_overdue = time.monotonic() - watch.missing_since > GRACE_SECONDS
         return "vanished from the queue without a record" if is_overdue else None

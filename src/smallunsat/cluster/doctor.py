@@ -35,20 +35,28 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
     yield Finding(f"the config is valid, with {len(config.searches)} searches")
     scheduler = scheduler or detect_scheduler()
     if not scheduler:
-        yield Finding("neither qsub nor sbatch is on PATH", "log in to a submit host, or use `snakemake --cores N`")
+        yield Finding(
+            "neither qsub nor sbatch is on PATH", "log in to a submit host, or use `snakemake --cores N`"
+        )
         return
     if missing := [command for command in SCHEDULERS[scheduler].commands if not shutil.which(command)]:
-        yield Finding(f"{', '.join(missing)}: not on PATH", "log in to a submit host, or load the scheduler's module")
+        yield Finding(
+            f"{', '.join(missing)}: not on PATH", "log in to a submit host, or load the scheduler's module"
+        )
         return
     config.results.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix="doctor-", dir=config.results, ignore_cleanup_errors=True) as folder:
+    with tempfile.TemporaryDirectory(
+        prefix="doctor-", dir=config.results, ignore_cleanup_errors=True
+    ) as folder:
         dispatcher = Dispatcher(scheduler, config.site, Path(folder), say=lambda _: None)
         try:
             with open(Path(folder, "lock"), "w") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX)
             dispatcher.scheduler.listing()
         except OSError as error:
-            yield Finding(f"{config.results} cannot be locked: {error.strerror}", "put `results` on another file system")
+            yield Finding(
+                f"{config.results} cannot be locked: {error.strerror}", "put `results` on another file system"
+            )
             return
         except SchedulerError as error:
             yield Finding(str(error), "check that the scheduler is up and that its environment is loaded")
@@ -59,11 +67,15 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
 
 def _try_job(config: Config, dispatcher: Dispatcher, patience: float) -> Finding:
     engines = ["lift", "sms", *{search.engine for search in config.searches} & {"smsg"}]
-    tasks = tuple(Task(_TINY_CASE, engine, (WHOLE,), 60, search=index) for index, engine in enumerate(engines))
+    tasks = tuple(
+        Task(_TINY_CASE, engine, (WHOLE,), 60, search=index) for index, engine in enumerate(engines)
+    )
     limits, name = config.limits, new_job_name()
     # It asks for the time and memory of a real job, so that the same queue has to take it.
     smsg = shutil.which(config.smsg) or config.smsg
-    dispatcher.board.post(Job(name, tasks, 60, limits.wall_seconds, limits.save_interval, limits.memory, smsg))
+    dispatcher.board.post(
+        Job(name, tasks, 60, limits.wall_seconds, limits.save_interval, limits.memory, smsg)
+    )
     deadline, endings = time.monotonic() + patience, {}
     try:
         while not (endings := dispatcher.poll([name])) and time.monotonic() < deadline:
@@ -79,9 +91,13 @@ def _try_job(config: Config, dispatcher: Dispatcher, patience: float) -> Finding
         return Finding(f"a test job ran {', '.join(engines)} on {host.name} ({host.cpu_model})")
     if endings[name].startswith(("refused", "stuck")):
         keys = "queue, account, memory_resource, parallel_environment and extra_flags"
-        return Finding(endings[name], f"check cluster.{keys}, and limits.slice and memory, against the site's rules")
+        return Finding(
+            endings[name], f"check cluster.{keys}, and limits.slice and memory, against the site's rules"
+        )
     if not log.exists():
-        return Finding(f"the job left no log ({endings[name]})", "work in a folder that the nodes can see and write")
+        return Finding(
+            f"the job left no log ({endings[name]})", "work in a folder that the nodes can see and write"
+        )
     last_words = " | ".join(log.read_text(errors="replace").strip().splitlines()[-4:])
     return Finding(
         f"the test job failed ({endings[name]}): {last_words}",

@@ -44,9 +44,13 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         super().__init__(workflow, logger)
 
     def run_job(self, job: Any) -> None:
-        """Only notes the job. The poll submits it, once the scheduler's list shows that it is not there yet."""
-        if missing := [command for command in self._dispatcher.scheduler.commands if not shutil.which(command)]:
-            raise WorkflowError(f"{', '.join(missing)}: not on PATH. Run this on a submit host of the cluster.")
+        """Only notes the job. The poll submits it, unless the scheduler has it already."""
+        if missing := [
+            command for command in self._dispatcher.scheduler.commands if not shutil.which(command)
+        ]:
+            raise WorkflowError(
+                f"{', '.join(missing)}: not on PATH. Run this on a submit host of the cluster."
+            )
         self._unfinished.add(job.wildcards.job)
         self.report_job_submission(SubmittedJobInfo(job=job, external_jobid=job.wildcards.job))
         self._has_news = True

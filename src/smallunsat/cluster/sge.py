@@ -5,6 +5,7 @@ import re
 import shlex
 import sys
 from pathlib import Path
+from typing import ClassVar
 from xml.etree import ElementTree
 
 from smallunsat.campaign.jobs import Job
@@ -12,7 +13,7 @@ from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError, run,
 
 
 class GridEngine(Scheduler):
-    commands = ("qsub", "qstat", "qdel")
+    commands: ClassVar[tuple[str, ...]] = ("qsub", "qstat", "qdel")
 
     def flags(self, job: Job) -> list[str]:
         site = self.site
@@ -55,7 +56,9 @@ class GridEngine(Scheduler):
 
     def ending(self, job_id: str) -> str | None:
         # A job can have failed with exit_status 0, so both fields count.
-        fields = dict(re.findall(r"^(failed|exit_status)\s+(.*\S)", try_run("qacct", "-j", job_id), re.MULTILINE))
+        fields = dict(
+            re.findall(r"^(failed|exit_status)\s+(.*\S)", try_run("qacct", "-j", job_id), re.MULTILINE)
+        )
         return ", ".join(f"{name} {' '.join(value.split())}" for name, value in fields.items()) or None
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from smallunsat.campaign.jobs import Job
 from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError, run, try_run
 
-_HOPELESS = re.compile(r"PartitionTimeLimit|PartitionConfig|BadConstraints|Invalid(Account|QOS)|PerJob|launch failed")
+_HOPELESS = re.compile(
+    r"PartitionTimeLimit|PartitionConfig|BadConstraints|Invalid(Account|QOS)|PerJob|launch failed"
+)
 _UNFINISHED = ("PENDING", "RUNNING", "COMPLETING", "CONFIGURING")
 WARNING_SECONDS = 15
 # Slurm may warn up to a minute early, which would eat a short slice.
@@ -31,7 +33,9 @@ class Slurm(Scheduler):
 
     def listing(self) -> dict[str, Listed]:
         jobs = {}
-        for line in run("squeue", "--noheader", "--all", f"--user={self.user}", "--format=%i|%T|%r|%j").splitlines():
+        for line in run(
+            "squeue", "--noheader", "--all", f"--user={self.user}", "--format=%i|%T|%r|%j"
+        ).splitlines():
             if line.count("|") < 3:
                 raise SchedulerError(f"squeue: unreadable line {line[:200]!r}")
             job_id, state, reason, name = line.split("|", 3)
@@ -49,7 +53,9 @@ class Slurm(Scheduler):
 
     def ending(self, job_id: str) -> str | None:
         # The controller remembers a job for some minutes, also where there is no accounting.
-        shown = re.search(r"JobState=(\S+).*?\sExitCode=(\S+)", try_run("scontrol", "show", "job", job_id), re.DOTALL)
+        shown = re.search(
+            r"JobState=(\S+).*?\sExitCode=(\S+)", try_run("scontrol", "show", "job", job_id), re.DOTALL
+        )
         if shown:
             state, code = shown.groups()
         else:

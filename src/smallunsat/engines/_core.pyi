@@ -23,6 +23,16 @@ def canonical(clauses: Sequence[int], /) -> list[int]: ...
 class Propagator:
     """What python-sat expects of an external propagator."""
 
-    def __init__(self, rows: int, columns: int, pinned: int, cell_sizes: Sequence[int], k: int, stairway: Sequence[int], placed: bool, /) -> None: ...
+    def __init__(
+        self,
+        rows: int,
+        columns: int,
+        pinned: int,
+        cell_sizes: Sequence[int],
+        k: int,
+        stairway: Sequence[int],
+        placed: bool,
+        /,
+    ) -> None: ...
     def check_model(self, model: Sequence[int], /) -> bool: ...
     def add_clause(self) -> list[int]: ...

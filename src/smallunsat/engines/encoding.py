@@ -42,7 +42,9 @@ class Encoding:
         self.variables, self.columns = range(1, case.n + 1), range(case.m)
         self.literals = [sign * variable for variable in self.variables for sign in (1, -1)]
         self._top = min(self.family.frequent, case.m) + 1
-        self.degree = {x: circuit.count([self.holds(x, j) for j in self.columns], self._top) for x in self.literals}
+        self.degree = {
+            x: circuit.count([self.holds(x, j) for j in self.columns], self._top) for x in self.literals
+        }
         self.width = [
             circuit.count([self.holds(x, j) for x in self.literals], self.family.k + 1) for j in self.columns
         ]
@@ -123,7 +125,9 @@ class Encoding:
                 if self.holds(x, j) == FALSE:
                     continue
                 others = (other for other in self.columns if other != j and self.holds(-x, other) != FALSE)
-                partners = [self.circuit.all_of([self.holds(-x, o), -clashes_elsewhere(x, j, o)]) for o in others]
+                partners = [
+                    self.circuit.all_of([self.holds(-x, o), -clashes_elsewhere(x, j, o)]) for o in others
+                ]
                 self.circuit.require(-self.holds(x, j), *partners)
 
     def double_clashes(self) -> dict[tuple[int, int], int]:

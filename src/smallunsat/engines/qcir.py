@@ -17,10 +17,14 @@ class Graph:
         self.case = case
         # Hard-coded literals come first. The least graph pairs the others from the outside in.
         pinned, free = range(1, case.partial.size + 1), range(case.partial.size + 1, case.n + 1)
-        self.literals = [sign * x for x in pinned for sign in (1, -1)] + [*free] + [-x for x in reversed(free)]
+        self.literals = (
+            [sign * x for x in pinned for sign in (1, -1)] + [*free] + [-x for x in reversed(free)]
+        )
         self.vertices = len(self.literals) + case.m
         self.edges = {edge: number for number, edge in enumerate(combinations(range(self.vertices), 2), 1)}
-        self.partition = [size for size in [1] * 2 * len(pinned) + [2 * len(free)] + column_cells(case) if size]
+        self.partition = [
+            size for size in [1] * 2 * len(pinned) + [2 * len(free)] + column_cells(case) if size
+        ]
         self.rows = RowTree(case, self.literals, column_cells(case), ones_first=False)
         self._vertex = {literal: vertex for vertex, literal in enumerate(self.literals)}
 
@@ -60,5 +64,7 @@ class Graph:
             rows = self.rows.rows_at(steps)
             options = self.rows.children(rows)
             last = circuit.any_of([is_row(len(rows), options[child]) for child in children])
-            alternatives.append(circuit.all_of([last, *(is_row(depth, row) for depth, row in enumerate(rows))]))
+            alternatives.append(
+                circuit.all_of([last, *(is_row(depth, row) for depth, row in enumerate(rows))])
+            )
         return alternatives

@@ -49,7 +49,15 @@ class SmsEngine(Engine):
         self._require_enough_occurrences()
         self._require_neighbours_in_order()
         self._solver.connect_propagator(
-            _core.Propagator(2 * case.n, case.m, 2 * case.partial.size, self._cells, case.family.k, case.family.stairway, short_first)
+            _core.Propagator(
+                2 * case.n,
+                case.m,
+                2 * case.partial.size,
+                self._cells,
+                case.family.k,
+                case.family.stairway,
+                short_first,
+            )
         )
         for entry in range(1, entries + 1):
             self._solver.observe(entry)
@@ -100,7 +108,9 @@ class SmsEngine(Engine):
             self._circuit.require(-tied, first, -second)
             tied = self._circuit.all_of([tied, self._circuit.any_of([-first, second])])
 
-    def _visit(self, steps: Steps, rows: list[Row], assumed: list[int], cube: Cube, listener: Listener) -> None:
+    def _visit(
+        self, steps: Steps, rows: list[Row], assumed: list[int], cube: Cube, listener: Listener
+    ) -> None:
         depth, start = len(steps), cube.start.steps
         end = () if cube.end == END else cube.end.steps[: len(cube.end.key)]
         on_start = depth < len(start) and start[:depth] == steps
@@ -116,7 +126,9 @@ class SmsEngine(Engine):
         last = end[depth][0] + (depth + 1 < len(end)) if on_end else len(children)
         for child in range(first, last):
             entries = [sign * self._entry(x, j) for x, j, sign in self._rows.entries(depth, children[child])]
-            self._visit((*steps, (child, len(children))), [*rows, children[child]], assumed + entries, cube, listener)
+            self._visit(
+                (*steps, (child, len(children))), [*rows, children[child]], assumed + entries, cube, listener
+            )
 
     def _settle(self, steps: Steps, assumed: list[int], listener: Listener) -> bool:
         """Searches a node. Returns False if it is too hard and has to be split."""

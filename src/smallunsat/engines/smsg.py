@@ -92,7 +92,13 @@ class SmsgEngine(Engine):
         with tempfile.TemporaryDirectory(prefix="smallunsat-") as folder:
             source, log = Path(folder, "case.qcir"), Path(folder, "output")
             source.write_text(graph.qcir(cube, self._asks_minimality))
-            command = [self._program, "-v", str(graph.vertices), "--initial-partition", *map(str, graph.partition)]
+            command = [
+                self._program,
+                "-v",
+                str(graph.vertices),
+                "--initial-partition",
+                *map(str, graph.partition),
+            ]
             command += ["--qcir", str(source), *["--all-graphs"] * self.options.find_all]
             with log.open("w") as output:
                 code = self._wait(command, output.fileno(), go_on)

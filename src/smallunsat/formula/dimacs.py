@@ -48,7 +48,9 @@ def parse_dimacs(text: str, name: str = "input") -> Formula:
                     raise refuse(number, f"more clauses than the {m} declared on line {header_line}")
                 stray_zero = True
             elif abs(literal) > n:
-                raise refuse(number, f"variable {abs(literal)} is above the {n} declared on line {header_line}")
+                raise refuse(
+                    number, f"variable {abs(literal)} is above the {n} declared on line {header_line}"
+                )
             elif literal:
                 clause.append(literal)
             else:

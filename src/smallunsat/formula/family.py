@@ -24,7 +24,7 @@ class Family:
     @classmethod
     def parse(cls, family: object, stairway: object = None) -> "Family":
         if isinstance(family, Family):
-            family, stairway = family.name, family.stairway if stairway is None else stairway
+            return cls.parse(family.name, family.stairway if stairway is None else stairway)
         numbers = _numbers(family)
         if numbers is None or len(numbers) not in (2, 3):
             raise InputError(f"'{family}' is not a family; write k,s or k,p,q, like 3,4 or 3,1,3")
@@ -33,9 +33,13 @@ class Family:
         k, *bounds = numbers
         steps = [] if stairway is None else _numbers(stairway)
         if steps is None:
-            raise InputError(f"'{stairway}' is not a stairway; write the lacking literals per clause, like 2,1")
+            raise InputError(
+                f"'{stairway}' is not a stairway; write the lacking literals per clause, like 2,1"
+            )
         if not all(1 <= step < k for step in steps):
-            raise InputError(f"stairway '{stairway}': a short clause lacks between 1 and k-1 = {k - 1} literals")
+            raise InputError(
+                f"stairway '{stairway}': a short clause lacks between 1 and k-1 = {k - 1} literals"
+            )
         return cls(k, tuple(sorted(bounds)), tuple(sorted(steps, reverse=True)))
 
     @property

@@ -42,7 +42,12 @@ def verify(formula: Formula, family: Family | None = None, enforcer: bool = Fals
     satisfiable = assignment is not None
     needless = None if satisfiable else _needless_clause(formula)
     verdict = Verdict(
-        len(variables(formula)), len(formula), satisfiable, not satisfiable and not needless, assignment, needless
+        len(variables(formula)),
+        len(formula),
+        satisfiable,
+        not satisfiable and not needless,
+        assignment,
+        needless,
     )
     if family:
         verdict.problems += _shape_problems(formula, family)
@@ -54,7 +59,9 @@ def verify(formula: Formula, family: Family | None = None, enforcer: bool = Fals
         if not forced:
             verdict.problems.append("no literal is true in every satisfying assignment")
         elif not verdict.enforced:
-            verdict.problems.append(f"it forces {_words(forced)}, but no negation of these may occur once more")
+            verdict.problems.append(
+                f"it forces {_words(forced)}, but no negation of these may occur once more"
+            )
     elif assignment is not None:
         verdict.problems.append(f"it is satisfiable, by {_words(assignment) or 'the empty assignment'}")
     elif needless:
@@ -151,7 +158,8 @@ def _shape_problems(formula: Formula, family: Family) -> list[str]:
         clauses.append(f"its stairway is ({_words(stairway, ',')}), not ({family.stairway_name})")
     degree = degrees(formula)
     crowded = [
-        f"variable {x} has {degree[x]} positive and {degree[-x]} negative occurrences, too many for ({family.name})"
+        f"variable {x} has {degree[x]} positive and {degree[-x]} negative occurrences, "
+        f"too many for ({family.name})"
         for x in variables(formula)
         if not family.allows(degree[x], degree[-x])
     ]

@@ -39,7 +39,9 @@ def bounds_table(plan: Plan) -> Table:
 def shown_items(plan: Plan) -> list[Item]:
     """Leaves out work that was begun and then turned out not to be needed, unless it failed or timed out."""
     budget = plan.config.limits.budget
-    return [i for i in plan.items if i.case in plan.open_cases or plan.store[i.case].status(budget) != "pending"]
+    return [
+        i for i in plan.items if i.case in plan.open_cases or plan.store[i.case].status(budget) != "pending"
+    ]
 
 
 def cells_of(item: Item, progress: Progress) -> list[int]:

@@ -16,7 +16,9 @@ def stamp(config: Config, store: Store) -> str:
 
 def is_fresh(config: Config) -> bool:
     made_from, files = _read(config)
-    return made_from == stamp(config, Store(config.store)) and all((config.results / f).exists() for f in files)
+    return made_from == stamp(config, Store(config.store)) and all(
+        (config.results / f).exists() for f in files
+    )
 
 
 def replace_all(config: Config, made_from: str, files: dict[str, str | bytes]) -> None:

@@ -4,7 +4,10 @@ from smallunsat.formula.cnf import Formula, variables
 
 
 def matrix(formula: Formula) -> list[list[str]]:
-    return [["+" if x in clause else "-" if -x in clause else "" for clause in formula] for x in variables(formula)]
+    return [
+        ["+" if x in clause else "-" if -x in clause else "" for clause in formula]
+        for x in variables(formula)
+    ]
 
 
 def matrix_text(formula: Formula) -> str:

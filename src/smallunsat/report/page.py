@@ -38,7 +38,9 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
             "lower": lower,
             "upper": upper,
             "meaning": meaning(family, lower.value, upper.value),
-            "reasons": _cut([*reason_lines(lower.reason, plan.store, 0), *reason_lines(upper.reason, plan.store, 0)]),
+            "reasons": _cut(
+                [*reason_lines(lower.reason, plan.store, 0), *reason_lines(upper.reason, plan.store, 0)]
+            ),
             "matrix": matrix_text(upper.witness) if upper.witness else "",
         }
         for family in families
@@ -46,7 +48,10 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
     ]
     attempts = [attempt for attempt in plan.store.attempts if attempt.version]
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters |= {"base64": lambda data: base64.b64encode(data).decode(), "duration": format_duration}
+    environment.filters |= {
+        "base64": lambda data: base64.b64encode(data).decode(),
+        "duration": format_duration,
+    }
     html = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
         bounds=bounds,
         tables=tables,
@@ -62,7 +67,9 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
         versions=[f"smallunsat {VERSION}", *(f"{name} {version(name)}" for name in _LIBRARIES)],
         engines=sorted({f"{attempt.engine} {attempt.version}" for attempt in attempts}),
         cpus=sorted({attempt.host.cpu_model for attempt in attempts}),
-        config=yaml.safe_dump(plan.config.source, sort_keys=False, default_flow_style=None, allow_unicode=True),
+        config=yaml.safe_dump(
+            plan.config.source, sort_keys=False, default_flow_style=None, allow_unicode=True
+        ),
         most=MOST_LINES,
     )
     pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in (*heat_maps, *charts, *derivations)}
@@ -70,5 +77,7 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
 
 
 def _cut(lines: list[str]) -> str:
-    more = [f"... and {len(lines) - MOST_LINES} more lines; `smallunsat explain` prints all"] * (len(lines) > MOST_LINES)
+    more = [f"... and {len(lines) - MOST_LINES} more lines; `smallunsat explain` prints all"] * (
+        len(lines) > MOST_LINES
+    )
     return "\n".join(lines[:MOST_LINES] + more)

@@ -60,10 +60,20 @@ def sizes_beside_paper(plan: Plan) -> Table:
         elif ours == cited:
             verdict = Entry("same")
         else:
-            verdict = Entry("sharper", "found") if ours[0] > cited[0] or ours[1] < cited[1] else Entry("open", "pending")
+            verdict = (
+                Entry("sharper", "found")
+                if ours[0] > cited[0] or ours[1] < cited[1]
+                else Entry("open", "pending")
+            )
         rows.append([family.name, family.stairway_name, size_text(*ours), size_text(*cited), verdict])
     note = "The paper's values are cited. With stairway (2), the smallest enforcer has one clause fewer."
-    return Table.of("paper_sizes", "Sizes beside the paper's", ["family", "stairway", "here", "paper", "verdict"], rows, note)
+    return Table.of(
+        "paper_sizes",
+        "Sizes beside the paper's",
+        ["family", "stairway", "here", "paper", "verdict"],
+        rows,
+        note,
+    )
 
 
 def times_beside_paper(plan: Plan, grids: list[Grid]) -> Table:
@@ -80,7 +90,11 @@ def _times(plan: Plan, grids: list[Grid]) -> Iterator[tuple[str, float, str]]:
     for family, items in groupby(plan.items, key=lambda item: item.family):
         is_settled = plan.ledger.lower(family).value == plan.ledger.upper(family).value
         if is_settled and not family.stairway and family.name in _TOTAL_TIMES:
-            yield f"{family}, all cases", sum(plan.store[i.case].cpu_seconds for i in items), _TOTAL_TIMES[family.name]
+            yield (
+                f"{family}, all cases",
+                sum(plan.store[i.case].cpu_seconds for i in items),
+                _TOTAL_TIMES[family.name],
+            )
     for grid in (grid for grid in grids if grid.family == Family(3, (4,))):
         for (m, n), (*_, timing) in grid.cells.items():
             if timing.kind == "plain" and n in _CELL_TIMES.get(m, {}):

@@ -28,7 +28,13 @@ matplotlib.rcParams.update({"axes.spines.top": False, "axes.spines.right": False
 SHORTEST = 0.001
 MOST_LINES = 10
 MOST_HOSTS = 30
-_FILLS = {"lemma": "#e4e7eb", "timeout": "#f6c177", "error": "#f4a6a6", "pending": "#ffffff", "found": "#a9d3f5"}
+_FILLS = {
+    "lemma": "#e4e7eb",
+    "timeout": "#f6c177",
+    "error": "#f4a6a6",
+    "pending": "#ffffff",
+    "found": "#a9d3f5",
+}
 
 
 @dataclass(frozen=True)
@@ -66,9 +72,19 @@ def heat_map(grid: Grid) -> Plot:
     for (m, n), (*_, timing) in grid.cells.items():
         heat = float(scale(max(timing.seconds, SHORTEST)))
         fill = _FILLS.get(timing.kind) or colours(0.12 + 0.88 * heat)
-        axes.add_artist(Rectangle((m - 0.5, n - 0.5), 1, 1, facecolor=fill, edgecolor="#c5cad1", linewidth=0.5))
+        axes.add_artist(
+            Rectangle((m - 0.5, n - 0.5), 1, 1, facecolor=fill, edgecolor="#c5cad1", linewidth=0.5)
+        )
         ink = "white" if timing.kind == "plain" and heat > 0.55 else "black"
-        axes.text(m, n, "found" if timing.kind == "found" else timing.text, ha="center", va="center", size=8, color=ink)
+        axes.text(
+            m,
+            n,
+            "found" if timing.kind == "found" else timing.text,
+            ha="center",
+            va="center",
+            size=8,
+            color=ink,
+        )
     axes.set(xticks=grid.ms, yticks=grid.ns, xlabel="clauses m", ylabel="variables n")
     axes.set(xlim=(grid.ms[0] - 0.5, grid.ms[-1] + 0.5), ylim=(grid.ns[-1] + 0.5, grid.ns[0] - 0.5))
     return Plot.of(f"heat_{grid.family.slug}", str(grid.family), figure)
@@ -80,14 +96,20 @@ def time_by_m(plan: Plan) -> Plot:
     for (family, m), items in groupby(plan.items, key=lambda item: (item.family, item.m)):
         progresses = [plan.store[item.case] for item in items]
         if all(progress.is_closed for progress in progresses):
-            series.setdefault(family, {})[m] = max(SHORTEST, sum(progress.cpu_seconds for progress in progresses))
+            series.setdefault(family, {})[m] = max(
+                SHORTEST, sum(progress.cpu_seconds for progress in progresses)
+            )
     for family in sorted(series, key=lambda family: -sum(series[family].values()))[:MOST_LINES]:
-        axes.plot(list(series[family]), list(series[family].values()), marker="o", markersize=3.5, label=str(family))
+        axes.plot(
+            list(series[family]), list(series[family].values()), marker="o", markersize=3.5, label=str(family)
+        )
     _log_seconds(axes)
     axes.set(xlabel="clauses m")
     if series:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
-    return Plot.of("time_by_m", f"CPU time of each finished m, for the costliest families (up to {MOST_LINES})", figure)
+    return Plot.of(
+        "time_by_m", f"CPU time of each finished m, for the costliest families (up to {MOST_LINES})", figure
+    )
 
 
 def cactus(plan: Plan) -> Plot:
@@ -97,7 +119,13 @@ def cactus(plan: Plan) -> Plot:
         engines = "+".join(sorted({attempt.engine for attempt in progress.attempts}))
         times.setdefault(engines, []).append(max(SHORTEST, progress.cpu_seconds))
     for engine, seconds in sorted(times.items()):
-        axes.plot(np.arange(1, len(seconds) + 1), sorted(seconds), marker=".", markevery=1 + len(seconds) // 200, label=engine)
+        axes.plot(
+            np.arange(1, len(seconds) + 1),
+            sorted(seconds),
+            marker=".",
+            markevery=1 + len(seconds) // 200,
+            label=engine,
+        )
     _log_seconds(axes)
     axes.set(xlabel="cases closed within that time")
     if times:
@@ -136,12 +164,24 @@ def derivation_picture(family: Family, derivation: Derivation) -> Plot:
     axes.set_axis_off()
     for node in nodes:
         uses = " and ".join(f"{len(half.filled)} of F{nodes.index(half.source)}" for half in node.halves)
-        label = f"F{nodes.index(node)} ({','.join(map(str, node.stairway))}): {node.size}" + (f"\n{uses}" if uses else "")
-        box = {"boxstyle": "round", "facecolor": "#eef2f6" if node.halves else "#a9d3f5", "edgecolor": "#7d8894"}
+        label = f"F{nodes.index(node)} ({','.join(map(str, node.stairway))}): {node.size}" + (
+            f"\n{uses}" if uses else ""
+        )
+        box = {
+            "boxstyle": "round",
+            "facecolor": "#eef2f6" if node.halves else "#a9d3f5",
+            "edgecolor": "#7d8894",
+        }
         axes.text(*place[node], label, ha="center", va="center", size=7.5, bbox=box, zorder=2)
         for side, source in enumerate(dict.fromkeys(half.source for half in node.halves)):
             reach = depth[node] - depth[source]
             bend = 0 if reach == 1 else (-1) ** (side + depth[node]) * min(0.9, 3.2 / reach)
-            arrow = {"arrowstyle": "->", "color": "#7d8894", "shrinkA": 12, "shrinkB": 14, "connectionstyle": f"arc3,rad={bend}"}
+            arrow = {
+                "arrowstyle": "->",
+                "color": "#7d8894",
+                "shrinkA": 12,
+                "shrinkB": 14,
+                "connectionstyle": f"arc3,rad={bend}",
+            }
             axes.annotate("", place[node], place[source], arrowprops=arrow, zorder=1)
     return Plot.of(f"derivation_{family.slug}", str(family), figure)

@@ -33,7 +33,9 @@ def publish(config: Config, store: Store) -> str:
         files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
     files |= report_files(plan, {table.name: table for table in tables}, cells)
     freshness.replace_all(config, made_from, files)
-    return f"Tables are in {config.results / 'tables'}, and the report is {config.results / 'report/index.html'}"
+    return (
+        f"Tables are in {config.results / 'tables'}, and the report is {config.results / 'report/index.html'}"
+    )
 
 
 def _witnesses(plan: Plan) -> Iterator[tuple[str, Formula, list[str]]]:
@@ -42,10 +44,18 @@ def _witnesses(plan: Plan) -> Iterator[tuple[str, Formula, list[str]]]:
         if not upper.witness:
             continue
         steps = describe(upper.derivation) if upper.derivation else []
-        yield witness_name(family), upper.witness, [f"minimally unsatisfiable, {family}", str(upper.reason), *steps]
+        yield (
+            witness_name(family),
+            upper.witness,
+            [f"minimally unsatisfiable, {family}", str(upper.reason), *steps],
+        )
         if family == enforcer_family(family):
             name = f"{witness_name(family.with_stairway(()))}_enforcer"
             yield name, enforcer_of(upper.witness), [f"a ({family.name})-enforcer"]
     for progress in plan.store:
         if progress.witness:
-            yield case_witness_name(progress.case), progress.witness, [f"minimally unsatisfiable, {progress.case}"]
+            yield (
+                case_witness_name(progress.case),
+                progress.witness,
+                [f"minimally unsatisfiable, {progress.case}"],
+            )

@@ -14,8 +14,8 @@ from smallunsat.theory.counting import fewest_clauses
 from smallunsat.units import format_duration
 
 _LEGEND = (
-    "A plain time means that no formula exists. t.o.: out of budget. ?: open. lemma: settled without this case. "
-    "Blank: out of bounds. a / b: without / with blocked-clause detection."
+    "A plain time means that no formula exists. t.o.: out of budget. ?: open. lemma: settled without "
+    "this case. Blank: out of bounds. a / b: without / with blocked-clause detection."
 )
 _SHARED = " †: an equal share of one search over all n."
 _SUMMED = " *: the sum over sub-cases."
@@ -55,7 +55,11 @@ def _timing(plan: Plan, items: list[Item], clock: Clock, mark: str = "", sharers
 
 
 def _entry(timings: list[Timing]) -> Entry:
-    return Entry(" / ".join(timing.text for timing in timings), timings[-1].kind) if timings else Entry(kind="blank")
+    return (
+        Entry(" / ".join(timing.text for timing in timings), timings[-1].kind)
+        if timings
+        else Entry(kind="blank")
+    )
 
 
 def _raw(progress: Progress) -> float:
@@ -63,7 +67,9 @@ def _raw(progress: Progress) -> float:
 
 
 def grids(plan: Plan, clock: Clock = _raw) -> Iterator[Grid]:
-    by_family = {family: list(items) for family, items in groupby(shown_items(plan), key=lambda item: item.family)}
+    by_family = {
+        family: list(items) for family, items in groupby(shown_items(plan), key=lambda item: item.family)
+    }
     for family in sorted(plan.config.families):
         items = by_family.get(family, [])
         lower, upper = plan.ledger.lower(family).value, plan.ledger.upper(family).value
@@ -77,7 +83,7 @@ def grids(plan: Plan, clock: Clock = _raw) -> Iterator[Grid]:
             for n in ns:
                 own.setdefault((item.m, n), {})[item.case.detect_blocked] = timing
         cells = {}
-        for m, n in ((m, n) for m in ms for n in family.variable_counts(m)):
+        for m, n in ((size, n) for size in ms for n in family.variable_counts(size)):
             is_settled = m < lower or plan.ledger.lowers.cell(family, m, n)
             timings = [timing for _, timing in sorted(own.get((m, n), {}).items())]
             cells[m, n] = timings or [Timing("lemma" if is_settled else "pending")]
@@ -86,7 +92,10 @@ def grids(plan: Plan, clock: Clock = _raw) -> Iterator[Grid]:
 
 
 def runtime_tables(plan: Plan) -> Iterator[Table]:
-    clocks: list[tuple[str, str, Clock]] = [("", "CPU time", _raw), ("_normalised", "Normalised CPU time", normalised_seconds)]
+    clocks: list[tuple[str, str, Clock]] = [
+        ("", "CPU time", _raw),
+        ("_normalised", "Normalised CPU time", normalised_seconds),
+    ]
     for suffix, what, clock in clocks:
         for grid in grids(plan, clock):
             rows = [[n, *(_entry(grid.cells.get((m, n), [])) for m in grid.ms)] for n in grid.ns]
@@ -119,9 +128,15 @@ def _rows_table(plan: Plan, family: Family, items: list[Item]) -> Table:
         assert item.split
         cells.setdefault((item.m, item.n), {}).setdefault(item.split.label, []).append(item)
     labels = sorted({label for cell in cells.values() for label in cell})
-    rows = [[m, n, *(_both_ways(plan, cell.get(label, [])) for label in labels)] for (m, n), cell in cells.items()]
-    note = f"The numbers in a heading are the degrees of the negations of a singular clause. {_LEGEND}{_SUMMED}"
-    return Table.of(f"rows_{family.slug}", f"CPU time per hard-coded case of {family}", ["m", "n", *labels], rows, note)
+    rows = [
+        [m, n, *(_both_ways(plan, cell.get(label, [])) for label in labels)] for (m, n), cell in cells.items()
+    ]
+    note = (
+        f"The numbers in a heading are the degrees of the negations of a singular clause. {_LEGEND}{_SUMMED}"
+    )
+    return Table.of(
+        f"rows_{family.slug}", f"CPU time per hard-coded case of {family}", ["m", "n", *labels], rows, note
+    )
 
 
 def _profiles_table(plan: Plan, items: list[Item]) -> Table:
@@ -132,5 +147,18 @@ def _profiles_table(plan: Plan, items: list[Item]) -> Table:
         given = [reduction.family.name, reduction.n, reduction.m, reduction.n2, reduction.n3, overlap]
         reduced = [case.n, case.m, len(case.family.stairway), case.surplus or 0, reduction.hard_coded]
         rows.append([*given, *reduced, _both_ways(plan, list(group))])
-    columns = ["family", "n", "m", "n2", "n3", "overlap", "n'", "m'", "2-clauses", "surplus", "hard-coded", "time"]
+    columns = [
+        "family",
+        "n",
+        "m",
+        "n2",
+        "n3",
+        "overlap",
+        "n'",
+        "m'",
+        "2-clauses",
+        "surplus",
+        "hard-coded",
+        "time",
+    ]
     return Table.of("profiles", "CPU time per reduction profile", columns, rows, _LEGEND)

@@ -34,7 +34,13 @@ def size_tables(plan: Plan) -> Iterator[Table]:
     yield from _by_bounds("enforcers", "Size of a smallest %s-enforcer", enforcers, _OPEN)
     rows = [[f.name, f.stairway_name, size(f), _mu1(f)] for f in families if f.stairway]
     columns = ["family", "stairway", "clauses", "in MU(1), at least"]
-    yield Table.of("stairways", "Size of a smallest minimally unsatisfiable formula with a stairway", columns, rows, _OPEN)
+    yield Table.of(
+        "stairways",
+        "Size of a smallest minimally unsatisfiable formula with a stairway",
+        columns,
+        rows,
+        _OPEN,
+    )
 
     in_mu1 = {family.with_stairway(()) for family in families}
     for k in {family.k for family in families if family.k <= _WIDEST_FULL_MU1_TABLE}:
@@ -51,7 +57,11 @@ def _mu1(family: Family) -> str:
 def _by_bounds(name: str, title: str, sizes: dict[Family, str], note: str) -> Iterator[Table]:
     """The last bound goes across, and the other numbers go down."""
     for *down, across in (["k", "s"], ["k", "p", "q"]):
-        texts = {((f.k, *f.bounds[:-1]), f.bounds[-1]): text for f, text in sizes.items() if len(f.bounds) == len(down)}
+        texts = {
+            ((f.k, *f.bounds[:-1]), f.bounds[-1]): text
+            for f, text in sizes.items()
+            if len(f.bounds) == len(down)
+        }
         heads, lasts = sorted({head for head, _ in texts}), sorted({last for _, last in texts})
         rows = [[*head, *(texts.get((head, last), Entry(kind="blank")) for last in lasts)] for head in heads]
         columns, letters = [*down, *(f"{across}={last}" for last in lasts)], [*down, across]

@@ -24,7 +24,13 @@ def meaning(family: Family, lower: float, upper: float) -> str:
     is_enforcer = family == enforcer_family(family)
     subject = "a smallest enforcer has" if is_enforcer else "a smallest formula has"
     low, high = lower - is_enforcer, upper - is_enforcer
-    amount = f"{low:.0f}" if low == high else f"at least {low:.0f}" if high == float("inf") else f"{low:.0f} to {high:.0f}"
+    amount = (
+        f"{low:.0f}"
+        if low == high
+        else f"at least {low:.0f}"
+        if high == float("inf")
+        else f"{low:.0f} to {high:.0f}"
+    )
     return f"{subject} {amount} clauses"
 
 
@@ -48,7 +54,11 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
 def status_table(status: Status) -> Table:
     columns = ["family", "stairway", "lower", "upper", "closed", "open", "running", "timeout", "failed"]
     rows = [
-        [*(getattr(each, column) for column in columns), format_duration(each.cpu_seconds), _left(each.estimated_seconds_left)]
+        [
+            *(getattr(each, column) for column in columns),
+            format_duration(each.cpu_seconds),
+            _left(each.estimated_seconds_left),
+        ]
         for each in status.families
     ]
     return Table.of("status", "Cases per family", [*columns, "CPU time", "left (rough)"], rows)
@@ -66,7 +76,8 @@ def status_text(status: Status) -> str:
 
 def _troubles(status: Status, show_mended: bool) -> list[str]:
     unfinished = [
-        f"  {each.case}: {each.status}, {min(each.closed_share, 0.999):.1%} closed in {format_duration(each.cpu_seconds)}"
+        f"  {each.case}: {each.status}, "
+        f"{min(each.closed_share, 0.999):.1%} closed in {format_duration(each.cpu_seconds)}"
         for each in status.unfinished
     ]
     failures = [
@@ -93,7 +104,9 @@ def explanation(plan: Plan, family: Family) -> str:
     return "\n".join(lines)
 
 
-def reason_lines(reason: Reason, store: Store, depth: int = 1, seen: set[Reason] | None = None) -> Iterator[str]:
+def reason_lines(
+    reason: Reason, store: Store, depth: int = 1, seen: set[Reason] | None = None
+) -> Iterator[str]:
     seen = set() if seen is None else seen
     indent = "  " * depth
     if reason in seen and (reason.parts or reason.cases):
@@ -105,20 +118,32 @@ def reason_lines(reason: Reason, store: Store, depth: int = 1, seen: set[Reason]
         yield from reason_lines(part, store, depth + 1, seen)
     for attempt in (attempt for case in reason.cases for attempt in store[case].attempts):
         source = f"{attempt.engine} {attempt.version} on {attempt.host.name}"
-        outcome = attempt.failure.cause if attempt.failure else "found" if attempt.witness else f"{len(attempt.closed)} cubes closed"
+        outcome = (
+            attempt.failure.cause
+            if attempt.failure
+            else "found"
+            if attempt.witness
+            else f"{len(attempt.closed)} cubes closed"
+        )
         yield f"{indent}  attempt {attempt.job}: {outcome}, {format_duration(attempt.cpu_seconds)}, {source}"
 
 
 def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[str]:
     """The cases of the config's own search, or of the default one, up to the first m past its reach."""
-    own = (s for s in plan.config.searches if s.family == family and not s.partial.clauses and not s.variables)
+    own = (
+        s for s in plan.config.searches if s.family == family and not s.partial.clauses and not s.variables
+    )
     search = next(own, Search(family, lower))
     last = int(min(upper - 1, max(search.max_clauses, lower), MAX_VARIABLES + 1))
     for m in range(lower, last + 1):
         for item in items_of(search, m):
             if not plan.ledger.lowers.item(item):
                 progress = plan.store[item.case]
-                state = progress.status(plan.config.limits.budget) if item.case in plan.open_cases else "not planned"
+                state = (
+                    progress.status(plan.config.limits.budget)
+                    if item.case in plan.open_cases
+                    else "not planned"
+                )
                 yield f"  {item.name}: {state}, {progress.closed_share:.1%} closed"
     if last + 1 < upper:
         yield f"  and every m from {last + 1} " + ("on" if upper == float("inf") else f"to {upper - 1:.0f}")

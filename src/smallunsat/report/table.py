@@ -24,7 +24,12 @@ _LATEX = {
     "μ": r"$\mu$",
     "†": r"$^\dagger$",
 }
-_LATEX_STYLES = {"found": r"\textbf{%s}", "timeout": r"\textit{%s}", "lemma": r"\textsc{%s}", "error": r"\texttt{%s}"}
+_LATEX_STYLES = {
+    "found": r"\textbf{%s}",
+    "timeout": r"\textit{%s}",
+    "lemma": r"\textsc{%s}",
+    "error": r"\texttt{%s}",
+}
 _MARKDOWN_STYLES = {"found": "**%s**", "timeout": "*%s*"}
 
 
@@ -43,7 +48,9 @@ class Table:
     note: str = ""
 
     @classmethod
-    def of(cls, name: str, title: str, columns: Sequence[str], rows: Iterable[Iterable[object]], note: str = "") -> "Table":
+    def of(
+        cls, name: str, title: str, columns: Sequence[str], rows: Iterable[Iterable[object]], note: str = ""
+    ) -> "Table":
         entries = [[each if isinstance(each, Entry) else Entry(str(each)) for each in row] for row in rows]
         return cls(name, title, list(columns), entries, note)
 
@@ -58,16 +65,30 @@ class Table:
         def line(texts: Iterable[str]) -> str:
             return f"| {' | '.join(texts)} |"
 
-        body = [line(_MARKDOWN_STYLES.get(e.kind, "%s") % _markdown(e.text) for e in row) for row in self.rows]
+        body = [
+            line(_MARKDOWN_STYLES.get(e.kind, "%s") % _markdown(e.text) for e in row) for row in self.rows
+        ]
         head = [line(map(_markdown, self.columns)), line("---" for _ in self.columns)]
-        return "\n".join([f"**{_markdown(self.title)}**", "", *head, *body, "", _markdown(self.note)]).rstrip() + "\n"
+        return (
+            "\n".join([f"**{_markdown(self.title)}**", "", *head, *body, "", _markdown(self.note)]).rstrip()
+            + "\n"
+        )
 
     def latex(self) -> str:
         """A tabular for the booktabs package, to go inside a table of the reader's own."""
-        body = [" & ".join(_LATEX_STYLES.get(e.kind, "%s") % latex(e.text) for e in row) + r" \\" for row in self.rows]
+        body = [
+            " & ".join(_LATEX_STYLES.get(e.kind, "%s") % latex(e.text) for e in row) + r" \\"
+            for row in self.rows
+        ]
         lines = [f"% {text}" for text in map(latex, (self.title, self.note)) if text]
         lines += [rf"\begin{{tabular}}{{l{'r' * (len(self.columns) - 1)}}}", r"\toprule"]
-        lines += [" & ".join(map(latex, self.columns)) + r" \\", r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+        lines += [
+            " & ".join(map(latex, self.columns)) + r" \\",
+            r"\midrule",
+            *body,
+            r"\bottomrule",
+            r"\end{tabular}",
+        ]
         return "\n".join(lines) + "\n"
 
     def text(self) -> str:

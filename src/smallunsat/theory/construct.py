@@ -26,7 +26,9 @@ def check_width(family: Family) -> None:
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 
-def construct_formula(family: Family, axioms: list[Formula], merge: bool = False) -> tuple[Formula, Derivation] | None:
+def construct_formula(
+    family: Family, axioms: list[Formula], merge: bool = False
+) -> tuple[Formula, Derivation] | None:
     check_width(family)
     if not family.stairway and not has_derivation(family, axioms):
         return None

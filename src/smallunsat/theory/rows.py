@@ -65,7 +65,9 @@ def row_splits(family: Family, m: int) -> list[RowSplit]:
 def finer_splits(split: RowSplit) -> list[Partial]:
     """Splits by where the negations of the y_i, or of a_1, b_1, a_2 and b_2, occur."""
     if not split.unique:
-        return refine(split.partial, [-y for y in YS], split.family, least_degree=LEAST_SIDE_CLAUSES, marked=XS)
+        return refine(
+            split.partial, [-y for y in YS], split.family, least_degree=LEAST_SIDE_CLAUSES, marked=XS
+        )
 
     def stays_apart(literal: int, clause: Clause) -> bool:
         own = (abs(literal) - 2) // 2
@@ -123,6 +125,10 @@ def _closings(
         added = total - degree[literal]
         for joining in range(added + 1):
             for chosen in combinations(hosts, joining):
-                clauses = [[*clause, *[literal] * (index in chosen)] for index, clause in enumerate(partial.clauses)]
-                children.add(Partial.of(clauses + [[literal]] * (added - joining), [*partial.closed, literal]))
+                clauses = [
+                    [*clause, *[literal] * (index in chosen)] for index, clause in enumerate(partial.clauses)
+                ]
+                children.add(
+                    Partial.of(clauses + [[literal]] * (added - joining), [*partial.closed, literal])
+                )
     yield from sorted(children)

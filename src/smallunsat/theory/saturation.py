@@ -59,7 +59,7 @@ class _Shelf:
         if (self.vectors <= vector).all(axis=1).any():
             return False
         if evict:
-            kept = ~(self.vectors >= vector).all(axis=1)
+            kept = ~np.all(self.vectors >= vector, axis=1)
             self.halves = [other for other, keep in zip(self.halves, kept, strict=True) if keep]
             self.vectors = self.vectors[kept]
         self.halves.append(half)
@@ -106,7 +106,9 @@ class Saturation:
             self._extend(derivation)
 
     def _vector(self, stairway: tuple[int, ...]) -> Table:
-        heights = np.array([sum(step > level for step in stairway) for level in range(self.k)], dtype=np.int64)
+        heights = np.array(
+            [sum(step > level for step in stairway) for level in range(self.k)], dtype=np.int64
+        )
         return heights if self.any_target else heights[::-1].cumsum()[::-1]
 
     def _offer(self, key: Heights, size: int, entry: Derivation | tuple[Half, Half]) -> None:
@@ -131,7 +133,7 @@ class Saturation:
         # The newest stairways are the likeliest to rule a sum out, so they are tried first.
         for stop in range(len(self._front), 0, -64):
             block = self._front[max(0, stop - 64) : stop]
-            indexes = indexes[~(block[None] <= sums[indexes, None]).all(axis=2).any(axis=1)]
+            indexes = indexes[~np.any(np.all(block[None] <= sums[indexes, None], axis=2), axis=1)]
             if not len(indexes):
                 return
         for index, key in zip(indexes.tolist(), sums[indexes].tolist(), strict=True):

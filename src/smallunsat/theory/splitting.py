@@ -4,7 +4,16 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import count, product
 
-from smallunsat.formula.cnf import Clause, Formula, as_formula, degrees, renamed, renumbered, stairway_of, variables
+from smallunsat.formula.cnf import (
+    Clause,
+    Formula,
+    as_formula,
+    degrees,
+    renamed,
+    renumbered,
+    stairway_of,
+    variables,
+)
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
 from smallunsat.theory.saturation import Derivation, Half, Saturation, TooLarge, fillings, joined
@@ -65,7 +74,9 @@ def is_within_bounds(formula: Formula, family: Family) -> bool:
     )
 
 
-def construction(family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5) -> tuple[Formula, Derivation] | None:
+def construction(
+    family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5
+) -> tuple[Formula, Derivation] | None:
     """A minimally unsatisfiable formula with exactly the family's stairway, and its derivation."""
     axioms = tuple(axioms)
     derivation = smallest_derivation(family, axioms)
@@ -91,7 +102,9 @@ def _shortened(formula: Formula, family: Family) -> Formula:
     return renumbered(tuple(clauses))
 
 
-def _exact_derivation(family: Family, axioms: tuple[Formula, ...], most_clauses: int = 10) -> Derivation | None:
+def _exact_derivation(
+    family: Family, axioms: tuple[Formula, ...], most_clauses: int = 10
+) -> Derivation | None:
     """Tries every derivation, for stairways so long that the smallest formula has too few clauses."""
     by_size: dict[int, dict[tuple[int, ...], Derivation]] = {size: {} for size in range(1, most_clauses + 1)}
     halves: dict[int, dict[tuple[int, tuple[int, ...]], Half]] = {}
@@ -167,7 +180,9 @@ def describe(derivation: Derivation) -> list[str]:
     for node, index in number.items():
         if node.halves:
             left, right = node.halves
-            origin = f"F{number[left.source]} +({len(left.filled)},{len(right.filled)}) F{number[right.source]}"
+            origin = (
+                f"F{number[left.source]} +({len(left.filled)},{len(right.filled)}) F{number[right.source]}"
+            )
         else:
             origin = "the empty clause" if node.size == 1 else "axiom"
         clauses = f"{node.size} clause{'s' * (node.size > 1)}"
@@ -176,7 +191,7 @@ def describe(derivation: Derivation) -> list[str]:
 
 
 def merge_variables(formula: Formula, family: Family) -> Formula:
-    """Identifies variables of low degree while the result is a minimally unsatisfiable formula of the family."""
+    """Identifies variables of low degree, keeping the formula minimally unsatisfiable and in the family."""
     degree = degrees(formula)
     rarest_first = sorted(variables(formula), key=lambda x: degree[x] + degree[-x])
     while rarest_first:

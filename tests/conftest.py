@@ -1,0 +1,17 @@
+import pytest
+from helpers import Folder
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A fresh working folder, which is also the current one. Its name has a space and a quote."""
+    made = Folder.create(tmp_path / "our 'campaign")
+    monkeypatch.chdir(made.path)
+    yield made
+    made.stop_all()

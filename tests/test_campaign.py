@@ -1,0 +1,157 @@
+"""Planning, packing and resuming, with the controller and its workers in this process."""
+
+import json
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import pytest
+from helpers import ROOT, assert_nothing_solved_twice, attempt, case_of, run_here, store_with
+
+from smallunsat.campaign.config import load_config
+from smallunsat.campaign.controller import Controller
+from smallunsat.campaign.jobs import EVERYTHING
+from smallunsat.campaign.packing import Packer
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.records import OUT_OF_MEMORY, Failure
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.worker import Worker
+from smallunsat.cli import main
+from smallunsat.engines.cubes import START, Cube, Position, gaps
+from smallunsat.formula.family import Family
+
+F34 = Family(3, (4,))
+ONE_CELL = {"family": "3,5", "min_clauses": 11, "max_clauses": 11, "variables": 7}
+
+
+def statuses(plan):
+    return {(p.case.m, p.case.n): p.status(plan.config.limits.budget) for p in plan.store}
+
+
+def test_basic_is_the_plain_grid_and_ends_at_the_first_witness(folder):
+    plan = run_here(folder.configure({"family": "3,2,4", "max_clauses": 14, "strategy": "basic"}))
+    expected = {(m, n): "none" for m in (8, 9, 10) for n in range(-(-3 * m // 6), m)}
+    assert statuses(plan).keys() == expected.keys()
+    assert statuses(plan)[10, 9] == "found" and all(
+        statuses(plan)[m, n] == "none" for m, n in expected if m < 10
+    )
+    assert len(plan.store.records) == 1
+
+
+def test_a_wider_config_computes_only_what_is_new(folder):
+    run_here(folder.configure({"family": "3,4", "max_clauses": 10}))
+    before = folder.snapshot()
+    plan = run_here(folder.configure({"family": "3,4", "max_clauses": 12, "engine": "lift"}))
+    assert before.items() < folder.snapshot().items()
+    assert [len(progress.attempts) for progress in plan.store] == [1] * 5
+
+
+@pytest.mark.parametrize("engine", ["lift", "sms"])
+def test_auto_gives_the_same_bound_by_each_route(folder, engine):
+    searches = [
+        {"family": family, "max_clauses": m, "engine": engine} for family, m in (("3,4", 11), ("3,1,4", 12))
+    ]
+    plan = run_here(folder.configure(*searches))
+    assert [plan.ledger.lower(family).value for family in plan.config.families] == [12, 13]
+    assert any(item.split for item in plan.items) == (engine == "sms")
+
+
+def test_a_users_partial_formula_is_searched(folder):
+    partial = {"clauses": [[1, 2], [-1, 2]], "closed": [1, -1]}
+    plan = run_here(folder.configure({"family": "2,4", "max_clauses": 4, "partial": partial}))
+    assert statuses(plan) == {(4, 2): "none", (4, 3): "found"}
+
+
+def test_raising_the_budget_goes_on_from_the_open_cubes(folder):
+    search, case = {"family": "3,4", "max_clauses": 15}, case_of("3,4", 15, None)
+    stopped = run_here(folder.configure(search, limits={"budget": "0.6s"})).store[case]
+    assert stopped.status(0.6) == "timeout" and 0 < stopped.closed_share < 1
+    plan = run_here(folder.configure(search, limits={"budget": "1h", "slice": "1s"}), slots=5)
+    assert plan.ledger.lower(F34).value == 16 and len(plan.store[case].attempts) > 3
+    assert_nothing_solved_twice(plan.store)
+
+
+def test_jobs_share_out_exactly_the_open_cubes(folder):
+    config, case = folder.configure(ONE_CELL), case_of("3,5", 11, 7)
+    done = Cube(START, Position("1/9.2/7.3/30"))
+    plan = Plan(config, store_with(config.store, attempt(case, [done])))
+    first = Packer(plan).jobs(6)
+    cubes = [cube for job in first for task in job.tasks for cube in task.cubes]
+    assert (
+        len(first) == 6
+        and gaps(cubes) == [done]
+        and sum(c.share for c in cubes) == pytest.approx(1 - done.share)
+    )
+    assert not Packer(plan, first).jobs(6)
+
+
+def test_a_witness_calls_its_siblings_off(folder):
+    config = folder.configure(ONE_CELL)
+    controller = Controller(config, say=print)
+    controller.take_charge()
+    (job,) = controller.step({}, 1)
+    sibling = replace(job, name="su1-sibling")
+    controller.board.post(sibling)
+    controller.active[sibling.name] = sibling
+    Worker(controller.board, job).run()
+    assert not controller.step({job.name: "exit 0"}, 2)
+    assert controller.board.called_off(sibling.name) == {EVERYTHING}
+    Worker(controller.board, sibling).run()
+    assert Store.load(config.store).records[sibling.name].attempts == ()
+
+
+def test_a_slow_case_does_not_hold_back_other_searches(folder):
+    slow, quick = {"family": "3,2,2", "min_clauses": 19, "max_clauses": 19, "variables": 15}, ONE_CELL
+    controller = Controller(folder.configure(slow, quick, limits={"split_after": "0.3s"}), say=print)
+    controller.take_charge()
+    (job,) = controller.step({}, 1)
+    Worker(controller.board, job).run()
+    assert [each.status for each in folder.store.records[job.name].attempts] == ["timeout", "found"]
+
+
+def test_idle_slots_make_a_long_job_share_its_work(folder):
+    now = [time.time()]
+    controller = Controller(folder.configure(ONE_CELL), say=print, clock=lambda: now[0])
+    controller.take_charge()
+    (job,) = controller.step({}, 4)
+    for is_running, called_off in ((False, set()), (True, set()), (True, {EVERYTHING})):
+        if is_running:
+            controller.board.claim(job.name).touch()
+        now[0] += 60
+        controller.step({}, 4)
+        assert controller.board.called_off(job.name) == called_off
+
+
+def test_memory_doubles_up_to_the_cap(folder):
+    config, case = (
+        folder.configure(ONE_CELL, limits={"memory": "1G", "max_memory": "3G"}),
+        case_of("3,5", 11, 7),
+    )
+    asked = []
+    while jobs := Packer(Plan(config, folder.store), since=0).jobs(1):
+        asked.append(jobs[0].memory)
+        store_with(config.store, attempt(case, [], failure=Failure(OUT_OF_MEMORY, "", "", asked[-1])))
+    assert asked == [1024, 2048, 3072]
+
+
+def test_a_crashing_engine_is_an_error_with_its_log_and_is_tried_again_next_run(folder, capsys):
+    crashing = str(folder.script("smsg", "echo boom; kill -SEGV $$"))
+    config = folder.configure(ONE_CELL | {"engine": "smsg"}, limits={"retries": 1}, smsg=crashing)
+    assert statuses(plan := run_here(config)) == {(11, 7): "error"} and len(plan.store.attempts) == 2
+    capsys.readouterr()
+    assert main(["status", "--json"]) == 0
+    status = json.loads(capsys.readouterr().out)
+    assert status["families"][0]["failed"] == 1 and "boom" in status["failures"][0]["detail"]
+    assert statuses(run_here(folder.configure(ONE_CELL))) == {(11, 7): "found"}
+
+
+def test_the_whole_paper_can_be_planned(tmp_path):
+    plan = Plan(load_config([ROOT / "config/paper.yaml"]), Store(tmp_path))
+    assert {case_of("3,1,3", 21, None), case_of("3,2,2", 17, 13, "1", surplus=0)} <= plan.open_cases.keys()
+
+
+def test_a_worker_loads_nothing_heavy_or_tied_to_one_cpu():
+    code = "import sys, smallunsat.campaign.worker; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
+    assert "pysat" in loaded and not {"pynauty", "numpy", "snakemake"} & set(loaded)

@@ -1,0 +1,88 @@
+import pytest
+from helpers import ROOT
+
+from smallunsat.campaign import plan
+from smallunsat.campaign.config import load_config
+from smallunsat.campaign.store import Store
+from smallunsat.errors import InputError
+from smallunsat.formula.family import Family
+
+SEARCH = "searches:\n  - family: 3,5\n    max_clauses: 11\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(text, encoding="utf-8"):
+        (tmp_path / "my.yaml").write_bytes(text.encode(encoding))
+        return load_config([tmp_path / "my.yaml"])
+
+    return read
+
+
+@pytest.mark.parametrize("text", ["3,1,4", "[3, 1, 4]", '"(3,1,4)"', "(3, 4, 1)", "3 1 4"])
+def test_families(load, text):
+    assert load(SEARCH.replace("3,5", text)).families == [Family(3, (1, 4))]
+
+
+@pytest.mark.parametrize("text", ["90m", "1.5h", "01:30:00", "1:30:00", "5400 s", "1h30m", "90 Minutes"])
+def test_durations(load, text):
+    assert load(f"{SEARCH}limits:\n  slice: {text}\n").limits.slice == 5400
+
+
+@pytest.mark.parametrize("text", ["4G", "4 GB", "4096M", "4gib"])
+def test_memory(load, text):
+    assert load(f"{SEARCH}limits:\n  memory: {text}\n").limits.memory == 4096
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings(load, encoding):
+    assert load(f"# für alle\n{SEARCH}".replace("\n", "\r\n"), encoding) == load(SEARCH)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "line 1: expected keys"),
+        ("searches: [", "not valid YAML"),
+        ("searches:\n\t- family: 3,5", "line 2: not valid YAML.*spaces"),
+        (SEARCH + "    max_clauses: 9\n", "line 4: 'max_clauses' is already set on line 3"),
+        (SEARCH + "    stairway:\n", r"line 4: searches\[1\].stairway: has no value"),
+        (SEARCH.replace("max_clauses", "max_clause"), "line 3.*did you mean 'max_clauses'"),
+        (SEARCH + "    engine: smgs\n", "line 4.*did you mean"),
+        (SEARCH + "limit:\n  slice: 1h\n", "line 4.*did you mean 'limits'"),
+        (SEARCH + "limits:\n  slice: 90\n", "line 5: limits.slice: '90' is ambiguous"),
+        (SEARCH + "limits:\n  slice: 1:30\n", "'1:30' is ambiguous"),
+        (SEARCH + "limits:\n  budget: 1,5h\n", "'1,5h' is not a duration"),
+        (SEARCH + "limits:\n  memory: 4096\n", "line 5: limits.memory.*with a unit"),
+        (SEARCH + "limits: {memory: 4G, max_memory: 1G}\n", "less than `memory`"),
+        (SEARCH.replace("3,5", "3.5"), "line 2.*not a family"),
+        (SEARCH.replace("3,5", "9,500"), "k between 2 and 8"),
+        (SEARCH.replace("11", "1000"), "line 3.*above the limit of 33"),
+        (SEARCH.replace("11", "011"), "expected a whole number"),
+        (SEARCH + "    stairway: 3\n", "line 4.*between 1 and k-1"),
+        (SEARCH + "    strategy: rows\n", r"rows is for \(3,1,q\)"),
+        (SEARCH + "    strategy: auto\n    variables: 7\n", "line 5.*use basic"),
+        (SEARCH + "    partial: {clauses: [[1, -1]]}\n", "line 4.*cannot be part of a clause"),
+        (SEARCH + "    partial: {clauses: [[1, 3]]}\n", "without gaps"),
+        (SEARCH + "cluster: {queue: a, partition: b}\n", "keep one of them"),
+        (SEARCH + "cluster: {queues: [{name: a, max_time: 1m}]}\n", "no queue takes a job of 1h"),
+        (SEARCH + "cluster: {extra_flags: '\"open'}\n", "extra_flags: No closing quotation"),
+        ("a: &a [*a]\n", "nested over"),
+    ],
+)
+def test_faults_are_named(load, text, message):
+    with pytest.raises(InputError, match=f"my.yaml.*{message}"):
+        load(text)
+
+
+def test_too_many_cases_are_refused(load, tmp_path, monkeypatch):
+    monkeypatch.setattr(plan, "MAX_PLANNED_CASES", 5)
+    with pytest.raises(InputError, match="limit of 5 cases"):
+        plan.Plan(load(SEARCH + "    strategy: basic\n"), Store(tmp_path))
+
+
+def test_a_later_file_overrides_an_earlier_one(tmp_path):
+    (tmp_path / "site.yaml").write_text("limits: {slice: 2d}\ncluster: {partition: long}\n")
+    config = load_config([ROOT / "config/config.yaml", tmp_path / "site.yaml"], {"limits": {"retries": "1"}})
+    assert (config.limits.slice, config.limits.budget, config.limits.retries) == (2 * 86400, 5 * 86400, 1)
+    assert config.site.route(1, 1) == "long"

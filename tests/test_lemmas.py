@@ -1,0 +1,194 @@
+"""Each lemma and split, held against formulas that exist."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+from helpers import ALL_ENGINES, case_of
+from paper_formulas import FORMULAS
+
+import smallunsat
+from smallunsat.campaign.methods import is_below_mu1
+from smallunsat.engines.base import Options
+from smallunsat.engines.solve import solve_case
+from smallunsat.formula.canonical import distinct
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import as_formula, degrees, renamed, renumbered, stairway_of, variables
+from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
+from smallunsat.formula.verifier import matches, verify, witness_problems
+from smallunsat.theory import counting, enforcers, reductions, rows
+from smallunsat.theory.splitting import is_within_bounds
+
+
+def every(case, engine="lift"):
+    return solve_case(case, engine, Options(find_all=True)).witnesses
+
+
+def pinned_to(formula):
+    """Hard-codes a whole formula, so that an SMS engine has only to accept it."""
+    return Partial.of(formula, list(degrees(formula)))
+
+
+def test_the_papers_six_profiles():
+    def profiles(family, cells):
+        return [
+            (
+                r.n,
+                r.m,
+                r.n2,
+                r.n3,
+                r.overlap,
+                r.case.n,
+                r.case.m,
+                len(r.case.family.stairway),
+                r.case.surplus or 0,
+                r.hard_coded,
+            )
+            for m, n in cells
+            if not is_below_mu1(family, m, n)
+            for r in reductions.reductions(family, m, n)
+        ]
+
+    assert profiles(Family(3, (4,)), [(14, 12), (14, 13), (15, 12), (15, 13), (15, 14)]) == [
+        (12, 14, 1, 4, True, 9, 11, 1, 1, 3),
+        (12, 15, 0, 3, False, 12, 15, 0, 0, 3),
+        (12, 15, 1, 1, False, 11, 14, 1, 0, 1),
+        (12, 15, 1, 1, True, 9, 12, 1, 1, 0),
+    ]
+    family = Family(3, (2, 2))
+    assert profiles(family, [(m, n) for m in range(15, 20) for n in family.variable_counts(m)]) == [
+        (12, 16, 0, 0, False, 12, 16, 0, 0, 0),
+        (14, 18, 1, 0, False, 13, 17, 1, 0, 0),
+    ]
+
+
+def with_one_variable_of_degree_two(formula):
+    while len(rare := [x for x in variables(formula) if degrees(formula)[x] + degrees(formula)[-x] == 2]) > 1:
+        formula = renumbered(renamed(formula, {rare[0]: rare[1]}))
+    return formula, rare
+
+
+def reduced(formula, rare):
+    """Carries the reduction out, by eliminating variables. Returns the result, and whether there was overlap."""
+    if not rare:
+        return formula, False
+    twins = [clause for clause in formula if rare[0] in map(abs, clause)]
+    degree = degrees(formula)
+    shared = sorted(set(twins[0]) & set(twins[1]), key=lambda x: degree[x] + degree[-x])
+    overlap = degree[shared[0]] + degree[-shared[0]] == 3
+    gone = {rare[0], *(map(abs, shared) if overlap else ())}
+    touched = [clause for clause in formula if gone & set(map(abs, clause))]
+    short = {literal for clause in touched for literal in clause if abs(literal) not in gone}
+    return renumbered(as_formula([*(clause for clause in formula if clause not in touched), short])), overlap
+
+
+@pytest.fixture(scope="module")
+def smallest_3_4():
+    return every(case_of("3,4", 16, None))
+
+
+def test_every_smallest_3_4_formula_falls_in_a_profile(smallest_3_4):
+    kinds = set()
+    for original in smallest_3_4:
+        formula, rare = with_one_variable_of_degree_two(original)
+        small, overlap = reduced(formula, rare)
+        options = reductions.reductions(Family(3, (4,)), 16, len(variables(formula)))
+        (reduction,) = (r for r in options if (r.n2, r.overlap) == (len(rare), overlap))
+        assert not witness_problems(small, reduction.case)
+        assert solve_case(replace(reduction.case, partial=pinned_to(small)), "sms").status == "found"
+        if rare:
+            assert distinct([reductions.expand(small, reduction.case.surplus)]) == distinct([formula])
+        kinds.add((len(rare), overlap))
+    assert kinds == {(0, False), (1, False), (1, True)}
+
+
+def test_the_smallest_3_2_2_formula_falls_in_a_profile():
+    (reduction,) = reductions.reductions(Family(3, (2, 2)), 20, 15)
+    assert not witness_problems(FORMULAS["M_3_2_2"], reduction.case)
+    assert (
+        solve_case(replace(reduction.case, partial=pinned_to(FORMULAS["M_3_2_2"])), "sms").status == "found"
+    )
+
+
+def test_a_profile_with_hard_coded_variables_finds_its_formula_and_expands_it():
+    (reduction,) = (r for r in reductions.reductions(Family(3, (4,)), 16, 13) if not r.n2)
+    assert reduction.hard_coded == 4
+    cases = [r.case for r in reductions.reductions(Family(3, (4,)), 16, 13) if r.overlap]
+    (witness,) = solve_case(cases[0], "sms").witnesses
+    expanded = reductions.expand(witness, 1)
+    assert len(expanded) == 16 and verify(expanded, Family(3, (4,))).holds
+
+
+@pytest.mark.parametrize("family", ["3,1,3", "3,1,4", "3,1,5"])
+def test_smallest_formulas_fall_in_a_row_case_that_sms_accepts(family):
+    formula = smallunsat.construct(family)
+    m, n = len(formula), len(variables(formula))
+    splits = [split for split in rows.row_splits(Family.parse(family), m) if matches(formula, split.partial)]
+    assert splits
+    assert solve_case(case_of(family, m, n, partial=pinned_to(formula)), "sms").status == "found"
+    if family == "3,1,3":
+        assert any(matches(formula, partial) for partial in rows.finer_splits(splits[0]))
+
+
+def test_every_smallest_3_1_5_formula_falls_in_a_row_case():
+    formulas, splits = every(case_of("3,1,5", 16, None)), rows.row_splits(Family(3, (1, 5)), 16)
+    assert formulas and all(any(matches(formula, split.partial) for split in splits) for formula in formulas)
+    hits = [split for split in splits if matches(formulas[0], split.partial)]
+    assert (
+        solve_case(case_of("3,1,5", 16, len(variables(formulas[0])), partial=hits[0].partial), "sms").status
+        == "found"
+    )
+
+
+def test_the_papers_numbers_of_finer_splits():
+    assert [len(rows.finer_splits(split)) for split in rows.row_splits(Family(3, (1, 3)), 21)] == [1258, 136]
+
+
+@pytest.mark.parametrize("engine", ALL_ENGINES[:2])
+def test_finer_splits_together_give_the_classes_of_their_parent(engine):
+    parent = case_of("3,1,3", 8, 6, "1,1,1,1", partial=Partial.of([[1, 2], [-1]], [1, 2]))
+    children = rows.refine(parent.partial, [-1, -2], parent.family)
+    parts = [every(replace(parent, partial=child), engine) for child in children]
+    assert sum(map(bool, parts)) > 1
+    assert distinct(formula for part in parts for formula in part) == every(parent, engine)
+
+
+@pytest.mark.parametrize(
+    ("family", "stairway", "m"), [("3,8", "", 8), ("3,5", "2", 5), ("3,4", "1,1,1,1", 4), ("2,4", "1", 3)]
+)
+def test_the_counting_bound_is_met_and_never_beaten(family, stairway, m):
+    assert counting.fewest_clauses(Family.parse(family, stairway)) == m
+    assert every(case_of(family, m, None, stairway)) and not every(case_of(family, m - 1, None, stairway))
+
+
+def test_no_formula_has_more_clauses_than_counting_allows():
+    family = Family.parse("3,2", "2,2,1,1")
+    assert counting.most_clauses(family) == 4
+    assert every(Case(family, 4, 3), "sms") and not every(Case(family, 5, 4), "sms")
+
+
+@pytest.mark.parametrize("m", [8, 9])
+def test_degrees_differ_by_at_most_the_spare_clauses(m):
+    formulas = every(case_of("3,4,7", m, None))
+    assert max(abs(d[x] - d[-x]) for d in map(degrees, formulas) for x in list(d)) == m - 8
+
+
+def test_a_literal_of_top_degree_leaves_a_stairway_formula():
+    family, formulas = Family(3, (2, 3)), every(case_of("3,2,3", 11, None))
+    for formula in formulas:
+        top = [x for x, degree in degrees(formula).items() if degree == 3]
+        assert bool(top) != is_within_bounds(formula, counting.without_top_degree(family))
+        rest = as_formula([y for y in clause if y != -top[0]] for clause in formula if top[0] not in clause)
+        cores = (core for size in range(2, 9) for core in combinations(rest, size) if verify(core).holds)
+        assert stairway_of(next(cores), 3) in [(1,), (1, 1)]
+    assert formulas
+
+
+@pytest.mark.parametrize(("family", "size"), [("3,4", 5), ("3,1,3", 7), ("3,2,2", 10), ("3,2,4", 4)])
+def test_enforcers_combine(family, size):
+    for formula in (found := every(case_of(family, size + 1, None, "2"))):
+        assert smallunsat.verify(enforcers.enforcer_of(formula), family, enforcer=True).holds
+        combined = enforcers.combine(formula, 3)
+        assert len(combined) == 3 * size + 1 and smallunsat.verify(combined, family).holds
+    assert found

@@ -1,0 +1,79 @@
+import math
+
+import pytest
+from helpers import case_of
+from paper_formulas import FORMULAS
+
+import smallunsat
+from smallunsat.campaign.methods import least_mu1_size
+from smallunsat.cli import main
+from smallunsat.engines.solve import solve_case
+from smallunsat.formula.cnf import variables
+from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
+from smallunsat.formula.family import Family
+from smallunsat.theory.splitting import has_derivation
+
+PAPER_MU1 = {
+    "3,3": None, "3,4": 16, "3,5": 12, "3,6": 10, "3,7": 9, "3,8": 8, "3,9": 8, "3,1,1": None, "3,1,2": None,
+    "3,1,3": 22, "3,1,4": 19, "3,1,5": 16, "3,1,6": 16, "3,2,2": None, "3,2,3": 12, "3,2,4": 10, "3,2,5": 10,
+    "3,3,3": 10, "3,3,4": 9, "3,3,5": 9, "3,4,4": 8, "3,4,5": 8, "4,5": 257,
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("family", "size"), PAPER_MU1.items())
+def test_the_mu1_table(family, size):
+    formula = smallunsat.construct(family)
+    assert (formula and len(formula)) == size
+    assert not formula or (smallunsat.verify(formula, family).holds and len(variables(formula)) == size - 1)
+
+
+@pytest.mark.parametrize(("k", "threshold"), [(3, 3), (4, 4), (5, 7), (6, 11), (7, 17)])
+def test_thresholds(k, threshold):
+    assert [has_derivation(Family(k, (s,))) for s in (threshold, threshold + 1)] == [False, True]
+
+
+@pytest.mark.parametrize("family", ["2,3", "3,4", "3,5", "3,1,3", "3,2,2", "3,2,3", "3,3,3"])
+@pytest.mark.parametrize(
+    "stairway", ["", "1", "1,1", "1,1,1", "1,1,1,1,1", "2", "2,1", "2,2", "2,2,2", "2,1,1"]
+)
+def test_sizes_agree_with_an_exhaustive_search(family, stairway):
+    if family[0] == "2" and "2" in stairway:
+        stairway = stairway.replace("2", "1")
+    cells = (case_of(family, m, m - 1, stairway) for m in range(2, 13))
+    searched = next((case.m for case in cells if solve_case(case).status == "found"), math.inf)
+    formula = smallunsat.construct(family, stairway=stairway)
+    built = len(formula) if formula else math.inf
+    assert least_mu1_size(Family.parse(family, stairway)) <= built
+    assert searched == (built if built <= 12 else math.inf)
+
+
+def test_a_found_axiom_gives_235(tmp_path, capsys):
+    (axiom,) = smallunsat.solve("4,5", m=7, stairway="3,1,1,1").witnesses
+    (tmp_path / "axiom.cnf").write_text(format_dimacs(axiom))
+    assert main(["construct", "4,5", "--axiom", str(tmp_path / "axiom.cnf")]) == 0
+    output = capsys.readouterr().out
+    assert len(parse_dimacs(output)) == 235 and "= axiom: stairway (3,1,1,1), 7 clauses" in output
+    assert len(smallunsat.construct("4,5", stairway="3,2", axioms=[axiom])) == 8
+
+
+def test_merging_saves_variables_and_keeps_the_formula_valid():
+    merged = smallunsat.construct("4,5", merge=True)
+    assert len(merged) == 257 and len(variables(merged)) <= 234 and smallunsat.verify(merged, "4,5").holds
+
+
+def test_a_redundant_axiom_is_trimmed():
+    assert len(smallunsat.construct("4,5", axioms=[[*FORMULAS["F6_prime"], (7, 8, 9, 10)]])) == 235
+
+
+@pytest.mark.parametrize("axiom", [FORMULAS["E_3_4"], FORMULAS["M_3_2_3"]], ids=["satisfiable", "crowded"])
+def test_a_false_axiom_is_refused(axiom):
+    with pytest.raises(smallunsat.InputError, match="not an axiom"):
+        smallunsat.construct("3,4", axioms=[axiom])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code"),
+    [(["3,2,2"], 1), (["6,12", "--decide"], 0), (["6,11", "--decide"], 1), (["30,4"], 2)],
+)
+def test_exit_codes(arguments, code):
+    assert main(["construct", *arguments]) == code

@@ -1,0 +1,107 @@
+"""Snakemake on this machine, as a user runs it."""
+
+import json
+import os
+import signal
+
+import pytest
+from helpers import assert_nothing_solved_twice, attempt, case_of, store_with, wait_for, worker_id
+
+from smallunsat.cli import main
+
+SNAKEMAKE = ("snakemake", "--cores", "2")
+LONG = {"family": "3,1,3", "max_clauses": 19}
+OFTEN = {"save_interval": "0.3s"}
+
+
+def test_the_default_campaign_proves_the_papers_values_and_then_rests(folder):
+    output = folder.run(*SNAKEMAKE)
+    assert (
+        "Progress:" in output and "a smallest enforcer has 7 clauses" in output and "results/tables" in output
+    )
+    expected = {
+        "3,3": "inf",
+        "3,4": "16",
+        "3,5": "11",
+        "3,6": "8",
+        "3,2,3": "11",
+        "3,2,4": "10",
+        "3,3,3": "8",
+    }
+    expected = {(family, ""): size for family, size in expected.items()}
+    expected |= {("3,4", "2"): "6", ("3,5", "2"): "5", ("3,1,3", "2"): "8"}
+    assert {key: folder.bounds()[key] for key in expected} == {
+        key: (size, size) for key, size in expected.items()
+    }
+    for row in (row for row in folder.table("bounds") if row["upper"] != "inf"):
+        assert main(["verify", row["witness"], "--family", row["family"], "--stairway", row["stairway"]]) == 0
+
+    store, tables = folder.snapshot(), folder.snapshot("tables")
+    assert "Nothing to be done" in folder.run(*SNAKEMAKE)
+    folder.run("snakemake", "--profile", "profiles/local", "--forceall")
+    folder.run("snakemake", "--report", "report.html")
+    assert "index.html" in (folder.path / "report.html").read_text()
+    assert (folder.snapshot(), folder.snapshot("tables")) == (store, tables)
+
+
+def test_tables_and_dry_runs_solve_nothing(folder):
+    folder.configure({"family": "3,5", "max_clauses": 9, "strategy": "basic"})
+    assert "Job su" in folder.run("snakemake", "--dry-run")
+    folder.run("snakemake", "tables", "--cores", "1")
+    assert {row["status"] for row in folder.table("cases")} == {"pending"} and not folder.store.records
+
+
+def test_a_timeout_still_gives_tables_and_more_budget_goes_on(folder):
+    folder.configure({"family": "3,4", "max_clauses": 15}, limits={"budget": "0.6s"})
+    assert "Raise limits.budget" in folder.run(*SNAKEMAKE)
+    assert {row["status"] for row in folder.table("cases") if row["m"] == "15"} == {"timeout"}
+    folder.run(*SNAKEMAKE, "--config", "limits={budget: 1h}")
+    assert folder.bounds()["3,4", ""] == ("16", "16")
+    assert_nothing_solved_twice(folder.store)
+
+
+@pytest.mark.parametrize("fault", ["ctrl-c", "controller killed", "worker killed"])
+def test_an_interrupted_run_loses_and_repeats_nothing(folder, fault):
+    folder.configure(LONG, limits=dict(OFTEN))
+    process = folder.start(*SNAKEMAKE)
+    job = folder.half_done_job()
+    if fault == "worker killed":
+        os.kill(worker_id(job), signal.SIGKILL)
+        assert "killed or cancelled" in folder.finish(process)
+    else:
+        os.killpg(process.pid, signal.SIGINT) if fault == "ctrl-c" else process.kill()
+        folder.finish(process, code=None)
+        if fault == "ctrl-c":
+            wait_for(lambda: not worker_id(job), 10)
+        folder.run(*SNAKEMAKE)
+    assert folder.bounds()["3,1,3", ""] == ("20", "22")
+    assert_nothing_solved_twice(folder.store)
+
+
+def test_status_and_tables_work_during_a_run_and_a_second_run_is_refused(folder):
+    folder.configure({"family": "3,1,3", "max_clauses": 21}, limits=dict(OFTEN))
+    folder.start("snakemake", "--cores", "1")
+    folder.half_done_job()
+    assert "already running" in folder.run(*SNAKEMAKE, code=1)
+    folder.run("snakemake", "tables", "--cores", "1")
+    status = wait_for(
+        lambda: (s := json.loads(folder.run("smallunsat", "status", "--json")))["running_jobs"] and s
+    )
+    (family,) = status["families"]
+    assert family["running"] == 1 and family["closed"] > 5 and family["estimated_seconds_left"] > 0
+
+
+def test_failures_and_bad_input_end_the_run_with_a_plain_message(folder):
+    folder.script("smsg", "exit 3")
+    folder.configure({"family": "3,6", "max_clauses": 8, "engine": "smsg"}, limits={"retries": 0})
+    assert "smsg exited with code 3" in folder.run(*SNAKEMAKE, code=1)
+    assert {row["status"] for row in folder.table("cases")} == {"error"}
+    store_with(folder.path / "results/store", attempt(case_of("3,8", 8, None)))
+    assert "CONTRADICTION" in folder.run(*SNAKEMAKE, code=1)
+    (folder.path / "config/config.yaml").write_text("searchs: []\n")
+    assert "line 1: searchs: unknown key; did you mean 'searches'" in folder.run(*SNAKEMAKE, code=1)
+
+
+def test_init_overwrites_nothing(folder):
+    (folder.path / "config/config.yaml").write_text("mine")
+    assert main(["init", "."]) == 0 and (folder.path / "config/config.yaml").read_text() == "mine"
