@@ -84,7 +84,8 @@ def positions_of(case, engine):
         if engine == "lift":
             cube = WHOLE
             while left := search.search(cube, Listener(lambda _: False, lambda _: True)):
-                heard += [piece.start for piece in (cube := left[0]).cut(6)]
+                cube = left[0]
+                heard += [piece.start for piece in cube.cut(6)]
         else:
             cubes = [WHOLE]
             for _ in range(3):

@@ -11,6 +11,7 @@ from smallunsat.campaign.methods import reduction_items, row_items
 from smallunsat.campaign.plan import Plan
 from smallunsat.cli import main
 from smallunsat.engines.cubes import END, START, Cube, Position
+from smallunsat.engines.solve import solve_case
 from smallunsat.errors import ContradictionError
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
@@ -90,9 +91,9 @@ def test_sub_cases_count_only_when_all_are_closed(tmp_path):
 
 
 def test_a_profiles_witness_is_expanded(tmp_path):
-    (item,) = (item for item in reduction_items(F34, 16, 13) if item.reduction.overlap)
-    (witness,) = smallunsat.api.solve_case(item.case, "lift").witnesses
-    ledger = Ledger(store_with(tmp_path, attempt(item.case, [], witness=witness)), [F34])
+    case = case_of("3,4", 13, 11, "1", surplus=1)
+    (witness,) = solve_case(case).witnesses
+    ledger = Ledger(store_with(tmp_path, attempt(case, [], witness=witness)), [F34])
     assert "expansion" in ledger.upper(F34).reason.text and len(ledger.upper(F34).witness) == 16
 
 

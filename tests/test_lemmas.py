@@ -1,15 +1,18 @@
 """Each lemma and split, held against formulas that exist."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement, product
 
 import pytest
 from helpers import ALL_ENGINES, case_of
 from paper_formulas import FORMULAS
+from pysat.solvers import Cadical195
 
 import smallunsat
 from smallunsat.campaign.methods import is_below_mu1
 from smallunsat.engines.base import Options
+from smallunsat.engines.circuit import Circuit
+from smallunsat.engines.encoding import Encoding
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.canonical import distinct
 from smallunsat.formula.case import Case
@@ -25,9 +28,28 @@ def every(case, engine="lift"):
     return solve_case(case, engine, Options(find_all=True)).witnesses
 
 
-def pinned_to(formula):
-    """Hard-codes a whole formula, so that an SMS engine has only to accept it."""
-    return Partial.of(formula, list(degrees(formula)))
+def is_accepted(formula, case):
+    """Can the case's encoding, hard-coded rows and all, be made to hold a copy of the formula?"""
+    circuit = Circuit(2 * case.n * case.m)
+    encoding = Encoding(case, circuit, lambda x, j: (2 * abs(x) - 1 - (x > 0)) * case.m + j + 1)
+    doubles = encoding.double_clashes()
+    encoding.forbid_blocked(lambda _, first, second: doubles[first, second])
+    image = {pair: circuit.new_input() for pair in product(variables(formula), encoding.literals)}
+    place = {pair: circuit.new_input() for pair in product(formula, encoding.columns)}
+    for x in variables(formula):
+        circuit.require_exactly([image[x, y] for y in encoding.literals], 1)
+    for y in encoding.variables:
+        circuit.require_exactly([image[x, sign * y] for x in variables(formula) for sign in (1, -1)], 1)
+    for j in encoding.columns:
+        circuit.require_exactly([place[clause, j] for clause in formula], 1)
+    for clause in formula:
+        circuit.require_exactly([place[clause, j] for j in encoding.columns], 1)
+        for j, x, y in product(encoding.columns, variables(formula), encoding.literals):
+            for sign in (1, -1):
+                holds = encoding.holds(sign * y, j)
+                circuit.require(-place[clause, j], -image[x, y], holds if sign * x in clause else -holds)
+    with Cadical195(bootstrap_with=circuit.new_clauses()) as solver:
+        return solver.solve()
 
 
 def test_the_papers_six_profiles():
@@ -70,7 +92,7 @@ def with_one_variable_of_degree_two(formula):
 
 
 def reduced(formula, rare):
-    """Carries the reduction out, by eliminating variables. Returns the result, and whether there was overlap."""
+    """Carries the reduction out. Returns the result, and whether there was overlap."""
     if not rare:
         return formula, False
     twins = [clause for clause in formula if rare[0] in map(abs, clause)]
@@ -83,41 +105,55 @@ def reduced(formula, rare):
     return renumbered(as_formula([*(clause for clause in formula if clause not in touched), short])), overlap
 
 
-@pytest.fixture(scope="module")
-def smallest_3_4():
-    return every(case_of("3,4", 16, None))
+def has_the_lemmas_form(formula):
+    """Is it like a smallest formula in all that the reduction relies on?"""
+    degree = degrees(formula)
+    low = {
+        x: [c for c in formula if x in map(abs, c)] for x in variables(formula) if degree[x] + degree[-x] < 4
+    }
+    of_threes = [clause for clauses in low.values() if len(clauses) == 3 for clause in clauses]
+    if len(set(of_threes)) < len(of_threes):
+        return False
+    if any(len(set.intersection(*map(set, clauses))) != 4 - len(clauses) for clauses in low.values()):
+        return False
+    return stairway_of(reduced(*with_one_variable_of_degree_two(formula))[0], 3) in [(), (1,)]
 
 
-def test_every_smallest_3_4_formula_falls_in_a_profile(smallest_3_4):
+def from_enforcers(*parts):
+    copies = [renumbered(part, 20 * index + 1) for index, part in enumerate(parts)]
+    denial = [clause[0] for copy in copies for clause in copy if len(clause) == 1]
+    return renumbered(as_formula([*(c for copy in copies for c in copy if len(c) > 1), denial]))
+
+
+def test_known_3_4_formulas_fall_in_a_profile_that_sms_accepts():
+    by_size = {m: every(case_of("3,4", m, None, "2")) for m in (6, 7, 8)}
+    smallest = [from_enforcers(*parts) for parts in combinations_with_replacement(by_size[6], 3)]
+    larger = [
+        from_enforcers(part, by_size[6][0], other) for part in by_size[7] + by_size[8] for other in by_size[6]
+    ]
+    assert all(has_the_lemmas_form(with_one_variable_of_degree_two(formula)[0]) for formula in smallest)
     kinds = set()
-    for original in smallest_3_4:
-        formula, rare = with_one_variable_of_degree_two(original)
+    for formula, rare in map(with_one_variable_of_degree_two, smallest + larger):
+        if not verify(formula, Family(3, (4,))).holds or not has_the_lemmas_form(formula):
+            continue
         small, overlap = reduced(formula, rare)
-        options = reductions.reductions(Family(3, (4,)), 16, len(variables(formula)))
+        options = reductions.reductions(Family(3, (4,)), len(formula), len(variables(formula)))
         (reduction,) = (r for r in options if (r.n2, r.overlap) == (len(rare), overlap))
         assert not witness_problems(small, reduction.case)
-        assert solve_case(replace(reduction.case, partial=pinned_to(small)), "sms").status == "found"
         if rare:
             assert distinct([reductions.expand(small, reduction.case.surplus)]) == distinct([formula])
-        kinds.add((len(rare), overlap))
-    assert kinds == {(0, False), (1, False), (1, True)}
+        if (kind := (len(rare), overlap, reduction.hard_coded > 0)) not in kinds:
+            assert is_accepted(small, reduction.case)
+        kinds.add(kind)
+    assert {kind[:2] for kind in kinds} == {(0, False), (1, False), (1, True)} and any(
+        kind[2] for kind in kinds
+    )
 
 
 def test_the_smallest_3_2_2_formula_falls_in_a_profile():
     (reduction,) = reductions.reductions(Family(3, (2, 2)), 20, 15)
     assert not witness_problems(FORMULAS["M_3_2_2"], reduction.case)
-    assert (
-        solve_case(replace(reduction.case, partial=pinned_to(FORMULAS["M_3_2_2"])), "sms").status == "found"
-    )
-
-
-def test_a_profile_with_hard_coded_variables_finds_its_formula_and_expands_it():
-    (reduction,) = (r for r in reductions.reductions(Family(3, (4,)), 16, 13) if not r.n2)
-    assert reduction.hard_coded == 4
-    cases = [r.case for r in reductions.reductions(Family(3, (4,)), 16, 13) if r.overlap]
-    (witness,) = solve_case(cases[0], "sms").witnesses
-    expanded = reductions.expand(witness, 1)
-    assert len(expanded) == 16 and verify(expanded, Family(3, (4,))).holds
+    assert is_accepted(FORMULAS["M_3_2_2"], reduction.case)
 
 
 @pytest.mark.parametrize("family", ["3,1,3", "3,1,4", "3,1,5"])
@@ -126,7 +162,7 @@ def test_smallest_formulas_fall_in_a_row_case_that_sms_accepts(family):
     m, n = len(formula), len(variables(formula))
     splits = [split for split in rows.row_splits(Family.parse(family), m) if matches(formula, split.partial)]
     assert splits
-    assert solve_case(case_of(family, m, n, partial=pinned_to(formula)), "sms").status == "found"
+    assert is_accepted(formula, case_of(family, m, n, partial=splits[0].partial))
     if family == "3,1,3":
         assert any(matches(formula, partial) for partial in rows.finer_splits(splits[0]))
 
@@ -134,11 +170,6 @@ def test_smallest_formulas_fall_in_a_row_case_that_sms_accepts(family):
 def test_every_smallest_3_1_5_formula_falls_in_a_row_case():
     formulas, splits = every(case_of("3,1,5", 16, None)), rows.row_splits(Family(3, (1, 5)), 16)
     assert formulas and all(any(matches(formula, split.partial) for split in splits) for formula in formulas)
-    hits = [split for split in splits if matches(formulas[0], split.partial)]
-    assert (
-        solve_case(case_of("3,1,5", 16, len(variables(formulas[0])), partial=hits[0].partial), "sms").status
-        == "found"
-    )
 
 
 def test_the_papers_numbers_of_finer_splits():

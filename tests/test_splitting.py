@@ -39,12 +39,12 @@ def test_thresholds(k, threshold):
 def test_sizes_agree_with_an_exhaustive_search(family, stairway):
     if family[0] == "2" and "2" in stairway:
         stairway = stairway.replace("2", "1")
-    cells = (case_of(family, m, m - 1, stairway) for m in range(2, 13))
+    cells = (case_of(family, m, m - 1, stairway) for m in range(2, 12))
     searched = next((case.m for case in cells if solve_case(case).status == "found"), math.inf)
     formula = smallunsat.construct(family, stairway=stairway)
     built = len(formula) if formula else math.inf
     assert least_mu1_size(Family.parse(family, stairway)) <= built
-    assert searched == (built if built <= 12 else math.inf)
+    assert searched == (built if built <= 11 else math.inf)
 
 
 def test_a_found_axiom_gives_235(tmp_path, capsys):

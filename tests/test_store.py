@@ -34,7 +34,7 @@ def test_a_newer_store_is_refused_and_left_alone(tmp_path):
 
 
 def test_case_ids_stay_as_they_are():
-    assert CELL.id == "CASE_ID"
+    assert CELL.id == "8eb6d4674a1b33c60782"
 
 
 def test_the_example_store_of_format_1_opens_whole_and_gives_the_papers_values():

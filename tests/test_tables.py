@@ -89,7 +89,8 @@ def test_all_latex_compiles(mixed):
     files = sorted(path.relative_to(mixed.path) for path in mixed.path.glob("results/*/*.tex"))
     body = "\n\n".join(rf"\input{{{path}}}" for path in files)
     (mixed.path / "all.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
+        r"\documentclass{article}\usepackage{booktabs}"
+        rf"\begin{{document}}{body}\end{{document}}"
     )
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all"],

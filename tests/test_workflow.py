@@ -10,7 +10,7 @@ from helpers import assert_nothing_solved_twice, attempt, case_of, store_with, w
 from smallunsat.cli import main
 
 SNAKEMAKE = ("snakemake", "--cores", "2")
-LONG = {"family": "3,1,3", "max_clauses": 19}
+LONG = {"family": "3,4", "max_clauses": 15}
 OFTEN = {"save_interval": "0.3s"}
 
 
@@ -74,7 +74,7 @@ def test_an_interrupted_run_loses_and_repeats_nothing(folder, fault):
         if fault == "ctrl-c":
             wait_for(lambda: not worker_id(job), 10)
         folder.run(*SNAKEMAKE)
-    assert folder.bounds()["3,1,3", ""] == ("20", "22")
+    assert folder.bounds()["3,4", ""] == ("16", "16")
     assert_nothing_solved_twice(folder.store)
 
 
@@ -82,7 +82,7 @@ def test_status_and_tables_work_during_a_run_and_a_second_run_is_refused(folder)
     folder.configure({"family": "3,1,3", "max_clauses": 21}, limits=dict(OFTEN))
     folder.start("snakemake", "--cores", "1")
     folder.half_done_job()
-    assert "already running" in folder.run(*SNAKEMAKE, code=1)
+    assert "already running" in folder.run(*SNAKEMAKE, code=2)
     folder.run("snakemake", "tables", "--cores", "1")
     status = wait_for(
         lambda: (s := json.loads(folder.run("smallunsat", "status", "--json")))["running_jobs"] and s
@@ -97,9 +97,9 @@ def test_failures_and_bad_input_end_the_run_with_a_plain_message(folder):
     assert "smsg exited with code 3" in folder.run(*SNAKEMAKE, code=1)
     assert {row["status"] for row in folder.table("cases")} == {"error"}
     store_with(folder.path / "results/store", attempt(case_of("3,8", 8, None)))
-    assert "CONTRADICTION" in folder.run(*SNAKEMAKE, code=1)
+    assert "CONTRADICTION" in folder.run(*SNAKEMAKE, code=4)
     (folder.path / "config/config.yaml").write_text("searchs: []\n")
-    assert "line 1: searchs: unknown key; did you mean 'searches'" in folder.run(*SNAKEMAKE, code=1)
+    assert "line 1: searchs: unknown key; did you mean 'searches'" in folder.run(*SNAKEMAKE, code=2)
 
 
 def test_init_overwrites_nothing(folder):

@@ -28,21 +28,21 @@ class ContradictionError(SmallunsatError):
     exit_code = 4
 
 
+def report_error(error: SmallunsatError | OSError) -> int:
+    """Prints the message, and returns the exit code that goes with it."""
+    named = isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"
+    print(f"error: {named or error}", file=sys.stderr)
+    return error.exit_code if isinstance(error, SmallunsatError) else InputError.exit_code
+
+
 def run_plainly(command: Callable[[], int]) -> int:
     """Runs a command, and turns these errors into a message and an exit code."""
     try:
         return command()
-    except SmallunsatError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return error.exit_code
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
-    except OSError as error:
-        print(
-            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}",
-            file=sys.stderr,
-        )
-        return InputError.exit_code
+    except (SmallunsatError, OSError) as error:
+        return report_error(error)
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

@@ -8,7 +8,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from smallunsat.campaign.jobs import EVERYTHING, new_job_name
 from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.settings import Config
 from smallunsat.engines.smsg import locate
-from smallunsat.errors import SmallunsatError
+from smallunsat.errors import SmallunsatError, report_error
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report import freshness
 from smallunsat.report.summary import closing_words
@@ -34,10 +34,11 @@ _POLL_CHATTER = ("Waiting for queue input", "Updating jobs with queue input")
 
 @contextmanager
 def _plain_errors() -> Iterator[None]:
+    """Ends Snakemake with the message alone. It would print a traceback for any exception."""
     try:
         yield
     except (SmallunsatError, OSError) as error:
-        raise WorkflowError(str(error)) from None
+        sys.exit(report_error(error))
 
 
 class Feed:
@@ -59,14 +60,16 @@ class Feed:
 
     @cached_property
     def controller(self) -> Controller:
-        with _plain_errors():
-            return Controller(self.config, logger.info)
+        return Controller(self.config, logger.info)
 
     def outstanding(self, _: object = None) -> list[str]:
         """The campaign's marker, unless there is nothing to solve and the tables are up to date."""
-        if not self._is_wanted:
-            with _plain_errors():
-                self._is_wanted = self.controller.has_work() or not freshness.is_fresh(self.config)
+        try:
+            self._is_wanted = (
+                self._is_wanted or self.controller.has_work() or not freshness.is_fresh(self.config)
+            )
+        except (SmallunsatError, OSError):
+            self._is_wanted = True  # `start` meets the same error, where it can be shown plainly
         return [str(self.markers / "campaign")] if self._is_wanted else []
 
     def start(self) -> None:
@@ -92,19 +95,22 @@ class Feed:
         text, has_failed = closing_words(self.controller.plan)
         print(text, flush=True)
         if has_failed:
-            raise WorkflowError(
-                "Some cases failed; see above. Mend the cause and run the same command again."
-            )
+            sys.exit("error: some cases failed; see above. Mend the cause and run the same command again.")
 
     def abort(self) -> None:
         """Asks the jobs to save and end, as nothing is left to look after them."""
         for name in self.controller.active if self._is_running else ():
-            self.controller.board.call_off(name, {EVERYTHING})
+            with suppress(OSError):
+                self.controller.board.call_off(name, {EVERYTHING})
 
     def get_nowait(self) -> object:
         if not self._ready and not self._is_drained:
-            with _plain_errors():
+            try:
                 self._refill()
+            except (SmallunsatError, OSError) as error:
+                if self._workflow.dryrun:
+                    raise WorkflowError(str(error)) from None
+                self._workflow.scheduler.executor_error_callback(WorkflowError(str(error)))
         # One round of planning per poll: the Empty after a batch ends Snakemake's loop.
         self._is_drained = bool(self._ready)
         if not self._ready:

@@ -25,6 +25,7 @@ properties:
         strategy: {enum: [auto, basic, rows, reductions]}
         engine: {enum: [auto, lift, sms, smsg]}
         detect_blocked: {enum: [true, false, both]}
+        budget: {$ref: "#/$defs/amount"}
         finer_splits: {type: boolean}
         partial:
           type: object

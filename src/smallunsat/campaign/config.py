@@ -146,6 +146,7 @@ def _search(document: Document, location: Location, entry: dict[str, Any]) -> Se
         (False, True) if blocked == "both" else (blocked,),
         entry.get("finer_splits", False),
         partial,
+        _amounts(document, location, entry).get("budget"),
     )
     if not 2 <= family.k <= MAX_WIDTH:
         raise refuse("family", f"k is {family.k}, but searches need a k between 2 and {MAX_WIDTH}")

@@ -150,9 +150,8 @@ class Controller:
                 before.ledger.lower(family).value,
                 before.ledger.upper(family).value,
             ):
-                self._say(
-                    f"  {family}: {f'{lower} to {upper}' if lower.value < upper.value else f'exactly {lower}'}"
-                )
+                size = f"{lower} to {upper}" if lower.value < upper.value else f"exactly {lower}"
+                self._say(f"  {family}: {size}")
         closed = sum(progress.is_closed for progress in self.store)
         spent = format_duration(sum(progress.cpu_seconds for progress in self.store))
         self._say(f"Progress: {closed} cases closed, {len(self.plan.open_cases)} open, {spent} of CPU time")

@@ -57,7 +57,7 @@ class Packer:
             self.plan.config.site.route(self.limits.wall_seconds, self.memory(case))
         except InputError:
             return True
-        return progress.cpu_seconds >= self.limits.budget
+        return progress.cpu_seconds >= self.plan.budget(case)
 
     def jobs(self, slots: int) -> list[Job]:
         """At most this many jobs. Searches get equal shares, so that none holds back another."""
@@ -156,7 +156,9 @@ class Packer:
         for case in (item.case for item in level.items if item.case not in claimed):
             engine, progress, running = plan.engine(case), self.plan.store[case], self._taken.get(case, [])
             taken: list[Cube] = [cube for task in running for cube in task.cubes]
-            allowance = self.limits.budget - progress.cpu_seconds - sum(task.allowance for task in running)
+            allowance = (
+                self.plan.budget(case) - progress.cpu_seconds - sum(task.allowance for task in running)
+            )
             if allowance <= 0 or self.is_stalled(case) or any(task.engine != engine for task in running):
                 continue
             if cubes := progress.open_cubes(ENGINES[engine].tree, taken):

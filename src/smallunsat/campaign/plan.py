@@ -53,6 +53,7 @@ class Plan:
         )
         self.ledger = Ledger(store, [*also, *(search.family for search in searches)])
         self._listed: dict[Case, Item] = {}
+        self._budgets: dict[Case, float] = {}
         self.searches = [SearchPlan(search, self._levels(search)) for search in searches]
 
     @cached_property
@@ -74,6 +75,12 @@ class Plan:
             for item in level.items
         }
 
+    def budget(self, case: Case) -> float:
+        return self._budgets.get(case, self.config.limits.budget)
+
+    def status(self, case: Case) -> str:
+        return self.store[case].status(self.budget(case))
+
     def _levels(self, search: Search) -> list[Level]:
         family, is_auto = search.family, search.strategy == "auto"
         upper = self.ledger.upper(family).value
@@ -88,6 +95,9 @@ class Plan:
         for m in range(max(int(first), search.min_clauses), int(last) + 1):
             items = [item for item in items_of(search, m) if not (is_auto and self.ledger.lowers.item(item))]
             self._listed |= {item.case: item for item in items}
+            for item in items:
+                budget = search.budget or self.config.limits.budget
+                self._budgets[item.case] = max(budget, self._budgets.get(item.case, 0))
             if len(self._listed) > MAX_PLANNED_CASES:
                 raise InputError(
                     f"searches: {family} takes the plan past the limit of {MAX_PLANNED_CASES:,} cases"

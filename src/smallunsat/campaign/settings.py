@@ -25,6 +25,7 @@ class Search:
     detect_blocked: tuple[bool, ...] = (True,)
     finer_splits: bool = False
     partial: Partial = field(default_factory=Partial)
+    budget: float | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.methods import Item
 from smallunsat.campaign.plan import Plan
 
+# The first few m take next to no time, so their ratios mean little.
+MOST_GROWTH = 30
+
 
 @dataclass(frozen=True)
 class FamilyStatus:
@@ -57,7 +60,7 @@ class Status:
 
 def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
     """Without a board, it describes the store alone."""
-    store, budget = plan.store, plan.config.limits.budget
+    store = plan.store
     jobs = (
         [job for job in board.jobs() if not (r := store.records.get(job.name)) or not r.final]
         if board
@@ -74,7 +77,7 @@ def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
             return "running"
         if item.case not in plan.open_cases:
             return "needless"
-        return {"error": "failed", "timeout": "timeout"}.get(progress.status(budget), "open")
+        return {"error": "failed", "timeout": "timeout"}.get(plan.status(item.case), "open")
 
     grouped = {family: list(items) for family, items in groupby(plan.items, key=lambda item: item.family)}
     families = []
@@ -123,7 +126,7 @@ def _seconds_left(plan: Plan, items: list[Item]) -> float | None:
         waiting = [progress for progress in progresses if progress.case in plan.open_cases]
         if waiting and len(costs) >= 2:
             (m0, cost0), (m1, cost1) = costs[-2:]
-            trend = cost1 * max(1.0, cost1 / cost0) ** ((m - m1) / (m1 - m0))
+            trend = cost1 * min(max(1.0, cost1 / cost0), MOST_GROWTH) ** ((m - m1) / (m1 - m0))
             total = trend if trend > spent else 2 * spent
         elif all(progress.closed_share for progress in waiting):
             total += sum(progress.cpu_seconds * (1 / progress.closed_share - 1) for progress in waiting)

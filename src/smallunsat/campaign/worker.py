@@ -22,7 +22,7 @@ from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube, Position, merged
 from smallunsat.engines.solve import checked
-from smallunsat.errors import SmallunsatError
+from smallunsat.errors import SmallunsatError, run_plainly
 from smallunsat.formula.cnf import Formula
 from smallunsat.processes import STOP_SIGNALS, cpu_seconds, peak_megabytes
 from smallunsat.version import VERSION
@@ -107,7 +107,7 @@ class _Effort:
         job = self.worker.job
         self.worker.beat(self.task)
         # Half a slice leaves time to make use of a split.
-        patience = min(job.save_interval, job.work_seconds / 2)
+        patience = min(job.save_interval, job.work_seconds / 2, self.task.allowance)
         try:
             with closing(self.engine(self.task.case, Options(patience=patience, smsg=job.smsg))) as engine:
                 self.attempt = replace(self.attempt, version=engine.version)
@@ -186,13 +186,9 @@ def run_job(results: Path, name: str) -> None:
 
 
 def main() -> int:
-    try:
-        run_job(Path(sys.argv[1]), sys.argv[2])
-    except (OSError, SmallunsatError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 1
+    run_job(Path(sys.argv[1]), sys.argv[2])
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_plainly(main))

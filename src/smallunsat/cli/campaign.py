@@ -49,7 +49,7 @@ def plan(arguments: Namespace) -> int:
             "n": item.n,
             "profile": item.profile,
             "engine": planned.open_cases[item.case],
-            "status": planned.store[item.case].status(planned.config.limits.budget),
+            "status": planned.status(item.case),
             "id": item.case.id,
             "question": item.case.to_json(),
         }

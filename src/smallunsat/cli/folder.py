@@ -25,7 +25,5 @@ def init(arguments: Namespace) -> int:
     for name in ("sge", "slurm"):
         if not (folder / name).exists():
             (folder / name).symlink_to(f"profiles/{name}")
-    print(
-        f"Ready. Look over config/config.yaml there, then: cd {shlex.quote(str(folder))} && snakemake --cores 2"
-    )
+    print(f"Ready. To run config/config.yaml: cd {shlex.quote(str(folder))} && snakemake --cores 2")
     return 0

@@ -13,6 +13,7 @@ def lift(
     end: _Position | None,
     progress: Callable[[_Position], bool],
     found: Callable[[list[int]], bool],
+    report_seconds: float,
     /,
 ) -> _Position | None:
     """Walks a cube. Returns where a callback stopped it, or None at the cube's end."""

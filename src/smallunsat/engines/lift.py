@@ -13,6 +13,7 @@ from smallunsat.formula.verifier import meets_profile
 class LiftEngine(Engine):
     name = "lift"
     tree = "lift-1"
+    report_seconds = 0.02
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         case, family, counts = self.case, self.case.family, self.case.variable_counts
@@ -34,6 +35,7 @@ class LiftEngine(Engine):
                 None if cube.end == END else cube.end.steps,
                 lambda steps: listener.progress(Position.of(steps)),
                 found,
+                self.report_seconds,
             )
         except RuntimeError as error:
             raise EngineError(f"{case}: {error}") from None

@@ -61,9 +61,12 @@ class SmsgEngine(Engine):
         while left:
             if not listener.progress(left[0].start):
                 break
+            started = time.monotonic()
             formulas = self._run(left[0], lambda: listener.progress(left[0].start))
             if formulas is None:
-                left[:1] = self.split(left[0], PIECES)
+                # A run that was stopped early says nothing about how hard its cube is.
+                if time.monotonic() - started >= self.options.patience / 2:
+                    left[:1] = self.split(left[0], PIECES)
                 continue
             answers = [formula for formula in formulas if self._is_minimal(formula)]
             if not all(map(listener.found, answers)):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pysat.solvers import Minisat22
 
 from smallunsat.formula.case import Case
-from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of, variables
+from smallunsat.formula.cnf import Clause, Formula, degrees, renumbered, stairway_of, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 
@@ -100,23 +100,37 @@ def matches(formula: Formula, partial: Partial) -> bool:
     def fits(literal: int, image: int) -> bool:
         return have[image] == want[literal] if literal in partial.closed else have[image] >= want[literal]
 
-    def place(index: int, rest: tuple[int, ...], host: int, taken: set[int], name: dict[int, int]) -> bool:
-        """Finds images for the `rest` of partial clause `index` in clause `host`, then goes on."""
+    def place(index: int, rest: Clause, hosts: list[int], name: dict[int, int]) -> bool:
+        """Finds images for the `rest` of partial clause `index` in the last of `hosts`, then goes on."""
         if not rest:
-            if index + 1 == len(partial.clauses):
+            if len(hosts) == len(order):
                 return True
-            free = (other for other in range(len(formula)) if other not in taken)
-            return any(place(index + 1, partial.clauses[index + 1], c, taken | {c}, name) for c in free)
-        literal = rest[0]
+            # Equal partial clauses take their hosts in one order only.
+            first = hosts[-1] if hosts and order[index] == order[index + 1] else 0
+            free = (host for host in range(first, len(formula)) if host not in hosts)
+            return any(place(index + 1, order[index + 1], [*hosts, host], name) for host in free)
+        literal, host = rest[0], formula[hosts[-1]]
         if literal in name:
-            return name[literal] in formula[host] and place(index, rest[1:], host, taken, name)
+            return name[literal] in host and place(index, rest[1:], hosts, name)
         return any(
-            place(index, rest[1:], host, taken, name | {literal: image, -literal: -image})
-            for image in formula[host]
+            place(index, rest[1:], hosts, name | {literal: image, -literal: -image})
+            for image in host
             if image not in name.values() and fits(literal, image) and fits(-literal, -image)
         )
 
-    return place(-1, (), -1, set(), {})
+    order = _connected_order(partial.clauses)
+    return place(-1, (), [], {})
+
+
+def _connected_order(clauses: Formula) -> list[Clause]:
+    """Each clause shares as many variables as it can with those before it, so a mismatch shows early."""
+    waiting, order, seen = list(clauses), [], set[int]()
+    while waiting:
+        clause = max(waiting, key=lambda each: (sum(abs(x) in seen for x in each), len(each)))
+        waiting.remove(clause)
+        order.append(clause)
+        seen.update(map(abs, clause))
+    return order
 
 
 def satisfying_assignment(formula: Formula) -> list[int] | None:

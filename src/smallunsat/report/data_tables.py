@@ -38,10 +38,7 @@ def bounds_table(plan: Plan) -> Table:
 
 def shown_items(plan: Plan) -> list[Item]:
     """Leaves out work that was begun and then turned out not to be needed, unless it failed or timed out."""
-    budget = plan.config.limits.budget
-    return [
-        i for i in plan.items if i.case in plan.open_cases or plan.store[i.case].status(budget) != "pending"
-    ]
+    return [i for i in plan.items if i.case in plan.open_cases or plan.status(i.case) != "pending"]
 
 
 def cells_of(item: Item, progress: Progress) -> list[int]:
@@ -67,7 +64,7 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
     for n in cells:
         yield [
             *(item.family.name, item.family.stairway_name, item.m, n, item.profile),
-            progress.status(plan.config.limits.budget),
+            plan.status(item.case),
             f"{progress.cpu_seconds / len(cells):.4f}",
             len(attempts),
             f"{progress.closed_share if progress.is_closed else min(progress.closed_share, 0.9999):.4f}",

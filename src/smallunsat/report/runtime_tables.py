@@ -48,7 +48,7 @@ class Grid:
 
 def _timing(plan: Plan, items: list[Item], clock: Clock, mark: str = "", sharers: int = 1) -> Timing:
     progresses = [plan.store[item.case] for item in items]
-    statuses = {progress.status(plan.config.limits.budget) for progress in progresses}
+    statuses = {plan.status(item.case) for item in items}
     order: tuple[Kind, ...] = ("found", "error", "timeout", "pending")
     kind: Kind = next((kind for kind in order if kind in statuses), "plain")
     return Timing(kind, sum(map(clock, progresses)) / sharers, mark)

@@ -139,11 +139,7 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
         for item in items_of(search, m):
             if not plan.ledger.lowers.item(item):
                 progress = plan.store[item.case]
-                state = (
-                    progress.status(plan.config.limits.budget)
-                    if item.case in plan.open_cases
-                    else "not planned"
-                )
+                state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
                 yield f"  {item.name}: {state}, {progress.closed_share:.1%} closed"
     if last + 1 < upper:
         yield f"  and every m from {last + 1} " + ("on" if upper == float("inf") else f"to {upper - 1:.0f}")

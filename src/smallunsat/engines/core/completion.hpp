@@ -194,7 +194,13 @@ class Completion {
     state.left = after(state.left, option.known, option.width);
     clauses_.push_back(clause);
     if (update_room(state, clause) && can_be_minimal(state, had_room & ~state.room)) {
-      add_clause(frames_[depth].models, clause & ~bit(goal_.pivot), fresh, state.room, frames_[depth + 1].models);
+      Models &models = frames_[depth + 1].models;
+      add_clause(frames_[depth].models, clause & ~bit(goal_.pivot), fresh, models);
+      // The last clause depends only on what all models share, so none has to be dropped.
+      if (state.left.clauses > 1)
+        narrow(models, state.room);
+      else
+        for (Mask &model : models) model &= state.room;
       branch(state, depth + 1);
     }
     clauses_.pop_back();

@@ -13,29 +13,31 @@ constexpr int max_width = 8;
 class Coverage {
  public:
   Coverage(const Models &models, int k, int clauses) {
-    // Models with few usable literals are the hard ones to exclude, so only those get weight.
-    int fewest = max_literals;
-    Mask common = ~Mask{0};
-    for (Mask model : models) {
-      const int size = count(model);
-      if (size < fewest || (size == fewest && model < hardest_)) fewest = size, hardest_ = model;
-      common &= model;
-    }
     if (clauses == 1) {
       // The last clause has to exclude every model, which the choice of its literals sees to.
-      hardest_ = common;
-      for (int literal : Bits{common}) holders_[literal] = 1;
+      hardest_ = ~Mask{0};
+      for (Mask model : models) hardest_ &= model;
+      for (int literal : Bits{hardest_}) holders_[literal] = 1;
       all_ = 1;
       best_.fill(unit);
       return;
     }
+    // Models with few usable literals are the hard ones to exclude, so only those get weight.
+    static thread_local std::vector<std::uint8_t> scratch;
+    std::vector<std::uint8_t> &sizes = scratch;
+    sizes.resize(models.size());
+    std::transform(models.begin(), models.end(), sizes.begin(), [](Mask model) { return count(model); });
+    const int fewest = *std::min_element(sizes.begin(), sizes.end());
+    hardest_ = ~Mask{0};
+    for (std::size_t index = 0; index < models.size(); ++index)
+      if (sizes[index] == fewest) hardest_ = std::min(hardest_, models[index]);
     int taken = 0;
     Mask literals = 0;
     for (int size = fewest; size <= fewest + size_spread; ++size)
-      for (Mask model : models) {
-        if (taken == 64 || count(model) != size) continue;
-        for (int literal : Bits{model}) holders_[literal] |= bit(taken);
-        literals |= model;
+      for (std::size_t index = 0; index < models.size() && taken < 64; ++index) {
+        if (sizes[index] != size) continue;
+        for (int literal : Bits{models[index]}) holders_[literal] |= bit(taken);
+        literals |= models[index];
         ++taken;
       }
     all_ = first_bits(taken);

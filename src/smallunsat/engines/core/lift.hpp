@@ -110,7 +110,8 @@ class Lift {
     Models models{0}, next;
     Mask seen = 0;
     const auto add = [&](Mask clause, Mask alive) {
-      add_clause(models, clause, clause & ~seen, alive, next);
+      add_clause(models, clause, clause & ~seen, next);
+      narrow(next, alive);
       models.swap(next);
       seen |= both_signs(clause);
     };

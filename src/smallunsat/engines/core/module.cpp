@@ -13,11 +13,11 @@ namespace {
 
 std::optional<Position> lift(const std::array<int, 4> &bounds, const std::vector<int> &stairway, int clauses,
                              std::pair<int, int> variables, Position start, std::optional<Position> end,
-                             Walk::Progress progress, Lift::Found found) {
+                             Walk::Progress progress, Lift::Found found, double report_seconds) {
   const Family family{bounds[0], bounds[1], bounds[2], bounds[3]};
   if (family.k < 2 || family.k > max_width || clauses > 64 || 2 * variables.second > max_literals)
     throw std::invalid_argument("the case is too large for the compiled core");
-  Walk walk(std::move(start), std::move(end), std::move(progress));
+  Walk walk(std::move(start), std::move(end), std::move(progress), report_seconds);
   try {
     Lift(family, {clauses, variables.first, variables.second, stairway}, walk, std::move(found)).run();
   } catch (const Walk::Stopped &stopped) {

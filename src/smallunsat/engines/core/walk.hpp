@@ -22,8 +22,11 @@ class Walk {
   // Is told that all before a position is done. Returns whether to go on.
   using Progress = std::function<bool(const Position &)>;
 
-  Walk(Position start, std::optional<Position> end, Progress progress)
-      : start_(std::move(start)), end_(std::move(end)), progress_(std::move(progress)) {
+  Walk(Position start, std::optional<Position> end, Progress progress, double report_seconds)
+      : start_(std::move(start)),
+        end_(std::move(end)),
+        progress_(std::move(progress)),
+        report_interval_(std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(report_seconds))) {
     while (end_ && !end_->empty() && end_->back().first == 0) end_->pop_back();
     if (end_ && end_->empty()) throw std::invalid_argument("the cube is empty");
   }
@@ -56,11 +59,11 @@ class Walk {
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr unsigned steps_per_look = 64;
-  static constexpr std::chrono::milliseconds report_interval{20};
 
   Position start_, path_;
   std::optional<Position> end_;
   Progress progress_;
+  Clock::duration report_interval_;
   bool past_start_ = false;
   std::size_t shared_with_end_ = 0;
   unsigned steps_ = 0;
@@ -69,7 +72,7 @@ class Walk {
   void report() {
     if (++steps_ % steps_per_look || Clock::now() < next_report_) return;
     if (!progress_(path_)) throw Stopped{path_};
-    next_report_ = Clock::now() + report_interval;
+    next_report_ = Clock::now() + report_interval_;
   }
 };
 

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALLED := .venv/installed
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: run install test test-cluster test-install lint format
+
+run: $(INSTALLED)
+	$(BIN)/snakemake --cores $(CORES)
+
+install: $(INSTALLED)
+
+$(INSTALLED): envs/requirements.txt pyproject.toml setup.py $(wildcard src/smallunsat/engines/core/*)
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt --editable '.[dev]'
+	touch $@
+
+test: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto
+
+# Needs root on Debian. These tests mostly wait, so more run at once than there are cores.
+test-cluster: $(INSTALLED)
+	trap 'tests/cluster/schedulers.sh down' EXIT; \
+	tests/cluster/schedulers.sh up && $(BIN)/pytest -m cluster --numprocesses 4 $(PYTEST_FLAGS) tests/cluster
+
+test-install: $(INSTALLED)
+	$(BIN)/pytest -m install --numprocesses 2 tests/test_install.py
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+
+format: $(INSTALLED)
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow

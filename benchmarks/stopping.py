@@ -1,0 +1,22 @@
+"""How long each engine runs on past a time limit, on cells far too large for it."""
+
+import shutil
+import time
+
+from common import show
+
+import smallunsat
+
+CELLS = [("3,2,2", 20, 15), ("3,1,3", 24, 20), ("4,5", 24, 21), ("3,9", 16, 12)]
+LIMIT = 3
+
+if __name__ == "__main__":
+    rows: list[list[object]] = []
+    for engine in ["lift", "sms", *["smsg"] * bool(shutil.which("smsg"))]:
+        delays = []
+        for family, m, n in CELLS:
+            started = time.monotonic()
+            smallunsat.solve(family, m=m, n=n, engine=engine, timeout=LIMIT, find_all=True)
+            delays.append(time.monotonic() - started - LIMIT)
+        rows.append([engine, f"{max(delays):.2f}"])
+    show("Stopping", ["engine", "longest delay, s"], rows)

@@ -1,0 +1,38 @@
+"""Installing outside the checkout, as a user does."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+pytestmark = pytest.mark.install
+
+
+def run(*command, cwd=None):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp_path):
+    requirement = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        # `build` makes the wheel from the source archive, so that is tested too.
+        run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
+        (requirement,) = tmp_path.glob("*.whl")
+    run(sys.executable, "-m", "venv", tmp_path / "env")
+    programs, folder = tmp_path / "env/bin", tmp_path / "my folder"
+    run(programs / "pip", "install", "--no-compile", "-c", ROOT / "envs/requirements.txt", requirement)
+    run(programs / "smallunsat", "init", folder)
+    assert "Job su" in run(programs / "snakemake", "--profile", "sge", "--dry-run", cwd=folder)
+    assert "a smallest formula has 16 clauses" in run(programs / "snakemake", "--cores", "2", cwd=folder)
+
+    records = sorted(folder.glob("results/store/records/*"))
+    (version,) = Path(tmp_path / "env").glob("lib/*/site-packages/smallunsat/version.py")
+    version.write_text('VERSION = "99.0"\n')
+    run(programs / "snakemake", "--cores", "2", cwd=folder)
+    assert "smallunsat 99.0" in (folder / "results/report/index.html").read_text()
+    assert sorted(folder.glob("results/store/records/*")) == records
