@@ -86,3 +86,7 @@ def test_a_later_file_overrides_an_earlier_one(tmp_path):
     config = load_config([ROOT / "config/config.yaml", tmp_path / "site.yaml"], {"limits": {"retries": "1"}})
     assert (config.limits.slice, config.limits.budget, config.limits.retries) == (2 * 86400, 5 * 86400, 1)
     assert config.site.route(1, 1) == "long"
+
+
+def test_a_pasted_code_block_and_a_choice_in_capitals(load):
+    assert load(f"```yaml\n{SEARCH}    engine: SMS\n```\n").searches[0].engine == "sms"

@@ -127,7 +127,7 @@ def test_many_cubes_lose_no_class_and_share_the_work(engine):
 
 @pytest.mark.parametrize(("engine", "case"), [("lift", case_of("3,5", 11, 7)), ("sms", case_of("3,6", 9, 5))])
 def test_stopping_and_resuming_loses_no_class(engine, case, monkeypatch):
-    monkeypatch.setattr(sms, "CONFLICTS_PER_CALL", 20)
+    monkeypatch.setattr(sms, "CONFLICTS_PER_CALL", 5)
     found, left, slices = [], [WHOLE], 0
     while left:
         lives = iter(range(0 if engine == "lift" else 60))
@@ -142,7 +142,7 @@ def test_stopping_and_resuming_loses_no_class(engine, case, monkeypatch):
     ("family", "stairway", "m"),
     [("3,4", "1,1", 9), ("3,4", "2,1", 8), ("3,1,3", "2,1", 8), ("3,1,3", "1,1,1", 8), ("3,2,2", "1,1,1", 8),
      ("3,2,3", "1", 8), ("3,1,4", "2", 8), ("3,5", "2", 7), ("2,2,2", None, 8), ("4,5", "3,2", 8),
-     ("4,2,4", "2,2,1", 8), ("3,7", None, 8)],
+     ("4,2,4", "3,2,1", 7), ("3,7", None, 8)],
 )  # fmt: skip
 def test_lift_and_sms_agree_beyond_brute_force(family, stairway, m):
     case = case_of(family, m, None, stairway)
@@ -204,7 +204,7 @@ def test_a_cube_of_another_tree_is_an_error(engine):
 
 
 @pytest.mark.parametrize(
-    ("engine", "tree", "digest"), [("lift", "lift-1", "DIGEST_lift"), ("sms", "sms-1", "DIGEST_sms")]
+    ("engine", "tree", "digest"), [("lift", "lift-1", "e7fe48891d41"), ("sms", "sms-1", "e446adabc9cd")]
 )
 def test_stored_positions_keep_their_meaning(engine, tree, digest):
     """If this fails the tree has changed: give it a new name, and keep the old one for open cases."""

@@ -132,6 +132,7 @@ def test_known_3_4_formulas_fall_in_a_profile_that_sms_accepts():
         from_enforcers(part, by_size[6][0], other) for part in by_size[7] + by_size[8] for other in by_size[6]
     ]
     assert all(has_the_lemmas_form(with_one_variable_of_degree_two(formula)[0]) for formula in smallest)
+    larger += [reductions.expand(f, 1) for f in every(case_of("3,4", 14, 11, "1", surplus=1))]
     kinds = set()
     for formula, rare in map(with_one_variable_of_degree_two, smallest + larger):
         if not verify(formula, Family(3, (4,))).holds or not has_the_lemmas_form(formula):

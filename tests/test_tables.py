@@ -103,7 +103,8 @@ def test_all_latex_compiles(mixed):
 PROBE = """<iframe src="results/report/index.html" width="%d" height="900"></iframe><script>
 onload = () => { const page = frames[0].document, images = [...page.images];
   document.body.dataset.seen = JSON.stringify([page.documentElement.scrollWidth - frames[0].innerWidth <= 0,
-    images.length, images.filter(image => image.naturalWidth > 0).length, page.querySelectorAll("pre.matrix").length,
+    images.length, images.filter(image => image.naturalWidth > 0).length,
+    page.querySelectorAll("pre.matrix").length,
     frames[0].performance.getEntriesByType("resource").length]) }</script>"""
 
 

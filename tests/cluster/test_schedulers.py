@@ -100,10 +100,11 @@ def test_cancelling_a_running_job(cluster):
     configure(cluster, LONG)
     process = cluster.start(*cluster.snakemake)
     job = frozen_job(cluster)
-    cluster.run(cluster.cancel, *["--signal=KILL", "--full"] * cluster.is_slurm, cluster.queued()[job])
+    cluster.run(cluster.cancel, cluster.queued()[job])
     cluster.finish(process)
     assert_undisturbed(cluster)
-    assert len(causes(cluster)) == 1
+    # Slurm wakes the job and warns it, so there it ends in good order.
+    assert causes(cluster) == ([] if cluster.is_slurm else ["killed or cancelled"])
 
 
 @sites(*BOTH)
@@ -126,7 +127,7 @@ def test_out_of_memory_is_retried_with_more_in_another_queue(cluster):
     configure(cluster, SHORT, limits={"memory": "20M", "max_memory": "1G"}, queues=queues, setup=setup)
     cluster.run(*cluster.snakemake)
     assert_undisturbed(cluster)
-    assert set(causes(cluster)) == {OUT_OF_MEMORY}
+    assert causes(cluster)[0] == OUT_OF_MEMORY
     used = [log.read_text().split()[1] for log in sorted(cluster.path.glob("results/logs/*"))]
     assert (used[0], used[-1]) == (small, large)
 

@@ -9,7 +9,7 @@ from smallunsat.campaign.jobs import EVERYTHING, Job, JobBoard
 from smallunsat.campaign.lock import hold_lock
 from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.records import OUT_OF_MEMORY, Attempt, Failure, Record
+from smallunsat.campaign.records import CRASHED, OUT_OF_MEMORY, Attempt, Failure, Record
 from smallunsat.campaign.settings import Config
 from smallunsat.campaign.store import Store
 from smallunsat.engines import ENGINES
@@ -124,7 +124,7 @@ class Controller:
         log, heartbeat = self.board.log(job.name), self.board.heartbeat(job.name)
         last_words = log.read_text(errors="replace")[-2000:].strip() if log.is_file() else ""
         evidence = f"{ending}\n{last_words}"
-        cause = next((cause for cause, signs in _CAUSES.items() if re.search(signs, evidence)), "crashed")
+        cause = next((cause for cause, signs in _CAUSES.items() if re.search(signs, evidence)), CRASHED)
         detail = "; ".join([ending.strip(), *last_words.splitlines()[-1:]])
         # The case at hand takes the blame. If the job never got to one, all that it began with do.
         blamed = [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case] or [

@@ -4,6 +4,7 @@
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ MAX_BYTES = 1024**2
 MAX_VALUES = 100_000
 MAX_DEPTH = 20
 Location = tuple[str | int, ...]
+_CHOICES = ("engine", "strategy", "detect_blocked")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -30,6 +32,7 @@ class Document:
     def read(cls, path: str | Path) -> "Document":
         # Text pasted from a web page or a word processor comes with these.
         text = read_text(path, MAX_BYTES).translate({0xA0: " ", 0x1A: None})
+        text = re.sub(r"^```\w*[ \t]*$", "", text, flags=re.MULTILINE)
         document = cls(display_name(path))
         try:
             root = yaml.compose(text, yaml.SafeLoader)
@@ -69,7 +72,8 @@ class Document:
             return self._mapping(node, location)
         if node.tag.endswith(":null"):
             raise self.error(location, "has no value; give one, or delete the line")
-        return scalar(node.value)
+        is_choice = location[-1] in _CHOICES
+        return scalar(unicodedata.normalize("NFKC", node.value).lower() if is_choice else node.value)
 
     def _mapping(self, node: yaml.MappingNode, location: Location) -> dict[str, Any]:
         inherited: dict[str, Any] = {}

@@ -11,6 +11,7 @@ from smallunsat.formula.cnf import Formula, as_formula
 
 FORMAT = 1
 OUT_OF_MEMORY = "out of memory"
+CRASHED = "crashed"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 from snakemake_interface_executor_plugins.settings import CommonSettings, ExecutorSettingsBase
 
+from smallunsat.files import write_atomically
+
 common_settings = CommonSettings(
     non_local_exec=True,
     implies_no_shared_fs=False,
@@ -56,19 +58,26 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._has_news = True
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
-        with self._polling:
-            names = [] if self._is_cancelled else [info.external_jobid for info in active_jobs]
-            endings = self._dispatcher.poll(names)
+        try:
+            endings = self._poll(active_jobs)
+        except OSError as error:
+            self.workflow.scheduler.executor_error_callback(WorkflowError(str(error)))
+            endings = {}
         for info in active_jobs:
             if info.external_jobid not in endings:
                 yield info
                 continue
             # To Snakemake every job succeeds. The controller reads the ending, and retries what failed.
-            marker = Path(info.job.output[0])
-            marker.parent.mkdir(parents=True, exist_ok=True)
-            marker.write_text(endings[info.external_jobid] + "\n")
             self._unfinished.discard(info.external_jobid)
             self.report_job_success(info)
+
+    def _poll(self, active_jobs: list[Any]) -> dict[str, str]:
+        markers = {info.external_jobid: Path(info.job.output[0]) for info in active_jobs}
+        with self._polling:
+            endings = self._dispatcher.poll([] if self._is_cancelled else list(markers))
+        for name, ending in endings.items():
+            write_atomically(markers[name], ending + "\n")
+        return endings
 
     async def sleep(self) -> None:
         due = time.monotonic() + self._dispatcher.site.poll_interval

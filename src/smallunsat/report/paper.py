@@ -80,10 +80,14 @@ def times_beside_paper(plan: Plan, grids: list[Grid]) -> Table:
     note = "The paper's times are cited, and were taken on other machines."
     columns = ["work", "here", "paper", "ratio"]
     rows = [
-        [work, format_duration(seconds), cited, f"{parse_duration(cited) / max(seconds, 0.001):,.0f}"]
+        [work, format_duration(seconds), cited, _two_digits(parse_duration(cited) / max(seconds, 0.001))]
         for work, seconds, cited in _times(plan, grids)
     ]
     return Table.of("paper_times", "CPU times beside the paper's", columns, rows, note)
+
+
+def _two_digits(ratio: float) -> str:
+    return f"{float(f'{ratio:.2g}'):,.10g}"
 
 
 def _times(plan: Plan, grids: list[Grid]) -> Iterator[tuple[str, float, str]]:
@@ -97,5 +101,5 @@ def _times(plan: Plan, grids: list[Grid]) -> Iterator[tuple[str, float, str]]:
             )
     for grid in (grid for grid in grids if grid.family == Family(3, (4,))):
         for (m, n), (*_, timing) in grid.cells.items():
-            if timing.kind == "plain" and n in _CELL_TIMES.get(m, {}):
-                yield f"{grid.family} m={m} n={n}{timing.mark}", timing.seconds, _CELL_TIMES[m][n]
+            if timing.kind == "plain" and not timing.mark and n in _CELL_TIMES.get(m, {}):
+                yield f"{grid.family} m={m} n={n}", timing.seconds, _CELL_TIMES[m][n]

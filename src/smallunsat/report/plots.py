@@ -79,7 +79,7 @@ def heat_map(grid: Grid) -> Plot:
         axes.text(
             m,
             n,
-            "found" if timing.kind == "found" else timing.text,
+            timing.text.split()[-1],
             ha="center",
             va="center",
             size=8,

@@ -7,6 +7,7 @@ from itertools import groupby
 from smallunsat.campaign.methods import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.progress import Progress
+from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.report.data_tables import cells_of, normalised_seconds, shown_items
 from smallunsat.report.table import Entry, Kind, Table
@@ -17,7 +18,8 @@ _LEGEND = (
     "A plain time means that no formula exists. t.o.: out of budget. ?: open. lemma: settled without "
     "this case. Blank: out of bounds. a / b: without / with blocked-clause detection."
 )
-_SHARED = " †: an equal share of one search over all n."
+_SHARED = " †: an equal share of one search over all n. known: a formula came from elsewhere."
+_BUILT = "known"
 _SUMMED = " *: the sum over sub-cases."
 _WORDS = {"error": "error", "timeout": "t.o.", "pending": "?"}
 Clock = Callable[[Progress], float]
@@ -31,6 +33,8 @@ class Timing:
 
     @property
     def text(self) -> str:
+        if self.mark == _BUILT:
+            return _BUILT
         if self.kind in ("plain", "found"):
             return format_duration(self.seconds) + self.mark + " found" * (self.kind == "found")
         return {**_WORDS, "lemma": "lemma"}.get(self.kind, "")
@@ -87,6 +91,10 @@ def grids(plan: Plan, clock: Clock = _raw) -> Iterator[Grid]:
             is_settled = m < lower or plan.ledger.lowers.cell(family, m, n)
             timings = [timing for _, timing in sorted(own.get((m, n), {}).items())]
             cells[m, n] = timings or [Timing("lemma" if is_settled else "pending")]
+        if witness := plan.ledger.upper(family).witness:
+            cell = len(witness), len(variables(witness))
+            if cell in cells and cell not in own:
+                cells[cell] = [Timing("found", mark=_BUILT)]
         ns_used = [n for _, n in cells]
         yield Grid(family, ms, range(min(ns_used, default=1), max(ns_used, default=0) + 1), cells)
 

@@ -5,7 +5,7 @@ from smallunsat.formula.cnf import Formula, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
 from smallunsat.theory.saturation import Derivation, TooLarge
-from smallunsat.theory.splitting import MOST_WIDTH, construction, has_derivation, merge_variables
+from smallunsat.theory.splitting import MOST_JOINS, MOST_WIDTH, construction, has_derivation, merge_variables
 
 MOST_CLAUSES = 10_000
 
@@ -30,13 +30,15 @@ def construct_formula(
     family: Family, axioms: list[Formula], merge: bool = False
 ) -> tuple[Formula, Derivation] | None:
     check_width(family)
-    if not family.stairway and not has_derivation(family, axioms):
-        return None
+    fact = ""
     try:
+        if not family.stairway:
+            if not has_derivation(family, axioms, MOST_JOINS):
+                return None
+            fact = f"{family} has derivable formulas, but "
         built = construction(family, axioms, MOST_CLAUSES)
     except TooLarge as error:
         cause = str(error) or "finding the smallest takes too long"
-        fact = "" if family.stairway else f"{family} has derivable formulas, but "
         raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
     if not built:
         return None

@@ -85,12 +85,12 @@ class Saturation:
         self._queue: list[tuple[int, Heights, int, Derivation | tuple[Half, Half]]] = []
         self._best: dict[Heights, int] = {}
         self._tickets = count()
+        self._joins = 0
         for axiom in [((),), *axioms]:
             derivation = Derivation(stairway_of(axiom, self.k), len(axiom), axiom)
             self._offer(tuple(self._vector(derivation.stairway).tolist()), derivation.size, derivation)
 
-    def run(self, most_steps: float = float("inf")) -> Iterator[Derivation]:
-        steps = 0
+    def run(self, most_joins: float = float("inf")) -> Iterator[Derivation]:
         while self._queue:
             _, key, _, entry = heapq.heappop(self._queue)
             vector = np.array(key)
@@ -101,7 +101,7 @@ class Saturation:
             yield derivation
             if not derivation.stairway:
                 return
-            if (steps := steps + 1) > most_steps:
+            if self._joins > most_joins:
                 raise TooLarge
             self._extend(derivation)
 
@@ -128,6 +128,7 @@ class Saturation:
                         self._join_all(half, vector, self._shelves[opposite])
 
     def _join_all(self, half: Half, vector: Table, partners: _Shelf) -> None:
+        self._joins += 1
         sums = partners.vectors + vector
         indexes = np.arange(len(sums))
         # The newest stairways are the likeliest to rule a sum out, so they are tried first.
@@ -150,7 +151,9 @@ def widest_types(family: Family) -> list[tuple[int, int]]:
     """The degrees of a variable's two literals that no other allowed pair exceeds."""
     if len(family.bounds) == 2:
         return [(family.rare, family.frequent)]
-    return [(degree, family.total - degree) for degree in range(1, family.rare + 1)]
+    # With s = 2^k the complete formula is derivable, and nothing larger than it is ever needed.
+    total = min(family.total, 1 << family.k)
+    return [(degree, total - degree) for degree in range(1, total // 2 + 1)]
 
 
 def fillings(stairway: tuple[int, ...], clauses: int) -> Iterator[tuple[int, ...]]:

@@ -19,17 +19,17 @@ from smallunsat.formula.verifier import verify
 from smallunsat.theory.saturation import Derivation, Half, Saturation, TooLarge, fillings, joined
 
 # Past these the saturation takes minutes, and TooLarge is raised.
-MOST_STEPS = 3000
+MOST_JOINS = 30_000
 MOST_WIDTH = 9
 
 
-def has_derivation(family: Family, axioms: Iterable[Formula] = ()) -> bool:
+def has_derivation(family: Family, axioms: Iterable[Formula] = (), most_joins: float = float("inf")) -> bool:
     """Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
 
     >>> has_derivation(Family.parse("5,7")), has_derivation(Family.parse("5,8"))
     (False, True)
     """
-    return any(not found.stairway for found in Saturation(family, axioms, by_size=False).run())
+    return any(not found.stairway for found in Saturation(family, axioms, by_size=False).run(most_joins))
 
 
 def smallest_derivation(family: Family, axioms: Iterable[Formula] = ()) -> Derivation | None:
@@ -62,9 +62,7 @@ def _useful(family: Family, axioms: Iterable[Formula]) -> tuple[Formula, ...]:
 def _saturated(family: Family, axioms: tuple[Formula, ...], any_target: bool) -> list[Derivation]:
     if family.k > MOST_WIDTH:
         raise TooLarge
-    # No variable needs more occurrences than the complete formula has clauses.
-    capped = Family(family.k, tuple(min(bound, 1 << family.k) for bound in family.bounds))
-    return list(Saturation(capped, axioms, by_size=True, any_target=any_target).run(MOST_STEPS))
+    return list(Saturation(family, axioms, by_size=True, any_target=any_target).run(MOST_JOINS))
 
 
 def is_within_bounds(formula: Formula, family: Family) -> bool:
