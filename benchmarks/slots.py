@@ -5,6 +5,7 @@ length of a large campaign. The figure is useful CPU time over slots times the t
 """
 
 import argparse
+import gc
 import tempfile
 import time
 from bisect import bisect_left
@@ -41,11 +42,13 @@ class Recording:
     def take(cls, total_seconds: float) -> "Recording":
         engine, heard = LiftEngine(CASE, Options()), [(START, time.process_time())]
         engine.report_seconds = 0.0002
+        gc.disable()  # its pauses would be recorded as huge cubes
         engine.search(WHOLE, Listener(lambda at: not heard.append((at, time.process_time())), lambda _: True))
         positions, times = (
             [position for position, _ in heard],
             [*(at for _, at in heard), time.process_time()],
         )
+        gc.enable()
         scale = total_seconds / (times[-1] - times[0])
         costs = [(later - earlier) * scale for earlier, later in zip(times, times[1:], strict=False)]  # noqa: RUF007
         return cls(positions, [position.key for position in positions], [0, *accumulate(costs)])

@@ -155,3 +155,9 @@ def test_a_worker_loads_nothing_heavy_or_tied_to_one_cpu():
     code = "import sys, smallunsat.campaign.worker; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
     assert "pysat" in loaded and not {"pynauty", "numpy", "snakemake"} & set(loaded)
+
+
+def test_auto_leaves_wide_tight_cases_to_sms(folder):
+    plan = run_here(folder.configure({"family": "4,5", "stairway": [3, 1, 1, 1], "max_clauses": 8}))
+    assert {each.engine for each in plan.store.attempts} == {"sms"}
+    assert plan.ledger.lower(family := plan.config.families[0]).value == plan.ledger.upper(family).value == 7

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from smallunsat.campaign.settings import Search
+from smallunsat.engines import engine_for
 from smallunsat.engines.encoding import has_room
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
@@ -133,8 +134,10 @@ def _items(search: Search, m: int) -> Iterator[Item]:
         if n in (search.variables or [n]) and not (search.strategy != "basic" and is_below_mu1(family, m, n))
     ]
     if method == "whole":
-        yield from [Item.of(Case(family, m, None))] if counts else []
-        return
+        if engine_for(whole := Case(family, m, None), search.engine).name == "lift":
+            yield from [Item.of(whole)] if counts else []
+            return
+        method = "basic"
     for item in (item for n in counts for item in METHODS[method](family, m, n)):
         if search.partial.clauses:
             item = Item.of(replace(item.case, partial=search.partial))

@@ -72,7 +72,8 @@ class CountingCheck {
   void explain(Mask chosen, Mask unsatisfied) {
     Mask explained = unsatisfied;
     for (int literal : Bits{chosen}) {
-      for (int column : Bits{matrix_->ones[literal] & ~explained}) clause_.push_back(-(literal * columns_ + column + 1));
+      for (int column : Bits{matrix_->ones[literal] & ~explained})
+        clause_.push_back(-(literal * columns_ + column + 1));
       for (int column : Bits{matrix_->zeros[literal ^ 1] & unsatisfied})
         clause_.push_back((literal ^ 1) * columns_ + column + 1);
       explained |= matrix_->ones[literal];

@@ -60,7 +60,8 @@ class MinimalityCheck {
     Mask equal = 0;
     for (int source : Bits{candidates}) {
       Mask least = 0;
-      for (const Cell &cell : levels_[row]) least |= first_bits(count(cell.columns & matrix_->ones[source])) << cell.start;
+      for (const Cell &cell : levels_[row])
+        least |= first_bits(count(cell.columns & matrix_->ones[source])) << cell.start;
       if (least == most) {
         equal |= bit(source);
       } else if (const int column = lowest(least ^ most); least & bit(column)) {
