@@ -9,15 +9,21 @@ from common import measure, show, working_folder
 from smallunsat.campaign.jobs import Job, JobBoard
 from smallunsat.campaign.store import Store
 
-CASES = {"lift": ("3,1,4", 20, 13), "sms": ("3,4", 13, 10), "smsg": ("3,4", 11, 9)}
+CASES = {
+    "lift": ("3,1,3", "", 20, 15),
+    "sms": ("3,1,3", "1", 13, 11),
+    "smsg": ("3,4", "", 11, 9),
+}
 SLICES = 12
 
 
 def run(engine: str, slice_seconds: float, cores: int) -> tuple[float, int]:
-    family, m, n = CASES[engine]
+    family, stairway, m, n = CASES[engine]
     search = {"family": family, "min_clauses": m, "max_clauses": m, "variables": n, "engine": engine}
     with tempfile.TemporaryDirectory() as scratch:
-        folder = working_folder(Path(scratch), [search], slice=f"{slice_seconds:.1f}s")
+        folder = working_folder(
+            Path(scratch), [search | {"stairway": stairway}], slice=f"{slice_seconds:.1f}s"
+        )
         measure("snakemake", "--cores", cores, cwd=folder)
         (progress,) = Store.load(folder / "results/store")
     assert progress.is_none
@@ -38,7 +44,7 @@ if __name__ == "__main__":
         rows.append(
             [
                 engine,
-                "({}) m={} n={}".format(*CASES[engine]),
+                "({}) stairway ({}) m={} n={}".format(*CASES[engine]),
                 f"{uncut:.0f}",
                 slices,
                 f"{cut:.0f}",

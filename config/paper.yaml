@@ -41,25 +41,24 @@ searches:
   - {family: "3,1,4", stairway: [1], max_clauses: 15}
   - {family: "3,1,5", stairway: [1], max_clauses: 15}
   # (4,5): no search reaches its size. Its upper bound is built from the stairway formulas below.
-  # Several of those outgrow any budget from 10 clauses on, as they did in the paper.
   - {family: "4,5", max_clauses: 13}
-  - {family: "4,5", stairway: [3], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [3, 2], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2, 2], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2, 2, 2], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [3, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2, 2, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [1, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [3, 1, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2, 1, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2, 2, 1, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [1, 1, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [3, 1, 1, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [2, 1, 1, 1], max_clauses: 13, budget: 1m}
-  - {family: "4,5", stairway: [1, 1, 1, 1], max_clauses: 13, budget: 1m}
+  - {family: "4,5", stairway: [3], max_clauses: 13}
+  - {family: "4,5", stairway: [2], max_clauses: 13}
+  - {family: "4,5", stairway: [3, 2], max_clauses: 13}
+  - {family: "4,5", stairway: [2, 2], max_clauses: 13}
+  - {family: "4,5", stairway: [2, 2, 2], max_clauses: 13}
+  - {family: "4,5", stairway: [1], max_clauses: 13}
+  - {family: "4,5", stairway: [3, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [2, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [2, 2, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [1, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [3, 1, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [2, 1, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [2, 2, 1, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [1, 1, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [3, 1, 1, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [2, 1, 1, 1], max_clauses: 13}
+  - {family: "4,5", stairway: [1, 1, 1, 1], max_clauses: 13}
 
 limits:
   slice: 1h
