@@ -60,7 +60,7 @@ class LowerBounds:
             case = min(cases, key=lambda each: each.family != family)
             if case.family == family:
                 return _computed(case)
-            return Reason("derived", f"m={m} n={n}: {family} is part of {case.family}", (_computed(case),))
+            return Reason("derived", f"{family} is part of {case.family}", (_computed(case),))
         if is_below_mu1(family, m, n):
             size = least_mu1_size(family)
             fact = (

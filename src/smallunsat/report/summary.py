@@ -123,7 +123,7 @@ def reason_lines(
             if attempt.failure
             else "found"
             if attempt.witness
-            else f"{len(attempt.closed)} cubes closed"
+            else f"closed {sum(cube.share for cube in attempt.closed):.1%}"
         )
         yield f"{indent}  attempt {attempt.job}: {outcome}, {format_duration(attempt.cpu_seconds)}, {source}"
 
