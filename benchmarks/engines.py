@@ -31,9 +31,9 @@ def solve(cell: tuple[str, int, int], engine: str, timeout: float) -> tuple[floa
     return solution["cpu_seconds"], run.peak_megabytes, solution["status"] == "none"
 
 
-def compare(title: str, cells: list[tuple[str, int, int]], timeout: float) -> None:
+def compare(title: str, cells: list[tuple[str, int, int]], timeout: float, engines: list[str]) -> None:
     rows: list[list[object]] = []
-    ratios: dict[str, list[float]] = {"sms": [], "lift": []}
+    ratios: dict[str, list[float]] = {engine: [] for engine in engines}
     for cell in cells:
         peer, _, finished = solve(cell, "smsg", timeout)
         # A peer that was stopped would have taken longer, so its ratios are lower bounds.
@@ -63,10 +63,10 @@ def compare(title: str, cells: list[tuple[str, int, int]], timeout: float) -> No
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--timeout", type=float, default=3600, help="seconds that smsg gets for each of the seven"
-    )
-    parser.add_argument("--larger-timeout", type=float, default=60, help="the same for the two larger cells")
+    parser.add_argument("cells", choices=["seven", "larger"])
+    parser.add_argument("--timeout", type=float, default=7200, help="seconds that smsg gets for each cell")
     arguments = parser.parse_args()
-    compare("Seven cells", SEVEN, arguments.timeout)
-    compare("Two larger cells", LARGER, arguments.larger_timeout)
+    if arguments.cells == "seven":
+        compare("Seven cells", SEVEN, arguments.timeout, ["sms", "lift"])
+    else:
+        compare("Two larger cells", LARGER, arguments.timeout, ["lift"])

@@ -93,6 +93,8 @@ class Cube:
         >>> [cube.to_json() for cube in Cube(Position("1/3.0/2")).cut(4)]
         [['1/3.0/2', '1/3.1/2'], ['1/3.1/2', '2/3'], ['2/3', 'end']]
         """
+        if pieces == 1:
+            return [self]
         points: list[Position] = []
         for prefix, children, arity in sorted(self._siblings(), key=lambda level: len(level[0])):
             # Half of the cuts are kept for lower levels, as siblings differ a lot in size.
