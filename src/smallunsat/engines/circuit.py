@@ -1,9 +1,14 @@
 """And-or circuits with counters, written out as CNF or as QCIR."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 TRUE = 1 << 40
 FALSE = -TRUE
+_GATES_PER_LOOK = 1000
+
+
+class Abandoned(Exception):
+    """Building was stopped half-way, as a large circuit takes seconds."""
 
 
 class Circuit:
@@ -14,14 +19,16 @@ class Circuit:
     (-3, {(-2, -1): 3})
     """
 
-    def __init__(self, inputs: int) -> None:
-        self.size = inputs
+    def __init__(self, inputs: int, go_on: Callable[[], bool] = lambda: True) -> None:
+        self.size, self.go_on = inputs, go_on
         self.gates: dict[tuple[int, ...], int] = {}
         self.requirements: list[list[int]] = []
         self._unsent: list[list[int]] = []
 
     def new_input(self) -> int:
         self.size += 1
+        if not self.size % _GATES_PER_LOOK and not self.go_on():
+            raise Abandoned
         return self.size
 
     def all_of(self, signals: Iterable[int]) -> int:

@@ -1,5 +1,6 @@
 """The 2-QBF of Zhang, Peitl and Szeider for a case, over the edges of the clause-literal graph."""
 
+from collections.abc import Callable
 from itertools import combinations
 
 from smallunsat.engines.circuit import Circuit
@@ -31,9 +32,11 @@ class Graph:
     def entry(self, literal: int, column: int) -> int:
         return self.edges[self._vertex[literal], len(self.literals) + column]
 
-    def qcir(self, cube: Cube = WHOLE, minimal: bool = False) -> str:
+    def qcir(
+        self, cube: Cube = WHOLE, minimal: bool = False, go_on: Callable[[], bool] = lambda: True
+    ) -> str:
         """True if the cube holds an unsatisfiable formula, which need not be `minimal` unless asked."""
-        circuit = Circuit(len(self.edges))
+        circuit = Circuit(len(self.edges), go_on)
         encoding = Encoding(self.case, circuit, self.entry)
         literals = len(self.literals)
         for (low, high), edge in self.edges.items():

@@ -1,13 +1,14 @@
 """The embedded SAT Modulo Symmetries engine: CaDiCaL with the compiled minimality check."""
 
 import signal
+from collections.abc import Callable
 from itertools import accumulate, pairwise
 
 from pysat.solvers import Cadical195
 
 from smallunsat.engines import _core
 from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.circuit import TRUE, Circuit
+from smallunsat.engines.circuit import TRUE, Abandoned, Circuit
 from smallunsat.engines.cubes import END, Cube, Position, Steps
 from smallunsat.engines.encoding import Encoding, column_cells, has_room
 from smallunsat.engines.row_tree import Row, RowTree
@@ -17,6 +18,7 @@ from smallunsat.formula.cnf import Formula
 # After this many conflicts a node is split, which gives a position to save.
 CONFLICTS_PER_NODE = 4000
 CONFLICTS_PER_CALL = 250
+CLAUSES_PER_LOOK = 20_000
 
 
 class _Stopped(Exception):
@@ -30,37 +32,37 @@ class SmsEngine(Engine):
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
-        self._solver = Cadical195()
-        if not has_room(case):
-            return
         assert case.n is not None
-        entries = 2 * case.n * case.m
-        self._circuit = Circuit(entries)
+        self._n = case.n
+        self._short_first = not case.partial.clauses
+        self._cells = column_cells(case, self._short_first) if has_room(case) else []
+        literals = [sign * variable for variable in range(1, case.n + 1) for sign in (1, -1)]
+        self._rows = RowTree(case, literals, self._cells, ones_first=True)
+        self._solver = Cadical195()
+        self._is_built = self._asks_minimality = False
+
+    def _build(self, go_on: Callable[[], bool]) -> None:
+        case, rows = self.case, 2 * self._n
+        self._circuit = Circuit(rows * case.m, go_on)
         self._encoding = Encoding(case, self._circuit, self._entry)
-        short_first = not case.partial.clauses
-        if short_first:
+        if self._short_first:
             self._encoding.put_short_clauses_first()
-        self._cells = column_cells(case, short_first)
-        self._rows = RowTree(case, self._encoding.literals, self._cells, ones_first=True)
-        self._asks_minimality = False
         if case.detect_blocked:
             doubles = self._encoding.double_clashes()
             self._encoding.forbid_blocked(lambda _, first, second: doubles[first, second])
         self._require_enough_occurrences()
         self._require_neighbours_in_order()
+        for index, clause in enumerate(self._circuit.new_clauses()):
+            if not index % CLAUSES_PER_LOOK and not go_on():
+                raise Abandoned
+            self._solver.add_clause(clause)
+        shape = rows, case.m, 2 * case.partial.size, self._cells
         self._solver.connect_propagator(
-            _core.Propagator(
-                2 * case.n,
-                case.m,
-                2 * case.partial.size,
-                self._cells,
-                case.family.k,
-                case.family.stairway,
-                short_first,
-            )
+            _core.Propagator(*shape, case.family.k, case.family.stairway, self._short_first)
         )
-        for entry in range(1, entries + 1):
+        for entry in range(1, rows * case.m + 1):
             self._solver.observe(entry)
+        self._circuit.go_on, self._is_built = lambda: True, True
 
     def close(self) -> None:
         self._solver.delete()
@@ -69,7 +71,11 @@ class SmsEngine(Engine):
         if not has_room(self.case):
             return []
         try:
+            if not self._is_built:
+                self._build(lambda: listener.progress(cube.start))
             self._visit((), [], [], cube, listener)
+        except Abandoned:
+            return [cube]
         except _Stopped as stopped:
             return [Cube(stopped.position, cube.end)]
         return []

@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 
 from smallunsat.engines.base import Engine, Listener, Options
+from smallunsat.engines.circuit import Abandoned
 from smallunsat.engines.cubes import Cube
 from smallunsat.engines.encoding import has_room
 from smallunsat.engines.qcir import Graph
@@ -94,7 +95,10 @@ class SmsgEngine(Engine):
         graph = self._graph
         with tempfile.TemporaryDirectory(prefix="smallunsat-") as folder:
             source, log = Path(folder, "case.qcir"), Path(folder, "output")
-            source.write_text(graph.qcir(cube, self._asks_minimality))
+            try:
+                source.write_text(graph.qcir(cube, self._asks_minimality, go_on))
+            except Abandoned:
+                return None
             command = [
                 self._program,
                 "-v",
