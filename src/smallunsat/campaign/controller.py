@@ -17,7 +17,7 @@ from smallunsat.units import format_duration
 
 REFRESH_SECONDS = 10
 _CAUSES = {
-    OUT_OF_MEMORY: "MemoryError|bad_alloc|OUT_OF_MEMORY|oom.kill|[Ee]xceeded.* memory|"
+    OUT_OF_MEMORY: "MemoryError|bad_alloc|OutOfMemory|OUT_OF_MEMORY|oom.kill|[Ee]xceeded.* memory|"
     "[Cc]annot allocate|failed to map segment|h_vmem limit exceeded",
     "disk full": "No space left|quota exceeded",
     "refused by the scheduler": "^refused",

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
-from smallunsat.campaign.records import CRASHED, OUT_OF_MEMORY, Attempt, Failure
+from smallunsat.campaign.records import CRASHED, ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure
 from smallunsat.engines.cubes import Cube, Position, gaps, merged
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
@@ -71,10 +71,15 @@ class Progress:
 
     @cached_property
     def outgrown_memory(self) -> int:
-        """The most megabytes that were not enough. Under a hard limit that can show as a crash."""
+        """The most megabytes that were not enough. Under a hard limit that can show as any error."""
         failures = (attempt.failure for attempt in self.attempts if attempt.failure)
         return max(
-            (failure.memory for failure in failures if failure.cause in (OUT_OF_MEMORY, CRASHED)), default=0
+            (
+                failure.memory
+                for failure in failures
+                if failure.cause in (OUT_OF_MEMORY, CRASHED, ENGINE_ERROR)
+            ),
+            default=0,
         )
 
     def status(self, budget: float) -> str:

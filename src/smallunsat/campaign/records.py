@@ -12,6 +12,7 @@ from smallunsat.formula.cnf import Formula, as_formula
 FORMAT = 1
 OUT_OF_MEMORY = "out of memory"
 CRASHED = "crashed"
+ENGINE_ERROR = "engine error"
 
 
 @dataclass(frozen=True)

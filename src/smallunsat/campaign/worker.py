@@ -16,7 +16,7 @@ from pathlib import Path
 
 from smallunsat.campaign.host import this_host
 from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard, Task
-from smallunsat.campaign.records import OUT_OF_MEMORY, Attempt, Failure, Record
+from smallunsat.campaign.records import ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure, Record
 from smallunsat.campaign.store import Store
 from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Engine, Listener, Options
@@ -115,7 +115,7 @@ class _Effort:
         except MemoryError:
             self._fail(OUT_OF_MEMORY, "an allocation failed")
         except SmallunsatError as error:
-            self._fail(OUT_OF_MEMORY if "bad_alloc" in str(error) else "engine error", str(error))
+            self._fail(OUT_OF_MEMORY if "bad_alloc" in str(error) else ENGINE_ERROR, str(error))
         return self._snapshot()
 
     def _search(self, engine: Engine) -> None:
