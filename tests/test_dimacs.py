@@ -57,7 +57,7 @@ def test_standard_input():
         (b"p cnf 2 1\n1 2.0 0\n", "line 2: '2.0' is not a literal"),
         (b"p cnf 2 1\n1 2", "line 2: the last clause does not end with 0"),
         (b"p cnf 2 99999999\n", "line 1: more than the limit"),
-        (FORMS["gzip"][:-9], "cannot be read"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "cannot be read"),
     ],
 )
 def test_bad_files_are_refused_by_line(content, message, tmp_path, capsys):
