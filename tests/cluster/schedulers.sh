@@ -3,6 +3,12 @@
 set -euo pipefail
 here=$(dirname "$(realpath "$0")")
 state=${SMALLUNSAT_TEST_STATE:-/tmp/smallunsat-schedulers}
-SGE_STATE=$state/sge SGE_SLOTS=6 bash "$here/sge-$1.sh"
-SLURM_STATE=$state/slurm-accounting SLURM_SLOTS=12 bash "$here/slurm-$1.sh"
-SLURM_STATE=$state/slurm SLURM_SLOTS=12 SLURM_DBD=0 bash "$here/slurm-$1.sh"
+action=$1
+
+# A start that fails is cleared away and tried once more.
+control() {
+  bash "$here/$1-$action.sh" || { bash "$here/$1-down.sh"; bash "$here/$1-$action.sh"; }
+}
+SGE_STATE=$state/sge SGE_SLOTS=6 control sge
+SLURM_STATE=$state/slurm-accounting SLURM_SLOTS=12 control slurm
+SLURM_STATE=$state/slurm SLURM_SLOTS=12 SLURM_DBD=0 control slurm
