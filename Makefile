@@ -11,7 +11,7 @@ run: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): envs/requirements.txt pyproject.toml setup.py $(wildcard src/smallunsat/engines/core/*)
+$(INSTALLED): envs/requirements.txt pyproject.toml setup.py $(shell find src -name "*.[ch]pp")
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt --editable '.[dev]'
 	touch $@

@@ -11,7 +11,7 @@ flags = ["-O3", "-Wall", "-Wextra"] + (["-Werror"] if os.environ.get("CI") else 
 core = Pybind11Extension(
     "smallunsat.engines._core",
     ["src/smallunsat/engines/core/module.cpp"],
-    depends=sorted(glob("src/smallunsat/engines/core/*.hpp")),
+    depends=sorted(glob("src/smallunsat/engines/*/*.hpp")),
     cxx_std=17,
     extra_compile_args=flags,
 )

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from common import measure, show, working_folder
 
-from smallunsat.campaign.records import Attempt, Host, Record
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import Attempt, Host, Record
 from smallunsat.engines.cubes import WHOLE, Position
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family

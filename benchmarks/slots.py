@@ -15,11 +15,11 @@ from pathlib import Path
 
 from common import show
 
+from smallunsat.campaign.config.settings import Config, Limits, Search
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import EVERYTHING, Job
-from smallunsat.campaign.records import Attempt, Record
-from smallunsat.campaign.settings import Config, Limits, Search
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import Attempt, Record
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position, merged
 from smallunsat.engines.lift import LiftEngine

@@ -18,12 +18,12 @@ import yaml
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import new_job_name
-from smallunsat.campaign.records import Attempt, Host, Record
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import Attempt, Host, Record
 from smallunsat.campaign.worker import Worker
 from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE
-from smallunsat.engines.smsg import INSTALL_PAGE
+from smallunsat.engines.sms.smsg import INSTALL_PAGE
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 

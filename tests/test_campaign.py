@@ -12,10 +12,10 @@ from helpers import ROOT, assert_nothing_solved_twice, attempt, case_of, run_her
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import EVERYTHING
-from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.records import OUT_OF_MEMORY, Failure
+from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import OUT_OF_MEMORY, Failure
 from smallunsat.campaign.worker import Worker
 from smallunsat.cli import main
 from smallunsat.engines.cubes import START, Cube, Position, gaps

@@ -7,8 +7,8 @@ from paper_formulas import FORMULAS
 
 import smallunsat
 from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.methods import reduction_items, row_items
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.methods import reduction_items, row_items
 from smallunsat.cli import main
 from smallunsat.engines.cubes import END, START, Cube, Position
 from smallunsat.engines.solve import solve_case

@@ -9,10 +9,10 @@ from paper_formulas import FORMULAS
 from pysat.solvers import Cadical195
 
 import smallunsat
-from smallunsat.campaign.methods import is_below_mu1
+from smallunsat.campaign.plan.methods import is_below_mu1
 from smallunsat.engines.base import Options
-from smallunsat.engines.circuit import Circuit
-from smallunsat.engines.encoding import Encoding
+from smallunsat.engines.sms.circuit import Circuit
+from smallunsat.engines.sms.encoding import Encoding
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.canonical import distinct
 from smallunsat.formula.case import Case

@@ -5,7 +5,7 @@ from helpers import case_of
 from paper_formulas import FORMULAS
 
 import smallunsat
-from smallunsat.campaign.methods import least_mu1_size
+from smallunsat.campaign.plan.methods import least_mu1_size
 from smallunsat.cli import main
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.cnf import variables

@@ -9,8 +9,8 @@ from helpers import ROOT, attempt, case_of, run_here, store_with
 from paper_formulas import FORMULAS
 
 import smallunsat
-from smallunsat.campaign.records import Host, Record
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import Host, Record
 from smallunsat.cli import main
 from smallunsat.errors import InputError
 

@@ -7,8 +7,8 @@ import subprocess
 import pytest
 from helpers import attempt, case_of, run_here, store_with
 
-from smallunsat.campaign.methods import row_items
-from smallunsat.campaign.records import Failure, Host
+from smallunsat.campaign.plan.methods import row_items
+from smallunsat.campaign.store.records import Failure, Host
 from smallunsat.cli import main
 from smallunsat.formula.family import Family
 

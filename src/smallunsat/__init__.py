@@ -1,8 +1,10 @@
 """Finds the smallest unsatisfiable k-CNF formulas with bounded occurrences."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 from smallunsat.errors import ContradictionError, EngineError, InputError, SmallunsatError
+from smallunsat.moved import MovedModules
 from smallunsat.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:

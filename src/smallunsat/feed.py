@@ -17,11 +17,11 @@ from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
 from smallunsat.campaign.config import load_config
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import EVERYTHING, new_job_name
-from smallunsat.campaign.packing import Packer
-from smallunsat.campaign.settings import Config
-from smallunsat.engines.smsg import locate
+from smallunsat.campaign.plan.packing import Packer
+from smallunsat.engines.sms.smsg import locate
 from smallunsat.errors import SmallunsatError, report_error
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report import freshness

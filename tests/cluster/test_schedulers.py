@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from helpers import assert_nothing_solved_twice, wait_for, worker_id
 
-from smallunsat.campaign.records import OUT_OF_MEMORY
+from smallunsat.campaign.store.records import OUT_OF_MEMORY
 
 pytestmark = pytest.mark.cluster
 BOTH = ["sge", "slurm"]

@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable
 from typing import IO
 
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import EVERYTHING, Job, JobBoard
-from smallunsat.campaign.lock import hold_lock
-from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.records import CRASHED, OUT_OF_MEMORY, Attempt, Failure, Record
-from smallunsat.campaign.settings import Config
+from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.lock import hold_lock
+from smallunsat.campaign.store.records import CRASHED, OUT_OF_MEMORY, Attempt, Failure, Record
 from smallunsat.engines import ENGINES
 from smallunsat.units import format_duration
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 from smallunsat.campaign.host import this_host
 from smallunsat.campaign.jobs import new_job_name
-from smallunsat.campaign.progress import Progress
-from smallunsat.campaign.records import Attempt, Record
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.progress import Progress
+from smallunsat.campaign.store.records import Attempt, Record
 from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE, Cube
-from smallunsat.engines.encoding import has_room
+from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.solve import Solution, solve_case
 from smallunsat.errors import ContradictionError
 from smallunsat.formula.case import Case

@@ -5,7 +5,7 @@ import re
 import time
 from pathlib import Path
 
-from smallunsat.campaign.records import Host
+from smallunsat.campaign.store.records import Host
 from smallunsat.engines import _core
 
 # Normalised times are those of a machine on which the calibration takes this long.

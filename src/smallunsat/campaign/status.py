@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from smallunsat.campaign.jobs import JobBoard
-from smallunsat.campaign.methods import Item
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.methods import Item
 
 # The first few m take next to no time, so their ratios mean little.
 MOST_GROWTH = 30

@@ -16,8 +16,8 @@ from pathlib import Path
 
 from smallunsat.campaign.host import this_host
 from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard, Task
-from smallunsat.campaign.records import ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure, Record
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure, Record
 from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube, Position, merged

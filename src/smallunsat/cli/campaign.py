@@ -6,9 +6,9 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 
 from smallunsat.campaign.config import load_config
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.settings import Config
 from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.transfer import store_at

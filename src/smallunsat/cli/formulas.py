@@ -7,7 +7,7 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from smallunsat.engines.base import Options
-from smallunsat.engines.qcir import Graph
+from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import solve_case
 from smallunsat.errors import InputError
 from smallunsat.files import display_name, write_atomically

@@ -5,9 +5,9 @@ from argparse import Namespace
 
 from smallunsat.campaign import transfer
 from smallunsat.campaign.crosscheck import CrossChecker
-from smallunsat.campaign.lock import hold_lock
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.records import Attempt
+from smallunsat.campaign.store.lock import hold_lock
+from smallunsat.campaign.store.records import Attempt
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE

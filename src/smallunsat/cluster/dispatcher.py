@@ -11,8 +11,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.jobs import EVERYTHING, JobBoard
-from smallunsat.campaign.settings import Site
 from smallunsat.campaign.store import Store
 from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
 from smallunsat.cluster.sge import Drmaa, GridEngine

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import Job, Task, new_job_name
-from smallunsat.campaign.settings import Config
 from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
 from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.engines.cubes import WHOLE

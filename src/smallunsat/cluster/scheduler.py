@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal
 
+from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.jobs import Job
-from smallunsat.campaign.settings import Site
 from smallunsat.errors import SmallunsatError
 
 COMMAND_SECONDS = 120

@@ -3,7 +3,7 @@
 from smallunsat.engines.base import Engine
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.engines.sms import SmsEngine
-from smallunsat.engines.smsg import SmsgEngine
+from smallunsat.engines.sms.smsg import SmsgEngine
 from smallunsat.errors import InputError
 from smallunsat.formula.case import Case
 

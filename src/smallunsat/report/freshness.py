@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from smallunsat.campaign.settings import Config
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.store import Store
 from smallunsat.files import write_atomically
 from smallunsat.version import VERSION

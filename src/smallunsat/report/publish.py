@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.settings import Config
 from smallunsat.campaign.store import Store
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from smallunsat.campaign.methods import Item
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.progress import Progress
+from smallunsat.campaign.plan.methods import Item
+from smallunsat.campaign.store.progress import Progress
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.report.data_tables import cells_of, normalised_seconds, shown_items

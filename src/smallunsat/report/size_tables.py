@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
-from smallunsat.campaign.methods import least_mu1_size
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.methods import least_mu1_size
 from smallunsat.formula.family import Family
 from smallunsat.report.table import Entry, Table
 from smallunsat.theory.enforcers import enforcer_family

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from smallunsat.campaign.methods import items_of
+from smallunsat.campaign.config.settings import Search
+from smallunsat.campaign.ledger.reasons import Reason
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.reasons import Reason
-from smallunsat.campaign.settings import Search
+from smallunsat.campaign.plan.methods import items_of
 from smallunsat.campaign.status import Status, status_of
 from smallunsat.campaign.store import Store
 from smallunsat.formula.case import MAX_VARIABLES

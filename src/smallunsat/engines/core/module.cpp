@@ -3,8 +3,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include "lift.hpp"
-#include "propagator.hpp"
+#include "../lift/lift.hpp"
+#include "../sms/propagator.hpp"
 
 namespace py = pybind11;
 using namespace smallunsat;

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from smallunsat.engines.cubes import Cube, Position, Steps
-from smallunsat.engines.encoding import fixed_entry
+from smallunsat.engines.sms.encoding import fixed_entry
 from smallunsat.errors import EngineError
 from smallunsat.formula.case import Case
 

@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from smallunsat.campaign.progress import Progress
-from smallunsat.campaign.records import FORMAT, Attempt, NewerFormat, Record
+from smallunsat.campaign.store.progress import Progress
+from smallunsat.campaign.store.records import FORMAT, Attempt, NewerFormat, Record
 from smallunsat.errors import InputError
 from smallunsat.files import write_atomically
 from smallunsat.formula.case import Case

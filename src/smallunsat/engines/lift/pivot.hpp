@@ -3,7 +3,7 @@
 
 #include <limits>
 
-#include "bits.hpp"
+#include "../core/bits.hpp"
 
 namespace smallunsat {
 

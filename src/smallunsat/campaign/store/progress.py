@@ -4,7 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
-from smallunsat.campaign.records import CRASHED, ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure
+from smallunsat.campaign.store.records import CRASHED, ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure
 from smallunsat.engines.cubes import Cube, Position, gaps, merged
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula

@@ -8,7 +8,7 @@ from itertools import chain
 
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.plan import Level, Plan, SearchPlan
-from smallunsat.campaign.records import OUT_OF_MEMORY
+from smallunsat.campaign.store.records import OUT_OF_MEMORY
 from smallunsat.engines import ENGINES
 from smallunsat.engines.cubes import Cube
 from smallunsat.errors import InputError

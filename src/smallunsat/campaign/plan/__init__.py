@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from smallunsat.campaign.config.settings import Config, Search
 from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.methods import METHODS, Item, items_of, least_mu1_size, lemma_method, method_of
-from smallunsat.campaign.settings import Config, Search
+from smallunsat.campaign.plan.methods import METHODS, Item, items_of, least_mu1_size, lemma_method, method_of
 from smallunsat.campaign.store import Store, case_order
 from smallunsat.engines import engine_for
 from smallunsat.errors import InputError

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from smallunsat.campaign.lower_bounds import LowerBounds
-from smallunsat.campaign.reasons import Bound
+from smallunsat.campaign.ledger.lower_bounds import LowerBounds
+from smallunsat.campaign.ledger.reasons import Bound
+from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.upper_bounds import UpperBounds
 from smallunsat.errors import ContradictionError
 from smallunsat.formula.cnf import Formula, stairway_of, variables
 from smallunsat.formula.family import Family

@@ -12,10 +12,10 @@ from functools import cached_property
 from pathlib import Path
 
 from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.circuit import Abandoned
 from smallunsat.engines.cubes import Cube
-from smallunsat.engines.encoding import has_room
-from smallunsat.engines.qcir import Graph
+from smallunsat.engines.sms.circuit import Abandoned
+from smallunsat.engines.sms.encoding import has_room
+from smallunsat.engines.sms.qcir import Graph
 from smallunsat.errors import EngineError, InputError
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula

@@ -10,8 +10,8 @@ from typing import Any
 import jsonschema
 import yaml
 
-from smallunsat.campaign.document import Document, Location, scalar
-from smallunsat.campaign.settings import Config, Limits, Queue, Search, Site
+from smallunsat.campaign.config.document import Document, Location, scalar
+from smallunsat.campaign.config.settings import Config, Limits, Queue, Search, Site
 from smallunsat.errors import InputError
 from smallunsat.formula.case import MAX_WIDTH
 from smallunsat.formula.family import Family

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from itertools import combinations
 
-from smallunsat.engines.circuit import Circuit
 from smallunsat.engines.cubes import WHOLE, Cube
-from smallunsat.engines.encoding import Encoding, column_cells
-from smallunsat.engines.row_tree import Row, RowTree
+from smallunsat.engines.sms.circuit import Circuit
+from smallunsat.engines.sms.encoding import Encoding, column_cells
+from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.formula.case import Case
 
 

@@ -4,7 +4,7 @@
 // another is dropped: a clause that excludes the smaller set excludes the larger one too.
 #pragma once
 
-#include "bits.hpp"
+#include "../core/bits.hpp"
 
 namespace smallunsat {
 

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from smallunsat.campaign.reasons import Bound, Reason
+from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
 from smallunsat.errors import ContradictionError
 from smallunsat.formula.case import Case

@@ -1,12 +1,9 @@
-"""The ways to put "is there a formula with m clauses?" as cases."""
+"""Cases with what they stand for, and the cases into which each lemma splits a cell."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from smallunsat.campaign.settings import Search
-from smallunsat.engines import engine_for
-from smallunsat.engines.encoding import has_room
+from smallunsat.engines.sms.encoding import has_room
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
@@ -108,39 +105,3 @@ METHODS = {"basic": cell_items, "rows": row_items, "reductions": reduction_items
 def lemma_method(family: Family) -> str | None:
     """The method that argues about smallest formulas of this family, if there is one."""
     return "reductions" if family in reductions.FAMILIES else "rows" if rows.applies(family) else None
-
-
-def method_of(search: Search) -> str:
-    """`whole` is one case for all n, which only the lift engine can take."""
-    if search.strategy != "auto":
-        return search.strategy
-    lemma = lemma_method(search.family)
-    if search.engine in ("sms", "smsg"):
-        return lemma or "basic"
-    # Lift gains nothing from hard-coded rows, and a reduction has none without variables of degree 3.
-    return "reductions" if lemma == "reductions" and search.family.frequent < 3 else "whole"
-
-
-@lru_cache(maxsize=4096)
-def items_of(search: Search, m: int) -> list[Item]:
-    return list(_items(search, m))
-
-
-def _items(search: Search, m: int) -> Iterator[Item]:
-    family, method = search.family, method_of(search)
-    counts = [
-        n
-        for n in family.variable_counts(m)
-        if n in (search.variables or [n]) and not (search.strategy != "basic" and is_below_mu1(family, m, n))
-    ]
-    if method == "whole":
-        if engine_for(whole := Case(family, m, None), search.engine).name == "lift":
-            yield from [Item.of(whole)] if counts else []
-            return
-        method = "basic"
-    for item in (item for n in counts for item in METHODS[method](family, m, n)):
-        if search.partial.clauses:
-            item = Item.of(replace(item.case, partial=search.partial))
-        for part in item.finer() if search.finer_splits else [item]:
-            for detect in search.detect_blocked:
-                yield part if detect else replace(part, case=replace(part.case, detect_blocked=False))

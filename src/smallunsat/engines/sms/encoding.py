@@ -6,7 +6,7 @@ F2 to F6, F'5 and the surplus are the constraints of that name in Zhang, Peitl a
 from collections.abc import Callable, Iterable
 from itertools import chain, combinations, groupby, repeat
 
-from smallunsat.engines.circuit import FALSE, TRUE, Circuit
+from smallunsat.engines.sms.circuit import FALSE, TRUE, Circuit
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 

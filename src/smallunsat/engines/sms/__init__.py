@@ -8,10 +8,10 @@ from pysat.solvers import Cadical195
 
 from smallunsat.engines import _core
 from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.circuit import TRUE, Abandoned, Circuit
 from smallunsat.engines.cubes import END, Cube, Position, Steps
-from smallunsat.engines.encoding import Encoding, column_cells, has_room
-from smallunsat.engines.row_tree import Row, RowTree
+from smallunsat.engines.sms.circuit import TRUE, Abandoned, Circuit
+from smallunsat.engines.sms.encoding import Encoding, column_cells, has_room
+from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 

@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "canonical.hpp"
+#include "../core/canonical.hpp"
 #include "completion.hpp"
 #include "dpll.hpp"
 #include "region.hpp"

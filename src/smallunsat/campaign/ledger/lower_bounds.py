@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from smallunsat.campaign.methods import METHODS, Item, is_below_mu1, least_mu1_size, lemma_method
-from smallunsat.campaign.reasons import Bound, Reason
+from smallunsat.campaign.ledger.items import METHODS, Item, is_below_mu1, least_mu1_size, lemma_method
+from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
 from smallunsat.formula.case import MAX_CLAUSES, Case
 from smallunsat.formula.family import Family

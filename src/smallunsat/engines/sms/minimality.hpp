@@ -5,7 +5,7 @@
 // may be reordered and flipped; columns may be reordered inside their `cells`.
 #pragma once
 
-#include "bits.hpp"
+#include "../core/bits.hpp"
 
 namespace smallunsat {
 

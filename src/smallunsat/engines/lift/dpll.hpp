@@ -1,7 +1,7 @@
 // Satisfiability of formulas with at most 64 clauses, which are too small to set up a solver for.
 #pragma once
 
-#include "bits.hpp"
+#include "../core/bits.hpp"
 
 namespace smallunsat {
 

@@ -1,0 +1,53 @@
+"""What a release offered stays: each function, class and method, with its arguments in their places."""
+
+import ast
+import inspect
+from functools import reduce
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import smallunsat
+from smallunsat.moved import MOVED
+
+LISTS = sorted((Path(__file__).parent / "data").glob("released-*.txt"))
+# Each package may import only from those of a lower rank. The run itself is above them all.
+RANKS = {"config": 0, "store": 0, "ledger": 1, "plan": 2}
+
+
+def problem_with(entry):
+    module, _, rest = entry.partition(":")
+    name, is_callable, listed = rest.rstrip(")").partition("(")
+    try:
+        found = reduce(getattr, name.split("."), import_module(module))
+    except (ImportError, AttributeError) as error:
+        return f"{entry}: {error}"
+    if not is_callable:
+        return None
+    released = listed.split(",") if listed else []
+    today = [p for p in inspect.signature(found).parameters.values() if p.name != "self" and p.name[0] != "_"]
+    added = today[len(released) :]
+    is_optional = all(p.default is not p.empty or p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in added)
+    if [p.name for p in today[: len(released)]] != released or not is_optional:
+        return f"{entry}: now takes {[p.name for p in today]}"
+    return None
+
+
+@pytest.mark.parametrize("path", LISTS, ids=lambda path: path.stem)
+def test_released_names_and_arguments_still_work(path):
+    assert [problem for entry in path.read_text().split() if (problem := problem_with(entry))] == []
+
+
+def test_a_moved_module_is_one_module_under_both_names():
+    for old, new in MOVED.items():
+        assert import_module(old) is import_module(new)
+
+
+@pytest.mark.parametrize("package", RANKS)
+def test_imports_point_one_way(package):
+    for path in (Path(smallunsat.__file__).parent / "campaign" / package).glob("*.py"):
+        imports = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom))
+        parts = (node.module.split(".") for node in imports if node.module.startswith("smallunsat.campaign."))
+        above = {part[2] for part in parts if RANKS.get(part[2], 3) > RANKS[package]}
+        assert above <= ({"jobs"} if package == "plan" else set()), path
