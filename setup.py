@@ -1,18 +1,25 @@
-"""Builds the compiled core. All other packaging facts are in pyproject.toml."""
+"""Builds the compiled modules. All other packaging facts are in pyproject.toml."""
 
 import os
-from glob import glob
+from pathlib import Path
 
 from pybind11.setup_helpers import Pybind11Extension
 from setuptools import setup
 
 # No -march flag: one install has to run on the oldest node of a cluster.
-flags = ["-O3", "-Wall", "-Wextra"] + (["-Werror"] if os.environ.get("CI") else [])
-core = Pybind11Extension(
-    "smallunsat.engines._core",
-    ["src/smallunsat/engines/core/module.cpp"],
-    depends=sorted(glob("src/smallunsat/engines/*/*.hpp")),
-    cxx_std=17,
-    extra_compile_args=flags,
-)
-setup(ext_modules=[core])
+FLAGS = ["-O3", "-Wall", "-Wextra"] + (["-Werror"] if os.environ.get("CI") else [])
+
+
+def extension(folder: Path) -> Pybind11Extension:
+    """`engines/core/module.cpp` and the other sources beside it become `engines._core`."""
+    headers = {*folder.parent.rglob("*.hpp"), *Path("src/smallunsat/engines/core").glob("*.hpp")}
+    return Pybind11Extension(
+        ".".join((*folder.parent.parts[1:], f"_{folder.name}")),
+        sorted(map(str, folder.glob("*.cpp"))),
+        depends=sorted(map(str, headers)),
+        cxx_std=17,
+        extra_compile_args=FLAGS,
+    )
+
+
+setup(ext_modules=[extension(source.parent) for source in sorted(Path("src").rglob("module.cpp"))])

@@ -1,0 +1,59 @@
+"""The commands' arguments, apart from the commands so that the parser loads quickly."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from pathlib import Path
+
+from smallunsat.errors import InputError
+from smallunsat.units import parse_duration
+
+FAMILY = "k,s or k,p,q"
+
+
+class Commands:
+    """Calling it adds a command: the function `name` of `smallunsat.cli.<module>`."""
+
+    def __init__(self, parser: ArgumentParser) -> None:
+        self._parsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def __call__(self, name: str, module: str, summary: str, *options: str) -> ArgumentParser:
+        sub = self._parsers.add_parser(name, help=summary, description=summary)
+        sub.set_defaults(module=module)
+        _add_shared(sub, options)
+        return sub
+
+
+def seconds(text: str) -> float:
+    try:
+        return parse_duration(f"{text}s" if text.replace(".", "", 1).isdigit() else text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
+    return int(text)
+
+
+def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
+    if "family" in options:
+        sub.add_argument("family", metavar="FAMILY", help=FAMILY)
+        sub.add_argument(
+            "--stairway", metavar="S", help="how many literals each short clause lacks, like 2,1"
+        )
+    if "cell" in options:
+        sub.add_argument("-m", type=int, required=True, help="the number of clauses")
+        sub.add_argument(
+            "--no-blocked", action="store_true", help="turn blocked-clause detection off (sms, smsg)"
+        )
+    if "config" in options:
+        sub.add_argument(
+            "--config", "--configfile", action="append", metavar="FILE", help="default: config/config.yaml"
+        )
+        sub.add_argument(
+            "--store", type=Path, metavar="DIR", help="default: store in the config's results folder"
+        )
+    if "smsg" in options:
+        sub.add_argument("--smsg", metavar="PATH", help="the smsg program (default: on PATH)")
+    if "json" in options:
+        sub.add_argument("--json", action="store_true", help="print JSON")
