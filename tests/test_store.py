@@ -10,7 +10,7 @@ from paper_formulas import FORMULAS
 
 import smallunsat
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import Host, Record
+from smallunsat.campaign.store.records import FORMAT, Host, Record
 from smallunsat.cli import main
 from smallunsat.errors import InputError
 
@@ -28,7 +28,7 @@ def test_no_cut_or_changed_byte_of_a_record_goes_unnoticed():
 
 
 def test_a_newer_store_is_refused_and_left_alone(tmp_path):
-    (tmp_path / "FORMAT").write_text("2\n")
+    (tmp_path / "FORMAT").write_text(f"{FORMAT + 1}\n")
     with pytest.raises(InputError, match="upgrade smallunsat"):
         Store.load(tmp_path)
 

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.store import Store, transfer
-from smallunsat.campaign.store.transfer import FORGOTTEN, export, forget, store_at
+from smallunsat.campaign.store.archive import export
+from smallunsat.campaign.store.transfer import FORGOTTEN, forget, store_at
 
 __all__ = ["FORGOTTEN", "export", "forget", "merge", "store_at"]
 

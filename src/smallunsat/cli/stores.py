@@ -1,13 +1,18 @@
 """crosscheck, merge, export and forget."""
 
 import random
+import sys
 from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
 
 from smallunsat.campaign import transfer
 from smallunsat.campaign.crosscheck import CrossChecker
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import Attempt
+from smallunsat.campaign.store.transfer import forgotten_keys, root_of
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE
@@ -52,10 +57,30 @@ def crosscheck(arguments: Namespace) -> int:
 
 
 def merge(arguments: Namespace) -> int:
-    target = arguments.store or config_of(arguments).store
-    copied = transfer.merge(target, [transfer.store_at(source) for source in arguments.sources])
-    print(f"{copied} records were copied into {target}.")
+    target = _target(arguments)
+    sources = [transfer.store_at(source) for source in arguments.sources]
+    print(f"{transfer.merge(target, sources)} records were copied into {target}.")
+    in_use = {attempt.key for attempt in Store.load(target).attempts}
+    for source in sources:
+        if doubted := in_use & forgotten_keys(source):
+            print(
+                f"warning: {len(doubted)} attempts are in use here that {source.root} has forgotten. "
+                "If they are faulty, run `smallunsat forget` here too.",
+                file=sys.stderr,
+            )
     return 0
+
+
+def _target(arguments: Namespace) -> Path:
+    """The store that other commands would find, also if it does not exist yet."""
+    if not arguments.store:
+        return config_of(arguments).store
+    root = root_of(arguments.store)
+    with suppress(InputError):  # with --store, no config is needed
+        config = config_of(arguments)
+        if not (root / "records").is_dir() and arguments.store.resolve() == config.results.resolve():
+            return config.store
+    return root
 
 
 def export(arguments: Namespace) -> int:
@@ -83,7 +108,7 @@ def forget(arguments: Namespace) -> int:
 
     config = config_of(arguments)
     # A running campaign would go on trusting what it has read.
-    with hold_lock(arguments.store.parent if arguments.store else config.results):
+    with hold_lock(transfer.store_at(arguments.store).root.parent if arguments.store else config.results):
         store = store_of(arguments, config)
         count = transfer.forget(
             store, lambda a: all(w in (None, fact) for w, fact in zip(wanted, facts(a), strict=True))

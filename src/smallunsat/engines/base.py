@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import ClassVar
 
 from smallunsat.engines.cubes import Cube, Position
@@ -13,11 +14,16 @@ from smallunsat.version import VERSION
 
 @dataclass(frozen=True)
 class Options:
-    """`patience` is how many seconds may pass without a position that can be saved."""
+    """`patience` is how many seconds may pass without a position that can be saved.
+
+    `folder` is for files that are too large for a record. `axioms` are formulas to build on.
+    """
 
     find_all: bool = False
     patience: float = float("inf")
     smsg: str = "smsg"
+    folder: Path | None = None
+    axioms: tuple[Formula, ...] = ()
 
 
 @dataclass(frozen=True)

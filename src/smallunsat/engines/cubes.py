@@ -12,7 +12,8 @@ from functools import cached_property
 from itertools import pairwise
 
 Steps = tuple[tuple[int, int], ...]
-_TEXT = re.compile(r"|end|\d+/\d+(\.\d+/\d+)*")
+_STEP = "(0|[1-9][0-9]*)/[1-9][0-9]*"
+_TEXT = re.compile(rf"|end|{_STEP}(\.{_STEP})*")
 
 
 @dataclass(frozen=True)
@@ -168,3 +169,27 @@ def gaps(cubes: Iterable[Cube]) -> list[Cube]:
     ends = [START, *(end for cube in merged(cubes) for end in (cube.start, cube.end)), END]
     between = (Cube(start, end) for start, end in zip(ends[::2], ends[1::2], strict=True))
     return [gap for gap in between if not gap.is_empty]
+
+
+def disagreement(positions: Iterable[Position]) -> tuple[Position, Position] | None:
+    """Two positions that cannot lie in one tree, as they give a node different numbers of children.
+
+    A position with a step past the last child disagrees with itself.
+
+    >>> [each.text for each in disagreement(map(Position, ["1/3.0/2", "2/3.0/5", "1/3.1/4"]))]
+    ['1/3.0/2', '1/3.1/4']
+    """
+    nodes: dict[str, tuple[str, Position]] = {}
+    for position in positions:
+        path = "" if position == END else position.text
+        while path:
+            path, _, step = path.rpartition(".")
+            child, _, arity = step.partition("/")
+            known, source = nodes.setdefault(path, (arity, position))
+            if int(child) >= int(arity):
+                return position, position
+            if known != arity:
+                return source, position
+            if source is not position:
+                break  # the nodes above were compared for that position
+    return None

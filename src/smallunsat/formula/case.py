@@ -14,6 +14,11 @@ from smallunsat.formula.partial import Partial
 MAX_VARIABLES = 32
 MAX_CLAUSES = 64
 MAX_WIDTH = 8
+# The kinds of case besides the question whether a formula exists (docs/store.md).
+CATALOGUE = "catalogue"
+CONSTRUCTION = "construction"
+CERTIFICATE = "certificate"
+CHECK = "check"
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,8 @@ class Case:
     """Is there a minimally unsatisfiable formula of `family` with m clauses and n variables?
 
     With n = None, any number of variables will do. `partial` and `surplus` narrow the question.
-    `detect_blocked` changes only how the SMS engines go about it.
+    `detect_blocked` changes only how the SMS engines go about it. A `kind` asks for other work
+    on the family, and never gives a "none".
     """
 
     family: Family
@@ -30,6 +36,7 @@ class Case:
     partial: Partial = field(default_factory=Partial)
     surplus: int | None = None
     detect_blocked: bool = True
+    kind: str = ""
 
     def check(self) -> None:
         if not 2 <= self.family.k <= MAX_WIDTH:
@@ -64,6 +71,8 @@ class Case:
             data["surplus"] = self.surplus
         if not self.detect_blocked:
             data["detect_blocked"] = False
+        if self.kind:
+            data["kind"] = self.kind
         return data
 
     @classmethod
@@ -75,6 +84,7 @@ class Case:
             Partial.of(**data["partial"]) if "partial" in data else Partial(),
             data.get("surplus"),
             data.get("detect_blocked", True),
+            data.get("kind", ""),
         )
 
     @cached_property
@@ -82,7 +92,11 @@ class Case:
         return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()[:20]
 
     def __str__(self) -> str:
+        if self.kind == CONSTRUCTION:
+            return f"{self.family} {self.kind}"
         text = f"{self.family} m={self.m}" + ("" if self.n is None else f" n={self.n}")
+        if self.kind:
+            text += f" {self.kind}"
         if self.surplus is not None:
             text += f" surplus={self.surplus}"
         return text + (f" with {self.partial.size} hard-coded variables" if self.partial.clauses else "")

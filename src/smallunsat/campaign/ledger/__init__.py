@@ -7,6 +7,7 @@ from smallunsat.campaign.ledger.lower_bounds import LowerBounds
 from smallunsat.campaign.ledger.reasons import Bound
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.consistency import check_cubes
 from smallunsat.errors import ContradictionError
 from smallunsat.formula.cnf import Formula, stairway_of, variables
 from smallunsat.formula.family import Family
@@ -19,6 +20,7 @@ _ADVICE = "Nothing was deleted. Find the faulty engine or host, then set it asid
 class Ledger:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self.store = store
+        check_cubes(store)
         families = sorted({*families, *(progress.case.family for progress in store)})
         self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
         for family in families:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator
+from itertools import count
 from pathlib import Path
 
 from smallunsat.campaign.store.progress import Progress
@@ -12,6 +13,7 @@ from smallunsat.files import write_atomically
 from smallunsat.formula.case import Case
 
 SUFFIX = ".jsonl"
+FILES = "files"
 
 
 class Store:
@@ -23,10 +25,7 @@ class Store:
         self.damaged: dict[str, str] = {}
         self._attempts: dict[Case, dict[tuple[str, str, str], Attempt]] = {}
         self._progress: dict[Case, Progress] = {}
-        marker = root / "FORMAT"
-        version = marker.read_text(errors="replace").strip() if marker.exists() else str(FORMAT)
-        if version != str(FORMAT):
-            raise self._too_new(marker, version)
+        self._format()
 
     @classmethod
     def load(cls, root: Path) -> "Store":
@@ -37,6 +36,10 @@ class Store:
 
     def path(self, name: str) -> Path:
         return self.root / "records" / f"{name}{SUFFIX}"
+
+    def folder(self, case: Case) -> Path:
+        """For files that are too large for a record. All kinds of one family and m share it."""
+        return self.root / FILES / f"{case.family.slug}_m{case.m}"
 
     def names(self) -> list[str]:
         try:
@@ -64,8 +67,8 @@ class Store:
         return record
 
     def write(self, name: str, record: Record) -> None:
-        if not (self.root / "FORMAT").exists():
-            write_atomically(self.root / "FORMAT", f"{FORMAT}\n", durable=True)
+        if self._format() < record.format:
+            write_atomically(self.root / "FORMAT", f"{record.format}\n", durable=True)
         write_atomically(self.path(name), record.to_bytes(), durable=True)
         self.records[name] = record
         self.include(record.attempts)
@@ -82,7 +85,9 @@ class Store:
         return self.root / "set-aside" / why / f"{name}{SUFFIX}"
 
     def set_aside(self, why: str, name: str) -> Path:
-        target = self.aside(why, name)
+        """Never in the place of a record that was set aside before."""
+        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+        target = next(path for each in names if not (path := self.aside(why, each)).exists())
         target.parent.mkdir(parents=True, exist_ok=True)
         return self.path(name).replace(target)
 
@@ -95,23 +100,41 @@ class Store:
         return self._progress[case]
 
     def __iter__(self) -> Iterator[Progress]:
-        return (self[case] for case in sorted(self._attempts, key=case_order))
+        """The cases that ask whether a formula exists."""
+        return self.of_kind("")
+
+    def of_kind(self, *kinds: str) -> Iterator[Progress]:
+        """Without an argument, every case."""
+        cases = (case for case in self._attempts if not kinds or case.kind in kinds)
+        return (self[case] for case in sorted(cases, key=case_order))
 
     def __contains__(self, case: Case) -> bool:
         return case in self._attempts
 
     @property
     def attempts(self) -> list[Attempt]:
-        return [attempt for progress in self for attempt in progress.attempts]
+        return [attempt for progress in self.of_kind() for attempt in progress.attempts]
 
     def fingerprint(self) -> str:
         """Changes whenever a record does."""
         sizes = [(name, self.path(name).stat().st_size) for name in self.names()]
         return hashlib.sha256(repr(sizes).encode()).hexdigest()
 
+    def _format(self) -> int:
+        """0 for a store that does not exist yet."""
+        marker = self.root / "FORMAT"
+        if not marker.exists():
+            return 0
+        version = marker.read_text(errors="replace").strip()
+        if version not in map(str, range(1, FORMAT + 1)):
+            raise self._too_new(marker, version)
+        return int(version)
+
     @staticmethod
     def _too_new(path: Path, version: str) -> InputError:
-        return InputError(f"{path}: store format '{version[:20]}' is not format {FORMAT}; upgrade smallunsat")
+        return InputError(
+            f"{path}: store format '{version[:20]}' is none of the formats 1 to {FORMAT}; upgrade smallunsat"
+        )
 
 
 def case_order(case: Case) -> tuple[object, ...]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from smallunsat.campaign.store.records import CRASHED, ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure
-from smallunsat.engines.cubes import Cube, Position, gaps, merged
+from smallunsat.engines.cubes import Cube, Position, disagreement, gaps, merged
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 
@@ -27,13 +27,28 @@ class Progress:
         }
 
     @cached_property
+    def misfits(self) -> dict[str, list[tuple[Attempt, Position]]]:
+        """For each tree whose cubes do not fit together, two positions that show it."""
+        misfits = {}
+        for tree in self.closed:
+            cubes = ((a, cube) for a in self.attempts if a.tree == tree for cube in (*a.closed, *a.open))
+            sources = {end: attempt for attempt, cube in cubes for end in (cube.start, cube.end)}
+            if pair := disagreement(sources):
+                misfits[tree] = [(sources[position], position) for position in pair]
+        return misfits
+
+    @cached_property
     def refuting_trees(self) -> list[str]:
         """The trees whose closed cubes leave no gap. This is the only way to "none"."""
-        return [tree for tree, cubes in self.closed.items() if not gaps(cubes)]
+        return [tree for tree, cubes in self.closed.items() if not gaps(cubes) and tree not in self.misfits]
 
     @property
     def is_none(self) -> bool:
-        return bool(self.refuting_trees)
+        return bool(self.refuting_trees) and not self.case.kind
+
+    @cached_property
+    def finds(self) -> list[Formula]:
+        return list(dict.fromkeys(formula for attempt in self.attempts for formula in attempt.finds))
 
     @cached_property
     def witness(self) -> Formula | None:
@@ -41,7 +56,7 @@ class Progress:
 
     @property
     def is_closed(self) -> bool:
-        return self.is_none or self.witness is not None
+        return bool(self.refuting_trees) or self.witness is not None
 
     @cached_property
     def cpu_seconds(self) -> float:
@@ -84,7 +99,7 @@ class Progress:
 
     def status(self, budget: float) -> str:
         if self.is_closed:
-            return "found" if self.witness else "none"
+            return "found" if self.witness else "none" if self.is_none else "done"
         if self.failure:
             return "error"
         return "timeout" if self.cpu_seconds >= budget else "pending"

@@ -9,7 +9,8 @@ from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 
-FORMAT = 1
+# The newest format. A record is written in the oldest one that can hold it.
+FORMAT = 2
 OUT_OF_MEMORY = "out of memory"
 CRASHED = "crashed"
 ENGINE_ERROR = "engine error"
@@ -34,7 +35,10 @@ class Failure:
 
 @dataclass(frozen=True)
 class Attempt:
-    """One job's work on one case. `closed` and `open` are cubes of the engine's `tree`."""
+    """One job's work on one case. `closed` and `open` are cubes of the engine's `tree`.
+
+    `finds` are the formulas of a case with a kind, as far as `closed` reaches.
+    """
 
     job: str
     case: Case
@@ -50,6 +54,7 @@ class Attempt:
     wall_seconds: float = 0.0
     peak_megabytes: int = 0
     host: Host = field(default_factory=Host)
+    finds: tuple[Formula, ...] = ()
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -59,10 +64,16 @@ class Attempt:
     @property
     def status(self) -> str:
         """Of the cubes that it was given, not of its case."""
-        return "found" if self.witness else "error" if self.failure else "timeout" if self.open else "none"
+        ended = "done" if self.case.kind else "none"
+        return "found" if self.witness else "error" if self.failure else "timeout" if self.open else ended
+
+    @property
+    def format(self) -> int:
+        return 2 if self.case.kind else 1
 
     def to_json(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)} | {
+        names = (each.name for each in fields(self) if each.name != "finds" or self.finds)
+        return {name: getattr(self, name) for name in names} | {
             "case": self.case.to_json(),
             "closed": [cube.to_json() for cube in self.closed],
             "open": [cube.to_json() for cube in self.open],
@@ -79,6 +90,7 @@ class Attempt:
             "witness": data["witness"] and as_formula(data["witness"]),
             "failure": data["failure"] and Failure(**data["failure"]),
             "host": Host(**data["host"]),
+            "finds": tuple(map(as_formula, data.get("finds", ()))),
         }
         return cls(**(data | parsed))
 
@@ -90,8 +102,13 @@ class Record:
     attempts: tuple[Attempt, ...]
     final: bool = True
 
+    @property
+    def format(self) -> int:
+        return max((attempt.format for attempt in self.attempts), default=1)
+
     def to_bytes(self) -> bytes:
-        data = {"format": FORMAT, "final": self.final, "attempts": [each.to_json() for each in self.attempts]}
+        attempts = [each.to_json() for each in self.attempts]
+        data = {"format": self.format, "final": self.final, "attempts": attempts}
         line = json.dumps(data, separators=(",", ":")).encode()
         return b"%b\n%b\n" % (line, _checksum(line))
 
@@ -103,7 +120,7 @@ class Record:
             raise ValueError("it is cut short or altered: its checksum does not match")
         try:
             data = json.loads(lines[0])
-            if data["format"] != FORMAT:
+            if data["format"] not in range(1, FORMAT + 1):
                 raise NewerFormat(data["format"])
             return cls(tuple(map(Attempt.from_json, data["attempts"])), data["final"])
         except (KeyError, TypeError) as error:

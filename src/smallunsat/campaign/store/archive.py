@@ -1,0 +1,58 @@
+"""The archive for publication."""
+
+import gzip
+import hashlib
+import io
+import json
+import tarfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.transfer import forgotten_records, stored_files
+from smallunsat.meter import Meter
+
+
+def export(config: Config, store: Store, archive: Path) -> int:
+    """Writes a .tar.gz whose bytes depend only on its contents. Returns the number of files."""
+    archive.parent.mkdir(parents=True, exist_ok=True)
+    draft = archive.with_name(f".{archive.name}.tmp")
+    sums: list[str] = []
+    try:
+        with (
+            draft.open("wb") as stream,
+            gzip.GzipFile("", "wb", fileobj=stream, mtime=0) as packed,
+            tarfile.open(fileobj=packed, mode="w") as tar,
+            Meter("Packing") as meter,
+        ):
+            for name, content in _contents(config, store):
+                meter.show(name)
+                _add(tar, name, content)
+                sums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
+            _add(tar, "SHA256SUMS", "".join(sums).encode())
+        draft.replace(archive)
+    finally:
+        draft.unlink(missing_ok=True)
+    return len(sums) + 1
+
+
+def _contents(config: Config, store: Store) -> Iterator[tuple[str, bytes]]:
+    # In the archive, the results lie beside the config, wherever they were before.
+    source = {key: value for key, value in config.source.items() if key != "results"}
+    yield "config.yaml", json.dumps(source, indent=2).encode() + b"\n"
+    yield "results/store/FORMAT", b"%d\n" % max((each.format for each in store.records.values()), default=1)
+    for name, record in sorted(store.records.items()):
+        yield f"results/store/records/{store.path(name).name}", record.to_bytes()
+    # What was forgotten goes along, or a merge into the unpacked store would bring it back.
+    for path in (*forgotten_records(store), *stored_files(store)):
+        yield f"results/store/{path.relative_to(store.root)}", path.read_bytes()
+    for pattern in ("index.*", "tables/**/[!.]*", "witnesses/**/[!.]*", "report/**/[!.]*"):
+        for path in sorted(filter(Path.is_file, config.results.glob(pattern))):
+            yield f"results/{path.relative_to(config.results)}", path.read_bytes()
+
+
+def _add(tar: tarfile.TarFile, name: str, content: bytes) -> None:
+    entry = tarfile.TarInfo(f"smallunsat-results/{name}")
+    entry.size = len(content)
+    tar.addfile(entry, io.BytesIO(content))
