@@ -11,7 +11,7 @@ properties:
     items:
       type: object
       additionalProperties: false
-      required: [family, max_clauses]
+      required: [family]
       properties:
         family: {type: [string, array]}
         stairway: {type: [string, array, integer]}
@@ -26,7 +26,12 @@ properties:
         engine: {enum: [auto, lift, sms, smsg]}
         detect_blocked: {enum: [true, false, both]}
         budget: {$ref: "#/$defs/amount"}
+        share_budget: {type: boolean}
         finer_splits: {type: boolean}
+        profile: {type: string, minLength: 1}
+        find_all: {type: boolean}
+        certify: {type: boolean}
+        construct: {type: [boolean, string, integer]}
         partial:
           type: object
           additionalProperties: false

@@ -12,7 +12,7 @@ from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import CRASHED, OUT_OF_MEMORY, Attempt, Failure, Record
-from smallunsat.engines import ENGINES
+from smallunsat.kinds import engine_named
 from smallunsat.units import format_duration
 
 REFRESH_SECONDS = 10
@@ -135,7 +135,13 @@ class Controller:
         name, failure = f"{job.name}-failed", Failure(cause, detail, str(log), job.memory)
         attempts = (
             Attempt(
-                name, task.case, task.engine, "", ENGINES[task.engine].tree, self._clock(), failure=failure
+                name,
+                task.case,
+                task.engine,
+                "",
+                engine_named(task.engine).tree,
+                self._clock(),
+                failure=failure,
             )
             for task in blamed
         )

@@ -10,6 +10,7 @@ from typing import Any
 from smallunsat.engines.cubes import Cube
 from smallunsat.files import write_atomically
 from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula, as_formula
 
 EVERYTHING = "*"
 HEARTBEAT_SECONDS = 30
@@ -30,6 +31,7 @@ class Task:
     search: int = 0
     level: int = 0
     finish_level: bool = False
+    axioms: tuple[Formula, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,11 @@ class Job:
         tasks = (
             Task(
                 **task
-                | {"case": Case.from_json(task["case"]), "cubes": tuple(map(Cube.from_json, task["cubes"]))}
+                | {
+                    "case": Case.from_json(task["case"]),
+                    "cubes": tuple(map(Cube.from_json, task["cubes"])),
+                    "axioms": tuple(map(as_formula, task.get("axioms", ()))),
+                }
             )
             for task in data["tasks"]
         )

@@ -18,12 +18,13 @@ from smallunsat.campaign.host import this_host
 from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard, Task
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure, Record
-from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube, Position, merged
 from smallunsat.engines.solve import checked
-from smallunsat.errors import SmallunsatError, run_plainly
+from smallunsat.errors import EngineError, SmallunsatError, run_plainly
+from smallunsat.formula.case import CATALOGUE, CERTIFICATE
 from smallunsat.formula.cnf import Formula
+from smallunsat.kinds import engine_named, find_problems
 from smallunsat.processes import STOP_SIGNALS, cpu_seconds, peak_megabytes
 from smallunsat.version import VERSION
 
@@ -95,9 +96,10 @@ class _Effort:
 
     def __init__(self, worker: Worker, task: Task) -> None:
         self.worker, self.task = worker, task
-        self.engine = ENGINES[task.engine]
+        self.engine = engine_named(task.engine)
         self.closed: list[Cube] = []
         self.open = list(task.cubes)
+        self.finds: dict[Formula, None] = {}
         self.attempt = Attempt(
             worker.job.name, task.case, task.engine, VERSION, self.engine.tree, time.time()
         )
@@ -108,8 +110,12 @@ class _Effort:
         self.worker.beat(self.task)
         # Half a slice leaves time to make use of a split.
         patience = min(job.save_interval, job.work_seconds / 2, self.task.allowance)
+        case = self.task.case
+        options = Options(
+            case.kind == CATALOGUE, patience, job.smsg, self.worker.store.folder(case), self.task.axioms
+        )
         try:
-            with closing(self.engine(self.task.case, Options(patience=patience, smsg=job.smsg))) as engine:
+            with closing(self.engine(case, options)) as engine:
                 self.attempt = replace(self.attempt, version=engine.version)
                 self._search(engine)
         except MemoryError:
@@ -128,8 +134,14 @@ class _Effort:
                 return
 
     def _found(self, formula: Formula) -> bool:
-        self.attempt = replace(self.attempt, witness=checked(formula, self.task.case, self.task.engine))
-        return False
+        case, engine = self.task.case, self.task.engine
+        if not case.kind:
+            self.attempt = replace(self.attempt, witness=checked(formula, case, engine))
+            return False
+        if formula not in self.finds and (problems := find_problems(formula, case)):
+            raise EngineError(f"{case}: engine {engine} gave a wrong formula: {'; '.join(problems)}")
+        self.finds[formula] = None
+        return case.kind != CERTIFICATE
 
     def _progress(self, position: Position) -> bool:
         worker = self.worker
@@ -157,6 +169,7 @@ class _Effort:
             self.attempt,
             closed=tuple(merged(closed)),
             open=tuple(still_open),
+            finds=tuple(self.finds),
             cpu_seconds=round(cpu_seconds() - self._cpu, 4),
             wall_seconds=round(time.monotonic() - self._wall, 4),
             peak_megabytes=peak_megabytes(),

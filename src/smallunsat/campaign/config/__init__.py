@@ -1,9 +1,10 @@
 """Reads and checks a config. Whatever is wrong or ambiguous is refused by file, line and key."""
 
 import difflib
+import os
+import re
 import shlex
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +12,14 @@ import jsonschema
 import yaml
 
 from smallunsat.campaign.config.document import Document, Location, scalar
-from smallunsat.campaign.config.settings import Config, Limits, Queue, Search, Site
-from smallunsat.errors import InputError
-from smallunsat.formula.case import MAX_WIDTH
-from smallunsat.formula.family import Family
-from smallunsat.formula.partial import Partial
-from smallunsat.paths import SCHEMA
-from smallunsat.theory import reductions, rows
+from smallunsat.campaign.config.searches import read_search
+from smallunsat.campaign.config.settings import Config, Limits, Queue, Site
+from smallunsat.paths import DEFAULT_CONFIG, SCHEMA
 from smallunsat.units import parse_duration, parse_memory
 
 LEAST_MEMORY = 16
 LEAST_SLICE = 1
+_VARIABLE = re.compile(r"\$([A-Za-z_]\w*)|\$\{([A-Za-z_]\w*)\}")
 _DURATIONS = ("slice", "budget", "save_interval", "split_after", "max_time", "poll_interval")
 _AMOUNTS: dict[str, Callable[[object], float]] = {
     **dict.fromkeys(_DURATIONS, parse_duration),
@@ -37,27 +35,58 @@ _KINDS = {
 
 
 def load_config(paths: Sequence[str | Path], overrides: dict[str, Any] | None = None) -> Config:
-    """Later files override earlier ones, and `overrides` comes last."""
+    """Later files override earlier ones, and `overrides` comes last.
+
+    Files without any searches, such as a site's settings, are laid over the default config.
+    """
     document = Document(str(paths[0]) if paths else "config")
     for path in paths:
         document.update(Document.read(path))
     if overrides:
         document.update(Document("--config", _typed(overrides)))
+    if "searches" not in document.data and DEFAULT_CONFIG.is_file():
+        default = Document.read(DEFAULT_CONFIG)
+        default.update(document)
+        document = default
     _check_schema(document)
     data = document.data
     config = Config(
-        tuple(_search(document, ("searches", index), entry) for index, entry in enumerate(data["searches"])),
+        tuple(
+            read_search(document, ("searches", index), _amounts(document, ("searches", index), entry))
+            for index, entry in enumerate(data["searches"])
+        ),
         _limits(document),
         _site(document),
-        str(Path(data["smsg"]).expanduser()) if "smsg" in data else "smsg",
-        Path(data.get("results", "results")).expanduser(),
+        _expanded(document, "smsg"),
+        Path(_expanded(document, "results")),
         data,
     )
-    with _at(document, ("cluster", "queues")):
+    with document.at(("cluster", "queues")):
         config.site.route(config.limits.wall_seconds, config.limits.memory)
     if set("{}") & set(str(config.results)):
         raise document.error(("results",), "Snakemake cannot use a folder with braces in its name")
     return config
+
+
+def _expanded(document: Document, key: str) -> str:
+    """A path with `~`, `$NAME` and `${NAME}` filled in. Each key is its own default."""
+
+    def value_of(match: re.Match[str]) -> str:
+        name = match[1] or match[2]
+        if not os.environ.get(name):
+            raise document.error(
+                (key,), f"the environment variable {name} is not set; set it, or write the path out"
+            )
+        return os.environ[name]
+
+    text = document.data.get(key, key)
+    # A release took the name as it stands, and results that it saved there are not to be lost.
+    if key == "results" and "$" in text and (Path(text) / "store" / "records").is_dir():
+        return str(text)
+    path = os.path.expanduser(_VARIABLE.sub(value_of, text))
+    if path.startswith("~"):
+        raise document.error((key,), f"'{path.split('/')[0]}' is the home of no user")
+    return path
 
 
 def _typed(value: Any) -> Any:
@@ -67,14 +96,6 @@ def _typed(value: Any) -> Any:
     if isinstance(value, list):
         return [_typed(item) for item in value]
     return scalar(value) if isinstance(value, str) else value
-
-
-@contextmanager
-def _at(document: Document, location: Location) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise document.error(location, str(error)) from None
 
 
 def _check_schema(document: Document) -> None:
@@ -117,54 +138,9 @@ def _suggestion(word: str, known: list[str]) -> str:
 def _amounts(document: Document, location: Location, entry: dict[str, Any]) -> dict[str, Any]:
     parsed = dict(entry)
     for key in [key for key in entry if key in _AMOUNTS]:
-        with _at(document, (*location, key)):
+        with document.at((*location, key)):
             parsed[key] = _AMOUNTS[key](entry[key])
     return parsed
-
-
-def _search(document: Document, location: Location, entry: dict[str, Any]) -> Search:
-    def refuse(key: str, cause: str) -> InputError:
-        return document.error((*location, key), cause)
-
-    with _at(document, (*location, "family")):
-        family = Family.parse(entry["family"])
-    with _at(document, (*location, "stairway")):
-        family = Family.parse(family, entry.get("stairway"))
-    with _at(document, (*location, "partial")):
-        partial = Partial.of(**entry["partial"]) if "partial" in entry else Partial()
-        partial.check(family)
-    variables, blocked = entry.get("variables", []), entry.get("detect_blocked", True)
-    # These keys ask for particular cases, which `auto` would be free to leave out.
-    picking = [key for key in ("min_clauses", "variables", "partial", "detect_blocked") if key in entry]
-    search = Search(
-        family,
-        entry["max_clauses"],
-        entry.get("min_clauses", 1),
-        tuple(variables) if isinstance(variables, list) else (variables,),
-        entry.get("strategy", "basic" if picking else "auto"),
-        entry.get("engine", "auto"),
-        (False, True) if blocked == "both" else (blocked,),
-        entry.get("finer_splits", False),
-        partial,
-        _amounts(document, location, entry).get("budget"),
-    )
-    if not 2 <= family.k <= MAX_WIDTH:
-        raise refuse("family", f"k is {family.k}, but searches need a k between 2 and {MAX_WIDTH}")
-    if search.min_clauses > search.max_clauses:
-        raise refuse("min_clauses", f"is above max_clauses, which is {search.max_clauses}")
-    if search.strategy == "auto" and picking:
-        raise refuse(picking[0], "does not go with strategy auto, which picks its own cases; use basic")
-    if search.strategy == "rows" and not rows.applies(family):
-        raise refuse("strategy", "rows is for (3,1,q) with q of 3 or more, without a stairway")
-    if search.strategy == "reductions" and family not in reductions.FAMILIES:
-        raise refuse("strategy", "reductions is for (3,4) and (3,2,2), without a stairway")
-    if search.finer_splits and search.strategy != "rows":
-        raise refuse("finer_splits", "needs strategy rows")
-    if partial.clauses and search.strategy != "basic":
-        raise refuse("partial", "needs strategy basic")
-    if False in search.detect_blocked and search.engine == "lift":
-        raise refuse("detect_blocked", "only the sms and smsg engines can do without")
-    return search
 
 
 def _limits(document: Document) -> Limits:
@@ -188,7 +164,7 @@ def _site(document: Document) -> Site:
     parsed = (_amounts(document, ("cluster", "queues", index), entry) for index, entry in enumerate(entries))
     queues = tuple(Queue(str(entry.pop("name")), **entry) for entry in parsed)
     flags = given.pop("extra_flags", [])
-    with _at(document, ("cluster", "extra_flags")):
+    with document.at(("cluster", "extra_flags")):
         flags = shlex.split(flags) if isinstance(flags, str) else flags
     for key in {"account", "memory_resource", "parallel_environment"} & given.keys():
         given[key] = str(given[key])

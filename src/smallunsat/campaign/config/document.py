@@ -5,6 +5,8 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -58,6 +60,14 @@ class Document:
         path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
         return InputError(f"{place}: {path.lstrip('.')}: {cause}" if path else f"{place}: {cause}")
 
+    @contextmanager
+    def at(self, location: Location) -> Iterator[None]:
+        """Gives a ValueError its place."""
+        try:
+            yield
+        except ValueError as error:
+            raise self.error(location, str(error)) from None
+
     def _convert(self, node: yaml.Node, location: Location, line: int) -> Any:
         self.places[location] = f"{self.name}, line {line + 1}"
         if len(self.places) > MAX_VALUES or len(location) > MAX_DEPTH:
@@ -71,6 +81,10 @@ class Document:
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, location)
         if node.tag.endswith(":null"):
+            if str(location[-1])[:1].isdigit() and len(location) > 1:
+                raise self.error(
+                    location[:-1], f"a comma cuts a value short before '{location[-1]}'; put it in quotes"
+                )
             raise self.error(location, "has no value; give one, or delete the line")
         is_choice = location[-1] in _CHOICES
         return scalar(unicodedata.normalize("NFKC", node.value).lower() if is_choice else node.value)
@@ -79,7 +93,7 @@ class Document:
         inherited: dict[str, Any] = {}
         own: dict[str, Any] = {}
         lines: dict[str, int] = {}
-        for key, value in node.value:
+        for key, value in _rejoined(node):
             name, line = str(key.value).strip(), key.start_mark.line
             if name in lines:
                 raise InputError(
@@ -92,6 +106,28 @@ class Document:
             else:
                 own[name] = converted
         return inherited | own
+
+
+def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
+    """Between braces YAML ends a value at a comma, so `{family: 3,4}` has a key 4. Such keys go back."""
+    pairs: list[tuple[yaml.Node, yaml.Node]] = []
+    for key, value in node.value:
+        is_stray = node.flow_style and value.value == "" and re.fullmatch(r"[0-9]+\)?", str(key.value))
+        if not (
+            is_stray and pairs and isinstance(start := pairs[-1][1], yaml.ScalarNode | yaml.SequenceNode)
+        ):
+            pairs.append((key, value))
+        elif pairs[-1][0].value in ("family", "stairway") and isinstance(start, yaml.ScalarNode):
+            pairs[-1] = (
+                pairs[-1][0],
+                yaml.ScalarNode(start.tag, f"{start.value},{key.value}", start.start_mark),
+            )
+        elif pairs[-1][0].value == "variables":
+            items = start.value if isinstance(start, yaml.SequenceNode) else [start]
+            pairs[-1] = pairs[-1][0], yaml.SequenceNode("", [*items, key], start.start_mark)
+        else:
+            pairs.append((key, value))
+    return pairs
 
 
 def scalar(text: str) -> str | int | bool:

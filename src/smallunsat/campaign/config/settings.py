@@ -26,6 +26,12 @@ class Search:
     finer_splits: bool = False
     partial: Partial = field(default_factory=Partial)
     budget: float | None = None
+    share_budget: bool = False
+    profile: str = ""
+    find_all: bool = False
+    certify: bool = False
+    construct: bool = False
+    construct_budget: float | None = None
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 from smallunsat.campaign.ledger.lower_bounds import LowerBounds
 from smallunsat.campaign.ledger.reasons import Bound
@@ -9,9 +10,12 @@ from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.consistency import check_cubes
 from smallunsat.errors import ContradictionError
+from smallunsat.formula.canonical import canonical_form
+from smallunsat.formula.case import CATALOGUE
 from smallunsat.formula.cnf import Formula, stairway_of, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import meets_profile
+from smallunsat.kinds import CERTIFYING
 from smallunsat.theory.splitting import is_within_bounds
 
 _ADVICE = "Nothing was deleted. Find the faulty engine or host, then set it aside with `smallunsat forget`."
@@ -21,7 +25,7 @@ class Ledger:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self.store = store
         check_cubes(store)
-        families = sorted({*families, *(progress.case.family for progress in store)})
+        families = sorted({*families, *(progress.case.family for progress in store.of_kind())})
         self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
         for family in families:
             lower, upper = self.lower(family), self._uppers[family]
@@ -41,18 +45,30 @@ class Ledger:
         lower = self.lower(family)
         return lower if lower.value == math.inf else self._uppers[family]
 
+    def axioms(self, family: Family) -> tuple[Formula, ...]:
+        return self._uppers.axioms(family)
+
+    def certified_lower(self, family: Family) -> int | None:
+        """The lower bound that the verified checker has accepted, which rests on no lemma or other case."""
+        checks = (each for each in self.store.of_kind(CERTIFYING[-1]) if each.case.family == family)
+        return max((each.case.m + 1 for each in checks if each.is_closed), default=None)
+
+    def is_certified(self, family: Family) -> bool:
+        return (self.certified_lower(family) or 0) >= self.lower(family).value
+
     def _check_refutations(self, formulas: set[tuple[int, Formula]]) -> None:
-        """No known formula may answer a case that was closed as "none"."""
+        """No known formula may answer a case that was closed as "none", or be missing from a whole list."""
         by_shape: dict[tuple[int, int, tuple[int, ...]], list[Formula]] = {}
         for k, formula in formulas:
             by_shape.setdefault((k, len(formula), stairway_of(formula, k)), []).append(formula)
-        for progress in self.store:
+        for progress in (each for each in self.store.of_kind("", CATALOGUE) if each.refuting_trees):
             case, family = progress.case, progress.case.family
-            for formula in by_shape.get((family.k, case.m, family.stairway), []) if progress.is_none else []:
+            for formula in by_shape.get((family.k, case.m, family.stairway), []):
                 fits = case.n in (None, len(variables(formula))) and is_within_bounds(formula, family)
-                if fits and meets_profile(formula, case):
+                if fits and meets_profile(formula, case) and not _is_listed(formula, progress.finds):
+                    claim = f"with {len(progress.finds)} other formulas" if progress.finds else "as none"
                     raise ContradictionError(
-                        f"CONTRADICTION for {case}: it is closed as none, but {[*map(list, formula)]} "
+                        f"CONTRADICTION for {case}: it is closed {claim}, but {[*map(list, formula)]} "
                         f"answers it.\n{self._suspects(family, case.m)}{_ADVICE}"
                     )
 
@@ -66,3 +82,13 @@ class Ledger:
             if attempt.closed
         }
         return "".join(sorted(sources)[:10])
+
+
+def _is_listed(formula: Formula, listed: list[Formula]) -> bool:
+    """Up to isomorphism."""
+    return formula in listed or any(_class_of(each) == _class_of(formula) for each in listed)
+
+
+@lru_cache(maxsize=100_000)
+def _class_of(formula: Formula) -> Formula:
+    return canonical_form(formula)[0]

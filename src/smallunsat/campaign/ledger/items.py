@@ -32,6 +32,8 @@ class Item:
 
     @property
     def name(self) -> str:
+        if self.case.kind:
+            return str(self.case)
         cell = f"{self.family} m={self.m}" + ("" if self.n is None else f" n={self.n}")
         notes = [self.profile, "" if self.case.detect_blocked else "no blocked-clause detection"]
         return cell + "".join(f" [{note}]" for note in notes if note)

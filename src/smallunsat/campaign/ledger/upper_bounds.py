@@ -6,10 +6,11 @@ from functools import lru_cache
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
 from smallunsat.errors import ContradictionError
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import CATALOGUE, CERTIFICATE, CONSTRUCTION, Case
 from smallunsat.formula.cnf import Formula, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify, witness_problems
+from smallunsat.kinds import find_problems
 from smallunsat.theory import enforcers, reductions
 from smallunsat.theory.saturation import Derivation, TooLarge
 from smallunsat.theory.splitting import construction, is_within_bounds, steps_of
@@ -26,6 +27,10 @@ class UpperBounds:
             if progress.witness:
                 for formula, reason in _consequences(progress.case, progress.witness):
                     self.known.setdefault((progress.case.family.k, formula), reason)
+        for progress in store.of_kind(CONSTRUCTION, CERTIFICATE, CATALOGUE):
+            # One formula of a catalogue says as much about sizes as all of them.
+            for formula in progress.finds[: 1 if progress.case.kind == CATALOGUE else None]:
+                self.known.setdefault((progress.case.family.k, formula), _find(progress.case, formula))
         self._bounds: dict[Family, Bound] = {}
 
     def __getitem__(self, family: Family) -> Bound:
@@ -33,8 +38,12 @@ class UpperBounds:
             self._bounds[family] = self._smallest(family)
         return self._bounds[family]
 
+    def axioms(self, family: Family) -> tuple[Formula, ...]:
+        """The known formulas within the family's occurrence bounds, with any stairway."""
+        return tuple(f for k, f in self.known if k == family.k and is_within_bounds(f, family))
+
     def _smallest(self, family: Family) -> Bound:
-        axioms = tuple(f for k, f in self.known if k == family.k and is_within_bounds(f, family))
+        axioms = self.axioms(family)
         direct = [formula for formula in axioms if stairway_of(formula, family.k) == family.stairway]
         bounds = [Bound(len(formula), self.known[family.k, formula], formula) for formula in direct]
         # Axioms are used only if they beat plain MU(1).
@@ -70,6 +79,13 @@ def _consequences(case: Case, witness: Formula) -> list[tuple[Formula, Reason]]:
         for formula, text in built
         if verify(formula, plain).holds
     ]
+
+
+@lru_cache(maxsize=4096)
+def _find(case: Case, formula: Formula) -> Reason:
+    if problems := find_problems(formula, case):
+        raise ContradictionError(f"a stored formula of {case} is wrong: {'; '.join(problems)}")
+    return Reason("computed", f"{case}: found {len(formula)} clauses", cases=(case,))
 
 
 @lru_cache(maxsize=4096)

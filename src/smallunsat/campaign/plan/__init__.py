@@ -1,22 +1,27 @@
 """Which cases a config still needs, given the ledger."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from smallunsat.campaign.config.settings import Config, Search
 from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.plan.further import catalogue_cases, certifying_cases, construction_cases
 from smallunsat.campaign.plan.methods import METHODS, Item, items_of, least_mu1_size, lemma_method, method_of
 from smallunsat.campaign.store import Store, case_order
 from smallunsat.engines import engine_for
 from smallunsat.errors import InputError
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import CONSTRUCTION, Case
+from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
+from smallunsat.kinds import ENGINE_NAMES
 from smallunsat.theory import counting
 
 MAX_PLANNED_CASES = 200_000
 AXIOM_CLAUSES = 8
+# A smaller share of a budget would mostly go into setting the engine up.
+LEAST_SHARE = 10.0
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,12 @@ class Level:
 class SearchPlan:
     search: Search
     levels: list[Level]
+    kind: str = ""
+    axioms: tuple[Formula, ...] = ()
 
     def engine(self, case: Case) -> str:
+        if case.kind in ENGINE_NAMES:
+            return ENGINE_NAMES[case.kind]
         # Lift has no blocked-clause detection to turn off, so comparing the two is a job for sms.
         if self.search.engine == "auto" and False in self.search.detect_blocked:
             return "sms"
@@ -55,15 +64,23 @@ class Plan:
         self._listed: dict[Case, Item] = {}
         self._budgets: dict[Case, float] = {}
         self.searches = [SearchPlan(search, self._levels(search)) for search in searches]
+        self._share_budgets()
+        self.searches += [further for plan in self.searches for further in self._further(plan)]
 
     @cached_property
     def items(self) -> list[Item]:
-        """Every case that is planned or in the store."""
+        """Every case without a kind that is planned or in the store."""
         items = dict(self._listed)
         for progress in self.store:
             if progress.case not in items:
                 items[progress.case] = _recognised(progress.case)
         return sorted(items.values(), key=lambda i: (i.family, i.m, i.n or 0, i.profile, case_order(i.case)))
+
+    @cached_property
+    def further_items(self) -> list[Item]:
+        """Every case with a kind that is planned or in the store."""
+        cases = {*self.open_cases, *(progress.case for progress in self.store.of_kind())}
+        return [Item.of(case) for case in sorted((case for case in cases if case.kind), key=case_order)]
 
     @cached_property
     def open_cases(self) -> dict[Case, str]:
@@ -96,8 +113,7 @@ class Plan:
             items = [item for item in items_of(search, m) if not (is_auto and self.ledger.lowers.item(item))]
             self._listed |= {item.case: item for item in items}
             for item in items:
-                budget = search.budget or self.config.limits.budget
-                self._budgets[item.case] = max(budget, self._budgets.get(item.case, 0))
+                self._grant(item.case, 0 if search.share_budget else self._budget_of(search))
             if len(self._listed) > MAX_PLANNED_CASES:
                 raise InputError(
                     f"searches: {family} takes the plan past the limit of {MAX_PLANNED_CASES:,} cases"
@@ -107,6 +123,42 @@ class Plan:
             if any(self.store[item.case].witness for item in items):
                 break
         return levels
+
+    def _budget_of(self, search: Search) -> float:
+        return search.budget or self.config.limits.budget
+
+    def _grant(self, case: Case, budget: float) -> None:
+        """A case that several searches ask for gets the largest of their budgets."""
+        self._budgets[case] = max(budget, self._budgets.get(case, 0))
+
+    def _share_budgets(self) -> None:
+        """What such a search has left goes to its first open cases. What they save goes on to the next."""
+        for plan in (plan for plan in self.searches if plan.search.share_budget and plan.levels):
+            search = plan.search
+            sizes = range(search.min_clauses, plan.levels[-1].m + 1)
+            spent = sum(self.store[item.case].cpu_seconds for m in sizes for item in items_of(search, m))
+            left = self._budget_of(search) - spent
+            waiting = [item.case for level in plan.levels for item in level.items]
+            funded = waiting[: max(1, int(left / LEAST_SHARE))] if left > 0 else []
+            for case in funded:
+                self._grant(case, self.store[case].cpu_seconds + left / len(funded))
+
+    def _further(self, plan: SearchPlan) -> Iterator[SearchPlan]:
+        search, ledger = plan.search, self.ledger
+        # A certificate is for one size, so it waits until the search can raise the bound no further.
+        is_at_rest = all(
+            self.status(item.case) == "timeout" for level in plan.levels[:1] for item in level.items
+        )
+        certifying = certifying_cases(search, ledger) if is_at_rest else []
+        for cases in filter(
+            None, (catalogue_cases(search, ledger), certifying, construction_cases(search, ledger))
+        ):
+            kind = cases[0].kind
+            own_budget = search.construct_budget if kind == CONSTRUCTION else None
+            for case in cases:
+                self._grant(case, own_budget or self._budget_of(search))
+            axioms = ledger.axioms(search.family) if kind == CONSTRUCTION else ()
+            yield SearchPlan(search, [Level(cases[0].m, list(map(Item.of, cases)))], kind, axioms)
 
 
 def axiom_searches(search: Search) -> list[Search]:
@@ -119,7 +171,8 @@ def axiom_searches(search: Search) -> list[Search]:
     runs = [(1,) * length for length in range(1, min(family.frequent + 1, AXIOM_CLAUSES) + 1)]
     stairways = runs + [(family.k - 1, *run) for run in runs if len(run) < family.frequent]
     return [
-        replace(search, family=family.with_stairway(each), max_clauses=AXIOM_CLAUSES) for each in stairways
+        Search(family.with_stairway(each), AXIOM_CLAUSES, engine=search.engine, budget=search.budget)
+        for each in stairways
     ]
 
 

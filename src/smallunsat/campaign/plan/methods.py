@@ -61,6 +61,8 @@ def _items(search: Search, m: int) -> Iterator[Item]:
             return
         method = "basic"
     for item in (item for n in counts for item in METHODS[method](family, m, n)):
+        if search.profile.lower() not in item.profile.lower():
+            continue
         if search.partial.clauses:
             item = Item.of(replace(item.case, partial=search.partial))
         for part in item.finer() if search.finer_splits else [item]:

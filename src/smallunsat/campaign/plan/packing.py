@@ -9,10 +9,10 @@ from itertools import chain
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.plan import Level, Plan, SearchPlan
 from smallunsat.campaign.store.records import OUT_OF_MEMORY
-from smallunsat.engines import ENGINES
 from smallunsat.engines.cubes import Cube
 from smallunsat.errors import InputError
 from smallunsat.formula.case import Case
+from smallunsat.kinds import engine_named
 
 # Siblings differ a lot in size, and several cubes a job even that out.
 CUBES_PER_JOB = 4
@@ -161,10 +161,12 @@ class Packer:
             )
             if allowance <= 0 or self.is_stalled(case) or any(task.engine != engine for task in running):
                 continue
-            if cubes := progress.open_cubes(ENGINES[engine].tree, taken):
+            if cubes := progress.open_cubes(engine_named(engine).tree, taken):
                 claimed.add(case)
                 finish = plan.search.strategy != "auto"
-                tasks.append(Task(case, engine, tuple(cubes), max(allowance, 0.5), index, level.m, finish))
+                tasks.append(
+                    Task(case, engine, tuple(cubes), max(allowance, 0.5), index, level.m, finish, plan.axioms)
+                )
         return sorted(tasks, key=lambda task: self.plan.store[task.case].cpu_seconds)
 
 
@@ -176,6 +178,6 @@ def _share(task: Task, sharers: int) -> float:
 def _will_settle(wider: SearchPlan, plan: SearchPlan, m: int, levels: list[Level]) -> bool:
     """Is a wider family about to be searched at this m anyway?"""
     family, other = plan.search.family, wider.search.family
-    both_auto = plan.search.strategy == wider.search.strategy == "auto"
+    both_auto = plan.search.strategy == wider.search.strategy == "auto" and not (plan.kind or wider.kind)
     is_wider = other.includes(family) and not family.includes(other)
     return both_auto and is_wider and any(level.m == m for level in levels)

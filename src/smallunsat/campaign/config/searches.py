@@ -1,0 +1,112 @@
+"""Reads one entry of `searches`, and refuses keys that do not go together."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from smallunsat.campaign.config.document import Document, Location
+from smallunsat.campaign.config.settings import Search
+from smallunsat.formula.case import MAX_WIDTH
+from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
+from smallunsat.theory import reductions, rows
+from smallunsat.units import parse_duration
+
+# These keys ask for particular cases, which `auto` would be free to leave out.
+_PICKING = ("min_clauses", "variables", "partial", "profile", "detect_blocked")
+Fault = tuple[str, str]
+
+
+def read_search(document: Document, location: Location, entry: dict[str, Any]) -> Search:
+    """The entry fits the schema, and its budget is in seconds."""
+    with document.at((*location, "family")):
+        family = Family.parse(entry["family"])
+    with document.at((*location, "stairway")):
+        family = Family.parse(family, entry.get("stairway"))
+    with document.at((*location, "partial")):
+        partial = Partial.of(**entry["partial"]) if "partial" in entry else Partial()
+        partial.check(family)
+    with document.at((*location, "construct")):
+        construct = entry.get("construct", False)
+        construct_budget = None if isinstance(construct, bool) else parse_duration(construct)
+    if "max_clauses" not in entry and not construct:
+        raise document.error(location, "'max_clauses' is missing")
+    variables, blocked = entry.get("variables", []), entry.get("detect_blocked", True)
+    picking = [key for key in _PICKING if key in entry]
+    search = Search(
+        family,
+        entry.get("max_clauses", 1),
+        entry.get("min_clauses", 1),
+        tuple(variables) if isinstance(variables, list) else (variables,),
+        entry.get("strategy", "basic" if picking else "auto"),
+        entry.get("engine", "auto"),
+        (False, True) if blocked == "both" else (blocked,),
+        entry.get("finer_splits", False),
+        partial,
+        entry.get("budget"),
+        entry.get("share_budget", False),
+        entry.get("profile", ""),
+        entry.get("find_all", False),
+        entry.get("certify", False),
+        bool(construct),
+        construct_budget,
+    )
+    for faults in (
+        _range_faults(search),
+        _strategy_faults(search, picking),
+        _whole_family_faults(search, picking),
+    ):
+        for key, cause in faults:
+            raise document.error((*location, key), cause)
+    return search
+
+
+def _range_faults(search: Search) -> Iterator[Fault]:
+    family = search.family
+    if not 2 <= family.k <= MAX_WIDTH:
+        yield "family", f"k is {family.k}, but searches need a k between 2 and {MAX_WIDTH}"
+    if search.min_clauses > search.max_clauses:
+        yield "min_clauses", f"is above max_clauses, which is {search.max_clauses}"
+    sizes = range(search.min_clauses, search.max_clauses + 1)
+    possible = {n for m in sizes for n in family.variable_counts(m)}
+    if search.variables and possible.isdisjoint(search.variables):
+        can = f"n lies between {min(possible)} and {max(possible)}" if possible else "no n is possible"
+        asked = " or ".join(map(str, search.variables))
+        yield (
+            "variables",
+            f"there is no such cell: for {family} with {sizes[0]} to {sizes[-1]} clauses {can}, not {asked}",
+        )
+
+
+def _strategy_faults(search: Search, picking: list[str]) -> Iterator[Fault]:
+    if search.strategy == "auto" and picking:
+        yield picking[0], "does not go with strategy auto, which picks its own cases; use basic"
+    if search.strategy == "rows" and not rows.applies(search.family):
+        yield "strategy", "rows is for (3,1,q) with q of 3 or more, without a stairway"
+    if search.strategy == "reductions" and search.family not in reductions.FAMILIES:
+        yield "strategy", "reductions is for (3,4) and (3,2,2), without a stairway"
+    if search.finer_splits and search.strategy != "rows":
+        yield "finer_splits", "needs strategy rows"
+    if search.profile and search.strategy != "rows":
+        yield "profile", "needs strategy rows"
+    if search.profile:
+        labels = [split.label for split in rows.row_splits(search.family, search.max_clauses)]
+        if not any(search.profile.lower() in label for label in labels):
+            yield (
+                "profile",
+                f"no case has '{search.profile}' in its profile; they are like {labels[:1] + labels[-1:]}",
+            )
+    if search.partial.clauses and search.strategy != "basic":
+        yield "partial", "needs strategy basic"
+    if False in search.detect_blocked and search.engine == "lift":
+        yield "detect_blocked", "only the sms and smsg engines can do without"
+
+
+def _whole_family_faults(search: Search, picking: list[str]) -> Iterator[Fault]:
+    narrowing = [key for key in picking if key in ("variables", "partial", "profile")]
+    for key, is_set in (
+        ("find_all", search.find_all),
+        ("certify", search.certify),
+        ("construct", search.construct),
+    ):
+        if is_set and narrowing:
+            yield key, f"is about the whole family, so it does not go with `{narrowing[0]}`"
