@@ -1,6 +1,6 @@
 # All of Zhang, Peitl and Szeider (SAT 2024). docs/performance.md says what it costs.
 searches:
-  # Smallest unsatisfiable formulas. The last s or q of each row stands for all larger ones.
+  # Smallest unsatisfiable formulas
   - {family: "3,3", max_clauses: 22}
   - {family: "3,4", max_clauses: 22}
   - {family: "3,5", max_clauses: 22}
@@ -40,6 +40,11 @@ searches:
   - {family: "3,1,3", stairway: [1], max_clauses: 15}
   - {family: "3,1,4", stairway: [1], max_clauses: 15}
   - {family: "3,1,5", stairway: [1], max_clauses: 15}
+  # The paper's "q >= 5". Below these sizes no literal can occur more often, so each stands for every larger q.
+  # Its other ">=" need no search beyond those above (docs/tables.md).
+  - {family: "3,1,15", max_clauses: 16}
+  - {family: "3,1,11", stairway: [1], max_clauses: 11}
+  - {family: "3,1,7", stairway: [2], max_clauses: 6}
   # (4,5): no search reaches its size. Its upper bound is built from the stairway formulas below.
   - {family: "4,5", max_clauses: 13}
   - {family: "4,5", stairway: [3], max_clauses: 13}

@@ -1,5 +1,7 @@
 """Bounds that follow from counting alone."""
 
+from dataclasses import replace
+
 from smallunsat.formula.family import Family
 
 
@@ -9,8 +11,7 @@ def fewest_clauses(family: Family) -> int:
     >>> fewest_clauses(Family.parse("3,4")), fewest_clauses(Family.parse("3,4", "2"))
     (8, 5)
     """
-    head_start = sum((1 << lacking) - 1 for lacking in family.stairway)
-    return max((1 << family.k) - head_start, len(family.stairway), 2)
+    return max((1 << family.k) - _head_start(family.stairway), len(family.stairway), 2)
 
 
 def most_clauses(family: Family) -> float:
@@ -26,20 +27,40 @@ def most_clauses(family: Family) -> float:
 
 
 def balanced_part(family: Family, m: int) -> Family:
-    """The part of a (k,p,q) family that holds its unsatisfiable formulas with up to m clauses.
+    """The part of a family that holds its minimally unsatisfiable formulas with up to m clauses.
 
-    The two literals of a variable differ in degree by at most m - 2^k.
+    A variable is in at most m clauses, and each of its literals in at least one. Make the more frequent
+    literal true: its clauses go, those of the other exclude twice their share, and still no assignment
+    is left. Without a stairway, the two degrees thus differ by at most m - 2^k.
 
-    >>> balanced_part(Family.parse("3,2,7"), 9).name
-    '3,2,3'
+    >>> balanced_part(Family.parse("3,2,7"), 9).name, balanced_part(Family.parse("3,1,99", "1"), 10).name
+    ('3,2,3', '3,1,5')
     """
-    if family.stairway or len(family.bounds) == 1:
-        return family
-    p, q = family.bounds
-    return Family(family.k, (p, min(q, p + max(0, m - (1 << family.k)))))
+    m = max(m, 2)
+    if len(family.bounds) == 1:
+        return replace(family, bounds=(min(family.total, m),))
+    p = min(family.rare, m // 2)
+    spare = max(0, m + _head_start(family.stairway) - (1 << family.k))
+    q = min(family.frequent, m - 1, spare + p + _head_start(family.stairway[:p]))
+    return replace(family, bounds=(p, q))
+
+
+def covering(family: Family, m: int, any_rare: bool = False) -> Family:
+    """Holds the formulas of up to m clauses for every s or q, and with `any_rare` for every p too.
+
+    >>> covering(Family.parse("3,1,5"), 15).name, covering(Family.parse("3,1,5"), 15, any_rare=True).name
+    ('3,1,8', '3,7,14')
+    """
+    kept = () if any_rare else family.bounds[:-1]
+    return balanced_part(replace(family, bounds=kept + (m,) * (len(family.bounds) - len(kept))), m)
 
 
 def without_top_degree(family: Family) -> Family:
     """The formulas of a (k,p,q) family in which no literal occurs q times."""
     p, q = family.bounds
     return Family(family.k, (min(p, q - 1), q - 1))
+
+
+def _head_start(stairway: tuple[int, ...]) -> int:
+    """How much more these clauses exclude than full ones would, in shares of 2^-k."""
+    return sum((1 << lacking) - 1 for lacking in stairway)

@@ -1,7 +1,7 @@
 """Lower bounds: each family's m goes up for as long as something refutes it (docs/methods.md)."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from smallunsat.campaign.ledger.items import METHODS, Item, is_below_mu1, least_mu1_size, lemma_method
@@ -30,26 +30,27 @@ class LowerBounds:
         self._steps: dict[Family, list[Bound]] = {
             family: [_first_bound(family)] for family in _closure(known)
         }
+        self._kin: dict[tuple[int, tuple[int, ...]], list[Family]] = {}
+        for family in self._steps:
+            self._kin.setdefault((family.k, family.stairway), []).append(family)
+        self._summaries: dict[Bound, Bound] = {}
+        self._asked: dict[Family, list[Bound]] = {}
         # Bounds only rise, and each rests on bounds that stood before it, so no argument is circular.
-        while any([self._raise(family) for family in self._steps]):  # noqa: C419 (all get a turn)
-            pass
+        while any([_extend(family, steps, self._next) for family, steps in self._steps.items()]):  # noqa: C419
+            self._asked.clear()
 
     def __getitem__(self, family: Family) -> Bound:
-        steps = self._steps.get(family) or [_first_bound(family)]
-        if len(steps) == 1:
-            return steps[0]
-        last = steps[-1]
-        parts = tuple(step.reason for step in steps)
-        searched = last.reason.kind == "computed"
-        text = (
-            f"no {family} formula has fewer than {last} clauses"
-            if last.value < math.inf
-            else last.reason.text
-        )
-        return Bound(last.value, Reason("computed" if searched else "derived", text, parts))
+        return self._summary(family, self.steps(family))
+
+    def steps(self, family: Family) -> list[Bound]:
+        """How the bound rose. A family that was not named at the start gets what the others imply."""
+        if family not in self._steps and family not in self._asked:
+            self._asked[family] = [_first_bound(family)]
+            _extend(family, self._asked[family], self._from_others)
+        return self._steps.get(family) or self._asked[family]
 
     def value(self, family: Family) -> float:
-        return self._steps[family][-1].value if family in self._steps else _first_bound(family).value
+        return self.steps(family)[-1].value
 
     def cell(self, family: Family, m: int, n: int) -> Reason | None:
         """Why the cell is empty, by an argument that does not need smaller m to be refuted."""
@@ -92,30 +93,51 @@ class LowerBounds:
         closed = len(case.partial.closed)
         return any((case.family, case.m, case.n, closed + more) in self._with_rows for more in (3, 4))
 
-    def _raise(self, family: Family) -> bool:
-        steps = self._steps[family]
-        before = len(steps)
-        while steps[-1].value < math.inf and (step := self._next(family, int(steps[-1].value))):
-            steps.append(step)
-        return len(steps) > before
+    def _summary(self, family: Family, steps: list[Bound]) -> Bound:
+        *earlier, last = steps
+        if not earlier:
+            return last
+        if last not in self._summaries:
+            parts = tuple(step.reason for step in earlier)
+            if last.value == math.inf:
+                reason = replace(last.reason, parts=parts + last.reason.parts)
+            else:
+                text = f"no {family} formula has fewer than {last} clauses"
+                reason = Reason(last.reason.kind, text, (*parts, last.reason))
+            self._summaries[last] = Bound(last.value, reason)
+        return self._summaries[last]
+
+    def _why_above(self, family: Family, m: int) -> Reason:
+        """Just the steps that take the family past m, so that no bound cites searches it does not need."""
+        steps = self.steps(family)
+        enough = next(count for count, step in enumerate(steps, 1) if step.value > m)
+        return self._summary(family, steps[:enough]).reason
 
     def _next(self, family: Family, m: int) -> Bound | None:
         """A higher bound, given that all smaller m are refuted."""
+        is_searchable = m <= min(counting.most_clauses(family), MAX_CLAUSES)
+        if is_searchable and (reason := self._by_cells(family, m) or self._by_lemma(family, m)):
+            return Bound(m + 1, reason)
+        return self._from_others(family, m)
+
+    def _from_others(self, family: Family, m: int) -> Bound | None:
+        """The same, by counting and from the bounds of other families."""
         if m > counting.most_clauses(family):
             text = f"from {m} clauses on, a {family} formula has at least as many variables as clauses"
             return Bound(math.inf, Reason("derived", text))
         if m > MAX_CLAUSES:
             return None
-        if reason := self._by_cells(family, m) or self._by_lemma(family, m):
-            return Bound(m + 1, reason)
-        wider = max((other for other in self._steps if other.includes(family)), key=self.value)
-        if self.value(wider) > m:
-            return Bound(
-                self.value(wider), Reason("derived", f"{family} is part of {wider}", (self[wider].reason,))
-            )
-        if reason := self._by_balance(family, m) or self._by_stairways(family, m):
-            return Bound(m + 1, reason)
-        return None
+        if wider := self._refuting(family, m):
+            reason = Reason("derived", f"{family} is part of {wider}", (self[wider].reason,))
+            return Bound(self.value(wider), reason)
+        lemma = self._by_degrees(family, m) or self._by_stairways(family, m)
+        return Bound(m + 1, lemma) if lemma else None
+
+    def _refuting(self, family: Family, m: int) -> Family | None:
+        """Of the families that include this one and have no formula up to m, that with the best bound."""
+        kin = self._kin.get((family.k, family.stairway), [])
+        wider = (other for other in kin if self._steps[other][-1].value > m and other.includes(family))
+        return max(wider, key=self.value, default=None)
 
     def _by_cells(self, family: Family, m: int) -> Reason | None:
         cells = _all(self.cell(family, m, n) for n in family.variable_counts(m))
@@ -145,12 +167,12 @@ class LowerBounds:
         text = f"m={m}: a smallest formula would fall in one of the {_LEMMA_NAMES[method]}, and none does"
         return Reason("derived", text, tuple(parts))
 
-    def _by_balance(self, family: Family, m: int) -> Reason | None:
+    def _by_degrees(self, family: Family, m: int) -> Reason | None:
         part = counting.balanced_part(family, m)
-        if self.value(part) <= m:
+        if part == family or self.value(part) <= m:
             return None
-        text = f"m={m}: a variable's two degrees differ by at most m - 2^k, which leaves {part}"
-        return Reason("derived", text, (self[part].reason,))
+        text = f"m={m}: so few clauses allow only the degrees of {part}"
+        return Reason("derived", text, (self._why_above(part, m),))
 
     def _by_stairways(self, family: Family, m: int) -> Reason | None:
         if not (stairways := _stairways(family)):
@@ -161,7 +183,15 @@ class LowerBounds:
         text = (
             f"m={m}: a literal of degree {q} would leave a smaller stairway formula; without one it is {rest}"
         )
-        return Reason("derived", text, tuple(self[each].reason for each in (*stairways, rest)))
+        parts = (*(self._why_above(each, m - q) for each in stairways), self._why_above(rest, m))
+        return Reason("derived", text, parts)
+
+
+def _extend(family: Family, steps: list[Bound], step_from: Callable[[Family, int], Bound | None]) -> bool:
+    before = len(steps)
+    while steps[-1].value < math.inf and (step := step_from(family, int(steps[-1].value))):
+        steps.append(step)
+    return len(steps) > before
 
 
 def _all(reasons: Iterable[Reason | None]) -> tuple[Reason, ...] | None:
@@ -182,9 +212,10 @@ def _first_bound(family: Family) -> Bound:
         text = f"every (k,s)-formula with s <= k is satisfiable, so every {family} formula is (Tovey 1984)"
         return Bound(math.inf, Reason("cited", text))
     fewest = counting.fewest_clauses(family)
-    return Bound(
-        fewest, Reason("derived", f"fewer than {fewest} clauses of {family} cannot exclude every assignment")
-    )
+    if fewest == len(family.stairway):
+        return Bound(fewest, Reason("derived", f"{family} has {fewest} short clauses"))
+    text = f"fewer than {fewest} clauses of {family} cannot exclude every assignment"
+    return Bound(fewest, Reason("derived", text))
 
 
 def _stairways(family: Family) -> list[Family]:

@@ -1,5 +1,6 @@
 """A bound, and why it holds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -32,3 +33,13 @@ class Bound:
 
     def __str__(self) -> str:
         return f"{self.value:.0f}"
+
+
+def cases_behind(reasons: Iterable[Reason]) -> set[Case]:
+    """Every case that these reasons rest on, however deep."""
+    seen: set[Reason] = set()
+    waiting = set(reasons)
+    while waiting:
+        seen |= waiting
+        waiting = {part for reason in waiting for part in reason.parts} - seen
+    return {case for reason in seen for case in reason.cases}
