@@ -2,22 +2,28 @@ import math
 from dataclasses import replace
 
 import pytest
-from helpers import attempt, case_of, run_here, store_with
+from helpers import ROOT, attempt, case_of, run_here, store_with
 from paper_formulas import FORMULAS
 
 import smallunsat
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import reduction_items, row_items
+from smallunsat.campaign.store import Store
 from smallunsat.cli import main
+from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import END, START, Cube, Position
 from smallunsat.engines.solve import solve_case
 from smallunsat.errors import ContradictionError
+from smallunsat.formula.cnf import degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.report.data_tables import cases_table
+from smallunsat.theory import counting
+from smallunsat.theory.splitting import is_within_bounds
 
 F34, F313 = Family(3, (4,)), Family(3, (1, 3))
+EXAMPLE = ["--config", str(ROOT / "config/paper.yaml"), "--store", str(ROOT / "examples/store")]
 
 
 def lower(root, family, *cases):
@@ -129,7 +135,7 @@ def test_upper_bounds_come_from_the_workflows_own_formulas(folder):
 def test_explain_goes_down_to_attempts_and_names_what_is_open(folder, capsys):
     plan = run_here(folder.configure({"family": "3,4", "max_clauses": 10}))
     capsys.readouterr()
-    assert main(["explain", "3,4"]) == 0
+    assert main(["explain", "3,4", "--full"]) == 0
     output = capsys.readouterr().out
     assert f"attempt {plan.store.attempts[0].job}" in output
     assert "(3,4) m=11: not planned" in output and "every m from 12 to 15" in output
@@ -138,3 +144,80 @@ def test_explain_goes_down_to_attempts_and_names_what_is_open(folder, capsys):
 def test_either_setting_of_blocked_clause_detection_refutes_a_cell(tmp_path):
     cases = [replace(case_of("3,5", 8, n), detect_blocked=False) for n in (5, 6)]
     assert lower(tmp_path, Family(3, (5,)), *cases) == 9
+
+
+@pytest.mark.parametrize(
+    ("k", "stairway", "m"),
+    [
+        (2, "", 4),
+        (2, "", 6),
+        (2, "1", 5),
+        (2, "1,1", 5),
+        (3, "", 9),
+        (3, "1", 8),
+        (3, "2", 6),
+        (3, "2,1,1", 5),
+    ],
+)
+def test_few_clauses_allow_only_small_degrees(k, stairway, m):
+    """Each formula, listed with no bound on its degrees, lies in the part of every family that it is in."""
+    formulas = solve_case(case_of(f"{k},{m}", m, None, stairway), "lift", Options(find_all=True)).witnesses
+    families = [Family.parse([k, *bounds], stairway) for bounds in ([99], [1, 99], [2, 99], [99, 99])]
+    pairs = [(each, family) for each in formulas for family in families if is_within_bounds(each, family)]
+    assert pairs and all(is_within_bounds(each, counting.balanced_part(family, m)) for each, family in pairs)
+
+
+@pytest.mark.parametrize(
+    ("family", "stairway", "m"), [("3,1,99", "2", 6), ("3,2,99", "", 10), ("3,4,99", "", 8)]
+)
+def test_the_bound_on_degrees_is_reached(family, stairway, m):
+    case = case_of(family, m, None, stairway)
+    formulas = solve_case(case, "lift", Options(find_all=True)).witnesses
+    most = max(max(degrees(formula).values()) for formula in formulas)
+    assert most == counting.balanced_part(case.family, m).frequent
+
+
+def test_a_large_enough_q_covers_all_and_no_smaller_one_does(tmp_path):
+    wide = Family(3, (1, 100), (1,))
+    assert lower(tmp_path, wide, *wholes("3,1,4", range(7, 11), "1")) == 10
+    assert lower(tmp_path, wide, *wholes("3,1,5", [10], "1")) == 11
+    assert Ledger(Store.load(tmp_path), []).lower(wide).value == 11
+
+
+@pytest.mark.parametrize(
+    ("family", "stairway", "size"),
+    [("3,1,6", "", 16), ("3,1,100", "", 16), ("3,1,100", "1", 11), ("3,1,100", "2", 6), ("3,2,100", "", 10)],
+)
+def test_the_papers_last_values_hold_for_larger_bounds(family, stairway, size):
+    family = Family.parse(family, stairway)
+    for named in ([family], []):
+        ledger = Ledger(Store.load(ROOT / "examples/store"), named)
+        assert ledger.lower(family).value == ledger.upper(family).value == size
+
+
+def explained(capsys, family, *flags):
+    assert main(["explain", family, *flags, *EXAMPLE]) == 0
+    return capsys.readouterr().out.splitlines()
+
+
+@pytest.mark.parametrize("family", ["3,4", "3,2,2", "4,5"])
+def test_explain_is_brief_unless_asked(capsys, family):
+    brief = explained(capsys, family)
+    assert len(brief) <= 30 < len(explained(capsys, family, "--full")) and "--full" in brief[-1]
+
+
+def test_explain_says_why_an_enforcer_is_one_short_of_its_bounds(capsys):
+    lines = explained(capsys, "3,1,4", "--stairway", "2")
+    assert "6 clauses, and 7 with the unit clause" in lines[0] and "Lower bound 7" in lines
+
+
+def test_no_reason_rests_on_itself():
+    def check(reason, above):
+        assert reason.text not in above
+        for part in reason.parts:
+            check(part, {*above, reason.text} if not reason.text.startswith("m=") else above)
+
+    families = [Family.parse("5,2", "4,4,1"), Family.parse("3,1,2", "2,1"), Family.parse("3,1,6"), F34, F313]
+    ledger = Ledger(Store.load(ROOT / "examples/store"), families)
+    for family in families:
+        check(ledger.lower(family).reason, set())

@@ -4,6 +4,7 @@ import json
 import sys
 from argparse import Namespace
 from dataclasses import asdict, replace
+from pathlib import Path
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
@@ -11,11 +12,13 @@ from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.transfer import store_at
+from smallunsat.campaign.store.transfer import store_at
+from smallunsat.campaign.store.union import united
 from smallunsat.errors import InputError
 from smallunsat.formula.family import Family
 from smallunsat.paths import DEFAULT_CONFIG
-from smallunsat.report.summary import explanation, status_text
+from smallunsat.report.explanation import explanation
+from smallunsat.report.summary import status_text
 from smallunsat.report.table import Table
 
 
@@ -28,7 +31,8 @@ def config_of(arguments: Namespace) -> Config:
 
 
 def store_of(arguments: Namespace, config: Config) -> Store:
-    store = store_at(arguments.store) if arguments.store else Store.load(config.store)
+    paths = [arguments.store] if isinstance(arguments.store, Path | str) else arguments.store
+    store = united([store_at(Path(path)) for path in paths]) if paths else Store.load(config.store)
     for cause in store.damaged.values():
         print(f"warning: {cause}; it is left out, and the next run redoes its work", file=sys.stderr)
     return store
@@ -79,7 +83,8 @@ def status(arguments: Namespace) -> int:
 
 def explain(arguments: Namespace) -> int:
     family, config = Family.parse(arguments.family, arguments.stairway), config_of(arguments)
-    print(explanation(Plan(config, store_of(arguments, config), also=[family]), family))
+    planned = Plan(config, store_of(arguments, config), also=[family])
+    print(explanation(planned, family, getattr(arguments, "full", False)))
     return 0
 
 

@@ -10,9 +10,10 @@ import yaml
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.report import plots
+from smallunsat.report.explanation import meaning, reason_lines
 from smallunsat.report.matrix import matrix_text
 from smallunsat.report.runtime_tables import Grid
-from smallunsat.report.summary import meaning, reason_lines, status_table
+from smallunsat.report.summary import status_table
 from smallunsat.report.table import Table
 from smallunsat.units import format_duration
 from smallunsat.version import VERSION
@@ -77,7 +78,7 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
 
 
 def _cut(lines: list[str]) -> str:
-    more = [f"... and {len(lines) - MOST_LINES} more lines; `smallunsat explain` prints all"] * (
+    more = [f"... and {len(lines) - MOST_LINES} more lines; `smallunsat explain --full` prints all"] * (
         len(lines) > MOST_LINES
     )
     return "\n".join(lines[:MOST_LINES] + more)

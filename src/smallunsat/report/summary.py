@@ -1,37 +1,13 @@
-"""Bounds, status and reasons as text for a terminal."""
+"""Bounds and status as text for a terminal."""
 
-from collections.abc import Iterator
-
-from smallunsat.campaign.config.settings import Search
-from smallunsat.campaign.ledger.reasons import Reason
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import items_of
 from smallunsat.campaign.status import Status, status_of
-from smallunsat.campaign.store import Store
-from smallunsat.formula.case import MAX_VARIABLES
-from smallunsat.formula.family import Family
+from smallunsat.report.explanation import explanation, meaning, reason_lines
 from smallunsat.report.table import Table
-from smallunsat.theory.enforcers import enforcer_family
-from smallunsat.theory.splitting import describe
 from smallunsat.units import format_duration
 
+__all__ = ["closing_words", "explanation", "meaning", "reason_lines", "status_table", "status_text"]
 _SHOWN = 20
-
-
-def meaning(family: Family, lower: float, upper: float) -> str:
-    if lower == float("inf"):
-        return "no unsatisfiable formula exists"
-    is_enforcer = family == enforcer_family(family)
-    subject = "a smallest enforcer has" if is_enforcer else "a smallest formula has"
-    low, high = lower - is_enforcer, upper - is_enforcer
-    amount = (
-        f"{low:.0f}"
-        if low == high
-        else f"at least {low:.0f}"
-        if high == float("inf")
-        else f"{low:.0f} to {high:.0f}"
-    )
-    return f"{subject} {amount} clauses"
 
 
 def closing_words(plan: Plan) -> tuple[str, bool]:
@@ -91,55 +67,3 @@ def _troubles(status: Status, show_mended: bool) -> list[str]:
 def _section(heading: str, lines: list[str]) -> list[str]:
     more = [f"  and {len(lines) - _SHOWN} more; `smallunsat status --json` lists all"] * (len(lines) > _SHOWN)
     return ["", heading, *lines[:_SHOWN], *more] if lines else []
-
-
-def explanation(plan: Plan, family: Family) -> str:
-    lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
-    lines = [f"{family}: {meaning(family, lower.value, upper.value)}", "", f"Lower bound {lower}"]
-    lines += reason_lines(lower.reason, plan.store)
-    lines += ["", f"Upper bound {upper}", *reason_lines(upper.reason, plan.store)]
-    lines += [f"    {line}" for line in describe(upper.derivation)] if upper.derivation else []
-    if lower.value < upper.value:
-        lines += ["", "Between the bounds", *_between(plan, family, int(lower.value), upper.value)]
-    return "\n".join(lines)
-
-
-def reason_lines(
-    reason: Reason, store: Store, depth: int = 1, seen: set[Reason] | None = None
-) -> Iterator[str]:
-    seen = set() if seen is None else seen
-    indent = "  " * depth
-    if reason in seen and (reason.parts or reason.cases):
-        yield f"{indent}{reason} (as above)"
-        return
-    seen.add(reason)
-    yield f"{indent}{reason}"
-    for part in reason.parts:
-        yield from reason_lines(part, store, depth + 1, seen)
-    for attempt in (attempt for case in reason.cases for attempt in store[case].attempts):
-        source = f"{attempt.engine} {attempt.version} on {attempt.host.name}"
-        outcome = (
-            attempt.failure.cause
-            if attempt.failure
-            else "found"
-            if attempt.witness
-            else f"closed {sum(cube.share for cube in attempt.closed):.1%}"
-        )
-        yield f"{indent}  attempt {attempt.job}: {outcome}, {format_duration(attempt.cpu_seconds)}, {source}"
-
-
-def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[str]:
-    """The cases of the config's own search, or of the default one, up to the first m past its reach."""
-    own = (
-        s for s in plan.config.searches if s.family == family and not s.partial.clauses and not s.variables
-    )
-    search = next(own, Search(family, lower))
-    last = int(min(upper - 1, max(search.max_clauses, lower), MAX_VARIABLES + 1))
-    for m in range(lower, last + 1):
-        for item in items_of(search, m):
-            if not plan.ledger.lowers.item(item):
-                progress = plan.store[item.case]
-                state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
-                yield f"  {item.name}: {state}, {progress.closed_share:.1%} closed"
-    if last + 1 < upper:
-        yield f"  and every m from {last + 1} " + ("on" if upper == float("inf") else f"to {upper - 1:.0f}")
