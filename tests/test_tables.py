@@ -5,12 +5,18 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import attempt, case_of, run_here, store_with
+from helpers import ROOT, attempt, case_of, run_here, store_with
 
+from smallunsat.campaign.config import load_config
+from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import row_items
+from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Failure, Host
 from smallunsat.cli import main
+from smallunsat.engines.cubes import END, START, Cube, Position
 from smallunsat.formula.family import Family
+from smallunsat.report.summary import closing_words
+from smallunsat.report.timing import measured
 
 ODD_HOST = Host(r"=1+1 <b>&$x_{1}%#\input|", "Slow <i>CPU", 0.02)
 
@@ -46,9 +52,9 @@ def mixed(folder):
 
 def test_every_kind_of_cell_looks_different(mixed):
     grid = {row["n"]: row for row in mixed.table("runtime_3-5")}
-    assert [grid[n]["m=8"] for n in "5678"] == ["12m / 0.4s", "? / 1.6h", "? / ?", ""]
-    assert [grid[n]["m=9"] for n in "67"] == ["? / t.o.", "? / error"]
-    assert mixed.table("runtime_3-5_normalised")[1]["m=8"] == "? / 48m"
+    assert [grid[n]["m=8"] for n in "5678"] == ["12m / 0.4s", "to run / 1.6h", "to run / to run", ""]
+    assert [grid[n]["m=9"] for n in "67"] == ["? / t.o. 1h (0%)", "? / error"]
+    assert mixed.table("runtime_3-5_normalised")[1]["m=8"] == "to run / 48m"
     assert mixed.table("runtime_3-2-4_stairway_2")[0]["m=5"].endswith("found")
     assert mixed.table("runtime_3-1-3")[0]["m=8"] == "lemma"
     (row,) = mixed.table("rows_3-1-3")
@@ -70,6 +76,62 @@ def test_sizes_and_the_difference_from_the_paper(mixed):
     }
     assert [row["family"] for row in mixed.table("paper_sizes") if row["verdict"] == "differs"] == ["3,2,4"]
     assert main(["verify", "results/witnesses/3-2-4_enforcer.cnf", "--family", "3,2,4", "--enforcer"]) == 0
+
+
+def test_a_search_over_all_n_is_timed_once_and_only_open_cells_ask(folder):
+    config = folder.configure({"family": "3,4", "max_clauses": 16})
+    store_with(config.store, *(attempt(case_of("3,4", m, None), cpu_seconds=69) for m in range(8, 15)))
+    assert main(["tables"]) == 0
+    grid = {row["n"]: row for row in folder.table("runtime_3-4")}
+    assert [grid[n]["m=14"] for n in ("11", "12", "13", "all")] == ["†", "†", "†", "1.1m"]
+    assert [grid[n]["m=15"] for n in ("12", "13", "14", "all")] == ["?", "?", "lemma", "?"]
+    assert [grid[n]["m=16"] for n in ("12", "13", "14", "15")] == [*["needless"] * 3, "known"]
+    lines = [row for row in folder.table("cases") if row["m"] == "14"]
+    facts = {(row["cpu_seconds"], row["is_share"], row["case_cpu_seconds"], row["searched"]) for row in lines}
+    assert facts == {("23.0000", "true", "69.0000", "all n")}
+
+
+def test_a_time_is_one_engines_and_solving_again_adds_nothing(tmp_path):
+    case, half = case_of("3,5", 8, 5), Position("1/2")
+    sms = {"engine": "sms", "tree": "sms-1"}
+    progress = store_with(
+        tmp_path,
+        attempt(case, [Cube(START, half)], cpu_seconds=1, started=1, **sms),
+        attempt(case, cpu_seconds=10, started=2),
+        attempt(case, [Cube(half, END)], cpu_seconds=2, started=3, **sms),
+        attempt(case, cpu_seconds=100, started=4, **sms),
+    )[case]
+    assert [measured(progress, engine).cpu_seconds for engine in ("sms", "lift", "smsg")] == [3, 10, 0]
+
+
+def test_ranges_are_claimed_only_where_proved(folder):
+    families = ("3,1,5", "3,3,3", "4,5", "4,16")
+    config = folder.configure(*({"family": family, "max_clauses": 16} for family in families))
+    store_with(config.store, *(attempt(case_of("3,1,5", m, None)) for m in range(8, 16)))
+
+    def ranges():
+        assert main(["tables"]) == 0
+        return [(r["k"], r["bounds"], r["clauses"]) for r in folder.table("ranges") if r["quantity"] == "μ"]
+
+    assert ranges() == [("4", "s≥16", "16")] and folder.bounds()["3,1,5", ""] == ("16", "16")
+    store_with(config.store, *(attempt(case_of("3,1,15", m, None)) for m in range(13, 16)))
+    assert ranges()[0] == ("3", "p=1, q≥5", "16")
+    assert "16 for k=3, p=1, q≥5" in (config.results / "tables/mu_kpq.md").read_text()
+    narrow, wide = folder.table("mu_bounds_k4")
+    assert (narrow["s"], narrow["lower"], wide["s"], wide["upper"]) == ("5", "16", "≥16", "16")
+    assert "cannot exclude" in narrow["lower_reason"] and narrow["upper"] in narrow["upper_reason"]
+
+
+def test_the_index_leads_with_the_report_and_links_every_file(mixed):
+    results = mixed.path / "results"
+    links = re.findall(r"\]\((.*?)\)", (results / "index.md").read_text())
+    written = set((results / ".generated").read_text().splitlines()[1:]) - {"index.md"}
+    assert links[:2] == ["report/index.html", "tables/bounds.csv"] and set(links) == written
+
+
+def test_the_default_campaign_ends_in_few_lines():
+    plan = Plan(load_config([ROOT / "config/config.yaml"]), Store.load(ROOT / "examples/store"))
+    assert not plan.open_cases and len(closing_words(plan)[0].splitlines()) <= 25
 
 
 def test_the_same_store_gives_the_same_bytes(mixed):

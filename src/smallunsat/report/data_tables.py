@@ -15,7 +15,7 @@ BOUNDS_COLUMNS = ("family", "stairway", "lower", "upper", "lower_reason", "upper
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
     *("normalised_seconds", "wall_seconds", "peak_megabytes", "engine", "detect_blocked", "hosts"),
-    *("case", "cells", "witness", "failure"),
+    *("case", "cells", "witness", "failure", "is_share", "case_cpu_seconds", "searched"),
 )
 
 
@@ -54,7 +54,8 @@ def normalised_seconds(progress: Progress) -> float:
 
 def cases_table(plan: Plan) -> Table:
     rows = (row for item in shown_items(plan) for row in _case_rows(plan, item))
-    return Table.of("cases", "Cases", CASES_COLUMNS, rows)
+    note = "With is_share, the times are an equal share of one search, which took case_cpu_seconds."
+    return Table.of("cases", "Cases", CASES_COLUMNS, rows, note)
 
 
 def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
@@ -78,4 +79,7 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
             len(cells),
             f"{plan.config.results.name}/{case_witness_name(item.case)}.cnf" if progress.witness else "",
             progress.failure.cause if progress.failure else "",
+            str(len(cells) > 1).lower(),
+            f"{progress.cpu_seconds:.4f}",
+            "all n" if item.n is None else "one n",
         ]

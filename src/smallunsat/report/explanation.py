@@ -140,5 +140,6 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
                 progress = plan.store[item.case]
                 state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
                 yield f"  {item.name}: {state}, {progress.closed_share:.1%} closed"
-    if last + 1 < upper:
-        yield f"  and every m from {last + 1} " + ("on" if upper == math.inf else f"to {upper - 1:.0f}")
+    if (rest := max(last + 1, lower)) < upper:
+        end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
+        yield f"  {'and ' * (rest > lower)}every m from {rest} {end}"

@@ -11,6 +11,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.report import plots
 from smallunsat.report.explanation import meaning, reason_lines
+from smallunsat.report.index import PAGE
 from smallunsat.report.matrix import matrix_text
 from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.summary import status_table
@@ -74,7 +75,7 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
         most=MOST_LINES,
     )
     pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in (*heat_maps, *charts, *derivations)}
-    return {"report/index.html": html, **pdfs}
+    return {PAGE: html, **pdfs}
 
 
 def _cut(lines: list[str]) -> str:

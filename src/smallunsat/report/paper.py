@@ -1,88 +1,71 @@
-"""Figures cited from Zhang, Peitl and Szeider (SAT 2024), for comparison only. No bound uses them."""
+"""Our sizes and times beside those that are cited from the paper."""
 
-import math
 from collections.abc import Iterator
-from itertools import groupby
 
+from smallunsat.campaign.ledger.reasons import cases_behind
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.store.progress import Progress
+from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
+from smallunsat.report import cited
+from smallunsat.report.basic_method import ENGINE
 from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.size_tables import size_text
-from smallunsat.report.table import Entry, Table
+from smallunsat.report.table import Entry, Kind, Table
+from smallunsat.report.timing import measured
 from smallunsat.units import format_duration, parse_duration
 
-_INF = math.inf
-# By s from 3, or by p and then q from 1; the last value holds for all larger bounds.
-_SIZES: dict[tuple[int, ...], tuple[list[float], list[list[float]]]] = {
-    (): ([_INF, 16, 11, 8], [[_INF, _INF, 22, 19, 16], [0, 20, 11, 10], [0, 0, 8]]),
-    # An enforcer has one clause fewer.
-    (2,): ([_INF, 6, 5], [[_INF, _INF, 8, 7, 6], [0, 11, 6], [0, 0, 6]]),
-}
-_INTERVALS: dict[Family, tuple[float, float]] = {
-    Family(3, (1, 3), (1,)): (14, 15),
-    Family(3, (1, 4), (1,)): (13, 13),
-    Family(3, (1, 5), (1,)): (11, 11),
-    Family(4, (5,)): (16, 235),
-}
-_TOTAL_TIMES = {"3,4": "3.4d", "3,1,3": "153d", "3,1,4": "1.2d", "3,2,2": "26d"}
-# (3,4) with blocked-clause detection, by m and then n.
-_CELL_TIMES = {
-    8: {6: "0.6s", 7: "1.2s"},
-    9: {7: "2.0s", 8: "5.9s"},
-    10: {8: "10.4s", 9: "1m"},
-    11: {9: "3m", 10: "7m"},
-    12: {9: "4m", 10: "17m", 11: "1.6h"},
-    13: {10: "1h", 11: "6h", 12: "42h"},
-    14: {11: "27h"},
-}
+_KINDS: dict[str, Kind] = {"differs": "error", "sharper": "found", "open": "pending", "mixed": "pending"}
 
 
 def cited_size(family: Family) -> tuple[float, float] | None:
-    if family in _INTERVALS or family.k != 3 or family.stairway not in _SIZES:
-        return _INTERVALS.get(family)
-    by_s, by_pq = _SIZES[family.stairway]
-    if len(family.bounds) == 1:
-        size = by_s[min(max(family.total - 3, 0), len(by_s) - 1)]
-    else:
-        row = by_pq[min(family.rare, len(by_pq)) - 1]
-        size = row[min(family.frequent, len(row)) - 1]
-    return size, size
+    if enforcer := cited.ENFORCERS.of(family):
+        return enforcer[0] + 1, enforcer[1] + 1
+    return cited.FORMULAS.of(family) or cited.ONE_SHORT_CLAUSE.of(family) or cited.OTHER_SIZES.get(family)
+
+
+def verdict(ours: cited.Interval, theirs: cited.Interval) -> str:
+    """
+    >>> [verdict(ours, (16, 235)) for ours in ((17, 235), (17, 257), (16, 257), (16, 235), (9, 15))]
+    ['sharper', 'mixed', 'open', 'same', 'differs']
+    """
+    if ours[1] < theirs[0] or theirs[1] < ours[0]:
+        return "differs"
+    is_better = ours[0] > theirs[0] or ours[1] < theirs[1]
+    is_worse = ours[0] < theirs[0] or ours[1] > theirs[1]
+    if is_better:
+        return "mixed" if is_worse else "sharper"
+    return "open" if is_worse else "same"
 
 
 def sizes_beside_paper(plan: Plan) -> Table:
     rows = []
     for family in sorted(plan.config.families):
-        if not (cited := cited_size(family)):
-            continue
-        ours = plan.ledger.lower(family).value, plan.ledger.upper(family).value
-        if ours[1] < cited[0] or cited[1] < ours[0]:
-            verdict = Entry("differs", "error")
-        elif ours == cited:
-            verdict = Entry("same")
-        else:
-            verdict = (
-                Entry("sharper", "found")
-                if ours[0] > cited[0] or ours[1] < cited[1]
-                else Entry("open", "pending")
-            )
-        rows.append([family.name, family.stairway_name, size_text(*ours), size_text(*cited), verdict])
-    note = "The paper's values are cited. With stairway (2), the smallest enforcer has one clause fewer."
-    return Table.of(
-        "paper_sizes",
-        "Sizes beside the paper's",
-        ["family", "stairway", "here", "paper", "verdict"],
-        rows,
-        note,
+        if theirs := cited_size(family):
+            ours = plan.ledger.lower(family).value, plan.ledger.upper(family).value
+            word = verdict(ours, theirs)
+            sizes = size_text(*ours), size_text(*theirs)
+            rows.append([family.name, family.stairway_name, *sizes, Entry(word, _KINDS.get(word, "plain"))])
+    note = (
+        "The paper's values are cited. With stairway (2), the smallest enforcer has one clause fewer. "
+        "sharper: one bound is better and none worse. open: the reverse. mixed: one is better and one worse."
     )
+    columns = ["family", "stairway", "here", "paper", "verdict"]
+    return Table.of("paper_sizes", "Sizes beside the paper's", columns, rows, note)
 
 
 def times_beside_paper(plan: Plan, grids: list[Grid]) -> Table:
-    note = "The paper's times are cited, and were taken on other machines."
-    columns = ["work", "here", "paper", "ratio"]
-    rows = [
-        [work, format_duration(seconds), cited, _two_digits(parse_duration(cited) / max(seconds, 0.001))]
-        for work, seconds, cited in _times(plan, grids)
-    ]
+    rows = []
+    for work, runs, theirs in (*_bound_times(plan), *_cell_times(plan, grids)):
+        seconds = sum(run.cpu_seconds for run in runs)
+        ratio = _two_digits(parse_duration(theirs) / max(seconds, 0.001))
+        engines = " ".join(sorted({attempt.engine for run in runs for attempt in run.attempts}))
+        rows.append([work, format_duration(seconds), theirs, ratio, engines])
+    note = (
+        "The paper's times are cited, and were taken on other machines. "
+        "All cases: those that the lower bound rests on, of whichever family."
+    )
+    columns = ["work", "here", "paper", "ratio", "engine"]
     return Table.of("paper_times", "CPU times beside the paper's", columns, rows, note)
 
 
@@ -90,16 +73,18 @@ def _two_digits(ratio: float) -> str:
     return f"{float(f'{ratio:.2g}'):,.10g}"
 
 
-def _times(plan: Plan, grids: list[Grid]) -> Iterator[tuple[str, float, str]]:
-    for family, items in groupby(plan.items, key=lambda item: item.family):
-        is_settled = plan.ledger.lower(family).value == plan.ledger.upper(family).value
-        if is_settled and not family.stairway and family.name in _TOTAL_TIMES:
-            yield (
-                f"{family}, all cases",
-                sum(plan.store[i.case].cpu_seconds for i in items),
-                _TOTAL_TIMES[family.name],
-            )
+def _bound_times(plan: Plan) -> Iterator[tuple[str, list[Progress], str]]:
+    for name, theirs in sorted(cited.LOWER_BOUND_TIMES.items()):
+        family = Family.parse(name)
+        lower = plan.ledger.lower(family)
+        if family in plan.config.families and lower.value == plan.ledger.upper(family).value:
+            cases = sorted(cases_behind([lower.reason]), key=lambda case: case.id)
+            yield f"{family}, all cases", [measured(plan.store[case]) for case in cases], theirs
+
+
+def _cell_times(plan: Plan, grids: list[Grid]) -> Iterator[tuple[str, list[Progress], str]]:
     for grid in (grid for grid in grids if grid.family == Family(3, (4,))):
-        for (m, n), (*_, timing) in grid.cells.items():
-            if timing.kind == "plain" and not timing.mark and n in _CELL_TIMES.get(m, {}):
-                yield f"{grid.family} m={m} n={n}", timing.seconds, _CELL_TIMES[m][n]
+        for (m, n), (_, theirs) in cited.TIMES_3_4.items():
+            run = measured(plan.store[Case(grid.family, m, n)], ENGINE)
+            if run.is_none and theirs != cited.TIMEOUT:
+                yield f"{grid.family} m={m} n={n}", [run], theirs.removesuffix(cited.FOUND)

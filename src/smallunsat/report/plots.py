@@ -8,14 +8,15 @@ from itertools import groupby
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import Family
-from smallunsat.report.runtime_tables import Grid
+from smallunsat.report.runtime_tables import ALL_N, Grid
+from smallunsat.report.timing import BY_WHOLE, Timing, percent
 from smallunsat.theory.saturation import Derivation
 from smallunsat.theory.splitting import steps_of
 
@@ -30,6 +31,8 @@ MOST_LINES = 10
 MOST_HOSTS = 30
 _FILLS = {
     "lemma": "#e4e7eb",
+    "needless": "#f3f4f6",
+    "planned": "#ffffff",
     "timeout": "#f6c177",
     "error": "#f4a6a6",
     "pending": "#ffffff",
@@ -67,27 +70,30 @@ def _log_seconds(axes: Axes) -> None:
 
 
 def heat_map(grid: Grid) -> Plot:
-    figure, axes = _canvas(1 + 0.58 * max(len(grid.ms), 3), 0.8 + 0.27 * max(len(grid.ns), 2))
-    scale, colours = LogNorm(0.01, 86400, clip=True), matplotlib.colormaps["YlGn"]
-    for (m, n), (*_, timing) in grid.cells.items():
-        heat = float(scale(max(timing.seconds, SHORTEST)))
-        fill = _FILLS.get(timing.kind) or colours(0.12 + 0.88 * heat)
-        axes.add_artist(
-            Rectangle((m - 0.5, n - 0.5), 1, 1, facecolor=fill, edgecolor="#c5cad1", linewidth=0.5)
-        )
-        ink = "white" if timing.kind == "plain" and heat > 0.55 else "black"
+    """The searches over all n go in a row below the last n."""
+    rows = {n: str(n) for n in grid.ns} | ({grid.ns[-1] + 1: ALL_N} if grid.wholes else {})
+    figure, axes = _canvas(1 + 0.62 * max(len(grid.ms), 3), 0.8 + 0.27 * max(len(rows), 2))
+    cells = grid.cells | {(m, max(rows)): timings for m, timings in grid.wholes.items()}
+    for (m, n), (*_, timing) in cells.items():
+        fill, ink = _colours(timing)
+        box = Rectangle((m - 0.5, n - 0.5), 1, 1, facecolor=fill, edgecolor="#c5cad1", linewidth=0.5)
+        axes.add_artist(box)
+        text = f"t.o. {percent(timing.share)}" if timing.kind == "timeout" else timing.text
         axes.text(
-            m,
-            n,
-            timing.text.split()[-1],
-            ha="center",
-            va="center",
-            size=8,
-            color=ink,
+            m, n, "found" if text.endswith("found") else text, ha="center", va="center", size=8, color=ink
         )
-    axes.set(xticks=grid.ms, yticks=grid.ns, xlabel="clauses m", ylabel="variables n")
-    axes.set(xlim=(grid.ms[0] - 0.5, grid.ms[-1] + 0.5), ylim=(grid.ns[-1] + 0.5, grid.ns[0] - 0.5))
+    axes.set(xticks=grid.ms, xlabel="clauses m", ylabel="variables n")
+    axes.set_yticks(list(rows), list(rows.values()))
+    axes.set(xlim=(grid.ms[0] - 0.5, grid.ms[-1] + 0.5), ylim=(max(rows) + 0.5, min(rows) - 0.5))
     return Plot.of(f"heat_{grid.family.slug}", str(grid.family), figure)
+
+
+def _colours(timing: Timing) -> tuple[str, str]:
+    """The fill and the ink. Only a measured time has a heat."""
+    if timing.kind != "plain" or timing.mark == BY_WHOLE:
+        return _FILLS.get(timing.kind, _FILLS["lemma"]), "black"
+    heat = float(LogNorm(0.01, 86400, clip=True)(max(timing.seconds, SHORTEST)))
+    return to_hex(matplotlib.colormaps["YlGn"](0.12 + 0.88 * heat)), "white" if heat > 0.55 else "black"
 
 
 def time_by_m(plan: Plan) -> Plot:

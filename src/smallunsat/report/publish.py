@@ -9,6 +9,8 @@ from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.report import freshness, paper
 from smallunsat.report.data_tables import bounds_table, case_witness_name, cases_table, witness_name
+from smallunsat.report.document import paper_document
+from smallunsat.report.index import DOCUMENT, INDEX, PAGE, index_of
 from smallunsat.report.matrix import matrix_latex, matrix_text
 from smallunsat.report.page import report_files
 from smallunsat.report.runtime_tables import grids, runtime_tables
@@ -32,9 +34,12 @@ def publish(config: Config, store: Store) -> str:
         files[f"{name}.cnf"] = format_dimacs(formula, comments)
         files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
     files |= report_files(plan, {table.name: table for table in tables}, cells)
+    files[DOCUMENT] = paper_document(plan)
+    files[INDEX] = index_of(plan, tables, files)
     freshness.replace_all(config, made_from, files)
+    results = config.results
     return (
-        f"Tables are in {config.results / 'tables'}, and the report is {config.results / 'report/index.html'}"
+        f"Tables are in {results / 'tables'}, the report is {results / PAGE}, and {results / INDEX} lists all"
     )
 
 

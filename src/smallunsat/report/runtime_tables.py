@@ -1,61 +1,69 @@
 """The tables of CPU time: the m by n grid, the hard-coded-row cases and the reduction profiles."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import Item
-from smallunsat.campaign.store.progress import Progress
+from smallunsat.campaign.plan.methods import Item, row_items
+from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.report.data_tables import cells_of, normalised_seconds, shown_items
 from smallunsat.report.table import Entry, Kind, Table
-from smallunsat.theory.counting import fewest_clauses
-from smallunsat.units import format_duration
-
-_LEGEND = (
-    "A plain time means that no formula exists. t.o.: out of budget. ?: open. lemma: settled without "
-    "this case. Blank: out of bounds. a / b: without / with blocked-clause detection."
+from smallunsat.report.timing import (
+    BUILT,
+    BY_WHOLE,
+    Clock,
+    Timing,
+    cpu_seconds,
+    item_timing,
+    measured,
+    timing_of,
 )
-_SHARED = " †: an equal share of one search over all n. known: a formula came from elsewhere."
-_BUILT = "known"
+from smallunsat.theory.counting import fewest_clauses
+
+ALL_N = "all"
+_LEGEND = (
+    "A plain time means that no formula exists. t.o.: stopped, with its time and closed share. ?: open. "
+    "lemma: empty by other results. needless: a formula with no more clauses is known. "
+    "to run: planned, though no bound waits for it. Blank: out of bounds. "
+    "a / b: without / with blocked-clause detection."
+)
+_GRID_LEGEND = (
+    f"{_LEGEND} {BUILT}: a formula came from elsewhere. "
+    f"{BY_WHOLE}: settled by one search over all n, which is timed in the row '{ALL_N}'."
+)
 _SUMMED = " *: the sum over sub-cases."
-_WORDS = {"error": "error", "timeout": "t.o.", "pending": "?"}
-Clock = Callable[[Progress], float]
-
-
-@dataclass(frozen=True)
-class Timing:
-    kind: Kind
-    seconds: float = 0.0
-    mark: str = ""
-
-    @property
-    def text(self) -> str:
-        if self.mark == _BUILT:
-            return _BUILT
-        if self.kind in ("plain", "found"):
-            return format_duration(self.seconds) + self.mark + " found" * (self.kind == "found")
-        return {**_WORDS, "lemma": "lemma"}.get(self.kind, "")
 
 
 @dataclass(frozen=True)
 class Grid:
-    """For each (m, n), the timings without and with blocked-clause detection, where there are any."""
+    """For each (m, n), the timings without and with blocked-clause detection, where there are any.
+
+    `wholes` has the searches over all n, by m.
+    """
 
     family: Family
     ms: range
     ns: range
     cells: dict[tuple[int, int], list[Timing]]
+    wholes: dict[int, list[Timing]] = field(default_factory=dict)
 
 
-def _timing(plan: Plan, items: list[Item], clock: Clock, mark: str = "", sharers: int = 1) -> Timing:
-    progresses = [plan.store[item.case] for item in items]
-    statuses = {plan.status(item.case) for item in items}
-    order: tuple[Kind, ...] = ("found", "error", "timeout", "pending")
-    kind: Kind = next((kind for kind in order if kind in statuses), "plain")
-    return Timing(kind, sum(map(clock, progresses)) / sharers, mark)
+def _standing(plan: Plan, item: Item) -> Kind:
+    """What is known of an item that was not solved itself."""
+    if item.m < plan.ledger.lower(item.family).value or plan.ledger.lowers.item(item):
+        return "lemma"
+    return "needless" if item.m >= plan.ledger.upper(item.family).value else "pending"
+
+
+def _unless_waiting(plan: Plan, timing: Timing, item: Item, parts: list[Item]) -> Timing:
+    """A case that a run will still take up has no time yet."""
+    is_waiting = any(each.case in plan.open_cases and plan.status(each.case) == "pending" for each in parts)
+    if timing.kind != "pending" and not (timing.kind == "timeout" and is_waiting):
+        return timing
+    return Timing("pending" if _standing(plan, item) == "pending" else "planned")
 
 
 def _entry(timings: list[Timing]) -> Entry:
@@ -66,49 +74,55 @@ def _entry(timings: list[Timing]) -> Entry:
     )
 
 
-def _raw(progress: Progress) -> float:
-    return progress.cpu_seconds
-
-
-def grids(plan: Plan, clock: Clock = _raw) -> Iterator[Grid]:
+def grids(plan: Plan, clock: Clock = cpu_seconds) -> Iterator[Grid]:
     by_family = {
         family: list(items) for family, items in groupby(shown_items(plan), key=lambda item: item.family)
     }
     for family in sorted(plan.config.families):
-        items = by_family.get(family, [])
-        lower, upper = plan.ledger.lower(family).value, plan.ledger.upper(family).value
-        asked = max(search.max_clauses for search in plan.config.searches if search.family == family)
-        ms = range(fewest_clauses(family), max([int(min(asked, upper)), *(item.m for item in items)]) + 1)
-        own: dict[tuple[int, int], dict[bool, Timing]] = {}
-        # A cell's own case takes the place of its share in a search over all n.
-        for item in sorted((item for item in items if not item.profile), key=lambda item: item.n is not None):
-            ns = cells_of(item, plan.store[item.case])
-            timing = _timing(plan, [item], clock, "†" * (len(ns) > 1), len(ns))
-            for n in ns:
-                own.setdefault((item.m, n), {})[item.case.detect_blocked] = timing
-        cells = {}
-        for m, n in ((size, n) for size in ms for n in family.variable_counts(size)):
-            is_settled = m < lower or plan.ledger.lowers.cell(family, m, n)
-            timings = [timing for _, timing in sorted(own.get((m, n), {}).items())]
-            cells[m, n] = timings or [Timing("lemma" if is_settled else "pending")]
-        if witness := plan.ledger.upper(family).witness:
-            cell = len(witness), len(variables(witness))
-            if cell in cells and cell not in own:
-                cells[cell] = [Timing("found", mark=_BUILT)]
-        ns_used = [n for _, n in cells]
-        yield Grid(family, ms, range(min(ns_used, default=1), max(ns_used, default=0) + 1), cells)
+        yield _grid(plan, family, by_family.get(family, []), clock)
+
+
+def _grid(plan: Plan, family: Family, items: list[Item], clock: Clock) -> Grid:
+    asked = max(search.max_clauses for search in plan.config.searches if search.family == family)
+    last = max([int(min(asked, plan.ledger.upper(family).value)), *(item.m for item in items)])
+    ms = range(fewest_clauses(family), last + 1)
+    own: dict[tuple[int, int | None], list[Timing]] = {}
+    for item in sorted(
+        (item for item in items if not item.profile), key=lambda item: item.case.detect_blocked
+    ):
+        timing = timing_of([measured(plan.store[item.case])], clock)
+        own.setdefault((item.m, item.n), []).append(_unless_waiting(plan, timing, item, [item]))
+    cells = {
+        (m, n): own.get((m, n)) or [_untimed(plan, Case(family, m, n))]
+        for m in ms
+        for n in family.variable_counts(m)
+    }
+    ns = [n for _, n in cells]
+    wholes = {m: timings for (m, n), timings in own.items() if n is None}
+    return Grid(family, ms, range(min(ns, default=1), max(ns, default=0) + 1), cells, wholes)
+
+
+def _untimed(plan: Plan, cell: Case) -> Timing:
+    whole = plan.store[replace(cell, n=None)]
+    if whole.is_closed and cell.n in cells_of(Item.of(whole.case), whole):
+        return Timing("found" if whole.witness else "plain", mark=BY_WHOLE)
+    witness = plan.ledger.upper(cell.family).witness
+    if witness and (len(witness), len(variables(witness))) == (cell.m, cell.n):
+        return Timing("found", mark=BUILT)
+    return Timing(_standing(plan, Item.of(cell)))
 
 
 def runtime_tables(plan: Plan) -> Iterator[Table]:
     clocks: list[tuple[str, str, Clock]] = [
-        ("", "CPU time", _raw),
+        ("", "CPU time", cpu_seconds),
         ("_normalised", "Normalised CPU time", normalised_seconds),
     ]
     for suffix, what, clock in clocks:
         for grid in grids(plan, clock):
             rows = [[n, *(_entry(grid.cells.get((m, n), [])) for m in grid.ms)] for n in grid.ns]
+            rows += [[ALL_N, *(_entry(grid.wholes.get(m, [])) for m in grid.ms)]] if grid.wholes else []
             columns, name = ["n", *(f"m={m}" for m in grid.ms)], f"runtime_{grid.family.slug}{suffix}"
-            yield Table.of(name, f"{what} per cell of {grid.family}", columns, rows, _LEGEND + _SHARED)
+            yield Table.of(name, f"{what} per cell of {grid.family}", columns, rows, _GRID_LEGEND)
     items = shown_items(plan)
     for family, group in groupby((item for item in items if item.split), key=lambda item: item.family):
         yield _rows_table(plan, family, list(group))
@@ -120,25 +134,23 @@ def _both_ways(plan: Plan, items: list[Item]) -> Entry:
     timings = []
     for detect in sorted({item.case.detect_blocked for item in items}):
         group = [item for item in items if item.case.detect_blocked == detect]
-        whole, finer = [i for i in group if not i.is_finer], [i for i in group if i.is_finer]
-        is_split = finer and not any(plan.store[item.case].is_closed for item in whole)
-        timing = _timing(plan, finer, _raw, "*") if is_split else _timing(plan, whole, _raw)
-        # The store may hold only some of the sub-cases.
-        if is_split and timing.kind == "plain" and not plan.ledger.lowers.item(finer[0].parent()):
-            timing = Timing("pending")
-        timings.append(timing)
+        whole = group[0].parent() if group[0].is_finer else group[0]
+        timing = item_timing(plan.store, whole, is_split=any(item.is_finer for item in group))
+        timings.append(_unless_waiting(plan, timing, whole, group))
     return _entry(timings)
 
 
 def _rows_table(plan: Plan, family: Family, items: list[Item]) -> Table:
-    cells: dict[tuple[int, int | None], dict[str, list[Item]]] = {}
+    cells: dict[tuple[int, int], dict[str, list[Item]]] = {}
     for item in items:
-        assert item.split
+        assert item.split and item.n
         cells.setdefault((item.m, item.n), {}).setdefault(item.split.label, []).append(item)
     labels = sorted({label for cell in cells.values() for label in cell})
-    rows = [
-        [m, n, *(_both_ways(plan, cell.get(label, [])) for label in labels)] for (m, n), cell in cells.items()
-    ]
+    rows = []
+    for (m, n), cell in cells.items():
+        entries = {item.profile: _entry([Timing(_standing(plan, item))]) for item in row_items(family, m, n)}
+        entries |= {label: _both_ways(plan, group) for label, group in cell.items()}
+        rows.append([m, n, *(entries.get(label, _entry([])) for label in labels)])
     note = (
         f"The numbers in a heading are the degrees of the negations of a singular clause. {_LEGEND}{_SUMMED}"
     )

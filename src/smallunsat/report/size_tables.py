@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations_with_replacement
+from dataclasses import dataclass
+from itertools import combinations_with_replacement, groupby
 
+from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import least_mu1_size
 from smallunsat.formula.family import Family
+from smallunsat.report.explanation import lower_stretches
+from smallunsat.report.ranges import Lower, Range, proved_ranges
 from smallunsat.report.table import Entry, Table
 from smallunsat.theory.enforcers import enforcer_family
 
@@ -23,30 +27,50 @@ def size_text(lower: float, upper: float) -> str:
     return low if lower == upper else f"[{low}, {high}]"
 
 
-def size_tables(plan: Plan) -> Iterator[Table]:
-    def size(family: Family, less: int = 0) -> str:
-        return size_text(plan.ledger.lower(family).value - less, plan.ledger.upper(family).value - less)
+@dataclass(frozen=True)
+class _Quantity:
+    """Its value for each family, and the ranges over which a value is proved to stay."""
 
-    families = sorted(plan.config.families)
-    plain = {family: size(family) for family in families if not family.stairway}
+    sizes: dict[Family, str]
+    ranges: list[Range]
+
+    @classmethod
+    def of(cls, families: list[Family], lower: Lower, upper: Lower, less: int = 0) -> "_Quantity":
+        sizes = {f: size_text(lower(f) - less, upper(f) - less) if lower(f) else "?" for f in families}
+        return cls(sizes, list(proved_ranges([f for f in families if lower(f) == upper(f)], lower)))
+
+
+def size_tables(plan: Plan) -> Iterator[Table]:
+    ledger, families = plan.ledger, sorted(plan.config.families)
+
+    def searched(chosen: list[Family], less: int = 0) -> _Quantity:
+        return _Quantity.of(chosen, ledger.lowers.value, lambda family: ledger.upper(family).value, less)
+
+    plain = searched([family for family in families if not family.stairway])
+    enforcers = searched([family for family in families if family == enforcer_family(family)], less=1)
+    stairways = searched([family for family in families if family.stairway])
+    in_mu1 = _Quantity.of(_mu1_families(families), least_mu1_size, least_mu1_size)
     yield from _by_bounds("mu", "Size μ of a smallest unsatisfiable %s-formula", plain, _OPEN)
-    enforcers = {family: size(family, less=1) for family in families if family == enforcer_family(family)}
     yield from _by_bounds("enforcers", "Size of a smallest %s-enforcer", enforcers, _OPEN)
-    rows = [[f.name, f.stairway_name, size(f), _mu1(f)] for f in families if f.stairway]
-    columns = ["family", "stairway", "clauses", "in MU(1), at least"]
     yield Table.of(
         "stairways",
         "Size of a smallest minimally unsatisfiable formula with a stairway",
-        columns,
-        rows,
-        _OPEN,
+        ["family", "stairway", "clauses", "in MU(1), at least"],
+        ([f.name, f.stairway_name, size, _mu1(f)] for f, size in stairways.sizes.items()),
+        _OPEN + _beyond(stairways, stairways.ranges, name_stairway=True),
     )
+    yield from _by_bounds("mu1", "Size of a smallest %s-formula in MU(1)", in_mu1, "")
+    yield _ranges_table({"μ": plain, "enforcer": enforcers, "stairway": stairways, "MU(1)": in_mu1})
+    for k, group in groupby((f for f in plain.sizes if len(f.bounds) == 1), key=lambda family: family.k):
+        yield _reasons_table(ledger, k, list(group), plain.ranges)
 
-    in_mu1 = {family.with_stairway(()) for family in families}
-    for k in {family.k for family in families if family.k <= _WIDEST_FULL_MU1_TABLE}:
-        in_mu1.update(Family(k, (s,)) for s in range(k, 2**k + 1))
-        in_mu1.update(Family(k, pair) for pair in combinations_with_replacement(range(1, k + 3), 2))
-    yield from _by_bounds("mu1", "Size of a smallest %s-formula in MU(1)", {f: _mu1(f) for f in in_mu1}, "")
+
+def _mu1_families(searched: list[Family]) -> list[Family]:
+    families = {family.with_stairway(()) for family in searched}
+    for k in {family.k for family in searched if family.k <= _WIDEST_FULL_MU1_TABLE}:
+        families.update(Family(k, (s,)) for s in range(k, 2**k + 1))
+        families.update(Family(k, pair) for pair in combinations_with_replacement(range(1, k + 3), 2))
+    return sorted(families)
 
 
 def _mu1(family: Family) -> str:
@@ -54,15 +78,48 @@ def _mu1(family: Family) -> str:
     return size_text(size, size) if size else "?"
 
 
-def _by_bounds(name: str, title: str, sizes: dict[Family, str], note: str) -> Iterator[Table]:
+def _by_bounds(name: str, title: str, quantity: _Quantity, note: str) -> Iterator[Table]:
     """The last bound goes across, and the other numbers go down."""
     for *down, across in (["k", "s"], ["k", "p", "q"]):
         texts = {
             ((f.k, *f.bounds[:-1]), f.bounds[-1]): text
-            for f, text in sizes.items()
+            for f, text in quantity.sizes.items()
             if len(f.bounds) == len(down)
         }
         heads, lasts = sorted({head for head, _ in texts}), sorted({last for _, last in texts})
         rows = [[*head, *(texts.get((head, last), Entry(kind="blank")) for last in lasts)] for head in heads]
         columns, letters = [*down, *(f"{across}={last}" for last in lasts)], [*down, across]
-        yield Table.of(f"{name}_{''.join(letters)}", title % f"({','.join(letters)})", columns, rows, note)
+        beyond = _beyond(quantity, [each for each in quantity.ranges if len(each.first.bounds) == len(down)])
+        title_here = title % f"({','.join(letters)})"
+        yield Table.of(f"{name}_{''.join(letters)}", title_here, columns, rows, (note + beyond).strip())
+
+
+def _beyond(quantity: _Quantity, ranges: list[Range], name_stairway: bool = False) -> str:
+    claims = (
+        f"{quantity.sizes[each.first]} for k={each.first.k}, {each}"
+        + f" with stairway ({each.first.stairway_name})" * name_stairway
+        for each in ranges
+    )
+    return f" Proved for whole ranges: {'; '.join(claims)}." if ranges else ""
+
+
+def _ranges_table(quantities: dict[str, _Quantity]) -> Table:
+    rows = (
+        [name, each.first.k, each.first.stairway_name, each, quantity.sizes[each.first]]
+        for name, quantity in quantities.items()
+        for each in quantity.ranges
+    )
+    columns = ["quantity", "k", "stairway", "bounds", "clauses"]
+    return Table.of("ranges", "Sizes that are proved for all larger bounds", columns, rows)
+
+
+def _reasons_table(ledger: Ledger, k: int, families: list[Family], ranges: list[Range]) -> Table:
+    rows = []
+    for family in families:
+        first, *later = (text for text, _ in lower_stretches(ledger, family))
+        lower, upper = ledger.lower(family), ledger.upper(family)
+        sign = "≥" * any(family in each for each in ranges)
+        sizes = (size_text(bound.value, bound.value) for bound in (lower, upper))
+        rows.append([f"{sign}{family.total}", *sizes, "; ".join(later) or first, upper.reason])
+    columns = ["s", "lower", "upper", "lower_reason", "upper_reason"]
+    return Table.of(f"mu_bounds_k{k}", f"Bounds on μ({k},s), and their reasons", columns, rows)

@@ -3,11 +3,12 @@
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import Status, status_of
 from smallunsat.report.explanation import explanation, meaning, reason_lines
+from smallunsat.report.index import INDEX, PAGE
 from smallunsat.report.table import Table
 from smallunsat.units import format_duration
 
 __all__ = ["closing_words", "explanation", "meaning", "reason_lines", "status_table", "status_text"]
-_SHOWN = 20
+_SHOWN, _SHOWN_AT_THE_END = 20, 5
 
 
 def closing_words(plan: Plan) -> tuple[str, bool]:
@@ -19,11 +20,11 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
         for lower, upper in [(plan.ledger.lower(family), plan.ledger.upper(family))]
     ]
     lines = ["", Table.of("", "", ["family", "stairway", "lower", "upper", ""], rows).text()]
-    lines += _troubles(status, show_mended=False)
+    lines += _troubles(status, show_mended=False, most=_SHOWN_AT_THE_END)
     if any(each.timeout for each in status.families):
         lines.append("Raise limits.budget and run the same command to go on from there.")
     lines += ["", f"Tables:    {results / 'tables'}", f"Witnesses: {results / 'witnesses'}"]
-    lines.append(f"Report:    {results / 'report' / 'index.html'}")
+    lines += [f"Report:    {results / PAGE}", f"All files: {results / INDEX}"]
     return "\n".join(lines), any(each.failed for each in status.families)
 
 
@@ -50,7 +51,7 @@ def status_text(status: Status) -> str:
     return "\n".join([status_table(status).text(), "", totals, *_troubles(status, show_mended=True)])
 
 
-def _troubles(status: Status, show_mended: bool) -> list[str]:
+def _troubles(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
     unfinished = [
         f"  {each.case}: {each.status}, "
         f"{min(each.closed_share, 0.999):.1%} closed in {format_duration(each.cpu_seconds)}"
@@ -61,9 +62,9 @@ def _troubles(status: Status, show_mended: bool) -> list[str]:
         for each in sorted(status.failures, key=lambda each: each.is_mended)
         if show_mended or not each.is_mended
     ]
-    return _section("Unfinished cases:", unfinished) + _section("Failures:", failures)
+    return _section("Unfinished cases:", unfinished, most) + _section("Failures:", failures, most)
 
 
-def _section(heading: str, lines: list[str]) -> list[str]:
-    more = [f"  and {len(lines) - _SHOWN} more; `smallunsat status --json` lists all"] * (len(lines) > _SHOWN)
-    return ["", heading, *lines[:_SHOWN], *more] if lines else []
+def _section(heading: str, lines: list[str], most: int) -> list[str]:
+    more = [f"  and {len(lines) - most} more; `smallunsat status --json` lists all"] * (len(lines) > most)
+    return ["", heading, *lines[:most], *more] if lines else []

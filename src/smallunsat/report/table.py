@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["plain", "found", "timeout", "lemma", "pending", "error", "blank"]
+Kind = Literal["plain", "found", "timeout", "lemma", "needless", "planned", "pending", "error", "blank"]
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -22,12 +22,16 @@ _LATEX = {
     "*": "{*}",
     "∞": r"$\infty$",
     "μ": r"$\mu$",
+    "≥": r"$\geq$",
     "†": r"$^\dagger$",
+    "★": r"$^\star$",
+    "▲": r"$^\blacktriangle$",
 }
 _LATEX_STYLES = {
     "found": r"\textbf{%s}",
     "timeout": r"\textit{%s}",
     "lemma": r"\textsc{%s}",
+    "needless": r"\textsc{%s}",
     "error": r"\texttt{%s}",
 }
 _MARKDOWN_STYLES = {"found": "**%s**", "timeout": "*%s*"}
@@ -66,11 +70,13 @@ class Table:
             return f"| {' | '.join(texts)} |"
 
         body = [
-            line(_MARKDOWN_STYLES.get(e.kind, "%s") % _markdown(e.text) for e in row) for row in self.rows
+            line(_MARKDOWN_STYLES.get(e.kind, "%s") % markdown_text(e.text) for e in row) for row in self.rows
         ]
-        head = [line(map(_markdown, self.columns)), line("---" for _ in self.columns)]
+        head = [line(map(markdown_text, self.columns)), line("---" for _ in self.columns)]
         return (
-            "\n".join([f"**{_markdown(self.title)}**", "", *head, *body, "", _markdown(self.note)]).rstrip()
+            "\n".join(
+                [f"**{markdown_text(self.title)}**", "", *head, *body, "", markdown_text(self.note)]
+            ).rstrip()
             + "\n"
         )
 
@@ -105,7 +111,7 @@ def latex(text: str) -> str:
     return "".join(_LATEX.get(c) or (c if c.isascii() else "?") for c in " ".join(text.split()))
 
 
-def _markdown(text: str) -> str:
+def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_|<>\[\]&])", r"\\\1", " ".join(text.split()))
 
 

@@ -55,7 +55,7 @@ class LowerBounds:
     def cell(self, family: Family, m: int, n: int) -> Reason | None:
         """Why the cell is empty, by an argument that does not need smaller m to be refuted."""
         cases = [
-            c for key in ((m, n), (m, None)) for c in self._refuted.get(key, []) if c.family.includes(family)
+            c for key in ((m, None), (m, n)) for c in self._refuted.get(key, []) if c.family.includes(family)
         ]
         if cases:
             case = min(cases, key=lambda each: each.family != family)

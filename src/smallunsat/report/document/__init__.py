@@ -1,0 +1,66 @@
+"""One LaTeX document with every table of the paper, in its order, and our values beside the cited ones."""
+
+from smallunsat.campaign.plan import Plan
+from smallunsat.report.basic_method import ENGINE
+from smallunsat.report.document import sizes, times
+from smallunsat.report.table import latex
+from smallunsat.units import format_duration
+from smallunsat.version import VERSION
+
+_OPENING = r"""\documentclass[a4paper]{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amssymb,booktabs,float,graphicx,xcolor}
+\setlength{\belowcaptionskip}{6pt}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{6pt}
+\raggedbottom
+\newcommand{\cited}[1]{\textcolor{black!58}{#1}}
+\newcommand{\found}[1]{\textcolor{blue}{\textbf{#1}}}
+\newcommand{\differs}[1]{\textcolor{red!80!black}{\textbf{#1}}}
+\newcommand{\stopped}[2]{\textit{#1}\textsubscript{\,#2}}
+\newsavebox{\unscaled}
+\newcommand{\fitted}[1]{\sbox{\unscaled}{#1}%
+  \ifdim\wd\unscaled>\linewidth\resizebox{\linewidth}{!}{\usebox{\unscaled}}\else\usebox{\unscaled}\fi}
+\begin{document}
+\section*{\raggedright The tables of \emph{Small unsatisfiable $k$-CNFs with bounded literal
+  occurrence}, regenerated}
+Values in black are proved or measured here. \cited{Those in grey} are cited from the full version of the
+paper by Zhang, Peitl and Szeider (SAT 2024), whose times were taken on other machines.
+
+\textbf{Sizes} count clauses, and the cited one follows in parentheses. $\infty$ means that no formula exists.
+An interval is open, and \differs{red} marks a value that the cited one excludes. A heading has $\geq$ only if
+each of our entries under it is proved for the whole range.
+
+\textbf{Times} are CPU times of the embedded SMS engine alone. A plain time means that no formula exists, and
+\found{blue} that one was found. A case like \stopped{5m}{12\%} ran out after that time, with that share of
+its search tree closed; the share is no forecast. A dot is a case that this engine has not run, and a blank is
+a cell that the paper's table lacks. In the cited rows, t.o.\ is a timeout and a dash is a value not given.
+"""
+
+
+def paper_document(plan: Plan) -> str:
+    ledger = sizes.paper_ledger(plan)
+    tables = [
+        sizes.formulas(ledger),
+        sizes.enforcers(ledger),
+        sizes.basic_method(plan.store),
+        times.plain_cells(plan),
+        sizes.one_short_clause(ledger),
+        sizes.in_mu1(),
+        times.rows_3_1_3(plan),
+        times.rows_3_1_4(plan),
+        times.profiles(plan),
+    ]
+    return "\n".join([_OPENING, latex(_provenance(plan)), "", *tables, r"\end{document}", ""])
+
+
+def _provenance(plan: Plan) -> str:
+    attempts = [each for each in plan.store.attempts if each.engine == ENGINE and each.version]
+    if not attempts:
+        return f"Written by smallunsat {VERSION}. The SMS engine has not run yet."
+    seconds = format_duration(sum(attempt.cpu_seconds for attempt in attempts))
+    versions = ", ".join(sorted({attempt.version for attempt in attempts}))
+    cpus = "; ".join(sorted({attempt.host.cpu_model or "an unknown CPU" for attempt in attempts}))
+    return (
+        f"Written by smallunsat {VERSION}. The SMS engine ({versions}) ran for {seconds} in all, on {cpus}."
+    )

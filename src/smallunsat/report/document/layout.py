@@ -1,0 +1,23 @@
+"""The LaTeX around the entries. What comes in is LaTeX already."""
+
+from collections.abc import Iterable
+
+RULE = r"\midrule"
+GAP = r"\addlinespace[3pt]"
+
+
+def row(entries: Iterable[object]) -> str:
+    return " & ".join(map(str, entries)) + r" \\"
+
+
+def tabular(columns: str, head: list[str], body: list[str]) -> str:
+    lines = [rf"\begin{{tabular}}[t]{{@{{}}{columns}@{{}}}}", r"\toprule", *head, RULE, *body]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+
+
+def table(label: str, caption: str, *blocks: str, padding: int = 6) -> str:
+    """The blocks go one below the other, and each shrinks if it is wider than the page."""
+    lines = [r"\begin{table}[H]", rf"\centering\small\setlength{{\tabcolsep}}{{{padding}pt}}"]
+    lines += [rf"\caption{{{caption}}}", rf"\label{{{label}}}"]
+    lines.append("\n\\par\\medskip\n".join(rf"\fitted{{{block}}}" for block in blocks))
+    return "\n".join([*lines, r"\end{table}", ""])

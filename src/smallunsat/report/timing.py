@@ -1,0 +1,87 @@
+"""What a table may say of the time of a case: one engine's, as measured, with how far it got."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from smallunsat.campaign.ledger.items import Item
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.progress import Progress
+from smallunsat.report.table import Kind
+from smallunsat.units import format_duration
+
+Clock = Callable[[Progress], float]
+BY_WHOLE, SUMMED, BUILT = "†", "*", "known"
+_WORDS = {"error": "error", "pending": "?", "planned": "to run", "lemma": "lemma", "needless": "needless"}
+
+
+@dataclass(frozen=True)
+class Timing:
+    """`share` is the closed share of a case that was stopped."""
+
+    kind: Kind
+    seconds: float = 0.0
+    mark: str = ""
+    share: float = 0.0
+
+    @property
+    def text(self) -> str:
+        """
+        >>> Timing("timeout", 80, share=0.9999).text, Timing("found", 2).text, Timing("found", mark="†").text
+        ('t.o. 1.3m (99%)', '2s found', 'found†')
+        """
+        time = format_duration(self.seconds) + self.mark
+        if self.kind == "timeout":
+            return f"t.o. {time} ({percent(self.share)})"
+        if self.mark in (BUILT, BY_WHOLE):
+            return "found" * (self.kind == "found" and self.mark == BY_WHOLE) + self.mark
+        return {**_WORDS, "plain": time, "found": f"{time} found"}.get(self.kind, "")
+
+
+def percent(share: float) -> str:
+    """Of unfinished work, so never 100%."""
+    return "<1%" if 0 < share < 0.01 else f"{min(share, 0.99):.0%}"
+
+
+def cpu_seconds(progress: Progress) -> float:
+    return progress.cpu_seconds
+
+
+def measured(progress: Progress, engine: str | None = None) -> Progress:
+    """One engine's attempts, up to that which closed the case. Solving it again adds nothing to its time.
+
+    By default the engine is the one that got furthest, and of those the first to try.
+    """
+    if engine is None:
+        runs = [measured(progress, name) for name in dict.fromkeys(each.engine for each in progress.attempts)]
+        best = max(runs, key=lambda run: (run.is_closed, run.closed_share), default=progress)
+        # Engines that share a search tree can close a case between them.
+        return best if best.is_closed == progress.is_closed else progress
+    own = tuple(attempt for attempt in progress.attempts if attempt.engine == engine)
+    needed = bisect_left(
+        range(len(own)), True, key=lambda count: Progress(progress.case, own[:count]).is_closed
+    )
+    return Progress(progress.case, own[:needed])
+
+
+def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "") -> Timing:
+    """Of cases that together stand for one. Each counts equally in the closed share, begun or not."""
+    seconds = sum(map(clock, runs))
+    if any(run.witness for run in runs):
+        return Timing("found", seconds, mark)
+    if all(run.is_none for run in runs):
+        return Timing("plain", seconds, mark)
+    if not any(run.attempts for run in runs):
+        return Timing("pending")
+    kind: Kind = "error" if any(run.failure for run in runs) else "timeout"
+    return Timing(kind, seconds, mark, sum(run.closed_share for run in runs) / len(runs))
+
+
+def item_timing(store: Store, item: Item, is_split: bool, engine: str | None = None) -> Timing:
+    """The item's own time, or if that did not close it and it `is_split`, the sum over its sub-cases."""
+    whole = measured(store[item.case], engine)
+    if is_split and not whole.is_closed:
+        parts = [measured(store[part.case], engine) for part in item.finer()]
+        if any(part.attempts for part in parts):
+            return timing_of(parts, mark=SUMMED)
+    return timing_of([whole])
