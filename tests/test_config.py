@@ -90,3 +90,57 @@ def test_a_later_file_overrides_an_earlier_one(tmp_path):
 
 def test_a_pasted_code_block_and_a_choice_in_capitals(load):
     assert load(f"```yaml\n{SEARCH}    engine: SMS\n```\n").searches[0].engine == "sms"
+
+
+def loaded(tmp_path, text):
+    (tmp_path / "typed.yaml").write_text(text)
+    return load_config([tmp_path / "typed.yaml"], default=tmp_path / "default.yaml")
+
+
+def test_commas_between_braces_are_read_as_meant(tmp_path):
+    entry = "{family: 3,1,4, stairway: (1,1), max_clauses: 11, variables: 8, 9,10}"
+    (search,) = loaded(tmp_path, f"searches: [{entry}]").searches
+    assert (str(search.family), search.variables) == ("(3,1,4) stairway (1,1)", (8, 9, 10))
+    with pytest.raises(
+        InputError, match=r"line 2: limits: a comma cuts a value short before '5h'; put it in quotes"
+    ):
+        loaded(tmp_path, f"searches: [{entry}]\nlimits: {{slice: 1,5h}}")
+
+
+def test_paths_take_environment_variables(tmp_path, monkeypatch):
+    text = "searches: [{family: 3,4, max_clauses: 9}]\nresults: $WHERE/x\nsmsg: ${WHERE}/smsg"
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("WHERE", "/scratch/me")
+    config = loaded(tmp_path, text)
+    assert (str(config.results), config.smsg) == ("/scratch/me/x", "/scratch/me/smsg")
+    (tmp_path / "$WHERE/x/store/records").mkdir(parents=True)
+    assert str(loaded(tmp_path, text).results) == "$WHERE/x"
+    monkeypatch.delenv("WHERE")
+    with pytest.raises(InputError, match="line 3: smsg: the environment variable WHERE is not set"):
+        loaded(tmp_path, text)
+
+
+def test_a_file_without_searches_is_laid_over_the_default(tmp_path):
+    (tmp_path / "default.yaml").write_text(
+        "searches: [{family: 3,4, max_clauses: 9}]\ncluster: {slots: 9, account: a}"
+    )
+    config = loaded(tmp_path, "cluster: {slots: 3}")
+    assert (len(config.searches), config.site.slots, config.site.account) == (1, 3, "a")
+    assert loaded(tmp_path, "searches: [{family: 3,5, max_clauses: 9}]").site.account is None
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("max_clauses: 11, variables: 40", "no such cell"),
+        ("min_clauses: 11, max_clauses: 11, variables: [3, 11]", "n lies between 9 and 10, not 3 or 11"),
+        ("max_clauses: 17, strategy: rows, profile: three", "no case has 'three'"),
+        ("max_clauses: 17, profile: one singular", "needs strategy rows"),
+        ("max_clauses: 11, variables: 9, find_all: true", "does not go with `variables`"),
+        ("construct: 10", "construct: '10' is ambiguous"),
+        ("certify: true", "'max_clauses' is missing"),
+    ],
+)
+def test_a_search_that_could_do_nothing_is_refused(tmp_path, keys, message):
+    with pytest.raises(InputError, match=message):
+        loaded(tmp_path, f"searches: [{{family: 3,1,3, {keys}}}]")

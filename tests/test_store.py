@@ -1,4 +1,4 @@
-"""The store's format, and merge, export, forget and crosscheck."""
+"""The store's format, and merge, export and forget."""
 
 import subprocess
 import tarfile
@@ -97,19 +97,3 @@ def test_export_has_checksums_and_gives_the_same_tables_elsewhere(folder, tmp_pa
     assert smallunsat.load_cases(unpacked / "config.yaml", unpacked / "results/store").equals(
         smallunsat.load_cases()
     )
-
-
-def test_crosscheck_agrees_and_stores_nothing(folder, capsys):
-    run_here(folder.configure({"family": "3,4", "max_clauses": 10}))
-    before = folder.snapshot()
-    assert main(["crosscheck", "3,4"]) == 0 and "3 checks agree" in capsys.readouterr().out
-    assert main(["crosscheck", "-m", "10", "--cubes", "3"]) == 0 and ", cube " in capsys.readouterr().out
-    assert main(["crosscheck", "--engine", "lift"]) == 2
-    assert folder.snapshot() == before
-
-
-def test_crosscheck_catches_a_false_none_and_blocks_further_runs(folder, capsys):
-    store_with(folder.configure(SEARCH).store, attempt(CELL, engine="sms", tree="sms-1"))
-    assert main(["crosscheck", "--sample", "1"]) == 4 and "DISAGREEMENT" in capsys.readouterr().err
-    assert main(["plan"]) == 4
-    assert main(["forget", "--engine", "sms"]) == 0 and main(["plan"]) == 0

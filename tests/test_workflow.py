@@ -2,12 +2,15 @@
 
 import json
 import os
+import re
 import signal
+from types import SimpleNamespace
 
 import pytest
 from helpers import assert_nothing_solved_twice, attempt, case_of, store_with, wait_for, worker_id
 
 from smallunsat.cli import main
+from smallunsat.snake.timers import coalesce_timers
 
 SNAKEMAKE = ("snakemake", "--cores", "2")
 LONG = {"family": "3,4", "max_clauses": 15}
@@ -19,6 +22,7 @@ def test_the_default_campaign_proves_the_papers_values_and_then_rests(folder):
     assert (
         "Progress:" in output and "a smallest enforcer has 7 clauses" in output and "results/tables" in output
     )
+    assert len(output.splitlines()) <= 50
     expected = {
         "3,3": "inf",
         "3,4": "16",
@@ -46,7 +50,9 @@ def test_the_default_campaign_proves_the_papers_values_and_then_rests(folder):
 
 def test_tables_and_dry_runs_solve_nothing(folder):
     folder.configure({"family": "3,5", "max_clauses": 9, "strategy": "basic"})
-    assert "Job su" in folder.run("snakemake", "--dry-run")
+    for flag in ("--dry-run", "--dag"):
+        output = folder.run("snakemake", flag)
+        assert all(f"(3,5) m=9 n={n}, by lift" in output for n in (6, 7, 8))
     folder.run("snakemake", "tables", "--cores", "1")
     assert {row["status"] for row in folder.table("cases")} == {"pending"} and not folder.store.records
 
@@ -105,3 +111,45 @@ def test_failures_and_bad_input_end_the_run_with_a_plain_message(folder):
 def test_init_overwrites_nothing(folder):
     (folder.path / "config/config.yaml").write_text("mine")
     assert main(["init", "."]) == 0 and (folder.path / "config/config.yaml").read_text() == "mine"
+
+
+def test_configs_that_snakemake_cannot_read_work_or_get_our_message(folder):
+    text = '# Gaë\nsearches:\n  - {family: 3,6, max_clauses: 8}\ncluster: {account: "a<b>{c}"}\n'
+    (folder.path / "typed.yaml").write_bytes(text.encode("cp1252"))
+    assert "8 clauses" in folder.run(*SNAKEMAKE, "--configfile", "typed.yaml")
+    (folder.path / "typed.yaml").write_text("searches:\n\t- family: 3,6")
+    assert "line 2: not valid YAML" in folder.run(*SNAKEMAKE, "--configfile", "typed.yaml", code=2)
+    assert "cannot use the folder 'a<b>'" in folder.run(*SNAKEMAKE, "--config", "results=a<b>", code=2)
+    (folder.path / "other.smk").write_text("rule all:\n    shell: 'true'")
+    assert "not valid JSON or YAML" in folder.run(
+        *SNAKEMAKE, "-s", "other.smk", "--configfile", "typed.yaml", code=1
+    )
+
+
+def test_a_scheduler_without_the_patched_method_is_left_alone():
+    scheduler = SimpleNamespace(_open_jobs=None)
+    coalesce_timers(scheduler)
+    assert vars(scheduler) == {"_open_jobs": None}
+
+
+def test_a_run_ends_without_the_patch(folder, monkeypatch):
+    (folder.path / "sitecustomize.py").write_text(
+        "from smallunsat.snake import timers\ntimers._SCHEDULE = '_gone'"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(folder.path))
+    folder.configure({"family": "3,5", "max_clauses": 11})
+    assert "11 clauses" in folder.run(*SNAKEMAKE)
+
+
+def test_a_terminal_shows_the_closed_share_of_a_running_case(folder):
+    folder.configure(
+        {"family": "3,4", "engine": "sms", "min_clauses": 15, "max_clauses": 15, "variables": 12}
+    )
+    terminal, screen = os.openpty()
+    folder.start("sh", "-c", f"COLUMNS=200 exec snakemake --cores 1 2> {os.ttyname(screen)}")
+    line, shown = rb"\rProgress \[.*\]: 0 cases closed, 1 open; .*left.*; \(3,4\) m=15 n=12 \d+%", b""
+    while not re.search(line, shown):
+        shown += os.read(terminal, 4096)
+        assert shown.count(b"\n") < 10
+    os.close(terminal)
+    os.close(screen)

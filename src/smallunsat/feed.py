@@ -1,11 +1,10 @@
 """The campaign as Snakemake sees it: a queue of job files that fills as results come in."""
 
 import json
-import logging
 import queue
+import re
 import shutil
 import sys
-import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,16 +19,20 @@ from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import EVERYTHING, new_job_name
-from smallunsat.campaign.plan.packing import Packer
+from smallunsat.campaign.plan.outline import outline
+from smallunsat.campaign.ticker import Ticker, tally
 from smallunsat.engines.sms.smsg import locate
-from smallunsat.errors import SmallunsatError, report_error
+from smallunsat.errors import InputError, SmallunsatError, report_error
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report import freshness
 from smallunsat.report.summary import closing_words
+from smallunsat.snake.console import Console
+from smallunsat.snake.timers import coalesce_timers
+from smallunsat.units import format_duration
 
 FINISHED = object()
 POLL_SECONDS = 0.3
-_POLL_CHATTER = ("Waiting for queue input", "Updating jobs with queue input")
+_PATH_VARIABLE = re.compile("<.*>")
 
 
 @contextmanager
@@ -46,16 +49,17 @@ class Feed:
 
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
+        self._console = Console(workflow)
         with _plain_errors():
             self.config = _config_of(workflow)
         self.results = self.config.results
         # Snakemake's marker files are new in each run, so it never judges work by their age.
         self.markers = self.results / "jobs" / f"run-{new_job_name()}"
         self.python = sys.executable
-        self.config_json = json.dumps(self.config.source)
+        # Snakemake would take a <word> in it for a path variable.
+        self.config_json = json.dumps(self.config.source).replace("<", "\\u003c")
         self._ready: deque[object] = deque()
         self._is_wanted = self._is_running = self._is_drained = False
-        logger.addFilter(_is_news)
         workflow.smallunsat_config = self.config
 
     @cached_property
@@ -92,7 +96,10 @@ class Feed:
         shutil.rmtree(self.markers, ignore_errors=True)
         if not self._is_running:
             return
-        text, has_failed = closing_words(self.controller.plan)
+        plan = self.controller.plan
+        spent = format_duration(sum(attempt.cpu_seconds for attempt in plan.store.attempts))
+        logger.info(f"Progress: {tally(plan)}, {spent} of CPU time")
+        text, has_failed = closing_words(plan)
         print(text, flush=True)
         if has_failed:
             sys.exit("error: some cases failed; see above. Mend the cause and run the same command again.")
@@ -108,8 +115,8 @@ class Feed:
             try:
                 self._refill()
             except (SmallunsatError, OSError) as error:
-                if self._workflow.dryrun:
-                    raise WorkflowError(str(error)) from None
+                if self._is_preview:
+                    sys.exit(report_error(error))
                 self._workflow.scheduler.executor_error_callback(WorkflowError(str(error)))
         # One round of planning per poll: the Empty after a batch ends Snakemake's loop.
         self._is_drained = bool(self._ready)
@@ -121,20 +128,35 @@ class Feed:
         pass
 
     def _refill(self) -> None:
-        if self._workflow.dryrun:
-            jobs = Packer(self.controller.plan).jobs(self._slots)
-            self._ready += [*(str(self.markers / f"{job.name}.ended") for job in jobs), FINISHED]
+        if self._is_preview:
+            self._ready += [
+                *(str(self.markers / f"{name}.open") for name in outline(self.controller.plan)),
+                FINISHED,
+            ]
         elif self._is_running:
-            _coalesce_timers(self._workflow.scheduler)
+            coalesce_timers(self._workflow.scheduler)
             markers = ((name, self.markers / f"{name}.ended") for name in self.controller.active)
             endings = {name: text for name, path in markers if path.exists() and (text := path.read_text())}
             jobs = self.controller.step(endings, self._slots)
             self._ready += (str(self.markers / f"{job.name}.ended") for job in jobs)
+            if self._console.meter.is_due:
+                self._console.meter.show(
+                    self._ticker.line(self.controller.plan, self.controller.active.values(), self._slots)
+                )
             if not self.controller.active:
                 # Snakemake notices the end of the queue only together with a new entry.
                 self.markers.mkdir(parents=True, exist_ok=True)
                 (self.markers / "planned").touch()
                 self._ready += [str(self.markers / "planned"), FINISHED]
+
+    @cached_property
+    def _ticker(self) -> Ticker:
+        return Ticker(self.controller.board)
+
+    @property
+    def _is_preview(self) -> bool:
+        """A dry run, or a call such as `--dag` that executes nothing."""
+        return bool(self._workflow.dryrun or self._workflow.executor_plugin is None)
 
     @property
     def _is_remote(self) -> bool:
@@ -152,27 +174,10 @@ def _config_of(workflow: Any) -> Config:
     """Read by us, not by Snakemake, whose YAML reader takes 01:30:00 for a number."""
     settings = workflow.config_settings
     default = DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else Path(str(workflow.basedir)) / DEFAULT_CONFIG
-    return load_config(list(settings.configfiles) or [default], dict(settings.config))
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    return not str(record.msg).startswith(_POLL_CHATTER)
-
-
-def _coalesce_timers(scheduler: Any) -> None:
-    """Snakemake starts another endless chain of timer threads with each job. One is enough."""
-    if "_schedule_reevalutation" in vars(scheduler):
-        return
-    waiting = threading.Lock()
-
-    def wake() -> None:
-        waiting.release()
-        scheduler._open_jobs.release()
-
-    def schedule(delay: float) -> None:
-        if waiting.acquire(blocking=False):
-            timer = threading.Timer(delay, wake)
-            timer.daemon = True
-            timer.start()
-
-    scheduler._schedule_reevalutation = schedule
+    files = list(settings.configfiles) or [default]
+    config = load_config(files, dict(settings.config), default)
+    if _PATH_VARIABLE.search(str(config.results)):
+        raise InputError(
+            f"{files[-1]}: results: Snakemake cannot use the folder '{config.results}', with <...> in it"
+        )
+    return config

@@ -16,6 +16,15 @@ rule solve:
         " >> {params.log:q} 2>&1 || code=$?; echo exit $code > {output.ending:q}"
 
 
+rule case:
+    """Names open work in a dry run and in the DAG. A run deals it out to `solve` jobs as results come in."""
+    output:
+        touch(feed.markers / "{work}.open"),
+    localrule: True
+    message:
+        "{wildcards.work}"
+
+
 rule campaign:
     """Ends when no case is left that can be worked on. Its inputs grow as results come in."""
     input:
@@ -24,4 +33,4 @@ rule campaign:
         touch(feed.markers / "campaign"),
     localrule: True
     message:
-        "No case is left to work on"
+        "The campaign ends when no case is left to work on"

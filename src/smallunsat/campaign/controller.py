@@ -13,9 +13,9 @@ from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import CRASHED, OUT_OF_MEMORY, Attempt, Failure, Record
 from smallunsat.kinds import engine_named
-from smallunsat.units import format_duration
 
 REFRESH_SECONDS = 10
+QUIET_SECONDS = 120
 _CAUSES = {
     OUT_OF_MEMORY: "MemoryError|bad_alloc|OutOfMemory|OUT_OF_MEMORY|oom.kill|[Ee]xceeded.* memory|"
     "[Cc]annot allocate|failed to map segment|h_vmem limit exceeded",
@@ -150,6 +150,9 @@ class Controller:
 
     def _replan(self) -> None:
         before, self.plan = self.plan, Plan(self.config, self.store)
+        # A short run ends with its table soon enough.
+        if self._clock() < self.since + QUIET_SECONDS:
+            return
         for family in self.config.families:
             lower, upper = self.plan.ledger.lower(family), self.plan.ledger.upper(family)
             if (lower.value, upper.value) != (
@@ -158,9 +161,6 @@ class Controller:
             ):
                 size = f"{lower} to {upper}" if lower.value < upper.value else f"exactly {lower}"
                 self._say(f"  {family}: {size}")
-        closed = sum(progress.is_closed for progress in self.store)
-        spent = format_duration(sum(progress.cpu_seconds for progress in self.store))
-        self._say(f"Progress: {closed} cases closed, {len(self.plan.open_cases)} open, {spent} of CPU time")
 
     def _call_off_needless(self) -> None:
         """A witness, a better bound or an edited config can make running work pointless."""

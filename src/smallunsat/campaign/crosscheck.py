@@ -16,7 +16,7 @@ from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.errors import ContradictionError
+from smallunsat.errors import ContradictionError, InputError
 from smallunsat.formula.case import Case
 from smallunsat.version import VERSION
 
@@ -36,6 +36,15 @@ class Check:
     cpu_seconds: float
 
 
+def deciding_engines(progress: Progress) -> set[str]:
+    """The engines that found a witness, or closed a cube of a whole cover."""
+    return {
+        attempt.engine
+        for attempt in progress.attempts
+        if attempt.witness or (attempt.closed and attempt.tree in progress.refuting_trees)
+    }
+
+
 @dataclass(frozen=True)
 class CrossChecker:
     store: Store
@@ -44,12 +53,21 @@ class CrossChecker:
     timeout: float
     chance: random.Random
 
+    def second_engine(self, progress: Progress) -> str | None:
+        """None if each engine that may be used took part in the verdict."""
+        candidates = [self.engine] if self.engine else ["lift", "sms"]
+        return next((engine for engine in candidates if engine not in deciding_engines(progress)), None)
+
     def check(self, progress: Progress, cubes: int = 0) -> Iterator[Check]:
         """The whole case, or with `cubes` that many random parts of a "none". Raises on a disagreement."""
-        first = {attempt.engine for attempt in progress.attempts}
-        engine = self.engine or ("sms" if "lift" in first else "lift")
+        first, engine = deciding_engines(progress), self.second_engine(progress)
+        if not engine:
+            raise InputError(
+                f"{progress.case}: {' and '.join(sorted(first))} gave the verdict, and cannot confirm it"
+            )
         stored = "found" if progress.witness else "none"
-        parts = [(progress.case, WHOLE)]
+        # Lift has no detection to turn off, and the question is the same.
+        parts = [(replace(progress.case, detect_blocked=True) if engine == "lift" else progress.case, WHOLE)]
         if cubes and progress.is_none and engine != "lift":
             parts = self._sample(progress.case, engine, cubes)
         for case, cube in parts:

@@ -3,6 +3,7 @@
 import json
 import os
 import time
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -69,10 +70,14 @@ class Job:
 
 @dataclass(frozen=True)
 class Heartbeat:
-    """A worker's last sign of life: when it was given, and the id of the case at hand."""
+    """A worker's last sign of life: when it was given, and the id of the case at hand.
+
+    `closed` are the cubes of it that the worker has closed. They are for display, and count for nothing.
+    """
 
     time: float
     case: str
+    closed: Sequence[list[str]] = ()
 
     @property
     def is_fresh(self) -> bool:
@@ -122,8 +127,9 @@ class JobBoard:
         for suffix in ("json", "stop", "beat", "sh", "claim"):
             (self.folder / f"{name}.{suffix}").unlink(missing_ok=True)
 
-    def beat(self, name: str, case: Case) -> None:
-        write_atomically(self.folder / f"{name}.beat", json.dumps(asdict(Heartbeat(time.time(), case.id))))
+    def beat(self, name: str, case: Case, closed: Sequence[Cube] = ()) -> None:
+        beat = Heartbeat(time.time(), case.id, [cube.to_json() for cube in closed])
+        write_atomically(self.folder / f"{name}.beat", json.dumps(asdict(beat)))
 
     def heartbeat(self, name: str) -> Heartbeat | None:
         try:

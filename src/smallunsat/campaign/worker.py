@@ -10,6 +10,7 @@ import os
 import signal
 import sys
 import time
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -41,7 +42,7 @@ class Worker:
         self.signalled = False
         now = time.monotonic()
         self._deadline, self._last_save = now + job.work_seconds, now
-        self._next_look = self._next_beat = now
+        self._started = self._next_look = self._next_beat = now
         self._called_off: set[str] = set()
 
     def run(self) -> None:
@@ -73,11 +74,13 @@ class Worker:
             now < self._deadline and not self.signalled and not {EVERYTHING, task.case.id} & self._called_off
         )
 
-    def beat(self, task: Task) -> None:
-        if time.monotonic() >= self._next_beat:
-            self._next_beat = time.monotonic() + HEARTBEAT_SECONDS
+    def beat(self, task: Task, closed: Callable[[], Sequence[Cube]] = tuple) -> None:
+        """Often at first, for the progress line, and ever more seldom, for the file system."""
+        now = time.monotonic()
+        if now >= self._next_beat:
+            self._next_beat = now + min(HEARTBEAT_SECONDS, max(1, (now - self._started) / 30))
             with suppress(OSError):
-                self.board.beat(self.job.name, task.case)
+                self.board.beat(self.job.name, task.case, closed())
 
     def is_time_to_save(self) -> bool:
         return time.monotonic() >= self._last_save + self.job.save_interval
@@ -145,7 +148,7 @@ class _Effort:
 
     def _progress(self, position: Position) -> bool:
         worker = self.worker
-        worker.beat(self.task)
+        worker.beat(self.task, lambda: self._snapshot(position).closed)
         if worker.is_time_to_save():
             worker.save(self._snapshot(position))
         if not self.attempt.failure and (peak := peak_megabytes()) > worker.job.memory:

@@ -1,59 +1,20 @@
 """crosscheck, merge, export and forget."""
 
-import random
 import sys
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
 from smallunsat.campaign import transfer
-from smallunsat.campaign.crosscheck import CrossChecker
-from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.campaign.store.transfer import forgotten_keys, root_of
 from smallunsat.cli.campaign import config_of, store_of
-from smallunsat.engines.base import Options
-from smallunsat.engines.cubes import WHOLE
+from smallunsat.cli.crosscheck import crosscheck
 from smallunsat.errors import InputError
-from smallunsat.formula.family import Family
-from smallunsat.units import format_duration
 
-
-def crosscheck(arguments: Namespace) -> int:
-    config, chance = config_of(arguments), random.Random(arguments.seed)
-    store = store_of(arguments, config)
-    family = arguments.family and Family.parse(arguments.family, arguments.stairway)
-    closed = [
-        item
-        for item in Plan(config, store).items
-        if store[item.case].is_closed and family in (None, item.family) and arguments.m in (None, item.m)
-        if not arguments.case or item.case.id.startswith(tuple(arguments.case))
-    ]
-    # Running the same engine again would check nothing.
-    chosen = [item for item in closed if all(a.engine != arguments.engine for a in store[item.case].attempts)]
-    if not chosen:
-        raise InputError(f"{store.root} has no closed case that fits and was solved by another engine")
-    if arguments.sample is not None:
-        chosen = chance.sample(chosen, min(arguments.sample, len(chosen)))
-    checker = CrossChecker(
-        store, arguments.engine, Options(smsg=arguments.smsg or config.smsg), arguments.timeout, chance
-    )
-    outcomes = []
-    for check in (check for item in chosen for check in checker.check(store[item.case], arguments.cubes)):
-        cube = (
-            ""
-            if check.cube == WHOLE
-            else f", cube {check.cube.start.text or 'start'} to {check.cube.end.text}"
-        )
-        outcome = "agrees" if check.agrees else "ran out of time"
-        print(
-            f"{check.case}{cube}: {check.engine} {outcome} ({format_duration(check.cpu_seconds)})", flush=True
-        )
-        outcomes.append(check.agrees)
-    print(f"{sum(outcomes)} checks agree, {outcomes.count(False)} ran out of time, none disagrees.")
-    return 0
+__all__ = ["crosscheck", "export", "forget", "merge"]
 
 
 def merge(arguments: Namespace) -> int:

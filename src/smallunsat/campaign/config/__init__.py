@@ -34,7 +34,9 @@ _KINDS = {
 }
 
 
-def load_config(paths: Sequence[str | Path], overrides: dict[str, Any] | None = None) -> Config:
+def load_config(
+    paths: Sequence[str | Path], overrides: dict[str, Any] | None = None, default: Path = DEFAULT_CONFIG
+) -> Config:
     """Later files override earlier ones, and `overrides` comes last.
 
     Files without any searches, such as a site's settings, are laid over the default config.
@@ -44,10 +46,9 @@ def load_config(paths: Sequence[str | Path], overrides: dict[str, Any] | None = 
         document.update(Document.read(path))
     if overrides:
         document.update(Document("--config", _typed(overrides)))
-    if "searches" not in document.data and DEFAULT_CONFIG.is_file():
-        default = Document.read(DEFAULT_CONFIG)
-        default.update(document)
-        document = default
+    if "searches" not in document.data and default.is_file():
+        given, document = document, Document.read(default)
+        document.update(given)
     _check_schema(document)
     data = document.data
     config = Config(

@@ -8,7 +8,9 @@ from smallunsat.engines import ENGINES
 
 def add(command: Commands) -> None:
     sub = command("crosscheck", "stores", "Solve closed cases again with a second engine.", "config", "smsg")
-    sub.add_argument("family", nargs="?", metavar="FAMILY", help="default: all")
+    sub.add_argument(
+        "family", nargs="?", metavar="FAMILY", help="the cases that its bounds rest on (default: all)"
+    )
     sub.add_argument("--stairway", metavar="S")
     sub.add_argument("-m", type=int, help="only cases with this many clauses")
     sub.add_argument(
@@ -17,7 +19,9 @@ def add(command: Commands) -> None:
     sub.add_argument("--sample", type=count, metavar="N", help="only N random cases")
     sub.add_argument("--cubes", type=count, default=0, metavar="N", help="only N random cubes of each case")
     sub.add_argument("--seed", type=int, default=0)
-    sub.add_argument("--engine", choices=list(ENGINES), help="default: sms after lift, otherwise lift")
+    sub.add_argument(
+        "--engine", choices=list(ENGINES), help="default: lift or sms, whichever had no part in the verdict"
+    )
     sub.add_argument("--timeout", type=seconds, default=60, metavar="T", help="for each check (default: 60s)")
     sub = command("merge", "stores", "Copy other stores' results into this one.", "config")
     sub.add_argument("sources", nargs="+", type=Path, metavar="STORE", help="a store, or a folder with one")

@@ -1,0 +1,28 @@
+"""The open work by name, for a dry run and for the picture of the DAG."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from smallunsat.campaign.ledger.items import Item
+from smallunsat.campaign.plan import Plan
+
+MOST_NAMES = 1000
+
+
+def outline(plan: Plan) -> list[str]:
+    """A name for each open case. The sub-cases of a case share one, and in a huge plan more cases do."""
+    items = [item for item in (*plan.items, *plan.further_items) if item.case in plan.open_cases]
+    groupings: tuple[Callable[[Item], str], ...] = (
+        lambda item: (item.parent() if item.is_finer else item).name,
+        lambda item: replace(item, profile="").name,
+        lambda item: str(item.family),
+    )
+    for name_of in groupings:
+        counts = Counter((name_of(item), plan.open_cases[item.case]) for item in items)
+        if len(counts) <= MOST_NAMES:
+            break
+    return [
+        f"{name}{f', {count} cases' if count > 1 else ''}, by {engine}"
+        for (name, engine), count in counts.items()
+    ]

@@ -1,0 +1,89 @@
+"""crosscheck."""
+
+import random
+from argparse import Namespace
+from collections import Counter
+
+from smallunsat.campaign.crosscheck import Check, CrossChecker, deciding_engines
+from smallunsat.campaign.ledger.reasons import cases_behind
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.store import case_order
+from smallunsat.cli.campaign import config_of, store_of
+from smallunsat.engines.base import Options
+from smallunsat.engines.cubes import WHOLE
+from smallunsat.errors import InputError
+from smallunsat.formula.case import Case
+from smallunsat.formula.family import Family
+from smallunsat.units import format_duration
+
+CONFIRMED, SAMPLED, TIMED_OUT, UNCHECKED = "confirmed", "only sampled", "out of time", "not checked"
+
+
+def crosscheck(arguments: Namespace) -> int:
+    config, chance = config_of(arguments), random.Random(arguments.seed)
+    store = store_of(arguments, config)
+    named = [Family.parse(arguments.family, arguments.stairway)] if arguments.family else []
+    plan = Plan(config, store, also=named)
+    options = Options(smsg=arguments.smsg or config.smsg)
+    checker = CrossChecker(store, arguments.engine, options, arguments.timeout, chance)
+    fitting = _fitting_cases(plan, named, arguments)
+    chosen = [case for case in fitting if checker.second_engine(store[case])]
+    if not chosen and (fitting or not named or arguments.m or arguments.case):
+        raise InputError(f"{store.root} has no closed case that fits and was solved by another engine")
+    for case in (case for case in fitting if not checker.second_engine(store[case])):
+        engines = " and ".join(sorted(deciding_engines(store[case])))
+        print(f"{case}: not checked, as {engines} gave the verdict")
+    if arguments.sample is not None:
+        chosen = chance.sample(chosen, min(arguments.sample, len(chosen)))
+    checks = {
+        case: [_shown(check) for check in checker.check(store[case], arguments.cubes)] for case in chosen
+    }
+    agreeing = Counter(check.agrees for each in checks.values() for check in each)
+    print(f"{agreeing[True]} checks agree, {agreeing[False]} ran out of time, none disagrees.")
+    for family in named or [family for family in config.families if _under(plan, family)]:
+        print(_confirmed_share(plan, family, checks))
+    return 0
+
+
+def _under(plan: Plan, family: Family) -> set[Case]:
+    return cases_behind([plan.ledger.lower(family).reason])
+
+
+def _fitting_cases(plan: Plan, named: list[Family], arguments: Namespace) -> list[Case]:
+    """For a family: its own closed cases, and those of any family that its lower bound rests on."""
+    under = {case for family in named for case in _under(plan, family)}
+    items = (
+        item
+        for item in plan.items
+        if plan.store[item.case].is_closed and (not named or item.family in named or item.case in under)
+        if arguments.m in (None, item.m) and item.case.id.startswith(tuple(arguments.case) or "")
+    )
+    return sorted((item.case for item in items), key=lambda case: (case.m, case_order(case)))
+
+
+def _shown(check: Check) -> Check:
+    start, end = check.cube.start.text or "start", check.cube.end.text
+    cube = "" if check.cube == WHOLE else f", cube {start} to {end}"
+    outcome = "agrees" if check.agrees else "ran out of time"
+    print(f"{check.case}{cube}: {check.engine} {outcome} ({format_duration(check.cpu_seconds)})", flush=True)
+    return check
+
+
+def _outcome(case: Case, checks: list[Check]) -> str:
+    if not checks:
+        return UNCHECKED
+    if not any(check.agrees for check in checks):
+        return TIMED_OUT
+    is_whole = any(check.agrees and check.cube == WHOLE and check.case.n == case.n for check in checks)
+    return CONFIRMED if is_whole else SAMPLED
+
+
+def _confirmed_share(plan: Plan, family: Family, checks: dict[Case, list[Check]]) -> str:
+    bound, cases = f"The lower bound {plan.ledger.lower(family)} of {family}", _under(plan, family)
+    if not cases:
+        return f"{bound} rests on no case."
+    outcomes = Counter(_outcome(case, checks.get(case, [])) for case in cases)
+    confirmed = outcomes.pop(CONFIRMED, 0)
+    rest = "".join(f"; {count} {outcome}" for outcome, count in sorted(outcomes.items()))
+    share = f"{confirmed} of {len(cases)} ({100 * confirmed // len(cases)}%)"
+    return f"{bound}: a second engine confirms {share} of the cases that it rests on{rest}."

@@ -1,0 +1,1 @@
+"""What `feed.py` needs to know of Snakemake's ways."""

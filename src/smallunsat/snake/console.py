@@ -1,0 +1,47 @@
+"""What a run prints: its own news and one progress line. `.snakemake/log` and `--verbose` have the rest."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import snakemake
+from snakemake.logging import logger
+
+from smallunsat.meter import Meter
+
+_SNAKEMAKE = str(Path(snakemake.__file__).parent)
+_POLL_CHATTER = ("Waiting for queue input", "Updating jobs with queue input")
+_WORTH_SAYING = ("Nothing to be done", "Terminating", "Will exit", "Complete log")
+
+
+class Console:
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        quiet = {str(each) for each in workflow.output_settings.quiet or ()}
+        Meter.is_enabled = not quiet & {"all", "progress"}
+        self.meter = Meter("Progress")
+        logger.addFilter(lambda record: not str(record.msg).startswith(_POLL_CHATTER))
+        for handler in logger.handlers:
+            if not isinstance(handler, logging.FileHandler) and isinstance(handler, logging.StreamHandler):
+                handler.addFilter(self._admit)
+
+    def _admit(self, record: logging.LogRecord) -> bool:
+        if self._is_routine(record):
+            return False
+        if self._workflow.dryrun and hasattr(record, "reason"):
+            # Snakemake's reason lists the marker file of every case.
+            record.reason = (
+                "the store does not have it yet" if vars(record).get("wildcards") else "work is open"
+            )
+        self.meter.clear()
+        return True
+
+    def _is_routine(self, record: logging.LogRecord) -> bool:
+        """Is it Snakemake's account of a run in which nothing is wrong?"""
+        workflow, event = self._workflow, str(getattr(record, "event", ""))
+        if workflow.output_settings.verbose:
+            return False
+        if workflow.dryrun or workflow.executor_plugin is None:
+            return event == "workflow_started"
+        is_snakemakes = record.levelno == logging.INFO and record.pathname.startswith(f"{_SNAKEMAKE}/")
+        return is_snakemakes and event != "shellcmd" and not str(record.msg).startswith(_WORTH_SAYING)

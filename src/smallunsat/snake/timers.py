@@ -1,0 +1,29 @@
+"""Keeps Snakemake's scheduler to one timer."""
+
+import threading
+from typing import Any
+
+# Both are private to Snakemake. The method's name is spelled as it is there.
+_SCHEDULE, _SEMAPHORE = "_schedule_reevalutation", "_open_jobs"
+
+
+def coalesce_timers(scheduler: Any) -> None:
+    """Snakemake starts another endless chain of timer threads with each job. One is enough.
+
+    A scheduler that is built otherwise is left alone. A run then works as well, and may wake more often.
+    """
+    if _SCHEDULE in vars(scheduler) or not (hasattr(scheduler, _SCHEDULE) and hasattr(scheduler, _SEMAPHORE)):
+        return
+    waiting = threading.Lock()
+
+    def wake() -> None:
+        waiting.release()
+        getattr(scheduler, _SEMAPHORE).release()
+
+    def schedule(delay: float) -> None:
+        if waiting.acquire(blocking=False):
+            timer = threading.Timer(delay, wake)
+            timer.daemon = True
+            timer.start()
+
+    setattr(scheduler, _SCHEDULE, schedule)

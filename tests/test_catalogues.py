@@ -1,0 +1,86 @@
+"""`find_all` lists each class of smallest formulas once, however the work is cut, repeated and joined."""
+
+from dataclasses import replace
+
+import pytest
+from helpers import attempt, case_of, run_here, store_with
+from paper_formulas import FORMULAS
+
+import smallunsat
+from smallunsat.campaign import transfer
+from smallunsat.campaign.jobs import Job, JobBoard, Task
+from smallunsat.campaign.ledger.catalogues import catalogue_of
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.worker import Worker
+from smallunsat.engines.cubes import WHOLE
+from smallunsat.engines.lift import LiftEngine
+from smallunsat.errors import ContradictionError
+from smallunsat.formula.case import CATALOGUE
+from smallunsat.formula.family import Family
+
+FAMILY = Family.parse("3,2,3")
+SEARCH = {"family": "3,2,3", "max_clauses": 11, "find_all": True}
+LISTING = case_of("3,2,3", 11, None, kind=CATALOGUE)
+
+
+@pytest.fixture(scope="module")
+def classes():
+    return smallunsat.solve("3,2,3", m=11, find_all=True).witnesses
+
+
+def catalogue(config):
+    return catalogue_of(Plan(config, Store.load(config.store)).ledger, FAMILY)
+
+
+def test_a_campaign_lists_the_smallest_formulas_and_only_then_needs_format_2(folder, classes):
+    run_here(folder.configure(SEARCH | {"find_all": False}))
+    assert folder.snapshot()["FORMAT"] == b"1\n"
+    config = folder.configure(SEARCH)
+    assert not catalogue(config).is_complete
+    run_here(config)
+    assert (catalogue(config).classes, catalogue(config).is_complete) == (classes, True)
+    assert folder.snapshot()["FORMAT"] == b"2\n" and not folder.store[LISTING].is_none
+
+
+def test_both_engines_give_the_same_list(folder):
+    search, lists = {"family": "3,5", "stairway": 2, "max_clauses": 6, "find_all": True}, []
+    for engine in ("lift", "sms"):
+        config = replace(folder.configure(search | {"engine": engine}), results=folder.path / engine)
+        lists.append(catalogue_of(run_here(config).ledger, config.families[0]))
+    assert lists[0] == lists[1] and lists[0].is_complete and lists[0].classes
+
+
+def test_slices_cubes_repeats_and_merges_lose_and_double_nothing(folder, classes, monkeypatch):
+    monkeypatch.setattr(LiftEngine, "report_seconds", 0)
+    config = folder.configure(SEARCH | {"find_all": False})
+    run_here(config)
+    other = folder.path / "other"
+
+    def work(results, name, cube, allowance):
+        job = Job(name, (Task(LISTING, "lift", (cube,), allowance),), 60, 60, 60, 4096)
+        JobBoard(results).post(job)
+        Worker(JobBoard(results), job).run()
+
+    for number in range(4):
+        work(
+            config.results,
+            f"slice{number}",
+            (folder.store[LISTING].open_cubes(LiftEngine.tree) or [WHOLE])[0],
+            1e-4,
+        )
+    cubes = [piece for cube in folder.store[LISTING].open_cubes(LiftEngine.tree) for piece in cube.cut(12)]
+    assert len(cubes) > 2
+    for number, cube in enumerate(cubes):
+        assert not catalogue(config).is_complete
+        for results in (other, config.results)[: 1 + number % 2]:
+            work(results, f"{results.name}{number}", cube, 60)
+        transfer.merge(config.store, [Store.load(other / "store")])
+    assert (catalogue(config).classes, catalogue(config).is_complete) == (classes, True)
+
+
+def test_a_whole_list_that_lacks_a_known_formula_is_a_contradiction(folder):
+    found = attempt(case_of("3,2,3", 11, None), [], witness=FORMULAS["M_3_2_3"])
+    config = folder.configure(SEARCH)
+    with pytest.raises(ContradictionError, match="catalogue"):
+        Plan(config, store_with(config.store, found, attempt(LISTING)))
