@@ -4,10 +4,15 @@ from smallunsat.errors import ContradictionError, InputError, SmallunsatError
 from smallunsat.formula.cnf import Formula, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-from smallunsat.theory.saturation import Derivation, TooLarge
-from smallunsat.theory.splitting import MOST_JOINS, MOST_WIDTH, construction, has_derivation, merge_variables
+from smallunsat.theory.derivation import Derivation
+from smallunsat.theory.effort import DEFAULT_WORK, Effort, TooLarge
+from smallunsat.theory.merging import merge_variables
+from smallunsat.theory.splitting import MOST_WIDTH, construction, has_derivation
 
 MOST_CLAUSES = 10_000
+_MORE_TIME = "takes too long; a longer timeout lets it go on"
+
+Built = tuple[Formula, Derivation]
 
 
 def checked_axiom(formula: Formula, family: Family, name: str) -> Formula:
@@ -26,23 +31,38 @@ def check_width(family: Family) -> None:
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 
-def construct_formula(
-    family: Family, axioms: list[Formula], merge: bool = False
-) -> tuple[Formula, Derivation] | None:
-    check_width(family)
-    fact = ""
+def is_derivable(family: Family, axioms: list[Formula], effort: Effort) -> bool:
     try:
-        if not family.stairway:
-            if not has_derivation(family, axioms, MOST_JOINS):
-                return None
-            fact = f"{family} has derivable formulas, but "
-        built = construction(family, axioms, MOST_CLAUSES)
+        return has_derivation(family, axioms, effort=effort)
     except TooLarge as error:
-        cause = str(error) or "finding the smallest takes too long"
-        raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
-    if not built:
+        raise SmallunsatError(
+            str(error) or f"deciding whether {family} has a derivation {_MORE_TIME}"
+        ) from None
+
+
+def construct_formula(
+    family: Family, axioms: list[Formula], merge: bool = False, effort: Effort | None = None
+) -> Built | None:
+    effort = effort or Effort(DEFAULT_WORK)
+    built = split(family, axioms, effort)
+    return built and finished(built, family, merge, effort)
+
+
+def split(family: Family, axioms: list[Formula], effort: Effort) -> Built | None:
+    """The smallest formula that disjunctive splitting gives, not yet verified."""
+    check_width(family)
+    if not family.stairway and not is_derivable(family, axioms, effort):
         return None
-    formula = merge_variables(built[0], family) if merge else built[0]
+    try:
+        return construction(family, axioms, MOST_CLAUSES, effort)
+    except TooLarge as error:
+        fact = "" if family.stairway else f"{family} has derivable formulas, but "
+        cause = str(error) or f"finding the smallest {_MORE_TIME}"
+        raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
+
+
+def finished(built: Built, family: Family, merge: bool, effort: Effort) -> Built:
+    formula = merge_variables(built[0], family, effort) if merge else built[0]
     if problems := verify(formula, family).problems:
         raise ContradictionError(f"the formula built for {family} is wrong: {'; '.join(problems)}")
     return formula, built[1]

@@ -1,70 +1,19 @@
-"""Which stairways disjunctive splitting reaches, and at what size (docs/methods.md).
+"""Which stairways disjunctive splitting reaches, and at what size (docs/methods.md)."""
 
-A stairway is held as its heights: height j counts the clauses that lack more than j literals. The
-heights of two formulas side by side add up, which lets numpy try all partners at once.
-"""
-
-import heapq
+import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import count, product
+from itertools import product
 
-import numpy as np
-from numpy.typing import NDArray
-
-from smallunsat.formula.cnf import Formula, stairway_of
+from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
+from smallunsat.theory import _closure
+from smallunsat.theory.derivation import Derivation, Half, Stairway, joined
+from smallunsat.theory.effort import Effort, TooLarge
 
-Heights = tuple[int, ...]
-Table = NDArray[np.int64]
+__all__ = ["Derivation", "Half", "Saturation", "TooLarge", "fillings", "heights", "joined", "widest_types"]
 
-
-@dataclass(frozen=True, eq=False)
-class Derivation:
-    """An axiom, or two halves joined by a new variable."""
-
-    stairway: tuple[int, ...]
-    size: int
-    axiom: Formula | None = None
-    halves: tuple["Half", ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Half:
-    """A derivation, and what its short clauses lack that are given the new literal."""
-
-    source: Derivation
-    filled: tuple[int, ...]
-
-    @property
-    def stairway(self) -> tuple[int, ...]:
-        steps = list(self.source.stairway)
-        for step in self.filled:
-            steps.remove(step)
-        return tuple(sorted(steps + [step - 1 for step in self.filled if step > 1], reverse=True))
-
-
-class TooLarge(Exception):
-    """The saturation was given up; nothing follows from that."""
-
-
-class _Shelf:
-    """The halves that give the new literal to at most some number of clauses."""
-
-    def __init__(self, k: int) -> None:
-        self.halves: list[Half] = []
-        self.vectors: Table = np.empty((0, k), dtype=np.int64)
-
-    def add(self, half: Half, vector: Table, evict: bool) -> bool:
-        if (self.vectors <= vector).all(axis=1).any():
-            return False
-        if evict:
-            kept = ~np.all(self.vectors >= vector, axis=1)
-            self.halves = [other for other, keep in zip(self.halves, kept, strict=True) if keep]
-            self.vectors = self.vectors[kept]
-        self.halves.append(half)
-        self.vectors = np.vstack([self.vectors, vector])
-        return True
+WORK_PER_PULSE = 10_000_000
+NARROW_WIDTH = 8
 
 
 class Saturation:
@@ -76,75 +25,61 @@ class Saturation:
     """
 
     def __init__(
-        self, family: Family, axioms: Iterable[Formula] = (), *, by_size: bool, any_target: bool = False
+        self,
+        family: Family,
+        axioms: Iterable[Formula | Derivation] = (),
+        *,
+        by_size: bool,
+        any_target: bool = False,
     ) -> None:
         self.k, self.by_size, self.any_target = family.k, by_size, any_target
-        self._types = widest_types(family)
-        self._shelves = {degree: _Shelf(self.k) for pair in self._types for degree in pair}
-        self._front: Table = np.empty((0, self.k), dtype=np.int64)
-        self._queue: list[tuple[int, Heights, int, Derivation | tuple[Half, Half]]] = []
-        self._best: dict[Heights, int] = {}
-        self._tickets = count()
-        self._joins = 0
-        for axiom in [((),), *axioms]:
-            derivation = Derivation(stairway_of(axiom, self.k), len(axiom), axiom)
-            self._offer(tuple(self._vector(derivation.stairway).tolist()), derivation.size, derivation)
+        self._axioms = [
+            axiom if isinstance(axiom, Derivation) else Derivation.of_axiom(axiom, self.k)
+            for axiom in [((),), *axioms]
+        ]
+        self._opposites = {a: b for pair in widest_types(family) for a, b in (pair, pair[::-1])}
+        self.found: list[Derivation] = []
+        self.work = 0
 
-    def run(self, most_joins: float = float("inf")) -> Iterator[Derivation]:
-        while self._queue:
-            _, key, _, entry = heapq.heappop(self._queue)
-            vector = np.array(key)
-            if (self._front <= vector).all(axis=1).any():
-                continue
-            self._front = np.vstack([self._front[~(self._front >= vector).all(axis=1)], vector])
-            derivation = entry if isinstance(entry, Derivation) else joined(*entry)
-            yield derivation
-            if not derivation.stairway:
-                return
-            if self._joins > most_joins:
-                raise TooLarge
-            self._extend(derivation)
+    def run(self, most_joins: float = math.inf, effort: Effort | None = None) -> Iterator[Derivation]:
+        """Raises TooLarge past either limit. `found` keeps what was yielded."""
+        self.found, self.work = [], 0
+        try:
+            core = (_closure.Narrow if self.k <= NARROW_WIDTH else _closure.Wide)(
+                self.k,
+                list(self._opposites.items()),
+                self.by_size,
+                self.any_target,
+                [(heights(axiom.stairway, self.k), axiom.size) for axiom in self._axioms],
+            )
+            while not core.is_finished:
+                if core.joins > most_joins:
+                    raise TooLarge
+                if effort and self.found:
+                    reached = f", up to {self.found[-1].size:,} clauses" if self.by_size else ""
+                    effort.check(core.work, f"{len(self.found):,} stairways{reached}")
+                steps, self.work = core.advance(core.work + WORK_PER_PULSE), core.work
+                for axiom, halves in steps:
+                    self.found.append(self._joined(halves) if halves else self._axioms[axiom])
+                    yield self.found[-1]
+        except OverflowError as error:
+            raise TooLarge(str(error)) from None
 
-    def _vector(self, stairway: tuple[int, ...]) -> Table:
-        heights = np.array(
-            [sum(step > level for step in stairway) for level in range(self.k)], dtype=np.int64
+    def _joined(self, halves: list[tuple[int, list[int]]]) -> Derivation:
+        left, right = (
+            Half(self.found[source], tuple(j for j in range(self.k, 0, -1) for _ in range(counts[j - 1])))
+            for source, counts in halves
         )
-        return heights if self.any_target else heights[::-1].cumsum()[::-1]
+        return joined(left, right)
 
-    def _offer(self, key: Heights, size: int, entry: Derivation | tuple[Half, Half]) -> None:
-        # Without sizes, stairways with few holes go first: they make the most others needless.
-        priority = size if self.by_size else sum(key)
-        if priority < self._best.get(key, priority + 1):
-            self._best[key] = priority
-            heapq.heappush(self._queue, (priority, key, next(self._tickets), entry))
 
-    def _extend(self, derivation: Derivation) -> None:
-        for degree, shelf in self._shelves.items():
-            for filled in self._fillings(derivation.stairway, degree):
-                half = Half(derivation, filled)
-                vector = self._vector(half.stairway)
-                if shelf.add(half, vector, evict=not self.by_size):
-                    for opposite in {b if a == degree else a for a, b in self._types if degree in (a, b)}:
-                        self._join_all(half, vector, self._shelves[opposite])
+def heights(stairway: Stairway, k: int) -> list[int]:
+    """How many clauses lack more than 0, 1, ... literals.
 
-    def _join_all(self, half: Half, vector: Table, partners: _Shelf) -> None:
-        self._joins += 1
-        sums = partners.vectors + vector
-        indexes = np.arange(len(sums))
-        # The newest stairways are the likeliest to rule a sum out, so they are tried first.
-        for stop in range(len(self._front), 0, -64):
-            block = self._front[max(0, stop - 64) : stop]
-            indexes = indexes[~np.any(np.all(block[None] <= sums[indexes, None], axis=2), axis=1)]
-            if not len(indexes):
-                return
-        for index, key in zip(indexes.tolist(), sums[indexes].tolist(), strict=True):
-            partner = partners.halves[index]
-            self._offer(tuple(key), half.source.size + partner.source.size, (partner, half))
-
-    def _fillings(self, stairway: tuple[int, ...], degree: int) -> Iterator[tuple[int, ...]]:
-        if self.any_target:
-            return fillings(stairway, min(degree, len(stairway)))
-        return iter([stairway[:degree]])
+    >>> heights((3, 1, 1), k=4)
+    [3, 1, 1, 0]
+    """
+    return [sum(step > level for step in stairway) for level in range(k)]
 
 
 def widest_types(family: Family) -> list[tuple[int, int]]:
@@ -166,8 +101,3 @@ def fillings(stairway: tuple[int, ...], clauses: int) -> Iterator[tuple[int, ...
     for counts in product(*(range(min(clauses, stairway.count(step)) + 1) for step in steps)):
         if sum(counts) == clauses:
             yield tuple(step for step, times in zip(steps, counts, strict=True) for _ in range(times))
-
-
-def joined(left: Half, right: Half) -> Derivation:
-    stairway = tuple(sorted(left.stairway + right.stairway, reverse=True))
-    return Derivation(stairway, left.source.size + right.source.size, halves=(left, right))

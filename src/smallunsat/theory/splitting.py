@@ -1,52 +1,85 @@
 """Disjunctive splitting: the smallest derivation of a family, and the formula it describes."""
 
+import math
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
-from itertools import count, product
+from itertools import product
 
-from smallunsat.formula.cnf import (
-    Clause,
-    Formula,
-    as_formula,
-    degrees,
-    renamed,
-    renumbered,
-    stairway_of,
-    variables,
-)
+from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-from smallunsat.theory.saturation import Derivation, Half, Saturation, TooLarge, fillings, joined
+from smallunsat.theory.derivation import Derivation, Half, Stairway, build, describe, joined, steps_of
+from smallunsat.theory.effort import Effort
+from smallunsat.theory.merging import merge_variables
+from smallunsat.theory.saturation import Saturation, TooLarge, fillings
 
-# Past these the saturation takes minutes, and TooLarge is raised.
+__all__ = [
+    "MOST_JOINS",
+    "MOST_WIDTH",
+    "build",
+    "construction",
+    "describe",
+    "has_derivation",
+    "is_within_bounds",
+    "lacks_no_more",
+    "merge_variables",
+    "realised",
+    "smallest_derivation",
+    "steps_of",
+]
+
+# A limit for callers of `has_derivation` that count joins.
 MOST_JOINS = 30_000
 MOST_WIDTH = 9
+# What a plan spends on a family before it does without: about a second.
+PLAN_WORK = 300_000_000
+JOIN_WORK = 200
 
 
-def has_derivation(family: Family, axioms: Iterable[Formula] = (), most_joins: float = float("inf")) -> bool:
+def has_derivation(
+    family: Family,
+    axioms: Iterable[Formula] = (),
+    most_joins: float = math.inf,
+    effort: Effort | None = None,
+) -> bool:
     """Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
 
     >>> has_derivation(Family.parse("5,7")), has_derivation(Family.parse("5,8"))
     (False, True)
     """
-    return any(not found.stairway for found in Saturation(family, axioms, by_size=False).run(most_joins))
+    saturation = Saturation(family, axioms, by_size=False)
+    return any(not found.stairway for found in saturation.run(most_joins, effort))
 
 
-def smallest_derivation(family: Family, axioms: Iterable[Formula] = ()) -> Derivation | None:
+def smallest_derivation(
+    family: Family, axioms: Iterable[Formula] = (), effort: Effort | None = None
+) -> Derivation | None:
     """The smallest derivation that lacks no more than the family's stairway, clause by clause.
 
-    Without axioms, no formula of the family in MU(1) is smaller.
+    Without axioms, no formula of the family in MU(1) is smaller. Raises TooLarge past the effort.
 
     >>> smallest_derivation(Family.parse("3,1,3")).size
     22
     """
-    plain = family.with_stairway(())
-    for derivation in _saturated(plain, _useful(plain, axioms), bool(family.stairway)):
-        if len(derivation.stairway) <= len(family.stairway) and all(
-            have <= want for have, want in zip(derivation.stairway, family.stairway, strict=False)
-        ):
-            return derivation
-    return None
+    if family.k > MOST_WIDTH:
+        raise TooLarge
+    plain, any_target = family.with_stairway(()), bool(family.stairway)
+    useful = _useful(plain, axioms)
+    derivations: Iterable[Derivation]
+    if effort:
+        saturation = Saturation(plain, useful, by_size=True, any_target=any_target)
+        derivations, is_whole = saturation.run(effort=effort), True
+    else:
+        derivations, is_whole = _saturated(plain, useful, any_target)
+    found = next((each for each in derivations if lacks_no_more(each.stairway, family.stairway)), None)
+    if not (found or is_whole):
+        raise TooLarge
+    return found
+
+
+def lacks_no_more(have: Stairway, want: Stairway) -> bool:
+    return len(have) <= len(want) and all(a <= b for a, b in zip(have, want, strict=False))
 
 
 def _useful(family: Family, axioms: Iterable[Formula]) -> tuple[Formula, ...]:
@@ -59,10 +92,14 @@ def _useful(family: Family, axioms: Iterable[Formula]) -> tuple[Formula, ...]:
 
 
 @lru_cache(maxsize=1024)
-def _saturated(family: Family, axioms: tuple[Formula, ...], any_target: bool) -> list[Derivation]:
-    if family.k > MOST_WIDTH:
-        raise TooLarge
-    return list(Saturation(family, axioms, by_size=True, any_target=any_target).run(MOST_JOINS))
+def _saturated(
+    family: Family, axioms: tuple[Formula, ...], any_target: bool
+) -> tuple[list[Derivation], bool]:
+    """What a plan can afford of the saturation, which many stairways share, and whether that is all."""
+    saturation = Saturation(family, axioms, by_size=True, any_target=any_target)
+    with suppress(TooLarge):
+        return list(saturation.run(effort=Effort(PLAN_WORK))), True
+    return saturation.found, False
 
 
 def is_within_bounds(formula: Formula, family: Family) -> bool:
@@ -73,23 +110,29 @@ def is_within_bounds(formula: Formula, family: Family) -> bool:
 
 
 def construction(
-    family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5
+    family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5, effort: Effort | None = None
 ) -> tuple[Formula, Derivation] | None:
     """A minimally unsatisfiable formula with exactly the family's stairway, and its derivation."""
     axioms = tuple(axioms)
-    derivation = smallest_derivation(family, axioms)
+    derivation = smallest_derivation(family, axioms, effort)
     if derivation is None:
         return None
     if derivation.size > most_clauses:
         raise TooLarge(f"the smallest derivable formula has {derivation.size:,} clauses")
-    if derivation.stairway == family.stairway:
-        return build(derivation), derivation
-    if derivation.size >= len(family.stairway):
-        formula = _shortened(build(derivation), family)
-        if verify(formula, family).holds:
-            return formula, derivation
-    exact = _exact_derivation(family, _useful(family, axioms))
+    if formula := realised(derivation, family):
+        return formula, derivation
+    exact = _exact_derivation(family, _useful(family, axioms), effort or Effort(PLAN_WORK))
     return (build(exact), exact) if exact else None
+
+
+def realised(derivation: Derivation, family: Family) -> Formula | None:
+    """The derivation's formula with exactly the family's stairway, if it stays minimal on the way there."""
+    if derivation.stairway == family.stairway:
+        return build(derivation)
+    if derivation.size < len(family.stairway):
+        return None
+    formula = _shortened(build(derivation), family)
+    return formula if verify(formula, family).holds else None
 
 
 def _shortened(formula: Formula, family: Family) -> Formula:
@@ -101,17 +144,19 @@ def _shortened(formula: Formula, family: Family) -> Formula:
 
 
 def _exact_derivation(
-    family: Family, axioms: tuple[Formula, ...], most_clauses: int = 10
+    family: Family, axioms: tuple[Formula, ...], effort: Effort, most_clauses: int = 10
 ) -> Derivation | None:
     """Tries every derivation, for stairways so long that the smallest formula has too few clauses."""
     by_size: dict[int, dict[tuple[int, ...], Derivation]] = {size: {} for size in range(1, most_clauses + 1)}
     halves: dict[int, dict[tuple[int, tuple[int, ...]], Half]] = {}
+    work = 0
     for size, found in by_size.items():
         for axiom in (((),), *axioms):
             if len(axiom) == size:
                 found[stairway_of(axiom, family.k)] = Derivation(stairway_of(axiom, family.k), size, axiom)
         for smaller in range(1, size // 2 + 1):
             for left, right in product(halves[smaller].values(), halves[size - smaller].values()):
+                effort.check(work := work + JOIN_WORK, f"all derivations of {size} clauses")
                 if family.allows(len(left.filled), len(right.filled)):
                     derivation = joined(left, right)
                     found.setdefault(derivation.stairway, derivation)
@@ -125,80 +170,3 @@ def _exact_derivation(
         )
         halves[size] = {(len(half.filled), half.stairway): half for half in options}
     return None
-
-
-def build(derivation: Derivation) -> Formula:
-    """
-    >>> build(smallest_derivation(Family.parse("2,4")))
-    ((1, 2), (1, -2), (-1, 3), (-1, -3))
-    """
-    fresh = count(1)
-
-    # Each clause is paired with the number of literals that it lacks.
-    def clauses_of(node: Derivation) -> list[tuple[Clause, int]]:
-        if node.axiom is not None:
-            copy = renamed(node.axiom, {variable: next(fresh) for variable in variables(node.axiom)})
-            lacking = [*node.stairway, *[0] * (node.size - len(node.stairway))]
-            return list(zip(sorted(copy, key=len), lacking, strict=True))
-        variable, clauses = next(fresh), []
-        for half, literal in zip(node.halves, (variable, -variable), strict=True):
-            unfilled = list(half.filled)
-            for clause, lacks in clauses_of(half.source):
-                if lacks in unfilled:
-                    unfilled.remove(lacks)
-                    clause, lacks = (*clause, literal), lacks - 1
-                clauses.append((clause, lacks))
-        return clauses
-
-    return as_formula(clause for clause, _ in clauses_of(derivation))
-
-
-def steps_of(derivation: Derivation) -> list[Derivation]:
-    """Each distinct part of a derivation once, after the parts it is made of."""
-    ordered: dict[Derivation, None] = {}
-
-    def visit(node: Derivation) -> None:
-        if node not in ordered:
-            for half in node.halves:
-                visit(half.source)
-            ordered[node] = None
-
-    visit(derivation)
-    return list(ordered)
-
-
-def describe(derivation: Derivation) -> list[str]:
-    """`F0 +(1,2) F1` gives a new variable to 1 clause of F0, and its negation to 2 clauses of F1.
-
-    >>> describe(smallest_derivation(Family.parse("2,4")))[-1]
-    'F2 = F1 +(2,2) F1: stairway (), 4 clauses'
-    """
-    number = {node: index for index, node in enumerate(steps_of(derivation))}
-    lines = []
-    for node, index in number.items():
-        if node.halves:
-            left, right = node.halves
-            origin = (
-                f"F{number[left.source]} +({len(left.filled)},{len(right.filled)}) F{number[right.source]}"
-            )
-        else:
-            origin = "the empty clause" if node.size == 1 else "axiom"
-        clauses = f"{node.size} clause{'s' * (node.size > 1)}"
-        lines.append(f"F{index} = {origin}: stairway ({','.join(map(str, node.stairway))}), {clauses}")
-    return lines
-
-
-def merge_variables(formula: Formula, family: Family) -> Formula:
-    """Identifies variables of low degree, keeping the formula minimally unsatisfiable and in the family."""
-    degree = degrees(formula)
-    rarest_first = sorted(variables(formula), key=lambda x: degree[x] + degree[-x])
-    while rarest_first:
-        gone = rarest_first.pop(0)
-        for kept, sign in product(reversed(rarest_first), (1, -1)):
-            if not family.allows(degree[gone] + degree[sign * kept], degree[-gone] + degree[-sign * kept]):
-                continue
-            merged = renamed(formula, {gone: sign * kept})
-            if verify(merged, family).holds:
-                formula, degree = merged, degrees(merged)
-                break
-    return renumbered(formula)

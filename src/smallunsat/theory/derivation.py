@@ -1,0 +1,151 @@
+"""Derivations: how a formula is put together from smaller ones (docs/constructions.md)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import count
+
+from smallunsat.formula.cnf import Clause, Formula, as_formula, renamed, stairway_of, variables
+
+Stairway = tuple[int, ...]
+# Each clause is paired with the number of literals that it lacks.
+Block = list[tuple[Clause, int]]
+
+
+@dataclass(frozen=True, eq=False)
+class Derivation:
+    """An axiom, two halves joined by a new variable, or the parts of a skeleton."""
+
+    stairway: Stairway
+    size: int
+    axiom: Formula | None = None
+    halves: tuple["Half", ...] = ()
+    skeleton: tuple["Part", ...] = ()
+
+    @classmethod
+    def of_axiom(cls, axiom: Formula, k: int) -> "Derivation":
+        return cls(stairway_of(axiom, k), len(axiom), axiom)
+
+    @property
+    def parts(self) -> tuple["Part", ...]:
+        """Two halves are the skeleton x, ¬x."""
+        signed = zip(self.halves, (1, -1), strict=False)
+        return self.skeleton or tuple(Part(half.source, ((sign, half.filled),)) for half, sign in signed)
+
+
+@dataclass(frozen=True, eq=False)
+class Half:
+    """A derivation, and what its short clauses lack that are given the new literal."""
+
+    source: Derivation
+    filled: Stairway
+
+    @property
+    def stairway(self) -> Stairway:
+        return _after(self.source.stairway, self.filled)
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A clause of a skeleton: its block, and for each literal in turn what the clauses lack that get it."""
+
+    source: Derivation
+    fills: tuple[tuple[int, Stairway], ...]
+
+    @property
+    def stairway(self) -> Stairway:
+        return _after(self.source.stairway, (step for _, filled in self.fills for step in filled))
+
+    def applied(self, block: Block, names: dict[int, int]) -> Block:
+        """The block's clauses with the part's literals added, whose variables get the new names."""
+        block = list(block)
+        for literal, filled in self.fills:
+            unfilled, named = list(filled), names[literal] if literal > 0 else -names[-literal]
+            for index, (clause, lacks) in enumerate(block):
+                if lacks in unfilled:
+                    unfilled.remove(lacks)
+                    block[index] = (*clause, named), lacks - 1
+        return block
+
+
+def _after(stairway: Stairway, filled: Iterable[int]) -> Stairway:
+    steps = list(stairway)
+    for step in filled:
+        steps[steps.index(step)] -= 1
+    return tuple(sorted(filter(None, steps), reverse=True))
+
+
+def joined(left: Half, right: Half) -> Derivation:
+    stairway = tuple(sorted(left.stairway + right.stairway, reverse=True))
+    return Derivation(stairway, left.source.size + right.source.size, halves=(left, right))
+
+
+def assembled(parts: tuple[Part, ...]) -> Derivation:
+    stairway = tuple(sorted((step for part in parts for step in part.stairway), reverse=True))
+    return Derivation(stairway, sum(part.source.size for part in parts), skeleton=parts)
+
+
+def build(derivation: Derivation) -> Formula:
+    """
+    >>> unit = Half(Derivation.of_axiom(((),), k=1), filled=(1,))
+    >>> build(joined(unit, unit))
+    ((1,), (-1,))
+    """
+    fresh = count(1)
+
+    def clauses_of(node: Derivation) -> Block:
+        if node.axiom is not None:
+            copy = renamed(node.axiom, {variable: next(fresh) for variable in variables(node.axiom)})
+            lacking = [*node.stairway, *[0] * (node.size - len(node.stairway))]
+            return list(zip(sorted(copy, key=len), lacking, strict=True))
+        parts = node.parts
+        names = {x: next(fresh) for x in sorted({abs(x) for part in parts for x, _ in part.fills})}
+        return [pair for part in parts for pair in part.applied(clauses_of(part.source), names)]
+
+    return as_formula(clause for clause, _ in clauses_of(derivation))
+
+
+def steps_of(derivation: Derivation) -> list[Derivation]:
+    """Each distinct part of a derivation once, after the parts it is made of."""
+    ordered: dict[Derivation, None] = {}
+
+    def visit(node: Derivation) -> None:
+        if node not in ordered:
+            for part in node.parts:
+                visit(part.source)
+            ordered[node] = None
+
+    visit(derivation)
+    return list(ordered)
+
+
+def describe(derivation: Derivation) -> list[str]:
+    """`F0 +(1,2) F1` gives a new variable to 1 clause of F0, and its negation to 2 clauses of F1.
+
+    In a skeleton, `F1[x1*2 -x2]` gives x1 to 2 clauses of a copy of F1, and ¬x2 to one.
+
+    >>> unit = Half(Derivation.of_axiom(((),), k=2), filled=(2,))
+    >>> describe(joined(unit, unit))[-1]
+    'F1 = F0 +(1,1) F0: stairway (1,1), 2 clauses'
+    """
+    names = {node: f"F{index}" for index, node in enumerate(steps_of(derivation))}
+    lines = []
+    for node, name in names.items():
+        stairway, clauses = ",".join(map(str, node.stairway)), f"{node.size} clause{'s' * (node.size > 1)}"
+        lines.append(f"{name} = {_origin(node, names)}: stairway ({stairway}), {clauses}")
+    return lines
+
+
+def _origin(node: Derivation, names: dict[Derivation, str]) -> str:
+    if node.halves:
+        left, right = node.halves
+        return f"{names[left.source]} +({len(left.filled)},{len(right.filled)}) {names[right.source]}"
+    if node.skeleton:
+        return "skeleton " + " ".join(f"{names[part.source]}[{_weights(part)}]" for part in node.skeleton)
+    return "the empty clause" if node.size == 1 else "axiom"
+
+
+def _weights(part: Part) -> str:
+    return " ".join(
+        f"{'-' * (literal < 0)}x{abs(literal)}" + f"*{len(filled)}" * (len(filled) > 1)
+        for literal, filled in sorted(part.fills, key=lambda fill: abs(fill[0]))
+    )
