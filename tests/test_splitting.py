@@ -11,7 +11,9 @@ from smallunsat.engines.solve import solve_case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.theory.splitting import has_derivation
+from smallunsat.theory.effort import Effort, TooLarge
+from smallunsat.theory.saturation import Saturation
+from smallunsat.theory.splitting import has_derivation, merge_variables, smallest_derivation
 
 PAPER_MU1 = {
     "3,3": None, "3,4": 16, "3,5": 12, "3,6": 10, "3,7": 9, "3,8": 8, "3,9": 8, "3,1,1": None, "3,1,2": None,
@@ -77,3 +79,38 @@ def test_a_false_axiom_is_refused(axiom):
 )
 def test_exit_codes(arguments, code):
     assert main(["construct", *arguments]) == code
+
+
+def test_a_limit_on_work_stops_the_saturation_at_the_same_place_each_time():
+    reached = []
+    for work in (1, 3e7, 3e7):
+        saturation = Saturation(Family.parse("7,18"), by_size=True)
+        with pytest.raises(TooLarge):
+            list(saturation.run(effort=Effort(work)))
+        reached.append(len(saturation.found))
+    assert reached[0] < reached[1] == reached[2]
+
+
+def test_a_saturation_that_is_given_up_keeps_its_finds_and_refutes_nothing():
+    assert smallest_derivation(Family.parse("7,18", "5,5,5,5")).size == 4
+    assert least_mu1_size(Family.parse("7,18", "1")) < math.inf
+
+
+def test_clauses_wider_than_a_machine_word_of_counts():
+    assert not has_derivation(Family(10, (4,)))
+    assert smallest_derivation(Family.parse("9,4", "7,7,7,7"), effort=Effort()).size == 4
+
+
+@pytest.mark.parametrize("arguments", [["7,18"], ["7,18", "--stairway", "2"], ["9,50", "--decide"]])
+def test_a_timeout_gives_no_verdict(arguments, capsys):
+    assert main(["construct", *arguments, "--timeout", "0.1s"]) == 1
+    output = capsys.readouterr()
+    assert not output.out and "takes too long" in output.err
+
+
+def test_merging_that_ends_early_gives_a_valid_formula_and_says_so(caplog):
+    formula, family, shown = smallunsat.construct("4,5"), Family.parse("4,5"), []
+    merged = merge_variables(formula, family, Effort(8e6, show=shown.append))
+    assert len(variables(merge_variables(formula, family))) < len(variables(merged)) < 256
+    assert smallunsat.verify(merged, "4,5").holds and "ended early" in caplog.text
+    assert "of 256 variables left" in shown[-1]

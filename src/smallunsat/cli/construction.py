@@ -3,28 +3,56 @@
 from argparse import Namespace
 
 from smallunsat.errors import InputError, SmallunsatError
+from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.theory.construct import check_width, checked_axiom, construct_formula
-from smallunsat.theory.splitting import describe, has_derivation
+from smallunsat.meter import Meter
+from smallunsat.skeletons.construct import construct_best
+from smallunsat.theory.construct import check_width, checked_axiom, is_derivable
+from smallunsat.theory.derivation import Derivation, describe, steps_of
+from smallunsat.theory.effort import Effort
 
 
 def construct(arguments: Namespace) -> int:
     family = Family.parse(arguments.family, arguments.stairway)
+    search, seed, timeout = (getattr(arguments, name, None) for name in ("search", "seed", "timeout"))
     check_width(family)
+    if seed is not None and search is None:
+        raise InputError("--seed goes with --search; splitting alone makes no random choice")
+    if arguments.decide and (family.stairway or search):
+        raise InputError(f"--decide does not go with {'--search' if search else '--stairway'}")
     axioms = [checked_axiom(read_dimacs(path), family, path) for path in arguments.axiom]
-    source = "these axioms" if axioms else "the empty clause, that is, in MU(1)"
     if arguments.decide:
-        if family.stairway:
-            raise InputError("--decide does not go with --stairway")
-        exists = has_derivation(family, axioms)
-        print(f"{'Some' if exists else 'No'} {family} formula can be derived from {source}.")
-        return 0 if exists else 1
-    if not (built := construct_formula(family, axioms, arguments.merge)):
-        raise SmallunsatError(f"no {family} formula can be derived from {source}")
+        return _decide(family, axioms, timeout)
+    built = construct_best(
+        family, axioms, merge=arguments.merge, search=search, seed=seed or 0, timeout=timeout
+    )
+    if not built and search:
+        raise SmallunsatError(f"the search found no {family} formula; that does not show that none exists")
+    if not built:
+        raise SmallunsatError(f"no {family} formula can be derived from {_source(axioms)}")
     formula, derivation = built
-    comments = [f"minimally unsatisfiable, {family}, by disjunctive splitting:", *describe(derivation)]
+    print(format_dimacs(formula, _comments(family, derivation, arguments.merge)), end="")
+    return 0
+
+
+def _decide(family: Family, axioms: list[Formula], timeout: float | None) -> int:
+    with Meter(f"Deciding {family}") as meter:
+        exists = is_derivable(family, axioms, Effort.within(timeout, meter.show))
+    print(f"{'Some' if exists else 'No'} {family} formula can be derived from {_source(axioms)}.")
+    return 0 if exists else 1
+
+
+def _source(axioms: list[Formula]) -> str:
+    return "these axioms" if axioms else "the empty clause, that is, in MU(1)"
+
+
+def _comments(family: Family, derivation: Derivation, is_merged: bool) -> list[str]:
+    has_skeleton = any(step.skeleton for step in steps_of(derivation))
+    method = "weighted skeletons" if has_skeleton else "disjunctive splitting"
+    comments = [f"minimally unsatisfiable, {family}, by {method}:", *describe(derivation)]
     if derivation.stairway != family.stairway:
         comments.append("then literals are deleted until the stairway fits")
-    print(format_dimacs(formula, comments), end="")
-    return 0
+    if is_merged:
+        comments.append("then variables of low degree are identified")
+    return comments

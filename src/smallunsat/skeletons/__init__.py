@@ -1,0 +1,1 @@
+"""Small formulas from weighted skeletons (docs/constructions.md)."""

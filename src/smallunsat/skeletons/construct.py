@@ -1,0 +1,84 @@
+"""The smallest formula that splitting, and then a search for weighted skeletons, finds in a given time."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from smallunsat.errors import InputError, SmallunsatError
+from smallunsat.formula.cnf import Formula
+from smallunsat.formula.family import Family
+from smallunsat.meter import Meter
+from smallunsat.skeletons import _search
+from smallunsat.skeletons.explorer import Explorer
+from smallunsat.skeletons.library import Library
+from smallunsat.theory import counting
+from smallunsat.theory.construct import MOST_CLAUSES, Built, construct_formula, finished, split
+from smallunsat.theory.derivation import Derivation
+from smallunsat.theory.effort import Effort
+from smallunsat.theory.splitting import realised
+
+# However short the search, plain splitting gets this long, so that the search does no worse.
+SPLITTING_SECONDS = 5.0
+
+
+def construct_best(
+    family: Family,
+    axioms: list[Formula],
+    *,
+    merge: bool = False,
+    search: float | None = None,
+    seed: int = 0,
+    timeout: float | None = None,
+) -> Built | None:
+    """A verified formula and its derivation. `search` and `timeout` are in seconds."""
+    with Meter(f"Constructing {family}") as meter:
+        effort = Effort.within(timeout, meter.show)
+        if search is None:
+            return construct_formula(family, axioms, merge, effort)
+        built = _searched(family, axioms, search, seed, effort)
+        return built and finished(built, family, merge, effort)
+
+
+def _searched(
+    family: Family, axioms: list[Formula], seconds: float, seed: int, effort: Effort
+) -> Built | None:
+    if family.k > _search.MOST_WIDTH:
+        raise InputError(f"k is {family.k}, above the limit of {_search.MOST_WIDTH} for a search")
+
+    def for_at_most(span: float) -> Effort:
+        return replace(effort, deadline=min(effort.deadline, time.monotonic() + span))
+
+    searching, best = for_at_most(seconds), None
+    with suppress(SmallunsatError):
+        best = split(family, axioms, for_at_most(max(seconds, SPLITTING_SECONDS)))
+    size_to_beat = len(best[0]) if best else math.inf
+    goals = list(_goals(family, axioms, seed, searching))[::-1]
+    for goal in goals:
+        if goal.size < min(size_to_beat, MOST_CLAUSES + 1) and (formula := realised(goal, family)):
+            return formula, goal
+    if not best and goals and goals[0].size > MOST_CLAUSES:
+        raise SmallunsatError(
+            f"the smallest formula found has {goals[0].size:,} clauses; at most {MOST_CLAUSES:,} are built"
+        )
+    return best
+
+
+def _goals(family: Family, axioms: list[Formula], seed: int, effort: Effort) -> Iterator[Derivation]:
+    """The library's goal, each time that it is smaller."""
+    library = Library(family, axioms, lambda: effort.show("splitting"))
+    explorer = Explorer(library, lambda: time.monotonic() < effort.deadline)
+    best = math.inf
+    for number in count():
+        is_over = time.monotonic() >= effort.deadline or best <= counting.fewest_clauses(family)
+        if is_over:
+            explorer.flush()
+        if library.goal and library.goal.size < best:
+            best = library.goal.size
+            yield library.goal
+        if is_over:
+            return
+        effort.show(f"round {number:,}, " + (f"{best:,} clauses" if library.goal else "no formula yet"))
+        explorer.play(f"{seed} {number}")

@@ -1,0 +1,49 @@
+"""Rounds of annealing, whose finds become the blocks of later rounds."""
+
+from collections.abc import Callable
+from random import Random
+
+from smallunsat.skeletons import _search
+from smallunsat.skeletons.assembly import assembled_minimally, filled
+from smallunsat.skeletons.library import Library
+from smallunsat.skeletons.rounds import Round, drawn_round
+from smallunsat.theory.derivation import Derivation
+
+# What a step of annealing takes, in the unit of the saturation's work.
+STEP_WORK = 1000
+
+
+class Explorer:
+    """What it finds depends on the library and the rounds' seeds alone, and not on the clock."""
+
+    def __init__(self, library: Library, go_on: Callable[[], bool]) -> None:
+        self.library, self._go_on = library, go_on
+        self._finds: list[Derivation] = []
+        self._work = 0
+
+    def play(self, seed: str) -> None:
+        """One round. Finds wait for the library until the rounds have cost as much as adding them will."""
+        settings = drawn_round(self.library, Random(seed))
+        self._finds += self._annealed(settings)
+        self._work += settings.steps * STEP_WORK
+        if self._work >= self.library.work:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._finds:
+            self.library.add(self._finds)
+            self._finds, self._work = [], 0
+
+    def _annealed(self, settings: Round) -> list[Derivation]:
+        family, blocks = self.library.family, self.library.blocks
+        skeletons = _search.anneal(
+            (family.total, family.rare, family.frequent),
+            [(block.stairway, block.size) for block in blocks],
+            self.library.size_to_beat,
+            settings,
+            self._go_on,
+        )
+        return [
+            assembled_minimally(filled(blocks[index], weights, kept) for index, weights, kept in skeleton)
+            for skeleton in skeletons
+        ]

@@ -1,0 +1,50 @@
+"""The blocks that a search builds with: all that splitting makes of the axioms and of its own finds."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+from smallunsat.formula.cnf import Formula
+from smallunsat.formula.family import Family
+from smallunsat.theory.derivation import Derivation
+from smallunsat.theory.effort import Effort, TooLarge
+from smallunsat.theory.saturation import Saturation
+from smallunsat.theory.splitting import PLAN_WORK, is_within_bounds, lacks_no_more
+
+
+class Library:
+    """`blocks` ascend in size. They end at `goal`, the smallest that lacks no more than the family may."""
+
+    def __init__(
+        self, family: Family, axioms: Iterable[Formula], pulse: Callable[[], object] = lambda: None
+    ) -> None:
+        self.family, self._effort = family, Effort(PLAN_WORK, show=lambda _: pulse())
+        self.blocks: list[Derivation] = []
+        self.goal: Derivation | None = None
+        # What the last saturation took.
+        self.work = 0
+        self.add(Derivation.of_axiom(each, family.k) for each in axioms if is_within_bounds(each, family))
+
+    @property
+    def size_to_beat(self) -> float:
+        return self.goal.size if self.goal else math.inf
+
+    def add(self, finds: Iterable[Derivation]) -> None:
+        axioms = [block for block in [*self.blocks, *finds] if not block.halves and block.size > 1]
+        self.blocks = []
+        for block in self._saturated(axioms):
+            self.blocks.append(block)
+            if lacks_no_more(block.stairway, self.family.stairway):
+                self.goal = block
+                break
+
+    def _saturated(self, axioms: list[Derivation]) -> Iterator[Derivation]:
+        """Where the saturation is given up, the axioms beyond its reach follow as they are."""
+        saturation = Saturation(self.family, axioms, by_size=True, any_target=bool(self.family.stairway))
+        try:
+            for block in saturation.run(effort=self._effort):
+                self.work = saturation.work
+                yield block
+        except TooLarge:
+            reach = saturation.found[-1].size
+            beyond = (each for each in axioms if each.size >= reach and each not in saturation.found)
+            yield from sorted(beyond, key=lambda axiom: axiom.size)
