@@ -9,6 +9,7 @@ from helpers import ROOT, attempt, case_of, run_here, store_with
 from paper_formulas import FORMULAS
 
 import smallunsat
+from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import FORMAT, Host, Record
 from smallunsat.cli import main
@@ -37,8 +38,16 @@ def test_case_ids_stay_as_they_are():
     assert CELL.id == "8eb6d4674a1b33c60782"
 
 
-def test_the_example_store_of_format_1_opens_whole_and_gives_the_papers_values():
-    store = Store.load(ROOT / "examples/store")
+@pytest.mark.parametrize("root", sorted((ROOT / "tests/data/stores").iterdir()), ids=lambda root: root.name)
+def test_a_released_store_opens_whole(root):
+    store = Store.load(root)
+    assert store.records and not store.damaged and Ledger(store, [])
+    assert all(record.to_bytes() == store.path(name).read_bytes() for name, record in store.records.items())
+
+
+@pytest.mark.parametrize("root", ["tests/data/stores/format-1", "examples/store"])
+def test_stored_results_give_the_papers_values(root):
+    store = Store.load(ROOT / root)
     assert not store.damaged and store.records
     bounds = smallunsat.load_bounds(ROOT / "config/paper.yaml", store.root).set_index(["family", "stairway"])
     expected = {("3,4", ""): 16, ("3,1,4", ""): 19, ("3,2,2", ""): 20, ("3,2,2", "2"): 11, ("3,1,3", "1"): 15}

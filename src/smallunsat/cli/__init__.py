@@ -3,14 +3,20 @@
 from collections.abc import Sequence
 from importlib import import_module
 
-from smallunsat.cli.parser import build_parser
 from smallunsat.errors import run_plainly
-from smallunsat.meter import Meter
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    return run_plainly(lambda: _run(argv))
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    """The imports are in here so that Ctrl-C during them gives no traceback either."""
+    from smallunsat.cli.parser import build_parser
+    from smallunsat.meter import Meter
+
     arguments = build_parser().parse_args(argv)
     Meter.is_enabled = True
     # Each command loads only its own module, which keeps `solve` and `verify` quick to start.
     command = getattr(import_module(f"smallunsat.cli.{arguments.module}"), arguments.command)
-    return run_plainly(lambda: command(arguments))
+    return int(command(arguments))
