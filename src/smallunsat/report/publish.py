@@ -7,6 +7,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs
+from smallunsat.meter import Meter
 from smallunsat.report import freshness, paper
 from smallunsat.report.data_tables import bounds_table, case_witness_name, cases_table, witness_name
 from smallunsat.report.document import paper_document
@@ -22,25 +23,31 @@ from smallunsat.theory.splitting import describe
 def publish(config: Config, store: Store) -> str:
     """Returns a line that says where it all is."""
     made_from = freshness.stamp(config, store)
-    plan = Plan(config, store)
-    cells = list(grids(plan))
-    tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
-    tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
-    files: dict[str, str | bytes] = {}
-    for table in tables:
-        forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
-        files |= {f"tables/{table.name}.{suffix}": content for suffix, content in forms.items()}
-    for name, formula, comments in _witnesses(plan):
-        files[f"{name}.cnf"] = format_dimacs(formula, comments)
-        files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
-    files |= report_files(plan, {table.name: table for table in tables}, cells)
-    files[DOCUMENT] = paper_document(plan)
-    files[INDEX] = index_of(plan, tables, files)
+    with Meter("Writing the results") as meter:
+        files = _files(Plan(config, store), meter)
     freshness.replace_all(config, made_from, files)
     results = config.results
     return (
         f"Tables are in {results / 'tables'}, the report is {results / PAGE}, and {results / INDEX} lists all"
     )
+
+
+def _files(plan: Plan, meter: Meter) -> dict[str, str | bytes]:
+    meter.show("tables")
+    cells = list(grids(plan))
+    tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
+    tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
+    files: dict[str, str | bytes] = {DOCUMENT: paper_document(plan)}
+    for table in tables:
+        meter.show(table.name)
+        forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
+        files |= {f"tables/{table.name}.{suffix}": content for suffix, content in forms.items()}
+    for name, formula, comments in _witnesses(plan):
+        files[f"{name}.cnf"] = format_dimacs(formula, comments)
+        files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
+    meter.show("plots")
+    files |= report_files(plan, {table.name: table for table in tables}, cells)
+    return files | {INDEX: index_of(plan, tables, files)}
 
 
 def _witnesses(plan: Plan) -> Iterator[tuple[str, Formula, list[str]]]:

@@ -19,5 +19,5 @@ def table(label: str, caption: str, *blocks: str, padding: int = 6) -> str:
     """The blocks go one below the other, and each shrinks if it is wider than the page."""
     lines = [r"\begin{table}[H]", rf"\centering\small\setlength{{\tabcolsep}}{{{padding}pt}}"]
     lines += [rf"\caption{{{caption}}}", rf"\label{{{label}}}"]
-    lines.append("\n\\par\\medskip\n".join(rf"\fitted{{{block}}}" for block in blocks))
+    lines.append("\n\\par\\bigskip\n".join(rf"\fitted{{{block}}}" for block in blocks))
     return "\n".join([*lines, r"\end{table}", ""])
