@@ -21,27 +21,27 @@ searches:
   # (3,1,3) with hard-coded rows
   - &rows {family: "3,1,3", engine: sms, strategy: rows, min_clauses: 17, max_clauses: 18}
   - {<<: *rows, min_clauses: 19, max_clauses: 19, variables: 15}
-  - {<<: *rows, min_clauses: 19, max_clauses: 19, variables: [16, 17], profile: two singular}
-  - {<<: *rows, min_clauses: 20, max_clauses: 21, variables: [15, 16], profile: two singular}
+  - {<<: *rows, min_clauses: 19, max_clauses: 19, variables: [16, 17], profile: one singular}
+  - {<<: *rows, min_clauses: 20, max_clauses: 21, variables: [15, 16], profile: one singular}
   - {<<: *rows, min_clauses: 22, max_clauses: 22, variables: 21}
   # The cells that the paper splits further. The sub-cases of a cell share one budget.
-  - &one {<<: *rows, profile: one singular, finer_splits: true, share_budget: true,
-     min_clauses: 19, max_clauses: 19, variables: 16}
-  - {<<: *one, min_clauses: 19, max_clauses: 19, variables: 17}
-  - {<<: *one, min_clauses: 20, max_clauses: 20, variables: 15}
-  - {<<: *one, min_clauses: 20, max_clauses: 20, variables: 16}
-  - {<<: *one, min_clauses: 20, max_clauses: 20, variables: 17}
-  - {<<: *one, min_clauses: 20, max_clauses: 20, variables: 18}
-  - {<<: *one, min_clauses: 21, max_clauses: 21, variables: 16}
-  - {<<: *one, min_clauses: 21, max_clauses: 21, variables: 17}
-  - {<<: *one, min_clauses: 21, max_clauses: 21, variables: 18}
-  - {<<: *one, min_clauses: 21, max_clauses: 21, variables: 19}
   - &two {<<: *rows, profile: two singular, finer_splits: true, share_budget: true,
-     min_clauses: 20, max_clauses: 20, variables: 17}
+     min_clauses: 19, max_clauses: 19, variables: 16}
+  - {<<: *two, min_clauses: 19, max_clauses: 19, variables: 17}
+  - {<<: *two, min_clauses: 20, max_clauses: 20, variables: 15}
+  - {<<: *two, min_clauses: 20, max_clauses: 20, variables: 16}
+  - {<<: *two, min_clauses: 20, max_clauses: 20, variables: 17}
   - {<<: *two, min_clauses: 20, max_clauses: 20, variables: 18}
+  - {<<: *two, min_clauses: 21, max_clauses: 21, variables: 16}
   - {<<: *two, min_clauses: 21, max_clauses: 21, variables: 17}
   - {<<: *two, min_clauses: 21, max_clauses: 21, variables: 18}
   - {<<: *two, min_clauses: 21, max_clauses: 21, variables: 19}
+  - &one {<<: *rows, profile: one singular, finer_splits: true, share_budget: true,
+     min_clauses: 20, max_clauses: 20, variables: 17}
+  - {<<: *one, min_clauses: 20, max_clauses: 20, variables: 18}
+  - {<<: *one, min_clauses: 21, max_clauses: 21, variables: 17}
+  - {<<: *one, min_clauses: 21, max_clauses: 21, variables: 18}
+  - {<<: *one, min_clauses: 21, max_clauses: 21, variables: 19}
 
   # (3,1,4) with hard-coded rows
   - {family: "3,1,4", engine: sms, strategy: rows, min_clauses: 17, max_clauses: 19}
