@@ -1,6 +1,7 @@
 """`find_all` lists each class of smallest formulas once, however the work is cut, repeated and joined."""
 
 from dataclasses import replace
+from itertools import permutations, product
 
 import pytest
 from helpers import attempt, case_of, run_here, store_with
@@ -13,10 +14,14 @@ from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.worker import Worker
+from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.errors import ContradictionError
+from smallunsat.formula.canonical import distinct
 from smallunsat.formula.case import CATALOGUE
+from smallunsat.formula.cnf import renamed
+from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.formula.family import Family
 
 FAMILY = Family.parse("3,2,3")
@@ -84,3 +89,29 @@ def test_a_whole_list_that_lacks_a_known_formula_is_a_contradiction(folder):
     config = folder.configure(SEARCH)
     with pytest.raises(ContradictionError, match="catalogue"):
         Plan(config, store_with(config.store, found, attempt(LISTING)))
+
+
+def test_the_table_has_a_line_and_a_file_for_each_class(folder):
+    run_here(
+        folder.configure({"family": "3,6", "max_clauses": 8, "find_all": True}, SEARCH | {"max_clauses": 10})
+    )
+    assert main(["tables"]) == 0
+    rows = folder.table("catalogue")
+    formulas = [read_dimacs(row["file"]) for row in rows]
+    assert distinct(formulas) == smallunsat.solve("3,6", m=8, find_all=True).witnesses and len(
+        set(formulas)
+    ) == len(rows)
+    assert [row["complete"] for row in folder.table("catalogues")] == ["true", "false"]
+    for row, formula in zip(rows, formulas, strict=True):
+        n, clauses = int(row["n"]), set(formula)
+        assert sum(int(each.partition("x")[0]) for each in row["types"].split()) == n
+        if n <= 5:
+            images = (
+                {old: new * sign for old, (new, sign) in enumerate(zip(order, signs, strict=True), 1)}
+                for order in permutations(range(1, n + 1))
+                for signs in product((1, -1), repeat=n)
+            )
+            assert int(row["automorphisms"]) == sum(
+                set(renamed(formula, image)) == clauses for image in images
+            )
+    assert min(int(row["n"]) for row in rows) <= 5

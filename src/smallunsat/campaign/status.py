@@ -7,6 +7,9 @@ from itertools import groupby
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import Item
+from smallunsat.formula.case import CONSTRUCTION
+from smallunsat.formula.family import Family
+from smallunsat.units import format_duration
 
 # The first few m take next to no time, so their ratios mean little.
 MOST_GROWTH = 30
@@ -35,6 +38,14 @@ class Unfinished:
     status: str
     closed_share: float
     cpu_seconds: float
+    kind: str = ""
+
+    @property
+    def words(self) -> str:
+        spent = format_duration(self.cpu_seconds)
+        if self.kind == CONSTRUCTION:  # which has no end, and so no share
+            return f"{self.status} after {spent}"
+        return f"{self.status}, {min(self.closed_share, 0.999):.1%} closed in {spent}"
 
 
 @dataclass(frozen=True)
@@ -79,7 +90,10 @@ def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
             return "needless"
         return {"error": "failed", "timeout": "timeout"}.get(plan.status(item.case), "open")
 
-    grouped = {family: list(items) for family, items in groupby(plan.items, key=lambda item: item.family)}
+    every_item = [*plan.items, *plan.further_items]
+    grouped: dict[Family, list[Item]] = {}
+    for item in every_item:
+        grouped.setdefault(item.family, []).append(item)
     families = []
     for family in dict.fromkeys([*plan.config.families, *grouped]):
         items = grouped.get(family, [])
@@ -100,13 +114,19 @@ def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
             )
         )
     unfinished = [
-        Unfinished(item.name, state(item), store[item.case].closed_share, store[item.case].cpu_seconds)
-        for item in plan.items
+        Unfinished(
+            item.name,
+            state(item),
+            store[item.case].closed_share,
+            store[item.case].cpu_seconds,
+            item.case.kind,
+        )
+        for item in every_item
         if state(item) not in ("closed", "needless") and (item.case in store or state(item) == "running")
     ]
     failures = [
         FailedJob(item.name, each.job, failure.cause, failure.detail, failure.log, state(item) != "failed")
-        for item in plan.items
+        for item in every_item
         for each in store[item.case].attempts
         if (failure := each.failure)
     ]
@@ -118,9 +138,12 @@ def _seconds_left(plan: Plan, items: list[Item]) -> float | None:
 
     With nothing to go by but an open case, its closed share is used, which is a far worse guide.
     """
-    left = 0.0
+    further = [item.case for item in items if item.case.kind and item.case in plan.open_cases]
+    if any(case.kind != CONSTRUCTION for case in further):
+        return None
+    left = sum(max(0.0, plan.budget(case) - plan.store[case].cpu_seconds) for case in further)
     costs: list[tuple[int, float]] = []
-    for m, level in groupby(items, key=lambda item: item.m):
+    for m, level in groupby((item for item in items if not item.case.kind), key=lambda item: item.m):
         progresses = [plan.store[item.case] for item in level]
         total = spent = sum(progress.cpu_seconds for progress in progresses)
         waiting = [progress for progress in progresses if progress.case in plan.open_cases]

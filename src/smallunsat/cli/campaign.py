@@ -52,12 +52,13 @@ def plan(arguments: Namespace) -> int:
             "m": item.m,
             "n": item.n,
             "profile": item.profile,
+            "kind": item.case.kind,
             "engine": planned.open_cases[item.case],
             "status": planned.status(item.case),
             "id": item.case.id,
             "question": item.case.to_json(),
         }
-        for item in planned.items
+        for item in (*planned.items, *planned.further_items)
         if item.case in planned.open_cases
     ]
     if arguments.json:

@@ -11,7 +11,17 @@ from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.report.table import Table
 
-BOUNDS_COLUMNS = ("family", "stairway", "lower", "upper", "lower_reason", "upper_reason", "witness")
+BOUNDS_COLUMNS = (
+    "family",
+    "stairway",
+    "lower",
+    "upper",
+    "lower_reason",
+    "upper_reason",
+    "witness",
+    "certified",
+    "certified_lower",
+)
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
     *("normalised_seconds", "wall_seconds", "peak_megabytes", "engine", "detect_blocked", "hosts"),
@@ -27,12 +37,21 @@ def case_witness_name(case: Case) -> str:
     return f"witnesses/{case.family.slug}_m{case.m}_{case.id[:8]}"
 
 
+def path_in(plan: Plan, name: str) -> str:
+    """How a table names a file of the results: from the working folder, and with no path of the machine."""
+    results = plan.config.results
+    return f"{results.name if results.is_absolute() else results.as_posix()}/{name}"
+
+
 def bounds_table(plan: Plan) -> Table:
     rows = []
     for family in plan.config.families:
         lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
-        witness = f"{plan.config.results.name}/{witness_name(family)}.cnf" if upper.witness else ""
-        rows.append([family.name, family.stairway_name, lower, upper, lower.reason, upper.reason, witness])
+        witness = path_in(plan, f"{witness_name(family)}.cnf") if upper.witness else ""
+        certified = str(plan.ledger.is_certified(family)).lower(), plan.ledger.certified_lower(family) or ""
+        rows.append(
+            [family.name, family.stairway_name, lower, upper, lower.reason, upper.reason, witness, *certified]
+        )
     return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)
 
 
@@ -58,6 +77,37 @@ def cases_table(plan: Plan) -> Table:
     return Table.of("cases", "Cases", CASES_COLUMNS, rows, note)
 
 
+def further_cases_table(plan: Plan) -> Table:
+    """Apart from `cases`, each line of which is about a cell."""
+    columns = (
+        "family",
+        "stairway",
+        "kind",
+        "m",
+        "n",
+        "status",
+        "cpu_seconds",
+        "attempts",
+        "formulas",
+        "case",
+    )
+    rows = (
+        [
+            *(case.family.name, case.family.stairway_name, case.kind, case.m or "", case.n or ""),
+            *(
+                plan.status(case),
+                f"{progress.cpu_seconds:.4f}",
+                len(progress.attempts),
+                len(progress.finds),
+                case.id,
+            ),
+        ]
+        for item in plan.further_items
+        for case, progress in [(item.case, plan.store[item.case])]
+    )
+    return Table.of("further_cases", "Catalogues, constructions and certificates as cases", columns, rows)
+
+
 def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
     progress = plan.store[item.case]
     attempts, cells = progress.attempts, cells_of(item, progress)
@@ -77,7 +127,7 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
             " ".join(sorted({attempt.host.name for attempt in attempts} - {""})),
             item.case.id,
             len(cells),
-            f"{plan.config.results.name}/{case_witness_name(item.case)}.cnf" if progress.witness else "",
+            path_in(plan, f"{case_witness_name(item.case)}.cnf") if progress.witness else "",
             progress.failure.cause if progress.failure else "",
             str(len(cells) > 1).lower(),
             f"{progress.cpu_seconds:.4f}",

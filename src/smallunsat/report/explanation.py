@@ -44,7 +44,8 @@ def _amount(low: float, high: float) -> str:
 def explanation(plan: Plan, family: Family, full: bool = False) -> str:
     lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
     below = reason_lines(lower.reason, plan.store) if full else _brief_lower(plan.ledger, family)
-    sections = [(f"Lower bound {lower}", below, _LOWER_LINES)]
+    certified = certified_words(plan.ledger, family)
+    sections = [(f"Lower bound {lower}" + (f" ({certified})" if certified else ""), below, _LOWER_LINES)]
     if lower.value < math.inf:
         sections.append((f"Upper bound {upper}", _upper_lines(upper, plan.store, full), _UPPER_LINES))
     if lower.value < upper.value:
@@ -143,3 +144,11 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
     if (rest := max(last + 1, lower)) < upper:
         end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
         yield f"  {'and ' * (rest > lower)}every m from {rest} {end}"
+
+
+def certified_words(ledger: Ledger, family: Family) -> str:
+    """Empty if the verified checker has accepted nothing for the family."""
+    if ledger.is_certified(family):
+        return "certified"
+    lower = ledger.certified_lower(family)
+    return f"at least {lower} is certified" if lower else ""

@@ -10,7 +10,7 @@ import yaml
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.report import plots
-from smallunsat.report.explanation import meaning, reason_lines
+from smallunsat.report.explanation import certified_words, meaning, reason_lines
 from smallunsat.report.index import PAGE
 from smallunsat.report.matrix import matrix_text
 from smallunsat.report.runtime_tables import Grid
@@ -39,6 +39,7 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
             "family": family,
             "lower": lower,
             "upper": upper,
+            "certified": certified_words(ledger, family),
             "meaning": meaning(family, lower.value, upper.value),
             "reasons": _cut(
                 [*reason_lines(lower.reason, plan.store, 0), *reason_lines(upper.reason, plan.store, 0)]

@@ -9,7 +9,14 @@ from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.meter import Meter
 from smallunsat.report import freshness, paper
-from smallunsat.report.data_tables import bounds_table, case_witness_name, cases_table, witness_name
+from smallunsat.report.catalogue_tables import catalogue_files, catalogue_tables, catalogues
+from smallunsat.report.data_tables import (
+    bounds_table,
+    case_witness_name,
+    cases_table,
+    further_cases_table,
+    witness_name,
+)
 from smallunsat.report.document import paper_document
 from smallunsat.report.index import DOCUMENT, INDEX, PAGE, index_of
 from smallunsat.report.matrix import matrix_latex, matrix_text
@@ -37,7 +44,10 @@ def _files(plan: Plan, meter: Meter) -> dict[str, str | bytes]:
     cells = list(grids(plan))
     tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
     tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
-    files: dict[str, str | bytes] = {DOCUMENT: paper_document(plan)}
+    meter.show("catalogues")
+    lists = catalogues(plan)
+    tables += [further_cases_table(plan), *catalogue_tables(plan, lists)]
+    files: dict[str, str | bytes] = {DOCUMENT: paper_document(plan), **catalogue_files(lists)}
     for table in tables:
         meter.show(table.name)
         forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}

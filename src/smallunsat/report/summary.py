@@ -1,8 +1,12 @@
 """Bounds and status as text for a terminal."""
 
+from collections.abc import Iterator
+
+from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import Status, status_of
-from smallunsat.report.explanation import explanation, meaning, reason_lines
+from smallunsat.formula.family import Family
+from smallunsat.report.explanation import certified_words, explanation, meaning, reason_lines
 from smallunsat.report.index import INDEX, PAGE
 from smallunsat.report.table import Table
 from smallunsat.units import format_duration
@@ -15,7 +19,7 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
     """What a run ends with, and whether a case has failed for good."""
     status, results = status_of(plan), plan.config.results
     rows = [
-        [family.name, family.stairway_name, lower, upper, meaning(family, lower.value, upper.value)]
+        [family.name, family.stairway_name, lower, upper, "; ".join(filter(None, _results(plan, family)))]
         for family in plan.config.families
         for lower, upper in [(plan.ledger.lower(family), plan.ledger.upper(family))]
     ]
@@ -26,6 +30,15 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
     lines += ["", f"Tables:    {results / 'tables'}", f"Witnesses: {results / 'witnesses'}"]
     lines += [f"Report:    {results / PAGE}", f"All files: {results / INDEX}"]
     return "\n".join(lines), any(each.failed for each in status.families)
+
+
+def _results(plan: Plan, family: Family) -> Iterator[str]:
+    ledger = plan.ledger
+    yield meaning(family, ledger.lower(family).value, ledger.upper(family).value)
+    yield certified_words(ledger, family)
+    if any(search.find_all and search.family == family for search in plan.config.searches):
+        listed = catalogue_of(ledger, family)
+        yield f"{len(listed.classes)} listed, {'which is all' if listed.is_complete else 'not yet all'}"
 
 
 def status_table(status: Status) -> Table:
@@ -52,11 +65,7 @@ def status_text(status: Status) -> str:
 
 
 def _troubles(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
-    unfinished = [
-        f"  {each.case}: {each.status}, "
-        f"{min(each.closed_share, 0.999):.1%} closed in {format_duration(each.cpu_seconds)}"
-        for each in status.unfinished
-    ]
+    unfinished = [f"  {each.case}: {each.words}" for each in status.unfinished]
     failures = [
         f"  {each.case}: {each.cause}{', since retried' * each.is_mended}: {each.detail}\n    log: {each.log}"
         for each in sorted(status.failures, key=lambda each: each.is_mended)

@@ -27,7 +27,7 @@ class Item:
 
     @classmethod
     def of(cls, case: Case) -> "Item":
-        profile = "" if case.is_plain else f"partial {case.id[:8]}"
+        profile = case.kind if case.is_plain else f"partial {case.id[:8]}"
         return cls(case, case.family, case.m, case.n, profile)
 
     @property

@@ -47,7 +47,7 @@ def _contents(config: Config, store: Store) -> Iterator[tuple[str, bytes]]:
     # What was forgotten goes along, or a merge into the unpacked store would bring it back.
     for path in (*forgotten_records(store), *stored_files(store)):
         yield f"results/store/{path.relative_to(store.root)}", path.read_bytes()
-    for pattern in ("index.*", "tables/**/[!.]*", "witnesses/**/[!.]*", "report/**/[!.]*"):
+    for pattern in ("index.md", "*.tex", "tables/**/[!.]*", "witnesses/**/[!.]*", "report/**/[!.]*"):
         for path in sorted(filter(Path.is_file, config.results.glob(pattern))):
             yield f"results/{path.relative_to(config.results)}", path.read_bytes()
 

@@ -1,0 +1,77 @@
+"""catalogue.csv, with a line for each smallest formula, and catalogues.csv, with one for each list."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from smallunsat.campaign.ledger.catalogues import Catalogue, catalogue_of
+from smallunsat.campaign.plan import Plan
+from smallunsat.formula.canonical import automorphism_count
+from smallunsat.formula.case import CATALOGUE
+from smallunsat.formula.cnf import Formula, degrees, variables
+from smallunsat.formula.dimacs import format_dimacs
+from smallunsat.report.data_tables import path_in
+from smallunsat.report.table import Table
+
+CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file")
+
+
+def catalogues(plan: Plan) -> list[Catalogue]:
+    """Those that the config asks for, and those of its families that the store has."""
+    wanted = {search.family for search in plan.config.searches if search.find_all}
+    wanted |= {progress.case.family for progress in plan.store.of_kind(CATALOGUE)}
+    return [catalogue_of(plan.ledger, family) for family in plan.config.families if family in wanted]
+
+
+def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:
+    classes = (
+        [
+            *(each.family.name, each.family.stairway_name, len(formula), len(variables(formula))),
+            *(types_of(formula), automorphism_count(formula), path_in(plan, name)),
+        ]
+        for each in lists
+        for name, formula in _named(each)
+    )
+    totals = (
+        [
+            each.family.name,
+            each.family.stairway_name,
+            each.m or "",
+            len(each.classes),
+            str(each.is_complete).lower(),
+        ]
+        for each in lists
+    )
+    note = "Under types, 3x(1,3) stands for three variables whose literals occur once and three times."
+    return [
+        Table.of(
+            "catalogues",
+            "Lists of smallest formulas",
+            ("family", "stairway", "m", "classes", "complete"),
+            totals,
+        ),
+        Table.of("catalogue", "The smallest formulas, up to isomorphism", CATALOGUE_COLUMNS, classes, note),
+    ]
+
+
+def catalogue_files(lists: list[Catalogue]) -> dict[str, str]:
+    return {
+        name: format_dimacs(formula, [f"a smallest formula of {each.family}"])
+        for each in lists
+        for name, formula in _named(each)
+    }
+
+
+def types_of(formula: Formula) -> str:
+    """
+    >>> types_of(((1, 2), (-1, 2), (-2, 3), (-3,)))
+    '2x(1,1) 1x(1,2)'
+    """
+    degree = degrees(formula)
+    types = Counter(tuple(sorted((degree[x], degree[-x]))) for x in variables(formula))
+    return " ".join(f"{count}x({rare},{frequent})" for (rare, frequent), count in sorted(types.items()))
+
+
+def _named(catalogue: Catalogue) -> Iterator[tuple[str, Formula]]:
+    ordered = sorted(catalogue.classes, key=lambda formula: len(variables(formula)))
+    for number, formula in enumerate(ordered, 1):
+        yield f"witnesses/catalogue/{catalogue.family.slug}_{number}.cnf", formula
