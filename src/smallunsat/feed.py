@@ -7,7 +7,7 @@ import shutil
 import sys
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,11 +18,12 @@ from snakemake.logging import logger
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.jobs import EVERYTHING, new_job_name
+from smallunsat.campaign.jobs import new_job_name
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.ticker import Ticker, tally
 from smallunsat.engines.sms.smsg import locate
 from smallunsat.errors import InputError, SmallunsatError, report_error
+from smallunsat.failures import Hiccups
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report import freshness
 from smallunsat.report.summary import closing_words
@@ -33,6 +34,7 @@ from smallunsat.units import format_duration
 FINISHED = object()
 POLL_SECONDS = 0.3
 _PATH_VARIABLE = re.compile("<.*>")
+_SHOWN = 10
 
 
 @contextmanager
@@ -60,6 +62,7 @@ class Feed:
         self.config_json = json.dumps(self.config.source).replace("<", "\\u003c")
         self._ready: deque[object] = deque()
         self._is_wanted = self._is_running = self._is_drained = False
+        self._hiccups = Hiccups(logger.warning)
         workflow.smallunsat_config = self.config
 
     @cached_property
@@ -96,27 +99,33 @@ class Feed:
         shutil.rmtree(self.markers, ignore_errors=True)
         if not self._is_running:
             return
+        self.controller.close()
         plan = self.controller.plan
         spent = format_duration(sum(attempt.cpu_seconds for attempt in plan.store.attempts))
         logger.info(f"Progress: {tally(plan)}, {spent} of CPU time")
         text, has_failed = closing_words(plan)
         print(text, flush=True)
-        if has_failed:
+        if obstacles := self.controller.obstacles():
+            more = [f"and {len(obstacles) - _SHOWN} more"] * (len(obstacles) > _SHOWN)
+            print("\nCases that cannot run:", *obstacles[:_SHOWN], *more, sep="\n  ", flush=True)
+        if has_failed or obstacles:
             sys.exit("error: some cases failed; see above. Mend the cause and run the same command again.")
 
     def abort(self) -> None:
         """Asks the jobs to save and end, as nothing is left to look after them."""
-        for name in self.controller.active if self._is_running else ():
-            with suppress(OSError):
-                self.controller.board.call_off(name, {EVERYTHING})
+        if self._is_running:
+            self._is_running = False
+            self.controller.abandon()
 
     def get_nowait(self) -> object:
         if not self._ready and not self._is_drained:
             try:
-                self._refill()
+                with self._hiccups:
+                    self._refill()
             except (SmallunsatError, OSError) as error:
                 if self._is_preview:
                     sys.exit(report_error(error))
+                self.abort()
                 self._workflow.scheduler.executor_error_callback(WorkflowError(str(error)))
         # One round of planning per poll: the Empty after a batch ends Snakemake's loop.
         self._is_drained = bool(self._ready)

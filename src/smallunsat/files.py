@@ -2,17 +2,25 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
 import os
 import sys
+import time
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from smallunsat.errors import InputError
 
 MAX_INPUT_BYTES = 64 * 1024**2
+# What NFS, Lustre and GPFS answer while a server is away, or after another host has replaced a file.
+_PASSING_ERRORS = (errno.ESTALE, errno.EIO, errno.ETIMEDOUT, errno.ENOTCONN, errno.ESHUTDOWN, errno.EAGAIN)
+_PAUSES = (0.01, 0.1, 0.5, 1, 2, 4)
+_Result = TypeVar("_Result")
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -67,8 +75,28 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def may_pass(error: Exception) -> bool:
+    return isinstance(error, OSError) and error.errno in _PASSING_ERRORS
+
+
+def patiently(access: Callable[[], _Result]) -> _Result:
+    """Rides out a shared file system's errors for some seconds."""
+    for pause in _PAUSES:
+        try:
+            return access()
+        except OSError as error:
+            if not may_pass(error):
+                raise
+        time.sleep(pause)
+    return access()
+
+
 def write_atomically(path: Path, content: str | bytes, durable: bool = False) -> None:
     """Readers see the old file or the new one, also on NFS and when the disk is full."""
+    patiently(lambda: _write(path, content, durable))
+
+
+def _write(path: Path, content: str | bytes, durable: bool) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
     try:

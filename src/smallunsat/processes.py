@@ -1,9 +1,12 @@
-"""What this process and its children have used, and tying a child's life to its parent's."""
+"""What this process and its children have used, and whether a process lives."""
 
 import ctypes
+import os
 import resource
 import signal
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 _PR_SET_PDEATHSIG = 1
 # How schedulers, shells and users say "stop soon".
@@ -20,9 +23,43 @@ def peak_megabytes() -> int:
     if sys.platform != "linux":
         return max(resource.getrusage(user).ru_maxrss for user in _USERS) // 1024**2
     # Linux hands the parent's ru_maxrss down through exec, so our own peak has to come from /proc.
+    return max(_kilobytes("VmHWM"), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) // 1024
+
+
+def peak_virtual_megabytes() -> int:
+    """What Grid Engine's `h_vmem` limits. Of a child, only the memory in use is known."""
+    return max(peak_megabytes(), _kilobytes("VmPeak") // 1024 if sys.platform == "linux" else 0)
+
+
+def virtual_megabytes_allowed() -> float:
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return float("inf") if limit == resource.RLIM_INFINITY else limit / 1024**2
+
+
+def _kilobytes(field: str) -> int:
     with open("/proc/self/status") as status:
-        own = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
-    return max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) // 1024
+        return next(int(line.split()[1]) for line in status if line.startswith(field))
+
+
+def process_space() -> str:
+    """The same for processes of one host that can see each other's ids."""
+    with suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip() + os.readlink("/proc/self/ns/pid")
+    return ""
+
+
+def birth_of(process: int) -> str | None:
+    """Tells a process from a later one with its id. None if it has ended, and empty if it is hidden."""
+    with suppress(OSError):
+        state, *fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+        return None if state == "Z" else fields[18]
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return None
+    except PermissionError:
+        pass
+    return ""
 
 
 def die_with_parent() -> None:

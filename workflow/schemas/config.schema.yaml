@@ -74,6 +74,7 @@ properties:
       extra_flags: {type: [string, array], items: {type: [string, integer]}}
       setup: {type: string}
       poll_interval: {$ref: "#/$defs/amount"}
+      max_wait: {$ref: "#/$defs/amount"}
   smsg: {type: string, minLength: 1}
   results: {type: string, minLength: 1}
 $defs:

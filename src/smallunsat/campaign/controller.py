@@ -1,30 +1,24 @@
 """Keeps a campaign's jobs in step with its store. Snakemake calls it, and runs what it hands out."""
 
-import re
 import time
 from collections.abc import Callable
-from typing import IO
+from contextlib import suppress
 
+from smallunsat import failures
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.jobs import EVERYTHING, Job, JobBoard
+from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, Job, JobBoard, Task
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.lock import hold_lock
-from smallunsat.campaign.store.records import CRASHED, OUT_OF_MEMORY, Attempt, Failure, Record
+from smallunsat.campaign.store.lock import Lock, hold_lock
+from smallunsat.campaign.store.records import Attempt, Failure, Record
+from smallunsat.errors import SmallunsatError
 from smallunsat.kinds import engine_named
 
 REFRESH_SECONDS = 10
 QUIET_SECONDS = 120
-_CAUSES = {
-    OUT_OF_MEMORY: "MemoryError|bad_alloc|OutOfMemory|OUT_OF_MEMORY|oom.kill|[Ee]xceeded.* memory|"
-    "[Cc]annot allocate|failed to map segment|h_vmem limit exceeded",
-    "disk full": "No space left|quota exceeded",
-    "refused by the scheduler": "^refused",
-    "stuck in the queue": "^stuck",
-    "killed at the time limit": "h_rt|TIMEOUT|TIME LIMIT",
-    "killed or cancelled": "CANCELLED|exit(_status)? (137|143)|^vanished",
-}
+# How long the record of a job that has ended is still looked for.
+LATE_SECONDS = 600
 
 
 class Controller:
@@ -37,19 +31,22 @@ class Controller:
         self.plan = Plan(config, self.store)
         self.active: dict[str, Job] = {}
         self.since = clock()
+        self.tally = failures.Tally()
+        self._adopted: set[str] = set()
         self._started: dict[str, float] = {}
         self._called_off: dict[str, set[str]] = {}
-        self._saves: dict[str, int] = {}
+        self._saves: dict[str, object] = {}
+        self._overdue: dict[str, float] = {}
         self._next_refresh = 0.0
-        self._is_starving = False
-        self._lock: IO[str] | None = None
+        self._has_news = self._is_starving = False
+        self._lock: Lock | None = None
 
     def has_work(self) -> bool:
         return bool(self.board.jobs() or self.store.damaged or Packer(self.plan).jobs(1))
 
     def take_charge(self) -> list[Job]:
         """Locks the folder and tidies up after earlier runs. Returns the jobs that may still be running."""
-        self._lock = hold_lock(self.config.results)
+        self._lock = hold_lock(self.config.results, say=self._say)
         for name in set(self.store.names()) - {
             name for name, record in self.store.records.items() if record.final
         }:
@@ -61,6 +58,9 @@ class Controller:
                 self.board.remove(job.name)
             else:
                 self.active[job.name] = job
+                self._called_off[job.name] = self.board.called_off(job.name)
+        self._adopted = set(self.active)
+        self.tally.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
         self.plan = Plan(self.config, self.store)
         return list(self.active.values())
 
@@ -68,85 +68,159 @@ class Controller:
         if self._lock:
             self._lock.close()
 
+    def abandon(self) -> None:
+        """Asks the jobs to save and end, unless another controller looks after them now."""
+        with suppress(SmallunsatError, OSError):
+            self._check_lock()
+            for name in self.active:
+                self._call_off(name, {EVERYTHING})
+
+    def obstacles(self) -> list[str]:
+        """The open cases that a failure keeps from running, each with the cause and what to change."""
+        packer, lines = self._packer(), []
+        for item in (item for item in self.plan.items if item.case in self.plan.open_cases):
+            progress = self.store[item.case]
+            if obstacle := packer.obstacle(item.case):
+                lines.append(f"{item.name}: {obstacle}")
+            elif progress.failure and packer.is_stalled(item.case):
+                lines.append(f"{item.name}: {progress.failure.cause}. To try again, raise limits.budget")
+        return lines
+
     def step(self, ended: dict[str, str], slots: int) -> list[Job]:
-        """Takes in the jobs that ended, with how they did. Returns new jobs for the free slots."""
+        """Takes in the jobs that ended, with how they did. Returns new jobs for the free slots.
+
+        After an OSError it can be called again, with the endings of the jobs that are still active.
+        """
+        self._check_lock()
         for name, ending in ended.items():
-            self._settle(self.active.pop(name), ending)
+            self._settle(self.active[name], ending)
         is_due = self._clock() >= self._next_refresh
-        if (is_due and self._read_saves()) or ended:
+        if is_due:
+            self._read_saves()
+        if self._has_news:
             self._replan()
         jobs = []
-        if is_due or ended or not self.active:
-            self._next_refresh = self._clock() + REFRESH_SECONDS
+        if is_due or self._has_news or not self.active:
             self._call_off_needless()
-            jobs = Packer(self.plan, self.active.values(), self.since).jobs(slots - len(self.active))
-            for job in jobs:
-                self.board.post(job)
-                self.active[job.name] = job
-            self._is_starving = Packer(self.plan, self.active.values(), self.since).has_starving_search()
-        self._share_out(max(slots - len(self.active), self._is_starving))
+            jobs = self._packer().jobs(slots - len(self.active))
+            self._is_starving = self._packer(*jobs).has_starving_search()
+            self._post(jobs)
+            self._next_refresh, self._has_news = self._clock() + REFRESH_SECONDS, False
+        if not jobs:
+            self._share_out(max(slots - len(self.active), self._is_starving))
         return jobs
 
-    def _set_damaged_aside(self) -> None:
-        while self.store.damaged:
-            name, cause = self.store.damaged.popitem()
-            self._say(f"{cause}. It is now {self.store.set_aside('damaged', name)}, and its work is redone.")
+    def _check_lock(self) -> None:
+        if self._lock:
+            self._lock.check()
 
-    def _read_saves(self) -> bool:
-        """Takes in what running jobs have saved since the last look."""
-        changed = False
+    def _packer(self, *more: Job) -> Packer:
+        return Packer(self.plan, [*self.active.values(), *more], since=0, tally=self.tally)
+
+    def _post(self, jobs: list[Job]) -> None:
+        """All or none, as a job that is posted but not handed out would never run."""
+        try:
+            for job in jobs:
+                self.board.post(job)
+        except OSError:
+            for job in jobs:
+                with suppress(OSError):
+                    self.board.remove(job.name)
+            raise
+        self.active |= {job.name: job for job in jobs}
+
+    def _set_damaged_aside(self) -> None:
+        for name in list(self.store.damaged):
+            # A running job's record may only be half visible, and its next save replaces it.
+            if name not in self.active and not self.store.read(name) and name in self.store.damaged:
+                path = self.store.set_aside("damaged", name)
+                self._say(f"{self.store.damaged.pop(name)}. It is now {path}, and its work is redone.")
+
+    def _read_saves(self) -> None:
+        """Takes in what jobs have saved since the last look, also after they were given up."""
         self.board.refresh()
-        for name in self.active:
-            path = self.store.path(name)
-            if path.exists() and self._saves.get(name) != (stamp := path.stat().st_mtime_ns):
-                self._saves[name], changed = stamp, True
-                self.store.read(name)
-        return changed
+        for name in [name for name, since in self._overdue.items() if self._clock() > since + LATE_SECONDS]:
+            if name not in self.active:
+                del self._overdue[name]
+        for name in self._saves.keys() - self.active.keys() - self._overdue.keys():
+            del self._saves[name]
+        for name in {*self.active, *self._overdue}:
+            if (stamp := self.store.stamp(name)) != self._saves.get(name) and self._read(name):
+                self._saves[name], self._has_news = stamp, True
+
+    def _read(self, name: str) -> Record | None:
+        record = self.store.read(name)
+        for attempt in record.attempts if record else ():
+            if attempt.closed or not attempt.failure:
+                self.tally.note_work(attempt.case, is_progress=bool(attempt.closed))
+        return record
 
     def _settle(self, job: Job, ending: str) -> None:
-        record = self.store.read(job.name)
+        name, record = job.name, self._read(job.name)
+        is_called_off = EVERYTHING in self._called_off.get(name, ()) or ending == CALLED_OFF
+        if record and record.final:
+            self._judge_record(job, record)
+        else:
+            since = self._overdue.setdefault(name, self._clock())
+            if ending == FINISHED and self._clock() < since + REFRESH_SECONDS:
+                return  # the record was there a moment ago
+            if not is_called_off or self.board.claim(name).exists():
+                self._judge_ending(job, ending.strip())
+        self.board.remove(name)
+        for notes in (self.active, self._started, self._called_off):
+            notes.pop(name, None)
+        self._has_news = True
         self._set_damaged_aside()
-        never_began = (
-            EVERYTHING in self._called_off.get(job.name, ()) and not self.board.claim(job.name).exists()
-        )
-        if not (record and record.final) and not never_began:
-            self._record_failure(job, ending)
-        elif record and not record.attempts and job.name not in self._called_off:
-            self._record_failure(job, "it was stopped before it could begin")
-        for attempt in record.attempts if record else ():
-            if attempt.failure:
-                self._say(f"{attempt.case} failed: {attempt.failure.detail} (log: {attempt.failure.log})")
-        self.board.remove(job.name)
-        for notes in (self._started, self._called_off, self._saves):
-            notes.pop(job.name, None)
 
-    def _record_failure(self, job: Job, ending: str) -> None:
-        log, heartbeat = self.board.log(job.name), self.board.heartbeat(job.name)
+    def _judge_record(self, job: Job, record: Record) -> None:
+        if not record.attempts and not self._called_off.get(job.name):
+            self._judge_ending(job, "it was stopped before it could begin")
+        for attempt in record.attempts:
+            if failure := attempt.failure:
+                self._say(f"{attempt.case} failed: {failure.detail} (log: {failure.log})")
+                self._note_setback(job, attempt)
+
+    def _judge_ending(self, job: Job, ending: str) -> None:
+        """For a job that left no final record."""
+        log = self.board.log(job.name)
         last_words = log.read_text(errors="replace")[-2000:].strip() if log.is_file() else ""
-        evidence = f"{ending}\n{last_words}"
-        cause = next((cause for cause, signs in _CAUSES.items() if re.search(signs, evidence)), CRASHED)
-        detail = "; ".join([ending.strip(), *last_words.splitlines()[-1:]])
-        # The case at hand takes the blame. If the job never got to one, all that it began with do.
-        blamed = [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case] or [
-            task
-            for task in job.tasks
-            if task.level == min(t.level for t in job.tasks if t.search == task.search)
-        ]
-        name, failure = f"{job.name}-failed", Failure(cause, detail, str(log), job.memory)
-        attempts = (
-            Attempt(
-                name,
-                task.case,
-                task.engine,
-                "",
-                engine_named(task.engine).tree,
-                self._clock(),
-                failure=failure,
-            )
-            for task in blamed
+        now, has_begun = self._clock(), self.board.claim(job.name).exists()
+        ran = now - self._started.get(job.name, now) if has_begun else None
+        cause = failures.cause_of_ending(ending, last_words, job.memory, job.wall_seconds, ran)
+        if job.name in self._adopted and cause == failures.REFUSED:
+            return  # it was planned under an earlier config
+        if job.memory > self.config.limits.memory and failures.may_be_too_large(ending):
+            self.tally.note_too_large(job.memory, ending)
+            self._say(f"The site takes no job of {job.memory}M ({ending}). Jobs now ask for less.")
+        elif cause == failures.REFUSED:
+            raise failures.refusal_error(ending)
+        else:
+            detail = "; ".join([ending, *last_words.splitlines()[-1:]])
+            self._record_failure(job, Failure(cause, detail, str(log), job.memory))
+
+    def _record_failure(self, job: Job, failure: Failure) -> None:
+        name, heartbeat = f"{job.name}-failed", self.board.heartbeat(job.name)
+
+        def attempt_at(task: Task) -> Attempt:
+            started, tree = self.store[task.case].start_after(self._clock()), engine_named(task.engine).tree
+            return Attempt(name, task.case, task.engine, "", tree, started, failure=failure)
+
+        # It is noted with the case at hand. If the job never got to one, with all that it began with.
+        at_hand = [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case]
+        record = Record(tuple(map(attempt_at, at_hand or job.first_tasks)))
+        self.store.write(name, record)
+        whose = " No case is blamed." if failures.is_sites_fault(failure.cause) else ""
+        self._say(
+            f"Job {job.name} failed: {failure.cause} ({failure.detail}).{whose} "
+            f"What it saved is kept. Log: {failure.log}"
         )
-        self.store.write(name, Record(tuple(attempts)))
-        self._say(f"Job {job.name} failed: {cause} ({detail}). What it saved is kept. Log: {log}")
+        for attempt in record.attempts:
+            self._note_setback(job, attempt)
+
+    def _note_setback(self, job: Job, attempt: Attempt) -> None:
+        if (failure := attempt.failure) and failures.is_sites_fault(failure.cause):
+            retries = self.config.limits.retries
+            self.tally.note_setback(attempt.case, job.setbacks, failure.cause, failure.detail, retries)
 
     def _replan(self) -> None:
         before, self.plan = self.plan, Plan(self.config, self.store)
@@ -172,8 +246,8 @@ class Controller:
     def _call_off(self, name: str, case_ids: set[str]) -> None:
         known = self._called_off.setdefault(name, set())
         if not case_ids <= known:
+            self.board.call_off(name, known | case_ids)
             known |= case_ids
-            self.board.call_off(name, known)
 
     def _share_out(self, idle: int) -> None:
         """With slots idle or a search waiting, long-running jobs are ended early to be dealt out anew."""

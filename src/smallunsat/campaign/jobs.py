@@ -2,19 +2,24 @@
 
 import json
 import os
+import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from smallunsat.engines.cubes import Cube
-from smallunsat.files import write_atomically
+from smallunsat.files import patiently, write_atomically
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 
 EVERYTHING = "*"
-HEARTBEAT_SECONDS = 30
+# Two of the ways in which a job can end.
+FINISHED, CALLED_OFF = "finished", "called off"
+HEARTBEAT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class Task:
 
     Within a job, a task runs only if the tasks of its `search` at lower `level`s found nothing.
     With `finish_level`, a witness does not spare the other cases of its own level.
+    Its attempt counts as started no earlier than `not_before`, so that a slow clock cannot reorder attempts.
     """
 
     case: Case
@@ -33,10 +39,13 @@ class Task:
     level: int = 0
     finish_level: bool = False
     axioms: tuple[Formula, ...] = ()
+    not_before: float = 0.0
 
 
 @dataclass(frozen=True)
 class Job:
+    """`setbacks` counts how often in a row the site has failed its cases."""
+
     name: str
     tasks: tuple[Task, ...]
     work_seconds: float
@@ -44,6 +53,15 @@ class Job:
     save_interval: float
     memory: int
     smsg: str = "smsg"
+    setbacks: int = 0
+
+    @property
+    def first_tasks(self) -> list[Task]:
+        """Those that wait for no other."""
+        levels: dict[int, int] = {}
+        for task in self.tasks:
+            levels[task.search] = min(task.level, levels.get(task.search, task.level))
+        return [task for task in self.tasks if task.level == levels[task.search]]
 
     def to_json(self) -> dict[str, Any]:
         tasks = [
@@ -70,7 +88,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Heartbeat:
-    """A worker's last sign of life: when it was given, and the id of the case at hand.
+    """A worker's last sign of life: when it was given, by our clock, and the id of the case at hand.
 
     `closed` are the cubes of it that the worker has closed. They are for display, and count for nothing.
     """
@@ -81,7 +99,7 @@ class Heartbeat:
 
     @property
     def is_fresh(self) -> bool:
-        return time.time() - self.time < 4 * HEARTBEAT_SECONDS
+        return time.time() - self.time < 12 * HEARTBEAT_SECONDS
 
 
 def new_job_name() -> str:
@@ -109,6 +127,10 @@ class JobBoard:
     def script(self, name: str) -> Path:
         return self.folder / f"{name}.sh"
 
+    def ticket(self, name: str) -> Path:
+        """Holds the scheduler's id of the job, for a later run."""
+        return self.folder / f"{name}.id"
+
     def post(self, job: Job) -> None:
         self.log(job.name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(self.spec(job.name), json.dumps(job.to_json()))
@@ -116,7 +138,7 @@ class JobBoard:
     def job(self, name: str) -> Job | None:
         """None if it is gone or unreadable. Its cubes are then simply still open."""
         try:
-            return Job.from_json(json.loads(self.spec(name).read_text()))
+            return Job.from_json(json.loads(patiently(self.spec(name).read_text)))
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return None
 
@@ -124,7 +146,7 @@ class JobBoard:
         return [job for path in sorted(self.folder.glob("*.json")) if (job := self.job(path.stem))]
 
     def remove(self, name: str) -> None:
-        for suffix in ("json", "stop", "beat", "sh", "claim"):
+        for suffix in ("json", "stop", "beat", "sh", "id", "claim"):
             (self.folder / f"{name}.{suffix}").unlink(missing_ok=True)
 
     def beat(self, name: str, case: Case, closed: Sequence[Cube] = ()) -> None:
@@ -133,9 +155,20 @@ class JobBoard:
 
     def heartbeat(self, name: str) -> Heartbeat | None:
         try:
-            return Heartbeat(**json.loads((self.folder / f"{name}.beat").read_text()))
+            with open(self.folder / f"{name}.beat") as file:
+                given = os.fstat(file.fileno()).st_mtime + self._clock_offset
+                return replace(Heartbeat(**json.load(file)), time=given)
         except (OSError, ValueError):
             return None
+
+    @cached_property
+    def _clock_offset(self) -> float:
+        """How far this host's clock is ahead of the one that dates the files."""
+        try:
+            with tempfile.TemporaryFile(dir=self.folder) as probe:
+                return time.time() - os.fstat(probe.fileno()).st_mtime
+        except OSError:
+            return 0.0
 
     def call_off(self, name: str, case_ids: set[str]) -> None:
         """Asks the worker to save and leave these cases, or EVERYTHING."""
@@ -145,11 +178,16 @@ class JobBoard:
         try:
             return set((self.folder / f"{name}.stop").read_text().split())
         except OSError:
-            return set() if self.spec(name).exists() else {EVERYTHING}
+            return {EVERYTHING} if self._is_removed(name) else set()
+
+    def _is_removed(self, name: str) -> bool:
+        try:
+            return not self.spec(name).exists()
+        except OSError:
+            return False
 
     def refresh(self) -> None:
         """NFS can hide a new file until its folder is listed."""
         for folder in (self.folder, self.results / "store" / "records"):
-            if folder.is_dir():
-                with os.scandir(folder) as entries:
-                    next(entries, None)
+            with suppress(OSError), os.scandir(folder) as entries:
+                next(entries, None)

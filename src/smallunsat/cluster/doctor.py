@@ -1,23 +1,29 @@
 """Tries a site with one tiny job, and says what to mend."""
 
-import fcntl
+import os
 import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
+from smallunsat import failures
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import Job, Task, new_job_name
+from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
 from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.engines.cubes import WHOLE
+from smallunsat.files import write_atomically
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
+from smallunsat.meter import Meter
 
 _TINY_CASE = Case(Family(2, (4,)), m=4, n=3)
 _POLL_SECONDS = 1
+_LITTLE_MEMORY = 256
 
 
 @dataclass(frozen=True)
@@ -48,10 +54,10 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
     with tempfile.TemporaryDirectory(
         prefix="doctor-", dir=config.results, ignore_cleanup_errors=True
     ) as folder:
-        dispatcher = Dispatcher(scheduler, config.site, Path(folder), say=lambda _: None)
+        waits: list[str] = []
+        dispatcher = Dispatcher(scheduler, config.site, Path(folder), waits.append, note=lambda _: None)
         try:
-            with open(Path(folder, "lock"), "w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
+            hold_lock(Path(folder)).close()
             dispatcher.scheduler.listing()
         except OSError as error:
             yield Finding(
@@ -59,47 +65,83 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
             )
             return
         except SchedulerError as error:
-            yield Finding(str(error), "check that the scheduler is up and that its environment is loaded")
+            keys = failures.outlook(str(error)) == "lasting" and failures.keys_at_fault(str(error))
+            yield Finding(
+                str(error), f"check {keys or 'that the scheduler is up and its environment is loaded'}"
+            )
             return
         yield Finding(f"{scheduler} answers, and {config.results} can be written and locked")
-        yield _try_job(config, dispatcher, patience)
+        yield from (Finding(f"this may do, but {advice}") for advice in dispatcher.scheduler.advice())
+        job = _test_job(config)
+        if ending := _run(job, dispatcher, patience):
+            yield _finding(job, ending, dispatcher)
+        else:
+            text = " ".join(["the test job did not end in time.", *waits[:1]])
+            yield Finding(text, "if the cluster is just busy, raise --timeout")
 
 
-def _try_job(config: Config, dispatcher: Dispatcher, patience: float) -> Finding:
+def _test_job(config: Config) -> Job:
+    """It asks for the time and memory of a real job, so that the same queue has to take it."""
     engines = ["lift", "sms", *{search.engine for search in config.searches} & {"smsg"}]
     tasks = tuple(
         Task(_TINY_CASE, engine, (WHOLE,), 60, search=index) for index, engine in enumerate(engines)
     )
-    limits, name = config.limits, new_job_name()
-    # It asks for the time and memory of a real job, so that the same queue has to take it.
-    smsg = shutil.which(config.smsg) or config.smsg
-    dispatcher.board.post(
-        Job(name, tasks, 60, limits.wall_seconds, limits.save_interval, limits.memory, smsg)
-    )
+    limits, smsg = config.limits, shutil.which(config.smsg) or config.smsg
+    return Job(new_job_name(), tasks, 60, limits.wall_seconds, limits.save_interval, limits.memory, smsg)
+
+
+def _run(job: Job, dispatcher: Dispatcher, patience: float) -> str | None:
+    dispatcher.board.post(job)
     deadline, endings = time.monotonic() + patience, {}
     try:
-        while not (endings := dispatcher.poll([name])) and time.monotonic() < deadline:
-            time.sleep(_POLL_SECONDS)
+        with Meter("waiting for the test job") as meter:
+            while not (endings := dispatcher.poll([job.name])) and time.monotonic() < deadline:
+                meter.show()
+                time.sleep(_POLL_SECONDS)
     finally:
         if not endings:
-            dispatcher.cancel([name])
-    if not endings:
-        return Finding("the test job did not end in time", "if the cluster is just busy, raise --timeout")
-    record, log = dispatcher.store.peek(name), dispatcher.board.log(name)
-    if record and len(record.attempts) == len(tasks) and all(attempt.witness for attempt in record.attempts):
-        host = record.attempts[0].host
-        return Finding(f"a test job ran {', '.join(engines)} on {host.name} ({host.cpu_model})")
-    if endings[name].startswith(("refused", "stuck")):
-        keys = "queue, account, memory_resource, parallel_environment and extra_flags"
-        return Finding(
-            endings[name], f"check cluster.{keys}, and limits.slice and memory, against the site's rules"
+            dispatcher.cancel([job.name])
+    return endings.get(job.name)
+
+
+def _finding(job: Job, ending: str, dispatcher: Dispatcher) -> Finding:
+    record, log = dispatcher.store.peek(job.name), dispatcher.board.log(job.name)
+    attempts = record.attempts if record else ()
+    if len(attempts) == len(job.tasks) and all(attempt.witness for attempt in attempts):
+        engines, host = ", ".join(task.engine for task in job.tasks), attempts[0].host
+        return Finding(f"a test job ran {engines} on {host.name} ({host.cpu_model})")
+    if ending.startswith(("refused", "stuck")):
+        keys = failures.keys_at_fault(ending) or (
+            "cluster.queue, account, memory_resource, parallel_environment and extra_flags, "
+            "and limits.slice and memory"
         )
+        setting = ending.startswith("refused") and _accepted_setting(job, dispatcher)
+        return Finding(ending, setting or f"check {keys} against the site's rules")
     if not log.exists():
-        return Finding(
-            f"the job left no log ({endings[name]})", "work in a folder that the nodes can see and write"
-        )
+        return Finding(f"the job left no log ({ending})", "work in a folder that the nodes can see and write")
     last_words = " | ".join(log.read_text(errors="replace").strip().splitlines()[-4:])
     return Finding(
-        f"the test job failed ({endings[name]}): {last_words}",
+        f"the test job failed ({ending}): {last_words}",
         "check cluster.setup and limits.memory, and that the nodes can run this Python environment",
     )
+
+
+def _accepted_setting(job: Job, dispatcher: Dispatcher) -> str | None:
+    """Offers the job with less memory, and then under each convention that sites have."""
+    site, script = dispatcher.site, dispatcher.board.script(job.name)
+    write_atomically(script, "#!/bin/bash\n")
+
+    def is_taken(job: Job, **changes: Any) -> bool:
+        scheduler = type(dispatcher.scheduler)(replace(site, **changes))
+        try:
+            scheduler.cancel([scheduler.submit(job, script, Path(os.devnull))])
+        except SchedulerError:
+            return False
+        return True
+
+    if job.memory > _LITTLE_MEMORY and is_taken(replace(job, memory=_LITTLE_MEMORY)):
+        return f"lower limits.memory, or name a larger cluster.queue: the site takes {_LITTLE_MEMORY}M"
+    for key, value in dispatcher.scheduler.alternatives():
+        if getattr(site, key) != value and is_taken(job, **{key: value}):
+            return f"set `cluster.{key}: {value}`, with which the site takes the job"
+    return None

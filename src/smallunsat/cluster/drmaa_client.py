@@ -24,4 +24,5 @@ if __name__ == "__main__":
     try:
         main(*sys.argv[1:])
     except Exception as error:
-        sys.exit(str(error))
+        # The name tells a full queue (TryLaterException) from a lost connection and from a refusal.
+        sys.exit(f"{type(error).__name__}: {error}")

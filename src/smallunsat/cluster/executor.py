@@ -14,6 +14,8 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 from snakemake_interface_executor_plugins.settings import CommonSettings, ExecutorSettingsBase
 
+from smallunsat.errors import SmallunsatError
+from smallunsat.failures import Hiccups, SiteError
 from smallunsat.files import write_atomically
 
 common_settings = CommonSettings(
@@ -39,10 +41,13 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         config, name = workflow.smallunsat_config, workflow.executor_settings.scheduler
         if name not in SCHEDULERS:
             raise WorkflowError(f"--smallunsat-scheduler must be one of {', '.join(SCHEDULERS)}")
-        self._dispatcher = Dispatcher(name, config.site, config.results, logger.info)
+        latency = workflow.execution_settings.latency_wait
+        self._dispatcher = Dispatcher(name, config.site, config.results, logger.warning, logger.info, latency)
+        self._hiccups = Hiccups(logger.warning)
+        self._endings: dict[str, str] = {}
         self._unfinished: set[str] = set()
         self._polling = threading.Lock()
-        self._has_news = self._is_cancelled = False
+        self._has_news = False
         super().__init__(workflow, logger)
 
     def run_job(self, job: Any) -> None:
@@ -58,26 +63,34 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._has_news = True
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
+        ended: set[str] = set()
         try:
-            endings = self._poll(active_jobs)
-        except OSError as error:
+            with self._hiccups:
+                ended = self._poll(active_jobs)
+        except (SmallunsatError, OSError) as error:
+            if isinstance(error, SiteError):
+                self.cancel_jobs(active_jobs)
             self.workflow.scheduler.executor_error_callback(WorkflowError(str(error)))
-            endings = {}
         for info in active_jobs:
-            if info.external_jobid not in endings:
+            if info.external_jobid not in ended:
                 yield info
                 continue
             # To Snakemake every job succeeds. The controller reads the ending, and retries what failed.
             self._unfinished.discard(info.external_jobid)
             self.report_job_success(info)
 
-    def _poll(self, active_jobs: list[Any]) -> dict[str, str]:
+    def _poll(self, active_jobs: list[Any]) -> set[str]:
+        """Returns the jobs that have ended. An ending is kept until all markers are written."""
         markers = {info.external_jobid: Path(info.job.output[0]) for info in active_jobs}
         with self._polling:
-            endings = self._dispatcher.poll([] if self._is_cancelled else list(markers))
-        for name, ending in endings.items():
+            if not self._dispatcher.scheduler.hurry.is_set():
+                self._endings |= self._dispatcher.poll(
+                    [name for name in markers if name not in self._endings]
+                )
+        for name, ending in self._endings.items():
             write_atomically(markers[name], ending + "\n")
-        return endings
+        ended, self._endings = set(self._endings), {}
+        return ended
 
     async def sleep(self) -> None:
         due = time.monotonic() + self._dispatcher.site.poll_interval
@@ -88,6 +101,18 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
 
     def cancel_jobs(self, active_jobs: list[Any]) -> None:
         """`active_jobs` is empty during a poll, so our own list is used."""
-        self._is_cancelled = True
+        self._cancel(self._unfinished)
+
+    def shutdown(self) -> None:
+        """After an error, the jobs that the controller has called off leave the queue too."""
+        from smallunsat.campaign.jobs import EVERYTHING
+
+        board = self._dispatcher.board
+        self._cancel({name for name in self._unfinished.copy() if EVERYTHING in board.called_off(name)})
+        super().shutdown()
+
+    def _cancel(self, names: set[str]) -> None:
+        self._dispatcher.scheduler.hurry.set()
         with self._polling:
-            self._dispatcher.cancel(sorted(self._unfinished))
+            self._dispatcher.cancel(sorted(names))
+            self._unfinished.clear()

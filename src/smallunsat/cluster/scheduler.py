@@ -1,17 +1,30 @@
 """What smallunsat needs of a batch system."""
 
 import getpass
+import os
+import pwd
+import signal
 import subprocess
+import threading
+import time
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal
 
 from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.jobs import Job
-from smallunsat.errors import SmallunsatError
+from smallunsat.errors import InputError, SmallunsatError
+from smallunsat.failures import outlook
+from smallunsat.units import parse_memory
 
 COMMAND_SECONDS = 120
+# What a command still gets once the run is to end.
+HURRIED_SECONDS = 2.5
+NO_MEMORY_REQUEST = "none"
+
+State = Literal["pending", "running", "stuck", "suspended", "over"]
 
 
 class SchedulerError(SmallunsatError):
@@ -20,17 +33,24 @@ class SchedulerError(SmallunsatError):
 
 @dataclass(frozen=True)
 class Listed:
-    """A `stuck` job will never start by itself."""
+    """A `stuck` job will never start by itself, and one that is `over` is only being cleared away.
+
+    `reason` is set if a job waits for something other than its turn.
+    """
 
     id: str
-    state: Literal["pending", "running", "stuck"]
+    state: State
+    reason: str = ""
 
 
 class Scheduler(ABC):
     commands: ClassVar[tuple[str, ...]]
+    # Variables with these beginnings would change what the commands do.
+    ignored_variables: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, site: Site) -> None:
-        self.site, self.user = site, getpass.getuser()
+        self.site, self.user = site, _user()
+        self.hurry = threading.Event()
 
     @abstractmethod
     def submit(self, job: Job, script: Path, log: Path) -> str:
@@ -47,32 +67,102 @@ class Scheduler(ABC):
     def why_stuck(self, job_id: str) -> str: ...
 
     @abstractmethod
-    def ending(self, job_id: str) -> str | None:
-        """How a job ended; None while the accounts do not say."""
+    def ending(self, job_id: str, name: str = "") -> str | None:
+        """How a job ended; None while the accounts do not say. Ids are reused, so the name has to fit."""
+
+    def look_up(self, name: str, job_id: str | None) -> Listed | None:
+        """Asks for one job that the listing does not show, in a way that no setting filters."""
+        return None
 
     def queue_for(self, job: Job) -> str | None:
         return self.site.route(job.wall_seconds, job.memory)
 
+    def alternatives(self) -> list[tuple[str, str]]:
+        """Values of `cluster` keys that a site may insist on."""
+        return []
 
-def run(*command: str) -> str:
+    def advice(self) -> list[str]:
+        """On settings that the site takes, but would rather have otherwise."""
+        return []
+
+    def _run(self, *command: str, may_outlive: bool = False) -> str:
+        environment = {k: v for k, v in os.environ.items() if not k.startswith(self.ignored_variables)}
+        return run(*command, environment=environment, hurry=self.hurry, may_outlive=may_outlive)
+
+    def _try(self, *command: str, may_outlive: bool = False) -> str:
+        try:
+            return self._run(*command, may_outlive=may_outlive)
+        except SchedulerError:
+            return ""
+
+    def _ask(self, *command: str) -> str:
+        """Empty if the scheduler answers with an error. Raises only if it does not answer."""
+        try:
+            return self._run(*command)
+        except SchedulerError as error:
+            if outlook(str(error)) == "passing":
+                raise
+            return ""
+
+
+def is_above(memory: int, written: str) -> bool:
+    """Is it more than an amount among the user's own flags? A bare 0 asks for all there is."""
+    try:
+        return memory > parse_memory(f"{written}M" if written.isdecimal() else written)
+    except InputError:
+        return False
+
+
+def _user() -> str:
+    """After `su`, the environment may still name another."""
+    try:
+        return pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:
+        return getpass.getuser()
+
+
+def run(
+    *command: str,
+    environment: dict[str, str] | None = None,
+    hurry: threading.Event | None = None,
+    may_outlive: bool = False,
+) -> str:
+    """A command that takes too long is killed, unless it `may_outlive` a run that has to `hurry`."""
     try:
         # In a session of its own, so that Ctrl-C cannot cut a submission in half.
-        done = subprocess.run(
+        process = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
             errors="replace",
-            timeout=COMMAND_SECONDS,
+            env=environment,
             start_new_session=True,
-            check=False,
         )
     except OSError as error:
         raise SchedulerError(f"{command[0]}: {error.strerror}") from None
-    except subprocess.TimeoutExpired:
-        raise SchedulerError(f"{command[0]}: no answer in {COMMAND_SECONDS} s") from None
-    if done.returncode:
-        raise SchedulerError(f"{command[0]}: {' '.join((done.stderr or done.stdout).split())[:400]}")
-    return done.stdout
+    try:
+        output, errors = _answer(process, command[0], hurry)
+    finally:
+        if process.poll() is None and not (may_outlive and hurry and hurry.is_set()):
+            os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+    if process.returncode:
+        # A site's banner comes first, and the cause last.
+        words = " ".join((errors or output).split()).removeprefix(f"{command[0]}: ")[-400:]
+        raise SchedulerError(f"{command[0]}: {words} [exit code {process.returncode}]")
+    return output
+
+
+def _answer(process: "subprocess.Popen[str]", name: str, hurry: threading.Event | None) -> tuple[str, str]:
+    began = time.monotonic()
+    deadline = began + COMMAND_SECONDS
+    while (now := time.monotonic()) < deadline:
+        if hurry and hurry.is_set():
+            deadline = min(deadline, now + HURRIED_SECONDS)
+        with suppress(subprocess.TimeoutExpired):
+            return process.communicate(timeout=0.1)
+    raise SchedulerError(f"{name}: no answer in {deadline - began:.0f} s")
 
 
 def try_run(*command: str) -> str:

@@ -4,12 +4,16 @@ import os
 import re
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 from xml.etree import ElementTree
 
 from smallunsat.campaign.jobs import Job
-from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError, run, try_run
+from smallunsat.cluster.scheduler import NO_MEMORY_REQUEST, Listed, Scheduler, SchedulerError, is_above
+
+_MEMORY_RESOURCES = ("h_vmem", "mem_free", "m_mem_free", "h_rss", "h_data", "virtual_free")
+_MEGABYTES = {"": 2**-20, "K": 2**-10, "M": 1, "G": 2**10, "T": 2**20}
 
 
 class GridEngine(Scheduler):
@@ -17,49 +21,113 @@ class GridEngine(Scheduler):
 
     def flags(self, job: Job) -> list[str]:
         site = self.site
+        resources = [name for name in site.memory_resource.split(",") if name != NO_MEMORY_REQUEST]
         # -notify warns before a kill, and -w e refuses what no queue can run.
         flags = ["-N", job.name, "-notify", "-w", "e", "-r", "n"]
         # The script opens its own log, as -o takes commas and colons in a path for separators.
         flags += ["-j", "y", "-o", "/dev/null"]
-        flags += ["-l", f"h_rt={job.wall_seconds},{site.memory_resource}={job.memory}M"]
+        flags += ["-l", ",".join([f"h_rt={job.wall_seconds}", *(f"{r}={job.memory}M" for r in resources)])]
         flags += ["-q", queue] if (queue := self.queue_for(job)) else []
         flags += ["-A", site.account] if site.account else []
         flags += ["-pe", site.parallel_environment, "1"] if site.parallel_environment else []
-        return [*flags, *site.extra_flags]
+        flags += site.extra_flags
+        # The last word counts. A job is found by its name, and a retry has to get its memory.
+        flags += ["-N", job.name] if "-N" in site.extra_flags else []
+        for name, amount in dict(re.findall(r"(\w+)=([^,\s]+)", " ".join(site.extra_flags))).items():
+            flags += (
+                ["-l", f"{name}={job.memory}M"] if name in resources and is_above(job.memory, amount) else []
+            )
+        return flags
 
     def submit(self, job: Job, script: Path, log: Path) -> str:
-        return _job_id(run("qsub", "-terse", "-S", "/bin/bash", *self.flags(job), str(script)))
+        try:
+            return _job_id(self._send(self.flags(job), script))
+        except SchedulerError as error:
+            if "no suitable queues" not in str(error) or not self._fits_once_memory_is_free(job, script):
+                raise
+        return _job_id(self._send([*self.flags(job), "-w", "n"], script))
+
+    def _send(self, flags: list[str], script: Path) -> str:
+        # -b and -sync undo what an sge_request file may have set.
+        return self._run("qsub", "-terse", "-S", "/bin/bash", "-b", "n", "-sync", "n", *flags, str(script))
+
+    def _fits_once_memory_is_free(self, job: Job, script: Path) -> bool:
+        """`-w e` ignores load values, so it refuses every request for one, such as `mem_free`."""
+        if "_free" not in self.site.memory_resource or self.hurry.is_set():
+            return False
+        totals = re.findall(r"mem_total['\"]>([^<-]+)<", self._try("qhost", "-xml"))
+        if not totals:
+            return True
+        rest = GridEngine(replace(self.site, memory_resource=NO_MEMORY_REQUEST)).flags(job)
+        return job.memory <= max(map(_megabytes, totals)) and "found suitable" in self._ask(
+            "qsub", *rest, "-w", "v", str(script)
+        )
 
     def listing(self) -> dict[str, Listed]:
+        # These flags replace those of an sge_qstat file. Its -l cannot be undone; `look_up` covers that.
+        answer = self._run("qstat", "-xml", "-u", self.user, "-s", "a", "-q", "*")
         try:
-            root = ElementTree.fromstring(run("qstat", "-xml", "-u", self.user))
+            root = ElementTree.fromstring(answer[max(0, answer.find("<?xml")) :])
         except ElementTree.ParseError as error:
             raise SchedulerError(f"qstat: unreadable answer ({error})") from None
         if root.tag != "job_info":
             raise SchedulerError(f"qstat: {' '.join(''.join(root.itertext()).split())[:400]}")
         return {
-            entry.findtext("JB_name", ""): Listed(
-                entry.findtext("JB_job_number", ""),
-                "stuck" if "E" in state else "pending" if "q" in state else "running",
-            )
+            entry.findtext("JB_name", ""): _listed(entry.findtext("JB_job_number", ""), state)
             for entry in root.iter("job_list")
-            for state in [entry.findtext("state", "")]
+            if "z" not in (state := entry.findtext("state", ""))
         }
+
+    def look_up(self, name: str, job_id: str | None) -> Listed | None:
+        details = self._ask("qstat", "-j", job_id or name)
+        fields = dict(re.findall(r"^(job_number|job_name):\s*(\S+)", details, re.MULTILINE))
+        if "job_number" not in fields or fields.get("job_name", name) != name:
+            return None
+        has = set(re.findall("^(error reason|usage)", details, re.MULTILINE))
+        return _listed(fields["job_number"], "r" if "usage" in has else "Eqw" if has else "qw")
 
     def cancel(self, ids: list[str]) -> None:
         # It fails for a job that has just ended, and still deletes the others.
-        try_run("qdel", *ids)
+        self._try("qdel", *ids, may_outlive=True)
 
     def why_stuck(self, job_id: str) -> str:
-        reason = re.search(r"^error reason[\s\d]*:\s*(.*)", try_run("qstat", "-j", job_id), re.MULTILINE)
+        reason = re.search(r"^error reason[\s\d]*:\s*(.*)", self._try("qstat", "-j", job_id), re.MULTILINE)
         return f"Eqw: {reason[1] if reason else 'the scheduler gives no reason'}"
 
-    def ending(self, job_id: str) -> str | None:
+    def ending(self, job_id: str, name: str = "") -> str | None:
+        last = re.split(r"^=+$", self._try("qacct", "-j", job_id), flags=re.MULTILINE)[-1]
+        fields = dict(re.findall(r"^(\w+) +(.*\S)", last, re.MULTILINE))
+        if name and fields.get("jobname", name) != name:
+            return None
+        if "maxvmem" in fields:
+            fields["maxvmem"] = f"{_megabytes(fields['maxvmem']):.0f}M"
         # A job can have failed with exit_status 0, so both fields count.
-        fields = dict(
-            re.findall(r"^(failed|exit_status)\s+(.*\S)", try_run("qacct", "-j", job_id), re.MULTILINE)
-        )
-        return ", ".join(f"{name} {' '.join(value.split())}" for name, value in fields.items()) or None
+        shown = (key for key in ("failed", "exit_status", "ru_wallclock", "maxvmem") if key in fields)
+        return ", ".join(f"{key} {' '.join(fields[key].split())}" for key in shown) or None
+
+    def alternatives(self) -> list[tuple[str, str]]:
+        resources = dict.fromkeys([*self._counted_memory(), *_MEMORY_RESOURCES, NO_MEMORY_REQUEST])
+        environments = self._try("qconf", "-spl").split()[:5] or ["smp"]
+        return [
+            *(("memory_resource", name) for name in resources),
+            *(("parallel_environment", name) for name in environments),
+        ]
+
+    def advice(self) -> list[str]:
+        counted = self._counted_memory()
+        if not counted or set(counted) & set(self.site.memory_resource.split(",")):
+            return []
+        return [f"the site shares out memory as {counted[0]}; set `cluster.memory_resource: {counted[0]}`"]
+
+    def _counted_memory(self) -> list[str]:
+        """The resources of complex(5) that are memory, and are consumable or have to be requested."""
+        rows = (line.split() for line in self._try("qconf", "-sc").splitlines())
+        return [
+            row[0]
+            for row in rows
+            if len(row) > 5 and row[2] == "MEMORY" and (row[4] == "FORCED" or row[5] != "NO")
+            if row[0] in _MEMORY_RESOURCES or re.search("mem|ram", row[0])
+        ]
 
 
 class Drmaa(GridEngine):
@@ -67,24 +135,46 @@ class Drmaa(GridEngine):
 
     commands = ("qstat",)
 
-    def submit(self, job: Job, script: Path, log: Path) -> str:
-        return _job_id(self._call("submit", str(script), shlex.join(self.flags(job))))
+    def _send(self, flags: list[str], script: Path) -> str:
+        return self._call("submit", str(script), shlex.join(flags))
 
     def cancel(self, ids: list[str]) -> None:
         self._call("cancel", *ids)
 
-    @staticmethod
-    def _call(*arguments: str) -> str:
+    def _call(self, action: str, *arguments: str) -> str:
         # Debian's libdrmaa loads only into a process that started with spare static TLS.
         tunables = [os.environ.get("GLIBC_TUNABLES"), "glibc.rtld.optional_static_tls=8192"]
-        setting = "GLIBC_TUNABLES=" + ":".join(filter(None, tunables))
+        settings = ["GLIBC_TUNABLES=" + ":".join(filter(None, tunables)), "SGE_DRMAA_ALLOW_CWD=1"]
+        client = [sys.executable, "-m", "smallunsat.cluster.drmaa_client", action, *arguments]
         try:
-            return run("env", setting, sys.executable, "-m", "smallunsat.cluster.drmaa_client", *arguments)
+            return self._run("env", *settings, *client, may_outlive=action == "cancel")
         except SchedulerError as error:
             raise SchedulerError(str(error).replace("env:", "DRMAA:", 1)) from None
 
 
+def _listed(job_id: str, state: str) -> Listed:
+    """By the letters of sge_status(5)."""
+    if "E" in state:
+        return Listed(job_id, "stuck")
+    if "d" in state:
+        return Listed(job_id, "over")
+    if "q" in state:
+        return Listed(job_id, "pending", f"held, state {state}" if "h" in state else "")
+    if set("sST") & set(state):
+        return Listed(job_id, "suspended", f"suspended, state {state}")
+    return Listed(job_id, "running")
+
+
+def _megabytes(amount: str) -> float:
+    """
+    >>> [_megabytes(amount) for amount in ("1.5G", "3.000MB", "1048576", "0.000B", "N/A")]
+    [1536.0, 3.0, 1.0, 0.0, 0.0]
+    """
+    found = re.match(r"(\d+(?:\.\d+)?)([KMGT]?)", amount.upper())
+    return float(found[1]) * _MEGABYTES[found[2]] if found else 0.0
+
+
 def _job_id(output: str) -> str:
-    if not (ids := re.findall(r"^\d+$", output, re.MULTILINE)):
-        raise SchedulerError(f"no job id in the scheduler's answer: {output[:200]!r}")
+    if not (ids := re.findall(r"^(?:Your job )?(\d+)(?:\s*$| \()", output, re.MULTILINE)):
+        raise SchedulerError(f"the answer lacks the job's id: {output[:200]!r}")
     return str(ids[-1])

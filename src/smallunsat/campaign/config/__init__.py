@@ -20,7 +20,7 @@ from smallunsat.units import parse_duration, parse_memory
 LEAST_MEMORY = 16
 LEAST_SLICE = 1
 _VARIABLE = re.compile(r"\$([A-Za-z_]\w*)|\$\{([A-Za-z_]\w*)\}")
-_DURATIONS = ("slice", "budget", "save_interval", "split_after", "max_time", "poll_interval")
+_DURATIONS = ("slice", "budget", "save_interval", "split_after", "max_time", "poll_interval", "max_wait")
 _AMOUNTS: dict[str, Callable[[object], float]] = {
     **dict.fromkeys(_DURATIONS, parse_duration),
     **dict.fromkeys(("memory", "max_memory"), parse_memory),
@@ -166,7 +166,17 @@ def _site(document: Document) -> Site:
     queues = tuple(Queue(str(entry.pop("name")), **entry) for entry in parsed)
     flags = given.pop("extra_flags", [])
     with document.at(("cluster", "extra_flags")):
-        flags = shlex.split(flags) if isinstance(flags, str) else flags
+        flags = shlex.split(flags) if isinstance(flags, str) else [w for f in flags for w in _words(str(f))]
     for key in {"account", "memory_resource", "parallel_environment"} & given.keys():
         given[key] = str(given[key])
-    return Site(**given, queues=queues, extra_flags=tuple(map(str, flags)))
+    return Site(**given, queues=queues, extra_flags=tuple(flags))
+
+
+def _words(flag: str) -> list[str]:
+    """An entry of a list may hold a flag with its value, or several flags. A value keeps its spaces.
+
+    >>> [_words(flag) for flag in ("--qos long", "--qos=long --nice", "--comment=my run", "my run")]
+    [['--qos', 'long'], ['--qos=long', '--nice'], ['--comment=my run'], ['my run']]
+    """
+    is_one_word = re.fullmatch(r"""[^-\s].*|\S*|--[\w-]+=(?!['"])(?!.*\s-).*""", flag, re.DOTALL)
+    return [flag] if is_one_word else shlex.split(flag)

@@ -74,6 +74,11 @@ class Site:
     extra_flags: tuple[str, ...] = ()
     setup: str = ""
     poll_interval: float = 10
+    max_wait: float = 7 * 86400
+
+    def most_memory(self, seconds: float) -> float:
+        """Of all queues that take a job of this length."""
+        return max((queue.max_memory for queue in self.queues if seconds <= queue.max_time), default=math.inf)
 
     def route(self, seconds: float, memory: int) -> str | None:
         """The first queue that takes such a job; None leaves the choice to the scheduler."""

@@ -8,9 +8,8 @@ from itertools import chain
 
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.plan import Level, Plan, SearchPlan
-from smallunsat.campaign.store.records import OUT_OF_MEMORY
 from smallunsat.engines.cubes import Cube
-from smallunsat.errors import InputError
+from smallunsat.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.formula.case import Case
 from smallunsat.kinds import engine_named
 
@@ -30,34 +29,49 @@ class _Work:
 
 
 class Packer:
-    """`since` is when this run began: a case that failed in an earlier run is tried again."""
+    """Only the failures of this run stall a case: those that `tally` has not forgiven, from `since` on."""
 
-    def __init__(self, plan: Plan, running: Iterable[Job] = (), since: float = math.inf) -> None:
+    def __init__(
+        self, plan: Plan, running: Iterable[Job] = (), since: float = math.inf, tally: Tally | None = None
+    ) -> None:
         self.plan, self.limits, self._since = plan, plan.config.limits, since
+        self._tally = tally or Tally()
         self._taken: dict[Case, list[Task]] = {}
         for task in chain.from_iterable(job.tasks for job in running):
             self._taken.setdefault(task.case, []).append(task)
+        self._queue_memory = plan.config.site.most_memory(self.limits.wall_seconds)
 
     def memory(self, case: Case) -> int:
-        """Twice what was too little, up to the cap."""
-        return min(max(self.limits.memory, 2 * self.plan.store[case].outgrown_memory), self.limits.max_memory)
+        """Twice what was too little, up to the cap and to what the site takes."""
+        cap = min(self.limits.max_memory, self._queue_memory, self._tally.ceiling)
+        return int(max(self.limits.memory, min(2 * self.plan.store[case].outgrown_memory, cap)))
 
     def is_stalled(self, case: Case) -> bool:
         """Is it out of budget, or failing for good?"""
-        progress = self.plan.store[case]
+        return self.plan.store[case].cpu_seconds >= self.plan.budget(case) or bool(self.obstacle(case))
+
+    def obstacle(self, case: Case) -> str | None:
+        """The failure that keeps the case from running again in this run, and what to change."""
         failures = [
-            each.failure for each in progress.failures if each.failure and each.started >= self._since
+            each.failure
+            for each in self.plan.store[case].failures
+            if each.failure and each.started >= self._since and each.key not in self._tally.forgiven
         ]
-        outgrown = [failure.memory for failure in failures if failure.cause == OUT_OF_MEMORY]
-        if len(failures) - len(outgrown) > self.limits.retries or max(outgrown, default=0) >= self.memory(
-            case
-        ):
-            return True
-        try:
-            self.plan.config.site.route(self.limits.wall_seconds, self.memory(case))
-        except InputError:
-            return True
-        return progress.cpu_seconds >= self.plan.budget(case)
+        outgrown = max((failure.memory for failure in failures if failure.cause == OUT_OF_MEMORY), default=0)
+        if outgrown and outgrown >= self.memory(case):
+            return f"{OUT_OF_MEMORY} with {outgrown}M. To mend it: {self._way_to_more(outgrown)}"
+        others = [failure.cause for failure in failures if failure.cause != OUT_OF_MEMORY]
+        if len(others) > self.limits.retries:
+            return f"{others[-1]}, and limits.retries is used up. To mend it: {fault_of(others[-1]).remedy}"
+        return self._tally.given_up.get(case)
+
+    def _way_to_more(self, memory: int) -> str:
+        steps = [fault_of(OUT_OF_MEMORY).remedy] if memory >= self.limits.max_memory else []
+        if memory >= self._queue_memory:
+            steps.append("add a queue with a larger max_memory to cluster.queues")
+        elif memory >= self._tally.ceiling:
+            steps.append(f"add a queue that takes more to cluster.queues ({self._tally.refusal})")
+        return ", and ".join(steps)
 
     def jobs(self, slots: int) -> list[Job]:
         """At most this many jobs. Searches get equal shares, so that none holds back another."""
@@ -89,12 +103,20 @@ class Packer:
             spent = self.plan.store[task.case].cpu_seconds
             return min(limits.slice, max(limits.split_after, spent)) if is_shared else limits.slice
 
-        tasks = [replace(task, allowance=min(task.allowance, turn(task))) for task in tasks]
+        tasks = [
+            replace(
+                task,
+                allowance=min(task.allowance, turn(task)),
+                not_before=self.plan.store[task.case].start_after(0),
+            )
+            for task in tasks
+        ]
         memory = max(self.memory(task.case) for task in tasks)
         times = limits.work_seconds, limits.wall_seconds, limits.save_interval
         # A node need not have the PATH of the machine that plans.
         smsg = shutil.which(self.plan.config.smsg) or self.plan.config.smsg
-        return Job(new_job_name(), tuple(tasks), *times, memory, smsg)
+        setbacks = max(self._tally.setbacks.get(task.case, 0) for task in tasks)
+        return Job(new_job_name(), tuple(tasks), *times, memory, smsg, setbacks)
 
     def _spread(self, work: _Work, jobs: int) -> list[list[Task]]:
         if jobs == 1:
@@ -123,7 +145,7 @@ class Packer:
             # A job may go on to the next m only if it holds all that is open below.
             complete = len(tasks) == len(levels[0].items) and not any(t.case in self._taken for t in tasks)
             for level in levels[1:]:
-                if not complete or any(self.plan.store[item.case].attempts for item in level.items):
+                if not complete or any(self.plan.store[item.case].is_begun for item in level.items):
                     break
                 more = self._tasks(index, plan, level, claimed)
                 later += more
@@ -131,7 +153,7 @@ class Packer:
             if tasks:
                 spent = [self.plan.store[item.case] for item in levels[0].items]
                 is_small = len(tasks) < 100 and not any(
-                    each.attempts or each.case in self._taken for each in spent
+                    each.is_begun or each.case in self._taken for each in spent
                 )
                 works.append(_Work(tasks, later, is_small))
         # The search that has had least goes first.

@@ -9,7 +9,7 @@ from pathlib import Path
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import FORMAT, Attempt, NewerFormat, Record
 from smallunsat.errors import InputError
-from smallunsat.files import write_atomically
+from smallunsat.files import patiently, write_atomically
 from smallunsat.formula.case import Case
 
 SUFFIX = ".jsonl"
@@ -43,15 +43,24 @@ class Store:
 
     def names(self) -> list[str]:
         try:
-            files = os.listdir(self.root / "records")
+            files = patiently(lambda: os.listdir(self.root / "records"))
         except FileNotFoundError:
             return []
         return sorted(file.removesuffix(SUFFIX) for file in files if file.endswith(SUFFIX) and file[0] != ".")
 
+    def stamp(self, name: str) -> tuple[int, int, int] | None:
+        """Changes with each save of a record. It is only ever tested for equality."""
+        try:
+            facts = patiently(self.path(name).stat)
+        except FileNotFoundError:
+            return None
+        return facts.st_ino, facts.st_size, facts.st_mtime_ns
+
     def peek(self, name: str) -> Record | None:
         """A record as it is on disk, without taking it in."""
+        self.damaged.pop(name, None)
         try:
-            return Record.from_bytes(self.path(name).read_bytes())
+            return Record.from_bytes(patiently(self.path(name).read_bytes))
         except FileNotFoundError:
             return None
         except NewerFormat as error:
@@ -117,15 +126,15 @@ class Store:
 
     def fingerprint(self) -> str:
         """Changes whenever a record does."""
-        sizes = [(name, self.path(name).stat().st_size) for name in self.names()]
+        sizes = [(name, patiently(self.path(name).stat).st_size) for name in self.names()]
         return hashlib.sha256(repr(sizes).encode()).hexdigest()
 
     def _format(self) -> int:
         """0 for a store that does not exist yet."""
         marker = self.root / "FORMAT"
-        if not marker.exists():
+        if not patiently(marker.exists):
             return 0
-        version = marker.read_text(errors="replace").strip()
+        version = patiently(marker.read_bytes).decode(errors="replace").strip()
         if version not in map(str, range(1, FORMAT + 1)):
             raise self._too_new(marker, version)
         return int(version)

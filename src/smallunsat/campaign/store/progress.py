@@ -4,8 +4,9 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
-from smallunsat.campaign.store.records import CRASHED, ENGINE_ERROR, OUT_OF_MEMORY, Attempt, Failure
+from smallunsat.campaign.store.records import Attempt, Failure
 from smallunsat.engines.cubes import Cube, Position, disagreement, gaps, merged
+from smallunsat.failures import OUT_OF_MEMORY, is_sites_fault
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 
@@ -68,34 +69,41 @@ class Progress:
             return 1.0
         return max((sum(cube.share for cube in cubes) for cubes in self.closed.values()), default=0.0)
 
+    @property
+    def is_begun(self) -> bool:
+        """A job that the site failed before it did any work does not count."""
+        return any(
+            a.cpu_seconds or not (a.failure and is_sites_fault(a.failure.cause)) for a in self.attempts
+        )
+
     @cached_property
     def failures(self) -> list[Attempt]:
-        """The failed attempts since work on the case last got anywhere."""
+        """The attempts that failed by the case's own fault, since work on it last got anywhere."""
         failed: list[Attempt] = []
         for attempt in self.attempts:
-            if attempt.failure:
-                failed.append(attempt)
-            elif attempt.closed:
+            if attempt.closed:
                 failed.clear()
+            if attempt.failure and not is_sites_fault(attempt.failure.cause):
+                failed.append(attempt)
         return failed
 
     @property
     def failure(self) -> Failure | None:
-        """Why the case is stuck, if its last attempt failed."""
-        return None if self.is_closed or not self.attempts else self.attempts[-1].failure
+        """Why the case is stuck, if its last attempt failed by its own fault."""
+        if self.is_closed or not self.failures:
+            return None
+        since = self.attempts[self.attempts.index(self.failures[-1]) :]
+        return self.failures[-1].failure if all(attempt.failure for attempt in since) else None
 
     @cached_property
     def outgrown_memory(self) -> int:
-        """The most megabytes that were not enough. Under a hard limit that can show as any error."""
+        """The most megabytes that were not enough."""
         failures = (attempt.failure for attempt in self.attempts if attempt.failure)
-        return max(
-            (
-                failure.memory
-                for failure in failures
-                if failure.cause in (OUT_OF_MEMORY, CRASHED, ENGINE_ERROR)
-            ),
-            default=0,
-        )
+        return max((failure.memory for failure in failures if failure.cause == OUT_OF_MEMORY), default=0)
+
+    def start_after(self, now: float) -> float:
+        """When a further attempt counts as started: after all of these, whatever any host's clock says."""
+        return max(now, self.attempts[-1].started + 0.001) if self.attempts else now
 
     def status(self, budget: float) -> str:
         if self.is_closed:

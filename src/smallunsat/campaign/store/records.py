@@ -6,14 +6,14 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from smallunsat.engines.cubes import Cube
+from smallunsat.failures import CRASHED as CRASHED
+from smallunsat.failures import ENGINE_ERROR as ENGINE_ERROR
+from smallunsat.failures import OUT_OF_MEMORY as OUT_OF_MEMORY
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 
 # The newest format. A record is written in the oldest one that can hold it.
 FORMAT = 2
-OUT_OF_MEMORY = "out of memory"
-CRASHED = "crashed"
-ENGINE_ERROR = "engine error"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,104 @@
+"""Saves a job's work in time when its engine does not come back.
+
+Compiled code can keep Python's threads and signal handlers from running, so this is a process of its own.
+It hears each attempt as it stands, and stays small: it reads them only if it has to act.
+"""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from smallunsat.processes import STOP_SIGNALS
+
+# Less than a scheduler leaves between its warning and the kill.
+SECONDS_AFTER_WARNING = 3.0
+
+
+class Backstop:
+    """The worker's end. The process acts `seconds` from now, or soon after a stop signal."""
+
+    def __init__(self, store: Path, name: str, seconds: float) -> None:
+        heard, self._signals = os.pipe()
+        os.set_blocking(self._signals, False)
+        arguments = map(str, (store, name, time.monotonic() + seconds, heard, os.getpid()))
+        # Blocked signals stay blocked through exec, so a warning to the whole job cannot end it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-m", __name__, *arguments], stdin=subprocess.PIPE, pass_fds=[heard]
+            )
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            os.close(heard)
+        signal.set_wakeup_fd(self._signals, warn_on_full_buffer=False)
+
+    def tell(self, number: int, is_done: bool, attempt: str) -> None:
+        """The job's attempt of this number, as one line of JSON."""
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.write(f"{number} {is_done:d} {attempt}\n".encode())
+            self._process.stdin.flush()
+
+    def close(self) -> None:
+        signal.set_wakeup_fd(-1)
+        os.close(self._signals)
+        self._process.kill()
+        self._process.communicate()
+
+
+def _listen(deadline: float, signals: int) -> list[bytes] | None:
+    """The last word on each attempt once the time is up; None if the worker ends before."""
+    lines: dict[bytes, bytes] = {}
+    unfinished = b""
+    while ready := select.select([0, signals], [], [], max(0, deadline - time.monotonic()))[0]:
+        if not (data := os.read(ready[0], 1 << 20)):
+            return None
+        if ready[0] == 0:
+            *whole, unfinished = (unfinished + data).split(b"\n")
+            lines.update(line.partition(b" ")[::2] for line in whole)
+        elif set(data) & set(STOP_SIGNALS):
+            deadline = min(deadline, time.monotonic() + SECONDS_AFTER_WARNING)
+    return list(lines.values())
+
+
+def _save(root: Path, name: str, lines: list[bytes]) -> None:
+    import json
+    from dataclasses import replace
+
+    from smallunsat.campaign.jobs import JobBoard
+    from smallunsat.campaign.store import Store
+    from smallunsat.campaign.store.records import Attempt, Failure, Record
+    from smallunsat.failures import OVERRAN
+    from smallunsat.files import patiently
+
+    store, board = Store(root), JobBoard(root.parent)
+    if (saved := store.peek(name)) and saved.final:
+        return
+    attempts = [Attempt.from_json(json.loads(line[2:])) for line in lines]
+    # With nothing to show, the same job would be run again for ever.
+    if lines and lines[-1].startswith(b"0") and not ((last := attempts[-1]).closed or last.witness):
+        memory = job.memory if (job := board.job(name)) else 0
+        failure = Failure(OVERRAN, f"engine {last.engine} did not stop", str(board.log(name)), memory)
+        attempts[-1] = replace(last, failure=last.failure or failure)
+    patiently(lambda: store.write(name, Record(tuple(attempts))))
+    print("the engine did not stop in time; its work is saved as far as it was reported", flush=True)
+
+
+def main(store: str, name: str, deadline: str, signals: str, worker: str) -> None:
+    if (lines := _listen(float(deadline), int(signals))) is None or os.getppid() != int(worker):
+        return
+    # Frozen, it cannot write as well. Killed, it would end the job, and this process with it.
+    os.kill(int(worker), signal.SIGSTOP)
+    try:
+        _save(Path(store), name, lines)
+    finally:
+        os.kill(int(worker), signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

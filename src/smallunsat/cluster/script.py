@@ -1,0 +1,34 @@
+"""The shell script that a scheduler runs for a job."""
+
+import shlex
+import sys
+from pathlib import Path
+
+from smallunsat.campaign.jobs import JobBoard
+
+# Sites define `module` in the files of a login shell, which a job's shell need not be.
+_LOG_IN = """\
+if ! type module > /dev/null 2>&1; then
+  job_path=$PATH
+  [ -r /etc/profile ] && . /etc/profile
+  for file in ~/.bash_profile ~/.bash_login ~/.profile; do
+    [ -r "$file" ] && { . "$file"; break; }
+  done
+  PATH=$job_path:$PATH
+fi < /dev/null > /dev/null 2>&1"""
+
+
+def job_script(board: JobBoard, name: str, setup: str) -> str:
+    worker = [sys.executable, "-m", "smallunsat.campaign.worker", str(board.results), name]
+    lines = [
+        "#!/bin/bash",
+        "trap '' USR1 USR2  # warnings are for the worker, not for this shell",
+        "SECONDS=0",
+        f"exec >> {shlex.quote(str(board.log(name)))} 2>&1",
+        _LOG_IN if setup.strip() else "",
+        "set -e",
+        f"cd {shlex.quote(str(Path.cwd()))}",
+        setup,
+        f"exec {shlex.join(worker)} $SECONDS",
+    ]
+    return "\n".join(lines) + "\n"

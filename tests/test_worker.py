@@ -1,0 +1,88 @@
+"""Whatever an engine does in mid-slice, the work that it has reported is saved."""
+
+import errno
+import signal
+import sys
+from contextlib import nullcontext
+
+import pytest
+from helpers import case_of, wait_for
+
+from smallunsat import failures
+from smallunsat.campaign.jobs import Job, JobBoard, Task
+from smallunsat.campaign.worker import Worker
+from smallunsat.engines.cubes import START, WHOLE, Cube, Position
+from smallunsat.engines.lift import LiftEngine
+from smallunsat.errors import EngineError
+
+HALF = Position("1/2")
+TASKS = (
+    Task(case_of("3,4", 8, None), "lift", (WHOLE,), 60),
+    Task(case_of("3,4", 9, None), "lift", (WHOLE,), 60),
+)
+# The second case ends up in compiled code that holds the interpreter's lock and heeds no signal.
+HANGING_WORKER = """
+import sys, time
+from smallunsat.campaign import worker
+from smallunsat.engines.cubes import Position
+from smallunsat.engines.lift import LiftEngine
+
+def search(self, cube, listener):
+    if self.case.m == 8:
+        return []
+    listener.progress(Position(sys.argv[1]))
+    print("hanging", flush=True)
+    while True:
+        __import__("ctypes").PyDLL(None).sleep(1000)
+
+LiftEngine.search, worker.Worker.is_time_to_report = search, lambda _: True
+worker.run_job(worker.Path("results"), "su1")
+"""
+
+
+def posted(folder, work_seconds, wall_seconds):
+    board, job = JobBoard(folder.path / "results"), Job("su1", TASKS, work_seconds, wall_seconds, 600, 10**5)
+    board.post(job)
+    return board, job
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (MemoryError(), failures.OUT_OF_MEMORY),
+        (EngineError("std::bad_alloc"), failures.OUT_OF_MEMORY),
+        (EngineError("nonsense"), failures.ENGINE_ERROR),
+        (KeyError(3), failures.CRASHED),
+        (OSError(errno.ENOSPC, "No space left on device"), failures.DISK_FULL),
+        (SystemExit(), None),
+    ],
+)
+def test_an_exception_keeps_the_progress_made(folder, monkeypatch, error, cause):
+    def search(self, cube, listener):
+        listener.progress(HALF)
+        raise error
+
+    monkeypatch.setattr(LiftEngine, "search", search)
+    worker = Worker(*posted(folder, 60, 80))
+    with nullcontext() if cause else pytest.raises(SystemExit):
+        worker.run()
+    attempt = folder.store.records["su1"].attempts[0]
+    assert (attempt.closed, attempt.open) == ((Cube(START, HALF),), (Cube(HALF),))
+    assert (attempt.failure and attempt.failure.cause) == cause
+
+
+@pytest.mark.parametrize(("position", "is_warned"), [("1/2", False), ("", True)])
+def test_the_backstop_saves_for_an_engine_that_does_not_come_back(folder, position, is_warned):
+    posted(folder, *(1000, 1020) if is_warned else (3, 4))
+    process = folder.start(sys.executable, "-c", HANGING_WORKER, position)
+    if is_warned:
+        wait_for(lambda: "hanging" in process.output.read_text())
+        process.send_signal(signal.SIGUSR2)
+    folder.finish(process, code=-signal.SIGKILL)
+    record = folder.store.records["su1"]
+    done, cut = record.attempts
+    assert record.final and done.status == "none"
+    if position:
+        assert cut.closed == (Cube(START, HALF),) and not cut.failure
+    else:
+        assert not cut.closed and cut.failure.cause == failures.OVERRAN
