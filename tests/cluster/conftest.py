@@ -11,6 +11,9 @@ STATE = Path(os.environ.get("SMALLUNSAT_TEST_STATE", "/tmp/smallunsat-schedulers
 SITES = {
     "sge": ("sge", "sge"),
     "drmaa": ("sge", "profiles/drmaa"),
+    "sge-strict": ("sge-strict", "sge"),
+    "drmaa-strict": ("sge-strict", "profiles/drmaa"),
+    "slurm-unlike": ("slurm-unlike", "slurm"),
     "slurm": ("slurm", "slurm"),
     "slurm-accounting": ("slurm-accounting", "slurm"),
 }
@@ -24,6 +27,7 @@ def cluster(folder, site):
     assert wrapper.exists(), f"{site} is not up; run these tests with `make test-cluster`"
     folder.prefix = [str(wrapper)]
     folder.snakemake = ("snakemake", "--profile", profile)
+    folder.state = STATE / state
     folder.is_slurm = site.startswith("slurm")
     folder.cancel = "scancel" if folder.is_slurm else "qdel"
 
@@ -33,6 +37,9 @@ def cluster(folder, site):
         ours |= {path.stem for path in (folder.path / "results/jobs").glob("*.json")}
         if folder.is_slurm:
             pairs = re.findall(r"(\d+) (\S+)", folder.run("/usr/bin/squeue", "-h", "-o", "%i %j"))
+        elif site.endswith("strict"):
+            details = folder.run("/usr/bin/qstat", "-j", "su*", code=None)
+            pairs = re.findall(r"job_number:\s*(\d+).*?job_name:\s*(\S+)", details, re.DOTALL)
         else:
             pairs = re.findall(
                 r"number>(\d+)<.*?JB_name>(.*?)<", folder.run("/usr/bin/qstat", "-xml"), re.DOTALL

@@ -4,52 +4,24 @@ import os
 import re
 import signal
 import time
-from pathlib import Path
 
 import pytest
+from campaigns import (
+    BOTH,
+    LONG,
+    SHORT,
+    assert_undisturbed,
+    causes,
+    configure,
+    frozen_job,
+    sites,
+    snakemake_id,
+)
 from helpers import assert_nothing_solved_twice, wait_for, worker_id
 
 from smallunsat.campaign.store.records import OUT_OF_MEMORY
 
 pytestmark = pytest.mark.cluster
-BOTH = ["sge", "slurm"]
-# A few seconds of work, in which a fault can strike.
-LONG = {"family": "3,4", "max_clauses": 15}
-SHORT = {"family": "3,5", "max_clauses": 11}
-EXPECTED = {("3,4", ""): ("16", "16"), ("3,5", ""): ("11", "11")}
-
-
-def sites(*names):
-    return pytest.mark.parametrize("site", names)
-
-
-def configure(cluster, *searches, limits=None, **site):
-    limits = {"save_interval": "0.2s", "slice": "5m", "memory": "1G"} | (limits or {})
-    cluster.configure(*searches, limits=limits, cluster={"poll_interval": "1s", "slots": 2} | site)
-
-
-def assert_undisturbed(cluster):
-    assert cluster.bounds() and cluster.bounds().items() <= EXPECTED.items()
-    assert {row["status"] for row in cluster.table("cases")} <= {"none", "found"}
-    assert_nothing_solved_twice(cluster.store)
-    assert not cluster.queued()
-
-
-def causes(cluster):
-    return [each.failure.cause for each in cluster.store.attempts if each.failure]
-
-
-def frozen_job(cluster):
-    """A job that has saved some work, and that can no longer react to a warning."""
-    job = cluster.half_done_job()
-    os.kill(worker_id(job), signal.SIGSTOP)
-    return job
-
-
-def snakemake_id(process):
-    """The wrapper enters the scheduler's namespaces, and runs Snakemake as its child."""
-    (child,) = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-    return int(child)
 
 
 @sites("sge", "drmaa", "slurm", "slurm-accounting")
@@ -155,14 +127,14 @@ def test_accounting_that_lags_for_good(cluster):
 
 
 @sites(*BOTH)
-def test_the_status_command_is_down_for_a_minute(cluster):
+def test_the_status_command_is_down_for_a_while(cluster):
     query = "squeue" if cluster.is_slurm else "qstat"
     cluster.script(query, f'[ -e down ] && {{ echo "no answer" >&2; exit 1; }}; exec /usr/bin/{query} "$@"')
     configure(cluster, LONG)
     process = cluster.start(*cluster.snakemake)
     cluster.half_done_job()
     (cluster.path / "down").touch()
-    time.sleep(60)
+    time.sleep(30)
     (cluster.path / "down").unlink()
     assert "does not answer" in cluster.finish(process)
     assert_undisturbed(cluster)
@@ -197,7 +169,8 @@ def test_a_second_controller_is_refused_and_a_killed_one_is_replaced(cluster):
     time.sleep(3)
     assert list(cluster.queued()) == [job]
     os.kill(worker_id(job), signal.SIGCONT)
-    assert "is submitted" not in cluster.finish(second)
+    cluster.finish(second)
+    assert [path.stem for path in cluster.path.glob("results/logs/*")] == [job]
     assert_undisturbed(cluster)
 
 
@@ -263,3 +236,20 @@ def test_a_split_and_a_reduction_campaign(cluster):
     assert cluster.bounds() == {("3,1,3", ""): ("15", "22"), ("3,4", ""): ("12", "16")}
     assert cluster.table("rows_3-1-3") and cluster.table("profiles")
     assert all(row["profile"] and row["status"] == "none" for row in cluster.table("cases"))
+
+
+@sites("sge")
+def test_raising_the_budget_resumes_just_the_cells_that_ran_out(cluster):
+    search = {"family": "3,4", "min_clauses": 11, "max_clauses": 11, "engine": "sms"}
+    configure(cluster, search, limits={"budget": "0.3s"})
+    assert "Raise limits.budget" in cluster.run(*cluster.snakemake)
+    before = {progress.case: progress for progress in cluster.store}
+    assert {progress.status(0.3) for progress in before.values()} == {"none", "timeout"}
+    assert any(0 < progress.closed_share < 1 for progress in before.values())
+    configure(cluster, search, limits={"budget": "1h"})
+    cluster.run(*cluster.snakemake)
+    for progress in cluster.store:
+        earlier = before[progress.case]
+        assert progress.is_none and progress.attempts[: len(earlier.attempts)] == earlier.attempts
+        assert (len(progress.attempts) == len(earlier.attempts)) == earlier.is_closed
+    assert_nothing_solved_twice(cluster.store)

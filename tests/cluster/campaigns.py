@@ -1,0 +1,47 @@
+"""What the tests on real schedulers share."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from helpers import assert_nothing_solved_twice, worker_id
+
+BOTH = ["sge", "slurm"]
+# A few seconds of work, in which a fault can strike.
+LONG = {"family": "3,4", "max_clauses": 15}
+SHORT = {"family": "3,5", "max_clauses": 11}
+EXPECTED = {("3,4", ""): ("16", "16"), ("3,5", ""): ("11", "11")}
+
+
+def sites(*names):
+    return pytest.mark.parametrize("site", names)
+
+
+def configure(cluster, *searches, limits=None, **site):
+    limits = {"save_interval": "0.2s", "slice": "5m", "memory": "1G"} | (limits or {})
+    cluster.configure(*searches, limits=limits, cluster={"poll_interval": "1s", "slots": 2} | site)
+
+
+def assert_undisturbed(cluster):
+    assert cluster.bounds() and cluster.bounds().items() <= EXPECTED.items()
+    assert {row["status"] for row in cluster.table("cases")} <= {"none", "found"}
+    assert_nothing_solved_twice(cluster.store)
+    assert not cluster.queued()
+
+
+def causes(cluster):
+    return [each.failure.cause for each in cluster.store.attempts if each.failure]
+
+
+def frozen_job(cluster):
+    """A job that has saved some work, and that can no longer react to a warning."""
+    job = cluster.half_done_job()
+    os.kill(worker_id(job), signal.SIGSTOP)
+    return job
+
+
+def snakemake_id(process):
+    """The wrapper enters the scheduler's namespaces, and runs Snakemake as its child."""
+    (child,) = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    return int(child)

@@ -1,0 +1,121 @@
+"""Real schedulers with what real sites have: unlike nodes, limits, filters and conventions."""
+
+import os
+import re
+import signal
+
+import pytest
+from campaigns import BOTH, LONG, SHORT, assert_undisturbed, causes, configure, sites, snakemake_id
+from helpers import wait_for
+
+from smallunsat.failures import NODE_FAILED, OUT_OF_MEMORY
+
+pytestmark = pytest.mark.cluster
+# The small node stands still half of the time, and its clock is an hour behind.
+SLOW_NODE = """
+echo "memory $SLURM_MEM_PER_NODE"
+if [ "$SLURMD_NODENAME" = smallnode ]; then
+  (while kill -STOP $$; do sleep 0.1; kill -CONT $$; sleep 0.1; done 2> /dev/null) &
+  export PYTHONPATH=$PWD/behind
+fi
+"""
+
+
+def doctor(cluster, code):
+    return cluster.run("smallunsat", "doctor", "--profile", cluster.snakemake[-1], code=code)
+
+
+def logs(cluster):
+    return [path.read_text() for path in sorted(cluster.path.glob("results/logs/*"))]
+
+
+@sites("slurm-unlike")
+def test_one_of_two_unlike_nodes_goes_down_in_a_resumed_run(cluster):
+    (cluster.path / "behind").mkdir()
+    (cluster.path / "behind/sitecustomize.py").write_text(
+        "import time\nnow = time.time\ntime.time = lambda: now() - 3600\n"
+    )
+    cluster.run(cluster.state / "node", "smallnode", "up")
+    wait_for(lambda: cluster.run("sinfo", "-h", "-n", "smallnode", "-o", "%t").strip() == "idle")
+    limits = {"memory": "400M", "retries": 0, "split_after": "1h"}
+    configure(cluster, LONG, limits=limits, setup=SLOW_NODE)
+    first = cluster.start(*cluster.snakemake)
+    job = cluster.half_done_job()
+    os.kill(snakemake_id(first), signal.SIGKILL)
+    cluster.finish(first, code=None)
+
+    configure(cluster, LONG, limits=limits, setup=SLOW_NODE)
+    second = cluster.start(*cluster.snakemake)
+    cluster.run(cluster.state / "node", "smallnode", "down")
+    assert "NODE_FAIL" in cluster.finish(second)
+    assert_undisturbed(cluster)
+    assert causes(cluster) == [NODE_FAILED] and {log.split()[1] for log in logs(cluster)} == {"400"}
+    # The work of the node that went down is kept, and the other goes on from there.
+    saved = cluster.store.records[job].attempts[-1]
+    hosts = [each.host.name for each in cluster.store[saved.case].attempts if each.closed]
+    assert hosts[0] == "smallnode" and hosts[-1] == "largenode"
+
+
+@sites("slurm-unlike")
+def test_memory_grows_no_further_than_the_largest_node(cluster):
+    hungry = str(cluster.script("smsg", "echo std::bad_alloc; exit 134"))
+    search = {"family": "3,6", "min_clauses": 8, "max_clauses": 8, "variables": 6}
+    site = {"poll_interval": "1s", "extra_flags": "--exclude=smallnode"}
+    cluster.configure(search | {"engine": "smsg"}, smsg=hungry, limits={"memory": "800M"}, cluster=site)
+    output = cluster.run(*cluster.snakemake, code=1)
+    assert re.search(r"m=8.*out of memory with 1200M. To mend it: add a queue", output)
+    assert [(each.failure.cause, each.failure.memory) for each in cluster.store.attempts] == [
+        (OUT_OF_MEMORY, 800),
+        (OUT_OF_MEMORY, 1200),
+    ]
+    cluster.configure(search, limits={"memory": "800M"}, cluster=site)
+    cluster.run(*cluster.snakemake)
+
+
+@sites("sge-strict", "drmaa-strict")
+def test_a_site_with_a_submit_limit_mem_free_and_a_filtered_qstat(cluster):
+    configure(cluster, SHORT)
+    assert "set `cluster.memory_resource: mem_free`" in doctor(cluster, code=1)
+    configure(cluster, SHORT, memory_resource="mem_free", limits={"memory": "9T"})
+    assert "no suitable queues" in cluster.run(*cluster.snakemake, code=1)
+    other = {"family": "3,6", "max_clauses": 8}
+    # The jobs outlast the time after which one that is not listed counts as vanished.
+    setup = "if mkdir once; then sleep 25; fi"
+    configure(cluster, SHORT, other, memory_resource="mem_free", setup=setup, limits={"retries": 0})
+    assert "jobs are allowed per user" in cluster.run(*cluster.snakemake)
+    assert not causes(cluster) and {row["status"] for row in cluster.table("cases")} == {"none", "found"}
+
+
+@sites("slurm-accounting")
+def test_a_site_with_a_submit_limit_mem_per_cpu_and_a_filtered_squeue(cluster):
+    refusal = 'case "$*" in *--mem=*) echo "sbatch: error: ask per CPU" >&2; exit 1; esac'
+    cluster.script("sbatch", f'{refusal}; exec /usr/bin/sbatch "$@"')
+    configure(cluster, SHORT)
+    assert "set `cluster.memory_resource: mem-per-cpu`" in doctor(cluster, code=1)
+    other = {"family": "3,6", "max_clauses": 8}
+    flags, setup = ["--qos single", "-M test"], "if mkdir once; then sleep 25; fi"
+    site = {"memory_resource": "mem-per-cpu", "extra_flags": flags, "setup": setup}
+    configure(cluster, SHORT, other, limits={"retries": 0}, **site)
+    filters = ("SQUEUE_PARTITION=slow", "SQUEUE_STATES=CD", "SBATCH_WAIT=1")
+    assert "QOSMaxSubmitJobPerUserLimit" in cluster.run("env", *filters, *cluster.snakemake)
+    assert not causes(cluster) and {row["status"] for row in cluster.table("cases")} == {"none", "found"}
+
+
+@sites("slurm-accounting")
+def test_a_wait_that_can_never_clear_ends_the_run(cluster):
+    configure(cluster, SHORT, extra_flags="--qos=tiny")
+    assert re.search("No job gets to work.*QOSMaxMemoryPerNode", cluster.run(*cluster.snakemake, code=1))
+    assert not cluster.queued()
+    configure(cluster, SHORT)
+    cluster.run(*cluster.snakemake)
+    assert_undisturbed(cluster)
+
+
+@sites(*BOTH, "drmaa")
+def test_an_unknown_queue_ends_the_run_with_the_schedulers_words(cluster):
+    configure(cluster, SHORT, queue="nowhere")
+    assert re.search(r"takes no job .*nowhere.*cluster.queue", cluster.run(*cluster.snakemake, code=1))
+    assert not cluster.store.attempts
+    configure(cluster, SHORT)
+    cluster.run(*cluster.snakemake)
+    assert_undisturbed(cluster)
