@@ -28,6 +28,12 @@ class ContradictionError(SmallunsatError):
     exit_code = 4
 
 
+class TimeLimitError(SmallunsatError):
+    """A yes or no was asked for, and the time ran out before either was known."""
+
+    exit_code = 5
+
+
 def report_error(error: SmallunsatError | OSError) -> int:
     """Prints the message, and returns the exit code that goes with it."""
     named = isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"
@@ -44,5 +50,15 @@ def run_plainly(command: Callable[[], int]) -> int:
         return 128 + signal.SIGPIPE
     except (SmallunsatError, OSError) as error:
         return report_error(error)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Exception) as error:
+        if not _stems_from_ctrl_c(error):
+            raise
+        print("interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
+
+
+def _stems_from_ctrl_c(error: BaseException | None) -> bool:
+    """A library that is interrupted while it loads may raise an error of its own instead."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _stems_from_ctrl_c(error.__context__)
+    )

@@ -3,6 +3,7 @@
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from types import TracebackType
 from typing import ClassVar, Self, TextIO
 
@@ -50,6 +51,15 @@ class Meter:
             self._next = now + min(elapsed, LONGEST_LOG_SECONDS)
             self._stream.write(f"{line}\n")
         self._stream.flush()
+
+    def watching(self, go_on: Callable[[], bool], text: str = "") -> Callable[[], bool]:
+        """The same `go_on`, which also shows that the work is alive."""
+
+        def watched() -> bool:
+            self.show(text)
+            return go_on()
+
+        return watched
 
     def clear(self) -> None:
         """Makes room for other output."""

@@ -41,11 +41,15 @@ class Case:
     def check(self) -> None:
         if not 2 <= self.family.k <= MAX_WIDTH:
             raise InputError(f"k is {self.family.k}, but searches need a k between 2 and {MAX_WIDTH}")
+        if self.n is None and not 2 <= self.m <= MAX_VARIABLES + 1:
+            raise InputError(
+                f"m is {self.m}, but a search over every n needs an m between 2 and {MAX_VARIABLES + 1}; "
+                f"with one n, m can be 1 to {MAX_CLAUSES}"
+            )
         if not 1 <= self.m <= MAX_CLAUSES:
             raise InputError(f"m is {self.m}, but searches need an m between 1 and {MAX_CLAUSES}")
-        n = self.m - 1 if self.n is None else self.n
-        if not 1 <= n <= MAX_VARIABLES:
-            raise InputError(f"n is {n}, but searches need an n between 1 and {MAX_VARIABLES}")
+        if self.n is not None and not 1 <= self.n <= MAX_VARIABLES:
+            raise InputError(f"n is {self.n}, but searches need an n between 1 and {MAX_VARIABLES}")
 
     @property
     def variable_counts(self) -> range:

@@ -1,5 +1,6 @@
 """Hard-coded rows: the part of a formula that a case takes as given."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from smallunsat.errors import InputError
@@ -18,7 +19,7 @@ class Partial:
     closed: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, clauses: Formula | list[list[int]], closed: tuple[int, ...] | list[int] = ()) -> "Partial":
+    def of(cls, clauses: Iterable[Iterable[int]], closed: tuple[int, ...] | list[int] = ()) -> "Partial":
         """Equal clauses end up next to each other, where engines treat them as interchangeable."""
         return cls(tuple(sorted(as_formula(clauses))), tuple(sorted(set(closed))))
 

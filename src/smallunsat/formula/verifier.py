@@ -1,20 +1,25 @@
 """Checks what is claimed of a formula. It shares no code, and no SAT solver, with any engine."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-
-from pysat.solvers import Minisat22
+from itertools import count
 
 from smallunsat.formula.case import Case
-from smallunsat.formula.cnf import Clause, Formula, degrees, renumbered, stairway_of, variables
+from smallunsat.formula.cnf import Clause, Formula, degrees, stairway_of, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.formula.sat import SatSolver
+from smallunsat.stopping import always, asking
 
 _SHOWN = 5
 
 
 @dataclass
 class Verdict:
-    """`assignment` satisfies the formula. `redundant` is the number, from 1, of a needless clause."""
+    """`assignment` satisfies the formula. `redundant` is the number, from 1, of a needless clause.
+
+    As a truth value it is `holds`.
+    """
 
     variables: int
     clauses: int
@@ -29,18 +34,25 @@ class Verdict:
     def holds(self) -> bool:
         return not self.problems
 
+    def __bool__(self) -> bool:
+        return self.holds
 
-def verify(formula: Formula, family: Family | None = None, enforcer: bool = False) -> Verdict:
+
+def verify(
+    formula: Formula, family: Family | None = None, enforcer: bool = False, go_on: Callable[[], bool] = always
+) -> Verdict:
     """Is the formula minimally unsatisfiable, or else an enforcer, and of this family?
+
+    Work that takes more than a moment asks `go_on`, and raises `Abandoned` if that says no.
 
     >>> verify(((1, 2), (1, -2), (-1,)), Family.parse("2,3", "1")).holds
     True
     >>> verify(((1, 2), (-1,))).problems
     ['it is satisfiable, by -1 2']
     """
-    assignment = satisfying_assignment(formula)
+    assignment = satisfying_assignment(formula, go_on)
     satisfiable = assignment is not None
-    needless = None if satisfiable else _needless_clause(formula)
+    needless = None if satisfiable else _needless_clause(formula, go_on)
     verdict = Verdict(
         len(variables(formula)),
         len(formula),
@@ -54,7 +66,7 @@ def verify(formula: Formula, family: Family | None = None, enforcer: bool = Fals
     if enforcer and assignment is None:
         verdict.problems.append("it is unsatisfiable, but an enforcer is satisfiable")
     elif enforcer and assignment is not None:
-        degree, forced = degrees(formula), _backbone(formula, assignment)
+        degree, forced = degrees(formula), _backbone(formula, assignment, go_on)
         verdict.enforced = [x for x in forced if not family or family.allows(degree[x], degree[-x] + 1)]
         if not forced:
             verdict.problems.append("no literal is true in every satisfying assignment")
@@ -69,19 +81,19 @@ def verify(formula: Formula, family: Family | None = None, enforcer: bool = Fals
     return verdict
 
 
-def witness_problems(formula: Formula, case: Case) -> list[str]:
+def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = always) -> list[str]:
     """Why the formula does not answer the case; empty if it does."""
-    verdict = verify(formula, case.family)
+    verdict = verify(formula, case.family, go_on=go_on)
     problems = verdict.problems
     if verdict.clauses != case.m or case.n not in (None, verdict.variables):
         problems.append(f"it has {verdict.clauses} clauses and {verdict.variables} variables")
-    if not problems and not meets_profile(formula, case):
+    if not problems and not meets_profile(formula, case, go_on):
         problems.append("it lacks the hard-coded rows or the surplus")
     return problems
 
 
-def meets_profile(formula: Formula, case: Case) -> bool:
-    return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial)
+def meets_profile(formula: Formula, case: Case, go_on: Callable[[], bool] = always) -> bool:
+    return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial, go_on)
 
 
 def surplus(formula: Formula, family: Family) -> int:
@@ -93,15 +105,16 @@ def surplus(formula: Formula, family: Family) -> int:
     return sum(max(0, low - family.rare) + max(0, high - family.frequent) for low, high in pairs)
 
 
-def matches(formula: Formula, partial: Partial) -> bool:
+def matches(formula: Formula, partial: Partial, go_on: Callable[[], bool] = always) -> bool:
     """Does some renaming of the formula extend the partial formula?"""
-    have, want = degrees(formula), degrees(partial.clauses)
+    have, want, steps = degrees(formula), degrees(partial.clauses), asking(go_on, count())
 
     def fits(literal: int, image: int) -> bool:
         return have[image] == want[literal] if literal in partial.closed else have[image] >= want[literal]
 
     def place(index: int, rest: Clause, hosts: list[int], name: dict[int, int]) -> bool:
         """Finds images for the `rest` of partial clause `index` in the last of `hosts`, then goes on."""
+        next(steps)
         if not rest:
             if len(hosts) == len(order):
                 return True
@@ -118,6 +131,10 @@ def matches(formula: Formula, partial: Partial) -> bool:
             if image not in name.values() and fits(literal, image) and fits(-literal, -image)
         )
 
+    # An SMS engine's formula extends it as it stands, which a search could take ages to notice.
+    in_place = sum(set(part) <= set(clause) for part, clause in zip(partial.clauses, formula, strict=False))
+    if in_place == len(partial.clauses) and all(fits(literal, literal) for literal in partial.closed):
+        return True
     order = _connected_order(partial.clauses)
     return place(-1, (), [], {})
 
@@ -133,31 +150,29 @@ def _connected_order(clauses: Formula) -> list[Clause]:
     return order
 
 
-def satisfying_assignment(formula: Formula) -> list[int] | None:
+def satisfying_assignment(formula: Formula, go_on: Callable[[], bool] = always) -> list[int] | None:
     if () in formula:
         return None
-    with Minisat22(bootstrap_with=renumbered(formula)) as solver:
-        if not solver.solve():
-            return None
-        true = set(solver.get_model())
-    return [old if new in true else -old for new, old in enumerate(variables(formula), 1)]
+    with SatSolver(formula, go_on) as solver:
+        return solver.model() if solver.solve() else None
 
 
-def _needless_clause(formula: Formula) -> int | None:
-    first = len(variables(formula)) + 1
-    switches = list(range(first, first + len(formula)))
-    with Minisat22() as solver:
-        for switch, clause in zip(switches, renumbered(formula), strict=True):
-            solver.add_clause([*clause, -switch])
-        for index in range(len(formula)):
-            if not solver.solve(switches[:index] + switches[index + 1 :]):
-                return index + 1
+def _needless_clause(formula: Formula, go_on: Callable[[], bool]) -> int | None:
+    first = max(variables(formula), default=0) + 1
+    switches = range(first, first + len(formula))
+    switched = tuple((*clause, -switch) for clause, switch in zip(formula, switches, strict=True))
+    with SatSolver(switched, go_on) as solver:
+        for number, switch in enumerate(switches, 1):
+            if not solver.solve(switches[number:]):
+                return number
+            # The clause is needed, so it stays on from here.
+            solver.add((switch,))
     return None
 
 
-def _backbone(formula: Formula, assignment: list[int]) -> list[int]:
-    with Minisat22(bootstrap_with=renumbered(formula)) as solver:
-        return [old for new, old in enumerate(assignment, 1) if not solver.solve([-new if old > 0 else new])]
+def _backbone(formula: Formula, assignment: list[int], go_on: Callable[[], bool]) -> list[int]:
+    with SatSolver(formula, go_on) as solver:
+        return [literal for literal in assignment if not solver.solve([-literal])]
 
 
 def _shape_problems(formula: Formula, family: Family) -> list[str]:

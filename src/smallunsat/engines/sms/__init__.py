@@ -1,29 +1,28 @@
 """The embedded SAT Modulo Symmetries engine: CaDiCaL with the compiled minimality check."""
 
-import signal
+import time
 from collections.abc import Callable
 from itertools import accumulate, pairwise
 
-from pysat.solvers import Cadical195
-
 from smallunsat.engines import _core
 from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.cubes import END, Cube, Position, Steps
-from smallunsat.engines.sms.circuit import TRUE, Abandoned, Circuit
+from smallunsat.engines.cubes import END, START, Cube, Position, Steps
+from smallunsat.engines.sms.circuit import TRUE, Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells, has_room
 from smallunsat.engines.sms.row_tree import Row, RowTree
+from smallunsat.engines.sms.solver import Solver
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
+from smallunsat.stopping import Abandoned
 
 # After this many conflicts a node is split, which gives a position to save.
 CONFLICTS_PER_NODE = 4000
 CONFLICTS_PER_CALL = 250
-CLAUSES_PER_LOOK = 20_000
-
-
-class _Stopped(Exception):
-    def __init__(self, position: Position) -> None:
-        self.position = position
+# A call of the solver cannot be stopped. Where conflicts are slow, it gets fewer, to last about this long.
+SECONDS_PER_CALL = 0.3
+FEWEST_CONFLICTS_PER_CALL = 8
+DECISIONS_PER_CONFLICT = 40
+SMALL_MATRIX = 1000
 
 
 class SmsEngine(Engine):
@@ -38,8 +37,12 @@ class SmsEngine(Engine):
         self._cells = column_cells(case, self._short_first) if has_room(case) else []
         literals = [sign * variable for variable in range(1, case.n + 1) for sign in (1, -1)]
         self._rows = RowTree(case, literals, self._cells, ones_first=True)
-        self._solver = Cadical195()
+        self._solver = Solver()
         self._is_built = self._asks_minimality = False
+        is_small = 2 * case.n * case.m <= SMALL_MATRIX
+        self._conflicts_per_call = CONFLICTS_PER_CALL if is_small else FEWEST_CONFLICTS_PER_CALL
+        # All of the current cube that lies before this is searched.
+        self._position = START
 
     def _build(self, go_on: Callable[[], bool]) -> None:
         case, rows = self.case, 2 * self._n
@@ -52,17 +55,14 @@ class SmsEngine(Engine):
             self._encoding.forbid_blocked(lambda _, first, second: doubles[first, second])
         self._require_enough_occurrences()
         self._require_neighbours_in_order()
-        for index, clause in enumerate(self._circuit.new_clauses()):
-            if not index % CLAUSES_PER_LOOK and not go_on():
-                raise Abandoned
-            self._solver.add_clause(clause)
+        self._circuit.send(self._solver.add_clause)
         shape = rows, case.m, 2 * case.partial.size, self._cells
         self._solver.connect_propagator(
             _core.Propagator(*shape, case.family.k, case.family.stairway, self._short_first)
         )
         for entry in range(1, rows * case.m + 1):
             self._solver.observe(entry)
-        self._circuit.go_on, self._is_built = lambda: True, True
+        self._is_built = True
 
     def close(self) -> None:
         self._solver.delete()
@@ -70,14 +70,18 @@ class SmsEngine(Engine):
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         if not has_room(self.case):
             return []
+
+        def go_on() -> bool:
+            return listener.progress(self._position)
+
+        self._position = cube.start
         try:
             if not self._is_built:
-                self._build(lambda: listener.progress(cube.start))
+                self._build(go_on)
+            self._circuit.go_on = go_on
             self._visit((), [], [], cube, listener)
         except Abandoned:
-            return [cube]
-        except _Stopped as stopped:
-            return [Cube(stopped.position, cube.end)]
+            return [Cube(self._position, cube.end)]
         return []
 
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
@@ -124,49 +128,49 @@ class SmsEngine(Engine):
         # A node that reaches out of the cube is split without a try.
         if not on_start and not on_end and self._settle(steps, assumed, listener):
             return
-        if on_start or on_end:
-            children = self._rows.checked_children(rows, (start if on_start else end)[depth][1])
-        else:
-            children = self._rows.children(rows)
+        children = self._rows.after(rows, start[depth][1] if on_start else end[depth][1] if on_end else None)
         first = start[depth][0] if on_start else 0
-        last = end[depth][0] + (depth + 1 < len(end)) if on_end else len(children)
+        last = end[depth][0] + (depth + 1 < len(end)) if on_end else children.count
         for child in range(first, last):
-            entries = [sign * self._entry(x, j) for x, j, sign in self._rows.entries(depth, children[child])]
-            self._visit(
-                (*steps, (child, len(children))), [*rows, children[child]], assumed + entries, cube, listener
-            )
+            row = children[child]
+            entries = [sign * self._entry(x, j) for x, j, sign in self._rows.entries(depth, row)]
+            self._visit((*steps, (child, children.count)), [*rows, row], assumed + entries, cube, listener)
 
     def _settle(self, steps: Steps, assumed: list[int], listener: Listener) -> bool:
         """Searches a node. Returns False if it is too hard and has to be split."""
-        position, calls = Position.of(steps), 0
+        self._position, conflicts = Position.of(steps), 0
         is_leaf = len(steps) == len(self._encoding.literals)
-        while is_leaf or calls * CONFLICTS_PER_CALL < CONFLICTS_PER_NODE:
-            if not listener.progress(position):
-                if calls and not is_leaf:
+        while is_leaf or conflicts < CONFLICTS_PER_NODE:
+            if not listener.progress(self._position):
+                if conflicts and not is_leaf:
                     return False  # stop in its first child instead, so that a resumed run gets further
-                raise _Stopped(position)
-            answer = self._solve(assumed)
+                raise Abandoned
+            answer = self._solve(assumed, is_leaf)
             if answer is False:
                 return True
             if answer is None:
-                calls += 1
+                conflicts += self._conflicts_per_call
                 continue
             formula = self._encoding.decode(set(self._solver.get_model()))
             if self._accept(formula) and not listener.found(formula):
-                raise _Stopped(position)
+                raise Abandoned
         return False
 
-    def _solve(self, assumed: list[int]) -> bool | None:
-        for clause in self._circuit.new_clauses():
-            self._solver.add_clause(clause)
-        self._solver.conf_budget(CONFLICTS_PER_CALL)
-        # python-sat answers Ctrl-C by jumping out of CaDiCaL, so the signal waits for the call to end.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        try:
-            answer: bool | None = self._solver.solve_limited(assumed)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    def _solve(self, assumed: list[int], is_leaf: bool) -> bool | None:
+        self._circuit.send(self._solver.add_clause)
+        self._solver.conf_budget(self._conflicts_per_call)
+        # A leaf cannot be split, so it must never be short of the decisions that a model takes.
+        if not is_leaf:
+            self._solver.dec_budget(DECISIONS_PER_CONFLICT * self._conflicts_per_call)
+        started = time.thread_time()
+        answer = self._solver.decide(assumed)
+        if answer is None:
+            self._adjust_pace(time.thread_time() - started)
         return answer
+
+    def _adjust_pace(self, seconds: float) -> None:
+        wanted = int(self._conflicts_per_call * SECONDS_PER_CALL / max(seconds, SECONDS_PER_CALL / 2))
+        self._conflicts_per_call = min(max(wanted, FEWEST_CONFLICTS_PER_CALL), CONFLICTS_PER_CALL)
 
     def _accept(self, formula: Formula) -> bool:
         """The universal half: is the candidate an answer? Either way it will not come up again."""
@@ -178,11 +182,11 @@ class SmsEngine(Engine):
             return True
         # Asking for minimality slows the search, so it waits until a candidate shows the need.
         if not self._asks_minimality:
-            self._asks_minimality = True
             self._encoding.require_minimal()
+            self._asks_minimality = True
         return False
 
 
 def _model(formula: Formula) -> list[int] | None:
-    with Cadical195(bootstrap_with=formula) as solver:
-        return solver.get_model() if solver.solve() else None
+    with Solver(bootstrap_with=formula) as solver:
+        return solver.get_model() if solver.decide([]) else None

@@ -1,47 +1,58 @@
 """And-or circuits with counters, written out as CNF or as QCIR."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from smallunsat.stopping import Abandoned, always
+
+__all__ = ["FALSE", "TRUE", "Abandoned", "Circuit"]
 
 TRUE = 1 << 40
 FALSE = -TRUE
-_GATES_PER_LOOK = 1000
-
-
-class Abandoned(Exception):
-    """Building was stopped half-way, as a large circuit takes seconds."""
+_SIGNALS_PER_LOOK = 5000
 
 
 class Circuit:
     """Signals are DIMACS literals, TRUE or FALSE. Equal gates are built once.
+
+    A large circuit takes seconds to build or write out. Each method raises `Abandoned` soon after
+    `go_on` says no, and leaves a circuit that can be built on.
 
     >>> circuit = Circuit(inputs=2)
     >>> circuit.any_of([1, circuit.all_of([2, TRUE])]), circuit.gates
     (-3, {(-2, -1): 3})
     """
 
-    def __init__(self, inputs: int, go_on: Callable[[], bool] = lambda: True) -> None:
+    def __init__(self, inputs: int, go_on: Callable[[], bool] = always) -> None:
         self.size, self.go_on = inputs, go_on
         self.gates: dict[tuple[int, ...], int] = {}
         self.requirements: list[list[int]] = []
-        self._unsent: list[list[int]] = []
+        # A gate's inputs, or a requirement. Gates become clauses only on demand, which saves gigabytes.
+        self._unsent: deque[tuple[int, ...] | list[int]] = deque()
+        self._signals_to_look = _SIGNALS_PER_LOOK
+
+    def _work_on(self, signals: int) -> None:
+        self._signals_to_look -= signals + 1
+        if self._signals_to_look < 0:
+            self._signals_to_look = _SIGNALS_PER_LOOK
+            if not self.go_on():
+                raise Abandoned
 
     def new_input(self) -> int:
         self.size += 1
-        if not self.size % _GATES_PER_LOOK and not self.go_on():
-            raise Abandoned
         return self.size
 
     def all_of(self, signals: Iterable[int]) -> int:
         inputs = set(signals) - {TRUE}
+        self._work_on(len(inputs))
         if FALSE in inputs or any(-signal in inputs for signal in inputs):
             return FALSE
         if len(inputs) <= 1:
             return next(iter(inputs), TRUE)
         key = tuple(sorted(inputs))
         if key not in self.gates:
-            gate = self.gates[key] = self.new_input()
-            self._unsent += [[-gate, signal] for signal in key]
-            self._unsent.append([gate, *(-signal for signal in key)])
+            self.gates[key] = self.new_input()
+            self._unsent.append(key)
         return self.gates[key]
 
     def any_of(self, signals: Iterable[int]) -> int:
@@ -78,8 +89,22 @@ class Circuit:
 
     def new_clauses(self) -> list[list[int]]:
         """The CNF of all that was built since the last call."""
-        clauses, self._unsent = self._unsent, []
+        clauses: list[list[int]] = []
+        self.send(clauses.append)
         return clauses
+
+    def send(self, add_clause: Callable[[list[int]], object]) -> None:
+        """Hands over the new clauses one by one."""
+        while self._unsent:
+            self._work_on(len(self._unsent[0]))
+            part = self._unsent.popleft()
+            if isinstance(part, list):
+                add_clause(part)
+                continue
+            gate = self.gates[part]
+            for signal in part:
+                add_clause([-gate, signal])
+            add_clause([gate, *(-signal for signal in part)])
 
     def qcir(self, universal: Sequence[int]) -> Iterator[str]:
         """The lines of: there are inputs such that, for all `universal` ones, the requirements hold."""
@@ -93,7 +118,9 @@ class Circuit:
         yield f"exists({_list(signal for signal in range(1, self.size + 1) if signal not in inner)})"
         yield f"forall({_list(universal)})"
         yield f"output({output})"
-        yield from (f"{gate} = and({_list(inputs)})" for inputs, gate in gates.items())
+        for inputs, gate in gates.items():
+            self._work_on(len(inputs))
+            yield f"{gate} = and({_list(inputs)})"
 
 
 def _list(signals: Iterable[int]) -> str:

@@ -8,6 +8,7 @@ from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells
 from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.formula.case import Case
+from smallunsat.stopping import always
 
 
 class Graph:
@@ -32,9 +33,7 @@ class Graph:
     def entry(self, literal: int, column: int) -> int:
         return self.edges[self._vertex[literal], len(self.literals) + column]
 
-    def qcir(
-        self, cube: Cube = WHOLE, minimal: bool = False, go_on: Callable[[], bool] = lambda: True
-    ) -> str:
+    def qcir(self, cube: Cube = WHOLE, minimal: bool = False, go_on: Callable[[], bool] = always) -> str:
         """True if the cube holds an unsatisfiable formula, which need not be `minimal` unless asked."""
         circuit = Circuit(len(self.edges), go_on)
         encoding = Encoding(self.case, circuit, self.entry)
@@ -65,7 +64,7 @@ class Graph:
         alternatives = []
         for steps, children in cube.subtrees():
             rows = self.rows.rows_at(steps)
-            options = self.rows.children(rows)
+            options = self.rows.after(rows)
             last = circuit.any_of([is_row(len(rows), options[child]) for child in children])
             alternatives.append(
                 circuit.all_of([last, *(is_row(depth, row) for depth, row in enumerate(rows))])

@@ -16,15 +16,67 @@ from smallunsat.formula.case import Case
 Row = frozenset[int]
 
 
+class Children:
+    """The rows that can come next, in the tree's order. There may be trillions, so none is made ahead.
+
+    A row takes one of the `choices` for each run of columns, and between 1 and `most` columns in all.
+    The first run's choice changes slowest. Larger choices come first, so the empty row would be last.
+
+    >>> children = Children([[[0, 1], [0], []], [[2], []]], most=2)
+    >>> children.count, [sorted(row) for row in children]
+    (4, [[0, 1], [0, 2], [0], [2]])
+    """
+
+    def __init__(self, choices: list[list[list[int]]], most: int) -> None:
+        self._choices, self._most = choices, most
+        # For each run and each room: in how many ways the runs after it can take that many columns at most.
+        self._ways: list[list[int]] = []
+        ways = [1] * (most + 1)
+        for run in reversed(choices):
+            self._ways.insert(0, ways)
+            ways = [
+                sum(ways[room - len(part)] for part in run if len(part) <= room) for room in range(most + 1)
+            ]
+        self.count = ways[most] - all([] in run for run in choices)
+
+    def __getitem__(self, index: int) -> Row:
+        if not 0 <= index < self.count:
+            raise IndexError(index)
+        columns: list[int] = []
+        for run, ways in zip(self._choices, self._ways, strict=True):
+            room = self._most - len(columns)
+            for part in (part for part in run if len(part) <= room):
+                if index < ways[room - len(part)]:
+                    columns += part
+                    break
+                index -= ways[room - len(part)]
+        return Row(columns)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.__getitem__, range(self.count))
+
+
 class RowTree:
     def __init__(self, case: Case, literals: list[int], cells: list[int], ones_first: bool) -> None:
         self.case, self.literals, self.ones_first = case, literals, ones_first
         self._cell = [index for index, size in enumerate(cells) for _ in range(size)]
 
+    def after(self, rows: list[Row], arity: int | None = None) -> Children:
+        """The sets of columns that the next literal can take. A cube's `arity` has to be their number."""
+        children = self._children(rows)
+        if arity not in (None, children.count):
+            raise EngineError(f"{self.case}: the cube does not fit this engine's search tree")
+        return children
+
     def children(self, rows: list[Row]) -> list[Row]:
-        """The sets of columns that the next literal can take, after these rows."""
+        return list(self.after(rows))
+
+    def checked_children(self, rows: list[Row], arity: int) -> list[Row]:
+        return list(self.after(rows, arity))
+
+    def _children(self, rows: list[Row]) -> Children:
         if len(rows) == len(self.literals):
-            return []
+            return Children([], 0)
         family, literal = self.case.family, self.literals[len(rows)]
         opposite = dict(zip(self.literals, rows, strict=False)).get(-literal, Row())
         choices: list[list[list[int]]] = []
@@ -37,25 +89,19 @@ class RowTree:
             elif fixed is None and not is_full:
                 choices.append([columns[:size] for size in range(len(columns), -1, -1)])
         most = max((d for d in range(self.case.m + 1) if family.allows(d, max(1, len(opposite)))), default=0)
-        return [Row(columns) for columns in _combine(choices, most) if columns]
+        return Children(choices, most)
 
     def rows_at(self, steps: Steps) -> list[Row]:
         rows: list[Row] = []
         for child, arity in steps:
-            rows.append(self.checked_children(rows, arity)[child])
+            rows.append(self.after(rows, arity)[child])
         return rows
-
-    def checked_children(self, rows: list[Row], arity: int) -> list[Row]:
-        children = self.children(rows)
-        if len(children) != arity:
-            raise EngineError(f"{self.case}: the cube does not fit this engine's search tree")
-        return children
 
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         """Leads the cube's start down the tree until there is something to cut at."""
         while len(parts := cube.cut(pieces)) < pieces // 2:
             steps = cube.start.steps
-            arity = len(self.children(self.rows_at(steps)))
+            arity = self.after(self.rows_at(steps)).count
             if not arity:
                 break
             cube = Cube(Position.of((*steps, (0, arity))), cube.end)
@@ -64,12 +110,3 @@ class RowTree:
     def entries(self, depth: int, row: Row) -> Iterator[tuple[int, int, int]]:
         """Literal, column and sign of each entry that this row fixes."""
         return ((self.literals[depth], j, 1 if j in row else -1) for j in range(self.case.m))
-
-
-def _combine(choices: list[list[list[int]]], most: int) -> Iterator[list[int]]:
-    if not choices:
-        yield []
-        return
-    for first in choices[0]:
-        if len(first) <= most:
-            yield from (first + rest for rest in _combine(choices[1:], most - len(first)))

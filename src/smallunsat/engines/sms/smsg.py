@@ -8,12 +8,12 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube
-from smallunsat.engines.sms.circuit import Abandoned
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.errors import EngineError, InputError
@@ -21,6 +21,7 @@ from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.verifier import verify
 from smallunsat.processes import die_with_parent
+from smallunsat.stopping import Abandoned, insist
 
 INSTALL_PAGE = "https://sat-modulo-symmetries.readthedocs.io"
 PIECES = 8
@@ -59,27 +60,37 @@ class SmsgEngine(Engine):
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         left = [cube] if has_room(self.case) else []
-        while left:
-            if not listener.progress(left[0].start):
-                break
-            started = time.monotonic()
-            formulas = self._run(left[0], lambda: listener.progress(left[0].start))
-            if formulas is None:
-                # A run that was stopped early says nothing about how hard its cube is.
-                if time.monotonic() - started >= self.options.patience / 2:
-                    left[:1] = self.split(left[0], PIECES)
-                continue
-            answers = [formula for formula in formulas if self._is_minimal(formula)]
-            if not all(map(listener.found, answers)):
-                break
-            if formulas and not self.options.find_all:
-                # The one formula that smsg stopped at was not minimal, so the cube is still open.
-                if self._asks_minimality:
-                    raise EngineError(f"{self.case}: smsg printed a formula that its input rules out")
-                self._asks_minimality = True
-            else:
-                del left[0]
+        with suppress(Abandoned):
+            while left:
+                left[:1] = self._advance(left[0], listener)
         return left
+
+    def _advance(self, cube: Cube, listener: Listener) -> list[Cube]:
+        """Runs smsg once. Returns what is left of the cube."""
+
+        def go_on() -> bool:
+            return listener.progress(cube.start)
+
+        insist(go_on)
+        started = time.monotonic()
+        graphs = self._run(cube, go_on)
+        if graphs is None:
+            # A run that was stopped early says nothing about how hard its cube is.
+            is_hard = time.monotonic() - started >= self.options.patience / 2
+            return self.split(cube, PIECES) if is_hard else [cube]
+        for number, formula in enumerate(map(self._decode, graphs)):
+            # The first is looked at even when the time is up, as it may be the answer.
+            if number:
+                insist(go_on)
+            if self._is_minimal(formula) and not listener.found(formula):
+                raise Abandoned
+        if not graphs or self.options.find_all:
+            return []
+        # The one formula that smsg stopped at was not minimal, so the cube is still open.
+        if self._asks_minimality:
+            raise EngineError(f"{self.case}: smsg printed a formula that its input rules out")
+        self._asks_minimality = True
+        return [cube]
 
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         return self._graph.rows.split(cube, pieces)
@@ -90,8 +101,8 @@ class SmsgEngine(Engine):
             raise EngineError(f"{self.case}: smsg printed a satisfiable formula")
         return verdict.minimal
 
-    def _run(self, cube: Cube, go_on: Callable[[], bool]) -> list[Formula] | None:
-        """The formulas that smsg prints for a cube, or None if it was not given the time."""
+    def _run(self, cube: Cube, go_on: Callable[[], bool]) -> list[str] | None:
+        """The graphs that smsg prints for a cube, or None if it was not given the time."""
         graph = self._graph
         with tempfile.TemporaryDirectory(prefix="smallunsat-") as folder:
             source, log = Path(folder, "case.qcir"), Path(folder, "output")
@@ -134,7 +145,7 @@ class SmsgEngine(Engine):
             process.kill()
             process.wait()
 
-    def _read(self, code: int, output: str) -> list[Formula]:
+    def _read(self, code: int, output: str) -> list[str]:
         results = re.findall(r"^Result: (\S+)\s*$", output, re.MULTILINE)
         graphs = re.findall(r"^\[(\(\d+,\d+\)(?:,\(\d+,\d+\))*)\]\s*$", output, re.MULTILINE)
         expected = _FOUND if graphs and not self.options.find_all else _NONE
@@ -142,7 +153,7 @@ class SmsgEngine(Engine):
             ending = f"exited with code {code}" if code >= 0 else f"was killed ({signal.strsignal(-code)})"
             last_words = " | ".join(output.strip().splitlines()[-3:])[-300:] or "nothing"
             raise EngineError(f"{self.case}: smsg {ending} without a clear answer; it printed: {last_words}")
-        return [self._decode(graph) for graph in graphs]
+        return graphs
 
     def _decode(self, graph: str) -> Formula:
         edges = {(int(low), int(high)) for low, high in re.findall(r"\((\d+),(\d+)\)", graph)}
