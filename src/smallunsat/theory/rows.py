@@ -4,21 +4,25 @@ Variables 1 to 3 are the x_i of a singular clause, all of whose literals occur o
 come a_1, b_1 to a_3, b_3 if that clause is the only singular one, and otherwise the y_i of a second.
 """
 
+import random
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations_with_replacement
 
 from smallunsat.errors import InputError
 from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.cnf import Clause, degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.meter import Meter
 
 XS = (1, 2, 3)
 YS = (4, 5, 6)
 LEAST_SIDE_CLAUSES = 3
 MOST_FINER_SPLITS = 20_000
+_PROBED_DEGREE = 8
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,19 @@ def row_splits(family: Family, m: int) -> list[RowSplit]:
 @lru_cache(maxsize=256)
 def finer_splits(split: RowSplit) -> list[Partial]:
     """Splits by where the negations of the y_i, or of a_1, b_1, a_2 and b_2, occur."""
+    try:
+        # A larger q only adds splits, and makes each slower to list. So a small one is refused for it.
+        if split.family.frequent > _PROBED_DEGREE:
+            _finer_splits(replace(split, family=Family(3, (1, _PROBED_DEGREE))))
+        return _finer_splits(split)
+    except InputError:
+        raise InputError(
+            f"finer_splits: the case '{split.label}' of {split.family} has more than the limit of "
+            f"{MOST_FINER_SPLITS:,} sub-cases; leave `finer_splits` out, as a run cuts hard cases up anyway"
+        ) from None
+
+
+def _finer_splits(split: RowSplit) -> list[Partial]:
     if not split.unique:
         return refine(
             split.partial, [-y for y in YS], split.family, least_degree=LEAST_SIDE_CLAUSES, marked=XS
@@ -90,15 +107,23 @@ def refine(
     `may_join` must depend on no name but those of the `marked` literals, taken as a set.
     """
     level = [partial]
-    for done, literal in enumerate(literals, 1):
-        waiting = [[later] for later in literals[done:]]
-        classes: dict[object, Partial] = {}
-        for parent in level:
-            for child in _closings(parent, literal, family, least_degree, may_join):
-                classes.setdefault(canonical_form(child.clauses, child.closed, marked, *waiting), child)
-            if len(classes) > MOST_FINER_SPLITS:
-                raise InputError(f"{family} has more than the limit of {MOST_FINER_SPLITS:,} finer splits")
-        level = list(classes.values())
+    with Meter(f"Listing the finer splits of {family}") as meter:
+        for done, literal in enumerate(literals, 1):
+            waiting = [[later] for later in literals[done:]]
+            # Stored cases name the first of each class: that of the first parent, and its least child.
+            firsts: dict[object, tuple[int, Partial]] = {}
+            # Neighbours have the same children. Mixed, they show early if there are too many.
+            for place, parent in random.Random(0).sample(list(enumerate(level)), len(level)):
+                for child in _closings(parent, literal, family, least_degree, may_join):
+                    form = canonical_form(child.clauses, child.closed, marked, *waiting)
+                    firsts[form] = min(firsts.get(form, (place, child)), (place, child))
+                    if len(firsts) > MOST_FINER_SPLITS:
+                        raise InputError(
+                            f"{family} has more than the limit of {MOST_FINER_SPLITS:,} finer splits"
+                        )
+                    if meter.is_due:
+                        meter.show(f"{len(firsts):,} at literal {done} of {len(literals)}")
+            level = [child for _, child in sorted(firsts.values())]
     return sorted(level)
 
 
@@ -112,23 +137,30 @@ def _closings(
     def is_blocked(clause: Clause) -> bool:
         return -literal in partial.closed and all(any(-x in clause for x in partner) for partner in partners)
 
-    hosts = [
-        index
-        for index, clause in enumerate(partial.clauses)
+    hosts = Counter(
+        clause
+        for clause in partial.clauses
         if len(clause) < family.k and not {literal, -literal} & set(clause)
         if may_join(literal, clause) and not is_blocked(clause)
-    ]
-    children = set()
+    )
+    others = [clause for clause in partial.clauses if clause not in hosts]
     for total in range(max(least_degree, degree[literal]), family.frequent + 1):
         if not family.allows(total, degree[-literal]):
             break
-        added = total - degree[literal]
-        for joining in range(added + 1):
-            for chosen in combinations(hosts, joining):
-                clauses = [
-                    [*clause, *[literal] * (index in chosen)] for index, clause in enumerate(partial.clauses)
-                ]
-                children.add(
-                    Partial.of(clauses + [[literal]] * (added - joining), [*partial.closed, literal])
-                )
-    yield from sorted(children)
+        for clauses in _placements(literal, total - degree[literal], list(hosts.items())):
+            yield Partial.of([*others, *clauses], [*partial.closed, literal])
+
+
+def _placements(literal: int, times: int, hosts: list[tuple[Clause, int]]) -> Iterator[list[Clause]]:
+    """Each way to put the literal into that many clauses: hosts, each with its number of copies, or new ones.
+
+    >>> list(_placements(9, 1, [((1,), 2)]))
+    [[(1,), (1,), (9,)], [(1, 9), (1,)]]
+    """
+    if not hosts:
+        yield [(literal,)] * times
+        return
+    (host, copies), *rest = hosts
+    for joined in range(min(copies, times) + 1):
+        for clauses in _placements(literal, times - joined, rest):
+            yield [(*host, literal)] * joined + [host] * (copies - joined) + clauses
