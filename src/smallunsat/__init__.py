@@ -3,24 +3,49 @@
 import sys
 from typing import TYPE_CHECKING, Any
 
-from smallunsat.errors import ContradictionError, EngineError, InputError, SmallunsatError
+from smallunsat.errors import ContradictionError, EngineError, InputError, SmallunsatError, TimeLimitError
 from smallunsat.moved import MovedModules
 from smallunsat.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from smallunsat.api import construct, load_bounds, load_cases, solve, verify
+    from smallunsat.api import (
+        construct,
+        format_dimacs,
+        load_bounds,
+        load_cases,
+        parse_dimacs,
+        read_all_dimacs,
+        read_dimacs,
+        smallest,
+        solve,
+        verify,
+        write_dimacs,
+    )
+    from smallunsat.campaign.smallest import Bounds
+    from smallunsat.engines.solve import Solution
+    from smallunsat.formula.verifier import Verdict
 
 __all__ = [
+    "Bounds",
     "ContradictionError",
     "EngineError",
     "InputError",
     "SmallunsatError",
+    "Solution",
+    "TimeLimitError",
+    "Verdict",
     "__version__",
     "construct",
+    "format_dimacs",
     "load_bounds",
     "load_cases",
+    "parse_dimacs",
+    "read_all_dimacs",
+    "read_dimacs",
+    "smallest",
     "solve",
     "verify",
+    "write_dimacs",
 ]
 
 sys.meta_path.append(MovedModules())
@@ -33,3 +58,7 @@ def __getattr__(name: str) -> Any:
     from smallunsat import api
 
     return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,31 +1,65 @@
-"""The Python interface: solve, verify, construct, and load results (docs/api.md)."""
+"""The Python interface (docs/api.md)."""
 
+import bz2
+import gzip
 import io
+import lzma
+import math
+import warnings
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING
+from datetime import timedelta
+from functools import partial
+from os import PathLike
+from typing import IO, TYPE_CHECKING, cast
 
+from smallunsat import values
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.smallest import DEFAULT_SECONDS, Bounds, find_bounds
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.transfer import store_at
 from smallunsat.engines.base import Options
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.errors import InputError
-from smallunsat.formula import verifier
+from smallunsat.errors import InputError, TimeLimitError
+from smallunsat.files import display_name, read_text, write_atomically
+from smallunsat.formula import dimacs, verifier
 from smallunsat.formula.case import Case
-from smallunsat.formula.cnf import Formula, as_formula
-from smallunsat.formula.dimacs import read_dimacs
+from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
+from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.data_tables import bounds_table, cases_table
 from smallunsat.report.table import Table
-from smallunsat.theory.construct import checked_axiom, construct_formula
+from smallunsat.skeletons.construct import construct_best
+from smallunsat.stopping import Abandoned, always, within
+from smallunsat.theory.construct import checked_axiom
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Numbers = str | Sequence[int]
-FormulaSource = str | Path | Iterable[Iterable[int]]
+Duration = float | str | timedelta
+Place = str | PathLike[str]
+Clauses = Iterable[Iterable[int]]
+FormulaSource = Place | Clauses
+
+_PACKERS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": partial(gzip.compress, mtime=0),
+    ".xz": lzma.compress,
+    ".bz2": bz2.compress,
+}
+
+
+def smallest(
+    family: Numbers, *, stairway: Numbers | None = None, timeout: Duration | None = DEFAULT_SECONDS
+) -> Bounds:
+    """Bounds on the size of a smallest unsatisfiable formula, and the smallest that is found in time.
+
+    >>> print(smallest("3,5", timeout="5m"))
+    a smallest formula has 11 clauses
+    """
+    seconds = values.seconds("timeout", timeout)
+    return find_bounds(Family.parse(family, stairway), math.inf if seconds is None else max(seconds, 0))
 
 
 def solve(
@@ -36,14 +70,18 @@ def solve(
     stairway: Numbers | None = None,
     engine: str = "auto",
     find_all: bool = False,
-    timeout: float | None = None,
+    timeout: Duration | None = None,
 ) -> Solution:
     """Searches for a minimally unsatisfiable formula. With `find_all`, for one of each isomorphism class.
 
     >>> len(solve("3,5", m=11, n=7, find_all=True).witnesses)
     13
     """
-    return solve_case(Case(Family.parse(family, stairway), m, n), engine, Options(find_all=find_all), timeout)
+    case = Case(
+        Family.parse(family, stairway), values.whole("m", m), None if n is None else values.whole("n", n)
+    )
+    options = Options(find_all=values.flag("find_all", find_all))
+    return solve_case(case, values.text("engine", engine), options, values.seconds("timeout", timeout))
 
 
 def verify(
@@ -52,17 +90,21 @@ def verify(
     *,
     stairway: Numbers | None = None,
     enforcer: bool = False,
-) -> verifier.Verdict:
-    """Checks a DIMACS file or a list of clauses.
+    timeout: Duration | None = None,
+) -> Verdict:
+    """Checks a DIMACS file or a list of clauses. Raises `TimeLimitError` if the time runs out.
 
     >>> verify([[1, 2], [1, -2], [-1, 2], [-1, -2]], "2,4").holds
     True
     """
-    if stairway and family is None:
+    if family is None and stairway is not None and str(stairway) not in ("", "()", "[]"):
         raise InputError("a stairway needs a family, which says how wide a full clause is")
-    return verifier.verify(
-        _formula(formula), None if family is None else Family.parse(family, stairway), enforcer
-    )
+    claim = None if family is None else Family.parse(family, stairway), values.flag("enforcer", enforcer)
+    in_time = within(values.seconds("timeout", timeout))
+    try:
+        return verifier.verify(_formula("formula", formula, in_time), *claim, in_time)
+    except Abandoned:
+        raise TimeLimitError("the time ran out; the claim is neither shown nor refuted") from None
 
 
 def construct(
@@ -71,45 +113,117 @@ def construct(
     stairway: Numbers | None = None,
     axioms: Iterable[FormulaSource] = (),
     merge: bool = False,
+    search: Duration | None = None,
+    seed: int = 0,
+    timeout: Duration | None = None,
 ) -> Formula | None:
     """The smallest formula that disjunctive splitting derives; None if it derives none.
+
+    With `search`, it also looks that long for weighted skeletons (docs/constructions.md).
 
     >>> len(construct("4,5")), construct("3,2,2")
     (257, None)
     """
     parsed = Family.parse(family, stairway)
+    sources = [axioms] if values.is_path(axioms) else values.items("axioms", axioms, "a list of formulas")
     given = [
-        checked_axiom(_formula(axiom), parsed, f"axiom {number}") for number, axiom in enumerate(axioms, 1)
+        checked_axiom(_formula(f"axiom {number}", source), parsed, f"axiom {number}")
+        for number, source in enumerate(sources, 1)
     ]
-    built = construct_formula(parsed, given, merge)
+    if values.whole("seed", seed) < 0:
+        raise values.refusal("seed", seed, "0 or more")
+    built = construct_best(
+        parsed,
+        given,
+        merge=values.flag("merge", merge),
+        search=values.seconds("search", search),
+        seed=values.whole("seed", seed),
+        timeout=values.seconds("timeout", timeout),
+    )
     return built[0] if built else None
 
 
-def load_bounds(config: str | Path = DEFAULT_CONFIG, store: str | Path | None = None) -> "pd.DataFrame":
+def read_dimacs(source: Place | IO[str]) -> Formula:
+    """The one formula in a file, given by its path or open."""
+    return dimacs.parse_dimacs(*_text_and_name(source))
+
+
+def read_all_dimacs(source: Place | IO[str]) -> list[Formula]:
+    """The formulas in a file such as `smallunsat solve --all` prints."""
+    return dimacs.parse_all_dimacs(*_text_and_name(source))
+
+
+def parse_dimacs(text: str) -> Formula:
+    return dimacs.parse_dimacs(values.text("text", text))
+
+
+def format_dimacs(formula: Clauses, comments: str | Iterable[str] = ()) -> str:
+    r"""
+    >>> format_dimacs([[1, -2], [2]], "by hand")
+    'c by hand\np cnf 2 2\n1 -2 0\n2 0\n'
+    """
+    lines = [comments] if isinstance(comments, str) else values.items("comments", comments, "text or a list")
+    return dimacs.format_dimacs(values.clauses("formula", formula), map(str, lines))
+
+
+def write_dimacs(formula: Clauses, target: Place | IO[str], comments: str | Iterable[str] = ()) -> None:
+    """Writes to an open text file, or whole to a path. A name ending in .gz, .xz or .bz2 is packed."""
+    text = format_dimacs(formula, comments)
+    path = None if hasattr(target, "write") else values.path("target", target)
+    try:
+        if path:
+            write_atomically(path, _PACKERS.get(path.suffix, bytes)(text.encode()))
+        else:
+            cast(IO[str], target).write(text)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"{target}: cannot be written: {getattr(error, 'strerror', None) or error}"
+        ) from None
+
+
+def load_bounds(
+    config: Place | Sequence[Place] = DEFAULT_CONFIG, store: Place | None = None
+) -> "pd.DataFrame":
     """The rows of bounds.csv, made afresh from the store. By default that is the config's own."""
     return _frame(bounds_table, config, store)
 
 
-def load_cases(config: str | Path = DEFAULT_CONFIG, store: str | Path | None = None) -> "pd.DataFrame":
+def load_cases(
+    config: Place | Sequence[Place] = DEFAULT_CONFIG, store: Place | None = None
+) -> "pd.DataFrame":
     """The rows of cases.csv, made afresh from the store."""
     return _frame(cases_table, config, store)
 
 
-def _formula(source: FormulaSource) -> Formula:
-    if isinstance(source, str | Path):
-        return read_dimacs(source)
-    formula = as_formula(source)
-    if any(0 in clause for clause in formula):
-        raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
-    return formula
+def _formula(name: str, source: object, go_on: Callable[[], bool] = always) -> Formula:
+    if values.is_path(source) or hasattr(source, "read"):
+        return dimacs.parse_dimacs(*_text_and_name(source), go_on)
+    return values.clauses(name, source)
 
 
-def _frame(
-    table: Callable[[Plan], Table], config_path: str | Path, store: str | Path | None
-) -> "pd.DataFrame":
+def _text_and_name(source: object) -> tuple[str, str]:
+    if not hasattr(source, "read"):
+        path = values.path("source", source)
+        if "\n" in str(path) and "p cnf" in str(path):
+            raise InputError("this is DIMACS text, not a file's name; give it to parse_dimacs")
+        return read_text(path), display_name(path)
+    name = str(getattr(source, "name", "input"))
+    try:
+        content = source.read()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name}: cannot be read: {error}") from None
+    return (content if isinstance(content, str) else content.decode(errors="replace")), name
+
+
+def _frame(table: Callable[[Plan], Table], config_paths: object, store_path: object) -> "pd.DataFrame":
     import pandas as pd
 
-    config = load_config([config_path])
-    text = table(Plan(config, Store.load(Path(store or config.store)))).csv()
+    paths = [config_paths] if values.is_path(config_paths) else values.items("config", config_paths, "a path")
+    config = load_config([values.path("config", path) for path in paths])
+    is_own = store_path is None or store_path == ""
+    store = Store.load(config.store) if is_own else store_at(values.path("store", store_path))
+    for cause in store.damaged.values():
+        warnings.warn(f"{cause}; it is left out", stacklevel=3)
+    text = table(Plan(config, store)).csv()
     words = dict.fromkeys(("family", "stairway", "profile", "hosts", "case", "witness", "failure"), str)
     return pd.read_csv(io.StringIO(text), dtype=words, keep_default_na=False)

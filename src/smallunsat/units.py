@@ -37,6 +37,15 @@ def parse_duration(value: object) -> float:
     return float(seconds)
 
 
+def parse_seconds(text: str) -> float:
+    """A time limit that no scheduler reads, where a bare number is seconds.
+
+    >>> parse_seconds("90"), parse_seconds("2m")
+    (90.0, 120.0)
+    """
+    return parse_duration(f"{text}s" if text.strip().replace(".", "", 1).isdigit() else text)
+
+
 def parse_memory(value: object) -> int:
     """Megabytes, in powers of 1024 as schedulers count them.
 

@@ -1,22 +1,51 @@
-"""solve, encode and verify."""
+"""smallest, solve and encode."""
 
 import json
+import math
 import signal
 import sys
 from argparse import Namespace
-from dataclasses import asdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from smallunsat.campaign.smallest import DEFAULT_SECONDS, find_bounds
+from smallunsat.cli.verification import verify
 from smallunsat.engines.base import Options
 from smallunsat.engines.sms.qcir import Graph
-from smallunsat.engines.solve import solve_case
-from smallunsat.errors import InputError
-from smallunsat.files import display_name, write_atomically
-from smallunsat.formula import verifier
+from smallunsat.engines.solve import Solution, solve_case
+from smallunsat.files import write_atomically
 from smallunsat.formula.case import Case
-from smallunsat.formula.dimacs import format_dimacs, read_dimacs
+from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.meter import Meter
 from smallunsat.processes import STOP_SIGNALS
+from smallunsat.stopping import always
+from smallunsat.theory.enforcers import enforcer_family
 from smallunsat.units import format_duration
+
+__all__ = ["encode", "smallest", "solve", "verify"]
+
+
+def smallest(arguments: Namespace) -> int:
+    family, seconds = Family.parse(arguments.family, arguments.stairway), arguments.timeout or DEFAULT_SECONDS
+    bounds = find_bounds(family, seconds)
+    if arguments.json:
+        facts = {name: "inf" if value == math.inf else value for name, value in vars(bounds).items()}
+        print(json.dumps({"family": family.name, "stairway": family.stairway_name, **facts}))
+        return 0
+    comments = [
+        f"{family}: {bounds}",
+        f"lower bound {bounds.lower}, {bounds.lower_reason}",
+        f"upper bound {bounds.upper}, {bounds.upper_reason}",
+    ]
+    if family.stairway and family == enforcer_family(family) and bounds.witness:
+        comments.append("without its unit clause, such a formula is an enforcer")
+    if bounds.timed_out:
+        comments.append(f"stopped after {format_duration(seconds)}; a longer --timeout may narrow the bounds")
+    print("".join(f"c {comment}\n" for comment in comments), end="")
+    if bounds.witness:
+        print(format_dimacs(bounds.witness), end="")
+    return 0
 
 
 def _case(arguments: Namespace) -> Case:
@@ -27,28 +56,60 @@ def _case(arguments: Namespace) -> Case:
 
 
 def solve(arguments: Namespace) -> int:
-    case, signals = _case(arguments), []
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda number, _: signals.append(number))
-    options = Options(find_all=arguments.all, smsg=arguments.smsg or "smsg")
-    solution = solve_case(
-        case, arguments.engine, options, arguments.timeout, interrupted=lambda: bool(signals)
-    )
+    case, is_counting = _case(arguments), getattr(arguments, "count", False)
+    if arguments.no_blocked and arguments.engine == "lift":
+        print("warning: --no-blocked does nothing with lift; sms and smsg obey it", file=sys.stderr)
+    options = Options(find_all=arguments.all or is_counting, smsg=arguments.smsg or "smsg")
+    with _stop_requests() as is_told_to_stop:
+        solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=is_told_to_stop)
+    (_print_count if is_counting else _print_list)(arguments, case, solution)
+    return 0
+
+
+@contextmanager
+def _stop_requests() -> Iterator[Callable[[], bool]]:
+    """A scheduler's signal ends the search as its time limit would. Ctrl-C ends the command."""
+    received: list[int] = []
+    before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for number in before.keys() - {signal.SIGINT}:
+        signal.signal(number, lambda number, _: received.append(number))
+    try:
+        yield lambda: bool(received)
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _print_list(arguments: Namespace, case: Case, solution: Solution) -> None:
     if arguments.json:
-        print(json.dumps(asdict(solution)))
-        return 0
+        print(json.dumps(vars(solution)))
+        return
     classes = f", {len(solution.witnesses)} classes" if arguments.all else ""
-    print(
-        f"c {case}: {solution.status}{classes} ({solution.engine}, {format_duration(solution.cpu_seconds)})"
-    )
+    print(f"c {case}: {solution.status}{classes} {_effort(solution)}")
     for witness in solution.witnesses:
         print(format_dimacs(witness), end="")
-    return 0
+
+
+def _print_count(arguments: Namespace, case: Case, solution: Solution) -> None:
+    """The line starts with a number only if that is the whole count."""
+    count = len(solution.witnesses)
+    if arguments.json:
+        facts = {name: value for name, value in vars(solution).items() if name != "witnesses"}
+        print(json.dumps({"count": count, **facts}))
+        return
+    caveat = "timeout, at least " if solution.status == "timeout" else ""
+    print(f"{caveat}{count} class{'es' * (count != 1)} in {case} {_effort(solution)}")
+
+
+def _effort(solution: Solution) -> str:
+    return f"({solution.engine}, {format_duration(solution.cpu_seconds)})"
 
 
 def encode(arguments: Namespace) -> int:
     graph = Graph(_case(arguments))
-    text = graph.qcir(minimal=arguments.minimal)
+    with Meter(f"Encoding {graph.case}") as meter:
+        text = graph.qcir(minimal=arguments.minimal, go_on=meter.watching(always))
     if arguments.output:
         write_atomically(arguments.output, text)
     else:
@@ -59,23 +120,3 @@ def encode(arguments: Namespace) -> int:
         file=sys.stderr,
     )
     return 0
-
-
-def verify(arguments: Namespace) -> int:
-    if arguments.stairway and not arguments.family:
-        raise InputError("--stairway needs --family, which says how wide a full clause is")
-    family = None if arguments.family is None else Family.parse(arguments.family, arguments.stairway)
-    verdict = verifier.verify(read_dimacs(arguments.file), family, arguments.enforcer)
-    if arguments.json:
-        print(json.dumps({**asdict(verdict), "holds": verdict.holds}))
-        return 0 if verdict.holds else 1
-    claim = ("an enforcer" if arguments.enforcer else "a minimally unsatisfiable formula") + (
-        f" of {family}" if family else ""
-    )
-    print(f"{display_name(arguments.file)}: {verdict.variables} variables, {verdict.clauses} clauses")
-    print(f"It is {claim}." if verdict.holds else f"It is NOT {claim}:")
-    for problem in verdict.problems:
-        print(f"  {problem}")
-    if verdict.enforced:
-        print(f"It enforces {' '.join(map(str, verdict.enforced))}.")
-    return 0 if verdict.holds else 1

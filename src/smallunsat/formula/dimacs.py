@@ -1,77 +1,114 @@
 """DIMACS CNF, read as people publish it. Whatever could change the formula is refused."""
 
+import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from smallunsat.errors import InputError
 from smallunsat.files import display_name, read_text
-from smallunsat.formula.cnf import Formula, as_formula, variables
+from smallunsat.formula.cnf import Clause, Formula, as_formula, variables
+from smallunsat.stopping import always, asking
 
 MAX_DECLARED = 1_000_000
 _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")
+_HEADER = re.compile(r"p cnf ([0-9]{1,18}) ([0-9]{1,18})")
+_COMMENT = re.compile(r"\s(?:c(?:\s|$)|#)")
 
 
 def read_dimacs(source: str | Path) -> Formula:
     return parse_dimacs(read_text(source), display_name(source))
 
 
-def parse_dimacs(text: str, name: str = "input") -> Formula:
+def parse_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = always) -> Formula:
     r"""
     >>> parse_dimacs("c a comment\np cnf 2 2\n1 -2\n0 2 0\n%\n0\n")
     ((1, -2), (2,))
     """
+    first, *others = _sections(text, name, go_on)
+    if others and not first.has_end_mark:
+        raise InputError(f"{name}, line {others[0].header_line}: a second formula, where one is expected")
+    return first.formula()
 
-    def refuse(line: int, cause: str) -> InputError:
-        return InputError(f"{name}, line {line}: {cause}")
 
-    lines = _content(text)
-    header_line, header = next(lines, (1, []))
-    if not (sizes := re.fullmatch(r"p cnf ([0-9]{1,18}) ([0-9]{1,18})", " ".join(header).lower())):
-        found = ascii(" ".join(header)[:40]) if header else "nothing"
-        raise refuse(header_line, f"not DIMACS: expected 'p cnf VARIABLES CLAUSES', found {found}")
-    n, m = int(sizes[1]), int(sizes[2])
-    if max(n, m) > MAX_DECLARED:
-        raise refuse(header_line, f"more than the limit of {MAX_DECLARED:,} variables or clauses")
+def parse_all_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = always) -> list[Formula]:
+    r"""One formula or more, each under its own header, as `solve --all` prints them.
 
-    clauses: list[list[int]] = []
-    clause: list[int] = []
-    number, stray_zero = header_line, False
+    >>> parse_all_dimacs("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n")
+    [((1,),), ((-1,),)]
+    """
+    return [section.formula() for section in _sections(text, name, go_on)]
+
+
+class _Section:
+    """A header, and the clauses that have been read under it."""
+
+    def __init__(self, name: str, line: int, header: list[str]) -> None:
+        self._name, self.header_line = name, line
+        self._line = line
+        if not (sizes := _HEADER.fullmatch(" ".join(header).lower())):
+            found = ascii(" ".join(header)[:40]) if header else "nothing"
+            raise self._refusal(f"not DIMACS: expected 'p cnf VARIABLES CLAUSES', found {found}")
+        self._n, self._m = int(sizes[1]), int(sizes[2])
+        if max(self._n, self._m) > MAX_DECLARED:
+            raise self._refusal(f"more than the limit of {MAX_DECLARED:,} variables or clauses")
+        self._clauses: list[Clause] = []
+        self._clause: list[int] = []
+        self._has_stray_zero = self.has_end_mark = False
+
+    def take(self, line: int, word: str) -> None:
+        self._line = line
+        if not _LITERAL.fullmatch(word):
+            raise self._refusal(f"{word[:40]!a} is not a literal")
+        literal = int(word)
+        if len(self._clauses) == self._m:
+            # Some generators end the file with one 0 that their header does not count.
+            if literal or self._has_stray_zero:
+                raise self._refusal(f"more clauses than the {self._m} declared on line {self.header_line}")
+            self._has_stray_zero = True
+        elif abs(literal) > self._n:
+            raise self._refusal(
+                f"variable {abs(literal)} is above the {self._n} declared on line {self.header_line}"
+            )
+        elif literal:
+            self._clause.append(literal)
+        else:
+            self._clauses += as_formula([self._clause])
+            self._clause = []
+
+    def formula(self) -> Formula:
+        if self._clause:
+            raise self._refusal("the last clause does not end with 0; the file may be cut short")
+        if len(self._clauses) < self._m:
+            cause = f"declares {self._m} clauses, but there are {len(self._clauses)} up to line {self._line}"
+            raise self._refusal(cause, self.header_line)
+        return tuple(self._clauses)
+
+    def _refusal(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self._name}, line {line or self._line}: {cause}")
+
+
+def _sections(text: str, name: str, go_on: Callable[[], bool]) -> list[_Section]:
+    lines = _content(text, go_on)
+    sections = [_Section(name, *next(lines, (1, [])))]
     for number, words in lines:
-        for word in words:
-            if not _LITERAL.fullmatch(word):
-                raise refuse(number, f"{word[:40]!a} is not a literal")
-            literal = int(word)
-            if len(clauses) == m:
-                # Some generators end the file with one 0 that their header does not count.
-                if literal or stray_zero:
-                    raise refuse(number, f"more clauses than the {m} declared on line {header_line}")
-                stray_zero = True
-            elif abs(literal) > n:
-                raise refuse(
-                    number, f"variable {abs(literal)} is above the {n} declared on line {header_line}"
-                )
-            elif literal:
-                clause.append(literal)
-            else:
-                clauses.append(clause)
-                clause = []
-    if clause:
-        raise refuse(number, "the last clause does not end with 0; the file may be cut short")
-    if len(clauses) < m:
-        raise refuse(header_line, f"declares {m} clauses, but there are {len(clauses)} up to line {number}")
-    return as_formula(clauses)
+        section = sections[-1]
+        if " ".join(words[:2]).lower() == "p cnf":
+            sections.append(_Section(name, number, words))
+        elif section.has_end_mark or words[0].startswith("%"):
+            section.has_end_mark = True  # as in SATLIB
+        else:
+            for word in asking(go_on, words):
+                section.take(number, word)
+    return sections
 
 
-def _content(text: str) -> Iterator[tuple[int, list[str]]]:
-    """The words of each line, without comments, up to SATLIB's end mark."""
-    for number, line in enumerate(text.split("\n"), 1):
-        line = line.strip().rstrip("\x1a").replace("\u2212", "-")
-        if line.startswith("%"):
-            return
-        if line.startswith(("c", "C", "#")):
-            continue
-        if words := re.split(r"\s(?:c(?:\s|$)|#)", line, maxsplit=1)[0].split():
+def _content(text: str, go_on: Callable[[], bool]) -> Iterator[tuple[int, list[str]]]:
+    """The words of each line, without comments."""
+    for number, line in enumerate(asking(go_on, io.StringIO(text, newline=None)), 1):
+        # Files that were joined may each bring a byte-order mark.
+        line = line.lstrip("\ufeff").strip().rstrip("\x1a").replace("\u2212", "-")
+        if not line.startswith(("c", "C", "#")) and (words := _COMMENT.split(line, maxsplit=1)[0].split()):
             yield number, words
 
 

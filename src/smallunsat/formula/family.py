@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from smallunsat.errors import InputError
+from smallunsat.formula.cnf import Formula, degrees, stairway_of
 
 MAX_BOUND = 1000
 
@@ -41,6 +42,23 @@ class Family:
                 f"stairway '{stairway}': a short clause lacks between 1 and k-1 = {k - 1} literals"
             )
         return cls(k, tuple(sorted(bounds)), tuple(sorted(steps, reverse=True)))
+
+    @classmethod
+    def narrowest(cls, formula: Formula) -> list["Family"]:
+        """The narrowest (k,s) and (k,p,q) families that hold the formula, with k its widest clause's width.
+
+        No family holds an empty clause, or one with a literal and its negation.
+
+        >>> [str(family) for family in Family.narrowest(((1, 2), (1, -2), (-1,)))]
+        ['(2,3) stairway (1)', '(2,1,2) stairway (1)']
+        """
+        if not formula or not all(0 < len(set(map(abs, clause))) == len(clause) for clause in formula):
+            return []
+        k, degree = max(map(len, formula)), degrees(formula)
+        pairs = {(count, degree[-literal]) for literal, count in degree.items()}
+        by_literal = max(1, *map(min, pairs)), max(map(max, pairs))
+        stairway = stairway_of(formula, k)
+        return [cls(k, (max(map(sum, pairs)),), stairway), cls(k, by_literal, stairway)]
 
     @property
     def name(self) -> str:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
 from smallunsat.errors import InputError
-from smallunsat.units import parse_duration
+from smallunsat.units import parse_seconds
 
 FAMILY = "k,s or k,p,q"
 
@@ -24,7 +24,7 @@ class Commands:
 
 def seconds(text: str) -> float:
     try:
-        return parse_duration(f"{text}s" if text.replace(".", "", 1).isdigit() else text)
+        return parse_seconds(text)
     except InputError as error:
         raise ArgumentTypeError(str(error)) from None
 
@@ -44,7 +44,7 @@ def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
     if "cell" in options:
         sub.add_argument("-m", type=int, required=True, help="the number of clauses")
         sub.add_argument(
-            "--no-blocked", action="store_true", help="turn blocked-clause detection off (sms, smsg)"
+            "--no-blocked", action="store_true", help="turn blocked-clause detection off; auto then picks sms"
         )
     if "config" in options:
         sub.add_argument(
