@@ -1,0 +1,34 @@
+"""Follows docs/tutorial.md as a reader would: saves its configs, runs its commands, and compares."""
+
+import re
+
+from helpers import ROOT
+
+_NEXT = "=== next step"
+
+
+def sections():
+    parts = re.split(r"^## (.+)\n", (ROOT / "docs/tutorial.md").read_text(), flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def follow(text, run):
+    """`run` takes a shell script and returns what it printed. One shell runs it all, so `cd` lasts."""
+    steps, expectations = [], []
+    for language, body in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "text":
+            expectations.append((len(steps) - 1, body))
+        else:
+            steps.append(_as_shell(language, body))
+    outputs = run("set -eo pipefail\n" + f"echo '{_NEXT}'\n".join(steps)).split(_NEXT)
+    assert len(outputs) == len(steps) > 0
+    for step, lines in expectations:
+        pattern = ".*".join(re.escape(part.strip()) for part in re.split("[…\n]", lines))
+        assert re.search(pattern, outputs[step], re.DOTALL), f"expected\n{lines}\nbut got\n{outputs[step]}"
+
+
+def _as_shell(language, body):
+    if language == "sh":
+        return body
+    receiver = {"python": "python", "yaml": f"cat > {body.split()[1]}"}[language]
+    return f"{receiver} <<'END'\n{body}END\n"
