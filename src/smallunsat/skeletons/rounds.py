@@ -9,7 +9,10 @@ from smallunsat.skeletons.assembly import Skeleton, unfolded
 from smallunsat.skeletons.library import Library
 from smallunsat.theory.derivation import Derivation, Stairway, steps_of
 
-STEPS = 10_000
+# Many short rounds find more than a few long ones, but each has to read the library.
+STEPS_PER_VARIABLE, STEPS_PER_BLOCK = 400, 8
+# Costs are single-precision numbers.
+LARGEST_BLOCK = 1e6
 
 
 @dataclass(frozen=True)
@@ -35,47 +38,63 @@ class Round:
 
 
 def drawn_round(library: Library, random: Random) -> Round:
-    def between(low: float, high: float) -> float:
-        return math.exp(random.uniform(math.log(low), math.log(high)))
-
+    """The ranges are those in which rounds found the most per second, for k = 4 and k = 5."""
     model = _model(library, random)
-    is_goal = model is library.goal or (not library.goal and random.random() < 0.2)
-    target = library.family.stairway if is_goal else model.stairway
-    if not is_goal and random.random() < (0.3 if library.goal else 0.8):
-        target = _without_a_hole(target, random)
-    variables = round(between(3, 20))
-    start: Skeleton = ((),)
-    largest_block = between(1, max(2, min(model.size, 1e9) / 2))
-    if random.random() < 0.4:
-        start, largest = unfolded(model, max(2, variables - random.randint(0, 2)), library.family.k)
-        largest_block = largest * between(1, 2)
-    price, growth = between(0.5, 8) * max(1, largest_block) ** 0.5, between(0.3, 3)
-    temperature = price * between(0.05, 0.5)
+    target = _target(library, model, random)
+    variables = round(_between(random, 4, 8) if random.random() < 0.7 else _between(random, 8, 24))
+    start, largest_block = _start(model, variables, library.family.k, random)
+    price = _hole_price(library, largest_block, random)
+    growth, temperature = _between(random, 0.9, 2.5), price * _between(random, 0.1, 0.4)
     return Round(
         target,
-        is_goal and bool(target),
+        bool(target) and target == library.family.stairway,
         start,
         variables,
-        random.choice([2, 2, 2, 3, 3, 4, 5]),
+        random.choice([2, 2, 2, 2, 2, 3, 3, 3, 4]),
         largest_block,
         tuple(price * growth**level for level in range(_search.MOST_WIDTH)),
         temperature,
         temperature / 2,
-        STEPS,
+        max(STEPS_PER_VARIABLE * variables, STEPS_PER_BLOCK * len(library.blocks)),
         random.getrandbits(64),
     )
 
 
+def _between(random: Random, low: float, high: float) -> float:
+    """Each factor of two is as likely as any other."""
+    return math.exp(random.uniform(math.log(low), math.log(high)))
+
+
 def _model(library: Library, random: Random) -> Derivation:
-    """The block to improve on."""
+    """The block to improve on. Large ones have more room for that."""
     chance = random.random()
     if library.goal and chance < 0.4:
         return library.goal
-    blocks = steps_of(library.goal) if library.goal and chance < 0.75 else library.blocks
-    return random.choice([block for block in blocks if block.size > 3] or blocks)
+    blocks = steps_of(library.goal) if library.goal and chance < 0.7 else library.blocks
+    return random.choices(blocks, [min(block.size, 4 << library.family.k) for block in blocks])[0]
 
 
-def _without_a_hole(stairway: Stairway, random: Random) -> Stairway:
-    steps = list(stairway)
-    steps[steps.index(random.choice(sorted(set(steps))))] -= 1
+def _target(library: Library, model: Derivation, random: Random) -> Stairway:
+    """The family's own stairway, the model's, or the model's with one hole less."""
+    if model is library.goal or (not library.goal and random.random() < 0.2):
+        return library.family.stairway
+    steps = list(model.stairway)
+    if random.random() < (0.3 if library.goal else 0.8):
+        steps[steps.index(random.choice(sorted(set(steps))))] -= 1
     return tuple(sorted(filter(None, steps), reverse=True))
+
+
+def _start(model: Derivation, variables: int, k: int, random: Random) -> tuple[Skeleton, float]:
+    """The model's own skeleton or the empty clause, and a limit on blocks that keeps the model itself out."""
+    if random.random() < 0.3:
+        skeleton, largest = unfolded(model, variables - random.randint(0, 2), k)
+        return skeleton, min(largest, LARGEST_BLOCK) * _between(random, 1, 2)
+    size = min(model.size, LARGEST_BLOCK)
+    return ((),), max(2, _between(random, math.sqrt(size) / 2, size / 3))
+
+
+def _hole_price(library: Library, largest_block: float, random: Random) -> float:
+    if not library.goal and random.random() < 0.4:
+        # While any formula at all would do, size hardly matters.
+        return largest_block * _between(random, 2, 20)
+    return _between(random, 2, 8) * math.pow(max(1, largest_block / 4), random.uniform(0, 0.8))

@@ -127,12 +127,14 @@ def describe(derivation: Derivation) -> list[str]:
     >>> describe(joined(unit, unit))[-1]
     'F1 = F0 +(1,1) F0: stairway (1,1), 2 clauses'
     """
-    names = {node: f"F{index}" for index, node in enumerate(steps_of(derivation))}
-    lines = []
-    for node, name in names.items():
+    names: dict[Derivation, str] = {}
+    # A search derives some blocks more than once, and the copies share a line.
+    lines: dict[tuple[str, Formula | None], str] = {}
+    for node in steps_of(derivation):
         stairway, clauses = ",".join(map(str, node.stairway)), f"{node.size} clause{'s' * (node.size > 1)}"
-        lines.append(f"{name} = {_origin(node, names)}: stairway ({stairway}), {clauses}")
-    return lines
+        text = f"{_origin(node, names)}: stairway ({stairway}), {clauses}"
+        names[node] = lines.setdefault((text, node.axiom), f"F{len(lines)}")
+    return [f"{name} = {text}" for (text, _), name in lines.items()]
 
 
 def _origin(node: Derivation, names: dict[Derivation, str]) -> str:

@@ -39,7 +39,7 @@ class Annealing {
   }
 
  private:
-  static constexpr int steps_between_looks = 256, tries_per_clause = 6;
+  static constexpr int steps_between_looks = 256, idle_tries = 6;
 
   bool start() {
     for (const auto &weights : round_.start) {
@@ -48,17 +48,17 @@ class Annealing {
     }
     current_.minimise(random_);
     if (!weights_.fit(current_, temperature_)) return false;
-    tune_all(50 * current_.size());
+    offer();
     return true;
   }
 
   void take_step() {
     trial_ = current_;
-    if (!Moves(trial_, random_, round_.variables).make_one()) return tune_all(2 * tries_per_clause);
+    if (!Moves(trial_, random_, round_.variables).make_one()) return tune_all(idle_tries);
     const int gain = shortfall(current_) - shortfall(trial_);
-    if (gain < 0 || !weights_.fit(trial_, temperature_)) return;
+    if (gain < 0 || !weights_.fit(trial_, temperature_ / 2)) return;
     const Mask changed = changed_clauses();
-    weights_.tune(trial_, changed, tries_per_clause * count(changed), temperature_ / 2);
+    weights_.tune(trial_, changed, count(changed), temperature_ / 2);
     if (!gain && !random_.accepts(cost(trial_) - cost(current_), temperature_)) return;
     std::swap(current_, trial_);
     if (current_.size() != trial_.size() || current_.literals() != trial_.literals()) current_.minimise(random_);
