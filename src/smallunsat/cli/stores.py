@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from smallunsat.campaign import transfer
+from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import Attempt
@@ -68,8 +69,9 @@ def forget(arguments: Namespace) -> int:
         return attempt.engine, attempt.version, attempt.host.name
 
     config = config_of(arguments)
+    root = transfer.store_at(arguments.store).root if arguments.store else config.store
     # A running campaign would go on trusting what it has read.
-    with hold_lock(transfer.store_at(arguments.store).root.parent if arguments.store else config.results):
+    with hold_lock(root.parent, root):
         store = store_of(arguments, config)
         count = transfer.forget(
             store, lambda a: all(w in (None, fact) for w, fact in zip(wanted, facts(a), strict=True))
@@ -80,4 +82,9 @@ def forget(arguments: Namespace) -> int:
         )
         raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
     print(f"{count} attempts are set aside in {store.root / 'set-aside'}. The next run redoes them.")
+    if jobs := JobBoard(root.parent).jobs():
+        print(
+            f"warning: {len(jobs)} jobs may still be running, and can save such attempts again",
+            file=sys.stderr,
+        )
     return 0

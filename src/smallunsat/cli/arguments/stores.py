@@ -30,7 +30,7 @@ def add(command: Commands) -> None:
         "archive", nargs="?", type=Path, default=Path("smallunsat-results.tar.gz"), metavar="FILE"
     )
     sub = command("forget", "stores", "Set aside the attempts of a faulty engine or host.", "config")
-    sub.add_argument("--engine", choices=list(ENGINES))
+    sub.add_argument("--engine", metavar="NAME", help="such as lift, sms, smsg or skeleton")
     sub.add_argument(
         "--engine-version", "--version", dest="version", metavar="V", help="as `explain` prints it"
     )
