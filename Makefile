@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run install test test-cluster test-install lint format
+.PHONY: run install proof test test-cluster test-install lint format
 
 run: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -15,6 +15,10 @@ $(INSTALLED): envs/requirements.txt pyproject.toml setup.py $(shell find src -na
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt --editable '.[dev]'
 	touch $@
+
+# Needs Coq and OCaml. Fails if the proof assumes anything.
+proof: $(INSTALLED)
+	$(BIN)/python -m smallunsat.certificate.building
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto

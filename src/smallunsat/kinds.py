@@ -4,19 +4,20 @@ from pkgutil import resolve_name
 
 from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Engine
-from smallunsat.formula.case import CATALOGUE, CERTIFICATE, CHECK, CONSTRUCTION, Case
+from smallunsat.formula.case import CATALOGUE, CERTIFICATE, CHECK, CONSTRUCTION, COVER, Case
 from smallunsat.formula.cnf import Formula, stairway_of
 from smallunsat.formula.verifier import verify, witness_problems
 
 # A catalogue is made by the ordinary engines.
-ENGINE_NAMES = {CONSTRUCTION: "skeleton", CERTIFICATE: "certify", CHECK: "check"}
+ENGINE_NAMES = {CONSTRUCTION: "skeleton", CERTIFICATE: "certify", CHECK: "check", COVER: "cover"}
 # The stages of certifying, in order. Only the last one makes a bound certified.
-CERTIFYING = (CERTIFICATE, CHECK)
+CERTIFYING = (CERTIFICATE, CHECK, COVER)
 # Loaded on first use, so that a job starts quickly.
 _CLASSES = {
     "skeleton": "smallunsat.skeletons.engine:SkeletonEngine",
     "certify": "smallunsat.certificate.engines:CertifyEngine",
     "check": "smallunsat.certificate.engines:CheckEngine",
+    "cover": "smallunsat.certificate.engines:CoverEngine",
 }
 
 

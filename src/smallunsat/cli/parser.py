@@ -2,12 +2,13 @@
 
 from argparse import ArgumentParser
 
-from smallunsat.cli.arguments import Commands, campaign, construction, formulas, site, stores
+from smallunsat.cli.arguments import Commands, campaign, certificates, construction, formulas, site, stores
 from smallunsat.version import VERSION
 
 _EXIT_CODES = (
-    "Exit codes: 0 done, or the claim holds; 1 the claim is false, or nothing can be constructed; "
-    "2 bad input; 3 an engine failed; 4 results contradict each other."
+    "Exit codes: 0 done, or the claim holds; 1 the claim is false, a certificate is rejected, "
+    "or nothing can be constructed; 2 bad input; 3 an engine failed; 4 results contradict each other; "
+    "5 the time ran out before a claim was decided; 130 Ctrl-C."
 )
 
 
@@ -17,6 +18,6 @@ def build_parser() -> ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"smallunsat {VERSION}")
     commands = Commands(parser)
-    for group in (campaign, formulas, construction, site, stores):
+    for group in (campaign, formulas, certificates, construction, site, stores):
         group.add(commands)
     return parser

@@ -19,6 +19,7 @@ CATALOGUE = "catalogue"
 CONSTRUCTION = "construction"
 CERTIFICATE = "certificate"
 CHECK = "check"
+COVER = "cover"
 
 
 @dataclass(frozen=True)

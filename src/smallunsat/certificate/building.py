@@ -1,0 +1,111 @@
+"""Builds the checker from its proof. `make proof` runs this module, to build it afresh."""
+
+import atexit
+import hashlib
+import os
+import platform
+import shutil
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from smallunsat.certificate.programs import Pulse, run_program
+from smallunsat.errors import EngineError, run_plainly
+
+SOURCES = Path(__file__).parent / "proof"
+COMPILERS = ("coqc", "ocamlopt")
+INSTALL_ADVICE = (
+    "the verified checker is built with Coq and OCaml. On Debian or Ubuntu, run `apt install coq ocaml`; "
+    "elsewhere, `opam install coq.8.16.1`"
+)
+_PROJECT = "_CoqProject"
+_PROGRAM = ("reader.ml", "main.ml")
+_NO_ASSUMPTIONS = "Closed under the global context"
+
+
+def missing_compilers() -> list[str]:
+    return [compiler for compiler in COMPILERS if not shutil.which(compiler)]
+
+
+@cache
+def fingerprint() -> str:
+    """Names the checker's sources."""
+    digest = hashlib.sha256()
+    for name in _source_names():
+        digest.update(hashlib.sha256((SOURCES / name).read_bytes()).digest())
+    return digest.hexdigest()[:16]
+
+
+def checker_path(pulse: Pulse) -> Path:
+    """The checker, from the cache if it is there. Each build is private until it is renamed into place."""
+    name = "-".join(("checker", fingerprint(), platform.machine(), *platform.libc_ver()))
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "smallunsat"
+    if not os.access(folder / name, os.X_OK) and not _can_write(folder):
+        folder = _private_cache()
+    if not os.access(folder / name, os.X_OK):
+        with tempfile.TemporaryDirectory(
+            dir=folder, prefix=".build-", ignore_cleanup_errors=True
+        ) as workshop:
+            build(SOURCES, Path(workshop), pulse).replace(folder / name)
+    return folder / name
+
+
+def build(sources: Path, workshop: Path, pulse: Pulse) -> Path:
+    """Checks the proof, and compiles the program that is extracted from it."""
+    if missing := missing_compilers():
+        raise EngineError(f"{' and '.join(missing)} not found: {INSTALL_ADVICE}")
+    for name in _source_names(sources):
+        shutil.copyfile(sources / name, workshop / name)
+    flags, *files = (sources / _PROJECT).read_text().splitlines()
+    for file in files:
+        assumptions = _compile(["coqc", "-q", *flags.split(), file], workshop, pulse)
+    if not assumptions.rstrip().endswith(_NO_ASSUMPTIONS):
+        raise EngineError(f"the checker's proof rests on assumptions:\n{assumptions}")
+    modules = ("verified.mli", "verified.ml", *_PROGRAM)
+    _compile(["ocamlopt", "-inline", "200", "-w", "-a", *modules, "-o", "checker"], workshop, pulse)
+    with open(workshop / "checker", "rb") as program:
+        os.fsync(program.fileno())
+    return workshop / "checker"
+
+
+def _source_names(sources: Path = SOURCES) -> list[str]:
+    return [_PROJECT, *(sources / _PROJECT).read_text().splitlines()[1:], *_PROGRAM]
+
+
+def _compile(command: list[str], workshop: Path, pulse: Pulse) -> str:
+    done = run_program(command, pulse, cwd=workshop)
+    if done.returncode:
+        pulse()
+        said = done.stderr.decode(errors="replace").strip()
+        raise EngineError(f"`{' '.join(command)}` failed; {INSTALL_ADVICE}\n{said}")
+    return done.stdout.decode(errors="replace")
+
+
+def _can_write(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
+@cache
+def _private_cache() -> Path:
+    """For a node that cannot write to the home folder."""
+    folder = tempfile.mkdtemp(prefix="smallunsat-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def _build_afresh() -> int:
+    kept = Path("build/checker")
+    kept.parent.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=kept.parent) as workshop:
+        build(SOURCES, Path(workshop), lambda: None).replace(kept)
+    print(f"Coq accepts the proof. Print Assumptions: {_NO_ASSUMPTIONS}. The checker is {kept}.")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(run_plainly(_build_afresh))

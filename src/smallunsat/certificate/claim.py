@@ -1,0 +1,39 @@
+"""What a certificate is about. proof/Claim.v gives its meaning."""
+
+from dataclasses import dataclass
+
+from smallunsat.formula.case import Case
+from smallunsat.formula.family import Family
+
+FIRST_LINE = b"smallunsat certificate 1\n"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """No formula of the family has at most m clauses.
+
+    >>> Claim.of("3,1,3", 14, stairway="1").line
+    'family 3,1,3 stairway 1 clauses 14'
+    """
+
+    family: Family
+    m: int
+
+    @classmethod
+    def of(cls, family: object, m: int, stairway: object = None) -> "Claim":
+        parsed = Family.parse(family, stairway)
+        Case(parsed, m, None).check()
+        return cls(parsed, m)
+
+    @classmethod
+    def from_line(cls, line: str) -> "Claim":
+        family, stairway, m = line.split()[1::2]
+        return cls(Family.parse(family, None if stairway == "none" else stairway), int(m))
+
+    @property
+    def line(self) -> str:
+        """As in a certificate's heading, and in what the checker prints."""
+        return f"family {self.family.name} stairway {self.family.stairway_name or 'none'} clauses {self.m}"
+
+    def __str__(self) -> str:
+        return f"{self.family} m≤{self.m}"

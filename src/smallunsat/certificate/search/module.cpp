@@ -1,0 +1,54 @@
+// The untrusted search that writes certificates (docs/certificates.md).
+#include <pybind11/functional.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "prover.hpp"
+
+namespace py = pybind11;
+using namespace smallunsat::certificate;
+
+namespace {
+
+void obey_ctrl_c() {
+  if (PyErr_CheckSignals()) throw py::error_already_set();
+}
+
+class Search {
+ public:
+  Search(int k, int total, int rare, int frequent, std::vector<int> stairway, int clauses)
+      : claim_{k, total, rare, frequent, std::move(stairway), clauses}, region_(claim_, obey_ctrl_c) {}
+
+  std::vector<std::array<int, 4>> region() const {
+    std::vector<std::array<int, 4>> cells;
+    for (const auto &[shape, entry] : region_.entries()) cells.push_back({shape.holes, shape.top, shape.has_unit, entry.size});
+    return cells;
+  }
+
+  std::optional<smallunsat::Clauses> run(Path start, std::optional<Path> end, const py::function &report) const {
+    Transcript transcript(std::move(start), std::move(end), [&](const std::optional<Path> &position, const std::string &records) {
+      obey_ctrl_c();
+      return report(position, py::bytes(records)).cast<bool>();
+    });
+    try {
+      Prover(claim_, region_, transcript).run();
+    } catch (const Transcript::Stopped &) {
+    } catch (const Counterexample &found) {
+      return found.formula;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  const Claim claim_;
+  const Region region_;
+};
+
+}  // namespace
+
+PYBIND11_MODULE(_search, module) {
+  py::class_<Search>(module, "Search")
+      .def(py::init<int, int, int, int, std::vector<int>, int>())
+      .def("region", &Search::region)
+      .def("run", &Search::run);
+}

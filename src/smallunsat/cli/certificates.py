@@ -1,0 +1,41 @@
+"""certify and check."""
+
+import json
+import shlex
+from argparse import Namespace
+from dataclasses import asdict
+
+from smallunsat.certificate import api
+from smallunsat.files import display_name
+from smallunsat.formula.dimacs import format_dimacs
+from smallunsat.formula.family import Family
+
+
+def certify(arguments: Namespace) -> int:
+    formula = api.certify(
+        arguments.family,
+        m=arguments.m,
+        output=arguments.output,
+        stairway=arguments.stairway,
+        pieces=arguments.pieces,
+        timeout=arguments.timeout,
+    ).counterexample
+    if formula:
+        family = Family.parse(arguments.family, arguments.stairway)
+        comment = f"no certificate: this minimally unsatisfiable {family} formula has {len(formula)} clauses"
+        print(format_dimacs(formula, [comment]), end="")
+        return 1
+    command = shlex.join(["smallunsat", "check", str(arguments.output)])
+    print(f"Wrote {arguments.output}. It is a proof once this accepts it: {command}")
+    return 0
+
+
+def check(arguments: Namespace) -> int:
+    result = api.check(arguments.file, timeout=arguments.timeout)
+    if arguments.json:
+        print(json.dumps(asdict(result)))
+    elif result.holds:
+        print(f"Certified: {result.words}")
+    else:
+        print(f"{display_name(arguments.file)} is rejected: {result.words}.")
+    return 0 if result.holds else 1
