@@ -10,7 +10,7 @@ from smallunsat.skeletons.library import Library
 from smallunsat.theory.derivation import Derivation, Stairway, steps_of
 
 # Many short rounds find more than a few long ones, but each has to read the library.
-STEPS_PER_VARIABLE, STEPS_PER_BLOCK = 400, 8
+STEPS_PER_PAIR_OF_VARIABLES, STEPS_PER_BLOCK = 80, 8
 # Costs are single-precision numbers.
 LARGEST_BLOCK = 1e6
 
@@ -21,7 +21,7 @@ class Round:
 
     The skeleton has at most so many `variables`, and comes to have at least `deficiency` more clauses.
     Its cost is its formula's size, and hole_prices[j] for each further hole that would be left if every
-    clause got j more literals.
+    clause got j more literals. Each of its clauses earns `clause_bonus` times the temperature.
     """
 
     target: Stairway
@@ -33,6 +33,7 @@ class Round:
     hole_prices: tuple[float, ...]
     first_temperature: float
     last_temperature: float
+    clause_bonus: float
     steps: int
     seed: int
 
@@ -41,21 +42,22 @@ def drawn_round(library: Library, random: Random) -> Round:
     """The ranges are those in which rounds found the most per second, for k = 4 and k = 5."""
     model = _model(library, random)
     target = _target(library, model, random)
-    variables = round(_between(random, 4, 8) if random.random() < 0.7 else _between(random, 8, 24))
+    variables = round(_between(random, 4, 13) if random.random() < 0.95 else _between(random, 13, 24))
     start, largest_block = _start(model, variables, library.family.k, random)
     price = _hole_price(library, largest_block, random)
-    growth, temperature = _between(random, 0.9, 2.5), price * _between(random, 0.1, 0.4)
+    growth, temperature = _between(random, 1, 2.5), price * _between(random, 0.08, 0.3)
     return Round(
         target,
         bool(target) and target == library.family.stairway,
         start,
         variables,
-        random.choice([2, 2, 2, 2, 2, 3, 3, 3, 4]),
+        random.choice([2, 2, 2, 2, 3, 3, 3, 3, 4]),
         largest_block,
         tuple(price * growth**level for level in range(_search.MOST_WIDTH)),
         temperature,
         temperature / 2,
-        max(STEPS_PER_VARIABLE * variables, STEPS_PER_BLOCK * len(library.blocks)),
+        random.random(),
+        max(STEPS_PER_PAIR_OF_VARIABLES * variables**2, STEPS_PER_BLOCK * len(library.blocks)),
         random.getrandbits(64),
     )
 
@@ -90,11 +92,11 @@ def _start(model: Derivation, variables: int, k: int, random: Random) -> tuple[S
         skeleton, largest = unfolded(model, variables - random.randint(0, 2), k)
         return skeleton, min(largest, LARGEST_BLOCK) * _between(random, 1, 2)
     size = min(model.size, LARGEST_BLOCK)
-    return ((),), max(2, _between(random, math.sqrt(size) / 2, size / 3))
+    return ((),), max(2, _between(random, math.sqrt(size), size / 3))
 
 
 def _hole_price(library: Library, largest_block: float, random: Random) -> float:
     if not library.goal and random.random() < 0.4:
         # While any formula at all would do, size hardly matters.
         return largest_block * _between(random, 2, 20)
-    return _between(random, 2, 8) * math.pow(max(1, largest_block / 4), random.uniform(0, 0.8))
+    return _between(random, 3.5, 14) * math.pow(max(1, largest_block / 6), random.uniform(0, 0.7))

@@ -14,7 +14,7 @@ struct Round {
   int variables, deficiency, steps;
   double largest_block;
   std::vector<float> hole_prices;
-  float first_temperature, last_temperature;
+  float first_temperature, last_temperature, clause_bonus;
   Mask seed;
 };
 
@@ -58,8 +58,9 @@ class Annealing {
     const int gain = shortfall(current_) - shortfall(trial_);
     if (gain < 0 || !weights_.fit(trial_, temperature_ / 2)) return;
     const Mask changed = changed_clauses();
-    weights_.tune(trial_, changed, count(changed), temperature_ / 2);
-    if (!gain && !random_.accepts(cost(trial_) - cost(current_), temperature_)) return;
+    weights_.tune(trial_, changed, count(changed), temperature_ / 4);
+    const float bonus = round_.clause_bonus * temperature_ * (trial_.size() - current_.size());
+    if (!gain && !random_.accepts(cost(trial_) - cost(current_) - bonus, temperature_)) return;
     std::swap(current_, trial_);
     if (current_.size() != trial_.size() || current_.literals() != trial_.literals()) current_.minimise(random_);
     offer();

@@ -23,6 +23,7 @@ Round round_of(const py::object &round) {
   read("hole_prices", result.hole_prices);
   read("first_temperature", result.first_temperature);
   read("last_temperature", result.last_temperature);
+  read("clause_bonus", result.clause_bonus);
   read("seed", result.seed);
   return result;
 }

@@ -13,15 +13,15 @@ class Moves {
   // Returns whether the skeleton changed. If so it is minimal and indexed.
   bool make_one() {
     switch (random_.below(24)) {
-      case 0: return then_minimised(drop_literal(any_clause()));
-      case 1: case 2: return then_indexed(add_literal(any_clause()));
-      case 3: case 4: return then_minimised(swap_literal(any_clause()));
-      case 5: return then_indexed(factor_out());
-      case 6: return then_minimised(eliminate());
-      case 7: return then_minimised(merge_variables());
-      case 8: return then_indexed(part_variable());
-      case 9: return then_minimised(resolve());
-      case 10: return forget_weights();
+      case 0: case 1: case 2: case 3: return then_minimised(drop_literal(any_clause()));
+      case 4: return then_indexed(add_literal(any_clause()));
+      case 5: case 6: return then_minimised(swap_literal(any_clause()));
+      case 7: return then_indexed(factor_out());
+      case 8: return then_minimised(eliminate());
+      case 9: return then_minimised(merge_variables());
+      case 10: return then_indexed(part_variable());
+      case 11: return then_minimised(resolve());
+      case 12: return forget_weights();
       default: return then_minimised(split_clause());
     }
   }
@@ -78,11 +78,11 @@ class Moves {
     const int index = any_clause();
     const Mask choices = (skeleton_.literals() & ~both_signs(clauses_[index].literals)) | new_literal();
     if (is_full() || !choices) return false;
-    const int literal = random_.member(choices);
+    const int literal = random_.member(new_literal() && !random_.below(5) ? new_literal() : choices);
     for (std::uint8_t &weight : clauses_[index].weights) weight -= weight / 2;
     clauses_.push_back(clauses_[index]);
     for (const auto &[half, added] : {std::pair{index, literal}, {skeleton_.size() - 1, literal ^ 1}}) {
-      if (!random_.below(4)) drop_literal(half);
+      if (!random_.below(5)) drop_literal(half);
       clauses_[half].add(added, 1);
     }
     return true;
