@@ -1,7 +1,9 @@
 import math
+import signal
+from itertools import combinations
 
 import pytest
-from helpers import case_of
+from helpers import Folder, case_of, wait_for
 from paper_formulas import FORMULAS
 
 import smallunsat
@@ -114,3 +116,26 @@ def test_merging_that_ends_early_gives_a_valid_formula_and_says_so(caplog):
     assert len(variables(merge_variables(formula, family))) < len(variables(merged)) < 256
     assert smallunsat.verify(merged, "4,5").holds and "ended early" in caplog.text
     assert "of 256 variables left" in shown[-1]
+
+
+def test_a_timeout_ends_the_check_of_a_hard_axiom(tmp_path, capsys):
+    pigeons = [tuple(range(14 * pigeon + 1, 14 * pigeon + 15)) for pigeon in range(15)]
+    pairs = [(-a, -b) for hole in zip(*pigeons, strict=True) for a, b in combinations(hole, 2)]
+    (tmp_path / "hard.cnf").write_text(format_dimacs((*pigeons, *pairs)))
+    assert main(["construct", "9,99", "--axiom", str(tmp_path / "hard.cnf"), "--timeout", "0.2s"]) == 1
+    assert "hard.cnf: verifying this axiom takes too long" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("arguments", [["7,18", "--timeout", "1h"], ["4,7", "--search", "1h"]])
+def test_a_long_construction_shows_progress_and_obeys_ctrl_c(arguments, tmp_path):
+    folder = Folder.create(tmp_path)
+    program = (
+        "import sys; from smallunsat import cli, meter; meter.FIRST_LOG_SECONDS = 0.1; sys.exit(cli.main())"
+    )
+    try:
+        process = folder.start("python", "-c", program, "construct", *arguments)
+        wait_for(lambda: "clauses" in process.output.read_text())
+        process.send_signal(signal.SIGINT)
+        assert folder.finish(process, 130).startswith("Constructing")
+    finally:
+        folder.stop_all()

@@ -1,6 +1,8 @@
 """construct."""
 
+import time
 from argparse import Namespace
+from collections.abc import Callable
 
 from smallunsat.errors import InputError, SmallunsatError
 from smallunsat.formula.cnf import Formula
@@ -8,7 +10,8 @@ from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.meter import Meter
 from smallunsat.skeletons.construct import construct_best
-from smallunsat.theory.construct import check_width, checked_axiom, is_derivable
+from smallunsat.stopping import Abandoned, within
+from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, is_derivable
 from smallunsat.theory.derivation import Derivation, describe, steps_of
 from smallunsat.theory.effort import Effort
 
@@ -21,7 +24,9 @@ def construct(arguments: Namespace) -> int:
         raise InputError("--seed goes with --search; splitting alone makes no random choice")
     if arguments.decide and (family.stairway or search):
         raise InputError(f"--decide does not go with {'--search' if search else '--stairway'}")
-    axioms = [checked_axiom(read_dimacs(path), family, path) for path in arguments.axiom]
+    started, go_on = time.monotonic(), within(timeout)
+    axioms = [_axiom(path, family, go_on) for path in arguments.axiom]
+    timeout = timeout and started + timeout - time.monotonic()
     if arguments.decide:
         return _decide(family, axioms, timeout)
     built = construct_best(
@@ -34,6 +39,14 @@ def construct(arguments: Namespace) -> int:
     formula, derivation = built
     print(format_dimacs(formula, _comments(family, derivation, arguments.merge)), end="")
     return 0
+
+
+def _axiom(path: str, family: Family, go_on: Callable[[], bool]) -> Formula:
+    try:
+        with Meter(f"Verifying {path}") as meter:
+            return checked_axiom(read_dimacs(path), family, path, meter.watching(go_on))
+    except Abandoned:
+        raise SmallunsatError(f"{path}: verifying this axiom {MORE_TIME}") from None
 
 
 def _decide(family: Family, axioms: list[Formula], timeout: float | None) -> int:

@@ -3,16 +3,14 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
-from smallunsat.errors import InputError, SmallunsatError
+from smallunsat.errors import SmallunsatError
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.meter import Meter
-from smallunsat.skeletons import _search
-from smallunsat.skeletons.explorer import Explorer
+from smallunsat.skeletons.explorer import Explorer, check_searchable
 from smallunsat.skeletons.library import Library
 from smallunsat.theory import counting
 from smallunsat.theory.construct import MOST_CLAUSES, Built, construct_formula, finished, split
@@ -45,25 +43,27 @@ def construct_best(
 def _searched(
     family: Family, axioms: list[Formula], seconds: float, seed: int, effort: Effort
 ) -> Built | None:
-    if family.k > _search.MOST_WIDTH:
-        raise InputError(f"k is {family.k}, above the limit of {_search.MOST_WIDTH} for a search")
-
     def for_at_most(span: float) -> Effort:
         return replace(effort, deadline=min(effort.deadline, time.monotonic() + span))
 
-    searching, best = for_at_most(seconds), None
-    with suppress(SmallunsatError):
-        best = split(family, axioms, for_at_most(max(seconds, SPLITTING_SECONDS)))
-    size_to_beat = len(best[0]) if best else math.inf
-    goals = list(_goals(family, axioms, seed, searching))[::-1]
-    for goal in goals:
-        if goal.size < min(size_to_beat, MOST_CLAUSES + 1) and (formula := realised(goal, family)):
+    check_searchable(family)
+    searching, plain, failure = for_at_most(seconds), None, None
+    try:
+        plain = split(family, axioms, for_at_most(max(seconds, SPLITTING_SECONDS)))
+    except SmallunsatError as error:
+        failure = error
+    goals = list(_goals(family, axioms, seed, searching))
+    most_clauses = len(plain[0]) - 1 if plain else MOST_CLAUSES
+    for goal in reversed(goals):
+        if goal.size <= most_clauses and (formula := realised(goal, family)):
             return formula, goal
-    if not best and goals and goals[0].size > MOST_CLAUSES:
+    if not plain and goals and (size := goals[-1].size) > MOST_CLAUSES:
         raise SmallunsatError(
-            f"the smallest formula found has {goals[0].size:,} clauses; at most {MOST_CLAUSES:,} are built"
+            f"the smallest formula found has {size:,} clauses; at most {MOST_CLAUSES:,} are built"
         )
-    return best
+    if failure:
+        raise failure
+    return plain
 
 
 def _goals(family: Family, axioms: list[Formula], seed: int, effort: Effort) -> Iterator[Derivation]:

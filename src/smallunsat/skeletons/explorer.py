@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from random import Random
 
+from smallunsat.errors import InputError
+from smallunsat.formula.family import Family
 from smallunsat.skeletons import _search
 from smallunsat.skeletons.assembly import assembled_minimally, filled
 from smallunsat.skeletons.library import Library
@@ -13,18 +15,26 @@ from smallunsat.theory.derivation import Derivation
 STEP_WORK = 1000
 
 
+def check_searchable(family: Family) -> None:
+    if family.k > _search.MOST_WIDTH:
+        raise InputError(f"k is {family.k}, above the limit of {_search.MOST_WIDTH} for a search")
+
+
 class Explorer:
     """What it finds depends on the library and the rounds' seeds alone, and not on the clock."""
 
     def __init__(self, library: Library, go_on: Callable[[], bool]) -> None:
+        check_searchable(library.family)
         self.library, self._go_on = library, go_on
         self._finds: list[Derivation] = []
         self._work = 0
 
     def play(self, seed: str) -> None:
-        """One round. Finds wait for the library until the rounds have cost as much as adding them will."""
-        settings = drawn_round(self.library, Random(seed))
-        self._finds += self._annealed(settings)
+        self.anneal(drawn_round(self.library, Random(seed)))
+
+    def anneal(self, settings: Round) -> None:
+        """Finds wait for the library until the rounds have cost as much as adding them will."""
+        self._finds += self._found_by(settings)
         self._work += settings.steps * STEP_WORK
         if self._work >= self.library.work:
             self.flush()
@@ -34,10 +44,12 @@ class Explorer:
             self.library.add(self._finds)
             self._finds, self._work = [], 0
 
-    def _annealed(self, settings: Round) -> list[Derivation]:
+    def _found_by(self, settings: Round) -> list[Derivation]:
         family, blocks = self.library.family, self.library.blocks
+        # No variable of a smaller formula can occur more often than this.
+        most = int(min(self.library.size_to_beat, family.total))
         skeletons = _search.anneal(
-            (family.total, family.rare, family.frequent),
+            (most, min(family.rare, most), min(family.frequent, most)),
             [(block.stairway, block.size) for block in blocks],
             self.library.size_to_beat,
             settings,

@@ -45,6 +45,6 @@ class Library:
                 self.work = saturation.work
                 yield block
         except TooLarge:
-            reach = saturation.found[-1].size
+            reach = max((block.size for block in saturation.found), default=0)
             beyond = (each for each in axioms if each.size >= reach and each not in saturation.found)
             yield from sorted(beyond, key=lambda axiom: axiom.size)

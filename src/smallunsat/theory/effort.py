@@ -5,11 +5,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from smallunsat.stopping import Abandoned
+
 # Without a timeout, each stage of a construction gets this much: about ten seconds.
 DEFAULT_WORK = 4_000_000_000
+# What was found by the deadline still has to be verified.
+GRACE_SECONDS = 5.0
 
 
-class TooLarge(Exception):
+class TooLarge(Abandoned):
     """A construction was given up; nothing follows from that."""
 
 
@@ -37,3 +41,7 @@ class Effort:
         self.show(progress)
         if work > self.most_work or time.monotonic() >= self.deadline:
             raise TooLarge
+
+    def may_verify(self) -> bool:
+        self.show("verifying")
+        return time.monotonic() < self.deadline + GRACE_SECONDS

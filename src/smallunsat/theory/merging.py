@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 
-from pysat.solvers import Minisat22
-
 from smallunsat.formula.cnf import Formula, degrees, renamed, renumbered, variables
 from smallunsat.formula.family import Family
+from smallunsat.formula.sat import SatSolver
+from smallunsat.stopping import always
 from smallunsat.theory.effort import Effort, TooLarge
 
 MOST_REPAIR_FLIPS = 20
@@ -26,7 +26,9 @@ def merge_variables(formula: Formula, family: Family, effort: Effort | None = No
     ((1, 2), (1, -2), (-1, 2), (-1, -2))
     """
     formula = renumbered(formula)
-    with Minisat22() as solver:
+    first_switch = len(variables(formula)) + 1
+    switched = tuple((*clause, -switch) for switch, clause in enumerate(formula, first_switch))
+    with SatSolver(switched, always) as solver:
         try:
             for merged in _Merging(formula, solver, effort or Effort()).run(family):
                 formula = merged
@@ -36,13 +38,14 @@ def merge_variables(formula: Formula, family: Family, effort: Effort | None = No
 
 
 class _Merging:
-    def __init__(self, formula: Formula, solver: Minisat22, effort: Effort) -> None:
+    """The solver has each clause under a switch. Those are numbered on from the formula's variables."""
+
+    def __init__(self, formula: Formula, solver: SatSolver, effort: Effort) -> None:
         self._formula, self._solver, self._effort, self._work = formula, solver, effort, 0
         self._count = len(variables(formula))
         self._switches = list(range(self._count + 1, self._count + 1 + len(formula)))
         self._holders: defaultdict[int, list[int]] = defaultdict(list)
         for index, clause in enumerate(formula):
-            solver.add_clause([*clause, -self._switches[index]])
             for literal in clause:
                 self._holders[literal].append(index)
         self._left = self._count
@@ -103,13 +106,13 @@ class _Merging:
         self._spend(SOLVER_WORK)
         if not self._solver.solve(self._switches[:index] + self._switches[index + 1 :] + assumed):
             return bytearray()
-        model = self._solver.get_model()[: self._count]
+        model = self._solver.model()[: self._count]
         return bytearray([0, *(x > 0 for x in model), *(x < 0 for x in reversed(model))])
 
     def _merge(self, gone: int, kept: int) -> None:
         clauses = list(self._formula)
         for sign in (1, -1):
-            self._solver.add_clause([sign * gone, -sign * kept])
+            self._solver.add((sign * gone, -sign * kept))
             for index in self._holders.pop(sign * gone):
                 (clauses[index],) = renamed((clauses[index],), {gone: kept})
                 self._holders[sign * kept].append(index)

@@ -1,7 +1,7 @@
 """Disjunctive splitting: the smallest derivation of a family, and the formula it describes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
 from itertools import product
@@ -9,6 +9,7 @@ from itertools import product
 from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
+from smallunsat.stopping import always
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, describe, joined, steps_of
 from smallunsat.theory.effort import Effort
 from smallunsat.theory.merging import merge_variables
@@ -34,6 +35,7 @@ MOST_JOINS = 30_000
 MOST_WIDTH = 9
 # What a plan spends on a family before it does without: about a second.
 PLAN_WORK = 300_000_000
+# What trying one pair of halves in Python takes, in the same unit.
 JOIN_WORK = 200
 
 
@@ -119,20 +121,20 @@ def construction(
         return None
     if derivation.size > most_clauses:
         raise TooLarge(f"the smallest derivable formula has {derivation.size:,} clauses")
-    if formula := realised(derivation, family):
+    if formula := realised(derivation, family, effort.may_verify if effort else always):
         return formula, derivation
     exact = _exact_derivation(family, _useful(family, axioms), effort or Effort(PLAN_WORK))
     return (build(exact), exact) if exact else None
 
 
-def realised(derivation: Derivation, family: Family) -> Formula | None:
+def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] = always) -> Formula | None:
     """The derivation's formula with exactly the family's stairway, if it stays minimal on the way there."""
     if derivation.stairway == family.stairway:
         return build(derivation)
     if derivation.size < len(family.stairway):
         return None
     formula = _shortened(build(derivation), family)
-    return formula if verify(formula, family).holds else None
+    return formula if verify(formula, family, go_on=go_on).holds else None
 
 
 def _shortened(formula: Formula, family: Family) -> Formula:

@@ -90,7 +90,9 @@ class Annealing {
     Mask changed = 0;
     for (int index = 0; index < trial_.size(); ++index) {
       const Clause &clause = trial_.clauses[index];
-      const auto is_same = [&](const Clause &old) { return old.literals == clause.literals && old.signature == clause.signature; };
+      const auto is_same = [&](const Clause &old) {
+        return old.literals == clause.literals && old.signature == clause.signature;
+      };
       const auto from = current_.clauses.begin() + std::min(index, current_.size());
       if (std::none_of(from, current_.clauses.end(), is_same)) changed |= bit(index);
     }

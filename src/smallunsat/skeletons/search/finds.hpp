@@ -14,6 +14,8 @@ struct Find {
   double size;
   Tails holes;  // beyond those that an exact target allows
   std::vector<Part> parts;
+
+  bool beats(const Find &other) const { return size <= other.size && holes.is_within(other.holes); }
 };
 
 class Finds {
@@ -37,7 +39,7 @@ class Finds {
     }
     if (is_needless(find)) return;
     for (const Clause &clause : skeleton.clauses) find.parts.push_back(part_of(clause));
-    const auto is_beaten = [&](const Find &other) { return find.size <= other.size && find.holes.is_within(other.holes); };
+    const auto is_beaten = [&](const Find &other) { return find.beats(other); };
     all.erase(std::remove_if(all.begin(), all.end(), is_beaten), all.end());
     all.push_back(std::move(find));
   }
@@ -51,7 +53,7 @@ class Finds {
     const auto is_smaller = [](double size, const Block &block) { return size < block.size; };
     const auto larger = std::upper_bound(blocks_.begin(), blocks_.end(), find.size, is_smaller);
     const auto block_beats = [&](const Block &block) { return block.tails.is_within(find.holes); };
-    const auto find_beats = [&](const Find &other) { return other.size <= find.size && other.holes.is_within(find.holes); };
+    const auto find_beats = [&](const Find &other) { return other.beats(find); };
     return (!target_.is_exact && std::any_of(std::make_reverse_iterator(larger), blocks_.rend(), block_beats)) ||
            std::any_of(all.begin(), all.end(), find_beats);
   }

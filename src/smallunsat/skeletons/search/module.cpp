@@ -11,7 +11,9 @@ using namespace smallunsat::skeletons;
 namespace {
 
 Round round_of(const py::object &round) {
-  const auto read = [&](const char *name, auto &field) { field = round.attr(name).cast<std::decay_t<decltype(field)>>(); };
+  const auto read = [&](const char *name, auto &field) {
+    field = round.attr(name).cast<std::decay_t<decltype(field)>>();
+  };
   Round result;
   read("target", result.target.stairway);
   read("is_exact", result.target.is_exact);
@@ -41,7 +43,10 @@ py::list anneal(const std::array<int, 3> &bounds, const std::vector<std::pair<St
   const Round round = round_of(settings);
   if (!fits(round)) throw std::invalid_argument("the round does not fit the compiled search");
   std::vector<Block> blocks;
-  for (const auto &[stairway, size] : library) blocks.push_back({stairway, size, tails_of(stairway)});
+  for (const auto &[stairway, size] : library) {
+    if (!stairway.empty() && stairway[0] > most_width) throw std::invalid_argument("the clauses are too wide");
+    blocks.push_back({stairway, size, tails_of(stairway)});
+  }
   py::list finds;
   for (const Find &find : Annealing({bounds[0], bounds[1], bounds[2]}, blocks, size_to_beat, round).run(go_on)) {
     py::list parts;

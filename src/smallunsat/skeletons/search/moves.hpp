@@ -113,7 +113,7 @@ class Moves {
 
   static Clause resolvent(Clause left, const Clause &right, int variable) {
     for (int column = 0; column < columns; ++column)
-      left.weights[column] = static_cast<std::uint8_t>(std::min(most_weight, left.weights[column] + right.weights[column]));
+      left.weights[column] = std::min(most_weight, left.weights[column] + right.weights[column]);
     left.literals |= right.literals;
     left.drop(variable);
     return left;

@@ -97,7 +97,8 @@ class Prices {
   void appraise(Clause &clause) {
     clause.signature = 1;
     for (int literal : Bits{clause.literals}) clause.signature += key(literal / 2, clause.weights[literal / 2]);
-    for (int column = most_variables; column < columns; ++column) clause.signature += key(column, clause.weights[column]);
+    for (int column = most_variables; column < columns; ++column)
+      clause.signature += key(column, clause.weights[column]);
     clause.cost = of(clause).cost;
   }
 
