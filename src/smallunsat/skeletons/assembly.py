@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count, zip_longest
 
-from smallunsat.formula.cnf import as_formula, variables
+from smallunsat.formula.cnf import variables
 from smallunsat.formula.verifier import verify
 from smallunsat.skeletons import _search
-from smallunsat.theory.derivation import Derivation, Part, assembled
+from smallunsat.theory.derivation import Derivation, Part, assembled, skeleton_of
 
 # Each clause is its (literal, weight) pairs.
 Skeleton = tuple[tuple[tuple[int, int], ...], ...]
@@ -34,7 +34,7 @@ def filled(block: Derivation, weights: Iterable[tuple[int, int]], kept: Sequence
 def assembled_minimally(parts: Iterable[Part]) -> Derivation:
     """A literal that found no hole has left its clause, which can make other clauses needless."""
     kept = list(parts)
-    while number := verify(as_formula((x for x, _ in part.fills) for part in kept)).redundant:
+    while number := verify(skeleton_of(kept)).redundant:
         del kept[number - 1]
     return assembled(tuple(kept)) if len(kept) > 1 else kept[0].source
 
@@ -52,7 +52,7 @@ def unfolded(derivation: Derivation, most_variables: int, k: int) -> tuple[Skele
     pieces, used = [_Piece(derivation, ((),) * len(derivation.stairway))], 0
     while (largest := max(pieces, key=lambda piece: piece.block.size)).block.size > 1:
         parts = largest.block.parts or _clauses_as_parts(largest.block, k)
-        own = variables(as_formula((x for x, _ in part.fills) for part in parts))
+        own = variables(skeleton_of(parts))
         if used + len(own) > most_variables or len(pieces) + len(parts) > _search.MOST_CLAUSES:
             break
         pieces.remove(largest)

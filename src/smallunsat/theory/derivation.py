@@ -84,6 +84,10 @@ def assembled(parts: tuple[Part, ...]) -> Derivation:
     return Derivation(stairway, sum(part.source.size for part in parts), skeleton=parts)
 
 
+def skeleton_of(parts: Iterable[Part]) -> Formula:
+    return as_formula((literal for literal, _ in part.fills) for part in parts)
+
+
 def build(derivation: Derivation) -> Formula:
     """
     >>> unit = Half(Derivation.of_axiom(((),), k=1), filled=(1,))
@@ -98,7 +102,7 @@ def build(derivation: Derivation) -> Formula:
             lacking = [*node.stairway, *[0] * (node.size - len(node.stairway))]
             return list(zip(sorted(copy, key=len), lacking, strict=True))
         parts = node.parts
-        names = {x: next(fresh) for x in sorted({abs(x) for part in parts for x, _ in part.fills})}
+        names = {x: next(fresh) for x in variables(skeleton_of(parts))}
         return [pair for part in parts for pair in part.applied(clauses_of(part.source), names)]
 
     return as_formula(clause for clause, _ in clauses_of(derivation))
@@ -142,12 +146,14 @@ def _origin(node: Derivation, names: dict[Derivation, str]) -> str:
         left, right = node.halves
         return f"{names[left.source]} +({len(left.filled)},{len(right.filled)}) {names[right.source]}"
     if node.skeleton:
-        return "skeleton " + " ".join(f"{names[part.source]}[{_weights(part)}]" for part in node.skeleton)
+        numbers = {x: number for number, x in enumerate(variables(skeleton_of(node.skeleton)), 1)}
+        parts = (f"{names[part.source]}[{_weights(part, numbers)}]" for part in node.skeleton)
+        return f"skeleton {' '.join(parts)}"
     return "the empty clause" if node.size == 1 else "axiom"
 
 
-def _weights(part: Part) -> str:
+def _weights(part: Part, numbers: dict[int, int]) -> str:
     return " ".join(
-        f"{'-' * (literal < 0)}x{abs(literal)}" + f"*{len(filled)}" * (len(filled) > 1)
+        f"{'-' * (literal < 0)}x{numbers[abs(literal)]}" + f"*{len(filled)}" * (len(filled) > 1)
         for literal, filled in sorted(part.fills, key=lambda fill: abs(fill[0]))
     )
