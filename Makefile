@@ -29,7 +29,7 @@ test-cluster: $(INSTALLED)
 	tests/cluster/schedulers.sh up && $(BIN)/pytest -m cluster --numprocesses 4 $(PYTEST_FLAGS) tests/cluster
 
 test-install: $(INSTALLED)
-	$(BIN)/pytest -m install --numprocesses 2 tests/test_install.py
+	$(BIN)/pytest -m install --numprocesses 2 tests/test_install.py tests/test_tutorial.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -14,9 +14,9 @@ Definition start (c : claim) (T : table) : option job :=
   if is_closed c T (all_entries x) then Some (Build_job x (Node Empty [[]] Open Empty)) else None.
 
 (** Checks a piece of the proof of the lemma about [G]. *)
-Definition feed (j : job) (G : formula) (p : proofs) : option job :=
-  match run (job_setting j) [Cited G] p (job_lemmas j) with
-  | Some (o, book) => Some (Build_job (job_setting j) (enter G o book))
+Definition feed (share : formula -> formula) (j : job) (G : formula) (p : proofs) : option job :=
+  match run share (job_setting j) [Cited G] p (job_lemmas j) with
+  | Some (o, book) => Some (Build_job (job_setting j) (enter (shared share G) o book))
   | None => None
   end.
 
@@ -38,7 +38,7 @@ Definition verdict (r : receipt) : option claim :=
 (** The jobs and receipts that these functions can return, whatever else they are given. *)
 Inductive Started : job -> Prop :=
   | by_start c T j : start c T = Some j -> Started j
-  | by_feed j G p j' : Started j -> feed j G p = Some j' -> Started j'.
+  | by_feed share j G p j' : Started j -> feed share j G p = Some j' -> Started j'.
 
 Inductive Issued : receipt -> Prop :=
   | by_job j : Started j -> Issued (receipt_of j)
@@ -46,10 +46,10 @@ Inductive Issued : receipt -> Prop :=
 
 Lemma started_sound j : Started j -> Checked (job_setting j) /\ Sound (job_setting j) (job_lemmas j).
 Proof.
-  induction 1 as [c T j E|j G p j' _ [K S] E].
+  induction 1 as [c T j E|share j G p j' _ [K S] E].
   - unfold start in E. destruct (is_closed _ _ _) eqn:?; now inversion E.
-  - unfold feed in E. destruct (run _ _ _ _) as [[o book]|] eqn:Run; inversion E. split; auto.
-    intros least (_ & (? & ? & ?)%(run_sound _ K least _ _ _ _ _ Run) & ?)%enter_sound; auto.
+  - unfold feed in E. destruct (run _ _ _ _ _) as [[o book]|] eqn:Run; inversion E. split; auto.
+    rewrite shared_eq. intros least (_ & (? & ? & ?)%(run_sound _ K least _ _ _ _ _ _ Run) & ?)%enter_sound; auto.
 Qed.
 
 Lemma issued_sound r : Issued r ->

@@ -14,6 +14,7 @@ Record partial := {
   room : list Z;  (** the literals of the part's variables that the rest may hold, but for the pivot *)
   ruled_out : list (Z * pattern);  (** patterns that the rest lacks, each with what had been seen *)
   remaining : budget;
+  fresh_limit : nat;  (** the most variables that only the rest has *)
   rivals : list rival }.
 
 Definition literals (t : Z) (p : pattern) := if has_pivot p then t :: pattern_literals p else pattern_literals p.
@@ -87,6 +88,7 @@ Section Completion.
     whole_obeys : Obeys c (rivals s) (part s ++ R);
     part_seen : 1 <= length (part s) /\ (0 < pivot s <= seen s)%Z /\ Within (seen s) (part s);
     rest_spends : Spends (pivot s) (remaining s) R;
+    rest_fresh : forall V, Fresh (seen s) R V -> length V <= fresh_limit s;
     rest_room : forall C l, In C R -> In l (known (seen s) C) -> l = pivot s \/ In l (room s);
     rest_lacks : forall n p, In (n, p) (ruled_out s) ->
       (pivot s <= n <= seen s)%Z /\ forall C, In C R -> ~ Matches (pivot s) n p C }.
@@ -102,7 +104,7 @@ Section Completion.
   Lemma completes_copy s r R R' : Renaming r -> (forall l, (Z.abs l <= seen s)%Z -> r l = l) -> Copy r R R' ->
     Completes s R -> Completes s R'.
   Proof.
-    intros Ren Fixed PR [B L U O Seen S Room Lacks]. pose proof Seen as (_ & ? & W).
+    intros Ren Fixed PR [B L U O Seen S Few Room Lacks]. pose proof Seen as (_ & ? & W).
     assert (Copy r (part s ++ R) (part s ++ R')) as P.
     { apply copy_app; auto. apply (copy_map _ (fun C => C)); [|now rewrite map_id].
       intros C I. red. rewrite (map_ext_in _ (fun l => l)), map_id; eauto. }
@@ -113,6 +115,9 @@ Section Completion.
     - refine (all_renamed Ren _ _). intro l. rewrite <- (keeps_sign r Ren), !(copy_degree Ren P), !(copy_gaps Ren P). apply O.
     - red. rewrite <- (Fixed (pivot s)) by lia.
       now rewrite (copy_length PR), (copy_degree Ren PR), (copy_gaps Ren PR), (copy_holes PR).
+    - intros V [D Each]. destruct (renaming_inverse r Ren) as (q & Q & Forth & Back). rewrite <- (map_length q). apply Few.
+      split; [now apply distinct_renamed|]. intros ? (l & <- & []%Each)%in_map_iff. rewrite <- (copy_degree Ren PR), Forth.
+      split; auto. apply stays_above; auto. intros x ?. now rewrite <- (Fixed x) at 1.
     - intros D l (C & ? & I)%(copy_in _ _ _ _ PR). rewrite (known_image r _ C D); eauto.
     - intros n p [? N]%Lacks. split; auto. intros D (C & IC & I)%(copy_in _ _ _ _ PR) [].
       apply (N C IC). split; [now rewrite <- (image_length r C D)|]. rewrite <- (known_image r n C D); auto.
@@ -140,20 +145,47 @@ Section Completion.
     let touched := C ++ map Z.opp C in
     {| part := P; pivot := pivot s; seen := seen s + Z.of_nat fresh;
        room := filter (fun l => negb (mem l touched) || has_room (rivals s) P l) (with_variables (seen s) fresh (room s));
-       ruled_out := ruled_out s; remaining := spend (remaining s) (mem (pivot s) C) (k - length C); rivals := rivals s |}.
+       ruled_out := ruled_out s; remaining := spend (remaining s) (mem (pivot s) C) (k - length C);
+       fresh_limit := min (fresh_limit s - fresh) (clauses (remaining s) - 2); rivals := rivals s |}.
 
-  Lemma completes_add s C R fresh : Completes s (C :: R) -> (forall l, In l C -> (Z.abs l <= seen s + Z.of_nat fresh)%Z) ->
-    Completes (add s C fresh) R.
+  Lemma fresh_add n amount C R V : (0 <= n)%Z -> incl (variables_after n amount) C -> Fresh (n + Z.of_nat amount) R V ->
+    Fresh n (C :: R) (variables_after n amount ++ V).
   Proof.
-    intros [B L U O (? & ? & W) S Room Lacks] New.
+    intros ? New [D Each]. change (C :: R) with ([C] ++ R). split.
+    - clear New. revert dependent n. induction amount as [|amount IH]; intros; auto. cbn [variables_after app map].
+      constructor; [|apply IH; [lia|intros l []%Each; lia]].
+      intros (l & ? & [?%variables_after_in|[]%Each]%in_app_or)%in_map_iff; lia.
+    - intros l [I|[]%Each]%in_app_or; rewrite degree_app; [|lia].
+      assert (1 <= degree l [C]) by (apply degree_positive; exists C; simpl; auto). apply variables_after_in in I. lia.
+  Qed.
+
+  Lemma completes_add s C R fresh : Completes s (C :: R) -> incl (variables_after (seen s) fresh) C ->
+    (forall l, In l C -> (Z.abs l <= seen s + Z.of_nat fresh)%Z) -> Completes (add s C fresh) R.
+  Proof.
+    intros [B L U O (? & ? & W) S Few Room Lacks] ? New.
     change (C :: R) with ([C] ++ R) in B, L, U, O. rewrite app_assoc in B, L, U, O.
-    split; cbn [add part pivot seen room ruled_out remaining rivals]; auto.
-    - rewrite app_length. repeat split; try lia. intros D l [I|[<-|[]]]%in_app_or J; auto. specialize (W D l I J). lia.
+    assert (Within (seen s + Z.of_nat fresh) (part s ++ [C])) as W'.
+    { intros D l [I|[<-|[]]]%in_app_or J; auto. specialize (W D l I J). lia. }
+    split; cbn [add part pivot seen room ruled_out remaining fresh_limit rivals]; auto.
+    - rewrite app_length. repeat split; auto; lia.
     - now apply spends_first.
+    - intros V F. pose proof (Few _ (fresh_add (seen s) fresh C R V ltac:(lia) ltac:(easy) F)) as Before.
+      apply (few_fresh _ (part s ++ [C])) in F; try apply (bad_valid _ _ B); auto; try lia.
+      rewrite app_length, variables_after_length in Before. destruct S as [S _]. simpl in S. lia.
     - intros D l I [J ?]%in_known. destruct (Z.eq_dec l (pivot s)); auto. right. apply filter_In.
       rewrite (has_room_sound _ _ R D), orb_true_r by auto. split; auto. apply with_variables_in; [lia|].
       destruct (Z_le_gt_dec (Z.abs l) (seen s)); [left|lia]. destruct (Room D l); try easy; [now right|now apply in_known].
     - intros n p []%Lacks. split; [lia|auto with datatypes].
+  Qed.
+
+  Definition unknown (n : Z) (C : clause) := filter (fun l => negb (Z.abs l <=? n)%Z) C.
+
+  Lemma unknown_fresh s R C : Completes s R -> In C R -> Fresh (seen s) R (unknown (seen s) C).
+  Proof.
+    intros H I. destruct (rest_clause s R C H I) as [(_ & _ & D) _]. split.
+    - rewrite (filter_split (fun l => (Z.abs l <=? seen s)%Z) C), map_app in D at 1.
+      induction (map Z.abs (filter (fun l => (Z.abs l <=? seen s)%Z) C)); auto. inversion D; auto.
+    - intros l [? ?%negb_true_iff%Z.leb_gt]%filter_In. split; auto. apply degree_positive. eauto.
   Qed.
 
   Definition take (s : partial) (p : pattern) : partial :=
@@ -163,24 +195,25 @@ Section Completion.
 
   Lemma take_sound s p R C : Completes s R -> In C R -> Matches (pivot s) (seen s) p C -> Completable (take s p).
   Proof.
-    intros H I [Width Old]. destruct (rest_clause s R C H I) as [(_ & _ & D) _], (part_seen s R H) as (_ & ? & _).
+    intros H I [Width Old]. destruct (part_seen s R H) as (_ & ? & _).
     destruct (completes_front s R C H I) as [R' H']. unfold take. set (old := literals (pivot s) p) in *.
-    set (new := filter (fun l => negb (Z.abs l <=? seen s)%Z) C).
+    set (new := unknown (seen s) C).
     assert (Permutation C (old ++ new)) as P by (rewrite <- Old; apply filter_split).
     assert (forall l, In l old -> (Z.abs l <= seen s)%Z) as Low by (intro; now rewrite <- Old, in_known).
     destruct (rename_fresh (pattern_width p - length old) (seen s) new) as (r & Ren & Fixed & E); try lia.
     - rewrite <- Width, P, app_length. lia.
-    - rewrite P, map_app in D. clear - D. induction (map Z.abs old); auto. inversion D; auto.
-    - intros l [_ N]%filter_In. now apply negb_true_iff, Z.leb_gt in N.
+    - apply (unknown_fresh s R C H I).
+    - apply (unknown_fresh s R C H I).
     - exists (rename r R'). apply completes_add.
       + apply (completes_copy s r (C :: R')); auto. apply (copy_app r [C] [_]); [|apply copy_rename].
         eexists [_]. split; [repeat constructor|reflexivity]. red.
         rewrite P, map_app, E, (map_ext_in r (fun l => l)), map_id; auto.
+      + apply incl_appr, incl_refl.
       + intros l [?%Low|?%variables_after_in]%in_app_or; lia.
   Qed.
 
   Definition rule_out (s : partial) (p : pattern) : partial :=
-    Build_partial (part s) (pivot s) (seen s) (room s) ((seen s, p) :: ruled_out s) (remaining s) (rivals s).
+    Build_partial (part s) (pivot s) (seen s) (room s) ((seen s, p) :: ruled_out s) (remaining s) (fresh_limit s) (rivals s).
 
   (** For each pattern, the rest has such a clause, and none of an earlier pattern. *)
   Fixpoint cases (s : partial) (patterns : list pattern) : list partial :=
@@ -190,7 +223,7 @@ Section Completion.
     Completable s -> Completable (fold_left rule_out patterns s).
   Proof.
     induction patterns as [|p ? IH]; simpl; auto. intros s N [R H]. apply IH; auto. exists R.
-    pose proof H as [? ? ? ? Seen ? ? Lacks]. split; auto. intros n q [[=<- <-]|]; [|now apply Lacks].
+    pose proof H as [? ? ? ? Seen ? ? ? Lacks]. split; auto. intros n q [[=<- <-]|]; [|now apply Lacks].
     split; [simpl; lia|]. intros C I M. apply (N (take s p)); eauto using take_sound.
   Qed.
 
@@ -258,9 +291,8 @@ Section Completion.
     { apply sum_le. intros l I. rewrite forallb_forall in Absent.
       apply Absent, andb_prop in I as [?%Nat.eqb_eq O%existsb_exists%count_positive]. fold (degree (- l)) in O.
       pose proof (valid_opposite c _ (- l) (whole_valid s R H')) as V. rewrite Z.opp_involutive, !degree_app in V. lia. }
-    assert (sum (@length Z) R + holes k R = sum (fun _ => k) R) as Places.
-    { unfold holes. rewrite <- sum_add. apply sum_eq. intros C [[? _] _]%(rest_clause s R C H'). lia. }
-    rewrite sum_const in Each. rewrite sum_const in Places. apply (Nat.mul_le_mono_r _ _ k) in L. lia.
+    pose proof (places k R (fun C I => proj1 (proj1 (rest_clause s R C H' I)))).
+    rewrite sum_const in Each. apply (Nat.mul_le_mono_r _ _ k) in L. lia.
   Qed.
 
   (** The part is the whole formula. *)

@@ -129,6 +129,7 @@ Section Coverage.
       (shortfall : Z) : bool :=
     let fixed := if has_pivot then 1 else 0 in
     forallb (fun old =>
+      (fresh_limit s + old <? width) ||
       every_choice (fun chosen => is_impossible s (Build_pattern width has_pivot chosen))
         (Z.to_nat (halved_up shortfall (old + (k - width)))) (old - fixed) pool sample [])
       (seq 1 width).
@@ -266,7 +267,9 @@ Section Coverage.
   Proof.
     intros H I ? False Enough All. unfold all_impossible in All. rewrite forallb_forall in All.
     destruct (old_spec R C H I) as (P & ? & Room). pose proof (known_length n C).
-    specialize (All (length (known n C)) ltac:(apply in_seq; lia)).
+    specialize (All (length (known n C)) ltac:(apply in_seq; lia)). apply orb_prop in All as [Many%Nat.ltb_lt|All].
+    { pose proof (rest_fresh _ _ _ _ H _ (unknown_fresh _ _ _ _ C H I)).
+      pose proof (filter_split _ C : Permutation C (known n C ++ unknown n C)) as L%Permutation_length. rewrite app_length in L. lia. }
     destruct (every_choice_sound _ _ _ _ _ _ (old C) All) as (D & PD & Impossible); auto.
     - rewrite P. destruct (mem t C); simpl; lia.
     - intros l J. apply filter_In. split; auto. apply in_without in J as [J _]. now rewrite (proj1 (falsifies_all _ _) False).

@@ -1,5 +1,5 @@
 (** A counterexample to a claim has a parent, which has a parent, and so on down to the empty clause. *)
-From Smallunsat Require Export Renaming Mass.
+From Smallunsat Require Export Renaming Deficiency.
 
 Definition allowed (b : bounds) (x y : nat) : bool :=
   match b with
@@ -93,6 +93,9 @@ Section Descent.
     induction 1 as [| |r F G _ [] R P]; auto. split; eauto using copy_clauses, copy_unsat, copy_minimal.
     refine (all_renamed R _ _). intro. now rewrite (copy_degree R P), (copy_opposite R P).
   Qed.
+
+  Lemma valid_length F : Valid F -> 1 <= length F.
+  Proof. intro V. rewrite (valid_unsat F V (fun _ => true)). apply count_le_length. Qed.
 
   Lemma valid_nonzero F l : Valid F -> 1 <= degree l F -> l <> 0%Z.
   Proof. intros V (C & (_ & ? & _)%(valid_clauses F V) & ?)%degree_positive. congruence. Qed.
@@ -223,8 +226,7 @@ Section Descent.
 
   Lemma has_parent F : Bad F -> ~ In [] F -> exists G, Bad G /\ length G < length F.
   Proof.
-    intros B N. pose proof (bad_valid F B) as V. destruct (pivot_exists F) as (t & D & Pivot); auto.
-    { rewrite (valid_unsat F V (fun _ => true)). apply count_le_length. }
+    intros B N. pose proof (bad_valid F B) as V. destruct (pivot_exists F) as (t & D & Pivot); auto using valid_length.
     pose proof (valid_nonzero F t V D) as NZ.
     destruct (core_after t F V NZ) as (G & A & R & P & L & U & M & Fresh & InR).
     pose proof (bad_copy _ _ _ B renaming_id P) as B'. pose proof (bad_valid _ B') as V'.
@@ -297,5 +299,25 @@ Section Descent.
       intros C l I J. rewrite degree_zero in Z, Z'.
       assert (l <> t /\ l <> - t)%Z by (split; intros ->; [eapply Z|eapply Z']; eauto). apply set_other. lia.
     - destruct (pull_back r a R) as [b E]. now rewrite (copy_failures P b a E).
+  Qed.
+
+  (** A variable's most occurrences. *)
+  Definition most_occurrences := match family c with Total s => s | Signed p q => p + q end.
+
+  (** Is there a size whose literals fit on fewer variables than it has clauses? *)
+  Definition literals_fit : bool :=
+    existsb (fun m => m * k <=? (m - 1) * most_occurrences + sum (fun j => j) (stairway c)) (seq 1 (max_clauses c)).
+
+  Lemma target_holes F : Target F -> holes k F = sum (fun j => j) (stairway c).
+  Proof.
+    intros [_ <-%(sum_perm (fun j => j))]. unfold stairway_of. peel. induction F as [|C F IH]; auto. cbn [sum map filter].
+    destruct (Nat.ltb_spec 0 (k - length C)); cbn [sum]; lia.
+  Qed.
+
+  Lemma target_fits F : Valid F -> Target F -> literals_fit = true.
+  Proof.
+    intros V T. pose proof (valid_length F V). apply existsb_exists. exists (length F). split; [apply in_seq; destruct T; lia|].
+    rewrite <- (target_holes F T), <- (places k F) by apply V. apply leb_true, Nat.add_le_mono_r, (few_literals k); try apply V.
+    intro l. pose proof (valid_degrees F V l). unfold most_occurrences. destruct (family c); simpl in *; lia.
   Qed.
 End Descent.

@@ -136,7 +136,8 @@ Section Growth.
     | ByUnit => Whole (A ++ [[t]])
     | ByBranching top b =>
         let rivals := rivals_among (degree_pairs c top) (score (pivot_clauses b) (degree (- t) A) (pivot_holes b)) in
-        Partial {| part := A; pivot := t; seen := t; ruled_out := []; remaining := b; rivals := rivals;
+        Partial {| part := A; pivot := t; seen := t; ruled_out := []; remaining := b; fresh_limit := clauses b - 1;
+                   rivals := rivals;
                    room := filter (has_room rivals A) (with_variables 0 (Z.to_nat (t - 1)) []) |}
     end.
 
@@ -161,8 +162,9 @@ Section Growth.
     replace (score _ _ _) with (score_in c (A ++ R) t)
       by (unfold score_in, Spends in *; autorewrite with parts; f_equal; lia).
     pose proof (best_obeys c _ t top V Be ltac:(assumption)) as O. pose proof (count_le_length (mem (- t)) A : degree _ A <= _).
-    exists R. split; cbn [part pivot seen room ruled_out remaining rivals]; try easy.
+    exists R. split; cbn [part pivot seen room ruled_out remaining fresh_limit rivals]; try easy.
     - repeat split; try lia. now apply (lifts_within t G).
+    - intros fresh F. apply (few_fresh t A) in F; try apply V; [destruct Sp; lia|lia|now apply (lifts_within t G)].
     - intros C l I [J ?]%in_known. destruct (Z.eq_dec l t); auto. right. apply filter_In.
       split; [|now apply (has_room_sound c _ A R C)]. apply with_variables_in; [easy|]. right.
       assert (l <> (- t)%Z) by (intros ->; now apply (proj1 (degree_zero _ _) NR C)).

@@ -127,9 +127,6 @@ Section Region.
 
   Definition in_region (F : formula) := length F <=? limit T (holes k F) (top F) (has_unit F).
 
-  Lemma valid_length F : Valid F -> 1 <= length F.
-  Proof. intro V. rewrite (valid_unsat c F V (fun _ => true)). apply count_le_length. Qed.
-
   Lemma in_entries F : Valid F -> in_region F = true -> In (entry_of F) entries.
   Proof.
     unfold in_region, entry_of. intros ?%valid_length ?. reflect.
@@ -143,7 +140,7 @@ Section Region.
   Qed.
 
   Definition holds_targets : bool :=
-    (most_mass c <? 2 ^ k) ||
+    (most_mass c <? 2 ^ k) || negb (literals_fit c) ||
     forallb (fun top => negb ((top =? 0) || allowed (family c) top 1) ||
       (max_clauses c <=? limit T (sum (fun j => j) (stairway c)) top (0 <? count (fun j => k - 1 <=? j) (stairway c))))
       (seq 0 (S (max_clauses c))).
@@ -158,8 +155,7 @@ Section Region.
   Definition is_closed (all : list entry) : bool :=
     (2 <=? k) && holds_targets && forallb (fun e => forallb (holds_parents e) (entry_steps e)) all.
 
-  Lemma stairway_shape F : 2 <= k ->
-    holes k F = sum (fun j => j) (stairway_of k F) /\ units F = count (fun j => k - 1 <=? j) (stairway_of k F).
+  Lemma stairway_units F : 2 <= k -> units F = count (fun j => k - 1 <=? j) (stairway_of k F).
   Proof.
     intro. unfold stairway_of. peel. induction F as [|C F IH]; auto. cbn [sum map filter].
     destruct (Nat.ltb_spec 0 (k - length C)); cbn [sum];
@@ -168,8 +164,10 @@ Section Region.
 
   Lemma target_in_region F : 2 <= k -> holds_targets = true -> Valid F -> Target c F -> in_region F = true.
   Proof.
-    intros K [H|H]%orb_prop V Tg. { pose proof (target_mass c F (fun _ => true) V Tg). reflect. lia. }
-    destruct Tg as [L P], (stairway_shape F K) as [E U], (top_attained F) as [l D]. reflect.
+    intros K [[H|H]%orb_prop|H]%orb_prop V Tg.
+    { pose proof (target_mass c F (fun _ => true) V Tg). reflect. lia. } { now rewrite (target_fits c F) in H. }
+    pose proof (target_holes c F Tg) as E. pose proof (stairway_units F K) as U.
+    destruct Tg as [L P], (top_attained F) as [l D]. reflect.
     pose proof (count_le_length (mem l) F : degree l F <= _). specialize (H (top F) ltac:(apply in_seq; lia)).
     unfold in_region, has_unit, count in *. rewrite E, U, !(sum_perm _ _ _ P).
     apply orb_prop in H as [H|]; reflect; [|apply leb_true; lia]. apply orb_false_elim in H as [?%Nat.eqb_neq N].

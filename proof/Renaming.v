@@ -15,6 +15,11 @@ Proof.
   intros [? ? [r' ?]] [? ? [q' ?]]. split; [congruence|auto|]. exists (fun l => r' (q' l)). congruence.
 Qed.
 
+Lemma renaming_inverse r : Renaming r -> exists q, Renaming q /\ (forall l, r (q l) = l) /\ forall l, q (r l) = l.
+Proof.
+  intros [S I [q Q]]. exists q. repeat split; eauto; [|congruence]. intro. apply I. now rewrite S, !Q.
+Qed.
+
 Lemma renaming_abs r x y : Renaming r -> Z.abs (r x) = Z.abs (r y) <-> Z.abs x = Z.abs y.
 Proof.
   intros [S I _]. split; intro.
@@ -70,6 +75,9 @@ Fixpoint variables_after (n : Z) (amount : nat) : list Z :=
 
 Lemma variables_after_in amount : forall n l, In l (variables_after n amount) <-> n < l <= n + Z.of_nat amount.
 Proof. induction amount as [|? IH]; intros; cbn [variables_after In]; rewrite ?IH; lia. Qed.
+
+Lemma variables_after_length amount : forall n, length (variables_after n amount) = amount.
+Proof. induction amount; simpl; auto. Qed.
 
 Lemma distinct_renamed r C : Renaming r -> NoDup (map Z.abs C) -> NoDup (map Z.abs (map r C)).
 Proof.
@@ -151,8 +159,7 @@ Qed.
 
 Lemma push_forward r a : Renaming r -> exists b, forall l, value b (r l) = value a l.
 Proof.
-  intros [S I [q Q]]. assert (forall l, q (r l) = l) as Back by auto.
-  destruct (pull_back q a) as [b H]; [split; eauto; [intro; apply I; now rewrite S, !Q|congruence]|].
+  intros (q & [b H]%(pull_back q a) & _ & Back)%renaming_inverse.
   exists b. intro. now rewrite <- H, Back.
 Qed.
 

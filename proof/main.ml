@@ -35,7 +35,7 @@ let read_certificate () =
     match Reader.record stdin with
     | None -> receipt_of job
     | Some (formula, proofs) ->
-        read (count + 1) (accepted (Printf.sprintf "a step in record %d is wrong" count) (feed job formula proofs))
+        read (count + 1) (accepted (Printf.sprintf "a step in record %d is wrong" count) (feed Reader.share job formula proofs))
   in
   read 1 (accepted "its region is too small for its claim" (start claim (Reader.region stdin)))
 

@@ -126,3 +126,11 @@ let record channel =
   | 12 -> Some (both (list clause) proofs channel)
   | _ -> raise (Malformed "a record is expected")
   | exception End_of_file -> None
+
+(* The same formula, made of clauses that are in memory already. *)
+let share =
+  let known = Hashtbl.create 4096 in
+  let rec code = function XH -> 1 | XO v -> 2 * code v | XI v -> (2 * code v) + 1 in
+  let key = List.fold_left (fun key l -> (128 * key) + match l with Zpos v -> code v | Zneg v -> 64 + code v | Z0 -> 0) 0 in
+  List.map (fun clause ->
+      try Hashtbl.find known (key clause) with Not_found -> Hashtbl.add known (key clause) clause; clause)

@@ -39,7 +39,7 @@ from smallunsat.cli import main
 from smallunsat.errors import EngineError, TimeLimitError
 from smallunsat.formula.dimacs import read_dimacs
 
-# The sizes are the paper's, but for k = 2 and k = 4, and for the enforcers of docs/paper.md.
+# For k = 3 the sizes are those of docs/paper.md. An enforcer's has one more for its unit clause.
 SMALLEST = [
     ("2,3", None, 5),
     ("3,5", None, 11),
@@ -57,7 +57,7 @@ SMALLEST = [
 
 @pytest.fixture(scope="module")
 def sound(tmp_path_factory):
-    """A certificate with many lemmas, in which every rule but one is used."""
+    """A certificate with many lemmas."""
     path = tmp_path_factory.mktemp("certificate") / "sound"
     certify("3,4", m=12, output=path)
     return path
@@ -107,7 +107,7 @@ def test_every_stairway_agrees_with_the_search(family, tmp_path):
 
 @needs_coq
 @pytest.mark.parametrize(
-    ("family", "m"), [("4,7", 16), ("4,5", 17), ("8,1000", 33), ("3,1,2", 16), ("3,4", 2)]
+    ("family", "m"), [("4,7", 16), ("4,5", 18), ("8,1000", 33), ("3,1,2", 33), ("3,3", 33), ("3,4", 2)]
 )
 def test_claims_near_the_limits_are_certified(family, m, tmp_path):
     certify(family, m=m, output=tmp_path / "file")
@@ -272,13 +272,14 @@ def test_the_claim_that_is_printed_is_the_one_that_was_checked(sound, verdict_on
     assert (weaker.holds, weaker.m) == (True, 11) and "at most 11 clauses" in weaker.words
 
 
-# Each loses all (3,5)-formulas with 11 clauses, or a formula that (3,4) needs. MUTANT picks one.
+# Each makes the search lose formulas if MUTANT has its number.
 MUTATIONS = [
-    ("prover.hpp", "if (is_target) throw", "if (is_target && MUTANT != 1) throw"),
-    ("prover.hpp", "if (is_pivot &&", "if (is_pivot && (MUTANT != 2 || size != 6) &&"),
-    ("prover.hpp", "if (suited.empty())", "if (suited.empty() || (MUTANT == 3 && count(chosen) == 2))"),
+    ("prover.hpp", "if (claim_.has_stairway(formula)) throw", "if (claim_.has_stairway(formula) && MUTANT != 1) throw"),
+    ("prover.hpp", "if (is_owed &&", "if (is_owed && (MUTANT != 2 || child.size() != 6) &&"),
+    ("growths.hpp", "if (chosen)", "if (chosen && (MUTANT != 3 || count(chosen) != 2))"),
     ("branching.hpp", "count(excluded) < needed", "count(excluded) < needed + (MUTANT == 4)"),
     ("region.hpp", "<= limit;", "<= limit - (MUTANT == 5);"),
+    ("branching.hpp", "fresh <= partial.fresh_limit", "fresh <= partial.fresh_limit - (MUTANT == 6)"),
 ]
 MUTANT_MAIN = """
 #include <cstdio>
@@ -293,7 +294,8 @@ int main(int, char **words) {
     return std::fwrite(records.data(), 1, records.size(), stdout) == records.size();
   });
   try {
-    Prover(claim, Region(claim, [] {}), transcript).run();
+    const Region region(claim, [] {});
+    Prover(claim, region, transcript).run();
   } catch (const Counterexample &) {
     return 1;
   }
@@ -383,8 +385,9 @@ def test_certify_obeys_its_time_limit_and_ctrl_c_and_leaves_no_file(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_check_obeys_its_time_limit(sound, capsys):
-    with pytest.raises(TimeLimitError if not building.missing_compilers() else EngineError):
+@needs_coq
+def test_check_obeys_its_time_limit(sound):
+    with pytest.raises(TimeLimitError):
         check(sound, timeout=0)
 
 

@@ -4,8 +4,18 @@ _Steps = Sequence[tuple[int, int]]
 
 class Search:
     def __init__(
-        self, k: int, total: int, rare: int, frequent: int, stairway: Sequence[int], clauses: int, /
-    ) -> None: ...
+        self,
+        k: int,
+        total: int,
+        rare: int,
+        frequent: int,
+        stairway: Sequence[int],
+        clauses: int,
+        pulse: Callable[[], None],
+        /,
+    ) -> None:
+        """Computes the region, and calls `pulse` on the way."""
+
     def region(self) -> list[list[int]]:
         """Holes, highest degree, whether there is a unit clause, and the most clauses."""
 

@@ -138,7 +138,7 @@ def _smaller_counterexample(claim: Claim, clock: _Clock) -> Formula | None:
 
     for m in range(1, claim.m):
         clock.text = f"looking for a formula with {m} clauses"
-        if found := Writer(replace(claim, m=m)).write(WHOLE, go_on):
+        if found := Writer(replace(claim, m=m), clock.pulse).write(WHOLE, go_on):
             return found
     return None
 
@@ -150,7 +150,7 @@ def _write(claim: Claim, draft: BinaryIO, clock: _Clock) -> Formula | None:
         clock.pulse()
         return True
 
-    writer = Writer(claim)
+    writer = Writer(claim, clock.pulse)
     draft.write(packed(writer.heading))
     return writer.write(WHOLE, keep)
 
@@ -158,7 +158,7 @@ def _write(claim: Claim, draft: BinaryIO, clock: _Clock) -> Formula | None:
 def _join(claim: Claim, pieces: Pieces, draft: BinaryIO, clock: _Clock) -> None:
     if not (paths := pieces.paths()):
         raise InputError(f"{pieces.folder}: holds no piece of a certificate")
-    draft.write(packed(Writer(claim).heading))
+    draft.write(packed(Writer(claim, clock.pulse).heading))
     for number, path in enumerate(paths, 1):
         clock.text = f"piece {number} of {len(paths)}"
         clock.pulse()

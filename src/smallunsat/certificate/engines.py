@@ -3,6 +3,7 @@
 import time
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -22,73 +23,77 @@ PIECES_PER_PATIENCE = 40
 _NAME_DIGITS = 8
 
 
+class _StoppedError(Exception):
+    pass
+
+
 class _Stage(Engine):
+    """All before `position` is on disk."""
+
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
         if options.folder is None:
             raise EngineError(f"{case}: engine {self.name} needs a folder for the pieces")
         self.claim, self.pieces = Claim.of(case.family, case.m), Pieces(options.folder)
-        self.writer = Writer(self.claim)
+
+    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
+        self.position, self.listener = cube.start, listener
+        with suppress(_StoppedError):
+            self._work(cube)
+            return []
+        return [Cube(self.position, cube.end)]
+
+    @abstractmethod
+    def _work(self, cube: Cube) -> None:
+        """Returns only if the whole cube is done."""
+
+    def pulse(self) -> None:
+        if not self.listener.progress(self.position):
+            raise _StoppedError
+
+    @cached_property
+    def writer(self) -> Writer:
+        return Writer(self.claim, self.pulse)
 
 
 class CertifyEngine(_Stage):
     name = "certify"
     tree = "certify-1"
 
-    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
+    def _work(self, cube: Cube) -> None:
         seconds = min(PIECE_SECONDS, self.options.patience / PIECES_PER_PATIENCE)
         unsaved, due = bytearray(), time.monotonic() + seconds
-        saved = cube.start
 
         def keep(position: Position, records: bytes) -> bool:
-            nonlocal saved, due
+            nonlocal due
             unsaved.extend(records)
-            is_over = position == cube.end or not listener.progress(saved)
+            is_over = position == cube.end or not self.listener.progress(self.position)
             if is_over or time.monotonic() >= due:
                 self.pieces.add(bytes(unsaved))
                 unsaved.clear()
-                saved, due = position, time.monotonic() + seconds
+                self.position, due = position, time.monotonic() + seconds
             return not is_over
 
         if counterexample := self.writer.write(cube, keep):
-            listener.found(counterexample)
-        return [] if saved == cube.end else [Cube(saved, cube.end)]
-
-
-class _StoppedError(Exception):
-    pass
+            self.listener.found(counterexample)
+        if self.position != cube.end:
+            raise _StoppedError
 
 
 class _CheckingStage(_Stage):
     is_external = True
 
-    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
-        self.position = cube.start
-
-        def pulse() -> None:
-            if not listener.progress(self.position):
-                raise _StoppedError
-
-        try:
-            self._work(cube, Checker(pulse))
-        except _StoppedError:
-            return [Cube(self.position, cube.end)]
-        return []
-
-    @abstractmethod
-    def _work(self, cube: Cube, checker: Checker) -> None: ...
-
     @cached_property
-    def heading(self) -> bytes:
-        return self.writer.heading
+    def checker(self) -> Checker:
+        return Checker(self.pulse)
 
     def _unchecked(self) -> Iterator[Path]:
         receipts = self.pieces.receipts()
         return (piece for piece in self.pieces.paths() if piece.stem not in receipts)
 
-    def _check(self, piece: Path, checker: Checker) -> None:
+    def _check(self, piece: Path) -> None:
         try:
-            self.pieces.add_receipt(piece, checker.receipt([self.heading, unpacked(piece)]))
+            self.pieces.add_receipt(piece, self.checker.receipt([self.writer.heading, unpacked(piece)]))
         except RejectionError as reason:
             raise EngineError(f"{self.claim}: the checker rejects {piece}: {reason}") from None
 
@@ -99,12 +104,12 @@ class CheckEngine(_CheckingStage):
     name = "check"
     tree = "check-1"
 
-    def _work(self, cube: Cube, checker: Checker) -> None:
+    def _work(self, cube: Cube) -> None:
         for piece in self._unchecked():
             position = Position.of((digit, 16) for digit in _digits(piece))
             if cube.start.key <= position.key < cube.end.key:
                 self.position = position
-                self._check(piece, checker)
+                self._check(piece)
 
 
 class CoverEngine(_CheckingStage):
@@ -113,14 +118,16 @@ class CoverEngine(_CheckingStage):
     name = "cover"
     tree = "cover-1"
 
-    def _work(self, cube: Cube, checker: Checker) -> None:
+    def _work(self, cube: Cube) -> None:
         # A merge may have brought more pieces, and an upgrade another checker.
         for piece in self._unchecked():
-            self._check(piece, checker)
+            self._check(piece)
         # The receipt for no records fixes the claim and the region that all others must have.
-        receipts = chain([checker.receipt([self.heading])], map(unpacked, self.pieces.receipts().values()))
+        receipts = chain(
+            [self.checker.receipt([self.writer.heading])], map(unpacked, self.pieces.receipts().values())
+        )
         try:
-            proved, _ = checker.prove("cover", receipts)
+            proved, _ = self.checker.prove("cover", receipts)
         except RejectionError as reason:
             raise EngineError(f"{self.claim}: the checker rejects {self.pieces.folder}: {reason}") from None
         if proved != self.claim:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from smallunsat.certificate import _search
 from smallunsat.certificate.claim import FIRST_LINE, Claim
+from smallunsat.certificate.programs import Pulse
 from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.engines.lift import from_masks
 from smallunsat.errors import EngineError
@@ -12,10 +13,10 @@ from smallunsat.formula.verifier import verify
 
 
 class Writer:
-    def __init__(self, claim: Claim) -> None:
+    def __init__(self, claim: Claim, pulse: Pulse = lambda: None) -> None:
         self.claim, family = claim, claim.family
         self._search = _search.Search(
-            family.k, family.total, family.rare, family.frequent, family.stairway, claim.m
+            family.k, family.total, family.rare, family.frequent, family.stairway, claim.m, pulse
         )
 
     @property

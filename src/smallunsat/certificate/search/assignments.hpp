@@ -1,11 +1,17 @@
 // The models of a partial formula. A model is the set of the literals that it makes false.
 #pragma once
 
+#include <stdexcept>
+
 #include "../../engines/core/bits.hpp"
 
 namespace smallunsat::certificate {
 
 using Assignments = std::vector<Mask>;
+
+inline void require_variables(int variables) {
+  if (2 * variables > max_literals) throw std::runtime_error("a formula on the way has over 32 variables");
+}
 
 // Extends the models to the `fresh` literals' variables, and keeps those that satisfy the clause.
 inline void extend(const Assignments &models, Mask clause, Mask fresh, Assignments &extended) {

@@ -21,13 +21,14 @@ class Brancher {
         transcript_(transcript),
         finish_(std::move(finish)) {}
 
-  // The `models` are those of `lifted`, whose last variable is the pivot's.
-  void run(const Clauses &lifted, Assignments models, const Budget &budget) {
+  // The `models` are those of `lifted`, whose last variable is the pivot's. A proof needs the full `depth`.
+  void run(const Clauses &lifted, Assignments models, const Budget &budget, std::size_t depth) {
     formula_ = lifted;
+    largest_ = lifted.size() + depth;
     const Tally tally(lifted, k_);
     const Mask room = rivals_.room(tally, pivot_ - 1);
     drop_dominated(models, room, (pivot_ - 1) & ~room);
-    branch({tally, budget, lowest(pivot_) / 2 + 1, room}, models);
+    branch({tally, budget, lowest(pivot_) / 2 + 1, budget.clauses - 1, room}, models);
   }
 
  private:
@@ -35,7 +36,8 @@ class Brancher {
     Tally tally;
     Budget left;
     int variables;
-    Mask room;  // the literals that may occur again, but for the pivot
+    int fresh_limit;  // any further clauses bring fewer variables than they are many
+    Mask room;        // the literals that may occur again, but for the pivot
   };
 
   // The clauses of this width that have just the `known` ones among the literals in `scope`.
@@ -56,10 +58,12 @@ class Brancher {
   Transcript &transcript_;
   const Finish finish_;
   Clauses formula_;
+  std::size_t largest_ = 0;
   std::vector<Pattern> ruled_out_;
 
   void branch(const Partial &partial, const Assignments &models) {
     if (models.empty()) return finish_(formula_, partial.tally);
+    if (formula_.size() == largest_) return;
     const Split split = best_split(partial, models);
     const std::size_t inherited = ruled_out_.size();
     transcript_.node(rule_of(split, partial.variables), split.patterns.size(), [&](std::size_t index) {
@@ -71,7 +75,7 @@ class Brancher {
 
   Split best_split(const Partial &partial, const Assignments &models) const {
     if (partial.left.clauses < 2) return split_by(partial, pinning_models(models, partial.room));
-    const Assignments hardest = hardest_models(models, partial.room, 64);
+    const Assignments hardest = hardest_models(models, partial.room);
     // Every model of a sample costs bytes and checking time, so a larger sample has to save cases.
     Split best = split_by(partial, {hardest[0]});
     const std::size_t case_cost = std::size_t{8} << 2 * std::min(partial.left.clauses - 2, 8);
@@ -87,7 +91,7 @@ class Brancher {
   Split split_by(const Partial &partial, Assignments models) const {
     const Mask usable = models[0] & partial.room, scope = first_bits(2 * partial.variables);
     Split split{Sample(std::move(models), partial.room, k_, partial.left), {}};
-    for (int fresh = 0; fresh < k_; ++fresh)
+    for (int fresh = 0; fresh < k_ && fresh <= partial.fresh_limit; ++fresh)
       for (int width = std::max(2, fresh + 1); width <= k_; ++width)
         for (const bool has_pivot : {true, false}) {
           const Budget left = partial.left.after(has_pivot, k_ - width);
@@ -130,12 +134,13 @@ class Brancher {
   void take(Partial partial, const Assignments &models, const Pattern &pattern) {
     const int known_variables = partial.variables;
     partial.variables += pattern.width - count(pattern.known);
-    if (2 * partial.variables > max_literals) throw std::runtime_error("a partial formula has over 32 variables");
+    require_variables(partial.variables);
     const Mask fresh = first_bits(2 * partial.variables) & ~first_bits(2 * known_variables) & positive_literals;
     const Mask clause = pattern.known | fresh, touched = both_signs(clause & ~pivot_);
     const Mask had_room = partial.room | both_signs(fresh);
     partial.tally.enter(clause, k_);
     partial.left = partial.left.after(clause & pivot_, k_ - pattern.width);
+    partial.fresh_limit = std::min(partial.fresh_limit - count(fresh), partial.left.clauses - 1);
     partial.room = (had_room & ~touched) | rivals_.room(partial.tally, had_room & touched);
 
     formula_.push_back(clause);

@@ -10,14 +10,10 @@ using namespace smallunsat::certificate;
 
 namespace {
 
-void obey_ctrl_c() {
-  if (PyErr_CheckSignals()) throw py::error_already_set();
-}
-
 class Search {
  public:
-  Search(int k, int total, int rare, int frequent, std::vector<int> stairway, int clauses)
-      : claim_{k, total, rare, frequent, std::move(stairway), clauses}, region_(claim_, obey_ctrl_c) {}
+  Search(int k, int total, int rare, int frequent, std::vector<int> stairway, int clauses, const std::function<void()> &pulse)
+      : claim_{k, total, rare, frequent, std::move(stairway), clauses}, region_(claim_, pulse) {}
 
   std::vector<std::array<int, 4>> region() const {
     std::vector<std::array<int, 4>> cells;
@@ -27,7 +23,6 @@ class Search {
 
   std::optional<smallunsat::Clauses> run(Path start, std::optional<Path> end, const py::function &report) const {
     Transcript transcript(std::move(start), std::move(end), [&](const std::optional<Path> &position, const std::string &records) {
-      obey_ctrl_c();
       return report(position, py::bytes(records)).cast<bool>();
     });
     try {
@@ -48,7 +43,7 @@ class Search {
 
 PYBIND11_MODULE(_search, module) {
   py::class_<Search>(module, "Search")
-      .def(py::init<int, int, int, int, std::vector<int>, int>())
+      .def(py::init<int, int, int, int, std::vector<int>, int, std::function<void()>>())
       .def("region", &Search::region)
       .def("run", &Search::run);
 }

@@ -2,6 +2,7 @@
 // proof/Region.v checks this table, and has the same definitions.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <numeric>
 #include <tuple>
@@ -15,7 +16,7 @@ using Degrees = std::pair<int, int>;
 
 struct Claim {
   int k, total, rare, frequent;
-  std::vector<int> stairway;  // descending
+  std::vector<int> stairway;
   int clauses;
 
   std::vector<Degrees> degrees_up_to(int top) const {
@@ -33,6 +34,16 @@ struct Claim {
     int mass = clauses;
     for (int lacking : stairway) mass += (1 << lacking) - 1;
     return mass - (1 << k);
+  }
+
+  int highest_degree() const { return std::min(frequent, clauses); }
+  int holes() const { return std::accumulate(stairway.begin(), stairway.end(), 0); }
+
+  // Do the literals of some size fit on fewer variables than clauses, as in a minimally unsatisfiable formula?
+  bool literals_fit() const {
+    for (int size = 1; size <= clauses; ++size)
+      if (size * k <= (size - 1) * total + holes()) return true;
+    return false;
   }
 
   bool has_stairway(const Clauses &formula) const {
@@ -135,13 +146,11 @@ class Region {
     std::vector<Step> steps;
   };
 
-  Region(const Claim &claim, void (*pulse)()) : claim_(claim) {
-    if (claim.spare_mass() < 0) return;
-    const std::vector<int> &stairway = claim.stairway;
-    const int holes = std::accumulate(stairway.begin(), stairway.end(), 0);
-    const bool has_unit = std::count(stairway.begin(), stairway.end(), claim.k - 1);
-    for (int top = 0; top <= std::min(claim.frequent, claim.clauses); ++top)
-      entries_[{holes, top, has_unit}].size = claim.clauses;
+  Region(const Claim &claim, const std::function<void()> &pulse) : claim_(claim) {
+    if (claim.spare_mass() < 0 || !claim.literals_fit()) return;
+    const bool has_unit = std::count(claim.stairway.begin(), claim.stairway.end(), claim.k - 1);
+    for (int top = 0; top <= claim.highest_degree(); ++top)
+      entries_[{claim.holes(), top, has_unit}].size = claim.clauses;
     // A parent is smaller than its child, so nothing raises an entry once its turn has come.
     for (int size = claim.clauses; size > 0; --size)
       for (auto &[shape, entry] : entries_)

@@ -95,15 +95,29 @@ inline Assignments pinning_models(const Assignments &models, Mask room) {
   }
 }
 
-inline Assignments hardest_models(Assignments models, Mask room, std::size_t wanted) {
+// Orders models so that each has little in common with those before it: one clause excludes few of them.
+inline void diversify(Assignments &models, Mask room) {
+  const auto cube = [room](Mask shared) { return count(shared & room) * count(shared & room) * count(shared & room); };
+  std::vector<std::pair<int, Mask>> waiting;
+  for (Mask model : models) waiting.emplace_back(cube(model), model);
+  for (Mask &next : models) {
+    const auto best = std::min_element(waiting.begin(), waiting.end());
+    next = best->second;
+    waiting.erase(best);
+    for (auto &[likeness, model] : waiting) likeness += 2 * cube(model & next);
+  }
+}
+
+inline Assignments hardest_models(Assignments models, Mask room) {
   constexpr int spread = 2;
   const auto harder = by_hardness(room);
   const int limit = count(*std::min_element(models.begin(), models.end(), harder) & room) + spread;
   const auto is_easy = [&](Mask model) { return count(model & room) > limit; };
   models.erase(std::remove_if(models.begin(), models.end(), is_easy), models.end());
-  wanted = std::min(wanted, models.size());
+  const std::size_t wanted = std::min<std::size_t>(models.size(), 64);  // a sample is a mask
   std::partial_sort(models.begin(), models.begin() + static_cast<std::ptrdiff_t>(wanted), models.end(), harder);
   models.resize(wanted);
+  diversify(models, room);
   return models;
 }
 

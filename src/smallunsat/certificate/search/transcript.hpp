@@ -45,6 +45,8 @@ struct Bytes {
   }
 };
 
+using Clock = std::chrono::steady_clock;
+
 // Each step is (which child, out of how many).
 using Path = std::vector<std::pair<int, int>>;
 
@@ -72,7 +74,7 @@ class Transcript {
     records_.back().spine.push_back({std::move(rule.text)});
     for (int index = first; index < stop; ++index) {
       path_.emplace_back(index, arity);
-      if (is_due() && (index > first || !lies_on_start())) flush();
+      if (is_due() && (index > first || !leads_to(start_))) flush();
       records_.back().spine.back().current = index;
       visit(static_cast<std::size_t>(index));
       path_.pop_back();
@@ -98,16 +100,22 @@ class Transcript {
   // What `prove` records is a proof of the lemma with this heading.
   template <class Prove>
   void lemma(Bytes heading, Prove prove) {
+    if (end_ && end_->empty()) return;
     records_.push_back({"", {{std::move(heading.text)}}});
     prove();
     close(records_.back());
     records_.pop_back();
   }
 
+  // Where the cube starts below the current place, if it does.
+  std::optional<Path> start_below() const {
+    if (!leads_to(start_)) return std::nullopt;
+    return Path(start_.begin() + static_cast<std::ptrdiff_t>(path_.size()), start_.end());
+  }
+
   void finish() { report_(std::nullopt, closed_); }
 
  private:
-  using Clock = std::chrono::steady_clock;
   // The checker holds one record in memory at a time.
   static constexpr std::size_t report_bytes = 1 << 16;
   static constexpr std::chrono::milliseconds report_time{250};
@@ -136,8 +144,6 @@ class Transcript {
   bool leads_to(const Path &bound) const {
     return path_.size() <= bound.size() && std::equal(path_.begin(), path_.end(), bound.begin());
   }
-
-  bool lies_on_start() const { return leads_to(start_); }
 
   bool lies_on(const Path &bound, int arity) const {
     if (path_.size() >= bound.size() || !leads_to(bound)) return false;
