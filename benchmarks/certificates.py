@@ -56,7 +56,9 @@ def rounded(figures: list[float]) -> list[str]:
 
 
 def claim_row(family: str, stairway: str | None, m: int, file: Path) -> list[object]:
-    search = float(measure("python", "-c", SEARCH, family, stairway or "", m).output) if family < "4" else None
+    search = (
+        float(measure("python", "-c", SEARCH, family, stairway or "", m).output) if family < "4" else None
+    )
     figures = cost_of(family, stairway, m, file).figures
     compared = rounded([search, (figures[0] + figures[1]) / search]) if search and search > 0.2 else ["", ""]
     return [f"({family})" + (f" stairway ({stairway})" if stairway else ""), m, *rounded(figures), *compared]
@@ -64,13 +66,15 @@ def claim_row(family: str, stairway: str | None, m: int, file: Path) -> list[obj
 
 def enforcer_row(file: Path) -> list[object]:
     sizes = [len(certify(family, stairway="2", m=11, output=file).counterexample) for family in ENFORCERS]
-    costs = [cost_of(family, "2", size - 1, file).figures for family, size in zip(ENFORCERS, sizes, strict=True)]
+    costs = [
+        cost_of(family, "2", size - 1, file).figures for family, size in zip(ENFORCERS, sizes, strict=True)
+    ]
     worst = [max(column) for column in zip(*costs, strict=True)]
     return [f"the dearest of {len(ENFORCERS)} enforcers", f"≤ {max(sizes) - 1}", *rounded(worst), "", ""]
 
 
 def forecast_rows(family: str, small: int, large: int, wanted: int, file: Path) -> list[list[object]]:
-    """The size of the file grows evenly, and its growth is not blurred by the time that a command takes to start."""
+    """Goes by the size of the file, which the time that a command takes to start does not blur."""
     before, measured = (cost_of(family, None, m, file) for m in (small, large))
     growth = (measured.megabytes / before.megabytes) ** (1 / (large - small))
     forecast = [figure * growth ** (wanted - large) for figure in measured.figures]

@@ -274,7 +274,11 @@ def test_the_claim_that_is_printed_is_the_one_that_was_checked(sound, verdict_on
 
 # Each makes the search lose formulas if MUTANT has its number.
 MUTATIONS = [
-    ("prover.hpp", "if (claim_.has_stairway(formula)) throw", "if (claim_.has_stairway(formula) && MUTANT != 1) throw"),
+    (
+        "prover.hpp",
+        "if (claim_.has_stairway(formula)) throw",
+        "if (claim_.has_stairway(formula) && MUTANT != 1) throw",
+    ),
     ("prover.hpp", "if (is_owed &&", "if (is_owed && (MUTANT != 2 || child.size() != 6) &&"),
     ("growths.hpp", "if (chosen)", "if (chosen && (MUTANT != 3 || count(chosen) != 2))"),
     ("branching.hpp", "count(excluded) < needed", "count(excluded) < needed + (MUTANT == 4)"),

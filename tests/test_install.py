@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+from smallunsat.certificate.building import missing_compilers
+
 pytestmark = pytest.mark.install
 
 
@@ -17,7 +19,7 @@ def run(*command, cwd=None):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp_path):
+def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp_path, monkeypatch):
     requirement = f"git+{ROOT.as_uri()}"
     if source == "wheel":
         # `build` makes the wheel from the source archive, so that is tested too.
@@ -29,6 +31,14 @@ def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp
     run(programs / "smallunsat", "init", folder)
     assert "Job su" in run(programs / "snakemake", "--profile", "sge", "--dry-run", cwd=folder)
     assert "a smallest formula has 16 clauses" in run(programs / "snakemake", "--cores", "2", cwd=folder)
+    run(programs / "snakemake", "--report", "report.html", cwd=folder)
+    assert "bounds.csv" in (folder / "report.html").read_text()
+
+    # With an empty cache, the checker has to be built from the sources in the package.
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    run(programs / "smallunsat", "certify", "3,5", "-m", "10", "-o", "proof", cwd=folder)
+    if not missing_compilers():
+        assert "Certified: Every 3-CNF" in run(programs / "smallunsat", "check", "proof", cwd=folder)
 
     records = sorted(folder.glob("results/store/records/*"))
     (version,) = Path(tmp_path / "env").glob("lib/*/site-packages/smallunsat/version.py")
