@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from smallunsat.engines import ENGINES, _core, sms
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import END, WHOLE, Cube, Position, gaps
-from smallunsat.engines.lift import from_masks
+from smallunsat.engines.lift import from_masks, to_masks
 from smallunsat.engines.solve import solve_case
 from smallunsat.errors import EngineError
 from smallunsat.formula.canonical import canonical_form, distinct
@@ -191,7 +191,7 @@ def test_compiled_canonical_form_agrees_with_nauty(data):
     )
 
     def compiled(each):
-        return from_masks(_core.canonical([sum(1 << 2 * abs(x) - 1 - (x > 0) for x in c) for c in each]))
+        return from_masks(_core.canonical(to_masks(each)))
 
     assert compiled(copy[::-1]) == compiled(formula)
     assert canonical_form(compiled(copy)) == canonical_form(formula)
@@ -204,7 +204,7 @@ def test_a_cube_of_another_tree_is_an_error(engine):
 
 
 @pytest.mark.parametrize(
-    ("engine", "tree", "digest"), [("lift", "lift-1", "e7fe48891d41"), ("sms", "sms-1", "e446adabc9cd")]
+    ("engine", "tree", "digest"), [("lift", "lift-2a", "e6e239d6e1d4"), ("sms", "sms-1", "e446adabc9cd")]
 )
 def test_stored_positions_keep_their_meaning(engine, tree, digest):
     """If this fails the tree has changed: give it a new name, and keep the old one for open cases."""

@@ -3,20 +3,38 @@
 from collections.abc import Callable, Sequence
 
 _Position = Sequence[tuple[int, int]]
+_Progress = Callable[[_Position], bool]
 
-def lift(
-    bounds: tuple[int, int, int, int],
-    stairway: Sequence[int],
-    clauses: int,
-    variables: tuple[int, int],
-    start: _Position,
-    end: _Position | None,
-    progress: Callable[[_Position], bool],
-    found: Callable[[list[int]], bool],
-    report_seconds: float,
-    /,
-) -> _Position | None:
-    """Walks a cube. Returns where a callback stopped it, or None at the cube's end."""
+class Cube:
+    def __init__(self, start: _Position, end: _Position | None, /) -> None: ...
+
+class Limits:
+    """Bounds on memory. They shape the tree. Tests lower them, to reach what happens beyond."""
+
+    def __init__(self, region_work: int = ..., models: int = ..., options: int = ...) -> None: ...
+
+class LiftTree:
+    def __init__(
+        self,
+        bounds: tuple[int, int, int, int],
+        stairway: Sequence[int],
+        clauses: int,
+        variables: tuple[int, int],
+        limits: Limits,
+        /,
+    ) -> None: ...
+    def walk(
+        self, cube: Cube, progress: _Progress, report_seconds: float, found: Callable[[list[int]], bool], /
+    ) -> _Position | None:
+        """Returns where a callback stopped it, or None at the cube's end."""
+
+    def sample(
+        self, cubes: Sequence[Cube], effort: float, seed: int, progress: _Progress, report_seconds: float, /
+    ) -> float | None:
+        """Estimates the seconds that the cubes take. Returns None if `progress` stopped it."""
+
+    def reaches(self, clauses: Sequence[int], /) -> bool:
+        """Follows a minimally unsatisfiable formula along its chain of parents. Does the search find it?"""
 
 def calibration_loop() -> int: ...
 def canonical(clauses: Sequence[int], /) -> list[int]: ...

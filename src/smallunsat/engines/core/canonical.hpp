@@ -30,6 +30,7 @@ class Canonizer {
 
  private:
   using Colours = std::array<Mask, max_literals>;
+  using Names = std::array<int, max_literals>;
   static constexpr int carry_on = max_literals;
 
   const Clauses *clauses_ = nullptr;
@@ -37,6 +38,7 @@ class Canonizer {
   int size_ = 0;
   Clauses best_, copy_;
   std::vector<int> path_, best_path_;
+  Names best_names_{};
 
   int classes(const Colours &colours) const {
     // Counting by a few bits can undercount, which only ends the refinement early.
@@ -95,7 +97,7 @@ class Canonizer {
   }
 
   int leaf(const std::array<int, max_literals> &order) {
-    std::array<int, max_literals> image;
+    Names image;
     Mask named = 0;
     for (int place = 0, next = 0; place < size_; ++place) {
       const int literal = order[place];
@@ -114,11 +116,18 @@ class Canonizer {
     std::sort(copy_.begin(), copy_.end());
     if (marked_) copy_.push_back(rename(marked_));
 
-    if (copy_ == best_) {
-      const auto fork = std::mismatch(path_.begin(), path_.end(), best_path_.begin(), best_path_.end());
-      return static_cast<int>(fork.first - path_.begin());
+    if (copy_ == best_) return mirrored_from(image);
+    if (best_.empty() || copy_ < best_) best_ = copy_, best_path_ = path_, best_names_ = image;
+    return carry_on;
+  }
+
+  // Equal copies give an automorphism. It shows that the subtree where this path leaves the best
+  // one is searched already only if it maps the one path onto the other, up to that fork.
+  int mirrored_from(const Names &names) const {
+    for (std::size_t depth = 0; depth < std::min(path_.size(), best_path_.size()); ++depth) {
+      if (names[path_[depth]] != best_names_[best_path_[depth]]) break;
+      if (path_[depth] != best_path_[depth]) return static_cast<int>(depth);
     }
-    if (best_.empty() || copy_ < best_) best_ = copy_, best_path_ = path_;
     return carry_on;
   }
 };

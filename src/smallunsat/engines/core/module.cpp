@@ -3,7 +3,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include "../lift/lift.hpp"
+#include "../lift/tree.hpp"
 #include "../sms/propagator.hpp"
 
 namespace py = pybind11;
@@ -11,20 +11,14 @@ using namespace smallunsat;
 
 namespace {
 
-std::optional<Position> lift(const std::array<int, 4> &bounds, const std::vector<int> &stairway, int clauses,
-                             std::pair<int, int> variables, Position start, std::optional<Position> end,
-                             Walk::Progress progress, Lift::Found found, double report_seconds) {
+Tree lift_tree(const std::array<int, 4> &bounds, const std::vector<int> &stairway, int clauses,
+               std::pair<int, int> variables, const Limits &limits) {
   const Family family{bounds[0], bounds[1], bounds[2], bounds[3]};
-  if (family.k < 2 || family.k > max_width || clauses > 64 || 2 * variables.second > max_literals)
+  if (family.k < 2 || family.k > max_width || clauses > max_clauses || variables.second > max_variables)
     throw std::invalid_argument("the case is too large for the compiled core");
-  Walk walk(std::move(start), std::move(end), std::move(progress), report_seconds);
-  try {
-    Lift(family, {clauses, variables.first, variables.second, stairway}, walk, std::move(found)).run();
-  } catch (const Walk::Stopped &stopped) {
-    return stopped.position;
-  } catch (const Walk::Finished &) {
-  }
-  return std::nullopt;
+  Shape shape = Shape::of(0, clauses - static_cast<int>(stairway.size()));
+  for (int holes : stairway) shape = shape + Shape::of(holes);
+  return Tree(family, {shape, variables.first, variables.second}, limits);
 }
 
 // Never change this: stored calibrations are compared with each other.
@@ -42,7 +36,16 @@ Mask calibration_loop() {
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
-  module.def("lift", lift);
+  py::class_<Cube>(module, "Cube").def(py::init<Position, std::optional<Position>>());
+  py::class_<Limits>(module, "Limits")
+      .def(py::init<long, int, int>(), py::arg("region_work") = Limits().region_work,
+           py::arg("models") = Limits().models, py::arg("options") = Limits().options);
+  py::class_<Tree>(module, "LiftTree")
+      .def(py::init(&lift_tree))
+      .def("walk", [](Tree &self, const Cube &cube, const Walk::Progress &progress, double report_seconds,
+                      const Lift::Found &found) { return self.walk(cube, progress, report_seconds, found); })
+      .def("sample", &Tree::sample)
+      .def("reaches", &Tree::reaches);
   module.def("calibration_loop", calibration_loop);
   module.def("canonical", [](const Clauses &clauses) { return Canonizer()(clauses); });
   py::class_<Propagator>(module, "Propagator")

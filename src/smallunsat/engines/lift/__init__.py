@@ -1,6 +1,7 @@
 """The lift engine: grows minimally unsatisfiable formulas from smaller ones (docs/lift.md)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from smallunsat.engines import _core
 from smallunsat.engines.base import Engine, Listener
@@ -8,40 +9,79 @@ from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.errors import EngineError
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.verifier import meets_profile
+from smallunsat.stopping import Abandoned
 
 
 class LiftEngine(Engine):
     name = "lift"
-    tree = "lift-1"
+    tree = "lift-2a"
     report_seconds = 0.02
+    limits = _core.Limits()
+
+    @cached_property
+    def _compiled(self) -> _core.LiftTree:
+        family, m, counts = self.case.family, self.case.m, self.case.variable_counts
+        bounds = family.k, min(family.total, m), min(family.rare, m), min(family.frequent, m)
+        return _core.LiftTree(bounds, family.stairway, m, (counts[0], counts[-1]), self.limits)
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
-        case, family, counts = self.case, self.case.family, self.case.variable_counts
-        if not counts:
+        if not self.case.variable_counts:
             return []
+
+        reached = cube.start
+
+        def progress(steps: Sequence[tuple[int, int]]) -> bool:
+            nonlocal reached
+            reached = Position.of(steps)
+            return listener.progress(reached)
 
         def found(masks: list[int]) -> bool:
             # The search knows nothing of profiles. It lists the whole cell, and they only filter.
             formula = from_masks(masks)
-            return listener.found(formula) if meets_profile(formula, case) else True
+            try:
+                is_answer = self.case.is_plain or meets_profile(
+                    formula, self.case, lambda: listener.progress(reached)
+                )
+            except Abandoned:
+                return False
+            return listener.found(formula) if is_answer else True
 
         try:
-            stop = _core.lift(
-                (family.k, min(family.total, case.m), min(family.rare, case.m), min(family.frequent, case.m)),
-                family.stairway,
-                case.m,
-                (counts[0], counts[-1]),
-                cube.start.steps,
-                None if cube.end == END else cube.end.steps,
-                lambda steps: listener.progress(Position.of(steps)),
-                found,
-                self.report_seconds,
-            )
+            stop = self._compiled.walk(_compile(cube), progress, self.report_seconds, found)
         except RuntimeError as error:
-            raise EngineError(f"{case}: {error}") from None
+            raise EngineError(f"{self.case}: {error}") from None
         if stop is None:
             return []
         return [Cube(max(cube.start, Position.of(stop), key=lambda position: position.key), cube.end)]
+
+    def sample(
+        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+    ) -> float | None:
+        """One random estimate of the CPU seconds that the cubes take, or None if `go_on` stopped it."""
+        if not self.case.variable_counts:
+            return 0.0
+        try:
+            return self._compiled.sample(
+                list(map(_compile, cubes)), effort, seed, lambda _: go_on(), self.report_seconds
+            )
+        except RuntimeError as error:
+            raise EngineError(f"{self.case}: {error}") from None
+
+    def reaches(self, formula: Formula) -> bool:
+        """Does the search find this minimally unsatisfiable formula? It walks only the way there."""
+        return bool(self.case.variable_counts) and self._compiled.reaches(to_masks(formula))
+
+
+def _compile(cube: Cube) -> _core.Cube:
+    return _core.Cube(cube.start.steps, None if cube.end == END else cube.end.steps)
+
+
+def to_masks(formula: Formula) -> list[int]:
+    """
+    >>> to_masks(((1, -2), (-1,)))
+    [9, 2]
+    """
+    return [sum(1 << 2 * abs(literal) - 1 - (literal > 0) for literal in clause) for clause in formula]
 
 
 def from_masks(masks: Sequence[int]) -> Formula:

@@ -1,218 +1,137 @@
-// All ways to make a lifted formula unsatisfiable again, without unit clauses (docs/lift.md).
+// All ways to make a lifted formula unsatisfiable again (docs/lift.md).
 //
-// The lifted clauses exclude every assignment in which the pivot is false. The search takes a
-// model that is left, and branches over the clauses that could exclude it.
+// The lifted clauses exclude every assignment in which the pivot is true. The search adds one
+// clause at a time, until no model with the pivot false is left either.
 #pragma once
 
-#include <deque>
-
-#include "coverage.hpp"
-#include "models.hpp"
-#include "pivot.hpp"
-#include "walk.hpp"
+#include "branching.hpp"
+#include "classes.hpp"
 
 namespace smallunsat {
 
-// What is still to be added. All figures but `clauses` are exact.
-struct Allowance {
-  int clauses;
-  int pivot_clauses, pivot_holes;
-  int other_holes;
-};
-
-struct Goal {
-  int pivot;
-  int pivot_score;  // no candidate may end up above it
-  int highest_degree;
-  int max_variables, max_deficiency;
-};
-
+// Serves all growths of one parent, one after the other.
 template <class Complete>
 class Completion {
  public:
-  Completion(const Family &family, const Goal &goal, Walk &walk, Complete complete)
-      : family_(family), goal_(goal), walk_(walk), complete_(complete) {}
+  // `complete` is called with the growth, whenever the draft is unsatisfiable and has all its clauses.
+  Completion(Workshop &shop, int pivot, Complete complete)
+      : shop_(shop), draft_(shop.draft), k_(shop.family.k), pivot_(pivot), complete_(complete) {}
 
-  // `models` are those of `lifted` with the pivot true.
-  void run(const Clauses &lifted, const Models &models, const Allowance &left) {
-    clauses_ = lifted;
-    State state{Occurrences(lifted, family_.k), left, goal_.pivot / 2 + 1, 0};
-    if (!update_room(state, first_bits(goal_.pivot))) return;
-    Frame &frame = frames_.emplace_back();
-    frame.models = models;
-    narrow(frame.models, state.room);
-    branch(state, 0);
+  // Call it when the draft is another lifted formula.
+  void forget_models() { has_models_ = false; }
+
+  void run(const Growth &growth) {
+    growth_ = &growth;
+    if (!growth.is_by_unit()) return shop_.guided(Guide::Stage::partial, growth.allowance.all(), [&] { start(); });
+    draft_.push(bit(pivot_));
+    complete_(growth);
+    draft_.pop();
   }
 
  private:
-  struct State {
-    Occurrences occurrences;
-    Allowance left;
-    int variables;
-    Mask room;  // the literals that may occur once more
-  };
+  // With fewer clauses left, a canonical form costs more than it saves.
+  static constexpr int compare_from = 4;
 
-  // The clauses of this width whose literals over the variables `seen` are exactly `known`.
-  struct Pattern {
-    Mask known, seen;
-    int width;
-  };
-
-  struct Frame {
-    Models models;
-    std::vector<Pattern> options;
-  };
-
-  const Family &family_;
-  const Goal goal_;
-  Walk &walk_;
+  Workshop &shop_;
+  Draft &draft_;
+  const int k_, pivot_;
   Complete complete_;
-  Clauses clauses_;
-  std::vector<Pattern> forbidden_;
-  std::deque<Frame> frames_;
+  const Growth *growth_ = nullptr;
+  bool has_models_ = false, is_tight_ = false;
+  Forks forks_;
+  std::vector<Pattern> options_;  // of all forks
+  Classes partials_;
 
-  // Finds which `literals` have room. Fails if a variable is left with no type to grow into.
-  bool update_room(State &state, Mask literals) const {
-    const Occurrences &seen = state.occurrences;
-    const auto stays_below = [&](int literal, int degree, int opposite) {
-      return score(degree, opposite, seen.holes[literal]) <= goal_.pivot_score;
-    };
-    for (int literal : Bits{both_signs(literals) & positive_literals & ~bit(goal_.pivot)}) {
-      const int degree = seen.degree[literal], opposite = seen.degree[literal + 1];
-      bool viable = false;
-      state.room &= ~both_signs(bit(literal));
-      for (int a = std::max(degree, 1); a <= goal_.highest_degree; ++a)
-        for (int b = std::max(opposite, 1); b <= goal_.highest_degree && family_.allows(a, b); ++b) {
-          if (!stays_below(literal, a, b) || !stays_below(literal + 1, b, a)) continue;
-          viable = true;
-          if (a > degree) state.room |= bit(literal);
-          if (b > opposite) state.room |= bit(literal + 1);
-        }
-      if (!viable) return false;
-    }
-    return true;
+  Models &models() { return shop_.partial_models[draft_.size()]; }
+
+  void start() {
+    Remainder open{growth_->allowance};
+    if (!find_room(open, first_bits(pivot_))) return;
+    is_tight_ = OpenShare::is_tight(draft_, pivot_, k_, open.left);
+    partials_.clear();
+    models().copy(lifted_models(), open.room);
+    extend(open);
   }
 
-  // Is a clause blocked on a literal whose negation can no longer occur?
-  bool has_blocked_clause(Mask closed) const {
-    for (int literal : Bits{closed})
-      for (Mask clause : clauses_) {
-        if (!(clause & bit(literal ^ 1))) continue;
-        const Mask clashing = negated(clause);
-        const auto resolves = [&](Mask other) { return (other & clashing) == bit(literal); };
-        if (std::none_of(clauses_.begin(), clauses_.end(), resolves)) return true;
-      }
-    return false;
+  const Models &lifted_models() {
+    Models &models = shop_.lifted_models[draft_.size()];
+    if (!has_models_) models.find(draft_, pivot_, draft_.within_family() & first_bits(pivot_));
+    has_models_ = true;
+    return models;
   }
 
-  Allowance after(Allowance left, Mask known, int width) const {
-    --left.clauses;
-    if (known & bit(goal_.pivot))
-      --left.pivot_clauses, left.pivot_holes -= family_.k - width;
-    else
-      left.other_holes -= family_.k - width;
-    return left;
+  bool find_room(Remainder &open, Mask literals) const {
+    return RoomFinder(shop_.family, shop_.prices, *growth_, draft_, open).update(literals);
   }
 
-  bool attainable(const Allowance &left) const {
-    const int most = family_.k - 2;
-    return left.pivot_clauses >= 0 && left.pivot_holes >= 0 && left.other_holes >= 0 &&
-           left.pivot_holes <= left.pivot_clauses * most && left.clauses >= left.pivot_clauses &&
-           left.other_holes <= (left.clauses - left.pivot_clauses) * most;
+  void extend(const Remainder &open) {
+    if (!models().size() && !models().is_whole()) models().find(draft_, pivot_, open.room);
+    if (!models().size()) return;
+    const int left = open.left.all().size();
+    if (left == 1) return add_last_clause(open);
+
+    Branching branching(shop_, *growth_, forks_, open, models());
+    if (is_tight_ && !branching.is_hopeless()) branching.measure_share(pivot_);
+    if (branching.is_hopeless()) return;
+    const bool is_root = left == growth_->allowance.all().size();
+    if (!is_root && left >= compare_from && !partials_.add(shop_.canonical(draft_.clauses(), bit(pivot_) | open.minor))) return;
+    fork(branching, open);
   }
 
-  bool is_forbidden(Mask clause, int width) const {
-    return std::any_of(forbidden_.begin(), forbidden_.end(), [&](const Pattern &pattern) {
-      return (clause & pattern.seen) == pattern.known && width == pattern.width;
+  void fork(const Branching &branching, const Remainder &open) {
+    const std::size_t first = options_.size();
+    const Fork chosen = branching.choose(options_);
+    forks_.push(chosen);
+    shop_.walk.children(static_cast<int>(options_.size() - first), [&](int index) {
+      const Pattern option = options_[first + index];
+      forks_.take(option);
+      // The option beyond the limit stands for itself and all later ones.
+      if (index == shop_.limits.options) return fork(branching, open);
+      add_clause(option, chosen.fresh_are_minor, open);
     });
+    forks_.pop();
+    options_.resize(first);
   }
 
-  template <class Visit>
-  static void for_subsets(Mask from, int size, Mask chosen, Visit &visit) {
-    if (!size) return visit(chosen);
-    for (Mask rest = from; rest;) {
-      const Mask literal = rest & -rest;
-      rest ^= literal;
-      for_subsets(rest, size - 1, chosen | literal, visit);
-    }
-  }
-
-  // Those with fewer fresh variables come first, so that the sparse branches exclude them.
-  void list_options(const State &state, Mask model, const Coverage &coverage, std::vector<Pattern> &options) const {
-    const Mask seen = first_bits(2 * state.variables);
-    const int fresh_limit = std::min(family_.k - 1, goal_.max_variables - state.variables);
-    for (int fresh = 0; fresh <= fresh_limit; ++fresh)
-      for (int width = std::max(2, fresh + 1); width <= family_.k; ++width)
-        for (Mask pivot : {bit(goal_.pivot), Mask{0}}) {
-          const Allowance left = after(state.left, pivot, width);
-          if (!attainable(left)) continue;
-          const Weight needed = coverage.total() - capacity(coverage, left);
-          const auto consider = [&](Mask literals) {
-            const Mask known = literals | pivot;
-            if ((coverage.of(literals) >> fresh) < needed || is_forbidden(known, width)) return;
-            options.push_back({known, seen, width});
-          };
-          for_subsets(model, width - fresh - (pivot != 0), 0, consider);
-        }
-  }
-
-  Weight capacity(const Coverage &coverage, const Allowance &left) const {
-    return coverage.most(left.pivot_clauses, family_.k - 1, left.pivot_holes) +
-           coverage.most(left.clauses - left.pivot_clauses, family_.k, left.other_holes);
-  }
-
-  void branch(const State &state, std::size_t depth) {
-    if (frames_.size() == depth + 1) frames_.emplace_back();
-    Frame &frame = frames_[depth];
-    const Allowance &left = state.left;
-    if (frame.models.empty()) {
-      if (!left.pivot_clauses && !left.other_holes) complete_(clauses_, state.occurrences);
-      return;
-    }
-    if (!left.clauses) return;
-
-    const Coverage coverage(frame.models, family_.k, left.clauses);
-    if (capacity(coverage, left) < coverage.total()) return;
-    frame.options.clear();
-    list_options(state, coverage.hardest(), coverage, frame.options);
-
-    const std::size_t inherited = forbidden_.size();
-    walk_.children(static_cast<int>(frame.options.size()), [&](int index) {
-      // Earlier siblings are covered by their own subtrees, whichever cube those lie in.
-      forbidden_.resize(inherited);
-      forbidden_.insert(forbidden_.end(), frame.options.begin(), frame.options.begin() + index);
-      take(state, frame.options[static_cast<std::size_t>(index)], depth);
-    });
-    forbidden_.resize(inherited);
-  }
-
-  void take(State state, const Pattern &option, std::size_t depth) {
-    Mask fresh = 0;
-    for (int missing = option.width - count(option.known); missing; --missing) fresh |= bit(2 * state.variables++);
-    const Mask clause = option.known | fresh, had_room = state.room;
-    state.occurrences.add(clause, family_.k);
-    state.left = after(state.left, option.known, option.width);
-    clauses_.push_back(clause);
-    if (update_room(state, clause) && can_be_minimal(state, had_room & ~state.room)) {
-      Models &models = frames_[depth + 1].models;
-      add_clause(frames_[depth].models, clause & ~bit(goal_.pivot), fresh, models);
+  void add_clause(const Pattern &option, bool fresh_are_minor, Remainder open) {
+    const Models &before = models();
+    const Mask seen = draft_.literals();
+    draft_.variables += option.fresh();
+    const Mask fresh = draft_.literals() & ~seen & positive_literals;
+    draft_.push(option.known | fresh | (option.kind.has_pivot ? bit(pivot_) : 0));
+    open.left = after(open.left, option.kind, k_);
+    if (fresh_are_minor) open.minor |= fresh;
+    shop_.guided(Guide::Stage::partial, open.left.all(), [&] {
+      if (!find_room(open, option.known | fresh) || !can_pay(open)) return;
+      models().follow(before, option.known, fresh);
       // The last clause depends only on what all models share, so none has to be dropped.
-      if (state.left.clauses > 1)
-        narrow(models, state.room);
-      else
-        for (Mask &model : models) model &= state.room;
-      branch(state, depth + 1);
-    }
-    clauses_.pop_back();
+      if (open.left.all().size() > 1) models().narrow(open.room);
+      extend(open);
+    });
+    draft_.pop();
+    draft_.variables -= option.fresh();
   }
 
-  bool can_be_minimal(const State &state, Mask closed) const {
-    const int size = static_cast<int>(clauses_.size());
-    const Allowance &left = state.left;
-    if (size - state.variables > goal_.max_deficiency || state.variables >= size + left.clauses) return false;
-    const Mask absent = first_bits(2 * state.variables) & ~state.occurrences.used & ~bit(goal_.pivot);
-    const int places = left.clauses * family_.k - left.pivot_clauses - left.pivot_holes - left.other_holes;
-    return count(absent) <= places && !has_blocked_clause(closed);
+  // Are there places enough for the literals that are owed, and for both of each variable that is missing?
+  bool can_pay(const Remainder &open) const {
+    const int missing = std::max(0, growth_->min_variables - draft_.variables);
+    return count(open.owed) + 2 * missing <= open.left.all().literals(k_) - open.left.with_pivot.size();
+  }
+
+  void add_last_clause(const Remainder &open) {
+    const Kind kind{open.left.all().literals(k_), static_cast<bool>(open.left.with_pivot)};
+    const int free = kind.width - kind.has_pivot - count(open.owed);
+    const bool is_certain = models().is_whole();
+    Mask shared = open.room;
+    for (Mask model : models()) shared &= model;
+    if (!subset(open.owed, shared) || free < 0 || draft_.variables < growth_->min_variables) return;
+    const auto finish = [&](Mask known) {
+      if (forks_.forbid({known, kind}, open.minor)) return;
+      draft_.push(known | (kind.has_pivot ? bit(pivot_) : 0));
+      if (is_certain || !is_satisfiable(draft_, draft_.all(), 0)) complete_(*growth_);
+      draft_.pop();
+    };
+    shop_.walk.subsets(shared & ~open.owed, free, finish, open.owed);
   }
 };
 

@@ -1,90 +1,101 @@
-// An upper bound on how much of the remaining models a number of clauses can exclude.
+// An upper bound on how much of a sample of the models a number of clauses can exclude.
 //
 // Any weights on the models give a valid bound. A fresh variable splits each model in two halves.
 #pragma once
 
+#include "growth.hpp"
 #include "models.hpp"
+#include "walk.hpp"
 
 namespace smallunsat {
 
-using Weight = std::int64_t;
-constexpr int max_width = 8;
-
 class Coverage {
  public:
-  Coverage(const Models &models, int k, int clauses) {
-    if (clauses == 1) {
-      // The last clause has to exclude every model, which the choice of its literals sees to.
-      hardest_ = ~Mask{0};
-      for (Mask model : models) hardest_ &= model;
-      for (int literal : Bits{hardest_}) holders_[literal] = 1;
-      all_ = 1;
-      best_.fill(unit);
-      return;
-    }
-    // Models with few usable literals are the hard ones to exclude, so only those get weight.
-    static thread_local std::vector<std::uint8_t> scratch;
-    std::vector<std::uint8_t> &sizes = scratch;
-    sizes.resize(models.size());
-    std::transform(models.begin(), models.end(), sizes.begin(), [](Mask model) { return count(model); });
-    const int fewest = *std::min_element(sizes.begin(), sizes.end());
-    hardest_ = ~Mask{0};
-    for (std::size_t index = 0; index < models.size(); ++index)
-      if (sizes[index] == fewest) hardest_ = std::min(hardest_, models[index]);
-    int taken = 0;
-    Mask literals = 0;
-    for (int size = fewest; size <= fewest + size_spread; ++size)
-      for (std::size_t index = 0; index < models.size() && taken < 64; ++index) {
-        if (sizes[index] != size) continue;
-        for (int literal : Bits{models[index]}) holders_[literal] |= bit(taken);
-        literals |= models[index];
-        ++taken;
-      }
-    all_ = first_bits(taken);
+  Coverage(const Models &models, int k, const Allowance &left, bool may_add_variables, Walk &walk) : k_(k), walk_(walk) {
+    take_sample(models);
     best_[0] = total();
-    for (int width = 1; width <= k; ++width) {
-      int most = static_cast<int>(best_[width - 1] / 2 / unit);
-      search(literals, width, all_, most);
-      best_[width] = std::max(best_[width - 1] / 2, most * unit);
+    for (int width = 1; width <= k - !left.others[0]; ++width) {
+      const int halved = may_add_variables ? best_[width - 1] / 2 : 0;
+      int most = halved / unit;
+      search(literals_, width, all_, most);
+      best_[width] = std::max(halved, most * unit);
     }
   }
 
+  // A model with the fewest literals.
   Mask hardest() const { return hardest_; }
-  Weight total() const { return count(all_) * unit; }
 
-  Weight of(Mask literals) const {
-    Mask excluded = all_;
-    for (int literal : Bits{literals}) excluded &= holders_[literal];
-    return count(excluded) * unit;
+  // How much a further clause has to exclude, if only `rest` follows it.
+  int needed_before(const Allowance &rest) const {
+    int needed = total();
+    for (int holes = 0; holes < k_ - 1; ++holes)
+      needed -= rest.with_pivot[holes] * best_[k_ - 1 - holes] + rest.others[holes] * best_[k_ - holes];
+    return needed;
   }
 
-  // For `clauses` clauses of `width` literals, less `holes` literals in all.
-  Weight most(int clauses, int width, int holes) const {
-    if (!clauses) return 0;
-    Weight gain = 0;
-    for (int missing = 1; missing <= std::min(holes, width); ++missing)
-      gain = std::max(gain, (best_[width - missing] - best_[width] + missing - 1) / missing);
-    return clauses * best_[width] + holes * gain;
+  int of(Mask known, int fresh) const { return count(excluded_by(known)) * unit >> fresh; }
+
+  // The literals that all models have which this clause leaves.
+  Mask shared_after(Mask clause) const {
+    Mask shared = ~Mask{0};
+    for (int index : Bits{all_ & ~excluded_by(clause)}) shared &= sample_[index];
+    return shared;
   }
 
  private:
-  static constexpr Weight unit = Weight{1} << max_width;
-  static constexpr int size_spread = 2;
+  static constexpr int unit = 1 << max_width, size_spread = 2, most_sampled = 64;
 
-  Mask hardest_ = 0, all_ = 0;
-  std::array<Mask, max_literals> holders_{};
-  std::array<Weight, max_width + 1> best_{};
+  const int k_;
+  Walk &walk_;
+  Mask hardest_ = 0, literals_ = 0, all_ = 0;
+  std::array<Mask, most_sampled> sample_;
+  std::array<Mask, max_literals> holders_;
+  std::array<int, max_width + 1> best_{};
+
+  int total() const { return count(all_) * unit; }
+
+  // Models with few usable literals are the hard ones to exclude, so only those get weight.
+  void take_sample(const Models &models) {
+    int fewest = max_literals;
+    for (Mask model : models) {
+      const int size = count(model);
+      hardest_ = size < fewest || (size == fewest && model < hardest_) ? model : hardest_;
+      fewest = std::min(fewest, size);
+    }
+    int taken = 0;
+    if (models.size() < most_sampled) {
+      for (Mask model : models) sample_[taken] = model, taken += count(model) <= fewest + size_spread;
+    } else {
+      for (int size = fewest; size <= fewest + size_spread; ++size)
+        for (Mask model : models)
+          if (taken < most_sampled && count(model) == size) sample_[taken++] = model;
+    }
+    all_ = first_bits(taken);
+    for (int index = 0; index < taken; ++index) literals_ |= sample_[index];
+    for (int literal : Bits{literals_}) {
+      Mask holders = 0;
+      for (int index = 0; index < taken; ++index) holders |= (sample_[index] >> literal & 1) << index;
+      holders_[literal] = holders;
+    }
+  }
+
+  Mask excluded_by(Mask literals) const {
+    if (!subset(literals, literals_)) return 0;
+    Mask excluded = all_;
+    for (int literal : Bits{literals}) excluded &= holders_[literal];
+    return excluded;
+  }
 
   void search(Mask literals, int width, Mask excluded, int &most) const {
+    if (width == 1) {
+      for (int literal : Bits{literals}) most = std::max(most, count(excluded & holders_[literal]));
+      return;
+    }
+    if (width > 3) walk_.tick();
     for (Mask rest = literals; rest;) {
       const Mask narrowed = excluded & holders_[lowest(rest)];
       rest &= rest - 1;
-      const int size = count(narrowed);
-      if (size <= most) continue;
-      if (width == 1)
-        most = size;
-      else
-        search(rest, width - 1, narrowed, most);
+      if (count(narrowed) > most) search(rest, width - 1, narrowed, most);
     }
   }
 };

@@ -1,68 +1,58 @@
 // Satisfiability of formulas with at most 64 clauses, which are too small to set up a solver for.
 #pragma once
 
-#include "../core/bits.hpp"
+#include "draft.hpp"
 
 namespace smallunsat {
 
-class Dpll {
- public:
-  explicit Dpll(const Clauses &clauses) : clauses_(clauses) {
-    for (std::size_t index = 0; index < clauses.size(); ++index)
-      for (int literal : Bits{clauses[index]}) holders_[literal] |= bit(static_cast<int>(index));
-  }
-
-  Mask all() const { return first_bits(static_cast<int>(clauses_.size())); }
-  Mask holders(int literal) const { return holders_[literal]; }
-
-  // Can the clauses in `open` be satisfied without the `falsified` literals?
-  bool satisfiable(Mask open, Mask falsified = 0) const {
-    if (!open) return true;
+// Visits partial assignments that satisfy the `open` clauses, each as its false literals. They
+// extend `falsified`, and every model extends just one. Stops, and fails, when a visit fails.
+template <class Visit>
+bool for_solutions(const Draft &draft, Mask open, Mask falsified, const Visit &visit) {
+  while (open) {
     Mask shortest = 0;
     int width = max_literals;
     for (int index : Bits{open}) {
-      const Mask rest = clauses_[index] & ~falsified;
-      if (!rest) return false;
-      if (!(rest & (rest - 1))) {
-        shortest = rest;
-        break;
-      }
-      if (const int size = count(rest); size < width) width = size, shortest = rest;
+      const Mask rest = draft.clause(index) & ~falsified;
+      const int size = count(rest);
+      shortest = size < width ? rest : shortest;
+      width = std::min(width, size);
     }
-    for (int literal : Bits{shortest}) {
-      if (satisfiable(open & ~holders_[literal], falsified | bit(literal ^ 1))) return true;
-      open &= ~holders_[literal ^ 1];
-      falsified |= bit(literal);
-    }
-    return false;
+    if (!shortest) return true;
+    const int literal = lowest(shortest);
+    if (width > 1 && !for_solutions(draft, open & ~draft.holders(literal ^ 1), falsified | bit(literal), visit))
+      return false;
+    open &= ~draft.holders(literal);
+    falsified |= bit(literal ^ 1);
   }
+  return visit(falsified);
+}
 
-  // For an unsatisfiable formula: is each of the `suspects` needed?
-  bool needs_all(Mask suspects) const {
-    for (int index : Bits{suspects}) {
-      // An assignment that satisfies all other clauses has to falsify this one.
-      Mask open = all() & ~bit(index);
-      for (int literal : Bits{clauses_[index]}) open &= ~holders_[literal ^ 1];
-      if (!satisfiable(open, clauses_[index])) return false;
-    }
-    return true;
+inline bool is_satisfiable(const Draft &draft, Mask open, Mask falsified) {
+  return !for_solutions(draft, open, falsified, [](Mask) { return false; });
+}
+
+// For an unsatisfiable formula: is each clause needed?
+inline bool is_minimal(const Draft &draft) {
+  for (int index = 0; index < draft.size(); ++index) {
+    // An assignment that satisfies all other clauses has to falsify this one.
+    Mask open = draft.all() & ~bit(index);
+    for (int literal : Bits{draft.clause(index)}) open &= ~draft.holders(literal ^ 1);
+    if (!is_satisfiable(draft, open, draft.clause(index))) return false;
   }
+  return true;
+}
 
-  // The minimally unsatisfiable part that is left after making `literal` true and then dropping
-  // needless clauses from first to last.
-  Clauses core_after(int literal) const {
-    Mask kept = all() & ~holders_[literal];
-    const Mask falsified = bit(literal ^ 1);
-    for (int index : Bits{kept})
-      if (!satisfiable(kept & ~bit(index), falsified)) kept &= ~bit(index);
-    Clauses core;
-    for (int index : Bits{kept}) core.push_back(clauses_[index] & ~falsified);
-    return core;
-  }
-
- private:
-  const Clauses &clauses_;
-  std::array<Mask, max_literals> holders_{};
-};
+// The minimally unsatisfiable part that is left of a minimally unsatisfiable formula after making
+// `literal` true and then dropping needless clauses from first to last.
+inline Clauses core_after(const Draft &draft, int literal) {
+  Mask kept = draft.all() & ~draft.holders(literal);
+  const Mask falsified = bit(literal ^ 1);
+  for (int index : Bits{kept & ~draft.holders(literal ^ 1)})
+    if (!is_satisfiable(draft, kept & ~bit(index), falsified)) kept &= ~bit(index);
+  Clauses core;
+  for (int index : Bits{kept}) core.push_back(draft.clause(index) & ~falsified);
+  return core;
+}
 
 }  // namespace smallunsat

@@ -4,76 +4,115 @@
 // another is dropped: a clause that excludes the smaller set excludes the larger one too.
 #pragma once
 
-#include "../core/bits.hpp"
+#include "dpll.hpp"
 
 namespace smallunsat {
 
-using Models = std::vector<Mask>;
-
-// Up to 64 sets of literals, stored by literal so that all are compared with a model at once.
-class SetBlock {
+class Models {
  public:
-  bool is_full() const { return size_ == 64; }
+  explicit Models(int capacity) : capacity_(capacity) {}
 
-  void add(Mask set) {
-    for (int literal : Bits{set & ~literals_}) holders_[literal] = 0;
-    for (int literal : Bits{set}) holders_[literal] |= bit(size_);
-    literals_ |= set;
-    ++size_;
+  const Mask *begin() const { return sets_.data(); }
+  const Mask *end() const { return begin() + size_; }
+  int size() const { return size_; }
+  // If not, the list ran over, and holds just some of the models.
+  bool is_whole() const { return is_whole_; }
+
+  // Can a clause with these literals exclude one of them?
+  bool may_have(Mask literals) const {
+    return !is_whole_ || std::any_of(begin(), end(), [&](Mask model) { return subset(literals, model); });
   }
 
-  bool has_subset_of(Mask model) const {
-    Mask sticking_out = 0;
-    for (int literal : Bits{literals_ & ~model}) sticking_out |= holders_[literal];
-    return sticking_out != first_bits(size_);
+  // Lists the models of the draft in which `literal` is false.
+  void find(const Draft &draft, int literal, Mask alive) {
+    clear();
+    is_whole_ = for_solutions(draft, draft.all() & ~draft.holders(literal ^ 1), bit(literal), [&](Mask falsified) {
+      const Mask free = alive & negated(alive) & ~both_signs(falsified);
+      return add_extensions(falsified & alive, free & positive_literals, false);
+    });
+    drop_supersets(size_);
   }
 
-  void clear() { literals_ = 0, size_ = 0; }
+  // Takes over the models that satisfy a further clause. Its `fresh` literals are of variables not seen so far.
+  void follow(const Models &before, Mask known, Mask fresh) {
+    clear();
+    is_whole_ = before.is_whole_;
+    if (!fresh) {
+      int kept = 0;
+      for (Mask model : before) sets_[kept] = model, kept += !subset(known, model);
+      size_ = kept;
+    } else {
+      for (Mask model : before) is_whole_ &= add_extensions(model, fresh, subset(known, model));
+    }
+  }
+
+  void copy(const Models &other, Mask alive) {
+    clear();
+    size_ = other.size_, is_whole_ = other.is_whole_;
+    std::copy(other.begin(), other.end(), sets_.begin());
+    narrow(alive);
+  }
+
+  // Forgets the literals outside `alive`.
+  void narrow(Mask alive) {
+    // Only a set that has just shrunk can newly lie inside another.
+    int shrunk = 0;
+    for (int index = 0; index < size_; ++index) {
+      const Mask model = sets_[index];
+      const bool shrinks = !subset(model, alive);
+      const int place = shrinks ? shrunk : index;
+      sets_[index] = sets_[place];
+      sets_[place] = model & alive;
+      shrunk += shrinks;
+    }
+    drop_supersets(shrunk);
+  }
 
  private:
-  std::array<Mask, max_literals> holders_;
-  Mask literals_ = 0;
+  int capacity_;
+  std::vector<Mask> sets_;  // allocated on first use
   int size_ = 0;
+  bool is_whole_ = true;
+
+  void clear() {
+    sets_.resize(capacity_);
+    size_ = 0;
+  }
+
+  // Adds the model with all values of the variables of `literals`. Fails if the list runs over.
+  bool add_extensions(Mask model, Mask literals, bool needs_one_true) {
+    for (Mask falsified = literals;; falsified = (falsified - 1) & literals) {
+      if (!needs_one_true || falsified != literals) {
+        if (size_ == capacity_) return false;
+        sets_[size_++] = model | falsified | negated(literals & ~falsified);
+      }
+      if (!falsified) return true;
+    }
+  }
+
+  // Drops each set that contains another one of the first `suspects`.
+  void drop_supersets(int suspects) {
+    for (int next = 0; next < suspects;) {
+      const Mask part = sets_[next];
+      int holding = 0;
+      for (int index = 0; index < size_; ++index) holding += subset(part, sets_[index]);
+      if (holding == 1) {
+        ++next;
+        continue;
+      }
+      int kept = 0;
+      const auto keep = [&](int from, int to) {
+        for (int index = from; index < to; ++index) sets_[kept] = sets_[index], kept += !subset(part, sets_[index]);
+        return kept;
+      };
+      const int place = keep(0, next);
+      sets_[kept++] = part;
+      const int rest = suspects;
+      suspects = keep(next + 1, rest);
+      size_ = keep(rest, size_);
+      next = place + 1;
+    }
+  }
 };
-
-// Forgets the literals outside `alive`.
-inline void narrow(Models &models, Mask alive) {
-  // Only a set that has just shrunk can newly lie inside another.
-  std::size_t shrunk = 0;
-  for (Mask &model : models)
-    if (!subset(model, alive)) {
-      model &= alive;
-      std::swap(model, models[shrunk++]);
-    }
-  if (!shrunk) return;
-  // A subset is the smaller number, so it comes first.
-  std::sort(models.begin(), models.begin() + static_cast<std::ptrdiff_t>(shrunk));
-  std::vector<SetBlock> full;
-  SetBlock last;
-  std::size_t kept = 0;
-  for (std::size_t index = 0; index < models.size(); ++index) {
-    const Mask model = models[index];
-    const auto covers = [model](const SetBlock &block) { return block.has_subset_of(model); };
-    if (covers(last) || std::any_of(full.begin(), full.end(), covers)) continue;
-    models[kept++] = model;
-    if (index >= shrunk) continue;
-    last.add(model);
-    if (last.is_full()) full.push_back(last), last.clear();
-  }
-  models.resize(kept);
-}
-
-// The models after adding `clause`, whose `fresh` literals are of variables not seen so far.
-inline void add_clause(const Models &before, Mask clause, Mask fresh, Models &after) {
-  after.clear();
-  const Mask known = clause & ~fresh;
-  for (Mask model : before) {
-    const bool needs_fresh = subset(known, model);
-    for (Mask falsified = fresh;; falsified = (falsified - 1) & fresh) {
-      if (!needs_fresh || falsified != fresh) after.push_back(model | falsified | negated(fresh & ~falsified));
-      if (!falsified) break;
-    }
-  }
-}
 
 }  // namespace smallunsat

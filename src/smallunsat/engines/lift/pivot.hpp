@@ -1,89 +1,88 @@
 // The pivot: the literal that is made true to get from a formula to its parent (docs/lift.md).
 #pragma once
 
-#include <limits>
-
-#include "../core/bits.hpp"
+#include "../core/canonical.hpp"
+#include "dpll.hpp"
 
 namespace smallunsat {
 
-constexpr int no_score = std::numeric_limits<int>::min() / 2;
-
-// Clause width and occurrence bounds. (k,s) and (k,p,q) are both of this form.
-struct Family {
-  int k, total, rare, frequent;
-
-  bool allows(int degree, int opposite) const {
-    return degree + opposite <= total && std::min(degree, opposite) <= rare &&
-           std::max(degree, opposite) <= frequent;
+template <class Value>
+Mask highest_of(Mask literals, Value value) {
+  if (!(literals & (literals - 1))) return literals;
+  auto best = std::numeric_limits<decltype(value(0))>::min();
+  Mask tied = 0;
+  for (int literal : Bits{literals}) {
+    const auto own = value(literal);
+    tied = (own > best ? 0 : tied) | (own >= best ? bit(literal) : 0);
+    best = std::max(best, own);
   }
-};
-
-// High when making the literal true removes many clauses and leaves few holes.
-constexpr int score(int degree, int opposite, int holes_removed) {
-  return 3 * degree + 2 * (holes_removed - opposite);
+  return tied;
 }
 
-// What the score needs to know about each literal of a formula. A hole is a missing literal.
-struct Occurrences {
-  std::array<std::uint8_t, max_literals> degree{}, holes{};
-  Mask used = 0, units = 0;
-  int all_holes = 0;
-
-  Occurrences() = default;
-  Occurrences(const Clauses &clauses, int k) {
-    for (Mask clause : clauses) add(clause, k);
-  }
-
-  void add(Mask clause, int k) {
-    const int width = count(clause);
-    for (int literal : Bits{clause}) {
-      ++degree[literal];
-      holes[literal] = static_cast<std::uint8_t>(holes[literal] + k - width);
+// A hash of the clauses of a variable, which no renaming changes.
+inline Mask surroundings(const Draft &draft, int literal) {
+  const auto side = [&](int own) {
+    Mask total = 0;
+    for (int index : Bits{draft.holders(own)}) {
+      Mask sum = 0;
+      for (int other : Bits{draft.clause(index)}) {
+        const int shared = count(draft.holders(other) & draft.holders(own)) * 8 +
+                           count(draft.holders(other ^ 1) & draft.holders(own ^ 1)) * 3 +
+                           count(draft.holders(other) & draft.holders(own ^ 1));
+        sum += scramble(static_cast<Mask>((draft[other].price * 256 + draft[other ^ 1].price) * 64 + shared));
+      }
+      total += scramble(sum);
     }
-    used |= clause;
-    all_holes += k - width;
-    if (width == 1) units |= clause;
-  }
+    return total;
+  };
+  return 3 * side(literal) + side(literal ^ 1);
+}
 
-  // Unit clauses go first: making one true keeps all other clauses.
-  Mask candidates() const { return units ? units : used; }
-  int score_of(int literal) const { return score(degree[literal], degree[literal ^ 1], holes[literal]); }
+using Colours = std::array<Mask, max_literals>;
 
-  int highest_degree() const {
-    int highest = 0;
-    for (int literal : Bits{used}) highest = std::max<int>(highest, degree[literal]);
-    return highest;
-  }
-};
+inline Mask colour_of(Mask clause, const Colours &colours) {
+  Mask sum = 0;
+  for (int literal : Bits{clause}) sum += colours[literal] + 1;
+  return scramble(sum);
+}
 
-// The candidates with the best score, and among those with the best invariant tie-break.
-inline Mask best_pivots(const Clauses &clauses, const Occurrences &occurrences) {
-  int best = no_score;
-  Mask tied = 0;
-  for (int literal : Bits{occurrences.candidates()}) {
-    const int value = occurrences.score_of(literal);
-    if (value > best) best = value, tied = 0;
-    if (value == best) tied |= bit(literal);
-  }
-  if (!(tied & (tied - 1))) return tied;
-
-  std::array<Mask, max_literals> colour{}, next{};
+// Hashes that see further than `surroundings`, and cost more.
+inline Colours colours_of(const Clauses &clauses) {
+  Colours colours{}, next{};
+  const int literals = 2 * variable_count(clauses);
   for (int round = 0; round < 3; ++round) {
     for (Mask clause : clauses) {
-      Mask sum = 0;
-      for (int literal : Bits{clause}) sum += colour[literal] + 1;
-      sum = scramble(sum);
-      for (int literal : Bits{clause}) next[literal] += sum;
+      const Mask colour = colour_of(clause, colours);
+      for (int literal : Bits{clause}) next[literal] += colour;
     }
-    for (int literal : Bits{occurrences.used}) colour[literal] = scramble(3 * next[literal] + next[literal ^ 1]);
+    for (int literal = 0; literal < literals; ++literal) colours[literal] = scramble(3 * next[literal] + next[literal ^ 1]);
   }
-  Mask highest = 0, winners = 0;
-  for (int literal : Bits{tied}) {
-    if (colour[literal] > highest) highest = colour[literal], winners = 0;
-    if (colour[literal] == highest) winners |= bit(literal);
-  }
-  return winners;
+  return colours;
+}
+
+// If not, no symmetry moves a short clause.
+inline bool has_like_short_clauses(const Clauses &clauses, int k) {
+  const Colours colours = colours_of(clauses);
+  std::vector<Mask> met;
+  for (Mask clause : clauses)
+    if (count(clause) < k) met.push_back(colour_of(clause, colours));
+  std::sort(met.begin(), met.end());
+  return std::adjacent_find(met.begin(), met.end()) != met.end();
+}
+
+// The candidates with the best score, and among those with the best hashes.
+// Returns none as soon as all the `wanted` ones have lost.
+inline Mask best_pivots(const Draft &draft, Mask wanted = ~Mask{0}) {
+  Mask tied = highest_of(draft.candidates(), [&](int literal) { return draft.score(literal); });
+  if (tied & wanted) tied = highest_of(tied, [&](int literal) { return surroundings(draft, literal); });
+  if (tied & wanted && tied & (tied - 1))
+    tied = highest_of(tied, [colour = colours_of(draft.clauses())](int literal) { return colour[literal]; });
+  return tied & wanted ? tied : 0;
+}
+
+// Both are canonical copies.
+inline Clauses parent_of(const Draft &formula, Canonizer &canonical) {
+  return canonical(core_after(formula, lowest(best_pivots(formula))));
 }
 
 }  // namespace smallunsat

@@ -1,93 +1,192 @@
-// How large a formula can be and still descend from a target by pivot steps (docs/lift.md).
+// The shapes that a formula can have if it descends from a target by pivot steps (docs/lift.md).
 #pragma once
 
+#include <bitset>
 #include <map>
-#include <tuple>
 
-#include "pivot.hpp"
+#include "score.hpp"
+#include "walk.hpp"
 
 namespace smallunsat {
 
-struct Shape {
-  int holes;
-  bool has_unit;
-  int degree;  // the highest of any literal
-
-  bool operator<(const Shape &other) const {
-    return std::tie(holes, has_unit, degree) < std::tie(other.holes, other.has_unit, other.degree);
-  }
+struct Target {
+  Shape shape;
+  int min_variables, max_variables;
 };
 
-inline Shape shape_of(const Occurrences &occurrences) {
-  return {occurrences.all_holes, occurrences.units != 0, occurrences.highest_degree()};
-}
+// Making a literal true, told by the clauses that hold it and those that hold its negation.
+struct Move {
+  Shape satisfied, shortened;
+  int score;
+  int floor;  // of the formula, as far as this variable tells
+};
 
 class Region {
  public:
-  Region(const Family &family, int clauses, int holes, bool has_unit) : family_(family) {
-    for (int degree = 1; degree <= family.frequent; ++degree) sizes_[{holes, has_unit, degree}] = clauses;
-    // Every step makes the formula smaller, so a shape's size is final when its turn comes.
-    for (int size = clauses; size > 2; --size) {
-      std::vector<Shape> shapes;
-      for (const auto &[shape, largest] : sizes_)
-        if (largest == size) shapes.push_back(shape);
-      for (const Shape &shape : shapes) step_down(shape, size);
+  using ByVariables = std::array<int, max_variables + 2>;
+
+  struct Entry {
+    // The highest floor with which a formula can still be a target or descend from one.
+    ByVariables ceiling;
+    // The pivot scores at least this much.
+    ByVariables least_score;
+    std::vector<Move> moves;
+
+    Entry() { ceiling.fill(no_score), least_score.fill(any_score); }
+  };
+  using Layer = std::map<Mask, Entry>;
+
+  Region(const Family &family, const Prices &prices, const Target &target, long work_limit, Walk &walk)
+      : family_(family), prices_(prices), walk_(&walk), work_left_(work_limit), layers_(target.shape.size() + 1) {
+    if (!may_be_unsatisfiable(target.shape)) return;
+    try {
+      for (int n = target.min_variables; n <= target.max_variables; ++n) entry(target.shape).ceiling[n] = any_score;
+      // Every step makes the formula smaller, so a shape's ceilings are final when its turn comes.
+      for (int size = target.shape.size(); size > 2; --size)
+        for (auto &[bytes, from] : layers_[size]) {
+          if (size < target.shape.size()) drop_a_clause({bytes}, from);
+          take_moves({bytes}, from);
+        }
+    } catch (const TooLarge &) {
+      layers_.clear();
     }
   }
 
-  // The most clauses for each shape, of a target or a descendant.
-  const std::map<Shape, int> &sizes() const { return sizes_; }
+  // If not, every shape has to be searched.
+  bool is_tabulated() const { return !layers_.empty(); }
+  // The shapes, by their number of clauses.
+  const std::vector<Layer> &layers() const { return layers_; }
 
-  // The most clauses of a descendant with this shape; 0 if there is none.
-  int descendant_size(const Shape &shape) const {
-    const auto found = descendants_.find(shape);
-    return found == descendants_.end() ? 0 : found->second;
-  }
-
-  // A score that the pivot reaches in every formula of this shape, which has no unit clause.
-  int least_score(const Shape &shape) const {
-    int by_degree = -no_score, by_short_clause = -no_score;
-    for (int degree = 1; degree <= shape.degree; ++degree)
-      for (int opposite = 1; opposite <= shape.degree; ++opposite) {
-        if (!family_.allows(degree, opposite)) continue;
-        if (degree == shape.degree) by_degree = std::min(by_degree, score(degree, opposite, 0));
-        by_short_clause =
-            std::min(by_short_clause, std::max(score(degree, opposite, 1), score(opposite, degree, 0)));
-      }
-    return shape.holes ? std::max(by_degree, by_short_clause) : by_degree;
-  }
+  bool may_be_unsatisfiable(Shape shape) const { return shape.share() >= 1 << family_.k; }
 
  private:
-  Family family_;
-  std::map<Shape, int> sizes_, descendants_;
+  struct TooLarge {};
+  static constexpr long work_of_a_move = 10, work_of_a_shape = 150;
 
-  void step_down(const Shape &from, int size) {
-    const int k = family_.k;
-    if (from.has_unit) {
-      const int others = from.holes - (k - 1);
-      return admit(size - 1, others + from.degree, others >= k - 2, from.degree);
-    }
-    const int least = least_score(from);
-    for (int degree = 1; degree <= from.degree; ++degree) {
-      int most_holes = 0;
-      for (int opposite = 1; opposite <= from.degree; ++opposite)
-        for (int removed = 0; removed <= std::min(from.holes, degree * (k - 2)); ++removed)
-          if (family_.allows(degree, opposite) && score(degree, opposite, removed) >= least)
-            most_holes = std::max(most_holes, from.holes - removed + opposite);
-      admit(size - degree, most_holes, from.holes >= k - 2, from.degree);
+  const Family family_;
+  const Prices prices_;
+  Walk *walk_;  // only while the region is worked out
+  long work_left_;
+  std::vector<Layer> layers_;
+
+  void spend(long work) {
+    if ((work_left_ -= work) < 0) throw TooLarge{};
+    walk_->tick();
+  }
+
+  Entry &entry(Shape shape) {
+    const auto [place, is_new] = layers_[shape.size()].try_emplace(shape.bytes);
+    if (is_new) spend(work_of_a_shape);
+    return place->second;
+  }
+
+  static void raise(int &value, int to) { value = std::max(value, to); }
+
+  // The parent is any part of what a move leaves. Its deficiency has the same bound as before.
+  void drop_a_clause(Shape shape, const Entry &from) {
+    for (int holes = 0; holes < family_.k; ++holes) {
+      const Shape rest = shape - Shape::of(holes);
+      if (!shape[holes] || !rest.short_clauses() || !may_be_unsatisfiable(rest)) continue;
+      Entry &to = entry(rest);
+      for (int n = 1; n <= max_variables; ++n) raise(to.ceiling[n], std::max(from.ceiling[n], from.ceiling[n + 1]));
     }
   }
 
-  void admit(int size, int most_holes, bool may_have_unit, int highest_degree) {
-    for (int holes = 1; holes <= std::min(most_holes, size * (family_.k - 1)); ++holes)
-      for (int degree = 1; degree <= highest_degree; ++degree)
-        for (bool has_unit : {false, true}) {
-          if (has_unit && (!may_have_unit || holes < family_.k - 1)) continue;
-          for (auto *table : {&sizes_, &descendants_}) {
-            int &largest = (*table)[{holes, has_unit, degree}];
-            largest = std::max(largest, size);
-          }
-        }
+  void take_moves(Shape shape, Entry &from) {
+    const bool by_unit = shape[family_.k - 1];
+    const std::vector<Move> moves = by_unit ? unit_moves(shape) : better_sides(shape);
+    if (by_unit)
+      from.least_score.fill(no_score);
+    else
+      find_least_scores(shape, moves, from.least_score);
+
+    const int fewest = std::max(family_.k - shape.fewest_holes(), (shape.literals(family_.k) - 1) / family_.total + 1);
+    for (int n = 0; n <= max_variables; ++n)
+      if (n < fewest || n >= shape.size()) from.ceiling[n] = no_score;
+    for (const Move &move : moves) {
+      Entry *to = nullptr;
+      for (int n = fewest; n <= std::min(max_variables, shape.size() - 1); ++n) {
+        if (from.ceiling[n] < move.floor || move.score < from.least_score[n]) continue;
+        if (!to) to = &entry(shape - move.satisfied - move.shortened + move.shortened.shortened());
+        for (int left = std::max(1, n - move.satisfied.size()); left < n; ++left)
+          raise(to->ceiling[left], std::min(from.ceiling[n], move.score));
+      }
+      if (to) from.moves.push_back(move), spend(work_of_a_move);
+    }
+  }
+
+  int floor(Shape one_side, Shape other_side) const {
+    return std::max(prices_.floor(one_side.size(), other_side.size(), prices_.rise(other_side)),
+                    prices_.floor(other_side.size(), one_side.size(), prices_.rise(one_side)));
+  }
+
+  // Both values of a variable leave an unsatisfiable formula.
+  bool is_balanced(Shape shape, Shape one_side, Shape other_side) const {
+    return shape.share() - std::abs(one_side.share() - other_side.share()) >= 1 << family_.k;
+  }
+
+  // A unit clause is the pivot whatever it scores, and its literal is in no other clause.
+  std::vector<Move> unit_moves(Shape shape) {
+    const int unit_holes = family_.k - 1;
+    const Shape unit = Shape::of(unit_holes);
+    std::vector<Move> moves;
+    (shape - Shape::of(unit_holes, shape[unit_holes])).for_parts(family_.most_beside(1), [&](Shape shortened) {
+      spend(1);
+      if (shortened && is_balanced(shape, unit, shortened)) moves.push_back({unit, shortened, any_score, floor(unit, shortened)});
+    });
+    return moves;
+  }
+
+  // For each way in which a variable can occur, the move of its better literal. Lowest score first.
+  std::vector<Move> better_sides(Shape shape) {
+    std::vector<Move> moves;
+    shape.for_parts(family_.frequent, [&](Shape satisfied) {
+      if (!satisfied) return;
+      (shape - satisfied).for_parts(family_.most_beside(satisfied.size()), [&](Shape shortened) {
+        spend(1);
+        if (!shortened || !is_balanced(shape, satisfied, shortened)) return;
+        const int score = prices_.score(satisfied, shortened);
+        if (score < prices_.score(shortened, satisfied)) return;
+        moves.push_back({satisfied, shortened, score, floor(satisfied, shortened)});
+        spend(work_of_a_move);
+      });
+    });
+    std::stable_sort(moves.begin(), moves.end(), [](const Move &a, const Move &b) { return a.score < b.score; });
+    return moves;
+  }
+
+  // What the variables up to some score can be like.
+  struct Kinds {
+    Mask degrees = 0, plain_degrees = 0;  // bit d - 1 for d occurrences; plain is in no short clause
+    std::array<int, max_width> most_with_holes{};
+
+    bool add(Shape clauses) {
+      const Kinds before = *this;
+      degrees |= bit(clauses.size() - 1);
+      if (!clauses.short_clauses()) plain_degrees |= bit(clauses.size() - 1);
+      for (int holes = 0; holes < max_width; ++holes) raise(most_with_holes[holes], clauses[holes]);
+      return degrees != before.degrees || plain_degrees != before.plain_degrees ||
+             most_with_holes != before.most_with_holes;
+    }
+  };
+
+  // The least score is the first at which n variables can fill all places of the clauses.
+  void find_least_scores(Shape shape, const std::vector<Move> &moves, ByVariables &least) {
+    const int k = family_.k, places = shape.literals(k), short_places = shape.short_clauses().literals(k);
+    Kinds kinds;
+    for (const Move &move : moves) {
+      if (!kinds.add(move.satisfied + move.shortened)) continue;
+      spend(shape.size());
+      std::bitset<max_width * max_clauses + 1> sums = 1, next;
+      for (int n = 1; n <= std::min(max_variables, shape.size() - 1); ++n) {
+        next.reset();
+        for (int less : Bits{n <= short_places ? kinds.degrees : kinds.plain_degrees}) next |= sums << (less + 1);
+        sums = next;
+        bool fills = sums[places];
+        for (int holes = 0; holes < k; ++holes) fills &= n * kinds.most_with_holes[holes] >= shape[holes] * (k - holes);
+        if (fills) least[n] = std::min(least[n], move.score);
+      }
+    }
   }
 };
 

@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "../core/bits.hpp"
+
 namespace smallunsat {
 
 using Step = std::pair<int, int>;  // which child, out of how many
@@ -32,13 +34,14 @@ class Walk {
   }
 
   template <class Visit>
-  void children(int arity, Visit visit) {
+  void children(int arity, const Visit &visit) {
     const std::size_t depth = path_.size();
     const bool replaying = !past_start_ && depth < start_.size();
     const bool near_end = end_ && shared_with_end_ == depth;
     if ((replaying && start_[depth].second != arity) || (near_end && (*end_)[depth].second != arity))
       throw std::runtime_error("the cube does not fit this engine's search tree");
     if (!replaying) past_start_ = true;
+    if (!arity) return;
     path_.emplace_back(0, arity);
     for (int child = replaying ? start_[depth].first : 0; child < arity; ++child) {
       path_.back().first = child;
@@ -46,7 +49,7 @@ class Walk {
         if (depth + 1 == end_->size()) throw Finished{};
         shared_with_end_ = depth + 1;
       }
-      if (past_start_) report();
+      if (past_start_ && !(++steps_ % steps_per_look) && Clock::now() >= next_report_) report();
       visit(child);
       past_start_ = true;
       if (shared_with_end_ > depth) throw Finished{};
@@ -54,11 +57,28 @@ class Walk {
     path_.pop_back();
   }
 
-  const Position &position() const { return path_; }
+  // Visits the subsets of this size, each joined with `chosen`. Each element is one level of the tree.
+  template <class Visit>
+  void subsets(Mask from, int size, const Visit &visit, Mask chosen = 0) {
+    if (!size || count(from) == size) return visit(size ? chosen | from : chosen);
+    children(std::max(0, count(from) - size + 1), [&](int index) {
+      Mask rest = from;
+      while (index--) rest &= rest - 1;
+      subsets(rest & (rest - 1), size - 1, visit, chosen | (rest & -rest));
+    });
+  }
+
+  // For long work within one node: reports only if nothing else has for a while.
+  void tick() {
+    if (!(++ticks_ % steps_per_look) && Clock::now() >= last_report_ + longest_silence) report();
+  }
+
+  const Position &position() const { return past_start_ ? path_ : start_; }
 
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr unsigned steps_per_look = 64;
+  static constexpr std::chrono::milliseconds longest_silence{200};
 
   Position start_, path_;
   std::optional<Position> end_;
@@ -66,13 +86,13 @@ class Walk {
   Clock::duration report_interval_;
   bool past_start_ = false;
   std::size_t shared_with_end_ = 0;
-  unsigned steps_ = 0;
-  Clock::time_point next_report_{};
+  unsigned steps_ = 0, ticks_ = 0;
+  Clock::time_point next_report_{}, last_report_ = Clock::now();
 
   void report() {
-    if (++steps_ % steps_per_look || Clock::now() < next_report_) return;
-    if (!progress_(path_)) throw Stopped{path_};
-    next_report_ = Clock::now() + report_interval_;
+    if (!progress_(position())) throw Stopped{position()};
+    last_report_ = Clock::now();
+    next_report_ = last_report_ + report_interval_;
   }
 };
 

@@ -1,0 +1,26 @@
+// The isomorphism classes met so far, as canonical copies.
+#pragma once
+
+#include <set>
+
+#include "../core/bits.hpp"
+
+namespace smallunsat {
+
+class Classes {
+ public:
+  // Returns whether it is new. To forget a class costs only time, so all go when there are too many.
+  bool add(const Clauses &canonical) {
+    if (copies_.size() == most_kept) clear();
+    return copies_.insert(canonical).second;
+  }
+
+  void clear() { copies_.clear(); }
+
+ private:
+  static constexpr std::size_t most_kept = 100'000;
+
+  std::set<Clauses> copies_;
+};
+
+}  // namespace smallunsat

@@ -1,0 +1,65 @@
+// A guide that walks a random part of the tree, and estimates the time that all of it takes.
+//
+// Like nodes form a stratum. A node is entered with a chance that falls as its stratum grows, and
+// then stands for those left out. So the estimate is unbiased, and rare kinds of node are not missed.
+#pragma once
+
+#include <random>
+#include <unordered_map>
+
+#include "workshop.hpp"
+
+namespace smallunsat {
+
+class Sampler : public Guide {
+ public:
+  // The first `effort` nodes of a stratum are all entered, and about as many of each e-fold growth.
+  Sampler(double effort, Mask seed) : effort_(effort), chance_(seed) {}
+
+  double seconds() const { return seconds_; }
+
+  bool enter(Stage stage, const Draft &draft, Shape to_add) override {
+    const Mask rest = to_add.bytes * 256 + draft.variables * 4 + static_cast<Mask>(stage);
+    return enter(scramble(scramble(draft.shape().bytes) + rest));
+  }
+
+  bool enter(Mask stratum) {
+    book();
+    const double own = weights_.back(), weight = std::max(own, (sizes_[stratum] += own) / effort_);
+    const bool enters = weight == own || std::generate_canonical<double, 53>(chance_) * weight < own;
+    if (enters) weights_.push_back(weight);
+    since_ = Clock::now();
+    return enters;
+  }
+
+  void leave(Stage) override {
+    book();
+    weights_.pop_back();
+  }
+
+  // Also out of the nodes in which a cube has ended.
+  void leave_all() {
+    book();
+    weights_.resize(1);
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  // Longer gaps are work that is done once, or time that another process had.
+  static constexpr double longest_step = 2e-4;
+
+  const double effort_;
+  std::mt19937_64 chance_;
+  std::unordered_map<Mask, double> sizes_;
+  std::vector<double> weights_{1};
+  double seconds_ = 0;
+  Clock::time_point since_ = Clock::now();
+
+  void book() {
+    const Clock::time_point now = Clock::now();
+    seconds_ += weights_.back() * std::min(longest_step, std::chrono::duration<double>(now - since_).count());
+    since_ = now;
+  }
+};
+
+}  // namespace smallunsat

@@ -1,0 +1,50 @@
+// The exact share of assignments that a partial formula has yet to exclude, among those with the pivot false.
+//
+// It is a sharper bound than the coverage where the clauses can barely exclude them all.
+#pragma once
+
+#include "dpll.hpp"
+#include "growth.hpp"
+
+namespace smallunsat {
+
+class OpenShare {
+ public:
+  static bool is_tight(const Draft &draft, int pivot, int k, const Allowance &left) {
+    int share = capacity(left);
+    for (int holes = 0; holes < k; ++holes) share += count(draft.with_holes(holes) & ~draft.holders(pivot + 1)) << holes;
+    return 2 * share < 3 << k;
+  }
+
+  // One that is not measured asks for nothing.
+  explicit OpenShare(int k) : k_(k) {}
+
+  // Counting just some of the models gives a weaker bound, which still holds.
+  void measure(const Draft &draft, int pivot, int most_solutions) {
+    for_solutions(draft, draft.all() & ~draft.holders(pivot + 1), bit(pivot), [&](Mask falsified) {
+      solutions_.push_back(falsified & ~bit(pivot));
+      total_ += whole >> count(solutions_.back());
+      return static_cast<int>(solutions_.size()) < most_solutions;
+    });
+  }
+
+  // How much a further clause has to exclude, if only `rest` follows it.
+  std::int64_t needed_before(const Allowance &rest) const { return total_ - capacity(rest) * (whole >> k_); }
+
+  std::int64_t of(Mask known, int fresh) const {
+    std::int64_t excluded = 0;
+    for (Mask solution : solutions_) excluded += solution & negated(known) ? 0 : whole >> count(solution | known);
+    return excluded >> fresh;
+  }
+
+ private:
+  static constexpr std::int64_t whole = std::int64_t{1} << (max_variables + max_width);
+
+  const int k_;
+  std::vector<Mask> solutions_;
+  std::int64_t total_ = 0;
+
+  static int capacity(const Allowance &left) { return 2 * left.with_pivot.share() + left.others.share(); }
+};
+
+}  // namespace smallunsat

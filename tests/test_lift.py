@@ -1,0 +1,133 @@
+"""Does lift lose a formula at sizes that no other method can list? And does it stop when told to?"""
+
+import time
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from helpers import case_of
+from planted import planted
+
+from smallunsat.engines import _core
+from smallunsat.engines.base import Listener, Options
+from smallunsat.engines.cubes import WHOLE
+from smallunsat.engines.lift import LiftEngine
+from smallunsat.formula.verifier import witness_problems
+
+# Each family, with the most clauses and the number of formulas to plant.
+PLANTED = {
+    "2,4": (12, 30), "3,3": (12, 30), "3,4": (22, 200), "3,2,2": (22, 200), "3,1,3": (18, 150),
+    "3,1,5": (18, 100), "3,5": (18, 200), "3,2,3": (16, 100), "3,7": (14, 100), "4,5": (16, 150),
+    "4,1,5": (14, 80), "4,3,3": (16, 80), "4,8": (16, 60), "4,12": (16, 30), "5,7": (12, 40), "6,9": (10, 20),
+}  # fmt: skip
+# Low limits take small cases the ways that only huge ones go otherwise.
+LIMITS = {
+    "usual": _core.Limits(),
+    "few models": _core.Limits(models=3),
+    "few options": _core.Limits(options=4),
+    "no region": _core.Limits(region_work=0),
+}
+
+
+def engine_with(case, limits="usual"):
+    engine = LiftEngine(case, Options(find_all=True))
+    engine.limits = LIMITS[limits]
+    return engine
+
+
+def listed(case, limits="usual"):
+    found = []
+    assert not engine_with(case, limits).search(
+        WHOLE, Listener(lambda _: True, lambda f: found.append(f) or True)
+    )
+    return found
+
+
+@cache
+def formulas_of(family):
+    return list(planted(family, *PLANTED[family]))
+
+
+@pytest.mark.parametrize("family", PLANTED)
+def test_planted_formulas_are_reached(family):
+    assert [formula for formula, case in formulas_of(family) if not engine_with(case).reaches(formula)] == []
+
+
+@pytest.mark.parametrize("limits", list(LIMITS)[1:])
+@pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5"])
+def test_planted_formulas_are_reached_beyond_the_limits(family, limits):
+    some = formulas_of(family)[::4]
+    assert [formula for formula, case in some if not engine_with(case, limits).reaches(formula)] == []
+
+
+@pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5", "4,8"])
+def test_planted_formulas_are_what_they_claim_and_of_real_sizes(family):
+    formulas = formulas_of(family)
+    assert not any(witness_problems(formula, case) for formula, case in formulas[::10])
+    assert sum(case.m >= 12 for _, case in formulas) >= len(formulas) / 5
+
+
+def test_a_formula_is_reached_only_in_its_own_case():
+    formula = tuple(
+        tuple(map(int, line.split()[:-1]))
+        for line in (Path(__file__).parent / "data/planted-3-2-2.cnf").read_text().splitlines()[2:]
+    )
+    assert engine_with(case_of("3,2,2", 23, 18, "1")).reaches(formula)
+    assert engine_with(case_of("3,4", 23, None, "1")).reaches(formula)
+    for other in [
+        ("3,1,3", 23, 18, "1"),
+        ("3,2,2", 23, 19, "1"),
+        ("3,2,2", 23, 18, "1,1"),
+        ("3,2,2", 24, 18, "1"),
+    ]:
+        assert not engine_with(case_of(*other)).reaches(formula)
+
+
+# Counted by the engine of release 1.0.0, whose tree and rules differ.
+@pytest.mark.parametrize(
+    ("family", "stairway", "m", "classes"),
+    [("3,2,3", "1,1,1,1", 8, 10881), ("3,5", None, 12, 1513), ("3,2,2", "1", 15, 70),
+     ("3,4", "1,1", 11, 1467), ("3,1,4", "1,1", 12, 134), ("3,1,4", None, 19, 1)],
+)  # fmt: skip
+def test_each_class_is_listed_once(family, stairway, m, classes):
+    assert len(listed(case_of(family, m, None, stairway))) == classes
+
+
+@pytest.mark.parametrize("limits", list(LIMITS)[1:])
+@pytest.mark.parametrize(
+    "case",
+    [case_of("3,5", 8, None, "1,1"), case_of("3,1,4", 8, None, "1,1,1"), case_of("4,6", 7, None, "3,2,1")],
+    ids=str,
+)
+def test_limits_on_memory_change_no_list(case, limits):
+    assert sorted(set(listed(case, limits))) == sorted(listed(case)) != []
+
+
+@pytest.mark.parametrize(
+    ("family", "stairway", "m", "n"),
+    [
+        ("3,7", None, 64, 32),
+        ("8,40", "7,6,6,5,4", 64, 32),
+        ("8,64", "5,5,5,5,5,5,5,5", 40, 32),
+        ("5,12", None, 64, 32),
+    ],
+)
+def test_the_largest_cases_report_every_second(family, stairway, m, n):
+    heard = [time.process_time()]
+
+    def progress(_):
+        heard.append(time.process_time())
+        return heard[-1] < heard[0] + 1.2
+
+    case = case_of(family, m, n, stairway)
+    assert engine_with(case).search(WHOLE, Listener(progress, progress))
+    assert max(later - earlier for earlier, later in pairwise(heard)) < 1
+
+
+def test_ctrl_c_passes_through():
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        engine_with(case_of("3,2,2", 20, None)).search(WHOLE, Listener(interrupt, interrupt))
