@@ -12,6 +12,7 @@ from common import measure, show, working_folder
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt, Host, Record
 from smallunsat.engines.cubes import WHOLE, Position
+from smallunsat.engines.lift import LiftEngine
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 
@@ -32,7 +33,16 @@ def fill(root: Path, count: int) -> None:
     for first in range(0, count, CUBES_PER_JOB):
         own, host = tuple(cubes[first : first + CUBES_PER_JOB]), Host(f"node{first % 700}", "made up", 0.01)
         attempt = Attempt(
-            f"job{first}", case, "lift", "0", "lift-1", first, own[::2], own[1::2], cpu_seconds=1, host=host
+            f"job{first}",
+            case,
+            "lift",
+            "0",
+            LiftEngine.tree,
+            first,
+            own[::2],
+            own[1::2],
+            cpu_seconds=1,
+            host=host,
         )
         store.write(attempt.job, Record((attempt,)))
         store = Store(root)

@@ -81,7 +81,14 @@ class SimulatedWorker:
         return Record(
             (
                 Attempt(
-                    self.job.name, CASE, "lift", "", "lift-1", self.started, *cubes, cpu_seconds=self.spent
+                    self.job.name,
+                    CASE,
+                    "lift",
+                    "",
+                    LiftEngine.tree,
+                    self.started,
+                    *cubes,
+                    cpu_seconds=self.spent,
                 ),
             )
         )
