@@ -27,7 +27,8 @@ Definition spend (b : budget) (has_pivot : bool) (holes : nat) : budget :=
   if has_pivot then Build_budget (n - 1) (d - 1) (g - holes) h else Build_budget (n - 1) d g (h - holes).
 
 Definition affords (b : budget) (has_pivot : bool) (holes : nat) : bool :=
-  (1 <=? clauses b) && if has_pivot then (1 <=? pivot_clauses b) && (holes <=? pivot_holes b) else holes <=? other_holes b.
+  (1 <=? clauses b) && if has_pivot then (1 <=? pivot_clauses b) &&
+    (holes <=? pivot_holes b) else holes <=? other_holes b.
 
 (** Puts both literals of the variables after [n] in front, the highest first. *)
 Fixpoint with_variables (n : Z) (amount : nat) (literals : list Z) : list Z :=
@@ -66,7 +67,8 @@ Section Completion.
   Lemma spends_attainable t b R : Spends t b R -> units R = 0 -> is_attainable b = true.
   Proof.
     intros (? & D & ? & ?) []%(wide_holes k t). pose proof (count_le_length (mem t) R : degree t R <= _).
-    assert ((length R - degree t R) * (k - 2) <= (clauses b - degree t R) * (k - 2)) by (apply Nat.mul_le_mono_r; lia).
+    assert ((length R - degree t R) * (k - 2) <= (clauses b - degree t R) * (k - 2))
+      by (apply Nat.mul_le_mono_r; lia).
     unfold is_attainable. now rewrite <- D, !leb_true by lia.
   Qed.
 
@@ -99,7 +101,10 @@ Section Completion.
   Proof. intro H. apply bad_valid, H. Qed.
 
   Lemma rest_clause s R C : Completes s R -> In C R -> is_clause k C /\ 2 <= length C.
-  Proof. intros H I. split; [apply (whole_valid s R H)|apply (proj1 (units_zero _) (whole_wide s R H))]; auto with datatypes. Qed.
+  Proof.
+    intros H I. split; [apply (whole_valid s R H)|apply (proj1 (units_zero _) (whole_wide s R H))];
+      auto with datatypes.
+  Qed.
 
   Lemma completes_copy s r R R' : Renaming r -> (forall l, (Z.abs l <= seen s)%Z -> r l = l) -> Copy r R R' ->
     Completes s R -> Completes s R'.
@@ -112,11 +117,14 @@ Section Completion.
     - eapply bad_copy; eauto.
     - now rewrite (copy_length P).
     - now rewrite (copy_units P).
-    - refine (all_renamed Ren _ _). intro l. rewrite <- (keeps_sign r Ren), !(copy_degree Ren P), !(copy_gaps Ren P). apply O.
+    - refine (all_renamed Ren _ _). intro l.
+      rewrite <- (keeps_sign r Ren), !(copy_degree Ren P), !(copy_gaps Ren P). apply O.
     - red. rewrite <- (Fixed (pivot s)) by lia.
       now rewrite (copy_length PR), (copy_degree Ren PR), (copy_gaps Ren PR), (copy_holes PR).
-    - intros V [D Each]. destruct (renaming_inverse r Ren) as (q & Q & Forth & Back). rewrite <- (map_length q). apply Few.
-      split; [now apply distinct_renamed|]. intros ? (l & <- & []%Each)%in_map_iff. rewrite <- (copy_degree Ren PR), Forth.
+    - intros V [D Each]. destruct (renaming_inverse r Ren) as (q & Q & Forth & Back). rewrite <- (map_length q).
+      apply Few.
+      split; [now apply distinct_renamed|]. intros ? (l & <- & []%Each)%in_map_iff.
+      rewrite <- (copy_degree Ren PR), Forth.
       split; auto. apply stays_above; auto. intros x ?. now rewrite <- (Fixed x) at 1.
     - intros D l (C & ? & I)%(copy_in _ _ _ _ PR). rewrite (known_image r _ C D); eauto.
     - intros n p [? N]%Lacks. split; auto. intros D (C & IC & I)%(copy_in _ _ _ _ PR) [].
@@ -132,7 +140,8 @@ Section Completion.
 
   (** * Adding a clause *)
 
-  Definition has_room (rivals : list rival) (P : formula) (l : Z) := admits rivals (S (degree l P)) (degree (- l) P) 0 0.
+  Definition has_room (rivals : list rival) (P : formula) (l : Z) :=
+    admits rivals (S (degree l P)) (degree (- l) P) 0 0.
 
   Lemma has_room_sound rivals P R C l : Obeys c rivals (P ++ R) -> In C R -> In l C -> has_room rivals P l = true.
   Proof.
@@ -144,11 +153,13 @@ Section Completion.
     let P := part s ++ [C] in
     let touched := C ++ map Z.opp C in
     {| part := P; pivot := pivot s; seen := seen s + Z.of_nat fresh;
-       room := filter (fun l => negb (mem l touched) || has_room (rivals s) P l) (with_variables (seen s) fresh (room s));
+       room := filter (fun l => negb (mem l touched) ||
+         has_room (rivals s) P l) (with_variables (seen s) fresh (room s));
        ruled_out := ruled_out s; remaining := spend (remaining s) (mem (pivot s) C) (k - length C);
        fresh_limit := min (fresh_limit s - fresh) (clauses (remaining s) - 2); rivals := rivals s |}.
 
-  Lemma fresh_add n amount C R V : (0 <= n)%Z -> incl (variables_after n amount) C -> Fresh (n + Z.of_nat amount) R V ->
+  Lemma fresh_add n amount C R V :
+    (0 <= n)%Z -> incl (variables_after n amount) C -> Fresh (n + Z.of_nat amount) R V ->
     Fresh n (C :: R) (variables_after n amount ++ V).
   Proof.
     intros ? New [D Each]. change (C :: R) with ([C] ++ R). split.
@@ -156,7 +167,8 @@ Section Completion.
       constructor; [|apply IH; [lia|intros l []%Each; lia]].
       intros (l & ? & [?%variables_after_in|[]%Each]%in_app_or)%in_map_iff; lia.
     - intros l [I|[]%Each]%in_app_or; rewrite degree_app; [|lia].
-      assert (1 <= degree l [C]) by (apply degree_positive; exists C; simpl; auto). apply variables_after_in in I. lia.
+      assert (1 <= degree l [C]) by (apply degree_positive; exists C; simpl; auto). apply variables_after_in in I.
+      lia.
   Qed.
 
   Lemma completes_add s C R fresh : Completes s (C :: R) -> incl (variables_after (seen s) fresh) C ->
@@ -174,7 +186,8 @@ Section Completion.
       rewrite app_length, variables_after_length in Before. destruct S as [S _]. simpl in S. lia.
     - intros D l I [J ?]%in_known. destruct (Z.eq_dec l (pivot s)); auto. right. apply filter_In.
       rewrite (has_room_sound _ _ R D), orb_true_r by auto. split; auto. apply with_variables_in; [lia|].
-      destruct (Z_le_gt_dec (Z.abs l) (seen s)); [left|lia]. destruct (Room D l); try easy; [now right|now apply in_known].
+      destruct (Z_le_gt_dec (Z.abs l) (seen s)); [left|lia].
+      destruct (Room D l); try easy; [now right|now apply in_known].
     - intros n p []%Lacks. split; [lia|auto with datatypes].
   Qed.
 
@@ -213,7 +226,8 @@ Section Completion.
   Qed.
 
   Definition rule_out (s : partial) (p : pattern) : partial :=
-    Build_partial (part s) (pivot s) (seen s) (room s) ((seen s, p) :: ruled_out s) (remaining s) (fresh_limit s) (rivals s).
+    Build_partial (part s) (pivot s) (seen s) (room s) ((seen s,
+      p) :: ruled_out s) (remaining s) (fresh_limit s) (rivals s).
 
   (** For each pattern, the rest has such a clause, and none of an earlier pattern. *)
   Fixpoint cases (s : partial) (patterns : list pattern) : list partial :=
@@ -269,7 +283,8 @@ Section Completion.
   Lemma distinct_sound literals : are_distinct literals = true -> NoDup literals.
   Proof. induction literals; simpl; constructor; reflect; auto. now apply mem_out. Qed.
 
-  Lemma distinct_degrees R literals : are_distinct literals = true -> sum (fun l => degree l R) literals <= sum (@length Z) R.
+  Lemma distinct_degrees R literals :
+    are_distinct literals = true -> sum (fun l => degree l R) literals <= sum (@length Z) R.
   Proof.
     intros D%distinct_sound. unfold degree, count. rewrite sum_swap. apply sum_le. intros C _.
     fold (count (fun l => mem l C) literals). rewrite count_length.
@@ -290,7 +305,8 @@ Section Completion.
     assert (sum (fun _ => 1) literals <= sum (fun l => degree l R) literals) as Each.
     { apply sum_le. intros l I. rewrite forallb_forall in Absent.
       apply Absent, andb_prop in I as [?%Nat.eqb_eq O%existsb_exists%count_positive]. fold (degree (- l)) in O.
-      pose proof (valid_opposite c _ (- l) (whole_valid s R H')) as V. rewrite Z.opp_involutive, !degree_app in V. lia. }
+      pose proof (valid_opposite c _ (- l) (whole_valid s R H')) as V. rewrite Z.opp_involutive, !degree_app in V.
+      lia. }
     pose proof (places k R (fun C I => proj1 (proj1 (rest_clause s R C H' I)))).
     rewrite sum_const in Each. apply (Nat.mul_le_mono_r _ _ k) in L. lia.
   Qed.

@@ -105,9 +105,6 @@ Section Sums.
   Proof. intro H. induction xs; destruct ys; simpl; intros; try easy. reflect. f_equal; auto. Qed.
 End Sums.
 
-Lemma sum_map {X Y} (f : X -> Y) w xs : sum w (map f xs) = sum (fun x => w (f x)) xs.
-Proof. induction xs; simpl; auto. Qed.
-
 Lemma sum_swap {X Y} (w : X -> Y -> nat) xs ys :
   sum (fun x => sum (w x) ys) xs = sum (fun y => sum (fun x => w x y) xs) ys.
 Proof. induction xs; simpl; [rewrite sum_const|rewrite sum_add]; lia. Qed.

@@ -19,7 +19,9 @@ Proof.
 Qed.
 
 Lemma excluded_first l C sample : excluded sample (l :: C) = excluded (falsifying l sample) C.
-Proof. unfold excluded, count. induction sample as [|a ? IH]; simpl in *; auto. destruct (value a l); simpl; auto. Qed.
+Proof.
+  unfold excluded, count. induction sample as [|a ? IH]; simpl in *; auto. destruct (value a l); simpl; auto.
+Qed.
 
 (** Is every choice of [missing] more literals [fine], if it excludes [needed] models of the sample? *)
 Fixpoint every_choice (fine : clause -> bool) (needed missing : nat) (pool : list Z) (sample : list assignment)
@@ -55,7 +57,8 @@ Qed.
 Local Open Scope Z_scope.
 
 Fixpoint doubled (x : Z) (times : nat) : Z := match times with O => x | S fewer => Z.double (doubled x fewer) end.
-Fixpoint halved_up (x : Z) (times : nat) : Z := match times with O => x | S fewer => halved_up (Z.div2 (x + 1)) fewer end.
+Fixpoint halved_up (x : Z) (times : nat) : Z := match times with O => x | S fewer =>
+  halved_up (Z.div2 (x + 1)) fewer end.
 
 Lemma doubled_spec x times : doubled (Z.of_nat x) times = Z.of_nat (x * 2 ^ times).
 Proof. induction times; cbn [doubled Nat.pow]; rewrite ?Z.double_spec; lia. Qed.
@@ -71,7 +74,8 @@ Record rate := { full : Z; gain : Z }.
 
 Definition capacity (with_pivot without_pivot : rate) (b : budget) : Z :=
   Z.of_nat (pivot_clauses b) * full with_pivot + Z.of_nat (pivot_holes b) * gain with_pivot +
-  (Z.of_nat (clauses b) - Z.of_nat (pivot_clauses b)) * full without_pivot + Z.of_nat (other_holes b) * gain without_pivot.
+  (Z.of_nat (clauses b) - Z.of_nat (pivot_clauses b)) * full without_pivot +
+    Z.of_nat (other_holes b) * gain without_pivot.
 
 Section Rates.
   (** A model weighs [2^k]. No [j] literals of the room exclude more than [most j] models. *)
@@ -162,7 +166,8 @@ Section Coverage.
     intros H I [W P] [[Tight E]%andb_prop|E]%orb_prop; destruct (part_seen _ _ _ _ H) as (_ & ? & Seen).
     - apply existsb_exists in E as (D & ID & N%negb_true_iff%not_true_iff_false).
       assert (clash D C = true) as (l & ? & ?%mem_in)%existsb_exists.
-      { apply (hitting_clash k (part s) R); auto; [now apply tight_hitting, H|..]; apply (whole_valid _ _ _ _ H); auto with datatypes. }
+      { apply (hitting_clash k (part s) R); auto; [now apply tight_hitting, H|..]; apply (whole_valid _ _ _ _ H);
+          auto with datatypes. }
       apply N, existsb_exists. exists l. rewrite mem_in, <- P, in_known, Z.abs_opp. eauto.
     - apply existsb_exists in E as ([m old] & [? N]%(rest_lacks _ _ _ _ H) & E). apply (N C I).
       apply andb_prop in E as [[?%Nat.eqb_eq Same%eqb_prop]%andb_prop E%equal_clauses_eq]. split; [congruence|].
@@ -179,7 +184,8 @@ Section Coverage.
   Lemma old_spec R C : Completes R -> In C R ->
     Permutation (known n C) (if mem t C then t :: old C else old C) /\ NoDup (old C) /\ incl (old C) (room s).
   Proof.
-    intros H I. destruct (rest_clause _ _ _ _ C H I) as [(_ & _ & D%NoDup_map_inv) _], (part_seen _ _ _ _ H) as (_ & ? & _).
+    intros H I. destruct (rest_clause _ _ _ _ C H I) as [(_ & _ & D%NoDup_map_inv) _], (part_seen _ _ _ _ H)
+      as (_ & ? & _).
     assert (NoDup (known n C)) by now apply NoDup_filter. split; [|split].
     - replace (mem t C) with (mem t (known n C)); [now apply without_perm|].
       apply eq_true_iff_eq. rewrite !mem_in, in_known. intuition lia.
@@ -249,9 +255,11 @@ Section Coverage.
     let r := if mem t C then rate_of k most (k - 1) holes else rate_of k most k holes in
     (Z.of_nat (weight C) <= full r + Z.of_nat (k - length C) * gain r)%Z.
   Proof.
-    intros H I Most holes. destruct (old_spec R C H I) as (P%Permutation_length & ? & ?), (rest_clause _ _ _ _ C H I) as [[? _] ?].
+    intros H I Most holes. destruct (old_spec R C H I) as (P%Permutation_length & ? & ?),
+      (rest_clause _ _ _ _ C H I) as [[? _] ?].
     pose proof (known_length n C). set (w := if mem t C then k - 1 else k).
-    replace (if mem t C then rate_of _ _ _ _ else _) with (rate_of k most w holes) by (unfold w; now destruct (mem t C)).
+    replace (if mem t C then rate_of _ _ _ _ else _) with (rate_of k most w holes)
+      by (unfold w; now destruct (mem t C)).
     assert (length (known n C) + w = length (old C) + k /\ w <= k) by (unfold w; destruct (mem t C); simpl in P; lia).
     cbv zeta. destruct (rate_spec k most w holes) as [-> Rate]. rewrite <- Rate.
     - rewrite <- (bound_spec k most (length (old C))) by lia. apply Nat2Z.inj_le. rewrite weight_le.
@@ -269,10 +277,12 @@ Section Coverage.
     destruct (old_spec R C H I) as (P & ? & Room). pose proof (known_length n C).
     specialize (All (length (known n C)) ltac:(apply in_seq; lia)). apply orb_prop in All as [Many%Nat.ltb_lt|All].
     { pose proof (rest_fresh _ _ _ _ H _ (unknown_fresh _ _ _ _ C H I)).
-      pose proof (filter_split _ C : Permutation C (known n C ++ unknown n C)) as L%Permutation_length. rewrite app_length in L. lia. }
+      pose proof (filter_split _ C : Permutation C (known n C ++ unknown n C)) as L%Permutation_length.
+      rewrite app_length in L. lia. }
     destruct (every_choice_sound _ _ _ _ _ _ (old C) All) as (D & PD & Impossible); auto.
     - rewrite P. destruct (mem t C); simpl; lia.
-    - intros l J. apply filter_In. split; auto. apply in_without in J as [J _]. now rewrite (proj1 (falsifies_all _ _) False).
+    - intros l J. apply filter_In. split; auto. apply in_without in J as [J _].
+      now rewrite (proj1 (falsifies_all _ _) False).
     - pose proof (weight_le C).
       pose proof (halved_up_le (excluded sample (old C)) (length (known n C) + (k - length C)) shortfall). lia.
     - revert Impossible. apply (impossible_sound R C); auto. split; auto. rewrite app_nil_r in PD.
@@ -281,7 +291,8 @@ Section Coverage.
 
   Theorem exhausted_sound counts : is_exhausted s sample counts = true -> ~ Completable c least s.
   Proof.
-    unfold is_exhausted. assert (forall a rest, sample = a :: rest -> In a sample) as First by (intros ? ? ->; now left).
+    unfold is_exhausted. assert (forall a rest, sample = a :: rest -> In a sample) as First
+      by (intros ? ? ->; now left).
     revert First. generalize sample at 1 3. intros [|first ?] First; [easy|]. specialize (First _ _ eq_refl).
     cbv zeta. set (most := fun j => nth j _ _). intros [[Models Most]%andb_prop All]%andb_prop [R0 H0].
     rewrite forallb_forall in Models, Most, All.
@@ -296,7 +307,8 @@ Section Coverage.
       by (apply units_zero; intros D ?; apply (rest_clause _ _ _ _ D H'); now right).
     revert All. apply (all_impossible_sound R0); auto.
     pose proof (total_weight _ H' Sat) as Total. cbn [sum] in Total. rewrite doubled_spec.
-    eapply capacity_sound in Spent; [apply Z.le_sub_le_add_r; eapply Z.le_trans; [|apply Z.add_le_mono_l, Spent]; lia| |].
+    eapply capacity_sound in Spent;
+      [apply Z.le_sub_le_add_r; eapply Z.le_trans; [|apply Z.add_le_mono_l, Spent]; lia| |].
     - rewrite (proj1 (rate_spec _ _ _ _)), <- (bound_spec k most 0); lia.
     - intros D ?. apply (clause_rate most (C :: R)); auto with datatypes. intros j ?. apply (Most j), in_seq. lia.
   Qed.

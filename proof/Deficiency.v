@@ -3,7 +3,8 @@
 From Smallunsat Require Export Mass.
 Local Open Scope Z_scope.
 
-Fixpoint dot (V : list Z) (row x : Z -> Z) : Z := match V with [] => 0 | v :: rest => row v * x v + dot rest row x end.
+Fixpoint dot (V : list Z) (row x : Z -> Z) : Z := match V with [] => 0 | v :: rest =>
+  row v * x v + dot rest row x end.
 
 Lemma dot_scale V row x y n : (forall v, In v V -> y v = n * x v) -> dot V row y = n * dot V row x.
 Proof. induction V; simpl; intro H; [lia|]. rewrite H, IHV by auto. lia. Qed.
@@ -16,9 +17,11 @@ Lemma solution V : NoDup V -> forall rows, (length rows < length V)%nat ->
   exists x, (exists v, In v V /\ x v <> 0) /\ forall row, In row rows -> dot V row x = 0.
 Proof.
   induction 1 as [|v V New _ IH]; intros rows L; [easy|].
-  assert (forall first n x row, dot (v :: V) row (fun u => if u =? v then first else n * x u) = row v * first + n * dot V row x) as Dot.
+  assert (forall first n x row, dot (v :: V) row (fun u => if u =? v then first else n * x u) = row v * first +
+    n * dot V row x) as Dot.
   { intros. simpl. rewrite Z.eqb_refl. f_equal. apply dot_scale. intros u ?. destruct (Z.eqb_spec u v); congruence. }
-  destruct (Forall_Exists_dec (fun row => row v = 0) (fun row => Z.eq_dec _ _) rows) as [Zero|(p & I & P)%Exists_exists].
+  destruct (Forall_Exists_dec (fun row => row v = 0) (fun row => Z.eq_dec _ _) rows)
+    as [Zero|(p & I & P)%Exists_exists].
   - exists (fun u => if u =? v then 1 else 0 * 0). split; [exists v; rewrite Z.eqb_refl; now split; [left|]|].
     rewrite Forall_forall in Zero. intros row I. now rewrite (Dot 1 0 (fun _ => 0)), Zero.
   - apply in_split in I as (A & B & ->).
@@ -34,7 +37,8 @@ Qed.
 Lemma weak_solution V rows : NoDup V -> (1 <= length rows <= length V)%nat ->
   exists x, (exists v, In v V /\ x v <> 0) /\ forall row, In row rows -> 0 <= dot V row x.
 Proof.
-  intros D L. destruct rows as [|first rows]; [easy|]. destruct (solution V D rows) as (x & (v & ? & ?) & Solves); [easy|].
+  intros D L. destruct rows as [|first rows]; [easy|].
+  destruct (solution V D rows) as (x & (v & ? & ?) & Solves); [easy|].
   set (sign := if 0 <=? dot V first x then 1 else -1). exists (fun v => sign * x v). split.
   - exists v. split; auto. unfold sign. destruct (0 <=? _); lia.
   - intros row I. rewrite (dot_scale V row x _ sign) by easy. destruct I as [<-| ->%Solves]; [|lia].
@@ -44,7 +48,8 @@ Qed.
 Lemma terms_vanish V row x : (forall v, In v V -> row v * x v <= 0) ->
   dot V row x <= 0 /\ (0 <= dot V row x -> forall v, In v V -> row v * x v = 0).
 Proof.
-  induction V as [|v V IH]; simpl; intro H; [easy|]. pose proof (H v (or_introl eq_refl)). destruct IH as [? IH]; auto.
+  induction V as [|v V IH]; simpl; intro H; [easy|]. pose proof (H v (or_introl eq_refl)).
+  destruct IH as [? IH]; auto.
   split; [lia|]. intros ? u [<-|]; [|apply IH; auto]; lia.
 Qed.
 
@@ -79,7 +84,8 @@ Theorem tarsi P R V : Unsat (P ++ R) -> Minimal (P ++ R) -> NoDup V -> V <> [] -
 Proof.
   intros U M D ? Own. apply Nat.nle_gt. intro.
   destruct (weak_solution V (map row_of R) D) as (x & (v & IV & X) & Solves).
-  { rewrite map_length. split; auto. destruct V as [|v ?]; [easy|]. destruct (Own v) as (_ & ? & _), R; simpl; auto with arith. easy. }
+  { rewrite map_length. split; auto. destruct V as [|v ?]; [easy|].
+    destruct (Own v) as (_ & ? & _), R; simpl; auto with arith. easy. }
   destruct (Own v IV) as (_ & (l & <- & (C & IC & Il)%in_concat)%in_map_iff & _).
   destruct (M C) as (a & FC & One); [auto with datatypes|].
   destruct (proj1 (count_positive _ _) (U (following V x a))) as (E & IE & FE).
@@ -121,7 +127,8 @@ Proof.
     apply in_map_iff in I as (l & <- & (C & (_ & ? & _)%K & ?)%in_concat). assert (l <> 0%Z) by congruence. lia. }
   rewrite <- sum_const. transitivity (sum (fun v => degree v F + degree (- v) F) V); [|now apply sum_le].
   rewrite sum_add. unfold degree, count. rewrite !(sum_swap _ V), <- sum_add. apply sum_le. intros C I.
-  fold (count (fun v => mem v C) V) (count (fun v => mem (- v) C) V). rewrite !count_length, <- app_length, <- (map_length Z.abs C).
+  fold (count (fun v => mem v C) V) (count (fun v => mem (- v) C) V).
+  rewrite !count_length, <- app_length, <- (map_length Z.abs C).
   apply NoDup_incl_length; [now apply K|]. intros ? (l & <- & J)%in_map_iff.
   assert (In (Z.abs l) V) by (apply nodup_In, in_map, in_concat; eauto).
   rewrite in_app_iff, !filter_In, !mem_in. destruct l; auto.

@@ -167,7 +167,8 @@ Section Descent.
   Proof.
     intros ? N. destruct (le_lt_dec 1 (units F)) as [([|t []] & I & ?)%count_positive|]; try easy.
     { exists t. split; auto. apply degree_positive. exists [t]. simpl; auto. }
-    assert (forall ls x, exists t, In t (x :: ls) /\ forall l, In l (x :: ls) -> (score_in F l <= score_in F t)%Z) as Max.
+    assert (forall ls x, exists t, In t (x :: ls) /\ forall l, In l (x :: ls) -> (score_in F l <= score_in F t)%Z)
+      as Max.
     { induction ls as [|y ls IH]; intro x; [exists x; simpl; intuition (subst; lia)|].
       destruct (IH y) as (t & ? & M). destruct (Z_le_gt_dec (score_in F x) (score_in F t)); [exists t|exists x];
         (split; [auto with datatypes|intros ? [<-|?%M]; lia]). }
@@ -208,7 +209,8 @@ Section Descent.
   Proof.
     intros [K _ U _] NZ. destruct (core _ _ (assigned_unsat t F NZ U)) as (A & R & P & ? & ?).
     assert (forall C, In C A -> In C F /\ ~ In t C) as InA.
-    { intros C I. rewrite <- mem_out, <- negb_true_iff, <- (filter_In (fun C => negb (mem t C))), P. auto with datatypes. }
+    { intros C I. rewrite <- mem_out, <- negb_true_iff, <- (filter_In (fun C => negb (mem t C))), P.
+      auto with datatypes. }
     set (f C := if mem (- t) C then (- t)%Z :: without (- t) C else without (- t) C).
     exists (map (without (- t)) A), (map f A), (R ++ filter (mem t) F). repeat split; auto.
     - assert (Permutation F (A ++ R ++ filter (mem t) F)) as Q
@@ -226,7 +228,8 @@ Section Descent.
 
   Lemma has_parent F : Bad F -> ~ In [] F -> exists G, Bad G /\ length G < length F.
   Proof.
-    intros B N. pose proof (bad_valid F B) as V. destruct (pivot_exists F) as (t & D & Pivot); auto using valid_length.
+    intros B N. pose proof (bad_valid F B) as V.
+    destruct (pivot_exists F) as (t & D & Pivot); auto using valid_length.
     pose proof (valid_nonzero F t V D) as NZ.
     destruct (core_after t F V NZ) as (G & A & R & P & L & U & M & Fresh & InR).
     pose proof (bad_copy _ _ _ B renaming_id P) as B'. pose proof (bad_valid _ B') as V'.
@@ -235,10 +238,12 @@ Section Descent.
     { split; auto; [split; auto|].
       - apply degree_zero. intros C I J. destruct (minimal_witness A R C) as (a & E & S); [apply V'|easy|].
         rewrite falsifies_all in E. apply E in J. now rewrite value_opp, (lifted_excludes t G A) in J.
-      - destruct Pivot as [I|[? Be]]; [left|right; rewrite (copy_units P); now apply (best_copy _ _ _ _ renaming_id P) in Be].
+      - destruct Pivot as [I|[? Be]];
+          [left|right; rewrite (copy_units P); now apply (best_copy _ _ _ _ renaming_id P) in Be].
         destruct (in_split _ _ (InR _ I (or_introl eq_refl))) as (R1 & R2 & ->).
         enough (R1 ++ R2 = []) as [-> ->]%app_eq_nil by easy. apply (minimal_whole (A ++ [[t]])).
-        + eapply minimal_perm; [|apply V']. rewrite <- app_assoc. apply Permutation_app_head. simpl. now rewrite Permutation_middle.
+        + eapply minimal_perm; [|apply V']. rewrite <- app_assoc. apply Permutation_app_head. simpl.
+          now rewrite Permutation_middle.
         + intro a. rewrite failures_app. destruct (failures a A) eqn:S; [|lia].
           unfold failures, count. simpl. now rewrite (lifted_excludes t G A). }
     exists G. split; [eauto using bad_parent, parent_valid|].
@@ -288,14 +293,18 @@ Section Descent.
   Definition most_mass := max_clauses c + sum (fun j => 2 ^ j - 1) (stairway c).
 
   Lemma target_mass F a : Valid F -> Target F -> 2 ^ k + (if 2 <=? failures a F then 1 else 0) <= most_mass.
-  Proof. intros V [? P]. rewrite (unsat_mass k F a) by apply V. rewrite (sum_perm _ _ _ P). unfold most_mass. lia. Qed.
+  Proof.
+    intros V [? P]. rewrite (unsat_mass k F a) by apply V. rewrite (sum_perm _ _ _ P). unfold most_mass. lia.
+  Qed.
 
   Lemma bad_hitting F : most_mass <= 2 ^ k -> Bad F -> Hitting F.
   Proof.
     intro. induction 1 as [F V T|t G A R B IH S _|r F G _ IH R P]; intro a.
     - pose proof (target_mass F a V T). destruct (Nat.leb_spec 2 (failures a F)); lia.
-    - specialize (IH (set t a)). destruct (split_counts _ _ _ _ S (bad_valid _ B)) as [NZ _]. destruct S as [L [Z Z'] _ _].
-      rewrite failures_app, (lifts_failures t G), (failures_ext _ a) in IH; auto; [lia| |now rewrite value_opp, set_same].
+    - specialize (IH (set t a)). destruct (split_counts _ _ _ _ S (bad_valid _ B)) as [NZ _].
+      destruct S as [L [Z Z'] _ _].
+      rewrite failures_app, (lifts_failures t G), (failures_ext _ a) in IH; auto;
+        [lia| |now rewrite value_opp, set_same].
       intros C l I J. rewrite degree_zero in Z, Z'.
       assert (l <> t /\ l <> - t)%Z by (split; intros ->; [eapply Z|eapply Z']; eauto). apply set_other. lia.
     - destruct (pull_back r a R) as [b E]. now rewrite (copy_failures P b a E).
@@ -310,14 +319,17 @@ Section Descent.
 
   Lemma target_holes F : Target F -> holes k F = sum (fun j => j) (stairway c).
   Proof.
-    intros [_ <-%(sum_perm (fun j => j))]. unfold stairway_of. peel. induction F as [|C F IH]; auto. cbn [sum map filter].
+    intros [_ <-%(sum_perm (fun j => j))]. unfold stairway_of. peel. induction F as [|C F IH]; auto.
+    cbn [sum map filter].
     destruct (Nat.ltb_spec 0 (k - length C)); cbn [sum]; lia.
   Qed.
 
   Lemma target_fits F : Valid F -> Target F -> literals_fit = true.
   Proof.
-    intros V T. pose proof (valid_length F V). apply existsb_exists. exists (length F). split; [apply in_seq; destruct T; lia|].
-    rewrite <- (target_holes F T), <- (places k F) by apply V. apply leb_true, Nat.add_le_mono_r, (few_literals k); try apply V.
+    intros V T. pose proof (valid_length F V). apply existsb_exists. exists (length F).
+    split; [apply in_seq; destruct T; lia|].
+    rewrite <- (target_holes F T), <- (places k F) by apply V.
+    apply leb_true, Nat.add_le_mono_r, (few_literals k); try apply V.
     intro l. pose proof (valid_degrees F V l). unfold most_occurrences. destruct (family c); simpl in *; lia.
   Qed.
 End Descent.

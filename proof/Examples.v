@@ -50,6 +50,7 @@ Proof. intro H. apply (H seven), seven_is_minimal; auto. now apply member_sound.
 Example seven_are_too_few : holds (Build_claim 3 (Total 6) [] 7).
 Proof.
   eapply checker_sound.
-  - eapply by_job, (by_feed (fun G => G) _ [[]] (Apply (Grow [] []) End End)); [apply (by_start (Build_claim 3 (Total 6) [] 7) [])|]; reflexivity.
+  - eapply by_job, (by_feed (fun G => G) _ [[]] (Apply (Grow [] []) End End));
+      [apply (by_start (Build_claim 3 (Total 6) [] 7) [])|]; reflexivity.
   - reflexivity.
 Qed.

@@ -94,7 +94,8 @@ Section Growth.
   Definition child_of (t : Z) (G F : formula) :=
     let e := entry_of c T F in let s := step_of c t F in Build_child e s (budget_for (length G) (holes k G) e s).
 
-  Lemma child_spends t G A R : Bad c (A ++ R) -> Split c t G A R -> Spends c t (child_budget (child_of t G (A ++ R))) R.
+  Lemma child_spends t G A R :
+    Bad c (A ++ R) -> Split c t G A R -> Spends c t (child_budget (child_of t G (A ++ R))) R.
   Proof.
     intros B S. pose proof (split_counts c _ _ _ _ S (bad_valid _ _ B)). destruct (split_rest _ _ _ _ _ S).
     subst all. apply (bad_in_region c T region_closed), Nat.leb_le in B. pose proof (gaps_le_holes k t R).
@@ -110,9 +111,11 @@ Section Growth.
     pose proof (split_counts c _ _ _ _ S V) as (_ & DA & GA & ?). pose proof S as [_ _ [] Pivot].
     pose proof (count_le_length (mem t) R : degree t R <= _). pose proof (gaps_le_holes k t R).
     apply in_flat_map. exists (entry_of c T (A ++ R)). split; [subst all; apply in_entries, bad_in_region; auto|].
-    rewrite (proj2 (Nat.leb_gt _ _)) by (destruct Spent as [L _]; cbn [child_of child_budget budget_for clauses] in L; lia).
+    rewrite (proj2 (Nat.leb_gt _ _))
+      by (destruct Spent as [L _]; cbn [child_of child_budget budget_for clauses] in L; lia).
     apply in_flat_map. exists (step_of c t (A ++ R)). split; [now apply (split_step c t G)|]. cbv zeta.
-    rewrite leb_true by (cbn [entry_of entry_at step_of entry_holes pivot_gaps pivot_opposite]; autorewrite with parts; lia).
+    rewrite leb_true by (cbn [entry_of entry_at step_of entry_holes pivot_gaps pivot_opposite];
+      autorewrite with parts; lia).
     cbn [andb]. change (entry_unit _) with (has_unit (A ++ R)). cbn [child_of child_budget] in Spent.
     destruct Pivot as [->|[U _]].
     - rewrite (proj1 (unit_counts c t A DA GA)), (proj2 (Nat.eqb_eq _ _)); [now left|].
@@ -127,7 +130,8 @@ Section Growth.
     match p with
     | ByUnit => entry_unit (child_entry w)
     | ByBranching top b =>
-        negb (entry_unit (child_entry w)) && (pivot_clauses want =? pivot_clauses b) && (pivot_holes want =? pivot_holes b) &&
+        negb (entry_unit (child_entry w)) && (pivot_clauses want =? pivot_clauses b) &&
+          (pivot_holes want =? pivot_holes b) &&
         (other_holes want =? other_holes b) && (clauses want <=? clauses b) && (entry_top (child_entry w) <=? top)
     end.
 
@@ -153,7 +157,8 @@ Section Growth.
   Proof.
     intros ? W ? B S Includes. pose proof (bad_valid _ _ B) as V. pose proof (child_spends _ _ _ _ B S) as Spent.
     pose proof (split_counts c _ _ _ _ S V) as (_ & DA & GA & ?). destruct S as [L _ [? NR] Pivot].
-    pose proof (count_le_length (mem t) R : degree t R <= _). assert (least <= length (A ++ R)) by (rewrite app_length; lia).
+    pose proof (count_le_length (mem t) R : degree t R <= _).
+    assert (least <= length (A ++ R)) by (rewrite app_length; lia).
     unfold includes in Includes. change (entry_unit _) with (has_unit (A ++ R)) in Includes.
     destruct Pivot as [->|[U Be]].
     { rewrite (proj1 (unit_counts c t A DA GA)) in Includes. now destruct p. }
@@ -161,7 +166,8 @@ Section Growth.
     assert (Spends c t b R) as Sp by (unfold Spends in *; lia). cbn [case_of].
     replace (score _ _ _) with (score_in c (A ++ R) t)
       by (unfold score_in, Spends in *; autorewrite with parts; f_equal; lia).
-    pose proof (best_obeys c _ t top V Be ltac:(assumption)) as O. pose proof (count_le_length (mem (- t)) A : degree _ A <= _).
+    pose proof (best_obeys c _ t top V Be ltac:(assumption)) as O.
+    pose proof (count_le_length (mem (- t)) A : degree _ A <= _).
     exists R. split; cbn [part pivot seen room ruled_out remaining fresh_limit rivals]; try easy.
     - repeat split; try lia. now apply (lifts_within t G).
     - intros fresh F. apply (few_fresh t A) in F; try apply V; [destruct Sp; lia|lia|now apply (lifts_within t G)].
@@ -173,7 +179,8 @@ Section Growth.
 
   (** The degrees and gaps of both literals of each variable. *)
   Definition profile (t : Z) (A : formula) : list rival :=
-    map (fun v => Build_rival (degree (- v) A) (degree v A) (gaps k (- v) A) (gaps k v A)) (variables_after 0 (Z.to_nat t)).
+    map (fun v => Build_rival (degree (- v) A) (degree v A) (gaps k (- v) A) (gaps k v A))
+        (variables_after 0 (Z.to_nat t)).
 
   (** Do the lifted clauses alone rule this kind of child out? *)
   Definition rules_out (t : Z) (A : formula) : child -> bool :=
@@ -184,12 +191,15 @@ Section Growth.
       existsb (fun r => (entry_top e <? own r) || (entry_top e <? other r)) profile ||
       negb (entry_unit e) &&
       (has_unit || (score d o g <? score o d opposite_gaps)%Z ||
-       existsb (fun r => (1 <=? own r) && negb (admits rivals (own r) (other r) (own_gaps r) (other_gaps r))) profile).
+       existsb (fun r => (1 <=? own r) &&
+         negb (admits rivals (own r) (other r) (own_gaps r) (other_gaps r))) profile).
 
   Lemma rules_out_sound t G A R : Bad c (A ++ R) -> Split c t G A R -> rules_out t A (child_of t G (A ++ R)) <> true.
   Proof.
-    intros V%bad_valid S. pose proof (split_counts c _ _ _ _ S V) as (_ & DA & GA & ? & _). destruct S as [_ _ _ Pivot].
-    unfold rules_out, child_of, step_of. change (entry_unit _) with (has_unit (A ++ R)). change (entry_top _) with (top (A ++ R)).
+    intros V%bad_valid S. pose proof (split_counts c _ _ _ _ S V) as (_ & DA & GA & ? & _).
+    destruct S as [_ _ _ Pivot].
+    unfold rules_out, child_of, step_of. change (entry_unit _) with (has_unit (A ++ R)).
+    change (entry_top _) with (top (A ++ R)).
     intros [High|[Wide Rest]%andb_prop]%orb_prop.
     { apply existsb_exists in High as (? & (v & <- & _)%in_map_iff & High). cbn [own other] in High.
       pose proof (degree_le_top v (A ++ R)). pose proof (degree_le_top (- v) (A ++ R)). rewrite degree_app in *.
@@ -197,7 +207,8 @@ Section Growth.
     destruct Pivot as [->|[U Be]]; [now rewrite (proj1 (unit_counts c t A DA GA)) in Wide|].
     apply orb_prop in Rest as [[Unit%Nat.ltb_lt|Score%Z.ltb_lt]%orb_prop|Misfit].
     - rewrite units_app in U. lia.
-    - specialize (Be (- t)%Z). unfold score_in, score in *. rewrite Z.opp_involutive in Be. autorewrite with parts in *. lia.
+    - specialize (Be (- t)%Z). unfold score_in, score in *. rewrite Z.opp_involutive in Be.
+      autorewrite with parts in *. lia.
     - apply existsb_exists in Misfit as (? & (v & <- & _)%in_map_iff & [D%Nat.leb_le N]%andb_prop).
       cbn [own other own_gaps other_gaps] in *. apply (obeys_part c _ A R _ (best_obeys c _ t _ V Be (le_n _))) in D.
       rewrite Z.opp_involutive in D. now rewrite D in N.
@@ -237,7 +248,8 @@ Section Growth.
     Grows c t G A -> exists A', Grows c t G A' /\ is_mirrored t mirrors A' = false.
   Proof.
     intros Mirrors H. destruct (is_mirrored t mirrors A) eqn:E; eauto.
-    apply existsb_exists in E as ([[source r] image] & []%Mirrors & [[[_ Fixed%Z.eqb_eq]%andb_prop P%is_copy_sound]%andb_prop Last]%andb_prop).
+    apply existsb_exists in E as
+        ([[source r] image] & []%Mirrors & [[[_ Fixed%Z.eqb_eq]%andb_prop P%is_copy_sound]%andb_prop Last]%andb_prop).
     exists image. split.
     - rewrite <- Fixed. apply (grows_copy c r t G A); rewrite ?Fixed; auto. destruct H as (R & _ & S). apply S.
     - apply not_true_iff_false. intros ([[? ?] ?] & I & E)%existsb_exists.
@@ -248,7 +260,8 @@ Section Growth.
     Bad c (A ++ R) -> Split c t G A R -> In (child_of t G (A ++ R)) wanted -> is_planned t plans wanted A = true ->
     Exists Possible (flat_map (fun '(A, own) => map (case_of t A) own) plans).
   Proof.
-    intros ? ? ? B S I. unfold is_planned. set (own := flat_map _ plans). set (others := filter _ wanted). intro Planned.
+    intros ? ? ? B S I. unfold is_planned. set (own := flat_map _ plans). set (others := filter _ wanted).
+    intro Planned.
     destruct (existsb (includes (child_of t G (A ++ R))) own) eqn:E.
     - apply existsb_exists in E as (p & ([lifted ps] & IP & J)%in_flat_map & ?).
       destruct (equal_formulas A lifted) eqn:E; [apply equal_formulas_eq in E as <-|easy].
@@ -274,7 +287,8 @@ Section Growth.
     unshelve epose proof (All _ A _) as Planned.
     - apply in_map_iff. eauto.
     - apply in_lifts; try apply S. intros. apply (bad_valid _ _ B'). auto with datatypes.
-    - cbv beta in Planned. rewrite Unmirrored in Planned. revert Planned. apply (planned_sound t G A R); auto; try lia.
+    - cbv beta in Planned. rewrite Unmirrored in Planned. revert Planned.
+      apply (planned_sound t G A R); auto; try lia.
       + now replace (t - 1)%Z with (last_variable G) by lia.
       + apply filter_In. now rewrite O, Nat.eqb_refl.
   Qed.

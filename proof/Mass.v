@@ -139,6 +139,7 @@ Definition overlaps (index : nat) (F : formula) : bool :=
 
 Lemma overlaps_sound k index F : (forall C, In C F -> is_clause k C) -> overlaps index F = true -> ~ Hitting F.
 Proof.
-  unfold overlaps. intros K E H. rewrite <- (firstn_skipn index F) in K, H. destruct (skipn index F) as [|D R]; [easy|].
+  unfold overlaps. intros K E H. rewrite <- (firstn_skipn index F) in K, H.
+  destruct (skipn index F) as [|D R]; [easy|].
   apply existsb_exists in E as (C & I & N). now rewrite (hitting_clash k _ _ C D H) in N by auto with datatypes.
 Qed.

@@ -30,7 +30,8 @@ Proof. unfold failures. setoid_rewrite count_zero. now setoid_rewrite falsifies_
 Lemma sat_or_unsat F : (exists a, failures a F = 0) \/ Unsat F.
 Proof.
   assert (forall ls b, (exists a, failures a F = 0) \/
-    forall a, (forall l, ~ In l ls -> ~ In (- l)%Z ls -> In l (concat F) -> value a l = value b l) -> 1 <= failures a F) as H.
+    forall a, (forall l, ~ In l ls -> ~ In (- l)%Z ls -> In l (concat F) -> value a l = value b l) ->
+      1 <= failures a F) as H.
   { induction ls as [|x ls IH]; intro b.
     - destruct (failures b F) eqn:E; eauto. right. intros a H.
       rewrite (failures_ext a b); [lia|]. intros. apply H, in_concat; eauto.

@@ -12,7 +12,8 @@ Inductive proofs :=
 (** How far a list of cases is refuted. [Via] is for a list of one case. *)
 Inductive outline := Open | Done | Pair (first others : outline) | Via (r : rule) (below : outline).
 
-Definition pair (first others : outline) := match first, others with Done, Done => Done | _, _ => Pair first others end.
+Definition pair (first others : outline) := match first, others with Done, Done => Done | _, _ =>
+  Pair first others end.
 Definition via (r : rule) (below : outline) := match below with Done => Done | _ => Via r below end.
 
 Fixpoint merge (a b : outline) : outline :=
@@ -48,23 +49,27 @@ Fixpoint enter_all (more book : ledger) : ledger :=
 Fixpoint all_done (book : ledger) : bool :=
   match book with Empty => true | Node smaller _ Done larger => all_done smaller && all_done larger | _ => false end.
 
-(** [share] may give an equal formula that takes less memory. *)
-Definition shared (share : formula -> formula) (G : formula) := let G' := share G in if equal_formulas G' G then G' else G.
+(** Whatever [share] does, it changes nothing. It gives an equal formula that takes less memory. *)
+Definition shared (share : formula -> formula) (G : formula) := let G' :=
+  share G in if equal_formulas G' G then G' else G.
 
 Lemma shared_eq share G : shared share G = G.
 Proof. unfold shared. destruct (equal_formulas _ _) eqn:E; auto using equal_formulas_eq. Qed.
 
-Fixpoint run (share : formula -> formula) (x : setting) (goals : list case) (p : proofs) (book : ledger) {struct p} : option (outline * ledger) :=
+Fixpoint run (share : formula -> formula) (x : setting) (goals : list case) (p : proofs) (book : ledger)
+    {struct p} : option (outline * ledger) :=
   let go_on first goals others book :=
     match run share x goals others book with Some (o, book) => Some (pair first o, book) | None => None end in
   match p, goals with
   | End, [] => Some (Done, book)
   | End, _ => Some (Open, book)
   | Skip others, _ :: goals => go_on Open goals others book
-  | Cite renaming others, Whole F :: goals => go_on Done goals others (enter (shared share (sorted_copy (swaps 1 renaming) F)) Open book)
+  | Cite renaming others, Whole F :: goals =>
+    go_on Done goals others (enter (shared share (sorted_copy (swaps 1 renaming) F)) Open book)
   | Apply r below others, goal :: goals =>
       match apply_rule x r goal with
-      | Some cases => match run share x cases below book with Some (o, book) => go_on (via r o) goals others book | None => None end
+      | Some cases => match run share x cases below book with Some (o, book) =>
+        go_on (via r o) goals others book | None => None end
       | None => None
       end
   | _, _ => None
@@ -103,7 +108,9 @@ Section Soundness.
     Proof. destruct a, b; try now split. intros A B. inversion A. now constructor. Qed.
 
     Lemma via_sound goal r cases o : apply_rule x r goal = Some cases -> Shows cases o -> Shows [goal] (via r o).
-    Proof. intros E S. destruct o; try now exists cases. repeat constructor. now apply (rule_sound x least r goal cases). Qed.
+    Proof.
+      intros E S. destruct o; try now exists cases. repeat constructor. now apply (rule_sound x least r goal cases).
+    Qed.
 
     Lemma merge_sound a : forall b goals, Shows goals a -> Shows goals b -> Shows goals (merge a b).
     Proof.
@@ -133,21 +140,25 @@ Section Soundness.
       intros (? & (? & ?%enter_sound & ?)%IH1 & ?)%IH2. unfold Harmless, Truthful in *. cbn [All]. tauto.
     Qed.
 
-    Lemma run_sound share p : forall goals book o book', run share x goals p book = Some (o, book') -> Harmless book' ->
+    Lemma run_sound share p :
+      forall goals book o book', run share x goals p book = Some (o, book') -> Harmless book' ->
       Harmless book /\ Shows goals o /\ (Truthful book -> Truthful book').
     Proof.
-      induction p as [|others IH|renaming others IH|r below IH' others IH]; intros [|goal goals] book o book'; cbn [run];
+      induction p as [|others IH|renaming others IH|r below IH' others IH]; intros [|goal goals] book o book';
+        cbn [run];
         try discriminate.
       1-2: intros [=<- <-]; simpl; auto.
       - destruct (run _ _ _ _ _) as [[]|] eqn:E; intros [=<- <-] (? & ? & ?)%(IH _ _ _ _ E). repeat split; auto.
       - destruct goal as [|F|]; try discriminate. rewrite shared_eq. set (G := sorted_copy _ F).
         destruct (run _ _ _ _ _) as [[o' ?]|] eqn:E; intros [=<- <-] ((N & ? & T)%enter_sound & ? & ?)%(IH _ _ _ _ E).
-        repeat split; auto; [|specialize (T I); auto]. apply (pair_sound _ _ Done); auto. repeat constructor. intros [B L].
+        repeat split; auto; [|specialize (T I); auto]. apply (pair_sound _ _ Done); auto. repeat constructor.
+        intros [B L].
         pose proof (copy_sorted (swaps 1 renaming) F : Copy _ F G) as P.
         apply N. split; [eauto using bad_copy, renaming_swaps|now rewrite (copy_length P)].
       - destruct (apply_rule x r goal) as [cases|] eqn:Rule; [|easy].
         destruct (run share x cases _ _) as [[]|] eqn:E'; [|easy].
-        destruct (run share x goals _ _) as [[]|] eqn:E; intros [=<- <-] ((? & ? & ?)%(IH' _ _ _ _ E') & ? & ?)%(IH _ _ _ _ E).
+        destruct (run share x goals _ _) as [[]|] eqn:E;
+          intros [=<- <-] ((? & ? & ?)%(IH' _ _ _ _ E') & ? & ?)%(IH _ _ _ _ E).
         repeat split; eauto using pair_sound, via_sound.
     Qed.
   End From.
@@ -165,7 +176,8 @@ Section Soundness.
 
   Lemma one_size_down least book : all_done book = true -> Truthful (S least) book -> Harmless least book.
   Proof.
-    unfold Truthful, Harmless. induction book as [|? ? G [] ? ?]; try easy. intros [? ?]%andb_prop (? & N%Forall_inv & ?).
+    unfold Truthful, Harmless. induction book as [|? ? G [] ? ?]; try easy.
+    intros [? ?]%andb_prop (? & N%Forall_inv & ?).
     repeat split; auto. intros []. apply N. split; auto with arith.
   Qed.
 

@@ -44,7 +44,8 @@ Section Region.
   Lemma in_degree_pairs F l n : Valid F -> top F <= n -> 1 <= degree l F ->
     In (degree l F, degree (- l) F) (degree_pairs n).
   Proof.
-    intros V T D. pose proof (valid_opposite c F l V D). rewrite top_le in T. pose proof (T l). pose proof (T (- l)%Z).
+    intros V T D. pose proof (valid_opposite c F l V D). rewrite top_le in T. pose proof (T l).
+    pose proof (T (- l)%Z).
     apply filter_In. rewrite in_prod_iff, !in_seq, allowed_iff. split; [lia|apply V].
   Qed.
 
@@ -59,7 +60,8 @@ Section Region.
     apply existsb_exists. eexists. split.
     - apply in_flat_map. eexists. split; [apply (in_degree_pairs F l); auto|]. cbv beta iota zeta.
       rewrite !(proj2 (Z.leb_le 0 _)) by (unfold score; lia). now left.
-    - cbn [own other own_gaps other_gaps]. unfold score. rewrite !leb_true; auto; rewrite Z.div2_div; Z.div_mod_to_equations; lia.
+    - cbn [own other own_gaps other_gaps]. unfold score.
+      rewrite !leb_true; auto; rewrite Z.div2_div; Z.div_mod_to_equations; lia.
   Qed.
 
   Definition is_possible (holes top : nat) (has_unit : bool) (s : step) : bool :=
@@ -72,7 +74,8 @@ Section Region.
     let pairs := degree_pairs top in
     flat_map (fun '(d, o) =>
       filter (is_possible holes top has_unit)
-        (map (fun g => Build_step d o g (rivals_among pairs (score d o g))) (seq 0 (S (min holes (d * (k - 1))))))) pairs.
+        (map (fun g => Build_step d o g (rivals_among pairs (score d o g))) (seq 0 (S (min holes (d * (k - 1)))))))
+            pairs.
 
   Definition step_of (t : Z) (F : formula) : step :=
     Build_step (degree t F) (degree (- t) F) (gaps k t F) (rivals_among (degree_pairs (top F)) (score_in c F t)).
@@ -96,7 +99,8 @@ Section Region.
   Lemma unit_counts t A : degree t A = 0 -> gaps k t A = 0 ->
     has_unit (A ++ [[t]]) = true /\ degree t (A ++ [[t]]) = 1 /\ gaps k t (A ++ [[t]]) = k - 1.
   Proof.
-    unfold has_unit. autorewrite with parts. intros -> ->. rewrite Nat.ltb_lt. peel. cbn [mem]. rewrite Z.eqb_refl. simpl. lia.
+    unfold has_unit. autorewrite with parts. intros -> ->. rewrite Nat.ltb_lt. peel. cbn [mem]. rewrite Z.eqb_refl.
+    simpl. lia.
   Qed.
 
   Lemma split_step t G A R : Split c t G A R -> Valid (A ++ R) ->
@@ -104,7 +108,8 @@ Section Region.
   Proof.
     intros S V F. destruct (split_counts c _ _ _ _ S V) as (_ & DA & GA & _). destruct S as [_ _ [? _] Pivot].
     assert (1 <= degree t F) by (unfold F; rewrite degree_app; lia).
-    assert (is_possible (holes k F) (top F) (has_unit F) (step_of t F) = true /\ gaps k t F <= degree t F * (k - 1)) as [].
+    assert (is_possible (holes k F) (top F) (has_unit F) (step_of t F) = true /\ gaps k t F <= degree t F * (k - 1))
+      as [].
     { destruct Pivot as [->|[U B]].
       - destruct (unit_counts t A DA GA) as (E & D & Ga). fold F in E, D, Ga. cbn [is_possible step_of].
         rewrite E, D, Ga, !Nat.eqb_refl. split; auto; lia.
@@ -135,14 +140,16 @@ Section Region.
     assert (d < length (nth h T [])) as D.
     { apply Nat.nle_gt. intro. unfold limit in L. rewrite nth_overflow in L by easy. now destruct u. }
     assert (h < length T) by (apply Nat.nle_gt; intro; now rewrite nth_overflow in D).
-    apply in_flat_map. exists h. split; [apply in_seq; lia|]. apply in_flat_map. exists d. split; [apply in_seq; lia|].
+    apply in_flat_map. exists h. split; [apply in_seq; lia|]. apply in_flat_map. exists d.
+    split; [apply in_seq; lia|].
     apply in_map, filter_In. rewrite Nat.ltb_lt. destruct u; simpl; auto.
   Qed.
 
   Definition holds_targets : bool :=
     (most_mass c <? 2 ^ k) || negb (literals_fit c) ||
     forallb (fun top => negb ((top =? 0) || allowed (family c) top 1) ||
-      (max_clauses c <=? limit T (sum (fun j => j) (stairway c)) top (0 <? count (fun j => k - 1 <=? j) (stairway c))))
+      (max_clauses c <=? limit T (sum (fun j => j) (stairway c)) top (0 <? count (fun j =>
+        k - 1 <=? j) (stairway c))))
       (seq 0 (S (max_clauses c))).
 
   Definition holds_parents (e : entry) (s : step) : bool :=
@@ -181,7 +188,8 @@ Section Region.
     intros S V L H. pose proof (split_counts c _ _ _ _ S V). destruct S as [Li _ [] _].
     assert (top G <= top (A ++ R)).
     { apply top_le. intro l. rewrite <- (degree_le_top l), degree_app. pose proof (lifts_degree t G A l Li). lia. }
-    pose proof (holes_le k G). pose proof (gaps_le_holes k t R). pose proof (count_le_length (mem t) R : degree t R <= _).
+    pose proof (holes_le k G). pose proof (gaps_le_holes k t R).
+    pose proof (count_le_length (mem t) R : degree t R <= _).
     unfold in_region, holds_parents, entry_of, entry_at, step_of in *.
     cbn [entry_size entry_holes entry_top pivot_degree pivot_opposite pivot_gaps] in H.
     set (size := limit T (holes k (A ++ R)) _ _) in *. autorewrite with parts in *. reflect.

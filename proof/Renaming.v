@@ -167,7 +167,9 @@ Section Invariants.
   Context {r : Z -> Z} {F G : formula} (R : Renaming r) (copy : Copy r F G).
 
   Lemma copy_sum w v : (forall C D, Image r C D -> v D = w C) -> sum v G = sum w F.
-  Proof. intro E. destruct copy as (H & A & P). rewrite <- (sum_perm _ _ _ P). clear - A E. induction A; simpl; auto. Qed.
+  Proof.
+    intro E. destruct copy as (H & A & P). rewrite <- (sum_perm _ _ _ P). clear - A E. induction A; simpl; auto.
+  Qed.
 
   Lemma copy_length : length G = length F.
   Proof. pose proof (copy_sum (fun _ => 1) (fun _ => 1) ltac:(easy)). rewrite !sum_const in *. lia. Qed.

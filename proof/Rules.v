@@ -64,7 +64,8 @@ Proof.
     try (match type of E with (if ?test then _ else _) = _ => destruct test eqn:Test end; [injection E as <-|easy]).
   - apply (growths_sound c T all least), Exists_exists in E as (? & ?%Left & ?); auto.
   - apply (growths_sound c T all least), Exists_exists in E as (? & ?%Left & ?); auto. destruct P. split; auto.
-  - apply (exhausted_sound c _ (fun E F => bad_hitting c F (proj1 (Nat.leb_le _ _) E)) least _ _ _ Test), cases_sound, P.
+  - apply (exhausted_sound c _ (fun E F => bad_hitting c F (proj1 (Nat.leb_le _ _) E)) least _ _ _ Test),
+      cases_sound, P.
     intros s' I. now apply (Left (Partial s')), in_map.
   - apply (Left _ (or_introl eq_refl)). now apply finished_sound.
   - now apply (misfit_sound c least s l).

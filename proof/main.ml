@@ -20,9 +20,12 @@ let print_claim c =
     match c.family with
     | Total s -> ([ s ], Printf.sprintf "each variable occurs in at most %d of them" (number s))
     | Signed (p, q) ->
-        ([ p; q ], Printf.sprintf "each variable occurs in at most %d of them with one sign and in at most %d with the other" (number p) (number q))
+        ( [ p; q ],
+          Printf.sprintf "each variable occurs in at most %d of them with one sign and in at most %d with the other"
+            (number p) (number q) )
   in
-  Printf.printf "family %s stairway %s clauses %d\n" (commas (c.width :: family)) (if steps = "" then "none" else steps) most;
+  Printf.printf "family %s stairway %s clauses %d\n" (commas (c.width :: family))
+    (if steps = "" then "none" else steps) most;
   if steps = "" then Printf.printf "Every %d-CNF with at most %d clauses is satisfiable if %s.\n" k most bounded
   else
     Printf.printf "No formula of width %d with stairway (%s) and at most %d clauses is minimally unsatisfiable if %s.\n"
@@ -35,7 +38,8 @@ let read_certificate () =
     match Reader.record stdin with
     | None -> receipt_of job
     | Some (formula, proofs) ->
-        read (count + 1) (accepted (Printf.sprintf "a step in record %d is wrong" count) (feed Reader.share job formula proofs))
+        let fault = Printf.sprintf "a step in record %d is wrong" count in
+        read (count + 1) (accepted fault (feed Reader.share job formula proofs))
   in
   read 1 (accepted "its region is too small for its claim" (start claim (Reader.region stdin)))
 

@@ -57,7 +57,8 @@ let list item channel =
   read (number channel) []
 
 let naturals = Array.init 128 nat
-let literals = Array.init 64 (fun code -> if code land 1 = 0 then Zpos (positive ((code / 2) + 1)) else Zneg (positive ((code / 2) + 1)))
+let signed code variable = if code land 1 = 0 then Zpos variable else Zneg variable
+let literals = Array.init 64 (fun code -> signed code (positive ((code / 2) + 1)))
 let small channel = naturals.(at_most 127 (number channel))
 let literal channel = literals.(at_most 63 (number channel))
 let clause = list literal
@@ -131,6 +132,7 @@ let record channel =
 let share =
   let known = Hashtbl.create 4096 in
   let rec code = function XH -> 1 | XO v -> 2 * code v | XI v -> (2 * code v) + 1 in
-  let key = List.fold_left (fun key l -> (128 * key) + match l with Zpos v -> code v | Zneg v -> 64 + code v | Z0 -> 0) 0 in
+  let digit = function Zpos v -> code v | Zneg v -> 64 + code v | Z0 -> 0 in
+  let key = List.fold_left (fun key l -> (128 * key) + digit l) 0 in
   List.map (fun clause ->
       try Hashtbl.find known (key clause) with Not_found -> Hashtbl.add known (key clause) clause; clause)

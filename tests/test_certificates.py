@@ -377,15 +377,20 @@ def test_bad_input_is_named(command, message, tmp_path, capsys, monkeypatch):
     assert len(list(tmp_path.iterdir())) == 2
 
 
-def test_certify_obeys_its_time_limit_and_ctrl_c_and_leaves_no_file(tmp_path):
+def test_certify_obeys_its_time_limit_and_leaves_no_file(tmp_path):
     with pytest.raises(TimeLimitError):
         certify("3,2,2", m=19, output=tmp_path / "file", timeout=0.1)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_certify_obeys_a_signal_and_leaves_no_file(stop, tmp_path):
     command = [sys.executable, "-m", "smallunsat", "certify", "3,2,2", "-m", "19", "-o", tmp_path / "file"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         wait_for(lambda: list(tmp_path.iterdir()))
-        process.send_signal(signal.SIGINT)
+        process.send_signal(stop)
         assert "Traceback" not in process.stderr.read()
-    assert process.returncode == 130
+    assert process.returncode == 128 + stop
     assert not list(tmp_path.iterdir())
 
 

@@ -2,6 +2,8 @@
 
 import json
 import shlex
+import signal
+import sys
 from argparse import Namespace
 from dataclasses import asdict
 
@@ -12,6 +14,8 @@ from smallunsat.formula.family import Family
 
 
 def certify(arguments: Namespace) -> int:
+    # So that a draft of many gigabytes is not left behind.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     formula = api.certify(
         arguments.family,
         m=arguments.m,

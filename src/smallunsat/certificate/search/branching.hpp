@@ -79,9 +79,13 @@ class Brancher {
     // Every model of a sample costs bytes and checking time, so a larger sample has to save cases.
     Split best = split_by(partial, {hardest[0]});
     const std::size_t case_cost = std::size_t{8} << 2 * std::min(partial.left.clauses - 2, 8);
-    const auto cost = [&](const Split &split) { return split.sample.models().size() + case_cost * split.patterns.size(); };
+    const auto cost = [&](const Split &split) {
+      return split.sample.models().size() + case_cost * split.patterns.size();
+    };
     for (std::size_t size = 4; size / 2 < hardest.size() && size / 2 < cost(best); size *= 2) {
-      Split split = split_by(partial, {hardest.begin(), hardest.begin() + static_cast<std::ptrdiff_t>(std::min(size, hardest.size()))});
+      Assignments sample = hardest;
+      sample.resize(std::min(size, sample.size()));
+      Split split = split_by(partial, std::move(sample));
       if (cost(split) < cost(best)) best = std::move(split);
     }
     return best;
@@ -108,17 +112,21 @@ class Brancher {
     if (count(excluded) < needed) return;
     if (!missing) {
       if (is_tight_ && overlaps(formula_, stem.known)) return;
-      const auto covers = [&](const Pattern &old) { return old.width == stem.width && old.known == (stem.known & old.scope); };
+      const auto covers = [&](const Pattern &old) {
+        return old.width == stem.width && old.known == (stem.known & old.scope);
+      };
       if (std::none_of(ruled_out_.begin(), ruled_out_.end(), covers)) split.patterns.push_back(stem);
       return;
     }
-    for (int literal : Bits{literals})
-      add_patterns(split, {stem.known | bit(literal), stem.scope, stem.width}, literals ^= bit(literal), missing - 1,
+    for (int literal : Bits{literals}) {
+      literals ^= bit(literal);
+      add_patterns(split, {stem.known | bit(literal), stem.scope, stem.width}, literals, missing - 1,
                    excluded & split.sample.falsifiers(literal), needed);
+    }
   }
 
   Bytes rule_of(const Split &split, int variables) const {
-    Bytes rule(Tag::branch);
+    Bytes rule(Tag::exclude);
     rule.number(split.patterns.size());
     for (const Pattern &pattern : split.patterns)
       rule.number(2 * pattern.width + ((pattern.known & pivot_) != 0)).members(pattern.known & ~pivot_);

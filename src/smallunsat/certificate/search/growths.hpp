@@ -34,7 +34,8 @@ class Parent {
       if (entry.size <= size) continue;
       for (const Step &step : entry.steps) {
         const Budget budget{entry.size - size, step.degree, step.gaps, shape.holes + step.opposite - holes - step.gaps};
-        if (shape.has_unit ? !budget.other_holes : budget.is_attainable(claim.k)) plans_.push_back({shape, step, budget});
+        if (shape.has_unit ? !budget.other_holes : budget.is_attainable(claim.k))
+          plans_.push_back({shape, step, budget});
       }
     }
   }

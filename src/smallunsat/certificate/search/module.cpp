@@ -12,19 +12,22 @@ namespace {
 
 class Search {
  public:
-  Search(int k, int total, int rare, int frequent, std::vector<int> stairway, int clauses, const std::function<void()> &pulse)
+  Search(int k, int total, int rare, int frequent, std::vector<int> stairway, int clauses,
+         const std::function<void()> &pulse)
       : claim_{k, total, rare, frequent, std::move(stairway), clauses}, region_(claim_, pulse) {}
 
   std::vector<std::array<int, 4>> region() const {
     std::vector<std::array<int, 4>> cells;
-    for (const auto &[shape, entry] : region_.entries()) cells.push_back({shape.holes, shape.top, shape.has_unit, entry.size});
+    for (const auto &[shape, entry] : region_.entries())
+      cells.push_back({shape.holes, shape.top, shape.has_unit, entry.size});
     return cells;
   }
 
   std::optional<smallunsat::Clauses> run(Path start, std::optional<Path> end, const py::function &report) const {
-    Transcript transcript(std::move(start), std::move(end), [&](const std::optional<Path> &position, const std::string &records) {
+    const auto pass_on = [&](const std::optional<Path> &position, const std::string &records) {
       return report(position, py::bytes(records)).cast<bool>();
-    });
+    };
+    Transcript transcript(std::move(start), std::move(end), pass_on);
     try {
       Prover(claim_, region_, transcript).run();
     } catch (const Transcript::Stopped &) {

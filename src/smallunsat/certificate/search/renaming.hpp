@@ -63,7 +63,8 @@ class Matcher {
   bool match(int literal, const Images &parts, Mask taken) {
     if (literal == 2 * variables_) return true;
     for (int image : Bits{~taken}) {
-      if (from_colours_[literal] != to_colours_[image] || from_colours_[literal + 1] != to_colours_[image ^ 1]) continue;
+      if (from_colours_[literal] != to_colours_[image] || from_colours_[literal + 1] != to_colours_[image ^ 1])
+        continue;
       Images more = parts;
       const Mask scope = taken | both_signs(bit(image));
       bool fits = true;

@@ -12,7 +12,9 @@
 
 namespace smallunsat::certificate {
 
-enum class Tag : char { end, skip, cite, grow, branch, finish, misfit, blocked, absent, needless, outside, overlap, lemma };
+enum class Tag : char {
+  end, skip, cite, grow, exclude, finish, misfit, blocked, absent, needless, outside, overlap, lemma
+};
 
 struct Bytes {
   std::string text;
