@@ -7,7 +7,8 @@ from pybind11.setup_helpers import Pybind11Extension
 from setuptools import setup
 
 # No -march flag: one install has to run on the oldest node of a cluster.
-FLAGS = ["-O3", "-Wall", "-Wextra"] + (["-Werror"] if os.environ.get("CI") else [])
+# No fused multiplication: all nodes have to round alike, as estimates choose lift's tree.
+FLAGS = ["-O3", "-ffp-contract=off", "-Wall", "-Wextra"] + (["-Werror"] if os.environ.get("CI") else [])
 
 
 def extension(folder: Path) -> Pybind11Extension:

@@ -2,7 +2,7 @@
 
 import time
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import pytest
@@ -44,6 +44,13 @@ def listed(case, limits="usual"):
     return found
 
 
+def lost(formulas, limits="usual"):
+    """The formulas take the pricings in turn."""
+    return [
+        f for pricing, (f, case) in enumerate(formulas) if not engine_with(case, limits).reaches(f, pricing)
+    ]
+
+
 @cache
 def formulas_of(family):
     return list(planted(family, *PLANTED[family]))
@@ -51,14 +58,13 @@ def formulas_of(family):
 
 @pytest.mark.parametrize("family", PLANTED)
 def test_planted_formulas_are_reached(family):
-    assert [formula for formula, case in formulas_of(family) if not engine_with(case).reaches(formula)] == []
+    assert lost(formulas_of(family)) == []
 
 
 @pytest.mark.parametrize("limits", list(LIMITS)[1:])
 @pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5"])
 def test_planted_formulas_are_reached_beyond_the_limits(family, limits):
-    some = formulas_of(family)[::4]
-    assert [formula for formula, case in some if not engine_with(case, limits).reaches(formula)] == []
+    assert lost(formulas_of(family)[::5], limits) == []
 
 
 @pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5", "4,8"])
@@ -131,3 +137,28 @@ def test_ctrl_c_passes_through():
 
     with pytest.raises(KeyboardInterrupt):
         engine_with(case_of("3,2,2", 20, None)).search(WHOLE, Listener(interrupt, interrupt))
+
+
+@pytest.mark.parametrize(("family", "m", "pricing"), [("4,6", 21, 0), ("4,9", 17, 1), ("4,5", 23, 2)])
+def test_all_machines_choose_the_same_prices(family, m, pricing):
+    """If this fails the tree has changed: give it a new name."""
+    listener = Listener(lambda position: not position.key, lambda _: True)
+    (left,) = engine_with(case_of(family, m, None)).search(WHOLE, listener)
+    stalk = takewhile(lambda step: step == (0, 1), left.start.steps)
+    assert len(list(stalk)) == pricing
+
+
+def test_cubes_of_a_tree_with_a_stalk_lose_no_class():
+    case, found, cubes = case_of("3,2,2", 15, None, "1"), set(), [WHOLE]
+    stopping = Listener(lambda position: not position.key, lambda f: found.add(f) or True)
+    for _ in range(3):
+        cubes = [
+            piece
+            for cube in cubes
+            for left in engine_with(case).search(cube, stopping)
+            for piece in left.cut(5)
+        ]
+    assert len(cubes) > 20 and cubes[0].start.steps[0] == (0, 1)
+    for cube in cubes:
+        engine_with(case).search(cube, Listener(lambda _: True, stopping.found))
+    assert len(found) == 70

@@ -12,18 +12,14 @@ ENGINE_CHOICES = ("auto", *ENGINES)
 
 
 def engine_for(case: Case, name: str = "auto") -> type[Engine]:
-    """`auto` is lift, unless hard-coded rows or counting give the SMS search a head start."""
+    """`auto` is lift, unless hard-coded rows give the SMS search a long head start."""
     if name == "auto":
-        return SmsEngine if case.partial.clauses or _is_decided_by_counting(case) else LiftEngine
+        return SmsEngine if _is_mostly_hard_coded(case) else LiftEngine
     if name not in ENGINES:
         raise InputError(f"there is no engine '{name}'; choose from {', '.join(ENGINE_CHOICES)}")
     return ENGINES[name]
 
 
-def _is_decided_by_counting(case: Case) -> bool:
-    """Do the clauses barely suffice to exclude every assignment?
-
-    From width 4 on, lift then wades through a great many parents with short clauses.
-    """
-    excluded = case.m + sum((1 << lacking) - 1 for lacking in case.family.stairway)
-    return case.family.k >= 4 and excluded < 1.5 * (1 << case.family.k)
+def _is_mostly_hard_coded(case: Case) -> bool:
+    """Lift lists the whole cell whatever is hard-coded, but the SMS search has only the rest to fill in."""
+    return 2 * sum(map(len, case.partial.clauses)) > case.family.occurrences(case.m)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 _Position = Sequence[tuple[int, int]]
 _Progress = Callable[[_Position], bool]
 
+PRICINGS: int
+
 class Cube:
     def __init__(self, start: _Position, end: _Position | None, /) -> None: ...
 
@@ -24,16 +26,25 @@ class LiftTree:
         /,
     ) -> None: ...
     def walk(
-        self, cube: Cube, progress: _Progress, report_seconds: float, found: Callable[[list[int]], bool], /
+        self,
+        cube: Cube,
+        progress: _Progress,
+        report_seconds: float,
+        found: Callable[[list[int]], bool],
+        takes_any: bool,
+        /,
     ) -> _Position | None:
-        """Returns where a callback stopped it, or None at the cube's end."""
+        """Returns where a callback stopped it, or None at the cube's end.
+
+        With `takes_any`, `found` also hears of formulas that turn up while the prices are chosen.
+        """
 
     def sample(
         self, cubes: Sequence[Cube], effort: float, seed: int, progress: _Progress, report_seconds: float, /
     ) -> float | None:
         """Estimates the seconds that the cubes take. Returns None if `progress` stopped it."""
 
-    def reaches(self, clauses: Sequence[int], /) -> bool:
+    def reaches(self, clauses: Sequence[int], pricing: int, /) -> bool:
         """Follows a minimally unsatisfiable formula along its chain of parents. Does the search find it?"""
 
 def calibration_loop() -> int: ...

@@ -6,6 +6,14 @@
 #include <cstdint>
 #include <vector>
 
+// Compiles a function twice, and lets the loader pick by the CPU. Such a function must not throw,
+// as GCC can lose the exception.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WITH_WIDE_COPY __attribute__((target_clones("avx2", "default")))
+#else
+#define WITH_WIDE_COPY
+#endif
+
 namespace smallunsat {
 
 using Mask = std::uint64_t;

@@ -36,6 +36,7 @@ Mask calibration_loop() {
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
+  module.attr("PRICINGS") = Prices::pricings;
   py::class_<Cube>(module, "Cube").def(py::init<Position, std::optional<Position>>());
   py::class_<Limits>(module, "Limits")
       .def(py::init<long, int, int>(), py::arg("region_work") = Limits().region_work,
@@ -43,7 +44,9 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Tree>(module, "LiftTree")
       .def(py::init(&lift_tree))
       .def("walk", [](Tree &self, const Cube &cube, const Walk::Progress &progress, double report_seconds,
-                      const Lift::Found &found) { return self.walk(cube, progress, report_seconds, found); })
+                      const Lift::Found &found, bool takes_any) {
+        return self.walk(cube, progress, report_seconds, found, takes_any);
+      })
       .def("sample", &Tree::sample)
       .def("reaches", &Tree::reaches);
   module.def("calibration_loop", calibration_loop);

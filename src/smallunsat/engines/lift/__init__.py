@@ -1,20 +1,20 @@
 """The lift engine: grows minimally unsatisfiable formulas from smaller ones (docs/lift.md)."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from smallunsat.engines import _core
 from smallunsat.engines.base import Engine, Listener
 from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.errors import EngineError
-from smallunsat.formula.cnf import Formula, as_formula
+from smallunsat.formula.cnf import Clause, Formula, as_formula
 from smallunsat.formula.verifier import meets_profile
 from smallunsat.stopping import Abandoned
 
 
 class LiftEngine(Engine):
     name = "lift"
-    tree = "lift-2a"
+    tree = "lift-2"
     report_seconds = 0.02
     limits = _core.Limits()
 
@@ -47,7 +47,9 @@ class LiftEngine(Engine):
             return listener.found(formula) if is_answer else True
 
         try:
-            stop = self._compiled.walk(_compile(cube), progress, self.report_seconds, found)
+            stop = self._compiled.walk(
+                _compile(cube), progress, self.report_seconds, found, not self.options.find_all
+            )
         except RuntimeError as error:
             raise EngineError(f"{self.case}: {error}") from None
         if stop is None:
@@ -67,9 +69,11 @@ class LiftEngine(Engine):
         except RuntimeError as error:
             raise EngineError(f"{self.case}: {error}") from None
 
-    def reaches(self, formula: Formula) -> bool:
-        """Does the search find this minimally unsatisfiable formula? It walks only the way there."""
-        return bool(self.case.variable_counts) and self._compiled.reaches(to_masks(formula))
+    def reaches(self, formula: Formula, pricing: int = 0) -> bool:
+        """Does the search at these prices find this minimally unsatisfiable formula? It walks only the way there."""
+        return bool(self.case.variable_counts) and self._compiled.reaches(
+            to_masks(formula), pricing % _core.PRICINGS
+        )
 
 
 def _compile(cube: Cube) -> _core.Cube:
@@ -89,7 +93,10 @@ def from_masks(masks: Sequence[int]) -> Formula:
     >>> from_masks([0b1001, 0b10])
     ((1, -2), (-1,))
     """
-    return as_formula(
-        ((index // 2 + 1) * (-1) ** index for index in range(mask.bit_length()) if mask >> index & 1)
-        for mask in masks
-    )
+    return tuple(map(_clause_of, masks))
+
+
+@lru_cache(maxsize=1 << 16)
+def _clause_of(mask: int) -> Clause:
+    literals = ((index // 2 + 1) * (-1) ** index for index in range(mask.bit_length()) if mask >> index & 1)
+    return as_formula([literals])[0]

@@ -67,6 +67,7 @@ class Completion {
   void extend(const Remainder &open) {
     if (!models().size() && !models().is_whole()) models().find(draft_, pivot_, open.room);
     if (!models().size()) return;
+    if (shop_.guide) shop_.guide->count_models(models().size());
     const int left = open.left.all().size();
     if (left == 1) return add_last_clause(open);
 

@@ -55,7 +55,7 @@ class Coverage {
   int total() const { return count(all_) * unit; }
 
   // Models with few usable literals are the hard ones to exclude, so only those get weight.
-  void take_sample(const Models &models) {
+  WITH_WIDE_COPY void take_sample(const Models &models) {
     int fewest = max_literals;
     for (Mask model : models) {
       const int size = count(model);

@@ -7,8 +7,9 @@ namespace smallunsat {
 
 // Visits partial assignments that satisfy the `open` clauses, each as its false literals. They
 // extend `falsified`, and every model extends just one. Stops, and fails, when a visit fails.
+// A visit must not throw.
 template <class Visit>
-bool for_solutions(const Draft &draft, Mask open, Mask falsified, const Visit &visit) {
+WITH_WIDE_COPY bool for_solutions(const Draft &draft, Mask open, Mask falsified, const Visit &visit) {
   while (open) {
     Mask shortest = 0;
     int width = max_literals;

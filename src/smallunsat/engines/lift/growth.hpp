@@ -40,7 +40,7 @@ class Prospector {
  public:
   explicit Prospector(Region region) : region_(std::move(region)) {}
 
-  bool is_tabulated() const { return region_.is_tabulated(); }
+  const Region &region() const { return region_; }
 
   std::shared_ptr<const Prospects> operator()(Shape shape, int variables, int floor) {
     if (kept_ > most_kept) known_.clear(), kept_ = 0;

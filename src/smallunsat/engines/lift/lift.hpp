@@ -29,20 +29,23 @@ class Lift {
     Node node(shop_, parent, origin);
     shop_.guided(Guide::Stage::formula, {}, [&] {
       if (draft_.size() == target_.shape.size()) return report(node);
-      prospector_.is_tabulated() ? grow(node) : grow_blindly(node);
+      prospector_.region().is_tabulated() ? grow(node) : grow_blindly(node);
     });
   }
 
   void report(Node &node) {
     if (!(draft_.shape() == target_.shape) || draft_.variables < target_.min_variables) return;
-    if (node.is_genuine() && !found_(node.canonical())) throw Walk::Stopped{shop_.walk.position()};
+    if (node.is_genuine() && !found_(node.canonical())) shop_.walk.stop();
   }
 
   void grow(Node &node) {
     const auto prospects = prospector_(draft_.shape(), draft_.variables, draft_.floor());
     if (prospects->is_weighty && !node.is_genuine()) return;
     Completion completion(shop_, node.next_pivot(), [&](const Growth &growth) { adopt(node, growth); });
-    shop_.walk.children(static_cast<int>(prospects->liftings.size()), [&](int index) {
+    const int liftings = static_cast<int>(prospects->liftings.size());
+    // A root with a single child would look like more of the tree's stalk.
+    shop_.walk.children(node.is_root() && liftings == 1 ? 2 : liftings, [&](int index) {
+      if (index == liftings) return;
       const Lifting &lifting = prospects->liftings[index];
       walk_lifts(node, lifting.clauses, 0, [&] {
         completion.forget_models();

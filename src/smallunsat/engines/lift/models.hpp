@@ -91,11 +91,11 @@ class Models {
   }
 
   // Drops each set that contains another one of the first `suspects`.
-  void drop_supersets(int suspects) {
+  WITH_WIDE_COPY void drop_supersets(int suspects) {
     for (int next = 0; next < suspects;) {
       const Mask part = sets_[next];
-      int holding = 0;
-      for (int index = 0; index < size_; ++index) holding += subset(part, sets_[index]);
+      Mask holding = 0;
+      for (Mask model : *this) holding += subset(part, model);
       if (holding == 1) {
         ++next;
         continue;

@@ -24,6 +24,8 @@ class Node {
     if (origin == Origin::genuine) is_genuine_ = true;
   }
 
+  bool is_root() const { return !parent_; }
+
   // The pivot of its children.
   int next_pivot() const { return 2 * variables_; }
 

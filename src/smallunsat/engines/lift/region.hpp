@@ -37,7 +37,7 @@ class Region {
   using Layer = std::map<Mask, Entry>;
 
   Region(const Family &family, const Prices &prices, const Target &target, long work_limit, Walk &walk)
-      : family_(family), prices_(prices), walk_(&walk), work_left_(work_limit), layers_(target.shape.size() + 1) {
+      : family_(family), prices_(prices), walk_(&walk), work_limit_(work_limit), layers_(target.shape.size() + 1) {
     if (!may_be_unsatisfiable(target.shape)) return;
     try {
       for (int n = target.min_variables; n <= target.max_variables; ++n) entry(target.shape).ceiling[n] = any_score;
@@ -54,6 +54,7 @@ class Region {
 
   // If not, every shape has to be searched.
   bool is_tabulated() const { return !layers_.empty(); }
+  long work() const { return work_; }
   // The shapes, by their number of clauses.
   const std::vector<Layer> &layers() const { return layers_; }
 
@@ -66,11 +67,12 @@ class Region {
   const Family family_;
   const Prices prices_;
   Walk *walk_;  // only while the region is worked out
-  long work_left_;
+  const long work_limit_;
+  long work_ = 0;
   std::vector<Layer> layers_;
 
   void spend(long work) {
-    if ((work_left_ -= work) < 0) throw TooLarge{};
+    if ((work_ += work) > work_limit_) throw TooLarge{};
     walk_->tick();
   }
 

@@ -9,17 +9,22 @@ namespace smallunsat {
 
 constexpr int no_score = std::numeric_limits<int>::min() / 2, any_score = -no_score;
 
-// Any prices give a complete search, if the rises are positive and do not fall with the holes.
+// What a clause costs, by its holes. Any prices give a complete search, if the rises never fall.
 class Prices {
  public:
-  explicit Prices(const Family &family) : family_(family) {
-    for (int holes = 0; holes < family.k; ++holes) price_[holes] = 10 + 11 * holes + 2 * holes * (holes - 1);
-    // A unit clause cannot lose a literal. It gets the highest rise, as a bound for its lifted forms.
-    for (int holes = 0; holes < family.k; ++holes) {
-      const int from = std::min(holes, family.k - 2);
-      rise_[holes] = price_[from + 1] - price_[from];
+  static constexpr int pricings = 6;
+
+  Prices(const Family &family, int pricing) : family_(family) {
+    // The rise with the first, second and third hole. Further holes go on at the last pace.
+    constexpr int rises[pricings][3] = {{11, 16, 17}, {11, 12, 13}, {9, 16, 25}, {11, 15, 19}, {14, 17, 21}, {7, 8, 9}};
+    const int *const first = rises[pricing];
+    price_[0] = 10;
+    for (int holes = 0; holes < family.k - 1; ++holes) {
+      rise_[holes] = holes < 3 ? first[holes] : rise_[holes - 1] + first[2] - first[1];
+      price_[holes + 1] = price_[holes] + rise_[holes];
     }
-    highest_rise_ = rise_[family.k - 1];
+    // A unit clause cannot lose a literal. It gets the highest rise, as a bound for its lifted forms.
+    rise_[family.k - 1] = highest_rise_ = rise_[family.k - 2];
   }
 
   int price(int holes) const { return price_[holes]; }

@@ -21,6 +21,7 @@ class OpenShare {
 
   // Counting just some of the models gives a weaker bound, which still holds.
   void measure(const Draft &draft, int pivot, int most_solutions) {
+    solutions_.reserve(most_solutions);
     for_solutions(draft, draft.all() & ~draft.holders(pivot + 1), bit(pivot), [&](Mask falsified) {
       solutions_.push_back(falsified & ~bit(pivot));
       total_ += whole >> count(solutions_.back());

@@ -1,34 +1,27 @@
-// The search tree of one case. It keeps what all walks over it need.
+// The search tree of one case.
+//
+// Its top is a stalk of single children, whose length is the number of the pricing. So a position
+// tells the prices, and only the first cube of a case has to choose them.
 #pragma once
 
-#include "lift.hpp"
-#include "sampler.hpp"
 #include "trail.hpp"
+#include "trials.hpp"
 
 namespace smallunsat {
-
-struct Cube {
-  Position start;
-  std::optional<Position> end;
-
-  std::size_t parting_depth() const {
-    return end ? std::mismatch(start.begin(), start.end(), end->begin(), end->end()).first - start.begin() : 0;
-  }
-};
 
 class Tree {
  public:
   Tree(const Family &family, const Target &target, const Limits &limits)
-      : family_(family), prices_(family), target_(target), limits_(limits) {}
+      : family_(family), target_(target), limits_(limits) {}
 
-  // Returns where a callback stopped the walk, or nothing at the cube's end.
+  // Returns where a callback stopped the walk, or nothing at the cube's end. With `takes_any`,
+  // `found` also hears of formulas outside the cube that turn up while the prices are chosen.
   std::optional<Position> walk(const Cube &cube, const Walk::Progress &progress, double report_seconds,
-                               const Lift::Found &found, Guide *guide = nullptr) {
-    Walk walk(cube.start, cube.end, progress, report_seconds);
+                               const Lift::Found &found, bool takes_any, Guide *guide = nullptr) {
+    Walk walk(cube, progress, report_seconds);
     try {
-      if (!prospector_) prospector_.emplace(Region(family_, prices_, target_, limits_.region_work, walk));
-      Workshop shop{family_, prices_, limits_, walk, guide};
-      Lift(shop, target_, *prospector_, found).run();
+      prepare(pricing_in(cube), walk, takes_any ? found : ignore);
+      walk_stalk(walk, *pricing_, [&] { search_->run(walk, found, guide); });
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;
     } catch (const Walk::Finished &) {
@@ -43,25 +36,51 @@ class Tree {
     for (const Cube &cube : cubes) {
       // The higher up in the tree a cube's ends part, the larger it tends to be.
       if (!sampler.enter(cube.parting_depth())) continue;
-      if (walk(cube, progress, report_seconds, [](const Clauses &) { return true; }, &sampler)) return std::nullopt;
+      if (walk(cube, progress, report_seconds, ignore, false, &sampler)) return std::nullopt;
       sampler.leave_all();
     }
     return sampler.seconds();
   }
 
-  // Does the search find this minimally unsatisfiable formula?
-  bool reaches(const Clauses &formula) {
-    Trail trail(family_, prices_, formula);
+  // Does the search at these prices find this minimally unsatisfiable formula?
+  bool reaches(const Clauses &formula, int pricing) const {
+    Trail trail(family_, Prices(family_, pricing), formula);
+    Walk walk({}, [](const Position &) { return true; }, 1);
     const auto is_another = [&](const Clauses &found) { return found != trail.goal(); };
-    return walk({}, [](const Position &) { return true; }, 1, is_another, &trail).has_value();
+    try {
+      Search(family_, target_, limits_, pricing, walk).run(walk, is_another, &trail);
+    } catch (const Walk::Stopped &) {
+      return true;
+    }
+    return false;
   }
 
  private:
   const Family family_;
-  const Prices prices_;
   const Target target_;
   const Limits limits_;
-  std::optional<Prospector> prospector_;
+  std::optional<int> pricing_;
+  std::optional<Search> search_;
+
+  static bool ignore(const Clauses &) { return true; }
+
+  static std::optional<int> pricing_in(const Cube &cube) {
+    for (const Position &position : {cube.start, cube.end.value_or(Position{})})
+      for (int depth = 0; depth < std::min<int>(position.size(), Prices::pricings); ++depth)
+        if (position[depth].second > 1) return depth;
+    return std::nullopt;
+  }
+
+  void prepare(std::optional<int> given, Walk &walk, const Lift::Found &found) {
+    if (given && given != pricing_) search_.reset(), pricing_ = given;
+    if (!pricing_) pricing_ = Trials(family_, target_, limits_, walk, found).choose();
+    if (!search_) search_.emplace(family_, target_, limits_, *pricing_, walk);
+  }
+
+  static void walk_stalk(Walk &walk, int length, const std::function<void()> &visit) {
+    if (!length) return visit();
+    walk.children(1, [&](int) { walk_stalk(walk, length - 1, visit); });
+  }
 };
 
 }  // namespace smallunsat

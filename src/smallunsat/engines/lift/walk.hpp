@@ -15,6 +15,15 @@ namespace smallunsat {
 using Step = std::pair<int, int>;  // which child, out of how many
 using Position = std::vector<Step>;
 
+struct Cube {
+  Position start;
+  std::optional<Position> end;
+
+  std::size_t parting_depth() const {
+    return end ? std::mismatch(start.begin(), start.end(), end->begin(), end->end()).first - start.begin() : 0;
+  }
+};
+
 class Walk {
  public:
   struct Finished {};
@@ -24,9 +33,9 @@ class Walk {
   // Is told that all before a position is done. Returns whether to go on.
   using Progress = std::function<bool(const Position &)>;
 
-  Walk(Position start, std::optional<Position> end, Progress progress, double report_seconds)
-      : start_(std::move(start)),
-        end_(std::move(end)),
+  Walk(Cube cube, Progress progress, double report_seconds)
+      : start_(std::move(cube.start)),
+        end_(std::move(cube.end)),
         progress_(std::move(progress)),
         report_interval_(std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(report_seconds))) {
     while (end_ && !end_->empty() && end_->back().first == 0) end_->pop_back();
@@ -69,16 +78,21 @@ class Walk {
   }
 
   // For long work within one node: reports only if nothing else has for a while.
-  void tick() {
-    if (!(++ticks_ % steps_per_look) && Clock::now() >= last_report_ + longest_silence) report();
+  void keep_reporting() {
+    if (Clock::now() >= last_report_ + longest_silence) report();
   }
 
-  const Position &position() const { return past_start_ ? path_ : start_; }
+  // The same, for inner loops.
+  void tick() {
+    if (!(++ticks_ % steps_per_look)) keep_reporting();
+  }
+
+  [[noreturn]] void stop() const { throw Stopped{position()}; }
 
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr unsigned steps_per_look = 64;
-  static constexpr std::chrono::milliseconds longest_silence{200};
+  static constexpr std::chrono::milliseconds longest_silence{100};
 
   Position start_, path_;
   std::optional<Position> end_;
@@ -89,8 +103,10 @@ class Walk {
   unsigned steps_ = 0, ticks_ = 0;
   Clock::time_point next_report_{}, last_report_ = Clock::now();
 
+  const Position &position() const { return past_start_ ? path_ : start_; }
+
   void report() {
-    if (!progress_(position())) throw Stopped{position()};
+    if (!progress_(position())) stop();
     last_report_ = Clock::now();
     next_report_ = last_report_ + report_interval_;
   }

@@ -23,6 +23,8 @@ class Guide {
   // Whether to go into this node. If so, `leave` follows.
   virtual bool enter(Stage stage, const Draft &draft, Shape to_add) = 0;
   virtual void leave(Stage stage) = 0;
+  // Hears that so many models were worked through.
+  virtual void count_models(int) {}
 };
 
 struct Workshop {
