@@ -27,8 +27,8 @@ Definition spend (b : budget) (has_pivot : bool) (holes : nat) : budget :=
   if has_pivot then Build_budget (n - 1) (d - 1) (g - holes) h else Build_budget (n - 1) d g (h - holes).
 
 Definition affords (b : budget) (has_pivot : bool) (holes : nat) : bool :=
-  (1 <=? clauses b) && if has_pivot then (1 <=? pivot_clauses b) &&
-    (holes <=? pivot_holes b) else holes <=? other_holes b.
+  (1 <=? clauses b) &&
+  if has_pivot then (1 <=? pivot_clauses b) && (holes <=? pivot_holes b) else holes <=? other_holes b.
 
 (** Puts both literals of the variables after [n] in front, the highest first. *)
 Fixpoint with_variables (n : Z) (amount : nat) (literals : list Z) : list Z :=

@@ -57,8 +57,8 @@ Qed.
 Local Open Scope Z_scope.
 
 Fixpoint doubled (x : Z) (times : nat) : Z := match times with O => x | S fewer => Z.double (doubled x fewer) end.
-Fixpoint halved_up (x : Z) (times : nat) : Z := match times with O => x | S fewer =>
-  halved_up (Z.div2 (x + 1)) fewer end.
+Fixpoint halved_up (x : Z) (times : nat) : Z :=
+  match times with O => x | S fewer => halved_up (Z.div2 (x + 1)) fewer end.
 
 Lemma doubled_spec x times : doubled (Z.of_nat x) times = Z.of_nat (x * 2 ^ times).
 Proof. induction times; cbn [doubled Nat.pow]; rewrite ?Z.double_spec; lia. Qed.
@@ -75,7 +75,7 @@ Record rate := { full : Z; gain : Z }.
 Definition capacity (with_pivot without_pivot : rate) (b : budget) : Z :=
   Z.of_nat (pivot_clauses b) * full with_pivot + Z.of_nat (pivot_holes b) * gain with_pivot +
   (Z.of_nat (clauses b) - Z.of_nat (pivot_clauses b)) * full without_pivot +
-    Z.of_nat (other_holes b) * gain without_pivot.
+  Z.of_nat (other_holes b) * gain without_pivot.
 
 Section Rates.
   (** A model weighs [2^k]. No [j] literals of the room exclude more than [most j] models. *)

@@ -3,8 +3,8 @@
 From Smallunsat Require Export Mass.
 Local Open Scope Z_scope.
 
-Fixpoint dot (V : list Z) (row x : Z -> Z) : Z := match V with [] => 0 | v :: rest =>
-  row v * x v + dot rest row x end.
+Fixpoint dot (V : list Z) (row x : Z -> Z) : Z :=
+  match V with [] => 0 | v :: rest => row v * x v + dot rest row x end.
 
 Lemma dot_scale V row x y n : (forall v, In v V -> y v = n * x v) -> dot V row y = n * dot V row x.
 Proof. induction V; simpl; intro H; [lia|]. rewrite H, IHV by auto. lia. Qed.
@@ -17,8 +17,8 @@ Lemma solution V : NoDup V -> forall rows, (length rows < length V)%nat ->
   exists x, (exists v, In v V /\ x v <> 0) /\ forall row, In row rows -> dot V row x = 0.
 Proof.
   induction 1 as [|v V New _ IH]; intros rows L; [easy|].
-  assert (forall first n x row, dot (v :: V) row (fun u => if u =? v then first else n * x u) = row v * first +
-    n * dot V row x) as Dot.
+  assert (forall first n x row,
+    dot (v :: V) row (fun u => if u =? v then first else n * x u) = row v * first + n * dot V row x) as Dot.
   { intros. simpl. rewrite Z.eqb_refl. f_equal. apply dot_scale. intros u ?. destruct (Z.eqb_spec u v); congruence. }
   destruct (Forall_Exists_dec (fun row => row v = 0) (fun row => Z.eq_dec _ _) rows)
     as [Zero|(p & I & P)%Exists_exists].

@@ -131,8 +131,8 @@ Section Growth.
     | ByUnit => entry_unit (child_entry w)
     | ByBranching top b =>
         negb (entry_unit (child_entry w)) && (pivot_clauses want =? pivot_clauses b) &&
-          (pivot_holes want =? pivot_holes b) &&
-        (other_holes want =? other_holes b) && (clauses want <=? clauses b) && (entry_top (child_entry w) <=? top)
+        (pivot_holes want =? pivot_holes b) && (other_holes want =? other_holes b) &&
+        (clauses want <=? clauses b) && (entry_top (child_entry w) <=? top)
     end.
 
   Definition case_of (t : Z) (A : formula) (p : plan) : case :=
@@ -192,7 +192,7 @@ Section Growth.
       negb (entry_unit e) &&
       (has_unit || (score d o g <? score o d opposite_gaps)%Z ||
        existsb (fun r => (1 <=? own r) &&
-         negb (admits rivals (own r) (other r) (own_gaps r) (other_gaps r))) profile).
+                         negb (admits rivals (own r) (other r) (own_gaps r) (other_gaps r))) profile).
 
   Lemma rules_out_sound t G A R : Bad c (A ++ R) -> Split c t G A R -> rules_out t A (child_of t G (A ++ R)) <> true.
   Proof.

@@ -12,8 +12,8 @@ Inductive proofs :=
 (** How far a list of cases is refuted. [Via] is for a list of one case. *)
 Inductive outline := Open | Done | Pair (first others : outline) | Via (r : rule) (below : outline).
 
-Definition pair (first others : outline) := match first, others with Done, Done => Done | _, _ =>
-  Pair first others end.
+Definition pair (first others : outline) :=
+  match first, others with Done, Done => Done | _, _ => Pair first others end.
 Definition via (r : rule) (below : outline) := match below with Done => Done | _ => Via r below end.
 
 Fixpoint merge (a b : outline) : outline :=
@@ -50,8 +50,8 @@ Fixpoint all_done (book : ledger) : bool :=
   match book with Empty => true | Node smaller _ Done larger => all_done smaller && all_done larger | _ => false end.
 
 (** Whatever [share] does, it changes nothing. It gives an equal formula that takes less memory. *)
-Definition shared (share : formula -> formula) (G : formula) := let G' :=
-  share G in if equal_formulas G' G then G' else G.
+Definition shared (share : formula -> formula) (G : formula) :=
+  let G' := share G in if equal_formulas G' G then G' else G.
 
 Lemma shared_eq share G : shared share G = G.
 Proof. unfold shared. destruct (equal_formulas _ _) eqn:E; auto using equal_formulas_eq. Qed.
@@ -65,11 +65,14 @@ Fixpoint run (share : formula -> formula) (x : setting) (goals : list case) (p :
   | End, _ => Some (Open, book)
   | Skip others, _ :: goals => go_on Open goals others book
   | Cite renaming others, Whole F :: goals =>
-    go_on Done goals others (enter (shared share (sorted_copy (swaps 1 renaming) F)) Open book)
+      go_on Done goals others (enter (shared share (sorted_copy (swaps 1 renaming) F)) Open book)
   | Apply r below others, goal :: goals =>
       match apply_rule x r goal with
-      | Some cases => match run share x cases below book with Some (o, book) =>
-        go_on (via r o) goals others book | None => None end
+      | Some cases =>
+          match run share x cases below book with
+          | Some (o, book) => go_on (via r o) goals others book
+          | None => None
+          end
       | None => None
       end
   | _, _ => None

@@ -148,8 +148,8 @@ Section Region.
   Definition holds_targets : bool :=
     (most_mass c <? 2 ^ k) || negb (literals_fit c) ||
     forallb (fun top => negb ((top =? 0) || allowed (family c) top 1) ||
-      (max_clauses c <=? limit T (sum (fun j => j) (stairway c)) top (0 <? count (fun j =>
-        k - 1 <=? j) (stairway c))))
+      (max_clauses c <=?
+       limit T (sum (fun j => j) (stairway c)) top (0 <? count (fun j => k - 1 <=? j) (stairway c))))
       (seq 0 (S (max_clauses c))).
 
   Definition holds_parents (e : entry) (s : step) : bool :=

@@ -95,7 +95,7 @@ class _CheckingStage(_Stage):
         try:
             self.pieces.add_receipt(piece, self.checker.receipt([self.writer.heading, unpacked(piece)]))
         except RejectionError as reason:
-            raise EngineError(f"{self.claim}: the checker rejects {piece}: {reason}") from None
+            raise EngineError(f"the checker rejects {piece}: {reason}") from None
 
 
 class CheckEngine(_CheckingStage):
@@ -129,7 +129,7 @@ class CoverEngine(_CheckingStage):
         try:
             proved, _ = self.checker.prove("cover", receipts)
         except RejectionError as reason:
-            raise EngineError(f"{self.claim}: the checker rejects {self.pieces.folder}: {reason}") from None
+            raise EngineError(f"the checker rejects {self.pieces.folder}: {reason}") from None
         if proved != self.claim:
             raise EngineError(f"{self.claim}: the pieces in {self.pieces.folder} prove {proved} instead")
 
