@@ -29,7 +29,7 @@ def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp
     programs, folder = tmp_path / "env/bin", tmp_path / "my folder"
     run(programs / "pip", "install", "--no-compile", "-c", ROOT / "envs/requirements.txt", requirement)
     run(programs / "smallunsat", "init", folder)
-    assert "Job su" in run(programs / "snakemake", "--profile", "sge", "--dry-run", cwd=folder)
+    assert ", by lift" in run(programs / "snakemake", "--profile", "sge", "--dry-run", cwd=folder)
     assert "a smallest formula has 16 clauses" in run(programs / "snakemake", "--cores", "2", cwd=folder)
     run(programs / "snakemake", "--report", "report.html", cwd=folder)
     assert "bounds.csv" in (folder / "report.html").read_text()
