@@ -12,6 +12,7 @@ from smallunsat.campaign.host import this_host
 from smallunsat.report.table import Table
 
 PROGRAMS = Path(sys.executable).parent
+CHECKOUT = Path(__file__).resolve().parent.parent
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from smallunsat.engines.lift import LiftEngine
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 
-CASE = Case(Family(3, (2, 2)), 16, 12)
+CASE = Case(Family(3, (2, 2), (1,)), 17, 13)
 TICK = 10  # seconds from one poll to the next; a job also waits this long in the queue
 
 
@@ -41,7 +41,7 @@ class Recording:
     @classmethod
     def take(cls, total_seconds: float) -> "Recording":
         engine, heard = LiftEngine(CASE, Options()), [(START, time.process_time())]
-        engine.report_seconds = 0.0002
+        engine.report_seconds = 0.0004
         gc.disable()  # its pauses would be recorded as huge cubes
         engine.search(WHOLE, Listener(lambda at: not heard.append((at, time.process_time())), lambda _: True))
         positions, times = (
@@ -96,7 +96,7 @@ class SimulatedWorker:
 
 def simulate(recording: Recording, slots: int, results: Path) -> tuple[float, int]:
     """Returns the seconds from start to end, and the number of jobs."""
-    search = Search(CASE.family, CASE.m, CASE.m, (12,), "basic")
+    search = Search(CASE.family, CASE.m, CASE.m, (13,), "basic")
     config, now, jobs = Config((search,), Limits(budget=1e12), results=results), 0.0, 0
     controller = Controller(config, say=lambda _: None, clock=lambda: now)
     workers: dict[str, SimulatedWorker] = {}

@@ -70,7 +70,7 @@ class LiftEngine(Engine):
             raise EngineError(f"{self.case}: {error}") from None
 
     def reaches(self, formula: Formula, pricing: int = 0) -> bool:
-        """Does the search at these prices find this minimally unsatisfiable formula? It walks only the way there."""
+        """Does the search at these prices find this minimally unsatisfiable formula?"""
         return bool(self.case.variable_counts) and self._compiled.reaches(
             to_masks(formula), pricing % _core.PRICINGS
         )

@@ -74,8 +74,8 @@ class Completion {
     Branching branching(shop_, *growth_, forks_, open, models());
     if (is_tight_ && !branching.is_hopeless()) branching.measure_share(pivot_);
     if (branching.is_hopeless()) return;
-    const bool is_root = left == growth_->allowance.all().size();
-    if (!is_root && left >= compare_from && !partials_.add(shop_.canonical(draft_.clauses(), bit(pivot_) | open.minor))) return;
+    const bool is_compared = left >= compare_from && left < growth_->allowance.all().size();
+    if (is_compared && !partials_.add(shop_.canonical(draft_.clauses(), bit(pivot_) | open.minor))) return;
     fork(branching, open);
   }
 

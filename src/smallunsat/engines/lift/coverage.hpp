@@ -11,7 +11,8 @@ namespace smallunsat {
 
 class Coverage {
  public:
-  Coverage(const Models &models, int k, const Allowance &left, bool may_add_variables, Walk &walk) : k_(k), walk_(walk) {
+  Coverage(const Models &models, int k, const Allowance &left, bool may_add_variables, Walk &walk)
+      : k_(k), walk_(walk) {
     take_sample(models);
     best_[0] = total();
     for (int width = 1; width <= k - !left.others[0]; ++width) {

@@ -55,7 +55,8 @@ inline Colours colours_of(const Clauses &clauses) {
       const Mask colour = colour_of(clause, colours);
       for (int literal : Bits{clause}) next[literal] += colour;
     }
-    for (int literal = 0; literal < literals; ++literal) colours[literal] = scramble(3 * next[literal] + next[literal ^ 1]);
+    for (int literal = 0; literal < literals; ++literal)
+      colours[literal] = scramble(3 * next[literal] + next[literal ^ 1]);
   }
   return colours;
 }

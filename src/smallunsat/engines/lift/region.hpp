@@ -134,7 +134,8 @@ class Region {
     std::vector<Move> moves;
     (shape - Shape::of(unit_holes, shape[unit_holes])).for_parts(family_.most_beside(1), [&](Shape shortened) {
       spend(1);
-      if (shortened && is_balanced(shape, unit, shortened)) moves.push_back({unit, shortened, any_score, floor(unit, shortened)});
+      if (shortened && is_balanced(shape, unit, shortened))
+        moves.push_back({unit, shortened, any_score, floor(unit, shortened)});
     });
     return moves;
   }

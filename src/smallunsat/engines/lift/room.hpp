@@ -11,7 +11,7 @@ struct Remainder {
   Allowance left;
   Mask room = 0;   // the literals that may occur once more
   Mask owed = 0;   // those that have to
-  Mask minor = 0;  // those that were taken to occur only once
+  Mask minor = 0;  // those that were taken to occur just once
 };
 
 // Tries all degrees that a variable can end with: within the family, the pivot's score and the ceiling.

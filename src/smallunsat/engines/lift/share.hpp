@@ -12,7 +12,8 @@ class OpenShare {
  public:
   static bool is_tight(const Draft &draft, int pivot, int k, const Allowance &left) {
     int share = capacity(left);
-    for (int holes = 0; holes < k; ++holes) share += count(draft.with_holes(holes) & ~draft.holders(pivot + 1)) << holes;
+    for (int holes = 0; holes < k; ++holes)
+      share += count(draft.with_holes(holes) & ~draft.holders(pivot + 1)) << holes;
     return 2 * share < 3 << k;
   }
 

@@ -49,7 +49,8 @@ class Trials {
   static bool by_work(const Entrant &one, const Entrant &other) { return one.work < other.work; }
 
   bool is_worth_more(const std::vector<Entrant> &field) const {
-    return spent_ < most_in_all && spent_ * return_on_trials < std::min_element(field.begin(), field.end(), by_work)->work;
+    const double least = std::min_element(field.begin(), field.end(), by_work)->work;
+    return spent_ < most_in_all && spent_ * return_on_trials < least;
   }
 
   void try_out(Entrant &entrant, double effort) {

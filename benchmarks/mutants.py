@@ -1,0 +1,167 @@
+"""Do the tests notice a rule of lift that prunes too much? Each mutant tightens one rule by the least step.
+
+All mutants go into one build of a copy of the checkout, and the environment switches one on.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from common import CHECKOUT, measure, show
+
+# For each header: the rule, an expression in it, and the expression that replaces it.
+MUTANTS = {
+    "score.hpp": [
+        ("floor", "family_.most_beside(degree) - opposite",
+         "std::max(0, family_.most_beside(degree) - opposite - 1)"),
+        ("floor in a unit clause", "highest_rise_ = rise_[family.k - 2]", "highest_rise_ = rise_[0]"),
+    ],
+    "region.hpp": [
+        ("share of a shape", "shape.share() >= 1 << family_.k", "shape.share() > 1 << family_.k"),
+        ("both sides of a variable", "std::abs(one_side.share() - other_side.share())",
+         "std::abs(one_side.share() - other_side.share()) + 1"),
+        ("dropping a clause", "std::max(from.ceiling[n], from.ceiling[n + 1])", "from.ceiling[n]"),
+        ("fewest variables", "n < fewest", "n <= fewest"),
+        ("deficiency after a move", "n - move.satisfied.size()", "n - move.satisfied.size() + 1"),
+        ("ceiling", "std::min(from.ceiling[n], move.score)", "std::min(from.ceiling[n], move.score - 1)"),
+        ("floor of the pivot", "from.ceiling[n] < move.floor", "from.ceiling[n] <= move.floor"),
+        ("least score", "move.score < from.least_score[n]", "move.score <= from.least_score[n]"),
+        ("degree beside a unit", "family_.most_beside(1)", "family_.most_beside(1) - 1"),
+        ("better side", "score < prices_.score(shortened, satisfied)",
+         "score <= prices_.score(shortened, satisfied)"),
+        ("variables in short clauses", "n <= short_places", "n < short_places"),
+        ("places of each width", "n * kinds.most_with_holes[holes]",
+         "(n - 1) * kinds.most_with_holes[holes]"),
+    ],
+    "growth.hpp": [
+        ("floor of the parent", "move.score < floor", "move.score <= floor"),
+        ("ceiling of the child", "child.ceiling[n] < floor", "child.ceiling[n] <= floor"),
+        ("most variables", "variables + growth.allowance.all().size()",
+         "variables + std::max(1, growth.allowance.all().size() - 1)"),
+    ],
+    "blind.hpp": [
+        ("deficiency without a region", "(spare - clauses)", "std::max(0, spare - clauses - 1)"),
+    ],
+    "room.hpp": [
+        ("outscoring the pivot", "own.price + more * prices_.price(0) - rise",
+         "own.price + more * prices_.price(0) - rise + 1"),
+        ("rise to come", "std::min(against * steepest_, extra_)", "0"),
+        ("floor in a completion", "prices_.floor(own.degree + more, opposite.degree + against, rise)",
+         "prices_.floor(own.degree + more, opposite.degree + against, rise) + 1"),
+        ("occurrences to come", "clauses_ - more", "clauses_ - more - 1"),
+        ("minor literals", "open_.minor & bit(literal)", "open_.minor & (bit(literal) | bit(literal) >> 2)"),
+        ("owed literals", "must &= used", "must = used"),
+    ],
+    "coverage.hpp": [
+        ("fresh literals halve", "best_[width - 1] / 2", "best_[width - 1] / 4"),
+        ("best of a width", "count(narrowed) > most", "count(narrowed) > most + 1"),
+        ("widths to bound", "k - !left.others[0]", "k - 1 - !left.others[0]"),
+    ],
+    "share.hpp": [
+        ("exact share", "total_ - capacity(rest) * (whole >> k_)",
+         "total_ + (total_ > 0) - capacity(rest) * (whole >> k_)"),
+    ],
+    "branching.hpp": [
+        ("forbidding by order", "!(then < taken)", "taken < then"),
+        ("forbidding by kind", "then.kind == *only", "true"),
+        ("forbidding by minor literals", "subset(clause.known & ~seen, minor)", "true"),
+        ("forbidding with fresh literals", "with_minor_fresh || !clause.fresh()", "true"),
+        ("fresh variables to come", "open.left.all().size() - 1", "open.left.all().size() - 2"),
+        ("fresh variables needed", "open_.left.all().size() - 2", "std::max(0, open_.left.all().size() - 3)"),
+        ("only fresh literals", "fresh == width && !fork.fresh_are_minor", "fresh == width"),
+        ("minor literals where none are", "shop_.family.rare == 1", "shop_.family.rare <= 2"),
+        ("coverage of a node", "coverage_.needed_before(open_.left) > 0",
+         "coverage_.needed_before(open_.left) >= 0"),
+        ("coverage of an option", "coverage_.of(known, fresh) >= needed",
+         "coverage_.of(known, fresh) > needed"),
+        ("share of an option", "share_.of(known, fresh) < needed_share",
+         "share_.of(known, fresh) <= needed_share"),
+        ("width of the last clause", "count(shared)", "count(shared) - 1"),
+        ("owed before the last clause", "subset(open_.owed, known | shared)", "subset(open_.owed, shared)"),
+    ],
+    "models.hpp": [
+        ("a clause excludes a model", "!is_whole_", "false"),
+        ("dropping supersets", "model & alive", "model & alive & ~bit(0)"),
+    ],
+    "completion.hpp": [
+        ("places for what is owed", "count(open.owed) + 2 * missing", "count(open.owed) + 2 * missing + 1"),
+        ("finding further models", "!models().size() && !models().is_whole()", "false"),
+        ("options beyond the limit", "index == shop_.limits.options", "false"),
+        ("isomorphic partial formulas", "shop_.canonical(draft_.clauses(), bit(pivot_) | open.minor)",
+         "Clauses{draft_.shape().bytes, draft_.literals(), open.room}"),
+    ],
+    "node.hpp": [
+        ("isomorphic lifts", "shop_.canonical(shop_.draft.clauses(), bit(next_pivot()))",
+         "Clauses{shop_.draft.shape().bytes}"),
+        ("the parent test", "parent_of(copy, shop_.canonical) == parent_->canonical()", "false"),
+    ],
+    "pivot.hpp": [
+        ("ties by an invariant", "surroundings(draft, literal)", "surroundings(draft, literal) + literal"),
+    ],
+}  # fmt: skip
+SWITCH = """
+#include <cstdlib>
+inline bool is_mutant(int number) {
+  static const int chosen = std::atoi(std::getenv("MUTANT"));
+  return number == chosen;
+}
+"""
+
+
+def build_mutants(folder: Path) -> list[str]:
+    """Returns their names. The first has the number 1."""
+    for name in ("src", "tests"):
+        shutil.copytree(CHECKOUT / name, folder / name)
+    for name in ("setup.py", "pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(CHECKOUT / name, folder)
+    engines, rules = folder / "src/smallunsat/engines", []
+    for header, mutants in MUTANTS.items():
+        text = (engines / "lift" / header).read_text()
+        for rule, right, wrong in mutants:
+            assert text.count(right) == 1, f"{header} has changed: {rule}"
+            rules.append(rule)
+            text = text.replace(right, f"(is_mutant({len(rules)}) ? ({wrong}) : ({right}))")
+        (engines / "lift" / header).write_text(text)
+    with open(engines / "lift/shape.hpp", "a") as stream:
+        stream.write(SWITCH)
+    # Only the core is built again.
+    for source in (folder / "src").rglob("module.cpp"):
+        if source.parent != engines / "core":
+            source.unlink()
+    measure("python", "setup.py", "build_ext", "--inplace", cwd=folder)
+    return rules
+
+
+def failing_test(folder: Path, number: int) -> str | None:
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-xq",
+        "--tb=no",
+        "tests/test_lift.py",
+        "-k",
+        "reached or list",
+    ]
+    variables = os.environ | {"MUTANT": str(number), "PYTHONPATH": str(folder / "src")}
+    run = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True, check=False)
+    failed = re.search(r"FAILED \S+::(\S+)", run.stdout)
+    assert failed or not run.returncode, run.stdout + run.stderr
+    print(number, failed and failed[1], file=sys.stderr, flush=True)
+    return failed[1] if failed else None
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        names = build_mutants(Path(scratch))
+        assert not failing_test(Path(scratch), 0)
+        chosen = [(number, name) for number, name in enumerate(names, 1) if name in (sys.argv[1:] or names)]
+        rows: list[list[object]] = [
+            [name, failing_test(Path(scratch), number) or "none"] for number, name in chosen
+        ]
+    show("Mutants", ["rule", "the first test that fails"], rows)
+    sys.exit(any(row[1] == "none" for row in rows))
