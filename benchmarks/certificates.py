@@ -26,7 +26,8 @@ FORECASTS = [("3,2,2", 14, 16, 19), ("3,1,3", 17, 19, 21)]
 SEARCH = """
 import sys, time, smallunsat
 family, stairway, most = sys.argv[1:]
-solve, started = smallunsat.solve, time.process_time()
+solve = smallunsat.solve
+started = time.process_time()
 assert all(solve(family, stairway=stairway, m=m).status == "none" for m in range(2, int(most) + 1))
 print(time.process_time() - started)
 """
@@ -60,7 +61,8 @@ def claim_row(family: str, stairway: str | None, m: int, file: Path) -> list[obj
         float(measure("python", "-c", SEARCH, family, stairway or "", m).output) if family < "4" else None
     )
     figures = cost_of(family, stairway, m, file).figures
-    compared = rounded([search, (figures[0] + figures[1]) / search]) if search and search > 0.2 else ["", ""]
+    ratio = (figures[0] + figures[1]) / search if search and figures[1] > 1 else None
+    compared = [f"{search:.2f}", f"{ratio:.0f}"] if ratio else ["", ""]
     return [f"({family})" + (f" stairway ({stairway})" if stairway else ""), m, *rounded(figures), *compared]
 
 

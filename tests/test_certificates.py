@@ -329,6 +329,13 @@ def test_what_a_search_that_loses_formulas_writes_is_rejected(tmp_path, verdict_
 
 
 @needs_coq
+def test_a_result_is_true_only_if_the_claim_stands(tmp_path, verdict_on):
+    assert not certify("3,5", m=11, output=tmp_path / "file")
+    assert certify([3, 5], m="10", output=str(tmp_path / "file"), timeout="10m")
+    assert check(tmp_path / "file") and not verdict_on((tmp_path / "file").read_bytes()[:-1])
+
+
+@needs_coq
 def test_the_commands_and_their_exit_codes(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["certify", "3,5", "-m", "10", "-o", "new folder/proof"]) == 0

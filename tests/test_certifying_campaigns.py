@@ -140,9 +140,10 @@ def test_a_campaign_certifies_its_bounds(folder):
     config = folder.configure(
         {"family": "3,5", "max_clauses": 12, "certify": True},
         {"family": "3,1,3", "stairway": [2], "max_clauses": 6, "certify": True},
+        {"family": "3,4", "stairway": [2, 2], "max_clauses": 4, "certify": True},
     )
     ledger = run_here(config).ledger
-    assert sorted(map(ledger.certified_lower, config.families)) == [7, 11]
+    assert sorted(map(ledger.certified_lower, config.families)) == [2, 7, 11]
     assert all(map(ledger.is_certified, config.families))
     certify("3,5", m=10, output="joined", pieces=config.store / "files/3-5_m10")
     assert check("joined").m == 10

@@ -8,11 +8,13 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from io import BufferedReader
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
+from smallunsat import values
 from smallunsat.certificate.checker import Checker, RejectionError
 from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.pieces import Pieces, packed
@@ -36,6 +38,9 @@ class Certification:
     def is_written(self) -> bool:
         return self.counterexample is None
 
+    def __bool__(self) -> bool:
+        return self.is_written
+
 
 @dataclass(frozen=True)
 class Check:
@@ -47,6 +52,9 @@ class Check:
     stairway: tuple[int, ...] | None = None
     m: int | None = None
 
+    def __bool__(self) -> bool:
+        return self.holds
+
 
 def certify(
     family: str | Sequence[int],
@@ -55,24 +63,26 @@ def certify(
     output: str | Path,
     stairway: str | Sequence[int] | None = None,
     pieces: str | Path | None = None,
-    timeout: float | None = None,
+    timeout: float | str | timedelta | None = None,
 ) -> Certification:
     """Writes a certificate that no formula of the family has at most m clauses, or finds a smallest one.
 
     With `pieces`, a campaign's folder for this claim, it joins those instead of searching.
     """
-    claim = Claim.of(family, m, stairway)
-    with _Clock(f"Certifying {claim}", timeout) as clock, _draft_of(Path(output)) as (draft, publish):
+    claim = Claim.of(family, values.whole("m", m), stairway)
+    target = values.path("output", output)
+    with _Clock(f"Certifying {claim}", timeout) as clock, _draft_of(target) as (draft, publish):
         if pieces is not None:
-            _join(claim, Pieces(Path(pieces)), draft, clock)
+            _join(claim, Pieces(values.path("pieces", pieces)), draft, clock)
         elif counterexample := _smaller_counterexample(claim, clock) or _write(claim, draft, clock):
             return Certification(counterexample)
         publish()
     return Certification(None)
 
 
-def check(certificate: str | Path, *, timeout: float | None = None) -> Check:
+def check(certificate: str | Path, *, timeout: float | str | timedelta | None = None) -> Check:
     """Runs the verified checker on a file, or on standard input for `-`. It is built on first use."""
+    certificate = values.path("certificate", certificate)
     name = display_name(certificate)
     with _Clock(f"Checking {name}", timeout) as clock, _opened(certificate) as stream:
         try:
@@ -92,10 +102,11 @@ def check(certificate: str | Path, *, timeout: float | None = None) -> Check:
 class _Clock(Meter):
     """Shows progress, and keeps the time limit."""
 
-    def __init__(self, label: str, timeout: float | None) -> None:
+    def __init__(self, label: str, timeout: object) -> None:
         super().__init__(label)
         self.text, self._task = "", label
-        self._deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        seconds = values.seconds("timeout", timeout)
+        self._deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
 
     def pulse(self) -> None:
         if time.monotonic() >= self._deadline:

@@ -22,7 +22,8 @@ class Claim:
     @classmethod
     def of(cls, family: object, m: int, stairway: object = None) -> "Claim":
         parsed = Family.parse(family, stairway)
-        Case(parsed, m, None).check()
+        # A search needs two clauses, but a lower bound of 2 is a claim about one.
+        Case(parsed, 2 if m == 1 else m, None).check()
         return cls(parsed, m)
 
     @classmethod
