@@ -162,13 +162,14 @@ _PASSING = re.compile(
 )
 # With the key that is at fault.
 _LASTING = {
+    r"(invalid|missing|specify|no) (an )?account|AccountNotAllowed": "cluster.account",
+    r"invalid partition|unknown queue": "cluster.queue",
     r"mem(?!ber)|h_data|h_rss|virtual_free|node configuration": "limits.memory and cluster.memory_resource",
     r"time limit is|WallDuration|h_rt": "limits.slice",
-    r"(invalid|missing|specify|no) (an )?account|AccountNotAllowed": "cluster.account",
     r"parallel environment|\bpe\b": "cluster.parallel_environment",
     r"no suitable queues|in any queue|no queue takes": "cluster.queue, cluster.memory_resource, limits.slice "
     "and limits.memory",
-    r"partition|unknown queue": "cluster.queue",
+    r"partition": "cluster.queue and limits.slice",
     r"unknown resource|requestable|'forced'": "cluster.memory_resource and cluster.extra_flags",
     r"drmaa library|libdrmaa": "DRMAA_LIBRARY_PATH",
     r"invalid|unrecognized|ambiguous|unknown option|requires an argument|does not exist|no cluster|"

@@ -240,7 +240,7 @@ def test_a_split_and_a_reduction_campaign(cluster):
 
 @sites("sge")
 def test_raising_the_budget_resumes_just_the_cells_that_ran_out(cluster):
-    search = {"family": "3,4", "min_clauses": 11, "max_clauses": 11, "engine": "sms"}
+    search = {"family": "3,4", "max_clauses": 11, "strategy": "basic", "engine": "sms"}
     configure(cluster, search, limits={"budget": "0.3s"})
     assert "Raise limits.budget" in cluster.run(*cluster.snakemake)
     before = {progress.case: progress for progress in cluster.store}

@@ -11,6 +11,8 @@ from helpers import wait_for
 from smallunsat.failures import NODE_FAILED, OUT_OF_MEMORY
 
 pytestmark = pytest.mark.cluster
+# It gets a job of its own beside SHORT.
+UNRELATED = {"family": "2,3", "max_clauses": 6}
 # The small node stands still half of the time, and its clock is an hour behind.
 SLOW_NODE = """
 echo "memory $SLURM_MEM_PER_NODE"
@@ -78,10 +80,9 @@ def test_a_site_with_a_submit_limit_mem_free_and_a_filtered_qstat(cluster):
     assert "set `cluster.memory_resource: mem_free`" in doctor(cluster, code=1)
     configure(cluster, SHORT, memory_resource="mem_free", limits={"memory": "9T"})
     assert "no suitable queues" in cluster.run(*cluster.snakemake, code=1)
-    other = {"family": "3,6", "max_clauses": 8}
     # The jobs outlast the time after which one that is not listed counts as vanished.
     setup = "if mkdir once; then sleep 25; fi"
-    configure(cluster, SHORT, other, memory_resource="mem_free", setup=setup, limits={"retries": 0})
+    configure(cluster, SHORT, UNRELATED, memory_resource="mem_free", setup=setup, limits={"retries": 0})
     assert "jobs are allowed per user" in cluster.run(*cluster.snakemake)
     assert not causes(cluster) and {row["status"] for row in cluster.table("cases")} == {"none", "found"}
 
@@ -92,10 +93,9 @@ def test_a_site_with_a_submit_limit_mem_per_cpu_and_a_filtered_squeue(cluster):
     cluster.script("sbatch", f'{refusal}; exec /usr/bin/sbatch "$@"')
     configure(cluster, SHORT)
     assert "set `cluster.memory_resource: mem-per-cpu`" in doctor(cluster, code=1)
-    other = {"family": "3,6", "max_clauses": 8}
     flags, setup = ["--qos single", "-M test"], "if mkdir once; then sleep 25; fi"
     site = {"memory_resource": "mem-per-cpu", "extra_flags": flags, "setup": setup}
-    configure(cluster, SHORT, other, limits={"retries": 0}, **site)
+    configure(cluster, SHORT, UNRELATED, limits={"retries": 0}, **site)
     filters = ("SQUEUE_PARTITION=slow", "SQUEUE_STATES=CD", "SBATCH_WAIT=1")
     assert "QOSMaxSubmitJobPerUserLimit" in cluster.run("env", *filters, *cluster.snakemake)
     assert not causes(cluster) and {row["status"] for row in cluster.table("cases")} == {"none", "found"}

@@ -2,6 +2,7 @@
 
 Compiled code can keep Python's threads and signal handlers from running, so this is a process of its own.
 It hears each attempt as it stands, and stays small: it reads them only if it has to act.
+Meanwhile it keeps the heartbeat going, so that a slow engine is not taken for a dead node.
 """
 
 import os
@@ -17,15 +18,16 @@ from smallunsat.processes import STOP_SIGNALS
 
 # Less than a scheduler leaves between its warning and the kill.
 SECONDS_AFTER_WARNING = 3.0
+_TOUCH_SECONDS = 10
 
 
 class Backstop:
     """The worker's end. The process acts `seconds` from now, or soon after a stop signal."""
 
-    def __init__(self, store: Path, name: str, seconds: float) -> None:
+    def __init__(self, store: Path, name: str, pulse: Path, seconds: float) -> None:
         heard, self._signals = os.pipe()
         os.set_blocking(self._signals, False)
-        arguments = map(str, (store, name, time.monotonic() + seconds, heard, os.getpid()))
+        arguments = map(str, (store, name, pulse, time.monotonic() + seconds, heard, os.getpid()))
         # Blocked signals stay blocked through exec, so a warning to the whole job cannot end it.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
         try:
@@ -51,19 +53,24 @@ class Backstop:
         self._process.communicate()
 
 
-def _listen(deadline: float, signals: int) -> list[bytes] | None:
+def _listen(deadline: float, signals: int, pulse: str) -> list[bytes] | None:
     """The last word on each attempt once the time is up; None if the worker ends before."""
     lines: dict[bytes, bytes] = {}
     unfinished = b""
-    while ready := select.select([0, signals], [], [], max(0, deadline - time.monotonic()))[0]:
-        if not (data := os.read(ready[0], 1 << 20)):
+    while True:
+        left = max(0, deadline - time.monotonic())
+        if not (ready := select.select([0, signals], [], [], min(left, _TOUCH_SECONDS))[0]):
+            if left <= _TOUCH_SECONDS:
+                return list(lines.values())
+            with suppress(OSError):
+                os.utime(pulse)
+        elif not (data := os.read(ready[0], 1 << 20)):
             return None
-        if ready[0] == 0:
+        elif ready[0] == 0:
             *whole, unfinished = (unfinished + data).split(b"\n")
             lines.update(line.partition(b" ")[::2] for line in whole)
         elif set(data) & set(STOP_SIGNALS):
             deadline = min(deadline, time.monotonic() + SECONDS_AFTER_WARNING)
-    return list(lines.values())
 
 
 def _save(root: Path, name: str, lines: list[bytes]) -> None:
@@ -89,8 +96,8 @@ def _save(root: Path, name: str, lines: list[bytes]) -> None:
     print("the engine did not stop in time; its work is saved as far as it was reported", flush=True)
 
 
-def main(store: str, name: str, deadline: str, signals: str, worker: str) -> None:
-    if (lines := _listen(float(deadline), int(signals))) is None or os.getppid() != int(worker):
+def main(store: str, name: str, pulse: str, deadline: str, signals: str, worker: str) -> None:
+    if (lines := _listen(float(deadline), int(signals), pulse)) is None or os.getppid() != int(worker):
         return
     # Frozen, it cannot write as well. Killed, it would end the job, and this process with it.
     os.kill(int(worker), signal.SIGSTOP)

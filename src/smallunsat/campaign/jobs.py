@@ -127,6 +127,10 @@ class JobBoard:
     def script(self, name: str) -> Path:
         return self.folder / f"{name}.sh"
 
+    def pulse(self, name: str) -> Path:
+        """Holds the heartbeat, whose time is that of the file."""
+        return self.folder / f"{name}.beat"
+
     def ticket(self, name: str) -> Path:
         """Holds the scheduler's id of the job, for a later run."""
         return self.folder / f"{name}.id"
@@ -151,11 +155,11 @@ class JobBoard:
 
     def beat(self, name: str, case: Case, closed: Sequence[Cube] = ()) -> None:
         beat = Heartbeat(time.time(), case.id, [cube.to_json() for cube in closed])
-        write_atomically(self.folder / f"{name}.beat", json.dumps(asdict(beat)))
+        write_atomically(self.pulse(name), json.dumps(asdict(beat)))
 
     def heartbeat(self, name: str) -> Heartbeat | None:
         try:
-            with open(self.folder / f"{name}.beat") as file:
+            with open(self.pulse(name)) as file:
                 given = os.fstat(file.fileno()).st_mtime + self._clock_offset
                 return replace(Heartbeat(**json.load(file)), time=given)
         except (OSError, ValueError):

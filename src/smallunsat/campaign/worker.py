@@ -276,7 +276,7 @@ def run_job(results: Path, name: str, spent: float | None = None) -> None:
         for number in STOP_SIGNALS:
             signal.signal(number, worker.hear)
         with suppress(OSError):  # a limit on processes need not cost the job
-            worker.backstop = Backstop(worker.store.root, name, work + margin / 2)
+            worker.backstop = Backstop(worker.store.root, name, board.pulse(name), work + margin / 2)
             cleanup.callback(worker.backstop.close)
         worker.run()
 

@@ -272,24 +272,28 @@ class Dispatcher:
 
     def _report_waits(self, watches: list[_Watch]) -> None:
         listed = [watch.listed for watch in watches if watch.listed and watch.listed.state != "stuck"]
-        reasons = {each.reason: each.id for each in listed if each.reason}
-        for reason, job_id in reasons.items():
+        for each in (each for each in listed if each.reason):
             self._tell_of_wait(
-                reason, f"Job {job_id} waits for a reason that may not clear by itself: {reason}."
+                each.reason, f"Job {each.id} waits for a reason that may not clear by itself: {each.reason}."
             )
         running = [watch for watch in watches if watch.listed and watch.listed.state == "running"]
         for watch in (watch for watch in running if watch.seconds > 6 * HEARTBEAT_SECONDS):
             self._tell_of_wait("silence", f"Job {watch.id} gives no sign of life. Its node may be down.")
         if running or not watches:
             self._idleness = None
-            return
+        else:
+            self._bear_idleness(next((each for each in listed if each.state != "over"), None))
+
+    def _bear_idleness(self, waiting: Listed | None) -> None:
         self._idleness = idleness = self._idleness or Spell()
-        cause = ", ".join(reasons) or (
-            "no job is taken" if self._refusals else "the jobs wait for their turn"
-        )
-        self._check_patience(idleness, cause)
-        if idleness.seconds > POLLS_BEFORE_A_WORD * self.site.poll_interval and idleness.take_word():
-            self._say(f"No job has run for {format_duration(idleness.seconds)}: {cause}. Still waiting.")
+        is_long = idleness.seconds > POLLS_BEFORE_A_WORD * self.site.poll_interval
+        if idleness.seconds > self.site.max_wait or (is_long and waiting and idleness.take_word()):
+            reason = waiting and (waiting.reason or self.scheduler.why_waiting(waiting.id))
+            cause = (
+                f"job {waiting.id} waits: {reason or 'no reason is given'}" if waiting else "none is taken"
+            )
+            self._check_patience(idleness, cause)
+            self._say(f"No job has run for {format_duration(idleness.seconds)}; {cause}. Still waiting.")
 
     def _tell_of_wait(self, topic: str, text: str) -> None:
         if self._waits.setdefault(topic, Spell()).take_word() and not self.scheduler.hurry.is_set():

@@ -74,6 +74,9 @@ class Scheduler(ABC):
         """Asks for one job that the listing does not show, in a way that no setting filters."""
         return None
 
+    def why_waiting(self, job_id: str) -> str:
+        return self.why_stuck(job_id)
+
     def queue_for(self, job: Job) -> str | None:
         return self.site.route(job.wall_seconds, job.memory)
 

@@ -94,6 +94,10 @@ class GridEngine(Scheduler):
         reason = re.search(r"^error reason[\s\d]*:\s*(.*)", self._try("qstat", "-j", job_id), re.MULTILINE)
         return f"Eqw: {reason[1] if reason else 'the scheduler gives no reason'}"
 
+    def why_waiting(self, job_id: str) -> str:
+        """The scheduler tells only where `schedd_job_info` is on."""
+        return " ".join(self._try("qstat", "-j", job_id).partition("scheduling info:")[2].split())[:400]
+
     def ending(self, job_id: str, name: str = "") -> str | None:
         last = re.split(r"^=+$", self._try("qacct", "-j", job_id), flags=re.MULTILINE)[-1]
         fields = dict(re.findall(r"^(\w+) +(.*\S)", last, re.MULTILINE))

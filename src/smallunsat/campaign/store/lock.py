@@ -43,6 +43,9 @@ class Lock:
 
     def check(self) -> None:
         """A holder that was suspended for long may have been taken for dead."""
+        if self._token in _text(self._lease):
+            return
+        time.sleep(RENEWAL_SECONDS)  # one look at a shared file system can mislead
         if self._token not in _text(self._lease):
             raise InputError(f"{self._lease.parent} is in use: another process has taken it over")
 
