@@ -9,9 +9,9 @@ from helpers import assert_nothing_solved_twice, worker_id
 
 BOTH = ["sge", "slurm"]
 # A few seconds of work, in which a fault can strike.
-LONG = {"family": "3,4", "max_clauses": 15}
+LONG = {"family": "3,1,3", "max_clauses": 21}
 SHORT = {"family": "3,5", "max_clauses": 11}
-EXPECTED = {("3,4", ""): ("16", "16"), ("3,5", ""): ("11", "11")}
+EXPECTED = {("3,1,3", ""): ("22", "22"), ("3,5", ""): ("11", "11")}
 
 
 def sites(*names):

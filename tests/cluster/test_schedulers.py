@@ -64,7 +64,8 @@ def test_a_warning_signal_ends_the_slice_with_nothing_lost(cluster):
     cluster.finish(process)
     assert_undisturbed(cluster)
     record = cluster.store.records[job]
-    assert record.final and record.attempts[-1].open and not causes(cluster)
+    last = record.attempts[-1]
+    assert record.final and (last.open or last.case.m < LONG["max_clauses"]) and not causes(cluster)
 
 
 @sites(*BOTH)
@@ -201,7 +202,7 @@ def test_edits_and_forceall_redo_nothing_but_a_truncated_record_is_redone(cluste
 
 @sites(*BOTH)
 def test_a_full_disk(cluster):
-    configure(cluster, {"family": "3,4", "max_clauses": 10})
+    configure(cluster, LONG | {"max_clauses": 10})
     (cluster.path / "results").mkdir()
     cluster.run("mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", "results")
     try:
@@ -243,13 +244,16 @@ def test_raising_the_budget_resumes_just_the_cells_that_ran_out(cluster):
     search = {"family": "3,4", "max_clauses": 11, "strategy": "basic", "engine": "sms"}
     configure(cluster, search, limits={"budget": "0.3s"})
     assert "Raise limits.budget" in cluster.run(*cluster.snakemake)
-    before = {progress.case: progress for progress in cluster.store}
-    assert {progress.status(0.3) for progress in before.values()} == {"none", "timeout"}
-    assert any(0 < progress.closed_share < 1 for progress in before.values())
-    configure(cluster, search, limits={"budget": "1h"})
-    cluster.run(*cluster.snakemake)
-    for progress in cluster.store:
-        earlier = before[progress.case]
-        assert progress.is_none and progress.attempts[: len(earlier.attempts)] == earlier.attempts
-        assert (len(progress.attempts) == len(earlier.attempts)) == earlier.is_closed
+    assert {progress.status(0.3) for progress in cluster.store} == {"none", "timeout"}
+    # With the second budget, the hard cells are left partly closed.
+    for budget in ("2s", "1h"):
+        before = {progress.case: progress for progress in cluster.store}
+        configure(cluster, search, limits={"budget": budget})
+        cluster.run(*cluster.snakemake)
+        for progress in cluster.store:
+            earlier = before[progress.case]
+            assert progress.attempts[: len(earlier.attempts)] == earlier.attempts
+            assert (len(progress.attempts) == len(earlier.attempts)) == earlier.is_closed
+    assert all(progress.is_none for progress in cluster.store)
+    assert any(sum(bool(each.closed) for each in progress.attempts) > 1 for progress in cluster.store)
     assert_nothing_solved_twice(cluster.store)

@@ -12,7 +12,7 @@ from smallunsat.failures import NODE_FAILED, OUT_OF_MEMORY
 
 pytestmark = pytest.mark.cluster
 # It gets a job of its own beside SHORT.
-UNRELATED = {"family": "2,3", "max_clauses": 6}
+UNRELATED = {"family": "3,6", "max_clauses": 8, "strategy": "basic"}
 # The small node stands still half of the time, and its clock is an hour behind.
 SLOW_NODE = """
 echo "memory $SLURM_MEM_PER_NODE"

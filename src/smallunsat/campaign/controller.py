@@ -60,6 +60,9 @@ class Controller:
                 self.active[job.name] = job
                 self._called_off[job.name] = self.board.called_off(job.name)
         self._adopted = set(self.active)
+        if self.active:
+            others = f", with {len(self.active) - 1} more" * (len(self.active) > 1)
+            self._say(f"Job {min(self.active)} of an earlier run is taken over{others}.")
         self.tally.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
         self.plan = Plan(self.config, self.store)
         return list(self.active.values())
