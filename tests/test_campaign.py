@@ -19,9 +19,8 @@ from smallunsat.campaign.store.records import OUT_OF_MEMORY, Failure
 from smallunsat.campaign.worker import Worker
 from smallunsat.cli import main
 from smallunsat.engines.cubes import START, Cube, Position, gaps
-from smallunsat.formula.family import Family
+from smallunsat.engines.lift import LiftEngine
 
-F34 = Family(3, (4,))
 ONE_CELL = {"family": "3,5", "min_clauses": 11, "max_clauses": 11, "variables": 7}
 
 
@@ -64,18 +63,18 @@ def test_a_users_partial_formula_is_searched(folder):
 
 
 def test_raising_the_budget_goes_on_from_the_open_cubes(folder):
-    search, case = {"family": "3,4", "max_clauses": 15}, case_of("3,4", 15, None)
-    stopped = run_here(folder.configure(search, limits={"budget": "0.6s"})).store[case]
-    assert stopped.status(0.6) == "timeout" and 0 < stopped.closed_share < 1
+    search, case = {"family": "3,1,3", "max_clauses": 20}, case_of("3,1,3", 20, None)
+    stopped = run_here(folder.configure(search, limits={"budget": "0.3s"})).store[case]
+    assert stopped.status(0.3) == "timeout" and 0 < stopped.closed_share < 1
     plan = run_here(folder.configure(search, limits={"budget": "1h", "slice": "1s"}), slots=5)
-    assert plan.ledger.lower(F34).value == 16 and len(plan.store[case].attempts) > 3
+    assert plan.ledger.lower(case.family).value == 21 and len(plan.store[case].attempts) > 3
     assert_nothing_solved_twice(plan.store)
 
 
 def test_jobs_share_out_exactly_the_open_cubes(folder):
     config, case = folder.configure(ONE_CELL), case_of("3,5", 11, 7)
     done = Cube(START, Position("1/9.2/7.3/30"))
-    plan = Plan(config, store_with(config.store, attempt(case, [done])))
+    plan = Plan(config, store_with(config.store, attempt(case, [done], tree=LiftEngine.tree)))
     first = Packer(plan).jobs(6)
     cubes = [cube for job in first for task in job.tasks for cube in task.cubes]
     assert (
@@ -157,7 +156,7 @@ def test_a_worker_loads_nothing_heavy_or_tied_to_one_cpu():
     assert "pysat" in loaded and not {"pynauty", "numpy", "snakemake"} & set(loaded)
 
 
-def test_auto_leaves_wide_tight_cases_to_sms(folder):
+def test_auto_leaves_wide_tight_cases_to_lift(folder):
     plan = run_here(folder.configure({"family": "4,5", "stairway": [3, 1, 1, 1], "max_clauses": 8}))
-    assert {each.engine for each in plan.store.attempts} == {"sms"}
+    assert {each.engine for each in plan.store.attempts} == {"lift"}
     assert plan.ledger.lower(family := plan.config.families[0]).value == plan.ledger.upper(family).value == 7
