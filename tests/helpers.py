@@ -23,6 +23,7 @@ from smallunsat.campaign.store.records import Attempt, Host, Record
 from smallunsat.campaign.worker import Worker
 from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE
+from smallunsat.engines.lift import LiftEngine
 from smallunsat.engines.sms.smsg import INSTALL_PAGE
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
@@ -42,7 +43,7 @@ def attempt(case, closed=(WHOLE,), **more):
         "job": new_job_name(),
         "engine": "lift",
         "version": "1.0.0",
-        "tree": "lift-1",
+        "tree": LiftEngine.tree,
         "started": time.time(),
     }
     return Attempt(

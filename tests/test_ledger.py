@@ -13,6 +13,7 @@ from smallunsat.campaign.store import Store
 from smallunsat.cli import main
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import END, START, Cube, Position
+from smallunsat.engines.lift import LiftEngine
 from smallunsat.engines.solve import solve_case
 from smallunsat.errors import ContradictionError
 from smallunsat.formula.cnf import degrees
@@ -48,7 +49,7 @@ def test_a_gap_in_m_holds_the_bound(tmp_path):
 def test_a_gap_between_cubes_is_not_none(tmp_path):
     case, third, half = case_of("3,5", 8, None), Position("1/3"), Position("1/3.1/2")
     store = store_with(tmp_path, attempt(case, [Cube(START, third), Cube(half, END)]))
-    assert not store[case].is_none and store[case].open_cubes("lift-1") == [Cube(third, half)]
+    assert not store[case].is_none and store[case].open_cubes(LiftEngine.tree) == [Cube(third, half)]
     assert not store_with(tmp_path, attempt(case, [Cube(third, half)], tree="sms-1"))[case].is_none
     assert store_with(tmp_path, attempt(case, [Cube(third, half)]))[case].is_none
 

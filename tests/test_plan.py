@@ -1,11 +1,15 @@
 """What the keys of a search put into the plan."""
 
+import json
+
 from helpers import attempt, case_of, store_with
 
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
+from smallunsat.cli import main
+from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.formula.case import CERTIFICATE
 from smallunsat.kinds import CERTIFYING
 
@@ -45,3 +49,30 @@ def test_a_closed_case_with_a_kind_refutes_nothing(folder):
     config = folder.configure({"family": "3,5", "max_clauses": 9})
     store = store_with(config.store, attempt(case_of("3,5", 8, None, kind=CERTIFICATE)))
     assert Plan(config, store).ledger.lower(config.families[0]).value == 8
+
+
+def test_plan_and_status_forecast_the_open_cubes_with_a_range(folder, capsys):
+    config = folder.configure({"family": "3,4", "min_clauses": 12, "max_clauses": 12, "variables": [9, 10]})
+    store_with(config.store, attempt(case_of("3,4", 12, 9)))
+    capsys.readouterr()
+
+    def printed(*words):
+        assert main([*words, "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    (case,) = printed("plan", "--forecast", "1m")["cases"]
+    assert (
+        case["n"] == 10
+        and 0 < case["forecast"]["low"] < case["forecast"]["cpu_seconds"] < case["forecast"]["high"]
+    )
+    assert [each["id"] for each in printed("status", "--forecast", "1m")["forecasts"]] == [case["id"]]
+    assert printed("plan", "--no-forecast")["cases"][0]["forecast"] is None
+
+
+def test_the_half_done_cubes_of_an_older_tree_count_for_nothing(folder):
+    config = folder.configure({"family": "3,5", "max_clauses": 9})
+    halves = [Cube.from_json(pair) for pair in (["", "1/2"], ["1/2", "end"])]
+    closed = attempt(case_of("3,5", 8, None), halves, tree="lift-1")
+    (task,) = tasks(config, closed, attempt(case_of("3,5", 9, None), halves[:1], tree="lift-1"))
+    assert (task.case.m, task.cubes) == (9, (WHOLE,))
+    assert tasks(config, attempt(task.case, halves[1:]))

@@ -9,6 +9,10 @@ from smallunsat.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from smallunsat.api import (
+        Certification,
+        Check,
+        certify,
+        check,
         construct,
         format_dimacs,
         load_bounds,
@@ -27,6 +31,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Bounds",
+    "Certification",
+    "Check",
     "ContradictionError",
     "EngineError",
     "InputError",
@@ -35,6 +41,8 @@ __all__ = [
     "TimeLimitError",
     "Verdict",
     "__version__",
+    "certify",
+    "check",
     "construct",
     "format_dimacs",
     "load_bounds",

@@ -18,6 +18,10 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, Bounds, find_bounds
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.transfer import store_at
+from smallunsat.certificate.api import Certification as Certification
+from smallunsat.certificate.api import Check as Check
+from smallunsat.certificate.api import certify as certify
+from smallunsat.certificate.api import check as check
 from smallunsat.engines.base import Options
 from smallunsat.engines.solve import Solution, solve_case
 from smallunsat.errors import InputError, TimeLimitError

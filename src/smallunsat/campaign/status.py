@@ -1,13 +1,15 @@
 """Where a campaign stands, also while it runs."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import groupby
 
+from smallunsat.campaign.forecasts import CaseForecast, forecasts
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import Item
-from smallunsat.formula.case import CONSTRUCTION
+from smallunsat.engines.forecast import Forecast
+from smallunsat.formula.case import CONSTRUCTION, Case
 from smallunsat.formula.family import Family
 from smallunsat.units import format_duration
 
@@ -67,11 +69,12 @@ class Status:
     failures: list[FailedJob]
     running_jobs: int = 0
     waiting_jobs: int = 0
+    forecasts: list[CaseForecast] = field(default_factory=list)
 
 
-def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
-    """Without a board, it describes the store alone."""
-    store = plan.store
+def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float = 0) -> Status:
+    """Without a board and without time to forecast, it describes the store alone."""
+    store, probed = plan.store, forecasts(plan, forecast_seconds) if forecast_seconds else {}
     jobs = (
         [job for job in board.jobs() if not (r := store.records.get(job.name)) or not r.final]
         if board
@@ -110,7 +113,7 @@ def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
                 tally["timeout"],
                 tally["failed"],
                 round(sum(store[item.case].cpu_seconds for item in items), 3),
-                _seconds_left(plan, items),
+                _seconds_left(plan, items, probed),
             )
         )
     unfinished = [
@@ -130,27 +133,39 @@ def status_of(plan: Plan, board: JobBoard | None = None) -> Status:
         for each in store[item.case].attempts
         if (failure := each.failure)
     ]
-    return Status(families, unfinished, failures, len(running), beats.count(None))
+    costs = [
+        CaseForecast(item.name, item.case.id, **asdict(probed[item.case]))
+        for item in every_item
+        if item.case in probed
+    ]
+    return Status(families, unfinished, failures, len(running), beats.count(None), costs)
 
 
-def _seconds_left(plan: Plan, items: list[Item]) -> float | None:
-    """Each m is taken to cost more by the factor last seen, and once past that, to be half done.
+def _seconds_left(plan: Plan, items: list[Item], probed: dict[Case, Forecast]) -> float | None:
+    """By probes where there are some. Otherwise each m is taken to cost more by the factor last seen.
 
     With nothing to go by but an open case, its closed share is used, which is a far worse guide.
     """
     further = [item.case for item in items if item.case.kind and item.case in plan.open_cases]
-    if any(case.kind != CONSTRUCTION for case in further):
+    if any(case.kind != CONSTRUCTION and case not in probed for case in further):
         return None
-    left = sum(max(0.0, plan.budget(case) - plan.store[case].cpu_seconds) for case in further)
+    left = sum(
+        probed[case].cpu_seconds
+        if case in probed
+        else max(0.0, plan.budget(case) - plan.store[case].cpu_seconds)
+        for case in further
+    )
     costs: list[tuple[int, float]] = []
     for m, level in groupby((item for item in items if not item.case.kind), key=lambda item: item.m):
         progresses = [plan.store[item.case] for item in level]
         total = spent = sum(progress.cpu_seconds for progress in progresses)
         waiting = [progress for progress in progresses if progress.case in plan.open_cases]
-        if waiting and len(costs) >= 2:
+        if all(progress.case in probed for progress in waiting):
+            total += sum(probed[progress.case].cpu_seconds for progress in waiting)
+        elif len(costs) >= 2:
             (m0, cost0), (m1, cost1) = costs[-2:]
             trend = cost1 * min(max(1.0, cost1 / cost0), MOST_GROWTH) ** ((m - m1) / (m1 - m0))
-            total = trend if trend > spent else 2 * spent
+            total = trend if trend > spent else 2 * spent  # past the trend, it is taken to be half done
         elif all(progress.closed_share for progress in waiting):
             total += sum(progress.cpu_seconds * (1 / progress.closed_share - 1) for progress in waiting)
         else:
@@ -158,4 +173,4 @@ def _seconds_left(plan: Plan, items: list[Item]) -> float | None:
         left += total - spent
         if total:
             costs.append((m, total))
-    return round(left, 1)
+    return round(left, 3)

@@ -8,12 +8,15 @@ from pathlib import Path
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.forecasts import forecast_words, forecasts
 from smallunsat.campaign.jobs import JobBoard
+from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.transfer import store_at
 from smallunsat.campaign.store.union import united
+from smallunsat.engines.forecast import Forecast
 from smallunsat.errors import InputError
 from smallunsat.formula.family import Family
 from smallunsat.paths import DEFAULT_CONFIG
@@ -45,39 +48,48 @@ def _plan(arguments: Namespace) -> Plan:
 
 def plan(arguments: Namespace) -> int:
     planned = _plan(arguments)
-    cases = [
-        {
-            "family": item.family.name,
-            "stairway": item.family.stairway_name,
-            "m": item.m,
-            "n": item.n,
-            "profile": item.profile,
-            "kind": item.case.kind,
-            "engine": planned.open_cases[item.case],
-            "status": planned.status(item.case),
-            "id": item.case.id,
-            "question": item.case.to_json(),
-        }
-        for item in (*planned.items, *planned.further_items)
-        if item.case in planned.open_cases
-    ]
+    probed = forecasts(planned, getattr(arguments, "forecast", 0))
+    items = [item for item in (*planned.items, *planned.further_items) if item.case in planned.open_cases]
+    cases = [_facts(planned, item, probed.get(item.case)) for item in items]
     if arguments.json:
         print(json.dumps({"cases": cases}))
         return 0
     columns = ["family", "stairway", "m", "n", "profile", "engine", "status"]
-    if cases:
-        print(
-            Table.of(
-                "", "", columns, (["any" if c[key] is None else c[key] for key in columns] for c in cases)
-            ).text()
-        )
+    rows = [
+        [
+            *("any" if facts[key] is None else facts[key] for key in columns),
+            forecast_words(known) if known else "",
+        ]
+        for item, facts in zip(items, cases, strict=True)
+        for known in [probed.get(item.case)]
+    ]
+    if rows:
+        print(Table.of("", "", [*columns, "CPU time left"], rows).text())
     print(f"{len(cases)} cases are open. A witness or a better bound may spare those with larger m.")
+    if len(probed) < sum(facts["engine"] in ("lift", "sms") for facts in cases):
+        print("To forecast more of them, give the probes more time, as in --forecast 1m.")
     return 0
+
+
+def _facts(planned: Plan, item: Item, forecast: Forecast | None) -> dict[str, object]:
+    return {
+        "family": item.family.name,
+        "stairway": item.family.stairway_name,
+        "m": item.m or None,
+        "n": item.n,
+        "profile": item.profile,
+        "kind": item.case.kind,
+        "engine": planned.open_cases[item.case],
+        "status": planned.status(item.case),
+        "forecast": forecast and asdict(forecast),
+        "id": item.case.id,
+        "question": item.case.to_json(),
+    }
 
 
 def status(arguments: Namespace) -> int:
     planned = _plan(arguments)
-    state = status_of(planned, JobBoard(planned.config.results))
+    state = status_of(planned, JobBoard(planned.config.results), getattr(arguments, "forecast", 0))
     print(json.dumps(asdict(state)) if arguments.json else status_text(state))
     return 0
 

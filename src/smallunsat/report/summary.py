@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from smallunsat.campaign.forecasts import forecast_words
 from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import Status, status_of
@@ -61,7 +62,9 @@ def _left(seconds: float | None) -> str:
 def status_text(status: Status) -> str:
     spent = format_duration(sum(each.cpu_seconds for each in status.families))
     totals = f"{spent} of CPU time spent; {status.running_jobs} jobs running, {status.waiting_jobs} waiting"
-    return "\n".join([status_table(status).text(), "", totals, *_troubles(status, show_mended=True)])
+    costly = [f"  {each.case}: {forecast_words(each)}" for each in status.forecasts if each.high >= 1]
+    costs = _section("CPU time left, by random probes (--forecast gives them more time):", costly, _SHOWN)
+    return "\n".join([status_table(status).text(), "", totals, *costs, *_troubles(status, show_mended=True)])
 
 
 def _troubles(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:

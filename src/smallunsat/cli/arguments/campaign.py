@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from smallunsat.cli.arguments import Commands
+from smallunsat.cli.arguments import Commands, seconds
 
 
 def add(command: Commands) -> None:
@@ -18,8 +18,19 @@ def add(command: Commands) -> None:
         return sub
 
     command("init", "folder", "Make a working folder.").add_argument("folder", type=Path, metavar="DIR")
-    reader("plan", "List the cases that a run would work on.", "json")
-    reader("status", "Show where the campaign stands.", "json")
+    for name, summary in (
+        ("plan", "List the cases that a run would work on."),
+        ("status", "Show where the campaign stands."),
+    ):
+        sub = reader(name, summary, "json")
+        sub.add_argument(
+            "--forecast",
+            type=seconds,
+            default=5,
+            metavar="T",
+            help="how long to probe the open cases for their cost (default: 5s)",
+        )
+        sub.add_argument("--no-forecast", dest="forecast", action="store_const", const=0, help="do not probe")
     sub = reader("explain", "Print the reasons for a family's bounds.", "family")
     sub.add_argument("--full", action="store_true", help="every step, down to the attempts")
     sub = reader("tables", "Write the tables and the report from a store.")

@@ -1,0 +1,68 @@
+"""What the open cases of a plan will cost, as far as a few seconds of probing can tell."""
+
+import time
+from dataclasses import dataclass
+
+from smallunsat.campaign.plan import Plan
+from smallunsat.engines import ENGINES
+from smallunsat.engines.forecast import Forecast, forecast
+from smallunsat.formula.case import Case
+from smallunsat.meter import Meter
+from smallunsat.units import format_duration
+
+# With less, the probes of a large case end before they say anything. A small case does not use it up.
+LEAST_SECONDS = 2.5
+
+
+@dataclass(frozen=True)
+class CaseForecast:
+    """The CPU seconds that are left, and the range that they likely lie in."""
+
+    case: str
+    id: str
+    cpu_seconds: float
+    low: float
+    high: float
+
+
+def forecasts(plan: Plan, seconds: float) -> dict[Case, Forecast]:
+    """Cases get their turn in the order in which a run would reach them, until the time is up."""
+    deadline, waiting, known = time.monotonic() + seconds, _in_turn(plan), {}
+    with Meter("Forecasting") as meter:
+        for index, case in enumerate(waiting):
+            if (left := deadline - time.monotonic()) <= 0:
+                break
+            meter.show(str(case))
+            engine = plan.open_cases[case]
+            cubes = plan.store[case].open_cubes(ENGINES[engine].tree)
+            share = min(left, max(LEAST_SECONDS, left / (len(waiting) - index)))
+            if result := forecast(case, engine, cubes, share):
+                known[case] = result
+    return known
+
+
+def _in_turn(plan: Plan) -> list[Case]:
+    """Constructions and certificates have no tree to probe."""
+    ranked = (
+        (rank, item.case)
+        for search in plan.searches
+        for rank, level in enumerate(search.levels)
+        for item in level.items
+        if plan.open_cases[item.case] in ENGINES
+    )
+    return list(dict.fromkeys(case for _, case in sorted(ranked, key=lambda entry: entry[0])))
+
+
+def forecast_words(known: Forecast | CaseForecast) -> str:
+    """
+    >>> forecast_words(Forecast(7200, 1800, 86400)), forecast_words(Forecast(0.2, 0.1, 0.3))
+    ('2h (30m to 1d)', '<1s')
+    """
+    if known.high < 1:
+        return "<1s"
+    return "{} ({} to {})".format(*map(_long_duration, (known.cpu_seconds, known.low, known.high)))
+
+
+def _long_duration(seconds: float) -> str:
+    years = seconds / (365 * 86400)
+    return f"{years:.3g} years" if years >= 2 else format_duration(seconds)
