@@ -13,7 +13,14 @@ from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.formula.case import CERTIFICATE
 from smallunsat.kinds import CERTIFYING
 
-CELL = {"family": "3,1,3", "strategy": "rows", "min_clauses": 20, "max_clauses": 20, "variables": 18}
+CELL = {
+    "family": "3,1,3",
+    "strategy": "rows",
+    "engine": "sms",
+    "min_clauses": 20,
+    "max_clauses": 20,
+    "variables": 18,
+}
 SPLIT = CELL | {"profile": "two singular", "finer_splits": True, "share_budget": True, "budget": "30s"}
 
 

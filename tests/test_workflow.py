@@ -13,7 +13,7 @@ from smallunsat.cli import main
 from smallunsat.snake.timers import coalesce_timers
 
 SNAKEMAKE = ("snakemake", "--cores", "2")
-LONG = {"family": "3,4", "max_clauses": 15}
+LONG = {"family": "3,1,3", "max_clauses": 21}
 OFTEN = {"save_interval": "0.3s"}
 
 
@@ -58,11 +58,11 @@ def test_tables_and_dry_runs_solve_nothing(folder):
 
 
 def test_a_timeout_still_gives_tables_and_more_budget_goes_on(folder):
-    folder.configure({"family": "3,4", "max_clauses": 15}, limits={"budget": "0.6s"})
+    folder.configure(LONG, limits={"budget": "1s"})
     assert "Raise limits.budget" in folder.run(*SNAKEMAKE)
-    assert {row["status"] for row in folder.table("cases") if row["m"] == "15"} == {"timeout"}
+    assert {row["status"] for row in folder.table("cases") if row["m"] == "21"} == {"timeout"}
     folder.run(*SNAKEMAKE, "--config", "limits={budget: 1h}")
-    assert folder.bounds()["3,4", ""] == ("16", "16")
+    assert folder.bounds()["3,1,3", ""] == ("22", "22")
     assert_nothing_solved_twice(folder.store)
 
 
@@ -80,12 +80,12 @@ def test_an_interrupted_run_loses_and_repeats_nothing(folder, fault):
         if fault == "ctrl-c":
             wait_for(lambda: not worker_id(job), 10)
         folder.run(*SNAKEMAKE)
-    assert folder.bounds()["3,4", ""] == ("16", "16")
+    assert folder.bounds()["3,1,3", ""] == ("22", "22")
     assert_nothing_solved_twice(folder.store)
 
 
 def test_status_and_tables_work_during_a_run_and_a_second_run_is_refused(folder):
-    folder.configure({"family": "3,1,3", "max_clauses": 21}, limits=dict(OFTEN))
+    folder.configure({"family": "3,2,2", "max_clauses": 19}, limits=dict(OFTEN))
     folder.start("snakemake", "--cores", "1")
     folder.half_done_job()
     assert "already running" in folder.run(*SNAKEMAKE, code=2)

@@ -1,5 +1,6 @@
 """The line that says how a run is getting on."""
 
+import time
 from collections.abc import Iterable
 
 from smallunsat.campaign.jobs import Job, JobBoard
@@ -18,19 +19,29 @@ class Ticker:
         self._board = board
         self._plan: Plan | None = None
         self._tally = ""
+        self._first_seen: dict[Case, tuple[float, float]] = {}
         self._cpu_seconds_left: float | None = None
 
     def line(self, plan: Plan, jobs: Iterable[Job], slots: int) -> str:
         if plan is not self._plan:
             self._plan, self._tally, self._cpu_seconds_left = plan, tally(plan), _cpu_seconds_left(plan)
-        running = [_running(plan, case, cubes) for case, cubes in self._closed_by(plan, jobs).items()]
+        closed = self._closed_by(plan, jobs)
+        shares = {case: sum(cube.share for cube in merged(cubes)) for case, cubes in closed.items()}
+        running = [_running(plan, case, share) for case, share in shares.items()]
         if len(running) > SHOWN_CASES:
             running[SHOWN_CASES:] = [f"{len(running) - SHOWN_CASES} more"]
-        left = self._cpu_seconds_left
-        wait = (
-            "time left unknown" if left is None else f"roughly {format_duration(max(1, left / slots))} left"
-        )
-        return f"{self._tally}; {wait}; {', '.join(running) or 'no job has started'}"
+        return f"{self._tally}; {self._time_left(shares, slots)}; {', '.join(running) or 'jobs are starting'}"
+
+    def _time_left(self, shares: dict[Case, float], slots: int) -> str:
+        """By the growth with m. Where that says nothing yet, by the pace of the running cases."""
+        now, paces = time.monotonic(), []
+        for case, share in shares.items():
+            since, first = self._first_seen.setdefault(case, (now, share))
+            if share > first and case.kind != CONSTRUCTION:
+                paces.append((now - since) * (1 - share) / (share - first))
+        if self._cpu_seconds_left is not None:
+            return f"roughly {format_duration(max(1, self._cpu_seconds_left / slots))} left"
+        return f"roughly {format_duration(max(1, *paces))} left for these" if paces else "time left unknown"
 
     def _closed_by(self, plan: Plan, jobs: Iterable[Job]) -> dict[Case, list[Cube]]:
         """For each running case, the cubes that are closed, saved or not."""
@@ -50,10 +61,10 @@ def tally(plan: Plan) -> str:
     return f"{closed} cases closed, {len(plan.open_cases)} open"
 
 
-def _running(plan: Plan, case: Case, cubes: list[Cube]) -> str:
+def _running(plan: Plan, case: Case, share: float) -> str:
     if case.kind == CONSTRUCTION:
         return f"{case} at {plan.ledger.upper(case.family)}"
-    return f"{case} {sum(cube.share for cube in merged(cubes)):.0%}"
+    return f"{case} {share:.0%}"
 
 
 def _cpu_seconds_left(plan: Plan) -> float | None:
