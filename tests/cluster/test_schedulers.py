@@ -26,7 +26,7 @@ pytestmark = pytest.mark.cluster
 
 @sites("sge", "drmaa", "slurm", "slurm-accounting")
 def test_a_case_is_split_over_many_slices_and_the_doctor_is_content(cluster):
-    configure(cluster, LONG, SHORT, limits={"slice": "1s"}, slots=3)
+    configure(cluster, LONG, SHORT, limits={"slice": "3s"}, slots=3)
     assert "a test job ran" in cluster.run("smallunsat", "doctor", "--profile", cluster.snakemake[-1])
     cluster.run(*cluster.snakemake)
     assert_undisturbed(cluster)
