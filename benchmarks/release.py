@@ -1,4 +1,7 @@
-"""Lift beside the lift of commit c3a557a, which is built from git in a temporary folder."""
+"""The checkout beside commit c3a557a, which is built from git in a temporary folder.
+
+Each side chooses its engine. That commit takes `sms` for the cells with k = 4, where its lift is slower.
+"""
 
 import argparse
 import json
@@ -35,7 +38,8 @@ SOLVE = """
 import json, sys, smallunsat
 source, (family, stairway, m, n, find_all) = sys.argv[1], json.loads(sys.argv[2])
 assert smallunsat.__file__.startswith(source)
-found = smallunsat.solve(family, m=m, n=n, stairway=stairway or None, engine="lift", find_all=find_all)
+found = smallunsat.solve(family, m=m, n=n, stairway=stairway or None, find_all=find_all, timeout=120)
+assert found.status != "timeout"
 print(json.dumps([found.cpu_seconds, len(found.witnesses)]))
 """
 
