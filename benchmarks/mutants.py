@@ -3,14 +3,16 @@
 All mutants go into one build of a copy of the checkout, and the environment switches one on.
 """
 
+import multiprocessing
 import os
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import count
 from pathlib import Path
 
+import pytest
 from common import CHECKOUT, measure, show
 
 # For each header: the rule, an expression in it, and the expression that replaces it.
@@ -53,7 +55,6 @@ MUTANTS = {
         ("floor in a completion", "prices_.floor(own.degree + more, opposite.degree + against, rise)",
          "prices_.floor(own.degree + more, opposite.degree + against, rise) + 1"),
         ("occurrences to come", "clauses_ - more", "clauses_ - more - 1"),
-        ("minor literals", "open_.minor & bit(literal)", "open_.minor & (bit(literal) | bit(literal) >> 2)"),
         ("owed literals", "must &= used", "must = used"),
     ],
     "coverage.hpp": [
@@ -89,6 +90,7 @@ MUTANTS = {
     ],
     "completion.hpp": [
         ("places for what is owed", "count(open.owed) + 2 * missing", "count(open.owed) + 2 * missing + 1"),
+        ("minor literals", "chosen.fresh_are_minor", "shop_.family.rare == 1"),
         ("finding further models", "!models().size() && !models().is_whole()", "false"),
         ("options beyond the limit", "index == shop_.limits.options", "false"),
         ("isomorphic partial formulas", "shop_.canonical(draft_.clauses(), bit(pivot_) | open.minor)",
@@ -112,19 +114,18 @@ inline bool is_mutant(int number) {
 """
 
 
-def build_mutants(folder: Path) -> list[str]:
-    """Returns their names. The first has the number 1."""
+def build_mutants(folder: Path) -> None:
+    """They are numbered from 1."""
     for name in ("src", "tests"):
         shutil.copytree(CHECKOUT / name, folder / name)
     for name in ("setup.py", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(CHECKOUT / name, folder)
-    engines, rules = folder / "src/smallunsat/engines", []
+    engines, numbers = folder / "src/smallunsat/engines", count(1)
     for header, mutants in MUTANTS.items():
         text = (engines / "lift" / header).read_text()
         for rule, right, wrong in mutants:
             assert text.count(right) == 1, f"{header} has changed: {rule}"
-            rules.append(rule)
-            text = text.replace(right, f"(is_mutant({len(rules)}) ? ({wrong}) : ({right}))")
+            text = text.replace(right, f"(is_mutant({next(numbers)}) ? ({wrong}) : ({right}))")
         (engines / "lift" / header).write_text(text)
     with open(engines / "lift/shape.hpp", "a") as stream:
         stream.write(SWITCH)
@@ -133,35 +134,51 @@ def build_mutants(folder: Path) -> list[str]:
         if source.parent != engines / "core":
             source.unlink()
     measure("python", "setup.py", "build_ext", "--inplace", cwd=folder)
-    return rules
 
 
-def failing_test(folder: Path, number: int) -> str | None:
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-xq",
-        "--tb=no",
-        "tests/test_lift.py",
-        "-k",
-        "reached or list",
-    ]
-    variables = os.environ | {"MUTANT": str(number), "PYTHONPATH": str(folder / "src")}
-    run = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True, check=False)
-    failed = re.search(r"FAILED \S+::(\S+)", run.stdout)
-    assert failed or not run.returncode, run.stdout + run.stderr
-    print(number, failed and failed[1], file=sys.stderr, flush=True)
-    return failed[1] if failed else None
+class FirstFailure:
+    """A plugin for pytest."""
+
+    name = ""
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.failed:
+            self.name = report.nodeid.partition("::")[2]
+
+
+def failing_test(number: int) -> str:
+    """Runs in a process of its own, as the core reads the switch only once."""
+    os.environ["MUTANT"], plugin = str(number), FirstFailure()
+    arguments = ["-x", "-p", "no:terminal", "-o", "addopts=", "tests/test_lift.py", "-k", "reached or list"]
+    assert pytest.main(arguments, [plugin]) == bool(plugin.name)
+    return plugin.name
+
+
+def run_mutants(chosen: list[str]) -> bool:
+    """In the copy. The formulas are planted once, before the processes part. Returns whether all fail."""
+    import test_lift
+
+    for family in test_lift.PLANTED:
+        test_lift.formulas_of(family)
+    rules = ["no mutant", *(rule for mutants in MUTANTS.values() for rule, *_ in mutants)]
+    rows: list[list[object]] = []
+    with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+        for number, rule in enumerate(rules):
+            if rule in (chosen or rules):
+                rows.append([rule, pool.apply(failing_test, [number]) or "none"])
+                print(*rows[-1], sep=": ", file=sys.stderr, flush=True)
+    show("Mutants", ["rule", "the first test that fails"], rows)
+    return all((test == "none") == (rule == rules[0]) for rule, test in rows)
 
 
 if __name__ == "__main__":
+    if "MUTANT" in os.environ:
+        sys.exit(not run_mutants(sys.argv[1:]))
     with tempfile.TemporaryDirectory() as scratch:
-        names = build_mutants(Path(scratch))
-        assert not failing_test(Path(scratch), 0)
-        chosen = [(number, name) for number, name in enumerate(names, 1) if name in (sys.argv[1:] or names)]
-        rows: list[list[object]] = [
-            [name, failing_test(Path(scratch), number) or "none"] for number, name in chosen
-        ]
-    show("Mutants", ["rule", "the first test that fails"], rows)
-    sys.exit(any(row[1] == "none" for row in rows))
+        build_mutants(Path(scratch))
+        variables = os.environ | {"MUTANT": "0", "PYTHONPATH": f"{scratch}/src:{scratch}/tests"}
+        sys.exit(
+            subprocess.call(
+                [sys.executable, Path(__file__).resolve(), *sys.argv[1:]], cwd=scratch, env=variables
+            )
+        )

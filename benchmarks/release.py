@@ -78,7 +78,7 @@ def compare_cells(release: Path) -> None:
 def compare_paper(release: Path) -> None:
     """The release takes over an hour. So its stored times are scaled by one case that it runs again."""
     lines = (release / "examples/store/records/paper-k3.jsonl").read_text().splitlines()
-    stored = [attempt for line in lines for attempt in json.loads(line)["attempts"]]
+    stored = [attempt for line in lines for attempt in json.loads(line).get("attempts", [])]
     yardstick = {"family": YARDSTICK[0], "m": YARDSTICK[2], "n": None}
     scale = solve(release, YARDSTICK)[0] / sum(a["cpu_seconds"] for a in stored if a["case"] == yardstick)
     before = scale * sum(attempt["cpu_seconds"] for attempt in stored)

@@ -27,6 +27,7 @@ LIMITS = {
     "few models": _core.Limits(models=3),
     "few options": _core.Limits(options=4),
     "no region": _core.Limits(region_work=0),
+    "one option": _core.Limits(options=1),
 }
 
 
@@ -61,7 +62,7 @@ def test_planted_formulas_are_reached(family):
     assert lost(formulas_of(family)) == []
 
 
-@pytest.mark.parametrize("limits", list(LIMITS)[1:])
+@pytest.mark.parametrize("limits", ["few models", "few options", "no region"])
 @pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5"])
 def test_planted_formulas_are_reached_beyond_the_limits(family, limits):
     assert lost(formulas_of(family)[::5], limits) == []
@@ -90,20 +91,21 @@ def test_a_formula_is_reached_only_in_its_own_case():
         assert not engine_with(case_of(*other)).reaches(formula)
 
 
-# Counted by the engine of release 1.0.0, whose tree and rules differ.
+# Counted by the engine of release 1.0.0, whose tree and rules differ. A given n tightens the region.
 @pytest.mark.parametrize(
-    ("family", "stairway", "m", "classes"),
-    [("3,2,3", "1,1,1,1", 8, 10881), ("3,5", None, 12, 1513), ("3,2,2", "1", 15, 70),
-     ("3,4", "1,1", 11, 1467), ("3,1,4", "1,1", 12, 134), ("3,1,4", None, 19, 1)],
+    ("family", "stairway", "m", "n", "classes"),
+    [("3,1,4", "1", 13, 12, 1), ("3,5", "1", 9, 6, 55), ("3,1,6", "1,1,1,1", 10, 7, 28),
+     ("3,2,3", "1,1,1,1", 8, None, 10881), ("3,5", None, 12, None, 1513), ("3,2,2", "1", 15, None, 70),
+     ("3,4", "1,1", 11, None, 1467), ("3,1,4", "1,1", 12, None, 134), ("3,1,4", None, 19, None, 1)],
 )  # fmt: skip
-def test_each_class_is_listed_once(family, stairway, m, classes):
-    assert len(listed(case_of(family, m, None, stairway))) == classes
+def test_each_class_is_listed_once(family, stairway, m, n, classes):
+    assert len(listed(case_of(family, m, n, stairway))) == classes
 
 
-@pytest.mark.parametrize("limits", list(LIMITS)[1:])
+@pytest.mark.parametrize("limits", ["few models", "one option", "no region"])
 @pytest.mark.parametrize(
     "case",
-    [case_of("3,5", 8, None, "1,1"), case_of("3,1,4", 8, None, "1,1,1"), case_of("4,6", 7, None, "3,2,1")],
+    [case_of("3,5", 8, None, "1,1"), case_of("3,1,6", 9, 8, "1,1,1,1"), case_of("4,6", 7, None, "3,2,1")],
     ids=str,
 )
 def test_limits_on_memory_change_no_list(case, limits):
