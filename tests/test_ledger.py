@@ -204,7 +204,9 @@ def explained(capsys, family, *flags):
 @pytest.mark.parametrize("family", ["3,4", "3,2,2", "4,5"])
 def test_explain_is_brief_unless_asked(capsys, family):
     brief = explained(capsys, family)
-    assert len(brief) <= 30 < len(explained(capsys, family, "--full")) and "--full" in brief[-1]
+    assert (
+        len(brief) <= 30 and len(brief) < len(explained(capsys, family, "--full")) and "--full" in brief[-1]
+    )
 
 
 def test_explain_says_why_an_enforcer_is_one_short_of_its_bounds(capsys):

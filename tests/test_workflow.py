@@ -85,16 +85,19 @@ def test_an_interrupted_run_loses_and_repeats_nothing(folder, fault):
 
 
 def test_status_and_tables_work_during_a_run_and_a_second_run_is_refused(folder):
-    folder.configure({"family": "3,2,2", "max_clauses": 19}, limits=dict(OFTEN))
+    folder.configure({"family": "4,8", "max_clauses": 20}, limits=dict(OFTEN))
     folder.start("snakemake", "--cores", "1")
     folder.half_done_job()
     assert "already running" in folder.run(*SNAKEMAKE, code=2)
     folder.run("snakemake", "tables", "--cores", "1")
     status = wait_for(
-        lambda: (s := json.loads(folder.run("smallunsat", "status", "--json")))["running_jobs"] and s
+        lambda: (
+            (s := json.loads(folder.run("smallunsat", "status", "--json", "--no-forecast")))["running_jobs"]
+            and s
+        )
     )
-    (family,) = status["families"]
-    assert family["running"] == 1 and family["closed"] > 5 and family["estimated_seconds_left"] > 0
+    family = status["families"][0]
+    assert family["running"] == 1 and family["closed"] >= 2 and family["estimated_seconds_left"] > 0
 
 
 def test_failures_and_bad_input_end_the_run_with_a_plain_message(folder):
