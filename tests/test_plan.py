@@ -83,3 +83,15 @@ def test_the_half_done_cubes_of_an_older_tree_count_for_nothing(folder):
     (task,) = tasks(config, closed, attempt(case_of("3,5", 9, None), halves[:1], tree="lift-1"))
     assert (task.case.m, task.cubes) == (9, (WHOLE,))
     assert tasks(config, attempt(task.case, halves[1:]))
+
+
+def test_a_search_waits_for_a_wider_family_only_while_that_is_not_much_dearer(folder):
+    config = folder.configure(*({"family": family, "max_clauses": 11} for family in ("3,5", "3,4")))
+    narrow, wide = case_of("3,4", 8, None), case_of("3,5", 8, None)
+
+    def is_running(*attempts):
+        return narrow in {task.case for task in tasks(config, *attempts)}
+
+    assert not is_running()
+    assert is_running(attempt(wide, [], cpu_seconds=60))
+    assert not is_running(attempt(narrow, [], cpu_seconds=20))

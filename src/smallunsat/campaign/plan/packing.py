@@ -17,6 +17,8 @@ from smallunsat.kinds import engine_named
 CUBES_PER_JOB = 4
 MOST_TASKS_PER_JOB = 2000
 SMALL_SEARCHES_PER_JOB = 8
+# A search waits for a wider one until that has had so many seconds, and so many times its own.
+WIDER_PATIENCE, WIDER_RATIO = 10, 10
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,10 @@ class Packer:
         claimed: set[Case] = set()
         works = []
         for index, (plan, levels) in enumerate(alive):
-            if not levels or any(_will_settle(other, plan, levels[0].m, its) for other, its in alive):
+            if not levels or any(
+                _will_settle(other, plan, levels[0].m, its) and self._is_worth_waiting(levels[0], its[0])
+                for other, its in alive
+            ):
                 continue
             tasks, later = self._tasks(index, plan, levels[0], claimed), []
             # A job may go on to the next m only if it holds all that is open below.
@@ -160,6 +165,13 @@ class Packer:
         return sorted(
             works, key=lambda work: sum(self.plan.store[task.case].cpu_seconds for task in work.tasks)
         )
+
+    def _is_worth_waiting(self, level: Level, wider: Level) -> bool:
+        """A narrower family can be far cheaper, so it gets a share of the time once the wider one proves hard."""
+        own, other = (
+            sum(self.plan.store[item.case].cpu_seconds for item in each.items) for each in (level, wider)
+        )
+        return other < WIDER_PATIENCE + WIDER_RATIO * own
 
     def _live_levels(self, plan: SearchPlan) -> list[Level]:
         levels = []
