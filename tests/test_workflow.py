@@ -156,3 +156,12 @@ def test_a_terminal_shows_the_closed_share_of_a_running_case(folder):
         assert shown.count(b"\n") < 10
     os.close(terminal)
     os.close(screen)
+
+
+def test_an_interrupt_that_reaches_only_snakemake_ends_its_jobs_too(folder):
+    folder.configure({"family": "4,8", "min_clauses": 20, "max_clauses": 20}, limits=dict(OFTEN))
+    process = folder.start("snakemake", "--cores", "1")
+    job = folder.half_done_job()
+    process.send_signal(signal.SIGINT)
+    process.wait(60)
+    assert folder.store.records[job].final

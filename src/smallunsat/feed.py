@@ -4,10 +4,11 @@ import json
 import queue
 import re
 import shutil
+import signal
 import sys
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from snakemake.logging import logger
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.jobs import new_job_name
+from smallunsat.campaign.jobs import EVERYTHING, new_job_name
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.ticker import Ticker, tally
 from smallunsat.engines.sms.smsg import locate
@@ -90,10 +91,25 @@ class Feed:
             shutil.rmtree(stale, ignore_errors=True)
         self._ready += (str(self.markers / f"{job.name}.ended") for job in adopted)
         self._is_running = True
+        if not self._is_remote:
+            self._pass_on_ctrl_c()
         self._workflow.execution_settings.queue_input_wait_time = POLL_SECONDS
         logger.info(
             f"{len(self.controller.plan.open_cases)} cases are open, and {self._slots} slots take them."
         )
+
+    def _pass_on_ctrl_c(self) -> None:
+        """Snakemake waits for local jobs to end, and a signal that is sent to it alone does not reach them."""
+
+        def interrupt(*_: object) -> None:
+            for name in list(self.controller.active):
+                with suppress(OSError):
+                    self.controller.board.call_off(name, {EVERYTHING})
+            raise KeyboardInterrupt
+
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            with suppress(ValueError):  # only the main thread may set a handler
+                signal.signal(signal.SIGINT, interrupt)
 
     def finish(self) -> None:
         shutil.rmtree(self.markers, ignore_errors=True)

@@ -167,7 +167,7 @@ class Packer:
         )
 
     def _is_worth_waiting(self, level: Level, wider: Level) -> bool:
-        """A narrower family can be far cheaper, so it gets a share of the time once the wider one proves hard."""
+        """A narrower family can be far cheaper, so it gets some time once the wider one proves hard."""
         own, other = (
             sum(self.plan.store[item.case].cpu_seconds for item in each.items) for each in (level, wider)
         )
