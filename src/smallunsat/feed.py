@@ -19,7 +19,7 @@ from snakemake.logging import logger
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.jobs import EVERYTHING, new_job_name
+from smallunsat.campaign.jobs import new_job_name
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.ticker import Ticker, tally
 from smallunsat.engines.sms.smsg import locate
@@ -99,12 +99,10 @@ class Feed:
         )
 
     def _pass_on_ctrl_c(self) -> None:
-        """Snakemake waits for local jobs to end, and a signal that is sent to it alone does not reach them."""
+        """Snakemake waits for local jobs to end, and a signal to it alone does not reach them."""
 
         def interrupt(*_: object) -> None:
-            for name in list(self.controller.active):
-                with suppress(OSError):
-                    self.controller.board.call_off(name, {EVERYTHING})
+            self.controller.abandon()
             raise KeyboardInterrupt
 
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:

@@ -81,7 +81,8 @@ class Controller:
     def obstacles(self) -> list[str]:
         """The open cases that a failure keeps from running, each with the cause and what to change."""
         packer, lines = self._packer(), []
-        for item in (item for item in self.plan.items if item.case in self.plan.open_cases):
+        items = (*self.plan.items, *self.plan.further_items)
+        for item in (item for item in items if item.case in self.plan.open_cases):
             progress = self.store[item.case]
             if obstacle := packer.obstacle(item.case):
                 lines.append(f"{item.name}: {obstacle}")
