@@ -10,7 +10,7 @@ from smallunsat.campaign.jobs import Job, JobBoard
 from smallunsat.campaign.store import Store
 
 CASES = {
-    "lift": ("3,2,2", "1", 17, 13),
+    "lift": ("3,2,2", "", 18, 14),
     "sms": ("3,1,3", "1", 13, 11),
     "smsg": ("3,4", "", 11, 9),
 }
