@@ -40,7 +40,10 @@ class Recording:
 
     @classmethod
     def take(cls, total_seconds: float) -> "Recording":
-        engine, heard = LiftEngine(CASE, Options()), [(START, time.process_time())]
+        engine = LiftEngine(CASE, Options(find_all=True))
+        # Choosing the prices takes a moment whatever the size of the case, so it is not stretched.
+        engine.search(WHOLE, Listener(lambda at: at.key == START.key, lambda _: True))
+        heard = [(START, time.process_time())]
         engine.report_seconds = 0.0004
         gc.disable()  # its pauses would be recorded as huge cubes
         engine.search(WHOLE, Listener(lambda at: not heard.append((at, time.process_time())), lambda _: True))
