@@ -19,6 +19,8 @@ class Lift {
   void run() { visit(nullptr, Node::Origin::genuine); }
 
  private:
+  static constexpr int most_recalled = 1000;
+
   Workshop &shop_;
   Draft &draft_;
   const Target target_;
@@ -47,7 +49,7 @@ class Lift {
     shop_.walk.children(node.is_root() && liftings == 1 ? 2 : liftings, [&](int index) {
       if (index == liftings) return;
       const Lifting &lifting = prospects->liftings[index];
-      walk_lifts(node, lifting.clauses, 0, [&] {
+      walk_lifts(node, lifting.clauses, [&] {
         completion.forget_models();
         shop_.walk.children(static_cast<int>(lifting.growths.size()),
                             [&](int choice) { completion.run(lifting.growths[choice]); });
@@ -60,27 +62,55 @@ class Lift {
     Completion completion(shop_, node.next_pivot(), [&](const Growth &growth) { adopt(node, growth); });
     walk_parts(shop_.walk, draft_.shape().short_clauses(), shop_.family.frequent, [&](Shape lifted) {
       if (!lifted) return;
-      walk_lifts(node, lifted, 0, [&] {
+      walk_lifts(node, lifted, [&] {
         completion.forget_models();
         walk_any_growth(shop_, target_, lifted, [&](const Growth &growth) { completion.run(growth); });
       });
     });
   }
 
-  // Puts the negated pivot into the `chosen` clauses and, in all ways, into further ones of the shape `left`.
+  // Puts the negated pivot into clauses of this shape, in all ways up to symmetry.
   template <class Visit>
-  void walk_lifts(Node &node, Shape left, Mask chosen, const Visit &visit) {
-    if (left) {
-      const int holes = left.fewest_holes();
-      const auto go_on = [&](Mask more) { walk_lifts(node, left - Shape::of(holes, left[holes]), more, visit); };
-      return shop_.walk.subsets(draft_.with_holes(holes), left[holes], go_on, chosen);
-    }
-    ++draft_.variables;
-    for (int index : Bits{chosen}) draft_.toggle(index, node.next_pivot() + 1);
-    shop_.guided(Guide::Stage::lifted, {}, [&] {
-      if (node.is_new_lift()) visit();
+  void walk_lifts(Node &node, Shape shape, const Visit &visit) {
+    bool is_resumed = shop_.walk.is_replaying();
+    choose_clauses(shop_.walk, shape, 0, [&](Mask chosen) {
+      if (std::exchange(is_resumed, false) && node.is_genuine()) recall_lifts_before(node, shape, chosen);
+      with_lifted(node, chosen, [&] {
+        shop_.guided(Guide::Stage::lifted, {}, [&] {
+          if (node.is_new_lift()) visit();
+        });
+      });
     });
-    for (int index : Bits{chosen}) draft_.toggle(index, node.next_pivot() + 1);
+  }
+
+  // A cube that starts among the lifts has to know the earlier ones, or it would search their twins again.
+  void recall_lifts_before(Node &node, Shape shape, Mask first) {
+    Walk earlier({}, [](const Position &) { return true; }, 1);
+    int left = most_recalled;
+    try {
+      choose_clauses(earlier, shape, 0, [&](Mask chosen) {
+        if (chosen == first || !left--) earlier.stop();
+        with_lifted(node, chosen, [&] { node.is_new_lift(); });
+      });
+    } catch (const Walk::Stopped &) {
+    }
+  }
+
+  // Visits the `chosen` clauses together with further ones of the shape `left`, in all ways.
+  template <class Visit>
+  void choose_clauses(Walk &walk, Shape left, Mask chosen, const Visit &visit) const {
+    if (!left) return visit(chosen);
+    const int holes = left.fewest_holes();
+    const auto go_on = [&](Mask more) { choose_clauses(walk, left - Shape::of(holes, left[holes]), more, visit); };
+    walk.subsets(draft_.with_holes(holes), left[holes], go_on, chosen);
+  }
+
+  template <class Visit>
+  void with_lifted(const Node &node, Mask clauses, const Visit &visit) {
+    ++draft_.variables;
+    for (int index : Bits{clauses}) draft_.toggle(index, node.next_pivot() + 1);
+    visit();
+    for (int index : Bits{clauses}) draft_.toggle(index, node.next_pivot() + 1);
     --draft_.variables;
   }
 

@@ -87,6 +87,9 @@ class Walk {
     if (!(++ticks_ % steps_per_look)) keep_reporting();
   }
 
+  // Is it still on its way to the cube's start?
+  bool is_replaying() const { return !past_start_ && path_.size() < start_.size(); }
+
   [[noreturn]] void stop() const { throw Stopped{position()}; }
 
  private:
