@@ -4,16 +4,19 @@ import argparse
 import sys
 import time
 from contextlib import closing
+from pathlib import Path
 
 from common import show
 
+from smallunsat.campaign.store import Store
 from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.engines.forecast import forecast
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import CATALOGUE, Case
 from smallunsat.formula.family import Family
 
+LONG_SECONDS = 60
 CASES = {
     "lift": [
         ("3,2,2", "", 18, None),
@@ -33,10 +36,10 @@ def search_time(case: Case, engine: str) -> float:
     return time.process_time() - started
 
 
-def compare(case: Case, engine: str, seconds: float) -> list[object]:
+def compare(case: Case, engine: str, seconds: float, stored: float = 0) -> list[object]:
     started = time.process_time()
     told = forecast(case, engine, seconds=seconds)
-    cost, taken = time.process_time() - started, search_time(case, engine)
+    cost, taken = time.process_time() - started, stored or search_time(case, engine)
     print(case, told, cost, taken, file=sys.stderr, flush=True)
     if not told:
         return [case, f"{cost:.1f}", "none", "", f"{taken:.0f}", ""]
@@ -55,7 +58,15 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("engine", choices=list(CASES))
     parser.add_argument("--seconds", type=float, default=4, help="wall time for each forecast")
+    parser.add_argument("--store", type=Path, help="take the long cases and their times from this store")
     arguments = parser.parse_args()
-    cases = [Case(Family.parse(family, stairway), m, n) for family, stairway, m, n in CASES[arguments.engine]]
-    rows = [compare(case, arguments.engine, arguments.seconds) for case in cases]
+    if arguments.store:
+        closed = (each for each in Store.load(arguments.store).of_kind("", CATALOGUE) if each.refuting_trees)
+        long = {each.case: each.cpu_seconds for each in closed if each.cpu_seconds >= LONG_SECONDS}
+        rows = [compare(case, arguments.engine, arguments.seconds, taken) for case, taken in long.items()]
+    else:
+        cases = (
+            Case(Family.parse(family, stairway), m, n) for family, stairway, m, n in CASES[arguments.engine]
+        )
+        rows = [compare(case, arguments.engine, arguments.seconds) for case in cases]
     show("Forecasts", ["case", "its cost, CPU s", "forecast", "range", "search", "ratio"], rows)

@@ -11,14 +11,14 @@ from helpers import ROOT, assert_nothing_solved_twice, attempt, case_of, run_her
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.jobs import EVERYTHING
+from smallunsat.campaign.jobs import EVERYTHING, Job, JobBoard, Task
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import OUT_OF_MEMORY, Failure
 from smallunsat.campaign.worker import Worker
 from smallunsat.cli import main
-from smallunsat.engines.cubes import START, Cube, Position, gaps
+from smallunsat.engines.cubes import START, WHOLE, Cube, Position, gaps
 from smallunsat.engines.lift import LiftEngine
 
 ONE_CELL = {"family": "3,5", "min_clauses": 11, "max_clauses": 11, "variables": 7}
@@ -160,3 +160,19 @@ def test_auto_leaves_wide_tight_cases_to_lift(folder):
     plan = run_here(folder.configure({"family": "4,5", "stairway": [3, 1, 1, 1], "max_clauses": 8}))
     assert {each.engine for each in plan.store.attempts} == {"lift"}
     assert plan.ledger.lower(family := plan.config.families[0]).value == plan.ledger.upper(family).value == 7
+
+
+def test_a_slice_that_is_shorter_than_setting_up_still_gets_somewhere(tmp_path, monkeypatch):
+    def search(self, cube, listener):
+        began = time.monotonic()
+        while time.monotonic() < began + 0.3:
+            if not listener.progress(cube.start):
+                return [cube]
+        return []
+
+    monkeypatch.setattr(LiftEngine, "search", search)
+    case = case_of("3,5", 8, None)
+    job = Job("short", (Task(case, "lift", (WHOLE,), 60),), 0.1, 21, 60, 4096)
+    JobBoard(tmp_path).post(job)
+    Worker(JobBoard(tmp_path), job).run()
+    assert Store.load(tmp_path / "store")[case].is_none

@@ -43,6 +43,7 @@ from smallunsat.version import VERSION
 LOOK_SECONDS = 1.0
 # A finished case is saved this soon, as other work may hinge on it.
 NEWS_SECONDS = 2.0
+SETTING_UP_SECONDS = 5.0
 # How long a node may take to see a new file, and the last save to get through.
 FILE_SYSTEM_SECONDS = 60
 
@@ -108,14 +109,15 @@ class Worker:
         # Grid Engine warns of a kill for memory just as it does of one for time.
         self.is_warned_of_limit |= number in (signal.SIGUSR2, signal.SIGXCPU)
 
-    def may_work_on(self, task: Task) -> bool:
+    def may_work_on(self, task: Task, is_setting_up: bool = False) -> bool:
         now = time.monotonic()
         if now >= self._next_look:
             self._next_look = now + LOOK_SECONDS
             self._called_off = self.board.called_off(self.job.name)
-        return (
-            now < self._deadline and not self.signalled and not {EVERYTHING, task.case.id} & self._called_off
-        )
+        # Otherwise a slice that is shorter than an engine's setting up would never get anywhere.
+        grace = min(SETTING_UP_SECONDS, (self.job.wall_seconds - self.job.work_seconds) / 4) * is_setting_up
+        is_wanted = not self.signalled and not {EVERYTHING, task.case.id} & self._called_off
+        return is_wanted and now < self._deadline + grace
 
     def beat(self, task: Task, closed: Callable[[], Sequence[Cube]] = tuple) -> None:
         """Often at first, for the progress line, and ever more seldom, for the file system."""
@@ -220,7 +222,12 @@ class _Effort:
             self._fail(OUT_OF_MEMORY, f"{peak}M in use")
         # A child's CPU time is not known until it ends.
         spent = time.monotonic() - self._wall if self.engine.is_external else cpu_seconds() - self._cpu
-        return spent < self.task.allowance and not self.attempt.failure and worker.may_work_on(self.task)
+        is_setting_up = not worker.attempts and position == self.task.cubes[0].start
+        return (
+            spent < self.task.allowance
+            and not self.attempt.failure
+            and worker.may_work_on(self.task, is_setting_up)
+        )
 
     def _fail(self, cause: str, detail: str) -> None:
         job = self.worker.job
