@@ -28,8 +28,9 @@ test-cluster: $(INSTALLED)
 	trap 'tests/cluster/schedulers.sh down' EXIT; \
 	tests/cluster/schedulers.sh up && $(BIN)/pytest -m cluster --numprocesses 4 $(PYTEST_FLAGS) tests/cluster
 
+# Each install compiles all the C++, which on a busy machine outlasts the usual limit for a test.
 test-install: $(INSTALLED)
-	$(BIN)/pytest -m install --numprocesses 2 tests/test_install.py tests/test_tutorial.py
+	$(BIN)/pytest -m install --numprocesses 2 --timeout 1500 tests/test_install.py tests/test_tutorial.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

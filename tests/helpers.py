@@ -132,7 +132,7 @@ class Folder:
         return process
 
     def finish(self, process, code=0):
-        process.wait(400)
+        process.wait(1200)
         output = process.output.read_text()
         assert code is None or process.returncode == code, output
         assert "Traceback" not in output, output
