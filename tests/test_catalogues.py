@@ -115,3 +115,9 @@ def test_the_table_has_a_line_and_a_file_for_each_class(folder):
                 set(renamed(formula, image)) == clauses for image in images
             )
     assert min(int(row["n"]) for row in rows) <= 5
+
+
+def test_a_list_that_has_not_begun_holds_the_formula_that_gave_the_size(folder, classes):
+    run_here(folder.configure(SEARCH | {"find_all": False}))
+    listed = catalogue(folder.configure(SEARCH))
+    assert len(listed.classes) == 1 and listed.classes[0] in classes and not listed.is_complete

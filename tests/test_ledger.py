@@ -140,6 +140,8 @@ def test_explain_goes_down_to_attempts_and_names_what_is_open(folder, capsys):
     output = capsys.readouterr().out
     assert f"attempt {plan.store.attempts[0].job}" in output
     assert "(3,4) m=11: not planned" in output and "every m from 12 to 15" in output
+    assert main(["explain", "3,1,4", "--stairway", "2"]) == 0
+    assert "m=5: not planned\n  and m=6\n" in capsys.readouterr().out
 
 
 def test_either_setting_of_blocked_clause_detection_refutes_a_cell(tmp_path):

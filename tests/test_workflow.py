@@ -165,3 +165,5 @@ def test_an_interrupt_that_reaches_only_snakemake_ends_its_jobs_too(folder):
     process.send_signal(signal.SIGINT)
     process.wait(60)
     assert folder.store.records[job].final
+    output = process.output.read_text()
+    assert "Interrupted. Run the same command" in output and "Error" not in output

@@ -1,6 +1,7 @@
 """What the open cases of a plan will cost, as far as a few seconds of probing can tell."""
 
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from smallunsat.campaign.plan import Plan
@@ -26,29 +27,37 @@ class CaseForecast:
 
 
 def forecasts(plan: Plan, seconds: float) -> dict[Case, Forecast]:
-    """Cases get their turn in the order in which a run would reach them, until the time is up."""
-    deadline, waiting, known = time.monotonic() + seconds, _in_turn(plan), {}
     with Meter("Forecasting") as meter:
-        for index, case in enumerate(waiting):
-            if (left := deadline - time.monotonic()) <= 0:
-                break
-            meter.show(str(case))
-            engine = plan.open_cases[case]
-            cubes = plan.store[case].open_cubes(ENGINES[engine].tree)
-            share = min(left, max(LEAST_SECONDS, left / (len(waiting) - index)))
-            if result := forecast(case, engine, cubes, share):
-                known[case] = result
-    return known
+        return dict(probe(plan, seconds, meter.show))
 
 
-def _in_turn(plan: Plan) -> list[Case]:
-    """Constructions and certificates have no tree to probe."""
+def probe(
+    plan: Plan,
+    seconds: float,
+    show: Callable[[str], None] = lambda _: None,
+    is_known: Callable[[Case], bool] = lambda _: False,
+) -> Iterator[tuple[Case, Forecast]]:
+    """Cases get their turn in the order in which a run would reach them, until the time is up."""
+    deadline, waiting = time.monotonic() + seconds, sorted(forecastable(plan), key=is_known)
+    for index, case in enumerate(waiting):
+        if (left := deadline - time.monotonic()) <= 0:
+            return
+        show(str(case))
+        engine = plan.open_cases[case]
+        cubes = plan.store[case].open_cubes(ENGINES[engine].tree)
+        share = min(left, max(LEAST_SECONDS, left / (len(waiting) - index)))
+        if result := forecast(case, engine, cubes, share):
+            yield case, result
+
+
+def forecastable(plan: Plan) -> list[Case]:
+    """In turn. Constructions and certificates have no tree to probe, and an external engine hides its own."""
     ranked = (
         (rank, item.case)
         for search in plan.searches
         for rank, level in enumerate(search.levels)
         for item in level.items
-        if plan.open_cases[item.case] in ENGINES
+        if (engine := ENGINES.get(plan.open_cases[item.case])) and not engine.is_external
     )
     return list(dict.fromkeys(case for _, case in sorted(ranked, key=lambda entry: entry[0])))
 

@@ -2,19 +2,14 @@
 
 from collections import Counter
 from dataclasses import asdict, dataclass, field
-from itertools import groupby
 
 from smallunsat.campaign.forecasts import CaseForecast, forecasts
 from smallunsat.campaign.jobs import JobBoard
+from smallunsat.campaign.outlook import items_by_family, seconds_left
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import Item
-from smallunsat.engines.forecast import Forecast
-from smallunsat.formula.case import CONSTRUCTION, Case
-from smallunsat.formula.family import Family
+from smallunsat.formula.case import CONSTRUCTION
 from smallunsat.units import format_duration
-
-# The first few m take next to no time, so their ratios mean little.
-MOST_GROWTH = 30
 
 
 @dataclass(frozen=True)
@@ -94,12 +89,9 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
         return {"error": "failed", "timeout": "timeout"}.get(plan.status(item.case), "open")
 
     every_item = [*plan.items, *plan.further_items]
-    grouped: dict[Family, list[Item]] = {}
-    for item in every_item:
-        grouped.setdefault(item.family, []).append(item)
+    probed_seconds = {case: known.cpu_seconds for case, known in probed.items()}
     families = []
-    for family in dict.fromkeys([*plan.config.families, *grouped]):
-        items = grouped.get(family, [])
+    for family, items in items_by_family(plan).items():
         tally = Counter(map(state, items))
         families.append(
             FamilyStatus(
@@ -113,7 +105,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
                 tally["timeout"],
                 tally["failed"],
                 round(sum(store[item.case].cpu_seconds for item in items), 3),
-                _seconds_left(plan, items, probed),
+                seconds_left(plan, items, probed_seconds),
             )
         )
     unfinished = [
@@ -139,38 +131,3 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
         if item.case in probed
     ]
     return Status(families, unfinished, failures, len(running), beats.count(None), costs)
-
-
-def _seconds_left(plan: Plan, items: list[Item], probed: dict[Case, Forecast]) -> float | None:
-    """By probes where there are some. Otherwise each m is taken to cost more by the factor last seen.
-
-    With nothing to go by but an open case, its closed share is used, which is a far worse guide.
-    """
-    further = [item.case for item in items if item.case.kind and item.case in plan.open_cases]
-    if any(case.kind != CONSTRUCTION and case not in probed for case in further):
-        return None
-    left = sum(
-        probed[case].cpu_seconds
-        if case in probed
-        else max(0.0, plan.budget(case) - plan.store[case].cpu_seconds)
-        for case in further
-    )
-    costs: list[tuple[int, float]] = []
-    for m, level in groupby((item for item in items if not item.case.kind), key=lambda item: item.m):
-        progresses = [plan.store[item.case] for item in level]
-        total = spent = sum(progress.cpu_seconds for progress in progresses)
-        waiting = [progress for progress in progresses if progress.case in plan.open_cases]
-        if all(progress.case in probed for progress in waiting):
-            total += sum(probed[progress.case].cpu_seconds for progress in waiting)
-        elif len(costs) >= 2:
-            (m0, cost0), (m1, cost1) = costs[-2:]
-            trend = cost1 * min(max(1.0, cost1 / cost0), MOST_GROWTH) ** ((m - m1) / (m1 - m0))
-            total = trend if trend > spent else 2 * spent  # past the trend, it is taken to be half done
-        elif all(progress.closed_share for progress in waiting):
-            total += sum(progress.cpu_seconds * (1 / progress.closed_share - 1) for progress in waiting)
-        else:
-            return None
-        left += total - spent
-        if total:
-            costs.append((m, total))
-    return round(left, 3)

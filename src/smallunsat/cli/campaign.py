@@ -8,7 +8,7 @@ from pathlib import Path
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.forecasts import forecast_words, forecasts
+from smallunsat.campaign.forecasts import forecast_words, forecastable, forecasts
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
@@ -66,7 +66,7 @@ def plan(arguments: Namespace) -> int:
     if rows:
         print(Table.of("", "", [*columns, "CPU time left"], rows).text())
     print(f"{len(cases)} cases are open. A witness or a better bound may spare those with larger m.")
-    if len(probed) < sum(facts["engine"] in ("lift", "sms") for facts in cases):
+    if len(probed) < len(forecastable(planned)):
         print("To forecast more of them, give the probes more time, as in --forecast 1m.")
     return 0
 

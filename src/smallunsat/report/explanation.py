@@ -138,12 +138,13 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
     for m in range(lower, last + 1):
         for item in items_of(search, m):
             if not plan.ledger.lowers.item(item):
-                progress = plan.store[item.case]
+                share = plan.store[item.case].closed_share
                 state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
-                yield f"  {item.name}: {state}, {progress.closed_share:.1%} closed"
+                yield f"  {item.name}: {state}" + f", {share:.1%} closed" * (item.case in plan.store)
     if (rest := max(last + 1, lower)) < upper:
         end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
-        yield f"  {'and ' * (rest > lower)}every m from {rest} {end}"
+        sizes = f"m={rest}" if rest == upper - 1 else f"every m from {rest} {end}"
+        yield f"  {'and ' * (rest > lower)}{sizes}"
 
 
 def certified_words(ledger: Ledger, family: Family) -> str:

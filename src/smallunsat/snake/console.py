@@ -12,11 +12,13 @@ from smallunsat.meter import Meter
 _SNAKEMAKE = str(Path(snakemake.__file__).parent)
 _POLL_CHATTER = ("Waiting for queue input", "Updating jobs with queue input")
 _WORTH_SAYING = ("Nothing to be done", "Terminating", "Will exit", "Complete log")
+# Snakemake ends an interrupted run with the words that it has for a failed one.
+_INTERRUPTED, _FAILED = "Terminating processes on user request", "At least one job did not complete"
 
 
 class Console:
     def __init__(self, workflow: Any) -> None:
-        self._workflow = workflow
+        self._workflow, self._is_interrupted = workflow, False
         quiet = {str(each) for each in workflow.output_settings.quiet or ()}
         Meter.is_enabled = not quiet & {"all", "progress"}
         self.meter = Meter("Progress")
@@ -28,6 +30,9 @@ class Console:
     def _admit(self, record: logging.LogRecord) -> bool:
         if self._is_routine(record):
             return False
+        self._is_interrupted |= str(record.msg).startswith(_INTERRUPTED)
+        if self._is_interrupted and _FAILED in str(record.msg):
+            record.msg = "Interrupted. Run the same command to go on from what is saved."
         if self._workflow.dryrun and hasattr(record, "reason"):
             # Snakemake's reason lists the marker file of every case.
             record.reason = (

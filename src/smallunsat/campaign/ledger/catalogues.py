@@ -47,7 +47,9 @@ def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
     cases = (
         each for each in ledger.store.of_kind(CATALOGUE) if (each.case.family, each.case.m) == (family, m)
     )
-    classes = distinct(formula for each in cases for formula in each.finds)
+    # A list that has only begun shows at least the formula that gave the size.
+    known = filter(None, [ledger.upper(family).witness])
+    classes = distinct([*known, *(formula for each in cases for formula in each.finds)])
     for formula in classes:
         if problems := find_problems(formula, Case(family, m, None, kind=CATALOGUE)):
             raise ContradictionError(
