@@ -3,11 +3,14 @@
 constructions.py reach 4,5=235 4,9=24 --seeds 20
 constructions.py sizes 4,6 5,10 --seconds 15
 constructions.py lists 4,5 --seconds 5 --clauses 7
+constructions.py blocks 4,5 4,6 --seconds 5 --clauses 12
 """
 
 import argparse
+import operator
 import statistics
 import time
+from collections import Counter
 from dataclasses import replace
 from itertools import combinations_with_replacement, count
 from random import Random
@@ -21,6 +24,7 @@ from smallunsat.skeletons.explorer import Explorer
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.rounds import drawn_round
 from smallunsat.stopping import always
+from smallunsat.theory.counting import fewest_clauses
 from smallunsat.theory.derivation import build
 
 ROUNDS_PER_LISTED_SKELETON, STEPS_PER_LISTED_SKELETON = 4, 100
@@ -95,8 +99,37 @@ def lists(arguments: argparse.Namespace) -> None:
     show(f"Starting from every skeleton of up to {arguments.clauses} clauses", columns, rows)
 
 
+def unmatched(family: Family, library: Library, m: int):
+    """The stairways of m clauses for which no block is as small, and as easy to fill."""
+
+    def tails(stairway):
+        return [sum(max(0, step - level) for step in stairway) for level in range(family.k)]
+
+    known = [tails(block.stairway) for block in library.blocks if block.size <= m]
+    for steps in combinations_with_replacement(range(family.k), m):
+        stairway = tuple(step for step in reversed(steps) if step)
+        is_matched = any(all(map(operator.le, each, tails(stairway))) for each in known)
+        if not is_matched and m >= fewest_clauses(family.with_stairway(stairway)):
+            yield stairway
+
+
+def blocks(arguments: argparse.Namespace) -> None:
+    rows = []
+    for family in map(Family.parse, arguments.families):
+        library, started = searched(family, 0, arguments.seconds)[0].library, time.process_time()
+        verdicts = Counter(
+            smallunsat.solve(family.name, stairway=stairway, m=m, timeout=60).status
+            for m in range(2, arguments.clauses + 1)
+            for stairway in unmatched(family, library, m)
+        )
+        seconds = f"{time.process_time() - started:.1f}"
+        rows.append([family.name, verdicts["none"], verdicts["found"], verdicts["timeout"], seconds])
+    columns = ["family", "refuted", "missed", "open", "CPU seconds"]
+    show(f"Blocks of up to {arguments.clauses} clauses that would better the library", columns, rows)
+
+
 if __name__ == "__main__":
-    modes = {mode.__name__: mode for mode in (reach, sizes, lists)}
+    modes = {mode.__name__: mode for mode in (reach, sizes, lists, blocks)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("mode", choices=modes)
     parser.add_argument("families", nargs="+")

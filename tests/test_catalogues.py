@@ -1,5 +1,6 @@
 """`find_all` lists each class of smallest formulas once, however the work is cut, repeated and joined."""
 
+import re
 from dataclasses import replace
 from itertools import permutations, product
 
@@ -23,6 +24,7 @@ from smallunsat.formula.case import CATALOGUE
 from smallunsat.formula.cnf import renamed
 from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.report.page import MOST_MATRICES
 
 FAMILY = Family.parse("3,2,3")
 SEARCH = {"family": "3,2,3", "max_clauses": 11, "find_all": True}
@@ -115,6 +117,10 @@ def test_the_table_has_a_line_and_a_file_for_each_class(folder):
                 set(renamed(formula, image)) == clauses for image in images
             )
     assert min(int(row["n"]) for row in rows) <= 5
+    page = (folder.path / "results/report/index.html").read_text()
+    shown = [int(count.replace(",", "")) for count in re.findall(r"automorphisms: ([\d,]+)", page)]
+    assert shown == sorted((int(row["automorphisms"]) for row in rows), reverse=True)[:MOST_MATRICES]
+    assert f"(3,6): {len(rows)} classes with 8 clauses, complete" in page
 
 
 def test_a_list_that_has_not_begun_holds_the_formula_that_gave_the_size(folder, classes):

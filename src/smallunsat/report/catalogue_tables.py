@@ -1,7 +1,8 @@
 """catalogue.csv, with a line for each smallest formula, and catalogues.csv, with one for each list."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import PurePosixPath
 
 from smallunsat.campaign.ledger.catalogues import Catalogue, catalogue_of
 from smallunsat.campaign.plan import Plan
@@ -10,6 +11,7 @@ from smallunsat.formula.case import CATALOGUE
 from smallunsat.formula.cnf import Formula, degrees, variables
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.report.data_tables import path_in
+from smallunsat.report.matrix import matrix_text
 from smallunsat.report.table import Table
 
 CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file")
@@ -59,6 +61,24 @@ def catalogue_files(lists: list[Catalogue]) -> dict[str, str]:
         for each in lists
         for name, formula in _named(each)
     }
+
+
+def catalogue_matrices(lists: Iterable[Catalogue], most: int) -> dict[str, dict[str, str]]:
+    """For the report: under a heading for each list, its most symmetric classes as matrices."""
+    shown = {}
+    for each in (each for each in lists if each.classes):
+        ranked = sorted(
+            ((automorphism_count(formula), name, formula) for name, formula in _named(each)),
+            key=lambda entry: -entry[0],
+        )
+        count = f"{len(ranked):,} class{'es' * (len(ranked) > 1)} with {each.m} clauses"
+        state = "complete" if each.is_complete else "not complete"
+        cut = f"; the {most} most symmetric are shown" * (len(ranked) > most)
+        shown[f"{each.family}: {count}, {state}{cut}"] = {
+            f"{PurePosixPath(name).name}, automorphisms: {symmetries:,}": matrix_text(formula)
+            for symmetries, name, formula in ranked[:most]
+        }
+    return shown
 
 
 def types_of(formula: Formula) -> str:

@@ -1,15 +1,18 @@
 """The report: one HTML page that needs nothing else."""
 
 import base64
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 import jinja2
 import yaml
 
+from smallunsat.campaign.ledger.catalogues import Catalogue
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.report import plots
+from smallunsat.report.catalogue_tables import catalogue_matrices
 from smallunsat.report.explanation import certified_words, meaning, reason_lines
 from smallunsat.report.index import PAGE
 from smallunsat.report.matrix import matrix_text
@@ -19,11 +22,13 @@ from smallunsat.report.table import Table
 from smallunsat.units import format_duration
 from smallunsat.version import VERSION
 
-MOST_LINES = 300
+MOST_LINES, MOST_MATRICES = 300, 50
 _LIBRARIES = ("snakemake", "python-sat", "pynauty", "matplotlib")
 
 
-def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dict[str, str | bytes]:
+def report_files(
+    plan: Plan, tables: dict[str, Table], grids: list[Grid], lists: Sequence[Catalogue] = ()
+) -> dict[str, str | bytes]:
     ledger, status = plan.ledger, status_of(plan)
     families = sorted(plan.config.families)
     worked_on = {item.family for item in plan.items if item.case in plan.store}
@@ -58,6 +63,7 @@ def report_files(plan: Plan, tables: dict[str, Table], grids: list[Grid]) -> dic
     html = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
         bounds=bounds,
         tables=tables,
+        catalogues=catalogue_matrices(lists, MOST_MATRICES),
         status=status,
         status_table=status_table(status),
         heat_maps=heat_maps,

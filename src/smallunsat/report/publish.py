@@ -56,7 +56,7 @@ def _files(plan: Plan, meter: Meter) -> dict[str, str | bytes]:
         files[f"{name}.cnf"] = format_dimacs(formula, comments)
         files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
     meter.show("plots")
-    files |= report_files(plan, {table.name: table for table in tables}, cells)
+    files |= report_files(plan, {table.name: table for table in tables}, cells, lists)
     return files | {INDEX: index_of(plan, tables, files)}
 
 
