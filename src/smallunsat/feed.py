@@ -94,9 +94,7 @@ class Feed:
         if not self._is_remote:
             self._pass_on_ctrl_c()
         self._workflow.execution_settings.queue_input_wait_time = POLL_SECONDS
-        logger.info(
-            f"{len(self.controller.plan.open_cases)} cases are open, and {self._slots} slots take them."
-        )
+        logger.info(f"Open cases: {len(self.controller.plan.open_cases)}. Slots for them: {self._slots}.")
 
     def _pass_on_ctrl_c(self) -> None:
         """Snakemake waits for local jobs to end, and a signal to it alone does not reach them."""
