@@ -53,6 +53,6 @@ searches:
 
 limits:
   slice: 10m
-  budget: 80s
+  budget: 1m
   memory: 2G
   save_interval: 1m
