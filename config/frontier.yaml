@@ -8,7 +8,7 @@ searches:
   - {family: "4,5", max_clauses: 26, construct: true}
   - {family: "4,6", max_clauses: 23, construct: true}
   - {family: "4,7", max_clauses: 21, construct: true}
-  - {family: "4,8", max_clauses: 19, construct: true}
+  - {family: "4,8", max_clauses: 20, construct: true}
   - {family: "4,9", max_clauses: 19, construct: true}
   - {family: "4,10", max_clauses: 17}
   - {family: "4,11", max_clauses: 17}
@@ -33,6 +33,11 @@ searches:
   - {family: "4,3,3", max_clauses: 24, construct: true}
   - {family: "5,7", construct: true}
 
+  # Building blocks for (4,3,3) with five holes and no unit clause. The fewest that are known are six.
+  - {family: "4,3,3", stairway: [1, 1, 1, 1, 1], max_clauses: 17}
+  - {family: "4,3,3", stairway: [2, 1, 1, 1], max_clauses: 17}
+  - {family: "4,3,3", stairway: [2, 2, 1], max_clauses: 16}
+
   # Every smallest formula
   - {family: "3,4", max_clauses: 16, find_all: true}
   - {family: "3,5", max_clauses: 11, find_all: true}
@@ -43,5 +48,5 @@ searches:
 
 limits:
   slice: 1h
-  budget: 30s
+  budget: 10m
   memory: 2G

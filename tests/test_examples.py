@@ -1,0 +1,68 @@
+"""The shipped stores give what the docs say of them."""
+
+import re
+
+import pytest
+from helpers import ROOT
+
+from smallunsat.campaign.config import load_config
+from smallunsat.campaign.ledger.catalogues import catalogue_of
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.store import Store
+from smallunsat.formula.family import Family
+
+STORES = sorted(path.parent for path in (ROOT / "examples").glob("*/records"))
+
+
+def shipped(config, store):
+    return Plan(load_config([ROOT / "config" / config]), Store.load(ROOT / "examples" / store))
+
+
+@pytest.fixture(scope="module")
+def frontier():
+    return shipped("frontier.yaml", "frontier-store")
+
+
+def rows_under(heading):
+    """Of the table in that section of docs/frontier.md, without the marks for bold."""
+    section = (ROOT / "docs/frontier.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    lines = [line.replace("*", "") for line in section.splitlines() if line.startswith("| (")]
+    assert lines
+    return [[entry.strip() for entry in line.split("|")[1:-1]] for line in lines]
+
+
+def bounds(ledger, family):
+    return [str(ledger.lower(family)), str(ledger.upper(family))]
+
+
+@pytest.mark.parametrize("root", STORES, ids=lambda root: root.name)
+def test_a_shipped_store_is_whole_and_has_no_failure(root):
+    store = Store.load(root)
+    assert store.records and not store.damaged
+    assert not any(attempt.failure for attempt in store.attempts)
+
+
+def test_every_cell_of_the_runtime_tables_is_closed_or_has_had_its_budget():
+    plan = shipped("paper-tables.yaml", "tables-store")
+    assert {plan.status(case) for case in plan.open_cases} == {"timeout"}
+    assert {attempt.engine for attempt in plan.store.attempts} == {"sms"}
+
+
+def test_the_frontier_page_has_the_bounds_of_the_store(frontier):
+    ledger = frontier.ledger
+    for name, lower, certified, upper, *_ in rows_under("μ(4,s)"):
+        family = Family.parse(f"4,{re.findall(r'[0-9]+', name)[-1]}")
+        assert [lower, upper] == bounds(ledger, family), name
+        assert certified.split()[0] == str(ledger.certified_lower(family)), name
+    for stairway, lower, upper, *_ in rows_under("Building blocks for (4,5)"):
+        assert [lower, upper] == bounds(ledger, Family.parse("4,5", stairway)), stairway
+    for stairway, lower, *_ in rows_under("Building blocks for (4,3,3)"):
+        assert [lower, "inf"] == bounds(ledger, Family.parse("4,3,3", stairway)), stairway
+    for name, lower, *_ in rows_under("Families without a known formula"):
+        assert [lower.split(",")[0], "inf"] == bounds(ledger, Family.parse(name)), name
+
+
+def test_the_frontier_page_has_the_catalogues_of_the_store(frontier):
+    for name, m, classes, complete, *_ in rows_under("Catalogues"):
+        listed = catalogue_of(frontier.ledger, Family.parse(name))
+        assert (int(m), int(classes), complete == "yes") == (listed.m, len(listed.classes), listed.is_complete)
