@@ -42,6 +42,10 @@ def test_a_shipped_store_is_whole_and_has_no_failure(root):
     assert not any(attempt.failure for attempt in store.attempts)
 
 
+def test_every_open_case_of_the_frontier_has_had_its_budget(frontier):
+    assert {frontier.status(case) for case in frontier.open_cases} == {"timeout"}
+
+
 def test_every_cell_of_the_runtime_tables_is_closed_or_has_had_its_budget():
     plan = shipped("paper-tables.yaml", "tables-store")
     assert {plan.status(case) for case in plan.open_cases} == {"timeout"}
@@ -65,4 +69,5 @@ def test_the_frontier_page_has_the_bounds_of_the_store(frontier):
 def test_the_frontier_page_has_the_catalogues_of_the_store(frontier):
     for name, m, classes, complete, *_ in rows_under("Catalogues"):
         listed = catalogue_of(frontier.ledger, Family.parse(name))
-        assert (int(m), int(classes), complete == "yes") == (listed.m, len(listed.classes), listed.is_complete)
+        assert (int(m), int(classes)) == (listed.m, len(listed.classes)), name
+        assert (complete == "yes") == listed.is_complete, name
