@@ -26,7 +26,7 @@ test: $(INSTALLED)
 # Needs root on Debian. These tests mostly wait, so more run at once than there are cores.
 test-cluster: $(INSTALLED)
 	trap 'tests/cluster/schedulers.sh down' EXIT; \
-	tests/cluster/schedulers.sh up && $(BIN)/pytest -m cluster --numprocesses 4 $(PYTEST_FLAGS) tests/cluster
+	tests/cluster/schedulers.sh up && $(BIN)/pytest -m cluster --numprocesses 4 --dist loadgroup $(PYTEST_FLAGS) tests/cluster
 
 # Each install compiles all the C++, which on a busy machine outlasts the usual limit for a test.
 test-install: $(INSTALLED)

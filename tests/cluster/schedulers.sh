@@ -1,16 +1,19 @@
 #!/bin/bash
 # `up` installs and starts the test schedulers, and `down` ends them. Needs root on Debian.
+# Clients reach a scheduler through its wrapper, which `up` names.
 set -euo pipefail
 here=$(dirname "$(realpath "$0")")
-state=${SMALLUNSAT_TEST_STATE:-/tmp/smallunsat-schedulers}
+states=${SMALLUNSAT_TEST_STATE:-/tmp/smallunsat-schedulers}
 action=$1
+. "$here/namespace.sh"
 
 # A start that fails is cleared away and tried once more.
-control() {
-  bash "$here/$1-$action.sh" || { bash "$here/$1-down.sh"; bash "$here/$1-$action.sh"; }
-}
-SGE_STATE=$state/sge SGE_SLOTS=6 control sge
-SGE_STATE=$state/sge-strict SGE_STRICT=1 control sge
-SLURM_STATE=$state/slurm-unlike SLURM_UNLIKE=1 SLURM_DBD=0 control slurm
-SLURM_STATE=$state/slurm-accounting SLURM_SLOTS=12 control slurm
-SLURM_STATE=$state/slurm SLURM_SLOTS=12 SLURM_DBD=0 control slurm
+up() { bash "$here/$1-up.sh" || { stop; bash "$here/$1-up.sh"; }; }
+down() { stop; }
+
+[ "$action" = down ] || bash "$here/install.sh"
+STATE=$states/sge SGE_SLOTS=6 "$action" sge
+STATE=$states/sge-strict SGE_STRICT=1 "$action" sge
+STATE=$states/slurm-unlike SLURM_UNLIKE=1 SLURM_DBD=0 "$action" slurm
+STATE=$states/slurm-accounting SLURM_SLOTS=12 "$action" slurm
+STATE=$states/slurm SLURM_SLOTS=12 SLURM_DBD=0 "$action" slurm
