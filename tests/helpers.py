@@ -18,6 +18,7 @@ import yaml
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import new_job_name
+from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt, Host, Record
 from smallunsat.campaign.worker import Worker
@@ -35,6 +36,10 @@ ALL_ENGINES = ["lift", "sms", pytest.param("smsg", marks=needs_smsg)]
 
 def case_of(family, m, n, stairway=None, **more):
     return Case(Family.parse(family, stairway), m, n, **more)
+
+
+def shipped(config, store):
+    return Plan(load_config([ROOT / "config" / config]), Store.load(ROOT / "examples" / store))
 
 
 def attempt(case, closed=(WHOLE,), **more):

@@ -13,6 +13,7 @@ from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.jobs import FINISHED, Job
 from smallunsat.campaign.store.records import Record
 from smallunsat.cluster import scheduler
+from smallunsat.cluster.conventions import accepted_setting
 from smallunsat.cluster.dispatcher import Dispatcher
 from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.cluster.script import job_script
@@ -218,6 +219,27 @@ def test_setup_has_what_a_login_shell_defines(site, tmp_path):
     script = job_script(site.board, "su1", "module load gcc; exit")
     subprocess.run(["bash", "-c", script], env={"HOME": str(tmp_path), "PATH": os.defpath}, check=True)
     assert site.board.log("su1").read_text() == "loaded gcc\n"
+
+
+@pytest.mark.parametrize(
+    ("login", "inherited", "expected"), [("SECONDS=500", {}, 500), ("", {"SECONDS": "900"}, 0)]
+)
+def test_the_worker_is_told_the_time_that_the_login_took(site, tmp_path, login, inherited, expected):
+    site.start()
+    script = job_script(site.board, "su1", 'exec() { echo "${@: -1}"; }')
+    subprocess.run(["bash", "-c", f"{login}\n{script}"], env={"PATH": os.defpath, **inherited}, check=True)
+    assert expected <= int(site.board.log("su1").read_text()) < expected + 400
+
+
+def test_the_doctor_gives_up_on_a_queue_that_stays_full_and_leaves_no_held_job(site, monkeypatch):
+    site.start()
+    monkeypatch.setattr(time, "sleep", lambda seconds: setattr(site, "now", site.now + seconds))
+    site.dispatcher = Dispatcher("slurm", Site(), site.folder, print)
+    site.answers |= {"sbatch": SchedulerError("sbatch: Socket timed out"), "squeue": "8|PENDING|Held|su1"}
+    with pytest.raises(SchedulerError, match="timed out"):
+        accepted_setting(JOB, site.dispatcher, deadline=60)
+    assert "--hold" in site.last("sbatch") and site.times("sbatch")[-2] < 60 <= site.now
+    assert site.last("scancel") == ("8",)
 
 
 def test_ctrl_c_cuts_a_slow_submission_short_and_allows_no_further(folder, monkeypatch):

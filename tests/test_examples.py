@@ -3,19 +3,13 @@
 import re
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, shipped
 
-from smallunsat.campaign.config import load_config
 from smallunsat.campaign.ledger.catalogues import catalogue_of
-from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.formula.family import Family
 
 STORES = sorted(path.parent for path in (ROOT / "examples").glob("*/records"))
-
-
-def shipped(config, store):
-    return Plan(load_config([ROOT / "config" / config]), Store.load(ROOT / "examples" / store))
 
 
 @pytest.fixture(scope="module")

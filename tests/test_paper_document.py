@@ -5,10 +5,9 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import ROOT, attempt, case_of, store_with
+from helpers import ROOT, attempt, case_of, shipped, store_with
 from paper_formulas import FORMULAS
 
-from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import reduction_items, row_items
@@ -96,7 +95,7 @@ def test_a_heading_claims_larger_bounds_only_when_proved(tmp_path):
 
 
 def test_the_example_store_proves_every_range_and_differs_only_in_the_enforcers():
-    plan = Plan(load_config([ROOT / "config/paper.yaml"]), Store.load(ROOT / "examples/store"))
+    plan = shipped("paper.yaml", "store")
     parts = dict(zip(LABELS, paper_document(plan).split(r"\begin{table}")[1:], strict=True))
     assert all(rf"\label{{{label}}}" in text for label, text in parts.items())
     exact = ("tab:3-s", "tab:3-enf", "tab:stairway_1", "table:smallest-MU-1")

@@ -5,12 +5,9 @@ import shutil
 import subprocess
 
 import pytest
-from helpers import ROOT, attempt, case_of, run_here, store_with
+from helpers import attempt, case_of, run_here, shipped, store_with
 
-from smallunsat.campaign.config import load_config
-from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import row_items
-from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Failure, Host
 from smallunsat.cli import main
 from smallunsat.engines.cubes import END, START, Cube, Position
@@ -130,7 +127,7 @@ def test_the_index_leads_with_the_report_and_links_every_file(mixed):
 
 
 def test_the_default_campaign_ends_in_few_lines():
-    plan = Plan(load_config([ROOT / "config/config.yaml"]), Store.load(ROOT / "examples/store"))
+    plan = shipped("config.yaml", "store")
     assert not plan.open_cases and len(closing_words(plan)[0].splitlines()) <= 25
 
 

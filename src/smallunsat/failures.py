@@ -81,7 +81,12 @@ _FAULTS = (
         tries=20,
         first_tries=6,
     ),
-    Fault(TIME_LIMIT, "set limits.slice to the queue's limit or less", "h_rt|h_cpu|TIMEOUT|TIME LIMIT", 5),
+    Fault(
+        TIME_LIMIT,
+        "set limits.slice to the queue's limit or less, and well above the time that a job takes to start",
+        "h_rt|h_cpu|TIMEOUT|TIME LIMIT",
+        tries=5,
+    ),
     Fault(
         KILLED,
         "find what kills the job; if it is a lack of memory, raise limits.memory",

@@ -1,4 +1,4 @@
-"""Durations and memory sizes, as people write and read them."""
+"""Durations, memory sizes and counts, as people write and read them."""
 
 import re
 
@@ -73,3 +73,12 @@ def format_duration(seconds: float) -> str:
         if amount < limit:
             return f"{amount:g}{unit}"
     raise ValueError(seconds)
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "search"), counted(0, "class"), counted(1200, "job")
+    ('1 search', '0 classes', '1,200 jobs')
+    """
+    ending = "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{count:,} {noun}{ending * (count != 1)}"

@@ -27,6 +27,10 @@ def doctor(cluster, code):
     return cluster.run("smallunsat", "doctor", "--profile", cluster.snakemake[-1], code=code)
 
 
+def wait_for_empty_site(cluster):
+    wait_for(lambda: "job_number" not in cluster.run("qstat", "-j", "*", code=None))
+
+
 def logs(cluster):
     return [path.read_text() for path in sorted(cluster.path.glob("results/logs/*"))]
 
@@ -74,10 +78,57 @@ def test_memory_grows_no_further_than_the_largest_node(cluster):
     cluster.run(*cluster.snakemake)
 
 
+@sites("sge")
+def test_slow_login_files_shorten_the_work_and_not_the_margin(cluster):
+    (cluster.path / "login.sh").write_text('sleep 25; touch "$SGE_O_WORKDIR/logged-in"')
+    endless = {"family": "4,9", "min_clauses": 19, "max_clauses": 19}
+    configure(cluster, endless, limits={"slice": "50s"}, slots=1)
+    cluster.start(*cluster.snakemake)
+    job = cluster.half_done_job()
+    wait_for(lambda: job not in cluster.queued())
+    account = wait_for(lambda: re.search(r"^failed +(\d+)", cluster.run("qacct", "-j", job, code=None), re.M))
+    assert (cluster.path / "logged-in").exists()
+    assert account[1] == "0" and cluster.store.records[job].final
+
+
+@sites("sge")
+def test_the_doctor_names_login_files_that_outlast_the_job(cluster):
+    (cluster.path / "login.sh").write_text("sleep 100")
+    configure(cluster, SHORT, limits={"slice": "3s"})
+    assert re.search("before the worker began.*\n.*login files", doctor(cluster, code=1))
+
+
+# The site takes one job at a time, so its tests take turns.
+@pytest.mark.xdist_group("sge-strict")
+@sites("sge-strict", "drmaa-strict")
+def test_the_doctor_waits_for_room_to_try_settings(cluster):
+    # Another job of the user's takes the only place just as the settings are tried.
+    other = "qsub -b y -j y -o /dev/null sleep 8 > /dev/null && touch taken"
+    cluster.script("qconf", f'[ "$1" = -spl ] && {other}; exec /usr/bin/qconf "$@"')
+    configure(cluster, SHORT)
+    wait_for_empty_site(cluster)
+    assert "set `cluster.memory_resource: mem_free`" in doctor(cluster, code=1)
+    assert (cluster.path / "taken").exists()
+    wait_for_empty_site(cluster)
+
+
+@pytest.mark.xdist_group("sge-strict")
+@sites("sge-strict")
+def test_a_job_with_which_the_doctor_tries_a_setting_does_not_start(cluster):
+    (cluster.path / "login.sh").write_text('touch "$SGE_O_WORKDIR/started"')
+    cluster.script("qdel", 'sleep 4; exec /usr/bin/qdel "$@"')
+    configure(cluster, SHORT)
+    doctor(cluster, code=1)
+    assert not (cluster.path / "started").exists()
+    configure(cluster, SHORT, memory_resource="mem_free")
+    doctor(cluster, code=0)
+    assert (cluster.path / "started").exists()
+
+
+@pytest.mark.xdist_group("sge-strict")
 @sites("sge-strict", "drmaa-strict")
 def test_a_site_with_a_submit_limit_mem_free_and_a_filtered_qstat(cluster):
-    configure(cluster, SHORT)
-    assert "set `cluster.memory_resource: mem_free`" in doctor(cluster, code=1)
+    wait_for_empty_site(cluster)
     configure(cluster, SHORT, memory_resource="mem_free", limits={"memory": "9T"})
     assert "no suitable queues" in cluster.run(*cluster.snakemake, code=1)
     # The jobs outlast the time after which one that is not listed counts as vanished.

@@ -8,6 +8,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.engines.cubes import Cube, merged
 from smallunsat.formula.case import CONSTRUCTION, Case
 from smallunsat.kinds import engine_named
+from smallunsat.units import counted
 
 SHOWN_CASES = 3
 
@@ -43,7 +44,7 @@ class Ticker:
 
 def tally(plan: Plan) -> str:
     closed = sum(progress.is_closed for progress in plan.store.of_kind())
-    return f"{closed} cases closed, {len(plan.open_cases)} open"
+    return f"{counted(closed, 'case')} closed, {len(plan.open_cases)} open"
 
 
 def _running(plan: Plan, case: Case, share: float) -> str:

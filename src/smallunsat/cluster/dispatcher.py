@@ -39,6 +39,7 @@ GRACE_SECONDS = 20
 RECORD_SECONDS = 90
 # A job that is listed as running, and gives no sign of life for this long, is on a dead node.
 SILENT_SECONDS = 900
+SILENT = "lost: listed as running, with no sign of life"
 # How long a refusal in unknown words is tried again: before any job was taken, and after.
 UNCLEAR_SECONDS = (30, 1800)
 SAVE_SECONDS = 4
@@ -190,7 +191,7 @@ class Dispatcher:
         elif listed.state in ("pending", "suspended") and self._is_called_off(name):
             watch.verdict = CALLED_OFF
         elif listed.state == "running" and watch.seconds > limit + self._latency:
-            watch.verdict = f"lost: listed as running, with no sign of life for {format_duration(limit)}"
+            watch.verdict = f"{SILENT} for {format_duration(limit)}"
         elif listed.state == "over" and watch.seconds > self._grace:
             return self.scheduler.ending(listed.id, name) or "lost: it is over, and stays listed"
         else:

@@ -1,29 +1,27 @@
 """Tries a site with one tiny job, and says what to mend."""
 
-import os
 import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from smallunsat import failures
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.store.lock import hold_lock
-from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
+from smallunsat.cluster.conventions import accepted_setting
+from smallunsat.cluster.dispatcher import SCHEDULERS, SILENT, Dispatcher
 from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.engines.cubes import WHOLE
-from smallunsat.files import write_atomically
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.meter import Meter
+from smallunsat.units import counted
 
 _TINY_CASE = Case(Family(2, (4,)), m=4, n=3)
 _POLL_SECONDS = 1
-_LITTLE_MEMORY = 256
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def detect_scheduler() -> str | None:
 
 def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[Finding]:
     """Ends at the first finding with a remedy."""
-    yield Finding(f"the config is valid, with {len(config.searches)} searches")
+    yield Finding(f"the config is valid, with {counted(len(config.searches), 'search')}")
     scheduler = scheduler or detect_scheduler()
     if not scheduler:
         yield Finding(
@@ -72,9 +70,9 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
             return
         yield Finding(f"{scheduler} answers, and {config.results} can be written and locked")
         yield from (Finding(f"this may do, but {advice}") for advice in dispatcher.scheduler.advice())
-        job = _test_job(config)
-        if ending := _run(job, dispatcher, patience):
-            yield _finding(job, ending, dispatcher)
+        job, deadline = _test_job(config), time.monotonic() + patience
+        if ending := _run(job, dispatcher, deadline):
+            yield _finding(job, ending, dispatcher, deadline)
         else:
             text = " ".join(["the test job did not end in time.", *waits[:1]])
             yield Finding(text, "if the cluster is just busy, raise --timeout")
@@ -90,9 +88,9 @@ def _test_job(config: Config) -> Job:
     return Job(new_job_name(), tasks, 60, limits.wall_seconds, limits.save_interval, limits.memory, smsg)
 
 
-def _run(job: Job, dispatcher: Dispatcher, patience: float) -> str | None:
+def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
     dispatcher.board.post(job)
-    deadline, endings = time.monotonic() + patience, {}
+    endings = {}
     try:
         with Meter("waiting for the test job") as meter:
             while not (endings := dispatcher.poll([job.name])) and time.monotonic() < deadline:
@@ -104,7 +102,7 @@ def _run(job: Job, dispatcher: Dispatcher, patience: float) -> str | None:
     return endings.get(job.name)
 
 
-def _finding(job: Job, ending: str, dispatcher: Dispatcher) -> Finding:
+def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> Finding:
     record, log = dispatcher.store.peek(job.name), dispatcher.board.log(job.name)
     attempts = record.attempts if record else ()
     if len(attempts) == len(job.tasks) and all(attempt.witness for attempt in attempts):
@@ -115,8 +113,21 @@ def _finding(job: Job, ending: str, dispatcher: Dispatcher) -> Finding:
             "cluster.queue, account, memory_resource, parallel_environment and extra_flags, "
             "and limits.slice and memory"
         )
-        setting = ending.startswith("refused") and _accepted_setting(job, dispatcher)
-        return Finding(ending, setting or f"check {keys} against the site's rules")
+        remedy = f"check {keys} against the site's rules"
+        try:
+            setting = ending.startswith("refused") and accepted_setting(job, dispatcher, deadline)
+        except SchedulerError as error:
+            return Finding(ending, f"{remedy}; to have other settings tried, come back later ({error})")
+        return Finding(ending, setting or remedy)
+    cause = failures.cause_of_ending(ending, "", job.memory, job.wall_seconds, None)
+    # A job that hangs is given up as silent at about the time when the scheduler kills it.
+    is_overdue = cause == failures.TIME_LIMIT or ending.startswith(SILENT)
+    if is_overdue and not dispatcher.board.claim(job.name).exists():
+        return Finding(
+            f"the test job used up its time before the worker began ({ending})",
+            "find what is slow in your login files (such as ~/.profile) or in cluster.setup, "
+            "or raise limits.slice; and check that the nodes can see this folder",
+        )
     if not log.exists():
         return Finding(f"the job left no log ({ending})", "work in a folder that the nodes can see and write")
     last_words = " | ".join(log.read_text(errors="replace").strip().splitlines()[-4:])
@@ -124,24 +135,3 @@ def _finding(job: Job, ending: str, dispatcher: Dispatcher) -> Finding:
         f"the test job failed ({ending}): {last_words}",
         "check cluster.setup and limits.memory, and that the nodes can run this Python environment",
     )
-
-
-def _accepted_setting(job: Job, dispatcher: Dispatcher) -> str | None:
-    """Offers the job with less memory, and then under each convention that sites have."""
-    site, script = dispatcher.site, dispatcher.board.script(job.name)
-    write_atomically(script, "#!/bin/bash\n")
-
-    def is_taken(job: Job, **changes: Any) -> bool:
-        scheduler = type(dispatcher.scheduler)(replace(site, **changes))
-        try:
-            scheduler.cancel([scheduler.submit(job, script, Path(os.devnull))])
-        except SchedulerError:
-            return False
-        return True
-
-    if job.memory > _LITTLE_MEMORY and is_taken(replace(job, memory=_LITTLE_MEMORY)):
-        return f"lower limits.memory, or name a larger cluster.queue: the site takes {_LITTLE_MEMORY}M"
-    for key, value in dispatcher.scheduler.alternatives():
-        if getattr(site, key) != value and is_taken(job, **{key: value}):
-            return f"set `cluster.{key}: {value}`, with which the site takes the job"
-    return None

@@ -45,6 +45,8 @@ class Listed:
 
 class Scheduler(ABC):
     commands: ClassVar[tuple[str, ...]]
+    # Submits a job that does not start.
+    hold_flag: ClassVar[str]
     # Variables with these beginnings would change what the commands do.
     ignored_variables: ClassVar[tuple[str, ...]] = ()
 

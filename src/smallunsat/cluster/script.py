@@ -23,7 +23,8 @@ def job_script(board: JobBoard, name: str, setup: str) -> str:
     lines = [
         "#!/bin/bash",
         "trap '' USR1 USR2  # warnings are for the worker, not for this shell",
-        "SECONDS=0",
+        # Grid Engine runs this in a login shell, whose files have used some of the job's time already.
+        "printenv SECONDS > /dev/null && SECONDS=0  # an inherited count is another shell's",
         f"exec >> {shlex.quote(str(board.log(name)))} 2>&1",
         _LOG_IN if setup.strip() else "",
         "set -e",

@@ -18,6 +18,7 @@ _MEGABYTES = {"": 2**-20, "K": 2**-10, "M": 1, "G": 2**10, "T": 2**20}
 
 class GridEngine(Scheduler):
     commands: ClassVar[tuple[str, ...]] = ("qsub", "qstat", "qdel")
+    hold_flag = "-h"
 
     def flags(self, job: Job) -> list[str]:
         site = self.site

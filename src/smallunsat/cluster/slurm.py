@@ -26,6 +26,7 @@ SHORTEST_WARNED_JOB = 600
 
 class Slurm(Scheduler):
     commands = ("sbatch", "squeue", "scancel")
+    hold_flag = "--hold"
     ignored_variables = ("SQUEUE_", "SCANCEL_", "SACCT_", "SBATCH_WAIT", "SBATCH_ARRAY_INX")
 
     def submit(self, job: Job, script: Path, log: Path) -> str:

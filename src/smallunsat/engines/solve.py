@@ -17,6 +17,7 @@ from smallunsat.formula.verifier import witness_problems
 from smallunsat.meter import Meter
 from smallunsat.processes import cpu_seconds
 from smallunsat.stopping import Abandoned, always, within
+from smallunsat.units import counted
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class _Finds:
     def _progress(self, case: Case, position: Position) -> bool:
         if self.meter.is_due:
             cell = f" of n={case.n}" if case.n else ""
-            found = f", {len(self.classes):,} classes" if self.options.find_all else ""
+            found = f", {counted(len(self.classes), 'class')}" if self.options.find_all else ""
             self.meter.show(f"{min(position.share, 0.999):.1%}{cell} searched{found}")
         return self.go_on()
 

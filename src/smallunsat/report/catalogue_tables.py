@@ -13,6 +13,7 @@ from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.report.data_tables import path_in
 from smallunsat.report.matrix import matrix_text
 from smallunsat.report.table import Table
+from smallunsat.units import counted
 
 CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file")
 
@@ -71,7 +72,7 @@ def catalogue_matrices(lists: Iterable[Catalogue], most: int) -> dict[str, dict[
             ((automorphism_count(formula), name, formula) for name, formula in _named(each)),
             key=lambda entry: -entry[0],
         )
-        count = f"{len(ranked):,} class{'es' * (len(ranked) > 1)} with {each.m} clauses"
+        count = f"{counted(len(ranked), 'class')} with {each.m} clauses"
         state = "complete" if each.is_complete else "not complete"
         cut = f"; the {most} most symmetric are shown" * (len(ranked) > most)
         shown[f"{each.family}: {count}, {state}{cut}"] = {

@@ -10,7 +10,7 @@ from smallunsat.formula.family import Family
 from smallunsat.report.explanation import certified_words, explanation, meaning, reason_lines
 from smallunsat.report.index import INDEX, PAGE
 from smallunsat.report.table import Table
-from smallunsat.units import format_duration
+from smallunsat.units import counted, format_duration
 
 __all__ = ["closing_words", "explanation", "meaning", "reason_lines", "status_table", "status_text"]
 _SHOWN, _SHOWN_AT_THE_END = 20, 5
@@ -61,7 +61,8 @@ def _left(seconds: float | None) -> str:
 
 def status_text(status: Status) -> str:
     spent = format_duration(sum(each.cpu_seconds for each in status.families))
-    totals = f"{spent} of CPU time spent; {status.running_jobs} jobs running, {status.waiting_jobs} waiting"
+    jobs = f"{counted(status.running_jobs, 'job')} running, {status.waiting_jobs} waiting"
+    totals = f"{spent} of CPU time spent; {jobs}"
     costly = [f"  {each.case}: {forecast_words(each)}" for each in status.forecasts if each.high >= 1]
     costs = _section("CPU time left, by random probes (--forecast gives them more time):", costly, _SHOWN)
     return "\n".join([status_table(status).text(), "", totals, *costs, *_troubles(status, show_mended=True)])
