@@ -6,8 +6,11 @@ from helpers import attempt, case_of, store_with
 from smallunsat.campaign import forecasts
 from smallunsat.campaign.outlook import FIRST_PROBE, Outlook
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.status import status_of
+from smallunsat.engines.cubes import Cube
 from smallunsat.engines.forecast import Forecast
 from smallunsat.errors import EngineError
+from smallunsat.report.summary import status_text
 
 CELL = {"family": "3,4", "min_clauses": 15, "max_clauses": 15, "variables": 12}
 CASE = case_of("3,4", 15, 12)
@@ -95,3 +98,10 @@ def test_a_forecast_that_fails_does_not_end_the_run(folder, monkeypatch):
 def test_only_the_embedded_engines_are_forecast(folder):
     for engine, cases in (("lift", [CASE]), ("sms", [CASE]), ("smsg", [])):
         assert forecasts.forecastable(plan_of(folder, searches=[CELL | {"engine": engine}])) == cases
+
+
+def test_status_calls_an_estimate_without_probes_a_guess(folder, probed):
+    plan = plan_of(folder, attempt(CASE, [Cube.from_json(["", "1/2"])], cpu_seconds=60))
+    guessed, forecast = (status_text(status_of(plan, forecast_seconds=seconds)) for seconds in (0, 1))
+    assert "1m (guess)" in guessed and "too low" in guessed
+    assert "1h\n" in forecast and "guess" not in forecast

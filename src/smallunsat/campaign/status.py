@@ -14,7 +14,10 @@ from smallunsat.units import format_duration
 
 @dataclass(frozen=True)
 class FamilyStatus:
-    """Each case counts once: as closed, running, timeout, failed or else open."""
+    """Each case counts once: as closed, running, timeout, failed or else open.
+
+    `is_guess` says that the estimate covers a search that was not forecast.
+    """
 
     family: str
     stairway: str
@@ -27,6 +30,7 @@ class FamilyStatus:
     failed: int
     cpu_seconds: float
     estimated_seconds_left: float | None
+    is_guess: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,8 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
     probed_seconds = {case: known.cpu_seconds for case, known in probed.items()}
     families = []
     for family, items in items_by_family(plan).items():
-        tally = Counter(map(state, items))
+        tally, left = Counter(map(state, items)), seconds_left(plan, items, probed_seconds)
+        searches = [item.case for item in items if item.case in plan.open_cases and not item.case.kind]
         families.append(
             FamilyStatus(
                 family.name,
@@ -105,7 +110,8 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
                 tally["timeout"],
                 tally["failed"],
                 round(sum(store[item.case].cpu_seconds for item in items), 3),
-                seconds_left(plan, items, probed_seconds),
+                left,
+                left is not None and any(case not in probed for case in searches),
             )
         )
     unfinished = [

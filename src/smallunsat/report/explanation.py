@@ -14,7 +14,7 @@ from smallunsat.formula.case import MAX_VARIABLES
 from smallunsat.formula.family import Family
 from smallunsat.theory.enforcers import enforcer_family
 from smallunsat.theory.splitting import describe
-from smallunsat.units import format_duration
+from smallunsat.units import counted, format_duration
 
 # With the headings, a brief explanation has at most 30 lines.
 _LOWER_LINES, _UPPER_LINES, _BETWEEN_LINES = 9, 7, 5
@@ -101,7 +101,7 @@ def _cost(reasons: Iterable[Reason], store: Store) -> str:
         return ""
     engines = sorted({attempt.engine for progress in progresses for attempt in progress.attempts})
     seconds = format_duration(sum(progress.cpu_seconds for progress in progresses))
-    return f" [{len(progresses)} case{'s' * (len(progresses) > 1)}, {seconds}, {' and '.join(engines)}]"
+    return f" [{counted(len(progresses), 'case')}, {seconds}, {' and '.join(engines)}]"
 
 
 def reason_lines(

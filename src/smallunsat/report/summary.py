@@ -14,6 +14,7 @@ from smallunsat.units import counted, format_duration
 
 __all__ = ["closing_words", "explanation", "meaning", "reason_lines", "status_table", "status_text"]
 _SHOWN, _SHOWN_AT_THE_END = 20, 5
+_GUESS = "A guess rests on no probes, and can be a thousand times too low. Try --forecast 1m."
 
 
 def closing_words(plan: Plan) -> tuple[str, bool]:
@@ -48,7 +49,7 @@ def status_table(status: Status) -> Table:
         [
             *(getattr(each, column) for column in columns),
             format_duration(each.cpu_seconds),
-            _left(each.estimated_seconds_left),
+            _left(each.estimated_seconds_left) + " (guess)" * each.is_guess,
         ]
         for each in status.families
     ]
@@ -65,7 +66,9 @@ def status_text(status: Status) -> str:
     totals = f"{spent} of CPU time spent; {jobs}"
     costly = [f"  {each.case}: {forecast_words(each)}" for each in status.forecasts if each.high >= 1]
     costs = _section("CPU time left, by random probes (--forecast gives them more time):", costly, _SHOWN)
-    return "\n".join([status_table(status).text(), "", totals, *costs, *_troubles(status, show_mended=True)])
+    legend = [_GUESS] * any(each.is_guess for each in status.families)
+    lines = [status_table(status).text(), *legend, "", totals, *costs, *_troubles(status, show_mended=True)]
+    return "\n".join(lines)
 
 
 def _troubles(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
