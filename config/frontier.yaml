@@ -34,7 +34,7 @@ searches:
   - {family: "5,7", construct: true}
 
   # Building blocks for (4,3,3) with five holes and no unit clause. The fewest that are known are six.
-  - {family: "4,3,3", stairway: [1, 1, 1, 1, 1], max_clauses: 17}
+  - {family: "4,3,3", stairway: [1, 1, 1, 1, 1], max_clauses: 18}
   - {family: "4,3,3", stairway: [2, 1, 1, 1], max_clauses: 17}
   - {family: "4,3,3", stairway: [2, 2, 1], max_clauses: 16}
 
