@@ -1,7 +1,10 @@
-# Sourced. Runs a scheduler in net/uts/mount/pid namespaces of its own, where only `lo` exists. Its files are in $STATE.
+# Sourced. Runs $SCHEDULER in net/uts/mount/pid namespaces of its own, where only `lo` exists. Its files are in $STATE.
 export PATH=$PATH:/usr/sbin:/sbin
 retry() { for _ in $(seq 120); do "$@" >/dev/null 2>&1 && return; sleep 0.5; done; echo "timed out: $*" >&2; "$@"; }
-alive() { [ -s "$STATE/pid" ] && grep -qaF -- "-up.sh" "/proc/$(cat "$STATE/pid")/cmdline" 2>/dev/null; }
+# An old file may name an id that another process has by now.
+alive() {
+  [ -s "$STATE/pid" ] && tr '\0' ' ' 2>/dev/null < "/proc/$(cat "$STATE/pid")/cmdline" | grep -qF "$SCHEDULER-up.sh --init"
+}
 replace_in_etc() { cat > "$STATE/$1"; mount --bind "$STATE/$1" "/etc/$1"; }
 
 # For pid 1 of the namespaces. The arguments are the names of 127.0.0.1, the host's first.
@@ -46,7 +49,7 @@ EOF
 }
 
 # With pid 1, the kernel ends every daemon and job.
-stop() {
+down() {
   if alive; then
     pid=$(cat "$STATE/pid"); kill -KILL "$pid"
     for _ in $(seq 100); do [ -e "/proc/$pid" ] || break; sleep 0.1; done

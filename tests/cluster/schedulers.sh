@@ -8,12 +8,11 @@ action=$1
 . "$here/namespace.sh"
 
 # A start that fails is cleared away and tried once more.
-up() { bash "$here/$1-up.sh" || { stop; bash "$here/$1-up.sh"; }; }
-down() { stop; }
+up() { bash "$here/$SCHEDULER-up.sh" || { down; bash "$here/$SCHEDULER-up.sh"; }; }
 
 [ "$action" = down ] || bash "$here/install.sh"
-STATE=$states/sge SGE_SLOTS=6 "$action" sge
-STATE=$states/sge-strict SGE_STRICT=1 "$action" sge
-STATE=$states/slurm-unlike SLURM_UNLIKE=1 SLURM_DBD=0 "$action" slurm
-STATE=$states/slurm-accounting SLURM_SLOTS=12 "$action" slurm
-STATE=$states/slurm SLURM_SLOTS=12 SLURM_DBD=0 "$action" slurm
+SCHEDULER=sge STATE=$states/sge SGE_SLOTS=6 "$action"
+SCHEDULER=sge STATE=$states/sge-strict SGE_STRICT=1 "$action"
+SCHEDULER=slurm STATE=$states/slurm-unlike SLURM_UNLIKE=1 SLURM_DBD=0 "$action"
+SCHEDULER=slurm STATE=$states/slurm-accounting SLURM_SLOTS=12 "$action"
+SCHEDULER=slurm STATE=$states/slurm SLURM_SLOTS=12 SLURM_DBD=0 "$action"
