@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -39,17 +40,15 @@ def accepted_setting(job: Job, dispatcher: Dispatcher, deadline: float) -> str |
     return None
 
 
-def _offers(job: Job, site: Site, scheduler: Scheduler) -> list[tuple[str, Job, Site]]:
-    offers = []
+def _offers(job: Job, site: Site, scheduler: Scheduler) -> Iterator[tuple[str, Job, Site]]:
     if job.memory > _LITTLE_MEMORY:
         advice = f"lower limits.memory, or name a larger cluster.queue: the site takes {_LITTLE_MEMORY}M"
-        offers.append((advice, replace(job, memory=_LITTLE_MEMORY), site))
+        yield advice, replace(job, memory=_LITTLE_MEMORY), site
     for key, value in scheduler.alternatives():
         if getattr(site, key) != value:
             change: dict[str, Any] = {key: value}
             advice = f"set `cluster.{key}: {value}`, with which the site takes the job"
-            offers.append((advice, job, replace(site, **change)))
-    return offers
+            yield advice, job, replace(site, **change)
 
 
 def _is_taken(job: Job, scheduler: Scheduler, script: Path, deadline: float, meter: Meter) -> bool:

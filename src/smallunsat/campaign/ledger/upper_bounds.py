@@ -14,6 +14,7 @@ from smallunsat.kinds import find_problems
 from smallunsat.theory import enforcers, reductions
 from smallunsat.theory.saturation import Derivation, TooLarge
 from smallunsat.theory.splitting import construction, is_within_bounds, steps_of
+from smallunsat.units import counted
 
 # Verifying minimality takes time that grows with the square of this.
 MOST_CLAUSES = 3000
@@ -49,11 +50,7 @@ class UpperBounds:
         # Axioms are used only if they beat plain MU(1).
         for formula, derivation in filter(None, (_built(family, ()), _built(family, axioms))):
             used = [node.axiom for node in steps_of(derivation) if node.axiom and node.size > 1]
-            source = (
-                f"the empty clause and {len(used)} found formula{'s' * (len(used) > 1)}"
-                if used
-                else "the empty clause"
-            )
+            source = "the empty clause" + (f" and {counted(len(used), 'found formula')}" if used else "")
             parts = tuple(self.known[family.k, axiom] for axiom in used)
             reason = Reason(
                 "derived", f"disjunctive splitting from {source} gives {len(formula)} clauses", parts
