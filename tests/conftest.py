@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from helpers import Folder
 from hypothesis import HealthCheck, settings
@@ -6,6 +8,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A shell starts a background job with SIGINT ignored, and every command under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
