@@ -231,15 +231,38 @@ def test_the_worker_is_told_the_time_that_the_login_took(site, tmp_path, login, 
     assert expected <= int(site.board.log("su1").read_text()) < expected + 400
 
 
-def test_the_doctor_gives_up_on_a_queue_that_stays_full_and_leaves_no_held_job(site, monkeypatch):
-    site.start()
+@pytest.fixture
+def sleepless(site, monkeypatch):
     monkeypatch.setattr(time, "sleep", lambda seconds: setattr(site, "now", site.now + seconds))
+
+
+def test_the_doctor_gives_up_on_a_queue_that_stays_full_and_leaves_no_held_job(site, sleepless):
+    site.start()
     site.dispatcher = Dispatcher("slurm", Site(), site.folder, print)
     site.answers |= {"sbatch": SchedulerError("sbatch: Socket timed out"), "squeue": "8|PENDING|Held|su1"}
     with pytest.raises(SchedulerError, match="timed out"):
         accepted_setting(JOB, site.dispatcher, deadline=60)
     assert "--hold" in site.last("sbatch") and site.times("sbatch")[-2] < 60 <= site.now
     assert site.last("scancel") == ("8",)
+
+
+@pytest.mark.parametrize(
+    ("kind", "answers", "is_left"),
+    [
+        ("slurm", {"scontrol": SHOWN.format("CANCELLED")}, False),
+        ("slurm", {"scontrol": SHOWN.format("PENDING")}, True),
+        ("slurm", {"scontrol": SchedulerError("scontrol: Socket timed out")}, True),
+        ("sge", {"qstat -j": "job_number: 7\njob_name: su1"}, True),
+        ("drmaa", {}, False),
+    ],
+)
+def test_the_doctor_names_a_trial_job_that_it_cannot_delete(site, sleepless, kind, answers, is_left):
+    site.answers["env"] = "7\n"
+    site.start(kind)
+    site.answers |= answers
+    advice = accepted_setting(JOB, site.dispatcher, deadline=60)
+    assert advice.startswith("lower limits.memory") and site.now < 60
+    assert ("delete the held trial job 7" in advice) == is_left
 
 
 def test_ctrl_c_cuts_a_slow_submission_short_and_allows_no_further(folder, monkeypatch):

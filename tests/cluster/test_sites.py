@@ -114,12 +114,13 @@ def test_the_doctor_waits_for_room_to_try_settings(cluster):
 
 @pytest.mark.xdist_group("sge-strict")
 @sites("sge-strict")
-def test_a_job_with_which_the_doctor_tries_a_setting_does_not_start(cluster):
+def test_the_doctors_trial_job_does_not_start_and_goes_though_a_deletion_fails(cluster):
     (cluster.path / "login.sh").write_text('touch "$SGE_O_WORKDIR/started"')
-    cluster.script("qdel", 'sleep 4; exec /usr/bin/qdel "$@"')
+    cluster.script("qdel", 'if mkdir failed; then sleep 4; exit 1; fi; exec /usr/bin/qdel "$@"')
     configure(cluster, SHORT)
-    doctor(cluster, code=1)
-    assert not (cluster.path / "started").exists()
+    assert "trial job" not in doctor(cluster, code=1)
+    assert (cluster.path / "failed").exists() and not (cluster.path / "started").exists()
+    assert "job_number" not in cluster.run("qstat", "-j", "*", code=None)
     configure(cluster, SHORT, memory_resource="mem_free")
     doctor(cluster, code=0)
     assert (cluster.path / "started").exists()

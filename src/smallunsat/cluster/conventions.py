@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from smallunsat.meter import Meter
 
 _LITTLE_MEMORY = 256
 _LOOK_SECONDS = 0.5
+_DELETION_SECONDS = 30
 
 
 def accepted_setting(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
@@ -31,7 +33,10 @@ def accepted_setting(job: Job, dispatcher: Dispatcher, deadline: float) -> str |
     try:
         with Meter("trying other settings") as meter:
             for advice, its_job, its_site in _offers(job, site, dispatcher.scheduler):
-                if _is_taken(its_job, kind(its_site), script, deadline, meter):
+                scheduler = kind(its_site)
+                if job_id := _submitted(its_job, scheduler, script, deadline, meter):
+                    if not _is_deleted(job.name, job_id, scheduler, meter):
+                        advice += f"; and delete the held trial job {job_id}, which may still be queued"
                     return advice
     except BaseException:
         # A submission that was cut short may have gone through, and a held job never leaves by itself.
@@ -51,22 +56,39 @@ def _offers(job: Job, site: Site, scheduler: Scheduler) -> Iterator[tuple[str, J
             yield advice, job, replace(site, **change)
 
 
-def _is_taken(job: Job, scheduler: Scheduler, script: Path, deadline: float, meter: Meter) -> bool:
-    """A full queue or a lost connection says nothing about the setting, so it is waited out."""
-    refusals = failures.Spell()
-    while True:
-        meter.show()
-        if not refusals.is_due:
-            time.sleep(_LOOK_SECONDS)
-            continue
+def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, meter: Meter) -> str | None:
+    """The job's id, if the site takes it. A full queue or a lost connection is waited out."""
+    for _ in _tries(meter):
         try:
-            job_id = scheduler.submit(job, script, Path(os.devnull))
+            return scheduler.submit(job, script, Path(os.devnull))
         except SchedulerError as error:
             if failures.outlook(str(error)) != "passing":
-                return False
+                break
             if time.monotonic() >= deadline:
                 raise
-            refusals.back_off()
-        else:
+    return None
+
+
+def _is_deleted(name: str, job_id: str, scheduler: Scheduler, meter: Meter) -> bool:
+    """A deletion can fail in silence, and a held job takes up the user's place in the queue for good."""
+    for seconds in _tries(meter):
+        with suppress(SchedulerError):
             scheduler.cancel([job_id])
-            return True
+        with suppress(SchedulerError):
+            if not scheduler.look_up(name, job_id):
+                return True
+        if seconds >= _DELETION_SECONDS:
+            break
+    return False
+
+
+def _tries(meter: Meter) -> Iterator[float]:
+    """The seconds since the first try, whenever another is due."""
+    spell = failures.Spell()
+    while True:
+        meter.show()
+        if spell.is_due:
+            yield spell.seconds
+            spell.back_off()
+        else:
+            time.sleep(_LOOK_SECONDS)
