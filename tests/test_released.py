@@ -26,9 +26,9 @@ def problem_with(entry):
     if not is_callable:
         return None
     released = listed.split(",") if listed else []
-    today = [p for p in inspect.signature(found).parameters.values() if p.name != "self" and p.name[0] != "_"]
-    added = today[len(released) :]
-    is_optional = all(p.default is not p.empty or p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in added)
+    named = (p for p in inspect.signature(found).parameters.values() if "VAR_" not in p.kind.name)
+    today = [p for p in named if p.name != "self" and p.name[0] != "_"]
+    is_optional = all(p.default is not p.empty for p in today[len(released) :])
     if [p.name for p in today[: len(released)]] != released or not is_optional:
         return f"{entry}: now takes {[p.name for p in today]}"
     return None
