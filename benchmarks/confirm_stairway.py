@@ -10,7 +10,7 @@ from smallunsat.engines.solve import solve_case
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
-from smallunsat.processes import cpu_seconds
+from smallunsat.support.processes import cpu_seconds
 
 FAMILY = Family(3, (1, 3), (1,))
 MOST_CLAUSES = 14

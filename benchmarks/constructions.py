@@ -23,7 +23,7 @@ from smallunsat.formula.family import Family
 from smallunsat.skeletons.explorer import Explorer
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.rounds import drawn_round
-from smallunsat.stopping import always
+from smallunsat.support.stopping import always
 from smallunsat.theory.counting import fewest_clauses
 from smallunsat.theory.derivation import build
 

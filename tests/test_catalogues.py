@@ -18,13 +18,13 @@ from smallunsat.campaign.worker import Worker
 from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.engines.lift import LiftEngine
-from smallunsat.errors import ContradictionError
 from smallunsat.formula.canonical import distinct
 from smallunsat.formula.case import CATALOGUE
 from smallunsat.formula.cnf import renamed
 from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.report.page import MOST_MATRICES
+from smallunsat.support.errors import ContradictionError
 
 FAMILY = Family.parse("3,2,3")
 SEARCH = {"family": "3,2,3", "max_clauses": 11, "find_all": True}

@@ -36,8 +36,8 @@ from smallunsat.certificate.api import certify, check
 from smallunsat.certificate.claim import Claim
 from smallunsat.certificate.writing import Writer
 from smallunsat.cli import main
-from smallunsat.errors import EngineError, TimeLimitError
 from smallunsat.formula.dimacs import read_dimacs
+from smallunsat.support.errors import EngineError, TimeLimitError
 
 # For k = 3 the sizes are those of docs/paper.md. An enforcer's has one more for its unit clause.
 SMALLEST = [

@@ -14,7 +14,7 @@ from smallunsat.certificate.pieces import Pieces, unpacked
 from smallunsat.certificate.writing import Writer
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import WHOLE
-from smallunsat.errors import EngineError
+from smallunsat.support.errors import EngineError
 
 CASE = case_of("3,4", 13, None)
 

@@ -4,8 +4,8 @@ from helpers import ROOT
 from smallunsat.campaign import plan
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.store import Store
-from smallunsat.errors import InputError
 from smallunsat.formula.family import Family
+from smallunsat.support.errors import InputError
 
 SEARCH = "searches:\n  - family: 3,5\n    max_clauses: 11\n"
 

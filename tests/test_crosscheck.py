@@ -9,7 +9,7 @@ from smallunsat.campaign.crosscheck import CrossChecker
 from smallunsat.cli import main
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import Cube
-from smallunsat.errors import InputError
+from smallunsat.support.errors import InputError
 
 SEARCH = {"family": "3,5", "max_clauses": 11}
 CELL = case_of("3,5", 11, 7)

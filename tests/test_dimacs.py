@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from smallunsat.cli import main
-from smallunsat.files import MAX_INPUT_BYTES
 from smallunsat.formula.dimacs import read_dimacs
+from smallunsat.support.files import MAX_INPUT_BYTES
 
 PLAIN = "c by Tomáš\np cnf 2 3\n1 2 0\n1 -2 0\n-1 0\n"
 FORMS = {

@@ -10,6 +10,7 @@ import pytest
 from helpers import case_of, wait_for
 
 from smallunsat.campaign.config.settings import Site
+from smallunsat.campaign.failures import SiteError
 from smallunsat.campaign.jobs import FINISHED, Job
 from smallunsat.campaign.store.records import Record
 from smallunsat.cluster import scheduler
@@ -19,7 +20,6 @@ from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.cluster.script import job_script
 from smallunsat.cluster.sge import GridEngine
 from smallunsat.cluster.slurm import Slurm
-from smallunsat.failures import SiteError
 
 JOB = Job("su1", (), 3528, 3600, 600, 2048)
 SHOWN = "JobId=7 JobName=su1\n JobState={} Reason=None ExitCode=0:0"

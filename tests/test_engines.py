@@ -17,11 +17,11 @@ from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import END, WHOLE, Cube, Position, gaps
 from smallunsat.engines.lift import from_masks, to_masks
 from smallunsat.engines.solve import solve_case
-from smallunsat.errors import EngineError
 from smallunsat.formula.canonical import canonical_form, distinct
 from smallunsat.formula.cnf import degrees, renamed, renumbered, variables
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.verifier import matches, surplus
+from smallunsat.support.errors import EngineError
 
 with open(Path(__file__).parent / "data/counts.tsv") as stream:
     # Counted by smsg on the paper's encoding, independently of this project.

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 from helpers import attempt, case_of, run_here, store_with
 
-from smallunsat import failures
+from smallunsat.campaign import failures
 from smallunsat.campaign.controller import Controller
+from smallunsat.campaign.failures import SiteError
 from smallunsat.campaign.jobs import CALLED_OFF, FINISHED
 from smallunsat.campaign.store.records import Failure
 from smallunsat.campaign.worker import Worker
-from smallunsat.failures import SiteError
 
 CELL = {"family": "3,6", "min_clauses": 8, "max_clauses": 8, "variables": 6}
 CASE = case_of("3,6", 8, 6)

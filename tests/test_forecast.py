@@ -3,13 +3,13 @@
 import pytest
 from helpers import case_of
 
+from smallunsat.campaign.estimate.probes import Forecast, forecast
 from smallunsat.engines import engine_for
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import END, WHOLE, Cube, Position
-from smallunsat.engines.forecast import Forecast, forecast
 from smallunsat.engines.lift import LiftEngine
-from smallunsat.errors import EngineError
 from smallunsat.formula.partial import Partial
+from smallunsat.support.errors import EngineError
 
 
 def estimate(case, cubes=(WHOLE,)):

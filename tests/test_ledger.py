@@ -15,11 +15,11 @@ from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import END, START, Cube, Position
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.engines.solve import solve_case
-from smallunsat.errors import ContradictionError
 from smallunsat.formula.cnf import degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.report.data_tables import cases_table
+from smallunsat.support.errors import ContradictionError
 from smallunsat.theory import counting
 from smallunsat.theory.splitting import is_within_bounds
 

@@ -13,7 +13,7 @@ import pytest
 
 from smallunsat.campaign.store import lock
 from smallunsat.campaign.store.lock import hold_lock
-from smallunsat.errors import InputError
+from smallunsat.support.errors import InputError
 
 
 @pytest.fixture(autouse=True, params=["missing", "node-local"])

@@ -3,14 +3,14 @@
 import pytest
 from helpers import attempt, case_of, store_with
 
-from smallunsat.campaign import forecasts
-from smallunsat.campaign.outlook import FIRST_PROBE, Outlook
+from smallunsat.campaign.estimate import forecasts
+from smallunsat.campaign.estimate.outlook import FIRST_PROBE, Outlook
+from smallunsat.campaign.estimate.probes import Forecast
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.engines.cubes import Cube
-from smallunsat.engines.forecast import Forecast
-from smallunsat.errors import EngineError
 from smallunsat.report.summary import status_text
+from smallunsat.support.errors import EngineError
 
 CELL = {"family": "3,4", "min_clauses": 15, "max_clauses": 15, "variables": 12}
 CASE = case_of("3,4", 15, 12)

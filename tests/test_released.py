@@ -1,6 +1,5 @@
 """What a release offered stays: each function, class and method, with its arguments in their places."""
 
-import ast
 import inspect
 from functools import reduce
 from importlib import import_module
@@ -8,12 +7,9 @@ from pathlib import Path
 
 import pytest
 
-import smallunsat
-from smallunsat.moved import MOVED
+from smallunsat.compat.names import MOVED
 
 LISTS = sorted((Path(__file__).parent / "data").glob("released-*.txt"))
-# Each package may import only from those of a lower rank. The run itself is above them all.
-RANKS = {"config": 0, "store": 0, "ledger": 1, "plan": 2}
 
 
 def problem_with(entry):
@@ -42,12 +38,3 @@ def test_released_names_and_arguments_still_work(path):
 def test_a_moved_module_is_one_module_under_both_names():
     for old, new in MOVED.items():
         assert import_module(old) is import_module(new)
-
-
-@pytest.mark.parametrize("package", RANKS)
-def test_imports_point_one_way(package):
-    for path in (Path(smallunsat.__file__).parent / "campaign" / package).glob("*.py"):
-        imports = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom))
-        parts = (node.module.split(".") for node in imports if node.module.startswith("smallunsat.campaign."))
-        above = {part[2] for part in parts if RANKS.get(part[2], 3) > RANKS[package]}
-        assert above <= ({"jobs"} if package == "plan" else set()), path

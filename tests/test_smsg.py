@@ -7,7 +7,7 @@ from helpers import case_of, needs_smsg, run_here
 from smallunsat.cli import main
 from smallunsat.engines.base import Options
 from smallunsat.engines.solve import solve_case
-from smallunsat.errors import EngineError, InputError
+from smallunsat.support.errors import EngineError, InputError
 
 SATISFIABLE_GRAPH = "[(0,6),(1,6),(0,7),(2,7),(0,8),(3,8),(0,9),(4,9)]"
 

@@ -130,7 +130,8 @@ def test_a_timeout_ends_the_check_of_a_hard_axiom(tmp_path, capsys):
 def test_a_long_construction_shows_progress_and_obeys_ctrl_c(arguments, tmp_path):
     folder = Folder.create(tmp_path)
     program = (
-        "import sys; from smallunsat import cli, meter; meter.FIRST_LOG_SECONDS = 0.1; sys.exit(cli.main())"
+        "import sys; from smallunsat import cli; from smallunsat.support import meter; "
+        "meter.FIRST_LOG_SECONDS = 0.1; sys.exit(cli.main())"
     )
     try:
         process = folder.start("python", "-c", program, "construct", *arguments)

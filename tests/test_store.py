@@ -13,7 +13,7 @@ from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import FORMAT, Host, Record
 from smallunsat.cli import main
-from smallunsat.errors import InputError
+from smallunsat.support.errors import InputError
 
 SEARCH = {"family": "3,5", "max_clauses": 11}
 CELL = case_of("3,5", 11, 7)

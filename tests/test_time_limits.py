@@ -16,14 +16,14 @@ from smallunsat.engines.cubes import WHOLE
 from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.engines.solve import solve_case
-from smallunsat.errors import InputError, run_plainly
 from smallunsat.formula.canonical import canonical_form, distinct
 from smallunsat.formula.cnf import as_formula
 from smallunsat.formula.dimacs import format_dimacs, parse_all_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.verifier import matches, verify
-from smallunsat.stopping import Abandoned
+from smallunsat.support.errors import InputError, run_plainly
+from smallunsat.support.stopping import Abandoned
 from smallunsat.theory import rows
 
 HARD = case_of("3,2,2", 20, 15)

@@ -18,7 +18,7 @@ from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Host, Record
 from smallunsat.cli import main
 from smallunsat.engines.cubes import Cube
-from smallunsat.errors import ContradictionError
+from smallunsat.support.errors import ContradictionError
 
 SOURCES = list(itertools.product(("lift", "sms"), ("node1", "node2")))
 SEARCH = {"family": "3,5", "max_clauses": 11}

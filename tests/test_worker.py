@@ -8,12 +8,12 @@ from contextlib import nullcontext
 import pytest
 from helpers import case_of, wait_for
 
-from smallunsat import failures
+from smallunsat.campaign import failures
 from smallunsat.campaign.jobs import Job, JobBoard, Task
 from smallunsat.campaign.worker import Worker
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
-from smallunsat.errors import EngineError
+from smallunsat.support.errors import EngineError
 
 HALF = Position("1/2")
 TASKS = (

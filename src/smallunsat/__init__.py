@@ -1,10 +1,15 @@
 """Finds the smallest unsatisfiable k-CNF formulas with bounded occurrences."""
 
-import sys
 from typing import TYPE_CHECKING, Any
 
-from smallunsat.errors import ContradictionError, EngineError, InputError, SmallunsatError, TimeLimitError
-from smallunsat.moved import MovedModules
+from smallunsat import compat
+from smallunsat.support.errors import (
+    ContradictionError,
+    EngineError,
+    InputError,
+    SmallunsatError,
+    TimeLimitError,
+)
 from smallunsat.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -56,8 +61,6 @@ __all__ = [
     "write_dimacs",
 ]
 
-sys.meta_path.append(MovedModules())
-
 
 def __getattr__(name: str) -> Any:
     """The functions load on first use, so that a cluster job does not import numpy."""
@@ -70,3 +73,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+compat.keep_released_names()

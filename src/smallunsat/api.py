@@ -12,7 +12,6 @@ from functools import partial
 from os import PathLike
 from typing import IO, TYPE_CHECKING, cast
 
-from smallunsat import values
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, Bounds, find_bounds
@@ -24,18 +23,19 @@ from smallunsat.certificate.api import certify as certify
 from smallunsat.certificate.api import check as check
 from smallunsat.engines.base import Options
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.errors import InputError, TimeLimitError
-from smallunsat.files import display_name, read_text, write_atomically
 from smallunsat.formula import dimacs, verifier
 from smallunsat.formula.case import Case
-from smallunsat.formula.cnf import Formula
+from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.data_tables import bounds_table, cases_table
 from smallunsat.report.table import Table
 from smallunsat.skeletons.construct import construct_best
-from smallunsat.stopping import Abandoned, always, within
+from smallunsat.support import values
+from smallunsat.support.errors import InputError, TimeLimitError
+from smallunsat.support.files import display_name, read_text, write_atomically
+from smallunsat.support.stopping import Abandoned, always, within
 from smallunsat.theory.construct import checked_axiom
 
 if TYPE_CHECKING:
@@ -167,7 +167,7 @@ def format_dimacs(formula: Clauses, comments: str | Iterable[str] = ()) -> str:
     'c by hand\np cnf 2 2\n1 -2 0\n2 0\n'
     """
     lines = [comments] if isinstance(comments, str) else values.items("comments", comments, "text or a list")
-    return dimacs.format_dimacs(values.clauses("formula", formula), map(str, lines))
+    return dimacs.format_dimacs(clauses("formula", formula), map(str, lines))
 
 
 def write_dimacs(formula: Clauses, target: Place | IO[str], comments: str | Iterable[str] = ()) -> None:
@@ -202,7 +202,22 @@ def load_cases(
 def _formula(name: str, source: object, go_on: Callable[[], bool] = always) -> Formula:
     if values.is_path(source) or hasattr(source, "read"):
         return dimacs.parse_dimacs(*_text_and_name(source), go_on)
-    return values.clauses(name, source)
+    return clauses(name, source)
+
+
+def clauses(name: str, value: object) -> Formula:
+    """
+    >>> clauses("formula", [{2, -1}, [3.0]])
+    ((-1, 2), (3,))
+    """
+    formula = as_formula(
+        [values.whole(f"a literal in clause {number} of {name}", each) for each in literals]
+        for number, clause in enumerate(values.items(name, value, "a list of clauses"), 1)
+        for literals in [values.items(f"clause {number} of {name}", clause, "a list of literals")]
+    )
+    if any(0 in clause for clause in formula):
+        raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
+    return formula
 
 
 def _text_and_name(source: object) -> tuple[str, str]:

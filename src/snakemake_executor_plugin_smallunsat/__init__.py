@@ -1,7 +1,7 @@
-"""Snakemake finds executors by the name of their package. The executor is smallunsat.cluster.executor."""
+"""Snakemake finds executors by the name of their package. The executor is smallunsat.snake.executor."""
 
-from smallunsat.cluster.executor import Executor, ExecutorSettings, common_settings
 from smallunsat.snake.configfiles import spare_our_configs
+from smallunsat.snake.executor import Executor, ExecutorSettings, common_settings
 
 __all__ = ["Executor", "ExecutorSettings", "common_settings"]
 

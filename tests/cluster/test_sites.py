@@ -8,7 +8,7 @@ import pytest
 from campaigns import BOTH, LONG, SHORT, assert_undisturbed, causes, configure, sites, snakemake_id
 from helpers import wait_for
 
-from smallunsat.failures import NODE_FAILED, OUT_OF_MEMORY
+from smallunsat.campaign.failures import NODE_FAILED, OUT_OF_MEMORY
 
 pytestmark = pytest.mark.cluster
 # It gets a job of its own beside SHORT.

@@ -1,4 +1,4 @@
-from smallunsat.feed import FINISHED, Feed
+from smallunsat.snake.feed import FINISHED, Feed
 
 feed = Feed(workflow)
 

@@ -14,7 +14,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from smallunsat.processes import STOP_SIGNALS
+from smallunsat.support.processes import STOP_SIGNALS
 
 # Less than a scheduler leaves between its warning and the kill.
 SECONDS_AFTER_WARNING = 3.0
@@ -77,11 +77,11 @@ def _save(root: Path, name: str, lines: list[bytes]) -> None:
     import json
     from dataclasses import replace
 
+    from smallunsat.campaign.failures import OVERRAN
     from smallunsat.campaign.jobs import JobBoard
     from smallunsat.campaign.store import Store
     from smallunsat.campaign.store.records import Attempt, Failure, Record
-    from smallunsat.failures import OVERRAN
-    from smallunsat.files import patiently
+    from smallunsat.support.files import patiently
 
     store, board = Store(root), JobBoard(root.parent)
     if (saved := store.peek(name)) and saved.final:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from smallunsat import failures
+from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, Job, JobBoard, Task
 from smallunsat.campaign.plan import Plan
@@ -12,8 +12,8 @@ from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import Lock, hold_lock
 from smallunsat.campaign.store.records import Attempt, Failure, Record
-from smallunsat.errors import SmallunsatError
 from smallunsat.kinds import engine_named
+from smallunsat.support.errors import SmallunsatError
 
 REFRESH_SECONDS = 10
 QUIET_SECONDS = 120

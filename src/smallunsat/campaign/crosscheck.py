@@ -16,8 +16,8 @@ from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.errors import ContradictionError, InputError
 from smallunsat.formula.case import Case
+from smallunsat.support.errors import ContradictionError, InputError
 from smallunsat.version import VERSION
 
 # A sampled cube is reached by this many random cuts, each into up to PIECES parts.

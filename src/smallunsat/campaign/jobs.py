@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from smallunsat.engines.cubes import Cube
-from smallunsat.files import patiently, write_atomically
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
+from smallunsat.support.files import patiently, write_atomically
 
 EVERYTHING = "*"
 # Two of the ways in which a job can end.

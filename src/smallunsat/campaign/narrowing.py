@@ -18,12 +18,12 @@ from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import Cube
-from smallunsat.errors import SmallunsatError
 from smallunsat.formula.case import MAX_VARIABLES, MAX_WIDTH, Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.kinds import engine_named
-from smallunsat.stopping import within
+from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.stopping import within
 from smallunsat.version import VERSION
 
 FIRST_TURN_SECONDS = 0.5

@@ -12,12 +12,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from multiprocessing.connection import Connection, Pipe
 
-from smallunsat.errors import EngineError, SmallunsatError
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.meter import Meter
-from smallunsat.processes import die_with_parent
-from smallunsat.stopping import within
+from smallunsat.support.errors import EngineError, SmallunsatError
+from smallunsat.support.meter import Meter
+from smallunsat.support.processes import die_with_parent
+from smallunsat.support.stopping import within
 from smallunsat.theory.counting import fewest_clauses
 
 DEFAULT_SECONDS = 60.0

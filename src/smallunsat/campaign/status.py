@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 
-from smallunsat.campaign.forecasts import CaseForecast, forecasts
+from smallunsat.campaign.estimate.forecasts import CaseForecast, forecasts
+from smallunsat.campaign.estimate.outlook import items_by_family, seconds_left
 from smallunsat.campaign.jobs import JobBoard
-from smallunsat.campaign.outlook import items_by_family, seconds_left
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import Item
 from smallunsat.formula.case import CONSTRUCTION
-from smallunsat.units import format_duration
+from smallunsat.support.units import format_duration
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
+from smallunsat.campaign.estimate.outlook import Outlook
 from smallunsat.campaign.jobs import Job, JobBoard
-from smallunsat.campaign.outlook import Outlook
 from smallunsat.campaign.plan import Plan
 from smallunsat.engines.cubes import Cube, merged
 from smallunsat.formula.case import CONSTRUCTION, Case
 from smallunsat.kinds import engine_named
-from smallunsat.units import counted
+from smallunsat.support.units import counted
 
 SHOWN_CASES = 3
 

@@ -18,6 +18,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smallunsat.campaign.backstop import Backstop
+from smallunsat.campaign.failures import CRASHED, ENGINE_ERROR, NEAR_LIMIT, OUT_OF_MEMORY, cause_of_error
 from smallunsat.campaign.host import this_host
 from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard, Task
 from smallunsat.campaign.store import Store
@@ -25,13 +26,12 @@ from smallunsat.campaign.store.records import Attempt, Failure, Record
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube, Position, merged
 from smallunsat.engines.solve import checked
-from smallunsat.errors import EngineError, SmallunsatError, run_plainly
-from smallunsat.failures import CRASHED, ENGINE_ERROR, NEAR_LIMIT, OUT_OF_MEMORY, cause_of_error
-from smallunsat.files import may_pass, patiently
 from smallunsat.formula.case import CATALOGUE, CERTIFICATE
 from smallunsat.formula.cnf import Formula
 from smallunsat.kinds import engine_named, find_problems
-from smallunsat.processes import (
+from smallunsat.support.errors import EngineError, SmallunsatError, run_plainly
+from smallunsat.support.files import may_pass, patiently
+from smallunsat.support.processes import (
     STOP_SIGNALS,
     cpu_seconds,
     peak_megabytes,

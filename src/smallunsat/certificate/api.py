@@ -14,16 +14,16 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from smallunsat import values
 from smallunsat.certificate.checker import Checker, RejectionError
 from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.pieces import Pieces, packed
 from smallunsat.certificate.writing import Writer
 from smallunsat.engines.cubes import WHOLE, Position
-from smallunsat.errors import InputError, TimeLimitError
-from smallunsat.files import display_name
 from smallunsat.formula.cnf import Formula
-from smallunsat.meter import Meter
+from smallunsat.support import values
+from smallunsat.support.errors import InputError, TimeLimitError
+from smallunsat.support.files import display_name
+from smallunsat.support.meter import Meter
 
 _CHUNK_BYTES = 1 << 16
 

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 
 from smallunsat.certificate.programs import Pulse, run_program
-from smallunsat.errors import EngineError, run_plainly
+from smallunsat.support.errors import EngineError, run_plainly
 
 SOURCES = Path(__file__).parent / "proof"
 COMPILERS = ("coqc", "ocamlopt")

@@ -6,7 +6,7 @@ from typing import Literal
 from smallunsat.certificate.building import checker_path
 from smallunsat.certificate.claim import Claim
 from smallunsat.certificate.programs import Pulse, run_program
-from smallunsat.errors import EngineError
+from smallunsat.support.errors import EngineError
 
 _REJECTED = 1
 

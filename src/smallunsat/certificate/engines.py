@@ -14,8 +14,8 @@ from smallunsat.certificate.pieces import Pieces, unpacked
 from smallunsat.certificate.writing import Writer
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube, Position
-from smallunsat.errors import EngineError
 from smallunsat.formula.case import Case
+from smallunsat.support.errors import EngineError
 
 PIECE_SECONDS = 2.0
 # A piece is checked in one go, which takes several times as long as to write it.

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from smallunsat.certificate.building import fingerprint
-from smallunsat.errors import EngineError
-from smallunsat.files import patiently, write_atomically
+from smallunsat.support.errors import EngineError
+from smallunsat.support.files import patiently, write_atomically
 
 # Higher levels cost more time than the search, and save little.
 PACKING_LEVEL = 3

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from smallunsat.processes import die_with_parent
+from smallunsat.support.processes import die_with_parent
 
 PULSE_SECONDS = 0.2
 # Is called several times a second, and stops the work by raising an exception.

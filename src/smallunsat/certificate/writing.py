@@ -7,9 +7,9 @@ from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.programs import Pulse
 from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.engines.lift import from_masks
-from smallunsat.errors import EngineError
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.verifier import verify
+from smallunsat.support.errors import EngineError
 
 
 class Writer:

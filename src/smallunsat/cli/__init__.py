@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from importlib import import_module
 
-from smallunsat.errors import run_plainly
+from smallunsat.support.errors import run_plainly
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -13,7 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(argv: Sequence[str] | None) -> int:
     """The imports are in here so that Ctrl-C during them gives no traceback either."""
     from smallunsat.cli.parser import build_parser
-    from smallunsat.meter import Meter
+    from smallunsat.support.meter import Meter
 
     arguments = build_parser().parse_args(argv)
     Meter.is_enabled = True

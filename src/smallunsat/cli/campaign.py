@@ -8,7 +8,8 @@ from pathlib import Path
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.forecasts import forecast_words, forecastable, forecasts
+from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, forecasts
+from smallunsat.campaign.estimate.probes import Forecast
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
@@ -16,13 +17,12 @@ from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.transfer import store_at
 from smallunsat.campaign.store.union import united
-from smallunsat.engines.forecast import Forecast
-from smallunsat.errors import InputError
 from smallunsat.formula.family import Family
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.explanation import explanation
 from smallunsat.report.summary import status_text
 from smallunsat.report.table import Table
+from smallunsat.support.errors import InputError
 
 
 def config_of(arguments: Namespace) -> Config:

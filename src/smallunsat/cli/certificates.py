@@ -8,9 +8,9 @@ from argparse import Namespace
 from dataclasses import asdict
 
 from smallunsat.certificate import api
-from smallunsat.files import display_name
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.support.files import display_name
 
 
 def certify(arguments: Namespace) -> int:

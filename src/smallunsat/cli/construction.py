@@ -4,13 +4,13 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 
-from smallunsat.errors import InputError, SmallunsatError
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.meter import Meter
 from smallunsat.skeletons.construct import construct_best
-from smallunsat.stopping import Abandoned, within
+from smallunsat.support.errors import InputError, SmallunsatError
+from smallunsat.support.meter import Meter
+from smallunsat.support.stopping import Abandoned, within
 from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, is_derivable
 from smallunsat.theory.derivation import Derivation, describe, steps_of
 from smallunsat.theory.effort import Effort

@@ -11,10 +11,10 @@ from smallunsat.campaign.store import case_order
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE
-from smallunsat.errors import InputError
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
-from smallunsat.units import format_duration
+from smallunsat.support.errors import InputError
+from smallunsat.support.units import format_duration
 
 CONFIRMED, SAMPLED, TIMED_OUT, UNCHECKED = "confirmed", "only sampled", "out of time", "not checked"
 

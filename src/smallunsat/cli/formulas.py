@@ -13,15 +13,15 @@ from smallunsat.cli.verification import verify
 from smallunsat.engines.base import Options
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.files import write_atomically
 from smallunsat.formula.case import Case
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.meter import Meter
-from smallunsat.processes import STOP_SIGNALS
-from smallunsat.stopping import always
+from smallunsat.support.files import write_atomically
+from smallunsat.support.meter import Meter
+from smallunsat.support.processes import STOP_SIGNALS
+from smallunsat.support.stopping import always
+from smallunsat.support.units import format_duration
 from smallunsat.theory.enforcers import enforcer_family
-from smallunsat.units import format_duration
 
 __all__ = ["encode", "smallest", "solve", "verify"]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from smallunsat.cli.campaign import config_of
 from smallunsat.cluster.dispatcher import SCHEDULERS
 from smallunsat.cluster.doctor import examine
-from smallunsat.errors import InputError
+from smallunsat.support.errors import InputError
 
 
 def doctor(arguments: Namespace) -> int:

@@ -13,7 +13,7 @@ from smallunsat.campaign.store.records import Attempt
 from smallunsat.campaign.store.transfer import forgotten_keys, root_of
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.cli.crosscheck import crosscheck
-from smallunsat.errors import InputError
+from smallunsat.support.errors import InputError
 
 __all__ = ["crosscheck", "export", "forget", "merge"]
 

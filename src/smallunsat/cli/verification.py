@@ -6,14 +6,14 @@ from argparse import Namespace
 from collections import Counter
 from dataclasses import asdict
 
-from smallunsat.errors import InputError, TimeLimitError, report_error
-from smallunsat.files import display_name, read_text
 from smallunsat.formula import verifier
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import parse_all_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.meter import Meter
-from smallunsat.stopping import Abandoned, insist, within
+from smallunsat.support.errors import InputError, TimeLimitError, report_error
+from smallunsat.support.files import display_name, read_text
+from smallunsat.support.meter import Meter
+from smallunsat.support.stopping import Abandoned, insist, within
 
 HOLDS, FAILS, UNREADABLE, UNDECIDED = 0, 1, InputError.exit_code, TimeLimitError.exit_code
 # The first that occurs is the exit code.

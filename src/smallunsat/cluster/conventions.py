@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from smallunsat import failures
+from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.jobs import Job
 from smallunsat.cluster.dispatcher import Dispatcher
 from smallunsat.cluster.scheduler import Scheduler, SchedulerError
-from smallunsat.files import write_atomically
-from smallunsat.meter import Meter
+from smallunsat.support.files import write_atomically
+from smallunsat.support.meter import Meter
 
 _LITTLE_MEMORY = 256
 _LOOK_SECONDS = 0.5

@@ -11,8 +11,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from smallunsat import failures
+from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Site
+from smallunsat.campaign.failures import SiteError, Spell
 from smallunsat.campaign.jobs import (
     CALLED_OFF,
     EVERYTHING,
@@ -27,10 +28,9 @@ from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
 from smallunsat.cluster.script import job_script
 from smallunsat.cluster.sge import Drmaa, GridEngine
 from smallunsat.cluster.slurm import Slurm
-from smallunsat.errors import InputError
-from smallunsat.failures import SiteError, Spell
-from smallunsat.files import write_atomically
-from smallunsat.units import format_duration
+from smallunsat.support.errors import InputError
+from smallunsat.support.files import write_atomically
+from smallunsat.support.units import format_duration
 
 SCHEDULERS: dict[str, type[Scheduler]] = {"sge": GridEngine, "slurm": Slurm, "drmaa": Drmaa}
 # How long a job that has left the list may take to show up in the store or the accounts.

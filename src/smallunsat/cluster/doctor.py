@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from smallunsat import failures
+from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.store.lock import hold_lock
@@ -17,8 +17,8 @@ from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
-from smallunsat.meter import Meter
-from smallunsat.units import counted
+from smallunsat.support.meter import Meter
+from smallunsat.support.units import counted
 
 _TINY_CASE = Case(Family(2, (4,)), m=4, n=3)
 _POLL_SECONDS = 1

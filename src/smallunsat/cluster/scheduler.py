@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import ClassVar, Literal
 
 from smallunsat.campaign.config.settings import Site
+from smallunsat.campaign.failures import outlook
 from smallunsat.campaign.jobs import Job
-from smallunsat.errors import InputError, SmallunsatError
-from smallunsat.failures import outlook
-from smallunsat.units import parse_memory
+from smallunsat.support.errors import InputError, SmallunsatError
+from smallunsat.support.units import parse_memory
 
 COMMAND_SECONDS = 120
 # What a command still gets once the run is to end.

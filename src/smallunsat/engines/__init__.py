@@ -4,8 +4,8 @@ from smallunsat.engines.base import Engine
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.engines.sms import SmsEngine
 from smallunsat.engines.sms.smsg import SmsgEngine
-from smallunsat.errors import InputError
 from smallunsat.formula.case import Case
+from smallunsat.support.errors import InputError
 
 ENGINES: dict[str, type[Engine]] = {engine.name: engine for engine in (LiftEngine, SmsEngine, SmsgEngine)}
 ENGINE_CHOICES = ("auto", *ENGINES)

@@ -9,15 +9,15 @@ from typing import Literal
 from smallunsat.engines import engine_for
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import WHOLE, Cube, Position
-from smallunsat.errors import EngineError, TimeLimitError
 from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.verifier import witness_problems
-from smallunsat.meter import Meter
-from smallunsat.processes import cpu_seconds
-from smallunsat.stopping import Abandoned, always, within
-from smallunsat.units import counted
+from smallunsat.support.errors import EngineError, TimeLimitError
+from smallunsat.support.meter import Meter
+from smallunsat.support.processes import cpu_seconds
+from smallunsat.support.stopping import Abandoned, always, within
+from smallunsat.support.units import counted
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from smallunsat.errors import InputError
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.support.errors import InputError
 
 # The compiled core holds a clause, and a set of clauses, in one machine word.
 MAX_VARIABLES = 32

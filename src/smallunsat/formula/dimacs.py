@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from smallunsat.errors import InputError
-from smallunsat.files import display_name, read_text
 from smallunsat.formula.cnf import Clause, Formula, as_formula, variables
-from smallunsat.stopping import always, asking
+from smallunsat.support.errors import InputError
+from smallunsat.support.files import display_name, read_text
+from smallunsat.support.stopping import always, asking
 
 MAX_DECLARED = 1_000_000
 _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from smallunsat.errors import InputError
 from smallunsat.formula.cnf import Formula, degrees, stairway_of
+from smallunsat.support.errors import InputError
 
 MAX_BOUND = 1000
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from smallunsat.errors import InputError
 from smallunsat.formula.cnf import Formula, as_formula, degrees, variables
 from smallunsat.formula.family import Family
+from smallunsat.support.errors import InputError
 
 
 @dataclass(frozen=True, order=True)

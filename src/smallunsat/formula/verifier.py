@@ -9,7 +9,7 @@ from smallunsat.formula.cnf import Clause, Formula, degrees, stairway_of, variab
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.sat import SatSolver
-from smallunsat.stopping import always, asking
+from smallunsat.support.stopping import always, asking
 
 _SHOWN = 5
 

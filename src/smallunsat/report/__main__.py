@@ -5,8 +5,8 @@ import sys
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.store import Store
-from smallunsat.errors import run_plainly
 from smallunsat.report.publish import publish
+from smallunsat.support.errors import run_plainly
 
 
 def main() -> int:

@@ -13,7 +13,7 @@ from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.report.data_tables import path_in
 from smallunsat.report.matrix import matrix_text
 from smallunsat.report.table import Table
-from smallunsat.units import counted
+from smallunsat.support.units import counted
 
 CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file")
 

@@ -12,9 +12,9 @@ from smallunsat.campaign.plan.methods import items_of
 from smallunsat.campaign.store import Store
 from smallunsat.formula.case import MAX_VARIABLES
 from smallunsat.formula.family import Family
+from smallunsat.support.units import counted, format_duration
 from smallunsat.theory.enforcers import enforcer_family
 from smallunsat.theory.splitting import describe
-from smallunsat.units import counted, format_duration
 
 # With the headings, a brief explanation has at most 30 lines.
 _LOWER_LINES, _UPPER_LINES, _BETWEEN_LINES = 9, 7, 5

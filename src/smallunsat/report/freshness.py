@@ -6,7 +6,7 @@ from pathlib import Path
 
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.store import Store
-from smallunsat.files import write_atomically
+from smallunsat.support.files import write_atomically
 from smallunsat.version import VERSION
 
 

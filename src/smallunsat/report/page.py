@@ -19,7 +19,7 @@ from smallunsat.report.matrix import matrix_text
 from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.summary import status_table
 from smallunsat.report.table import Table
-from smallunsat.units import format_duration
+from smallunsat.support.units import format_duration
 from smallunsat.version import VERSION
 
 MOST_LINES, MOST_MATRICES = 300, 50

@@ -13,7 +13,7 @@ from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.size_tables import size_text
 from smallunsat.report.table import Entry, Kind, Table
 from smallunsat.report.timing import measured
-from smallunsat.units import format_duration, parse_duration
+from smallunsat.support.units import format_duration, parse_duration
 
 _KINDS: dict[str, Kind] = {"differs": "error", "sharper": "found", "open": "pending", "mixed": "pending"}
 

@@ -7,7 +7,6 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs
-from smallunsat.meter import Meter
 from smallunsat.report import freshness, paper
 from smallunsat.report.catalogue_tables import catalogue_files, catalogue_tables, catalogues
 from smallunsat.report.data_tables import (
@@ -23,6 +22,7 @@ from smallunsat.report.matrix import matrix_latex, matrix_text
 from smallunsat.report.page import report_files
 from smallunsat.report.runtime_tables import grids, runtime_tables
 from smallunsat.report.size_tables import size_tables
+from smallunsat.support.meter import Meter
 from smallunsat.theory.enforcers import enforcer_family, enforcer_of
 from smallunsat.theory.splitting import describe
 

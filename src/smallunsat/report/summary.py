@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from smallunsat.campaign.forecasts import forecast_words
+from smallunsat.campaign.estimate.forecasts import forecast_words
 from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import Status, status_of
@@ -10,7 +10,7 @@ from smallunsat.formula.family import Family
 from smallunsat.report.explanation import certified_words, explanation, meaning, reason_lines
 from smallunsat.report.index import INDEX, PAGE
 from smallunsat.report.table import Table
-from smallunsat.units import counted, format_duration
+from smallunsat.support.units import counted, format_duration
 
 __all__ = ["closing_words", "explanation", "meaning", "reason_lines", "status_table", "status_text"]
 _SHOWN, _SHOWN_AT_THE_END = 20, 5

@@ -8,7 +8,7 @@ from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.report.table import Kind
-from smallunsat.units import format_duration
+from smallunsat.support.units import format_duration
 
 Clock = Callable[[Progress], float]
 BY_WHOLE, SUMMED, BUILT = "†", "*", "known"

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from smallunsat.errors import SmallunsatError
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.meter import Meter
 from smallunsat.skeletons.explorer import Explorer, check_searchable
 from smallunsat.skeletons.library import Library
+from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.meter import Meter
 from smallunsat.theory import counting
 from smallunsat.theory.construct import MOST_CLAUSES, Built, construct_formula, finished, split
 from smallunsat.theory.derivation import Derivation

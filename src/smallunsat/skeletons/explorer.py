@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from random import Random
 
-from smallunsat.errors import InputError
 from smallunsat.formula.family import Family
 from smallunsat.skeletons import _search
 from smallunsat.skeletons.assembly import assembled_minimally, filled
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.rounds import Round, drawn_round
+from smallunsat.support.errors import InputError
 from smallunsat.theory.derivation import Derivation
 
 # What a step of annealing takes, in the unit of the saturation's work.

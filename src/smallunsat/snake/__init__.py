@@ -1,1 +1,1 @@
-"""What `feed.py` needs to know of Snakemake's ways."""
+"""All that touches Snakemake. docs/architecture.md lists each reach into its private parts."""

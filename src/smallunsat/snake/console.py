@@ -7,7 +7,7 @@ from typing import Any
 import snakemake
 from snakemake.logging import logger
 
-from smallunsat.meter import Meter
+from smallunsat.support.meter import Meter
 
 _SNAKEMAKE = str(Path(snakemake.__file__).parent)
 _POLL_CHATTER = ("Waiting for queue input", "Updating jobs with queue input")

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from smallunsat.errors import ContradictionError, InputError, SmallunsatError
 from smallunsat.formula.cnf import Formula, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-from smallunsat.stopping import Abandoned, always, insist
+from smallunsat.support.errors import ContradictionError, InputError, SmallunsatError
+from smallunsat.support.stopping import Abandoned, always, insist
 from smallunsat.theory.derivation import Derivation
 from smallunsat.theory.effort import DEFAULT_WORK, Effort, TooLarge
 from smallunsat.theory.merging import merge_variables

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from smallunsat.stopping import Abandoned
+from smallunsat.support.stopping import Abandoned
 
 # Without a timeout, each stage of a construction gets this much: about ten seconds.
 DEFAULT_WORK = 4_000_000_000

@@ -11,7 +11,7 @@ from itertools import product
 from smallunsat.formula.cnf import Formula, degrees, renamed, renumbered, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.sat import SatSolver
-from smallunsat.stopping import always
+from smallunsat.support.stopping import always
 from smallunsat.theory.effort import Effort, TooLarge
 
 MOST_REPAIR_FLIPS = 20

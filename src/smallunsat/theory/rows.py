@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations_with_replacement
 
-from smallunsat.errors import InputError
 from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.cnf import Clause, degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
-from smallunsat.meter import Meter
+from smallunsat.support.errors import InputError
+from smallunsat.support.meter import Meter
 
 XS = (1, 2, 3)
 YS = (4, 5, 6)

@@ -9,7 +9,7 @@ from itertools import product
 from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-from smallunsat.stopping import always
+from smallunsat.support.stopping import always
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, describe, joined, steps_of
 from smallunsat.theory.effort import Effort
 from smallunsat.theory.merging import merge_variables

@@ -15,7 +15,7 @@ from smallunsat.campaign.config.document import Document, Location, scalar
 from smallunsat.campaign.config.searches import read_search
 from smallunsat.campaign.config.settings import Config, Limits, Queue, Site
 from smallunsat.paths import DEFAULT_CONFIG, SCHEMA
-from smallunsat.units import parse_duration, parse_memory
+from smallunsat.support.units import parse_duration, parse_memory
 
 LEAST_MEMORY = 16
 LEAST_SLICE = 1

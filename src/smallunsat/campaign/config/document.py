@@ -13,8 +13,8 @@ from typing import Any
 
 import yaml
 
-from smallunsat.errors import InputError
-from smallunsat.files import display_name, read_text
+from smallunsat.support.errors import InputError
+from smallunsat.support.files import display_name, read_text
 
 MAX_BYTES = 1024**2
 MAX_VALUES = 100_000

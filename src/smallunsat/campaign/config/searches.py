@@ -8,8 +8,8 @@ from smallunsat.campaign.config.settings import Search
 from smallunsat.formula.case import MAX_WIDTH
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.support.units import parse_duration
 from smallunsat.theory import reductions, rows
-from smallunsat.units import parse_duration
 
 # These keys ask for particular cases, which `auto` would be free to leave out.
 _PICKING = ("min_clauses", "variables", "partial", "profile", "detect_blocked")

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from smallunsat.errors import InputError
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
-from smallunsat.units import format_duration
+from smallunsat.support.errors import InputError
+from smallunsat.support.units import format_duration
 
 # What a worker needs, at the least, to start and to save.
 _LEAST_MARGIN = 20

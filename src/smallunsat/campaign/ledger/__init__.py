@@ -9,13 +9,13 @@ from smallunsat.campaign.ledger.reasons import Bound
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.consistency import check_cubes
-from smallunsat.errors import ContradictionError
 from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.case import CATALOGUE
 from smallunsat.formula.cnf import Formula, stairway_of, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import meets_profile
 from smallunsat.kinds import CERTIFYING
+from smallunsat.support.errors import ContradictionError
 from smallunsat.theory.splitting import is_within_bounds
 
 _ADVICE = "Nothing was deleted. Find the faulty engine or host, then set it aside with `smallunsat forget`."

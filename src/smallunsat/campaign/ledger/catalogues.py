@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from smallunsat.campaign.ledger import Ledger
-from smallunsat.errors import ContradictionError
 from smallunsat.formula.canonical import distinct
 from smallunsat.formula.case import CATALOGUE, Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.kinds import find_problems
+from smallunsat.support.errors import ContradictionError
 
 
 @dataclass(frozen=True)

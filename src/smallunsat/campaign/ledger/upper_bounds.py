@@ -5,16 +5,16 @@ from functools import lru_cache
 
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
-from smallunsat.errors import ContradictionError
 from smallunsat.formula.case import CATALOGUE, CERTIFICATE, CONSTRUCTION, Case
 from smallunsat.formula.cnf import Formula, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify, witness_problems
 from smallunsat.kinds import find_problems
+from smallunsat.support.errors import ContradictionError
+from smallunsat.support.units import counted
 from smallunsat.theory import enforcers, reductions
 from smallunsat.theory.saturation import Derivation, TooLarge
 from smallunsat.theory.splitting import construction, is_within_bounds, steps_of
-from smallunsat.units import counted
 
 # Verifying minimality takes time that grows with the square of this.
 MOST_CLAUSES = 3000

@@ -11,11 +11,11 @@ from smallunsat.campaign.plan.further import catalogue_cases, certifying_cases, 
 from smallunsat.campaign.plan.methods import METHODS, Item, items_of, least_mu1_size, lemma_method, method_of
 from smallunsat.campaign.store import Store, case_order
 from smallunsat.engines import engine_for
-from smallunsat.errors import InputError
 from smallunsat.formula.case import CONSTRUCTION, Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.kinds import ENGINE_NAMES
+from smallunsat.support.errors import InputError
 from smallunsat.theory import counting
 
 MAX_PLANNED_CASES = 200_000

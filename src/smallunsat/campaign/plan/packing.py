@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.plan import Level, Plan, SearchPlan
 from smallunsat.engines.cubes import Cube
-from smallunsat.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.formula.case import Case
 from smallunsat.kinds import engine_named
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import FORMAT, Attempt, NewerFormat, Record
-from smallunsat.errors import InputError
-from smallunsat.files import patiently, write_atomically
 from smallunsat.formula.case import Case
+from smallunsat.support.errors import InputError
+from smallunsat.support.files import patiently, write_atomically
 
 SUFFIX = ".jsonl"
 FILES = "files"

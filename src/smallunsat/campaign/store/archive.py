@@ -11,7 +11,7 @@ from pathlib import Path
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.transfer import forgotten_records, stored_files
-from smallunsat.meter import Meter
+from smallunsat.support.meter import Meter
 
 
 def export(config: Config, store: Store, archive: Path) -> int:

@@ -2,7 +2,7 @@
 
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt
-from smallunsat.errors import ContradictionError
+from smallunsat.support.errors import ContradictionError
 
 
 def check_cubes(store: Store) -> None:

@@ -18,9 +18,9 @@ from itertools import count
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from smallunsat.errors import InputError
-from smallunsat.files import patiently
-from smallunsat.processes import birth_of, process_space
+from smallunsat.support.errors import InputError
+from smallunsat.support.files import patiently
+from smallunsat.support.processes import birth_of, process_space
 
 RENEWAL_SECONDS = 1.0
 # A lease that has not changed for this long has no holder.

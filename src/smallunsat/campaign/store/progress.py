@@ -4,9 +4,9 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
+from smallunsat.campaign.failures import OUT_OF_MEMORY, is_sites_fault
 from smallunsat.campaign.store.records import Attempt, Failure
 from smallunsat.engines.cubes import Cube, Position, disagreement, gaps, merged
-from smallunsat.failures import OUT_OF_MEMORY, is_sites_fault
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 

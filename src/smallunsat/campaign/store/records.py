@@ -5,10 +5,10 @@ import json
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
+from smallunsat.campaign.failures import CRASHED as CRASHED
+from smallunsat.campaign.failures import ENGINE_ERROR as ENGINE_ERROR
+from smallunsat.campaign.failures import OUT_OF_MEMORY as OUT_OF_MEMORY
 from smallunsat.engines.cubes import Cube
-from smallunsat.failures import CRASHED as CRASHED
-from smallunsat.failures import ENGINE_ERROR as ENGINE_ERROR
-from smallunsat.failures import OUT_OF_MEMORY as OUT_OF_MEMORY
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from smallunsat.campaign.store import FILES, SUFFIX, Store
 from smallunsat.campaign.store.records import Attempt, Record
-from smallunsat.errors import ContradictionError, InputError
-from smallunsat.files import write_atomically
+from smallunsat.support.errors import ContradictionError, InputError
+from smallunsat.support.files import write_atomically
 
 FORGOTTEN = "forgotten"
 Key = tuple[str, str, str]

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
-from smallunsat.errors import InputError
-from smallunsat.units import parse_seconds
+from smallunsat.support.errors import InputError
+from smallunsat.support.units import parse_seconds
 
 FAMILY = "k,s or k,p,q"
 

@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 from smallunsat.engines import _core
 from smallunsat.engines.base import Engine, Listener
 from smallunsat.engines.cubes import END, Cube, Position
-from smallunsat.errors import EngineError
 from smallunsat.formula.cnf import Clause, Formula, as_formula
 from smallunsat.formula.verifier import meets_profile
-from smallunsat.stopping import Abandoned
+from smallunsat.support.errors import EngineError
+from smallunsat.support.stopping import Abandoned
 
 
 class LiftEngine(Engine):

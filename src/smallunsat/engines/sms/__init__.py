@@ -13,7 +13,7 @@ from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.engines.sms.solver import Solver
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
-from smallunsat.stopping import Abandoned
+from smallunsat.support.stopping import Abandoned
 
 # After this many conflicts a node is split, which gives a position to save.
 CONFLICTS_PER_NODE = 4000

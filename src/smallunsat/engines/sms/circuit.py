@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from smallunsat.stopping import Abandoned, always
+from smallunsat.support.stopping import Abandoned, always
 
 __all__ = ["FALSE", "TRUE", "Abandoned", "Circuit"]
 

@@ -8,7 +8,7 @@ from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells
 from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.formula.case import Case
-from smallunsat.stopping import always
+from smallunsat.support.stopping import always
 
 
 class Graph:

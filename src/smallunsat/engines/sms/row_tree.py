@@ -10,8 +10,8 @@ from itertools import groupby
 
 from smallunsat.engines.cubes import Cube, Position, Steps
 from smallunsat.engines.sms.encoding import fixed_entry
-from smallunsat.errors import EngineError
 from smallunsat.formula.case import Case
+from smallunsat.support.errors import EngineError
 
 Row = frozenset[int]
 

@@ -16,12 +16,12 @@ from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.sms.qcir import Graph
-from smallunsat.errors import EngineError, InputError
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.verifier import verify
-from smallunsat.processes import die_with_parent
-from smallunsat.stopping import Abandoned, insist
+from smallunsat.support.errors import EngineError, InputError
+from smallunsat.support.processes import die_with_parent
+from smallunsat.support.stopping import Abandoned, insist
 
 INSTALL_PAGE = "https://sat-modulo-symmetries.readthedocs.io"
 PIECES = 8

@@ -4,7 +4,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.report.basic_method import ENGINE
 from smallunsat.report.document import sizes, times
 from smallunsat.report.table import latex
-from smallunsat.units import format_duration
+from smallunsat.support.units import format_duration
 from smallunsat.version import VERSION
 
 _OPENING = r"""\documentclass[a4paper]{article}

@@ -11,7 +11,7 @@ from smallunsat.report.basic_method import ENGINE
 from smallunsat.report.document.layout import GAP, RULE, row, table, tabular
 from smallunsat.report.table import latex
 from smallunsat.report.timing import item_timing, percent
-from smallunsat.units import format_duration
+from smallunsat.support.units import format_duration
 
 Cell = tuple[int, int]
 # Our entry and the cited one, for each case of a cell.

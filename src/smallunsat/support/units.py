@@ -2,7 +2,7 @@
 
 import re
 
-from smallunsat.errors import InputError
+from smallunsat.support.errors import InputError
 
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),

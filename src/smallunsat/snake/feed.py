@@ -19,18 +19,18 @@ from snakemake.logging import logger
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
+from smallunsat.campaign.failures import Hiccups
 from smallunsat.campaign.jobs import new_job_name
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.ticker import Ticker, tally
 from smallunsat.engines.sms.smsg import locate
-from smallunsat.errors import InputError, SmallunsatError, report_error
-from smallunsat.failures import Hiccups
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report import freshness
 from smallunsat.report.summary import closing_words
 from smallunsat.snake.console import Console
 from smallunsat.snake.timers import coalesce_timers
-from smallunsat.units import format_duration
+from smallunsat.support.errors import InputError, SmallunsatError, report_error
+from smallunsat.support.units import format_duration
 
 FINISHED = object()
 POLL_SECONDS = 0.3

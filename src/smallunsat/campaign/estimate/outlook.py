@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import groupby
 
-from smallunsat.campaign.forecasts import LEAST_SECONDS, probe
+from smallunsat.campaign.estimate.forecasts import LEAST_SECONDS, probe
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
-from smallunsat.errors import SmallunsatError
 from smallunsat.formula.case import CONSTRUCTION, Case
 from smallunsat.formula.family import Family
-from smallunsat.units import format_duration
+from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.units import format_duration
 
 # The first few m take next to no time, so their ratios mean little.
 MOST_GROWTH = 30

@@ -10,9 +10,8 @@ from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 
-from smallunsat.errors import InputError
-from smallunsat.formula.cnf import Formula, as_formula
-from smallunsat.units import parse_seconds
+from smallunsat.support.errors import InputError
+from smallunsat.support.units import parse_seconds
 
 
 def refusal(name: str, value: object, wanted: str) -> InputError:
@@ -79,21 +78,6 @@ def items(name: str, value: object, wanted: str) -> list[object]:
         with suppress(TypeError):  # an array without dimensions
             return list(value)
     raise refusal(name, value, wanted)
-
-
-def clauses(name: str, value: object) -> Formula:
-    """
-    >>> clauses("formula", [{2, -1}, [3.0]])
-    ((-1, 2), (3,))
-    """
-    formula = as_formula(
-        [whole(f"a literal in clause {number} of {name}", each) for each in literals]
-        for number, clause in enumerate(items(name, value, "a list of clauses"), 1)
-        for literals in [items(f"clause {number} of {name}", clause, "a list of literals")]
-    )
-    if any(0 in clause for clause in formula):
-        raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
-    return formula
 
 
 def _is_number(value: object) -> bool:

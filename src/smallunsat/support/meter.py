@@ -7,7 +7,7 @@ from collections.abc import Callable
 from types import TracebackType
 from typing import ClassVar, Self, TextIO
 
-from smallunsat.units import format_duration
+from smallunsat.support.units import format_duration
 
 QUIET_SECONDS = 2.0
 TERMINAL_SECONDS = 0.25

@@ -14,9 +14,9 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 from snakemake_interface_executor_plugins.settings import CommonSettings, ExecutorSettingsBase
 
-from smallunsat.errors import SmallunsatError
-from smallunsat.failures import Hiccups, SiteError
-from smallunsat.files import write_atomically
+from smallunsat.campaign.failures import Hiccups, SiteError
+from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.files import write_atomically
 
 common_settings = CommonSettings(
     non_local_exec=True,

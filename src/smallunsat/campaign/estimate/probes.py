@@ -12,7 +12,7 @@ from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.formula.case import Case
-from smallunsat.stopping import within
+from smallunsat.support.stopping import within
 
 # The time is meant to suffice for so many estimates at full effort.
 ROUNDS = 6

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from smallunsat.errors import InputError
+from smallunsat.support.errors import InputError
 
 MAX_INPUT_BYTES = 64 * 1024**2
 # What NFS, Lustre and GPFS answer while a server is away, or after another host has replaced a file.

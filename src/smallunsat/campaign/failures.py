@@ -11,8 +11,8 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from smallunsat.errors import SmallunsatError
-from smallunsat.files import may_pass
+from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.files import may_pass
 
 OUT_OF_MEMORY = "out of memory"
 CRASHED = "crashed"

@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from smallunsat.campaign.estimate.probes import Forecast, forecast
 from smallunsat.campaign.plan import Plan
 from smallunsat.engines import ENGINES
-from smallunsat.engines.forecast import Forecast, forecast
 from smallunsat.formula.case import Case
-from smallunsat.meter import Meter
-from smallunsat.units import format_duration
+from smallunsat.support.meter import Meter
+from smallunsat.support.units import format_duration
 
 # With less, the probes of a large case end before they say anything. A small case does not use it up.
 LEAST_SECONDS = 2.5

@@ -1,0 +1,1 @@
+"""What every other part needs: errors, files, units, processes, and the watch over long work."""
