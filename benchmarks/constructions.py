@@ -23,7 +23,7 @@ from smallunsat.formula.family import Family
 from smallunsat.skeletons.explorer import Explorer
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.rounds import drawn_round
-from smallunsat.support.stopping import always
+from smallunsat.support.watch import may_go_on
 from smallunsat.theory.counting import fewest_clauses
 from smallunsat.theory.derivation import build
 
@@ -33,7 +33,7 @@ ROUNDS_PER_LISTED_SKELETON, STEPS_PER_LISTED_SKELETON = 4, 100
 def searched(family: Family, seed: int, seconds: float, size: int = 0) -> tuple[Explorer, float]:
     """The rounds of `construct --search`, on the CPU's clock. Also returns when the goal last improved."""
     started, improved = time.process_time(), 0.0
-    explorer = Explorer(Library(family, []), always)
+    explorer = Explorer(Library(family, []), may_go_on)
     for number in count():
         best = explorer.library.size_to_beat
         if best <= size or time.process_time() - started > seconds:
@@ -84,7 +84,7 @@ def lists(arguments: argparse.Namespace) -> None:
     for family in map(Family.parse, arguments.families):
         annealed, _ = searched(family, 0, arguments.seconds)
         before = {(block.stairway, block.size) for block in annealed.library.blocks}
-        started, alone = time.process_time(), Explorer(Library(family, []), always)
+        started, alone = time.process_time(), Explorer(Library(family, []), may_go_on)
         formulas = list(listed(family, arguments.clauses))
         for formula in formulas * ROUNDS_PER_LISTED_SKELETON:
             start = tuple(tuple((literal, 1) for literal in clause) for clause in formula)

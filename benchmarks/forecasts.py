@@ -9,11 +9,12 @@ from pathlib import Path
 from common import show
 
 from smallunsat.campaign.estimate.probes import forecast
+from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.store import Store
 from smallunsat.engines import ENGINES
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import WHOLE
-from smallunsat.formula.case import CATALOGUE, Case
+from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 
 LONG_SECONDS = 60

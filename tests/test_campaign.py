@@ -11,11 +11,12 @@ from helpers import ROOT, assert_nothing_solved_twice, attempt, case_of, run_her
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
+from smallunsat.campaign.failures import OUT_OF_MEMORY
 from smallunsat.campaign.jobs import EVERYTHING, Job, JobBoard, Task
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import OUT_OF_MEMORY, Failure
+from smallunsat.campaign.store.records import Failure
 from smallunsat.campaign.worker import Worker
 from smallunsat.cli import main
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position, gaps

@@ -11,6 +11,7 @@ from paper_formulas import FORMULAS
 import smallunsat
 from smallunsat.campaign import transfer
 from smallunsat.campaign.jobs import Job, JobBoard, Task
+from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
@@ -19,7 +20,6 @@ from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.formula.canonical import distinct
-from smallunsat.formula.case import CATALOGUE
 from smallunsat.formula.cnf import renamed
 from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.formula.family import Family

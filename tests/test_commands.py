@@ -4,15 +4,14 @@ import io
 import json
 import math
 import os
-import signal
+import sys
 from pathlib import Path
 
 import pytest
-from helpers import wait_for
 from paper_formulas import FORMULAS
 
 import smallunsat
-from smallunsat.campaign import narrowing
+from smallunsat.campaign import smallest
 from smallunsat.cli import main
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family
@@ -42,15 +41,15 @@ def test_smallest_prints_the_bounds_and_a_witness_and_leaves_no_file(run):
     [("3,3", "", math.inf), ("1,2", "", 2), ("3,2,2", "2", 11), ("3,2,4", "", 10), ("4,5", "3,1,1,1", 7)],
 )
 def test_the_bounds_narrow_to_the_known_size(family, stairway, size):
-    steps = list(narrowing.narrow(Family.parse(family, stairway), 300))
+    steps = list(smallest.narrow(Family.parse(family, stairway), 300))
     assert all(each.lower <= size <= each.upper for each in steps) and steps[-1].is_exact
     assert size == math.inf or smallunsat.verify(steps[-1].witness, family, stairway=stairway)
 
 
 def test_a_search_in_many_short_turns_gives_the_same(monkeypatch):
-    monkeypatch.setattr(narrowing, "FIRST_TURN_SECONDS", 0.001)
+    monkeypatch.setattr(smallest, "FIRST_TURN_SECONDS", 0.001)
     monkeypatch.setattr("smallunsat.engines.lift.LiftEngine.report_seconds", 0.0001)
-    steps = list(narrowing.narrow(Family.parse("3,5"), 300))
+    steps = list(smallest.narrow(Family.parse("3,5"), 300))
     assert len(steps) > 5 and (steps[-1].lower, steps[-1].upper) == (11, 11)
 
 
@@ -59,11 +58,31 @@ def test_smallest_says_that_its_time_ran_out(run):
     assert bounds["timed_out"] and 8 <= bounds["lower"] < 20 <= float(bounds["upper"])
 
 
-def test_a_killed_search_is_an_error_and_no_result(folder):
-    process = folder.start("smallunsat", "smallest", "3,2,2")
-    children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
-    os.kill(int(wait_for(children.read_text)), signal.SIGKILL)
-    assert "crashed or was killed" in folder.finish(process, 3)
+def test_a_search_without_memory_is_an_error_and_no_result(run, monkeypatch):
+    def search(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("smallunsat.engines.lift.LiftEngine.search", search)
+    output = run("smallest 3,2,2", 3)
+    assert "the memory ran out" in output.err and not output.out
+
+
+def test_only_a_lost_reader_of_the_output_ends_a_command_in_silence(folder):
+    program = (
+        "from smallunsat.support.errors import run_plainly; import os, sys; r, w = os.pipe(); os.close(r); "
+    )
+    inner = program + "sys.exit(run_plainly(lambda: os.write(w, b'x')))"
+    assert "Broken pipe" in folder.run(sys.executable, "-c", inner, code=2)
+    assert not folder.run(
+        sys.executable, "-c", inner.replace("sys.exit", "os.dup2(w, 1); sys.exit"), code=141
+    )
+
+
+def test_the_time_limit_of_smallest_holds_while_the_ledger_verifies(monkeypatch):
+    monkeypatch.setattr(smallest, "_GRACE_SECONDS", 0)
+    bounds = smallest.find_bounds(Family.parse("5,9"), 0)
+    assert bounds.timed_out and bounds.upper == math.inf
+    assert smallest.Ledger(smallest.Store(Path(os.devnull)), []).upper(Family.parse("5,9")).witness
 
 
 def test_the_count_comes_first_and_alone(run):

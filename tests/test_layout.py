@@ -1,11 +1,13 @@
 """Imports point one way, as docs/architecture.md lists the parts."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
 
 import smallunsat
+from smallunsat.snake.internals import ATTRIBUTES, Internals
 
 PACKAGE = Path(smallunsat.__file__).parent
 # A part may import only from itself and from those before it.
@@ -52,3 +54,21 @@ def test_imports_point_one_way(imports):
 
 def test_only_one_part_imports_snakemake(imports):
     assert {part_of(name) for name, each in imports if each.startswith("snakemake")} == {"snake"}
+
+
+def test_snakemakes_workflow_is_reached_in_one_place():
+    sources = {name: path.read_text() for name, path in MODULES.items() if name != "snake.internals"}
+    assert {each for text in sources.values() for each in re.findall(r"workflow\.(\w+)", text)} == {
+        "smallunsat_config"
+    }
+    used = {each for text in sources.values() for each in re.findall(r'snake\["(.*?)"\]', text)}
+    assert used <= ATTRIBUTES.keys()
+
+
+def test_a_snakemake_that_lacks_an_attribute_gets_a_substitute_or_a_message(capsys):
+    internals = Internals(object())
+    internals.poll_queue_every(1)
+    assert internals["execution_settings.latency_wait"] == 0
+    with pytest.raises(SystemExit, match="2"):
+        internals["dryrun"]
+    assert "Snakemake lacks `dryrun`" in capsys.readouterr().err

@@ -7,8 +7,8 @@ from paper_formulas import FORMULAS
 
 import smallunsat
 from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.ledger.items import reduction_items, row_items
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import reduction_items, row_items
 from smallunsat.campaign.store import Store
 from smallunsat.cli import main
 from smallunsat.engines.base import Options

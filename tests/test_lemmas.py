@@ -9,7 +9,7 @@ from paper_formulas import FORMULAS
 from pysat.solvers import Cadical195
 
 import smallunsat
-from smallunsat.campaign.plan.methods import is_below_mu1
+from smallunsat.campaign.ledger.items import is_below_mu1
 from smallunsat.engines.base import Options
 from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.encoding import Encoding

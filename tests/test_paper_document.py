@@ -9,8 +9,8 @@ from helpers import ROOT, attempt, case_of, shipped, store_with
 from paper_formulas import FORMULAS
 
 from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.ledger.items import reduction_items, row_items
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import reduction_items, row_items
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Host
 from smallunsat.campaign.store.transfer import forget

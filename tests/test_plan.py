@@ -4,14 +4,13 @@ import json
 
 from helpers import attempt, case_of, store_with
 
+from smallunsat.campaign.kinds.certifying import STAGES
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE, Cube
-from smallunsat.formula.case import CERTIFICATE
-from smallunsat.kinds import CERTIFYING
 
 CELL = {
     "family": "3,1,3",
@@ -48,13 +47,13 @@ def test_certifying_waits_for_the_search_and_goes_stage_by_stage(folder):
         assert plan.ledger.certified_lower(config.families[0]) is None
         kinds.append({case.kind for case in plan.open_cases})
         plan = Plan(config, store_with(config.store, *map(attempt, plan.open_cases)))
-    assert kinds == [{kind} for kind in ("", *CERTIFYING)]
+    assert kinds == [{kind} for kind in ("", *[stage.name for stage in STAGES])]
     assert plan.ledger.certified_lower(config.families[0]) == 10
 
 
 def test_a_closed_case_with_a_kind_refutes_nothing(folder):
     config = folder.configure({"family": "3,5", "max_clauses": 9})
-    store = store_with(config.store, attempt(case_of("3,5", 8, None, kind=CERTIFICATE)))
+    store = store_with(config.store, attempt(case_of("3,5", 8, None, kind="certificate")))
     assert Plan(config, store).ledger.lower(config.families[0]).value == 8
 
 

@@ -9,6 +9,7 @@ from helpers import Folder, case_of, run_here
 from paper_formulas import FORMULAS
 
 import smallunsat
+from smallunsat.campaign.kinds import kind_of
 from smallunsat.cli import main
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import END, WHOLE, Cube, Position
@@ -16,7 +17,6 @@ from smallunsat.formula.cnf import as_formula, stairway_of
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-from smallunsat.kinds import find_problems
 from smallunsat.skeletons.assembly import assembled_minimally, filled, unfolded
 from smallunsat.skeletons.engine import ROUNDS, SkeletonEngine
 from smallunsat.skeletons.explorer import Explorer
@@ -148,7 +148,7 @@ def searched(name, cube, axioms=(), looks=math.inf):
         lambda at: positions.append(at) or len(positions) < looks, lambda f: not found.append(f)
     )
     left = SkeletonEngine(case, Options(axioms=tuple(axioms))).search(cube, listener)
-    assert not any(find_problems(formula, case) for formula in found)
+    assert not any(kind_of(case).problems(formula, case) for formula in found)
     return left, positions, found
 
 

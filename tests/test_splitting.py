@@ -7,15 +7,16 @@ from helpers import Folder, case_of, wait_for
 from paper_formulas import FORMULAS
 
 import smallunsat
-from smallunsat.campaign.plan.methods import least_mu1_size
+from smallunsat.campaign.ledger.items import least_mu1_size
 from smallunsat.cli import main
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.theory.effort import Effort, TooLarge
+from smallunsat.support.watch import TooLarge, Watch
+from smallunsat.theory.merging import merge_variables
 from smallunsat.theory.saturation import Saturation
-from smallunsat.theory.splitting import has_derivation, merge_variables, smallest_derivation
+from smallunsat.theory.splitting import has_derivation, smallest_derivation
 
 PAPER_MU1 = {
     "3,3": None, "3,4": 16, "3,5": 12, "3,6": 10, "3,7": 9, "3,8": 8, "3,9": 8, "3,1,1": None, "3,1,2": None,
@@ -88,7 +89,7 @@ def test_a_limit_on_work_stops_the_saturation_at_the_same_place_each_time():
     for work in (1, 3e7, 3e7):
         saturation = Saturation(Family.parse("7,18"), by_size=True)
         with pytest.raises(TooLarge):
-            list(saturation.run(effort=Effort(work)))
+            list(saturation.run(effort=Watch(most_work=work)))
         reached.append(len(saturation.found))
     assert reached[0] < reached[1] == reached[2]
 
@@ -100,7 +101,7 @@ def test_a_saturation_that_is_given_up_keeps_its_finds_and_refutes_nothing():
 
 def test_clauses_wider_than_a_machine_word_of_counts():
     assert not has_derivation(Family(10, (4,)))
-    assert smallest_derivation(Family.parse("9,4", "7,7,7,7"), effort=Effort()).size == 4
+    assert smallest_derivation(Family.parse("9,4", "7,7,7,7"), effort=Watch()).size == 4
 
 
 @pytest.mark.parametrize("arguments", [["7,18"], ["7,18", "--stairway", "2"], ["9,50", "--decide"]])
@@ -111,11 +112,11 @@ def test_a_timeout_gives_no_verdict(arguments, capsys):
 
 
 def test_merging_that_ends_early_gives_a_valid_formula_and_says_so(caplog):
-    formula, family, shown = smallunsat.construct("4,5"), Family.parse("4,5"), []
-    merged = merge_variables(formula, family, Effort(8e6, show=shown.append))
+    formula, family, watch = smallunsat.construct("4,5"), Family.parse("4,5"), Watch(most_work=8e6)
+    merged = merge_variables(formula, family, watch)
     assert len(variables(merge_variables(formula, family))) < len(variables(merged)) < 256
     assert smallunsat.verify(merged, "4,5").holds and "ended early" in caplog.text
-    assert "of 256 variables left" in shown[-1]
+    assert "of 256 variables left" in watch.text
 
 
 def test_a_timeout_ends_the_check_of_a_hard_axiom(tmp_path, capsys):

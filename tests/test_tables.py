@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from helpers import attempt, case_of, run_here, shipped, store_with
 
-from smallunsat.campaign.plan.methods import row_items
+from smallunsat.campaign.ledger.items import row_items
 from smallunsat.campaign.store.records import Failure, Host
 from smallunsat.cli import main
 from smallunsat.engines.cubes import END, START, Cube, Position

@@ -23,7 +23,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.verifier import matches, verify
 from smallunsat.support.errors import InputError, run_plainly
-from smallunsat.support.stopping import Abandoned
+from smallunsat.support.watch import Abandoned
 from smallunsat.theory import rows
 
 HARD = case_of("3,2,2", 20, 15)
@@ -175,14 +175,17 @@ def test_ctrl_c_in_verify(folder):
     assert_ends_in_one_line(folder, process)
 
 
-@pytest.mark.parametrize(
-    "command", [("smallunsat", "smallest", "3,2,2"), (*SOLVE_HARD, "smsg")], ids=["smallest", "smsg"]
-)
-def test_ctrl_c_leaves_no_child(folder, command):
+def test_ctrl_c_in_smallest(folder):
+    process = folder.start("smallunsat", "smallest", "3,2,2")
+    wait_until_busy(process, 1)
+    assert_ends_in_one_line(folder, process)
+
+
+def test_ctrl_c_leaves_no_child(folder):
     folder.script("smsg", "exec sleep 600")
-    process = folder.start(*command)
+    process = folder.start(*SOLVE_HARD, "smsg")
     child = child_of(process)
-    wait_for(lambda: re.search("narrowing|sleep", Path(f"/proc/{child}/cmdline").read_text()))
+    wait_for(lambda: "sleep" in Path(f"/proc/{child}/cmdline").read_text())
     assert_ends_in_one_line(folder, process)
     wait_for(lambda: not Path(f"/proc/{child}/fd/1").exists())
 

@@ -35,7 +35,7 @@ from smallunsat.skeletons.construct import construct_best
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
 from smallunsat.support.files import display_name, read_text, write_atomically
-from smallunsat.support.stopping import Abandoned, always, within
+from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.construct import checked_axiom
 
 if TYPE_CHECKING:
@@ -104,9 +104,9 @@ def verify(
     if family is None and stairway is not None and str(stairway) not in ("", "()", "[]"):
         raise InputError("a stairway needs a family, which says how wide a full clause is")
     claim = None if family is None else Family.parse(family, stairway), values.flag("enforcer", enforcer)
-    in_time = within(values.seconds("timeout", timeout))
     try:
-        return verifier.verify(_formula("formula", formula, in_time), *claim, in_time)
+        with Watch(seconds=values.seconds("timeout", timeout)):
+            return verifier.verify(_formula("formula", formula), *claim)
     except Abandoned:
         raise TimeLimitError("the time ran out; the claim is neither shown nor refuted") from None
 
@@ -199,9 +199,9 @@ def load_cases(
     return _frame(cases_table, config, store)
 
 
-def _formula(name: str, source: object, go_on: Callable[[], bool] = always) -> Formula:
+def _formula(name: str, source: object) -> Formula:
     if values.is_path(source) or hasattr(source, "read"):
-        return dimacs.parse_dimacs(*_text_and_name(source), go_on)
+        return dimacs.parse_dimacs(*_text_and_name(source))
     return clauses(name, source)
 
 

@@ -19,7 +19,7 @@ from campaigns import (
 )
 from helpers import assert_nothing_solved_twice, wait_for, worker_id
 
-from smallunsat.campaign.store.records import OUT_OF_MEMORY
+from smallunsat.campaign.failures import OUT_OF_MEMORY
 
 pytestmark = pytest.mark.cluster
 

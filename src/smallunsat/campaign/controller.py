@@ -7,12 +7,12 @@ from contextlib import suppress
 from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, Job, JobBoard, Task
+from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import Lock, hold_lock
 from smallunsat.campaign.store.records import Attempt, Failure, Record
-from smallunsat.kinds import engine_named
 from smallunsat.support.errors import SmallunsatError
 
 REFRESH_SECONDS = 10
@@ -81,8 +81,7 @@ class Controller:
     def obstacles(self) -> list[str]:
         """The open cases that a failure keeps from running, each with the cause and what to change."""
         packer, lines = self._packer(), []
-        items = (*self.plan.items, *self.plan.further_items)
-        for item in (item for item in items if item.case in self.plan.open_cases):
+        for item in self.plan.open_items:
             progress = self.store[item.case]
             if obstacle := packer.obstacle(item.case):
                 lines.append(f"{item.name}: {obstacle}")

@@ -11,7 +11,7 @@ from smallunsat.campaign.jobs import new_job_name
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import Attempt, Record
-from smallunsat.engines import ENGINES
+from smallunsat.engines import EMBEDDED, ENGINES
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.sms.encoding import has_room
@@ -55,7 +55,7 @@ class CrossChecker:
 
     def second_engine(self, progress: Progress) -> str | None:
         """None if each engine that may be used took part in the verdict."""
-        candidates = [self.engine] if self.engine else ["lift", "sms"]
+        candidates = [self.engine] if self.engine else EMBEDDED
         return next((engine for engine in candidates if engine not in deciding_engines(progress)), None)
 
     def check(self, progress: Progress, cubes: int = 0) -> Iterator[Check]:
@@ -66,9 +66,10 @@ class CrossChecker:
                 f"{progress.case}: {' and '.join(sorted(first))} gave the verdict, and cannot confirm it"
             )
         stored = "found" if progress.witness else "none"
-        # Lift has no detection to turn off, and the question is the same.
-        parts = [(replace(progress.case, detect_blocked=True) if engine == "lift" else progress.case, WHOLE)]
-        if cubes and progress.is_none and engine != "lift":
+        # With or without detection, the question is the same.
+        detect = progress.case.detect_blocked or not ENGINES[engine].detects_blocked
+        parts = [(replace(progress.case, detect_blocked=detect), WHOLE)]
+        if cubes and progress.is_none and ENGINES[engine].knows_its_tree:
             parts = self._sample(progress.case, engine, cubes)
         for case, cube in parts:
             solution = solve_case(case, engine, self.options, self.timeout, cube)

@@ -1,29 +1,32 @@
-"""The main question, for one family and within a time limit: how small can an unsatisfiable formula be?
-
-A process of its own does the work (narrowing.py) and reports each better pair of bounds. So the limit
-and Ctrl-C hold in every phase, also while the ledger builds and verifies a large formula.
-"""
+"""How small can a family's formulas be? A campaign in one process, whose store is only in memory."""
 
 import math
-import subprocess
-import sys
+import os
+import time
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
 
+from smallunsat.campaign.config.settings import Config, Search
+from smallunsat.campaign.jobs import Task, new_job_name
+from smallunsat.campaign.kinds import engine_named
+from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.plan import Plan, SearchPlan
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.work import Work
+from smallunsat.engines.base import Options
+from smallunsat.formula.case import MAX_VARIABLES, MAX_WIDTH
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.support.errors import EngineError, SmallunsatError
-from smallunsat.support.meter import Meter
-from smallunsat.support.processes import die_with_parent
-from smallunsat.support.stopping import within
+from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.counting import fewest_clauses
 
 DEFAULT_SECONDS = 60.0
 # For the ledger to take in what the last moments of search have found.
 _GRACE_SECONDS = 2.0
-_POLL_SECONDS = 0.1
+FIRST_TURN_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -59,41 +62,59 @@ def find_bounds(family: Family, seconds: float = DEFAULT_SECONDS) -> Bounds:
         "derived: fewer clauses cannot exclude every assignment",
         "derived: no formula is known",
     )
-    in_time, may_wait = within(seconds), within(seconds + _GRACE_SECONDS)
-    with _narrowing(family, seconds) as reports, Meter(str(family)) as meter:
-        while may_wait():
-            meter.show(str(bounds))
-            if reports.poll(_POLL_SECONDS):
-                if (report := _received(reports, family)) is None:
-                    break
-                bounds = report
-    return replace(bounds, timed_out=not bounds.is_exact and not in_time())
+    with Watch(str(family), seconds + _GRACE_SECONDS) as watch, suppress(Abandoned):
+        for bounds in narrow(family, seconds):
+            watch.show(str(bounds))
+    return replace(bounds, timed_out=not bounds.is_exact and watch.seconds_left <= _GRACE_SECONDS)
 
 
-@contextmanager
-def _narrowing(family: Family, seconds: float) -> Iterator[Connection]:
-    ours, theirs = Pipe()
-    command = [sys.executable, "-P", "-m", "smallunsat.campaign.narrowing", str(theirs.fileno())]
-    with ours, theirs:
-        # In a session of its own it does not get the terminal's Ctrl-C, which is ours to answer.
-        process = subprocess.Popen(
-            command, pass_fds=[theirs.fileno()], start_new_session=True, preexec_fn=die_with_parent
+def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
+    """The bounds after each turn of work, until they meet, the time is up, or nothing is left to try.
+
+    >>> str(list(narrow(Family.parse("3,5", "2"), 300))[-1])
+    'a smallest formula has 5 clauses'
+    """
+    watch, store = Watch(seconds=seconds), Store(Path(os.devnull))
+    yield (bounds := _bounds(Ledger(store, [family]), family))
+    if bounds.is_exact or not 2 <= family.k <= MAX_WIDTH:
+        return
+    config, spent = (
+        Config((Search(family, MAX_VARIABLES + 1, construct=True),)),
+        defaultdict[object, float](float),
+    )
+
+    def accounts(plan: SearchPlan) -> list[object]:
+        """The time is shared equally between the family's own search, its constructions, and all axioms."""
+        return [(plan.search.family == family, plan.kind), (plan.search.family, plan.kind)]
+
+    while True:
+        plan = Plan(config, store)
+        yield (bounds := _bounds(plan.ledger, family))
+        searches = [search for search in plan.searches if search.levels]
+        if bounds.is_exact or not searches or not watch():
+            return
+        search, began = (
+            min(searches, key=lambda each: [spent[key] for key in accounts(each)]),
+            time.monotonic(),
         )
-        try:
-            theirs.close()
-            ours.send((family, seconds))
-            yield ours
-        finally:
-            process.kill()
-            process.wait()
+        # Turns grow, as each sets its engine up anew.
+        turn = max(FIRST_TURN_SECONDS, spent[accounts(search)[-1]] / 2)
+        _take_turn(search, store, watch.ending_in(min(watch.seconds_left, turn)))
+        for key in accounts(search):
+            spent[key] += time.monotonic() - began
 
 
-def _received(reports: Connection, family: Family) -> Bounds | None:
-    """None says that the work has ended."""
-    try:
-        report: Bounds | SmallunsatError | None = reports.recv()
-    except (EOFError, ConnectionError):
-        raise EngineError(f"{family}: the search crashed or was killed, perhaps for its memory") from None
-    if isinstance(report, SmallunsatError):
-        raise report
-    return report
+def _bounds(ledger: Ledger, family: Family) -> Bounds:
+    lower, upper = ledger.lower(family), ledger.upper(family)
+    return Bounds(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
+
+
+def _take_turn(search: SearchPlan, store: Store, turn: Watch) -> None:
+    for case in (item.case for level in search.levels for item in level.items):
+        engine = engine_named(search.engine(case))
+        cubes = tuple(store[case].open_cubes(engine.tree))
+        work = Work(new_job_name(), Task(case, engine.name, cubes, math.inf, axioms=search.axioms))
+        work.run(Options(), turn)
+        store.include([work.snapshot()])
+        if not store[case].is_none or not turn():
+            return

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, field
 from smallunsat.campaign.estimate.forecasts import CaseForecast, forecasts
 from smallunsat.campaign.estimate.outlook import items_by_family, seconds_left
 from smallunsat.campaign.jobs import JobBoard
+from smallunsat.campaign.kinds import KINDS, Kind, kind_of
+from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import Item
-from smallunsat.formula.case import CONSTRUCTION
 from smallunsat.support.units import format_duration
 
 
@@ -44,7 +44,7 @@ class Unfinished:
     @property
     def words(self) -> str:
         spent = format_duration(self.cpu_seconds)
-        if self.kind == CONSTRUCTION:  # which has no end, and so no share
+        if not KINDS.get(self.kind, Kind).has_end:
             return f"{self.status} after {spent}"
         return f"{self.status}, {min(self.closed_share, 0.999):.1%} closed in {spent}"
 
@@ -97,7 +97,9 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
     families = []
     for family, items in items_by_family(plan).items():
         tally, left = Counter(map(state, items)), seconds_left(plan, items, probed_seconds)
-        searches = [item.case for item in items if item.case in plan.open_cases and not item.case.kind]
+        searches = [
+            item.case for item in items if item.case in plan.open_cases and kind_of(item.case).refutes
+        ]
         families.append(
             FamilyStatus(
                 family.name,

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from smallunsat.campaign.estimate.outlook import Outlook
 from smallunsat.campaign.jobs import Job, JobBoard
+from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.engines.cubes import Cube, merged
-from smallunsat.formula.case import CONSTRUCTION, Case
-from smallunsat.kinds import engine_named
+from smallunsat.formula.case import Case
 from smallunsat.support.units import counted
 
 SHOWN_CASES = 3
@@ -48,6 +48,6 @@ def tally(plan: Plan) -> str:
 
 
 def _running(plan: Plan, case: Case, share: float) -> str:
-    if case.kind == CONSTRUCTION:
+    if not kind_of(case).has_end:
         return f"{case} at {plan.ledger.upper(case.family)}"
     return f"{case} {share:.0%}"

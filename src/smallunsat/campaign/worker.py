@@ -13,7 +13,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,22 +23,18 @@ from smallunsat.campaign.host import this_host
 from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard, Task
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt, Failure, Record
-from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.cubes import Cube, Position, merged
-from smallunsat.engines.solve import checked
-from smallunsat.formula.case import CATALOGUE, CERTIFICATE
-from smallunsat.formula.cnf import Formula
-from smallunsat.kinds import engine_named, find_problems
-from smallunsat.support.errors import EngineError, SmallunsatError, run_plainly
+from smallunsat.campaign.work import Work
+from smallunsat.engines.base import Options
+from smallunsat.engines.cubes import Cube
+from smallunsat.support.errors import SmallunsatError, run_plainly
 from smallunsat.support.files import may_pass, patiently
 from smallunsat.support.processes import (
     STOP_SIGNALS,
-    cpu_seconds,
     peak_megabytes,
     peak_virtual_megabytes,
     virtual_megabytes_allowed,
 )
-from smallunsat.version import VERSION
+from smallunsat.support.watch import Watch
 
 LOOK_SECONDS = 1.0
 # A finished case is saved this soon, as other work may hinge on it.
@@ -56,7 +52,10 @@ class Worker:
         self.signalled = self.is_warned_of_limit = False
         self.backstop: Backstop | None = None
         now = time.monotonic()
-        self._deadline, self._last_save = now + job.work_seconds, now
+        self._watch, self._last_save = (
+            Watch(seconds=job.work_seconds, is_wanted=lambda: not self.signalled),
+            now,
+        )
         self._started = self._next_look = self._next_beat = self._next_report = now
         self._called_off: set[str] = set()
 
@@ -87,13 +86,47 @@ class Worker:
                 self.save()
 
     def _attempt(self, task: Task) -> Attempt:
-        effort = _Effort(self, task)
+        work, job = Work(self.job.name, task), self.job
+        work.attempt = replace(work.attempt, host=self.host)
+        self.beat(task)
+        self.report(work.snapshot())
+        # Half a slice leaves time to make use of a split.
+        patience = min(job.save_interval, job.work_seconds / 2, task.allowance)
         try:
-            effort.run()
+            options = Options(patience=patience, smsg=job.smsg, folder=self.store.folder(task.case))
+            work.run(options, lambda: self._may_go_on(work))
+        except MemoryError:
+            self._fail(work, OUT_OF_MEMORY, "an allocation failed")
+        except SmallunsatError as error:
+            self._fail(work, _cause_of(str(error), ENGINE_ERROR, job), str(error))
+        except Exception as error:
+            traceback.print_exc()
+            self._fail(work, _cause_of(str(error), CRASHED, job), f"{type(error).__name__}: {error}")
+        else:
+            if self.is_warned_of_limit and (mapped := peak_virtual_megabytes()) >= job.memory:
+                self._fail(work, OUT_OF_MEMORY, f"it was stopped with {mapped}M mapped")
         finally:
-            self.report(attempt := effort.snapshot(), is_done=True)
+            self.report(attempt := work.snapshot(), is_done=True)
             self.attempts.append(attempt)
         return attempt
+
+    def _may_go_on(self, work: Work) -> bool:
+        task = work.task
+        self.beat(task, lambda: work.driver.closed)
+        if (is_time_to_save := self.is_time_to_save()) or self.is_time_to_report():
+            self.report(snapshot := work.snapshot())
+            if is_time_to_save:
+                self.save(snapshot)
+        if not work.attempt.failure and (peak := peak_megabytes()) > self.job.memory:
+            self._fail(work, OUT_OF_MEMORY, f"{peak}M in use")
+        is_setting_up = not self.attempts and work.driver.position == task.cubes[0].start
+        has_allowance = work.spent < task.allowance
+        return has_allowance and not work.attempt.failure and self.may_work_on(task, is_setting_up)
+
+    def _fail(self, work: Work, cause: str, detail: str) -> None:
+        print(f"{cause}: {detail}", flush=True)
+        failure = Failure(cause, detail, str(self.board.log(self.job.name)), self.job.memory)
+        work.attempt = replace(work.attempt, failure=failure)
 
     def _save_for_good(self) -> None:
         deadline = time.monotonic() + FILE_SYSTEM_SECONDS
@@ -116,8 +149,8 @@ class Worker:
             self._called_off = self.board.called_off(self.job.name)
         # Otherwise a slice that is shorter than an engine's setting up would never get anywhere.
         grace = min(SETTING_UP_SECONDS, (self.job.wall_seconds - self.job.work_seconds) / 4) * is_setting_up
-        is_wanted = not self.signalled and not {EVERYTHING, task.case.id} & self._called_off
-        return is_wanted and now < self._deadline + grace
+        watch = self._watch.ending_in(self._watch.seconds_left + grace) if grace else self._watch
+        return watch() and not {EVERYTHING, task.case.id} & self._called_off
 
     def beat(self, task: Task, closed: Callable[[], Sequence[Cube]] = tuple) -> None:
         """Often at first, for the progress line, and ever more seldom, for the file system."""
@@ -148,108 +181,6 @@ class Worker:
         except OSError as error:
             # A full disk may well have room again by the next save.
             print(f"could not save, going on: {error}", flush=True)
-
-
-class _Effort:
-    """The work on one task."""
-
-    def __init__(self, worker: Worker, task: Task) -> None:
-        self.worker, self.task = worker, task
-        self.engine = engine_named(task.engine)
-        self.closed: list[Cube] = []
-        self.open = list(task.cubes)
-        self.finds: dict[Formula, None] = {}
-        # How far the engine has got in the first open cube.
-        self.position: Position | None = None
-        started = max(time.time(), task.not_before)
-        self.attempt = Attempt(worker.job.name, task.case, task.engine, VERSION, self.engine.tree, started)
-        self._cpu, self._wall = cpu_seconds(), time.monotonic()
-
-    def run(self) -> None:
-        job = self.worker.job
-        self.worker.beat(self.task)
-        self.worker.report(self.snapshot())
-        # Half a slice leaves time to make use of a split.
-        patience = min(job.save_interval, job.work_seconds / 2, self.task.allowance)
-        case = self.task.case
-        options = Options(
-            case.kind == CATALOGUE, patience, job.smsg, self.worker.store.folder(case), self.task.axioms
-        )
-        try:
-            with closing(self.engine(case, options)) as engine:
-                self.attempt = replace(self.attempt, version=engine.version)
-                self._search(engine)
-        except MemoryError:
-            self._fail(OUT_OF_MEMORY, "an allocation failed")
-        except SmallunsatError as error:
-            self._fail(_cause_of(str(error), ENGINE_ERROR, job), str(error))
-        except Exception as error:
-            traceback.print_exc()
-            self._fail(_cause_of(str(error), CRASHED, job), f"{type(error).__name__}: {error}")
-        else:
-            if self.worker.is_warned_of_limit and (mapped := peak_virtual_megabytes()) >= job.memory:
-                self._fail(OUT_OF_MEMORY, f"it was stopped with {mapped}M mapped")
-
-    def _search(self, engine: Engine) -> None:
-        while self.open:
-            cube = self.open[0]
-            left = engine.search(cube, Listener(self._progress, self._found))
-            self.closed.append(Cube(cube.start, left[0].start) if left else cube)
-            self.position = None
-            self.open[:1] = left
-            if left or not (self.open and self._progress(self.open[0].start)):
-                return
-
-    def _found(self, formula: Formula) -> bool:
-        case, engine = self.task.case, self.task.engine
-        if not case.kind:
-            self.attempt = replace(self.attempt, witness=checked(formula, case, engine))
-            self.worker.report(self.snapshot())
-            return False
-        if formula not in self.finds and (problems := find_problems(formula, case)):
-            raise EngineError(f"{case}: engine {engine} gave a wrong formula: {'; '.join(problems)}")
-        self.finds[formula] = None
-        return case.kind != CERTIFICATE
-
-    def _progress(self, position: Position) -> bool:
-        worker, self.position = self.worker, position
-        worker.beat(self.task, lambda: self.snapshot().closed)
-        if (is_time_to_save := worker.is_time_to_save()) or worker.is_time_to_report():
-            worker.report(snapshot := self.snapshot())
-            if is_time_to_save:
-                worker.save(snapshot)
-        if not self.attempt.failure and (peak := peak_megabytes()) > worker.job.memory:
-            self._fail(OUT_OF_MEMORY, f"{peak}M in use")
-        # A child's CPU time is not known until it ends.
-        spent = time.monotonic() - self._wall if self.engine.is_external else cpu_seconds() - self._cpu
-        is_setting_up = not worker.attempts and position == self.task.cubes[0].start
-        return (
-            spent < self.task.allowance
-            and not self.attempt.failure
-            and worker.may_work_on(self.task, is_setting_up)
-        )
-
-    def _fail(self, cause: str, detail: str) -> None:
-        job = self.worker.job
-        print(f"{cause}: {detail}", flush=True)
-        failure = Failure(cause, detail, str(self.worker.board.log(job.name)), job.memory)
-        self.attempt = replace(self.attempt, failure=failure)
-
-    def snapshot(self) -> Attempt:
-        closed, still_open, position = list(self.closed), list(self.open), self.position
-        if position and position.key >= still_open[0].start.key:
-            closed.append(Cube(still_open[0].start, position))
-            still_open[0] = Cube(position, still_open[0].end)
-        return replace(
-            self.attempt,
-            closed=tuple(merged(closed)),
-            open=tuple(still_open),
-            finds=tuple(self.finds),
-            cpu_seconds=round(cpu_seconds() - self._cpu, 4),
-            wall_seconds=round(time.monotonic() - self._wall, 4),
-            peak_megabytes=peak_megabytes(),
-            host=self.worker.host,
-        )
 
 
 def _cause_of(error: str, default: str, job: Job) -> str:

@@ -3,9 +3,8 @@
 import gzip
 import os
 import sys
-import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -22,8 +21,8 @@ from smallunsat.engines.cubes import WHOLE, Position
 from smallunsat.formula.cnf import Formula
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
-from smallunsat.support.files import display_name
-from smallunsat.support.meter import Meter
+from smallunsat.support.files import display_name, draft_of
+from smallunsat.support.watch import Abandoned, Watch
 
 _CHUNK_BYTES = 1 << 16
 
@@ -71,12 +70,16 @@ def certify(
     """
     claim = Claim.of(family, values.whole("m", m), stairway)
     target = values.path("output", output)
-    with _Clock(f"Certifying {claim}", timeout) as clock, _draft_of(target) as (draft, publish):
-        if pieces is not None:
-            _join(claim, Pieces(values.path("pieces", pieces)), draft, clock)
-        elif counterexample := _smaller_counterexample(claim, clock) or _write(claim, draft, clock):
-            return Certification(counterexample)
-        publish()
+    if target.exists() and not target.is_file():
+        raise InputError(f"{target}: is there already, and is no regular file")
+    try:
+        with _deciding(f"Certifying {claim}", timeout) as watch, draft_of(target.resolve(), True) as draft:
+            if pieces is None:
+                _write(claim, draft, watch)
+            else:
+                _join(claim, Pieces(values.path("pieces", pieces)), draft, watch)
+    except _RefutedError as refuted:
+        return Certification(*refuted.args)
     return Certification(None)
 
 
@@ -84,95 +87,56 @@ def check(certificate: str | Path, *, timeout: float | str | timedelta | None = 
     """Runs the verified checker on a file, or on standard input for `-`. It is built on first use."""
     certificate = values.path("certificate", certificate)
     name = display_name(certificate)
-    with _Clock(f"Checking {name}", timeout) as clock, _opened(certificate) as stream:
+    with _deciding(f"Checking {name}", timeout) as watch, _opened(certificate) as stream:
         try:
-            chunks = _chunks(stream, clock)
+            chunks = _chunks(stream, watch)
             first = next(chunks, b"")
             if not first.startswith(FIRST_LINE):
                 raise InputError(
                     f"{name}: not a certificate: it does not start with '{FIRST_LINE.decode().strip()}'"
                 )
-            clock.text = "building the checker, once"
-            claim, words = Checker(clock.pulse).prove("certificate", chain([first], chunks))
+            watch.text = "building the checker, once"
+            claim, words = Checker(watch.check).prove("certificate", chain([first], chunks))
         except RejectionError as reason:
             return Check(False, str(reason))
     return Check(True, words, claim.family.name, claim.family.stairway, claim.m)
 
 
-class _Clock(Meter):
-    """Shows progress, and keeps the time limit."""
-
-    def __init__(self, label: str, timeout: object) -> None:
-        super().__init__(label)
-        self.text, self._task = "", label
-        seconds = values.seconds("timeout", timeout)
-        self._deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
-
-    def pulse(self) -> None:
-        if time.monotonic() >= self._deadline:
-            raise TimeLimitError(f"{self._task}: the time ran out, and nothing is decided")
-        self.show(self.text)
-
-
 @contextmanager
-def _draft_of(path: Path) -> Iterator[tuple[BinaryIO, Callable[[], None]]]:
-    """A file to write to, and a function that makes it take the path's place."""
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: is there already, and is no regular file")
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
-
-    def publish() -> None:
-        stream.flush()
-        os.fsync(stream.fileno())
-        draft.replace(target)
-
+def _deciding(task: str, timeout: object) -> Iterator[Watch]:
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with open(draft, "wb") as stream:
-            yield stream, publish
-    except OSError as error:
-        if error.filename in (None, str(draft)):
-            error.filename = str(path)
-        raise
-    finally:
-        if draft.exists():
-            draft.unlink()
+        with Watch(task, values.seconds("timeout", timeout)) as watch:
+            yield watch
+    except Abandoned:
+        raise TimeLimitError(f"{task}: the time ran out, and nothing is decided") from None
 
 
-def _smaller_counterexample(claim: Claim, clock: _Clock) -> Formula | None:
-    """Far above the smallest size, the search could take years to meet a formula."""
-
-    def go_on(position: Position, records: bytes) -> bool:
-        clock.pulse()
-        return True
-
-    for m in range(1, claim.m):
-        clock.text = f"looking for a formula with {m} clauses"
-        if found := Writer(replace(claim, m=m), clock.pulse).write(WHOLE, go_on):
-            return found
-    return None
+class _RefutedError(Exception):
+    """Carries a counterexample."""
 
 
-def _write(claim: Claim, draft: BinaryIO, clock: _Clock) -> Formula | None:
+def _write(claim: Claim, draft: BinaryIO, watch: Watch) -> None:
     def keep(position: Position, records: bytes) -> bool:
-        draft.write(packed(records))
-        clock.text = f"{draft.tell() / 1e6:.1f} MB written"
-        clock.pulse()
+        if m == claim.m:
+            draft.write(packed(records))
+        watch.check(progress=f"{m} clauses, {draft.tell() / 1e6:.1f} MB written")
         return True
 
-    writer = Writer(claim, clock.pulse)
-    draft.write(packed(writer.heading))
-    return writer.write(WHOLE, keep)
+    # Far above the smallest size, the search could take years to meet a formula.
+    for m in range(1, claim.m + 1):
+        writer = Writer(replace(claim, m=m), watch.check)
+        if m == claim.m:
+            draft.write(packed(writer.heading))
+        if counterexample := writer.write(WHOLE, keep):
+            raise _RefutedError(counterexample)
 
 
-def _join(claim: Claim, pieces: Pieces, draft: BinaryIO, clock: _Clock) -> None:
+def _join(claim: Claim, pieces: Pieces, draft: BinaryIO, watch: Watch) -> None:
     if not (paths := pieces.paths()):
         raise InputError(f"{pieces.folder}: holds no piece of a certificate")
-    draft.write(packed(Writer(claim, clock.pulse).heading))
+    draft.write(packed(Writer(claim, watch.check).heading))
     for number, path in enumerate(paths, 1):
-        clock.text = f"piece {number} of {len(paths)}"
-        clock.pulse()
+        watch.check(progress=f"piece {number} of {len(paths)}")
         draft.write(path.read_bytes())
 
 
@@ -187,13 +151,13 @@ def _opened(source: str | Path) -> Iterator[BufferedReader]:
         yield stream
 
 
-def _chunks(stream: BufferedReader, clock: _Clock) -> Iterator[bytes]:
+def _chunks(stream: BufferedReader, watch: Watch) -> Iterator[bytes]:
     """The certificate, unpacked if it is packed."""
     size = os.fstat(stream.fileno()).st_size
     content = gzip.GzipFile(fileobj=stream) if stream.peek(1).startswith(b"\x1f") else stream
     try:
         while chunk := content.read(_CHUNK_BYTES):
-            clock.text = f"{stream.tell() / size:.0%}" if size and stream.seekable() else ""
+            watch.text = f"{stream.tell() / size:.0%}" if size and stream.seekable() else ""
             yield chunk
     except EOFError:
         raise RejectionError("it is cut short") from None

@@ -16,15 +16,12 @@ from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube, Position
 from smallunsat.formula.case import Case
 from smallunsat.support.errors import EngineError
+from smallunsat.support.watch import Abandoned, insist
 
 PIECE_SECONDS = 2.0
 # A piece is checked in one go, which takes several times as long as to write it.
 PIECES_PER_PATIENCE = 40
 _NAME_DIGITS = 8
-
-
-class _StoppedError(Exception):
-    pass
 
 
 class _Stage(Engine):
@@ -38,7 +35,7 @@ class _Stage(Engine):
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         self.position, self.listener = cube.start, listener
-        with suppress(_StoppedError):
+        with suppress(Abandoned):
             self._work(cube)
             return []
         return [Cube(self.position, cube.end)]
@@ -48,8 +45,7 @@ class _Stage(Engine):
         """Returns only if the whole cube is done."""
 
     def pulse(self) -> None:
-        if not self.listener.progress(self.position):
-            raise _StoppedError
+        insist(lambda: self.listener.progress(self.position))
 
     @cached_property
     def writer(self) -> Writer:
@@ -77,7 +73,7 @@ class CertifyEngine(_Stage):
         if counterexample := self.writer.write(cube, keep):
             self.listener.found(counterexample)
         if self.position != cube.end:
-            raise _StoppedError
+            raise Abandoned
 
 
 class _CheckingStage(_Stage):

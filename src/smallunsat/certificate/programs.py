@@ -11,7 +11,7 @@ from pathlib import Path
 from smallunsat.support.processes import die_with_parent
 
 PULSE_SECONDS = 0.2
-# Is called several times a second, and stops the work by raising an exception.
+# Such as `Watch.check`: it is called several times a second, and raises `Abandoned` to stop the work.
 Pulse = Callable[[], None]
 
 

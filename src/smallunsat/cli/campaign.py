@@ -49,7 +49,7 @@ def _plan(arguments: Namespace) -> Plan:
 def plan(arguments: Namespace) -> int:
     planned = _plan(arguments)
     probed = forecasts(planned, getattr(arguments, "forecast", 0))
-    items = [item for item in (*planned.items, *planned.further_items) if item.case in planned.open_cases]
+    items = planned.open_items
     cases = [_facts(planned, item, probed.get(item.case)) for item in items]
     if arguments.json:
         print(json.dumps({"cases": cases}))

@@ -1,19 +1,15 @@
 """construct."""
 
-import time
 from argparse import Namespace
-from collections.abc import Callable
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.skeletons.construct import construct_best
 from smallunsat.support.errors import InputError, SmallunsatError
-from smallunsat.support.meter import Meter
-from smallunsat.support.stopping import Abandoned, within
-from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, is_derivable
+from smallunsat.support.watch import Abandoned, Watch
+from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, effort_for, is_derivable
 from smallunsat.theory.derivation import Derivation, describe, steps_of
-from smallunsat.theory.effort import Effort
 
 
 def construct(arguments: Namespace) -> int:
@@ -24,9 +20,9 @@ def construct(arguments: Namespace) -> int:
         raise InputError("--seed goes with --search; splitting alone makes no random choice")
     if arguments.decide and (family.stairway or search):
         raise InputError(f"--decide does not go with {'--search' if search else '--stairway'}")
-    started, go_on = time.monotonic(), within(timeout)
-    axioms = [_axiom(path, family, go_on) for path in arguments.axiom]
-    timeout = timeout and started + timeout - time.monotonic()
+    with Watch("Verifying", timeout) as watch:
+        axioms = [_axiom(path, family, watch) for path in arguments.axiom]
+    timeout = timeout and watch.seconds_left
     if arguments.decide:
         return _decide(family, axioms, timeout)
     built = construct_best(
@@ -41,17 +37,17 @@ def construct(arguments: Namespace) -> int:
     return 0
 
 
-def _axiom(path: str, family: Family, go_on: Callable[[], bool]) -> Formula:
+def _axiom(path: str, family: Family, watch: Watch) -> Formula:
+    watch.show(path)
     try:
-        with Meter(f"Verifying {path}") as meter:
-            return checked_axiom(read_dimacs(path), family, path, meter.watching(go_on))
+        return checked_axiom(read_dimacs(path), family, path)
     except Abandoned:
         raise SmallunsatError(f"{path}: verifying this axiom {MORE_TIME}") from None
 
 
 def _decide(family: Family, axioms: list[Formula], timeout: float | None) -> int:
-    with Meter(f"Deciding {family}") as meter:
-        exists = is_derivable(family, axioms, Effort.within(timeout, meter.show))
+    with Watch(f"Deciding {family}"):
+        exists = is_derivable(family, axioms, effort_for(timeout))
     print(f"{'Some' if exists else 'No'} {family} formula can be derived from {_source(axioms)}.")
     return 0 if exists else 1
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, find_bounds
-from smallunsat.cli.verification import verify
+from smallunsat.engines import engine_for
 from smallunsat.engines.base import Options
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import Solution, solve_case
@@ -17,13 +17,10 @@ from smallunsat.formula.case import Case
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.support.files import write_atomically
-from smallunsat.support.meter import Meter
 from smallunsat.support.processes import STOP_SIGNALS
-from smallunsat.support.stopping import always
 from smallunsat.support.units import format_duration
+from smallunsat.support.watch import Watch
 from smallunsat.theory.enforcers import enforcer_family
-
-__all__ = ["encode", "smallest", "solve", "verify"]
 
 
 def smallest(arguments: Namespace) -> int:
@@ -57,8 +54,8 @@ def _case(arguments: Namespace) -> Case:
 
 def solve(arguments: Namespace) -> int:
     case, is_counting = _case(arguments), getattr(arguments, "count", False)
-    if arguments.no_blocked and arguments.engine == "lift":
-        print("warning: --no-blocked does nothing with lift; sms and smsg obey it", file=sys.stderr)
+    if arguments.no_blocked and not engine_for(case, arguments.engine).detects_blocked:
+        print(f"warning: --no-blocked does nothing with {arguments.engine}", file=sys.stderr)
     options = Options(find_all=arguments.all or is_counting, smsg=arguments.smsg or "smsg")
     with _stop_requests() as is_told_to_stop:
         solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=is_told_to_stop)
@@ -108,8 +105,8 @@ def _effort(solution: Solution) -> str:
 
 def encode(arguments: Namespace) -> int:
     graph = Graph(_case(arguments))
-    with Meter(f"Encoding {graph.case}") as meter:
-        text = graph.qcir(minimal=arguments.minimal, go_on=meter.watching(always))
+    with Watch(f"Encoding {graph.case}"):
+        text = graph.qcir(minimal=arguments.minimal)
     if arguments.output:
         write_atomically(arguments.output, text)
     else:

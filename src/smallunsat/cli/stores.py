@@ -5,23 +5,21 @@ from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
-from smallunsat.campaign import transfer
 from smallunsat.campaign.jobs import JobBoard
-from smallunsat.campaign.store import Store
+from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.store import Store, archive, transfer
 from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.campaign.store.transfer import forgotten_keys, root_of
 from smallunsat.cli.campaign import config_of, store_of
-from smallunsat.cli.crosscheck import crosscheck
 from smallunsat.support.errors import InputError
-
-__all__ = ["crosscheck", "export", "forget", "merge"]
 
 
 def merge(arguments: Namespace) -> int:
     target = _target(arguments)
     sources = [transfer.store_at(source) for source in arguments.sources]
-    print(f"{transfer.merge(target, sources)} records were copied into {target}.")
+    count = transfer.merge(target, sources, check=lambda store: Ledger(store, []))
+    print(f"{count} records were copied into {target}.")
     in_use = {attempt.key for attempt in Store.load(target).attempts}
     for source in sources:
         if doubted := in_use & forgotten_keys(source):
@@ -55,7 +53,7 @@ def export(arguments: Namespace) -> int:
     if arguments.archive.exists():
         raise InputError(f"{arguments.archive} exists; name another file")
     publish(config, store)
-    files = transfer.export(config, store, arguments.archive)
+    files = archive.export(config, store, arguments.archive)
     print(f"{arguments.archive} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.")
     return 0
 

@@ -12,8 +12,7 @@ from smallunsat.formula.dimacs import parse_all_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError, TimeLimitError, report_error
 from smallunsat.support.files import display_name, read_text
-from smallunsat.support.meter import Meter
-from smallunsat.support.stopping import Abandoned, insist, within
+from smallunsat.support.watch import Abandoned, Watch
 
 HOLDS, FAILS, UNREADABLE, UNDECIDED = 0, 1, InputError.exit_code, TimeLimitError.exit_code
 # The first that occurs is the exit code.
@@ -27,8 +26,8 @@ def verify(arguments: Namespace) -> int:
     sources = [arguments.file] if isinstance(arguments.file, str) else arguments.file
     if not sources and sys.stdin.isatty():
         raise InputError("name a DIMACS file, or pipe one in")
-    with Meter("Verifying") as meter:
-        check = _Check(arguments, meter)
+    with Watch("Verifying", getattr(arguments, "timeout", None)) as watch:
+        check = _Check(arguments, watch)
         for source in sources or ["-"]:
             check.file(source)
     outcomes = {code: check.outcomes[code] for code in _OUTCOMES if check.outcomes[code]}
@@ -40,20 +39,19 @@ def verify(arguments: Namespace) -> int:
 class _Check:
     """Prints a verdict on each formula. One bad file does not keep the others from theirs."""
 
-    def __init__(self, arguments: Namespace, meter: Meter) -> None:
+    def __init__(self, arguments: Namespace, watch: Watch) -> None:
         self._family = (
             None if arguments.family is None else Family.parse(arguments.family, arguments.stairway)
         )
-        self._enforcer, self._json = arguments.enforcer, arguments.json
-        self._meter, self._in_time = meter, within(getattr(arguments, "timeout", None))
+        self._enforcer, self._json, self._watch = arguments.enforcer, arguments.json, watch
         self.outcomes = Counter[int]()
 
     def file(self, source: str) -> None:
-        name = display_name(source)
+        self._watch.show(name := display_name(source))
         try:
-            formulas = parse_all_dimacs(read_text(source), name, self._meter.watching(self._in_time, name))
+            formulas = parse_all_dimacs(read_text(source), name)
         except InputError as error:
-            self._meter.clear()
+            self._watch.clear()
             self.outcomes[report_error(error)] += 1
         except Abandoned:
             self._give_up(name, None, 1)
@@ -63,10 +61,9 @@ class _Check:
     def _formulas(self, file: str, formulas: list[Formula]) -> None:
         for number, formula in enumerate(formulas, 1):
             name = f"{file}, formula {number}" if len(formulas) > 1 else file
-            go_on = self._meter.watching(self._in_time, name)
             try:
-                insist(go_on)
-                verdict = verifier.verify(formula, self._family, self._enforcer, go_on)
+                self._watch.check(progress=name)
+                verdict = verifier.verify(formula, self._family, self._enforcer)
             except Abandoned:
                 self._give_up(file, number if len(formulas) > 1 else None, len(formulas) - number + 1)
                 return
@@ -82,7 +79,7 @@ class _Check:
         self._say(facts, [f"{place}: timeout; the claim is neither shown nor refuted"])
 
     def _say(self, facts: dict[str, object], lines: list[str]) -> None:
-        self._meter.clear()
+        self._watch.clear()
         print(json.dumps(facts) if self._json else "\n".join(lines), flush=True)
 
     def _lines(self, name: str, verdict: verifier.Verdict, families: list[Family]) -> list[str]:

@@ -14,7 +14,7 @@ from smallunsat.campaign.jobs import Job
 from smallunsat.cluster.dispatcher import Dispatcher
 from smallunsat.cluster.scheduler import Scheduler, SchedulerError
 from smallunsat.support.files import write_atomically
-from smallunsat.support.meter import Meter
+from smallunsat.support.watch import Watch
 
 _LITTLE_MEMORY = 256
 _LOOK_SECONDS = 0.5
@@ -31,11 +31,11 @@ def accepted_setting(job: Job, dispatcher: Dispatcher, deadline: float) -> str |
     # A job that started would be deleted in the middle of the user's login files.
     site = replace(dispatcher.site, extra_flags=(*dispatcher.site.extra_flags, kind.hold_flag))
     try:
-        with Meter("trying other settings") as meter:
+        with Watch("trying other settings") as watch:
             for advice, its_job, its_site in _offers(job, site, dispatcher.scheduler):
                 scheduler = kind(its_site)
-                if job_id := _submitted(its_job, scheduler, script, deadline, meter):
-                    if not _is_deleted(job.name, job_id, scheduler, meter):
+                if job_id := _submitted(its_job, scheduler, script, deadline, watch):
+                    if not _is_deleted(job.name, job_id, scheduler, watch):
                         advice += f"; and delete the held trial job {job_id}, which may still be queued"
                     return advice
     except BaseException:
@@ -56,9 +56,9 @@ def _offers(job: Job, site: Site, scheduler: Scheduler) -> Iterator[tuple[str, J
             yield advice, job, replace(site, **change)
 
 
-def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, meter: Meter) -> str | None:
+def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, watch: Watch) -> str | None:
     """The job's id, if the site takes it. A full queue or a lost connection is waited out."""
-    for _ in _tries(meter):
+    for _ in _tries(watch):
         try:
             return scheduler.submit(job, script, Path(os.devnull))
         except SchedulerError as error:
@@ -69,9 +69,9 @@ def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, me
     return None
 
 
-def _is_deleted(name: str, job_id: str, scheduler: Scheduler, meter: Meter) -> bool:
+def _is_deleted(name: str, job_id: str, scheduler: Scheduler, watch: Watch) -> bool:
     """A deletion can fail in silence, and a held job takes up the user's place in the queue for good."""
-    for seconds in _tries(meter):
+    for seconds in _tries(watch):
         with suppress(SchedulerError):
             scheduler.cancel([job_id])
         with suppress(SchedulerError):
@@ -82,11 +82,11 @@ def _is_deleted(name: str, job_id: str, scheduler: Scheduler, meter: Meter) -> b
     return False
 
 
-def _tries(meter: Meter) -> Iterator[float]:
+def _tries(watch: Watch) -> Iterator[float]:
     """The seconds since the first try, whenever another is due."""
     spell = failures.Spell()
     while True:
-        meter.show()
+        watch.show()
         if spell.is_due:
             yield spell.seconds
             spell.back_off()

@@ -14,11 +14,12 @@ from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.cluster.conventions import accepted_setting
 from smallunsat.cluster.dispatcher import SCHEDULERS, SILENT, Dispatcher
 from smallunsat.cluster.scheduler import SchedulerError
+from smallunsat.engines import EMBEDDED, ENGINES
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
-from smallunsat.support.meter import Meter
 from smallunsat.support.units import counted
+from smallunsat.support.watch import Watch
 
 _TINY_CASE = Case(Family(2, (4,)), m=4, n=3)
 _POLL_SECONDS = 1
@@ -80,7 +81,9 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
 
 def _test_job(config: Config) -> Job:
     """It asks for the time and memory of a real job, so that the same queue has to take it."""
-    engines = ["lift", "sms", *{search.engine for search in config.searches} & {"smsg"}]
+    engines = dict.fromkeys(
+        [*EMBEDDED, *(search.engine for search in config.searches if search.engine in ENGINES)]
+    )
     tasks = tuple(
         Task(_TINY_CASE, engine, (WHOLE,), 60, search=index) for index, engine in enumerate(engines)
     )
@@ -92,9 +95,9 @@ def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
     dispatcher.board.post(job)
     endings = {}
     try:
-        with Meter("waiting for the test job") as meter:
+        with Watch("waiting for the test job") as watch:
             while not (endings := dispatcher.poll([job.name])) and time.monotonic() < deadline:
-                meter.show()
+                watch.show()
                 time.sleep(_POLL_SECONDS)
     finally:
         if not endings:

@@ -168,11 +168,3 @@ def _answer(process: "subprocess.Popen[str]", name: str, hurry: threading.Event 
         with suppress(subprocess.TimeoutExpired):
             return process.communicate(timeout=0.1)
     raise SchedulerError(f"{name}: no answer in {deadline - began:.0f} s")
-
-
-def try_run(*command: str) -> str:
-    """For queries whose answer is only an explanation."""
-    try:
-        return run(*command)
-    except SchedulerError:
-        return ""

@@ -9,12 +9,16 @@ from smallunsat.support.errors import InputError
 
 ENGINES: dict[str, type[Engine]] = {engine.name: engine for engine in (LiftEngine, SmsEngine, SmsgEngine)}
 ENGINE_CHOICES = ("auto", *ENGINES)
+EMBEDDED = [name for name, engine in ENGINES.items() if not engine.is_external]
 
 
 def engine_for(case: Case, name: str = "auto") -> type[Engine]:
-    """`auto` is lift, unless hard-coded rows give the SMS search a long head start."""
+    """`auto` is lift, unless hard-coded rows give the SMS search a long head start.
+
+    Lift has no blocked-clause detection to turn off, so a case that does without is for the SMS search too.
+    """
     if name == "auto":
-        return SmsEngine if _is_mostly_hard_coded(case) else LiftEngine
+        return SmsEngine if _is_mostly_hard_coded(case) or not case.detect_blocked else LiftEngine
     if name not in ENGINES:
         raise InputError(f"there is no engine '{name}'; choose from {', '.join(ENGINE_CHOICES)}")
     return ENGINES[name]

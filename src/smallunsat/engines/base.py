@@ -1,8 +1,8 @@
 """What every engine offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -39,15 +39,33 @@ class Listener:
 
 
 class Engine(ABC):
-    """An engine at work on one case."""
+    """An engine at work on one case. Others go by what its class declares, and never by its name."""
 
     name: ClassVar[str]
     # Names the search tree that positions refer to. Any change to the tree needs a new name.
     tree: ClassVar[str]
+    # The work is done by another program, whose CPU time is not known until it ends.
     is_external: ClassVar[bool] = False
+    # One search answers for all n of an m.
+    takes_all_n: ClassVar[bool] = True
+    # It detects blocked clauses, and can do without.
+    detects_blocked: ClassVar[bool] = False
+    # `split` needs no search first.
+    knows_its_tree: ClassVar[bool] = False
+    # It offers `sample`.
+    can_sample: ClassVar[bool] = False
 
     def __init__(self, case: Case, options: Options) -> None:
         self.case, self.options = case, options
+
+    @classmethod
+    def parts_of(cls, case: Case) -> list[Case]:
+        """The cases that it has to search, to answer this one."""
+        return [case] if case.n or cls.takes_all_n else [replace(case, n=n) for n in case.variable_counts]
+
+    @classmethod  # noqa: B027 (most engines need nothing)
+    def check_installed(cls, options: Options) -> None:
+        """Raises InputError if a program that it needs is missing here."""
 
     @property
     def version(self) -> str:
@@ -60,6 +78,12 @@ class Engine(ABC):
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         """At most this many cubes that cover the given one."""
         return cube.cut(pieces)
+
+    def sample(
+        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+    ) -> float | None:
+        """One random estimate of the CPU seconds that the cubes take, or None if `go_on` stopped it."""
+        raise NotImplementedError
 
     def close(self) -> None:  # noqa: B027 (most engines hold nothing)
         """Frees what the engine holds."""

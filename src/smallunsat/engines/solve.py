@@ -2,22 +2,21 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Literal
 
 from smallunsat.engines import engine_for
-from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.cubes import WHOLE, Cube, Position
+from smallunsat.engines.base import Options
+from smallunsat.engines.cubes import WHOLE, Cube
+from smallunsat.engines.driver import Driver
 from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.verifier import witness_problems
 from smallunsat.support.errors import EngineError, TimeLimitError
-from smallunsat.support.meter import Meter
 from smallunsat.support.processes import cpu_seconds
-from smallunsat.support.stopping import Abandoned, always, within
 from smallunsat.support.units import counted
+from smallunsat.support.watch import Watch, may_go_on
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Solution:
         return bool(self.witnesses)
 
 
-def checked(formula: Formula, case: Case, engine: str, go_on: Callable[[], bool] = always) -> Formula:
+def checked(formula: Formula, case: Case, engine: str, go_on: Callable[[], bool] = may_go_on) -> Formula:
     if problems := witness_problems(formula, case, go_on):
         raise EngineError(f"{case}: engine {engine} gave a wrong witness: {'; '.join(problems)}")
     return formula
@@ -58,48 +57,30 @@ def solve_case(
     'none'
     """
     case.check()
-    # Lift has no blocked-clause detection to turn off.
-    chosen = engine_for(case, "sms" if engine == "auto" and not case.detect_blocked else engine)
-    options, started, in_time = options or Options(), cpu_seconds(), within(timeout)
-    # Only lift takes all n at once.
-    parts = [case] if case.n or chosen.name == "lift" else [replace(case, n=n) for n in case.variable_counts]
-    with Meter(str(case)) as meter:
-        finds = _Finds(chosen, options, lambda: in_time() and not interrupted(), meter)
-        is_complete = all(finds.search(part, cube) for part in parts)
-    witnesses = sorted(finds.classes)
-    timed_out = not is_complete and (options.find_all or not witnesses)
-    status: Literal["found", "none", "timeout"] = "timeout" if timed_out else "found" if witnesses else "none"
-    return Solution(status, witnesses, cpu_seconds() - started, chosen.name)
+    chosen, settings, started = engine_for(case, engine), options or Options(), cpu_seconds()
+    classes: set[Formula] = set()
 
+    def search(part: Case, watch: Watch) -> bool:
+        driver = Driver([cube])
 
-@dataclass
-class _Finds:
-    """Collects one verified formula of each isomorphism class."""
+        def go_on() -> bool:
+            if watch.is_due and driver.position:
+                cell = f" of n={part.n}" if part.n else ""
+                found = f", {counted(len(classes), 'class')}" if settings.find_all else ""
+                watch.show(f"{min(driver.position.share, 0.999):.1%}{cell} searched{found}")
+            return watch()
 
-    engine: type[Engine]
-    options: Options
-    go_on: Callable[[], bool]
-    meter: Meter
-    classes: set[Formula] = field(default_factory=set)
+        def keep(formula: Formula) -> bool:
+            if (copy := canonical_form(formula)[0]) not in classes:
+                checked(formula, part, chosen.name)
+                classes.add(copy)
+            return settings.find_all and go_on()
 
-    def search(self, case: Case, cube: Cube) -> bool:
-        """Returns whether it got through the whole cube."""
-        listener = Listener(partial(self._progress, case), partial(self._found, case))
-        try:
-            with closing(self.engine(case, self.options)) as engine:
-                return not engine.search(cube, listener)
-        except Abandoned:
-            return False
+        with closing(chosen(part, settings)) as running:
+            return driver.run(running, go_on, keep)
 
-    def _progress(self, case: Case, position: Position) -> bool:
-        if self.meter.is_due:
-            cell = f" of n={case.n}" if case.n else ""
-            found = f", {counted(len(self.classes), 'class')}" if self.options.find_all else ""
-            self.meter.show(f"{min(position.share, 0.999):.1%}{cell} searched{found}")
-        return self.go_on()
-
-    def _found(self, case: Case, formula: Formula) -> bool:
-        if (copy := canonical_form(formula)[0]) not in self.classes:
-            checked(formula, case, self.engine.name, self.go_on)
-            self.classes.add(copy)
-        return self.options.find_all and self.go_on()
+    with Watch(str(case), timeout, lambda: not interrupted()) as watch:
+        is_complete = all(search(part, watch) for part in chosen.parts_of(case))
+    timed_out = not is_complete and (settings.find_all or not classes)
+    status: Literal["found", "none", "timeout"] = "timeout" if timed_out else "found" if classes else "none"
+    return Solution(status, sorted(classes), cpu_seconds() - started, chosen.name)

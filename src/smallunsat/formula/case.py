@@ -14,12 +14,6 @@ from smallunsat.support.errors import InputError
 MAX_VARIABLES = 32
 MAX_CLAUSES = 64
 MAX_WIDTH = 8
-# The kinds of case besides the question whether a formula exists (docs/store.md).
-CATALOGUE = "catalogue"
-CONSTRUCTION = "construction"
-CERTIFICATE = "certificate"
-CHECK = "check"
-COVER = "cover"
 
 
 @dataclass(frozen=True)
@@ -97,11 +91,8 @@ class Case:
         return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()[:20]
 
     def __str__(self) -> str:
-        if self.kind == CONSTRUCTION:
-            return f"{self.family} {self.kind}"
-        text = f"{self.family} m={self.m}" + ("" if self.n is None else f" n={self.n}")
-        if self.kind:
-            text += f" {self.kind}"
+        words = self.family, self.m and f"m={self.m}", self.n is not None and f"n={self.n}", self.kind
+        text = " ".join(map(str, filter(None, words)))
         if self.surplus is not None:
             text += f" surplus={self.surplus}"
         return text + (f" with {self.partial.size} hard-coded variables" if self.partial.clauses else "")

@@ -8,7 +8,7 @@ from pathlib import Path
 from smallunsat.formula.cnf import Clause, Formula, as_formula, variables
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import display_name, read_text
-from smallunsat.support.stopping import always, asking
+from smallunsat.support.watch import asking, may_go_on
 
 MAX_DECLARED = 1_000_000
 _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")
@@ -20,7 +20,7 @@ def read_dimacs(source: str | Path) -> Formula:
     return parse_dimacs(read_text(source), display_name(source))
 
 
-def parse_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = always) -> Formula:
+def parse_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = may_go_on) -> Formula:
     r"""
     >>> parse_dimacs("c a comment\np cnf 2 2\n1 -2\n0 2 0\n%\n0\n")
     ((1, -2), (2,))
@@ -31,7 +31,7 @@ def parse_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = alw
     return first.formula()
 
 
-def parse_all_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = always) -> list[Formula]:
+def parse_all_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = may_go_on) -> list[Formula]:
     r"""One formula or more, each under its own header, as `solve --all` prints them.
 
     >>> parse_all_dimacs("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n")

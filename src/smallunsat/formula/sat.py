@@ -7,7 +7,7 @@ from typing import Self
 from pysat.solvers import Minisat22
 
 from smallunsat.formula.cnf import Clause, Formula, variables
-from smallunsat.support.stopping import asking, insist
+from smallunsat.support.watch import asking, insist
 
 # A call that needs more than this goes on in a thread of its own.
 _QUICK_PROPAGATIONS = 200_000

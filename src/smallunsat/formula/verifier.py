@@ -9,7 +9,7 @@ from smallunsat.formula.cnf import Clause, Formula, degrees, stairway_of, variab
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.sat import SatSolver
-from smallunsat.support.stopping import always, asking
+from smallunsat.support.watch import asking, may_go_on
 
 _SHOWN = 5
 
@@ -39,7 +39,10 @@ class Verdict:
 
 
 def verify(
-    formula: Formula, family: Family | None = None, enforcer: bool = False, go_on: Callable[[], bool] = always
+    formula: Formula,
+    family: Family | None = None,
+    enforcer: bool = False,
+    go_on: Callable[[], bool] = may_go_on,
 ) -> Verdict:
     """Is the formula minimally unsatisfiable, or else an enforcer, and of this family?
 
@@ -81,7 +84,7 @@ def verify(
     return verdict
 
 
-def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = always) -> list[str]:
+def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = may_go_on) -> list[str]:
     """Why the formula does not answer the case; empty if it does."""
     verdict = verify(formula, case.family, go_on=go_on)
     problems = verdict.problems
@@ -92,7 +95,7 @@ def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = a
     return problems
 
 
-def meets_profile(formula: Formula, case: Case, go_on: Callable[[], bool] = always) -> bool:
+def meets_profile(formula: Formula, case: Case, go_on: Callable[[], bool] = may_go_on) -> bool:
     return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial, go_on)
 
 
@@ -105,7 +108,7 @@ def surplus(formula: Formula, family: Family) -> int:
     return sum(max(0, low - family.rare) + max(0, high - family.frequent) for low, high in pairs)
 
 
-def matches(formula: Formula, partial: Partial, go_on: Callable[[], bool] = always) -> bool:
+def matches(formula: Formula, partial: Partial, go_on: Callable[[], bool] = may_go_on) -> bool:
     """Does some renaming of the formula extend the partial formula?"""
     have, want, steps = degrees(formula), degrees(partial.clauses), asking(go_on, count())
 
@@ -150,7 +153,7 @@ def _connected_order(clauses: Formula) -> list[Clause]:
     return order
 
 
-def satisfying_assignment(formula: Formula, go_on: Callable[[], bool] = always) -> list[int] | None:
+def satisfying_assignment(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> list[int] | None:
     if () in formula:
         return None
     with SatSolver(formula, go_on) as solver:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
+from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.ledger.catalogues import Catalogue, catalogue_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.canonical import automorphism_count
-from smallunsat.formula.case import CATALOGUE
 from smallunsat.formula.cnf import Formula, degrees, variables
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.report.data_tables import path_in

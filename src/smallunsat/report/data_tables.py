@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from smallunsat.campaign.host import normalised
+from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import Item
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import variables

@@ -13,8 +13,8 @@ from smallunsat.campaign.store import Store
 from smallunsat.formula.case import MAX_VARIABLES
 from smallunsat.formula.family import Family
 from smallunsat.support.units import counted, format_duration
+from smallunsat.theory.derivation import describe
 from smallunsat.theory.enforcers import enforcer_family
-from smallunsat.theory.splitting import describe
 
 # With the headings, a brief explanation has at most 30 lines.
 _LOWER_LINES, _UPPER_LINES, _BETWEEN_LINES = 9, 7, 5

@@ -17,8 +17,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import Family
 from smallunsat.report.runtime_tables import ALL_N, Grid
 from smallunsat.report.timing import BY_WHOLE, Timing, percent
-from smallunsat.theory.saturation import Derivation
-from smallunsat.theory.splitting import steps_of
+from smallunsat.theory.derivation import Derivation, steps_of
 
 # A fixed salt and no dates make the files reproducible. Host names are text, not mathematics.
 matplotlib.rcParams.update(

@@ -22,16 +22,16 @@ from smallunsat.report.matrix import matrix_latex, matrix_text
 from smallunsat.report.page import report_files
 from smallunsat.report.runtime_tables import grids, runtime_tables
 from smallunsat.report.size_tables import size_tables
-from smallunsat.support.meter import Meter
+from smallunsat.support.watch import Watch
+from smallunsat.theory.derivation import describe
 from smallunsat.theory.enforcers import enforcer_family, enforcer_of
-from smallunsat.theory.splitting import describe
 
 
 def publish(config: Config, store: Store) -> str:
     """Returns a line that says where it all is."""
     made_from = freshness.stamp(config, store)
-    with Meter("Writing the results") as meter:
-        files = _files(Plan(config, store), meter)
+    with Watch("Writing the results") as watch:
+        files = _files(Plan(config, store), watch)
     freshness.replace_all(config, made_from, files)
     results = config.results
     return (
@@ -39,23 +39,23 @@ def publish(config: Config, store: Store) -> str:
     )
 
 
-def _files(plan: Plan, meter: Meter) -> dict[str, str | bytes]:
-    meter.show("tables")
+def _files(plan: Plan, watch: Watch) -> dict[str, str | bytes]:
+    watch.show("tables")
     cells = list(grids(plan))
     tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
     tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
-    meter.show("catalogues")
+    watch.show("catalogues")
     lists = catalogues(plan)
     tables += [further_cases_table(plan), *catalogue_tables(plan, lists)]
     files: dict[str, str | bytes] = {DOCUMENT: paper_document(plan), **catalogue_files(lists)}
     for table in tables:
-        meter.show(table.name)
+        watch.show(table.name)
         forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
         files |= {f"tables/{table.name}.{suffix}": content for suffix, content in forms.items()}
     for name, formula, comments in _witnesses(plan):
         files[f"{name}.cnf"] = format_dimacs(formula, comments)
         files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
-    meter.show("plots")
+    watch.show("plots")
     files |= report_files(plan, {table.name: table for table in tables}, cells, lists)
     return files | {INDEX: index_of(plan, tables, files)}
 

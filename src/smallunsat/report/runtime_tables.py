@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
+from smallunsat.campaign.ledger.items import Item, row_items
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import Item, row_items
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement, groupby
 
 from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.ledger.items import least_mu1_size
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.methods import least_mu1_size
 from smallunsat.formula.family import Family
 from smallunsat.report.explanation import lower_stretches
 from smallunsat.report.ranges import Lower, Range, proved_ranges

@@ -7,12 +7,11 @@ from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import Status, status_of
 from smallunsat.formula.family import Family
-from smallunsat.report.explanation import certified_words, explanation, meaning, reason_lines
+from smallunsat.report.explanation import certified_words, meaning
 from smallunsat.report.index import INDEX, PAGE
 from smallunsat.report.table import Table
 from smallunsat.support.units import counted, format_duration
 
-__all__ = ["closing_words", "explanation", "meaning", "reason_lines", "status_table", "status_text"]
 _SHOWN, _SHOWN_AT_THE_END = 20, 5
 _GUESS = "A guess rests on no probes, and can be a thousand times too low. Try --forecast 1m."
 

@@ -1,9 +1,7 @@
 """The smallest formula that splitting, and then a search for weighted skeletons, finds in a given time."""
 
 import math
-import time
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 
 from smallunsat.formula.cnf import Formula
@@ -11,11 +9,10 @@ from smallunsat.formula.family import Family
 from smallunsat.skeletons.explorer import Explorer, check_searchable
 from smallunsat.skeletons.library import Library
 from smallunsat.support.errors import SmallunsatError
-from smallunsat.support.meter import Meter
+from smallunsat.support.watch import Watch
 from smallunsat.theory import counting
-from smallunsat.theory.construct import MOST_CLAUSES, Built, construct_formula, finished, split
+from smallunsat.theory.construct import MOST_CLAUSES, Built, construct_formula, effort_for, finished, split
 from smallunsat.theory.derivation import Derivation
-from smallunsat.theory.effort import Effort
 from smallunsat.theory.splitting import realised
 
 # However short the search, plain splitting gets this long, so that the search does no worse.
@@ -32,8 +29,8 @@ def construct_best(
     timeout: float | None = None,
 ) -> Built | None:
     """A verified formula and its derivation. `search` and `timeout` are in seconds."""
-    with Meter(f"Constructing {family}") as meter:
-        effort = Effort.within(timeout, meter.show)
+    with Watch(f"Constructing {family}"):
+        effort = effort_for(timeout)
         if search is None:
             return construct_formula(family, axioms, merge, effort)
         built = _searched(family, axioms, search, seed, effort)
@@ -41,10 +38,10 @@ def construct_best(
 
 
 def _searched(
-    family: Family, axioms: list[Formula], seconds: float, seed: int, effort: Effort
+    family: Family, axioms: list[Formula], seconds: float, seed: int, effort: Watch
 ) -> Built | None:
-    def for_at_most(span: float) -> Effort:
-        return replace(effort, deadline=min(effort.deadline, time.monotonic() + span))
+    def for_at_most(span: float) -> Watch:
+        return effort.ending_in(min(effort.seconds_left, span))
 
     check_searchable(family)
     searching, plain, failure = for_at_most(seconds), None, None
@@ -66,13 +63,13 @@ def _searched(
     return plain
 
 
-def _goals(family: Family, axioms: list[Formula], seed: int, effort: Effort) -> Iterator[Derivation]:
+def _goals(family: Family, axioms: list[Formula], seed: int, effort: Watch) -> Iterator[Derivation]:
     """The library's goal, each time that it is smaller."""
     library = Library(family, axioms, lambda: effort.show("splitting"))
-    explorer = Explorer(library, lambda: time.monotonic() < effort.deadline)
+    explorer = Explorer(library, effort)
     best = math.inf
     for number in count():
-        is_over = time.monotonic() >= effort.deadline or best <= counting.fewest_clauses(family)
+        is_over = not effort() or best <= counting.fewest_clauses(family)
         if is_over:
             explorer.flush()
         if library.goal and library.goal.size < best:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
+from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory.derivation import Derivation
-from smallunsat.theory.effort import Effort, TooLarge
 from smallunsat.theory.saturation import Saturation
 from smallunsat.theory.splitting import PLAN_WORK, is_within_bounds, lacks_no_more
 
@@ -17,7 +17,11 @@ class Library:
     def __init__(
         self, family: Family, axioms: Iterable[Formula], pulse: Callable[[], object] = lambda: None
     ) -> None:
-        self.family, self._effort = family, Effort(PLAN_WORK, show=lambda _: pulse())
+        def is_wanted() -> bool:
+            pulse()
+            return True  # a saturation that is cut short would lose finds
+
+        self.family, self._effort = family, Watch(is_wanted=is_wanted, most_work=PLAN_WORK)
         self.blocks: list[Derivation] = []
         self.goal: Derivation | None = None
         # What the last saturation took.

@@ -7,6 +7,7 @@ from typing import Any
 import snakemake
 from snakemake.logging import logger
 
+from smallunsat.snake.internals import Internals
 from smallunsat.support.meter import Meter
 
 _SNAKEMAKE = str(Path(snakemake.__file__).parent)
@@ -18,8 +19,8 @@ _INTERRUPTED, _FAILED = "Terminating processes on user request", "At least one j
 
 class Console:
     def __init__(self, workflow: Any) -> None:
-        self._workflow, self._is_interrupted = workflow, False
-        quiet = {str(each) for each in workflow.output_settings.quiet or ()}
+        self._snake, self._is_interrupted = Internals(workflow), False
+        quiet = {str(each) for each in self._snake["output_settings.quiet"] or ()}
         Meter.is_enabled = not quiet & {"all", "progress"}
         self.meter = Meter("Progress")
         logger.addFilter(lambda record: not str(record.msg).startswith(_POLL_CHATTER))
@@ -33,7 +34,7 @@ class Console:
         self._is_interrupted |= str(record.msg).startswith(_INTERRUPTED)
         if self._is_interrupted and _FAILED in str(record.msg):
             record.msg = "Interrupted. Run the same command to go on from what is saved."
-        if self._workflow.dryrun and hasattr(record, "reason"):
+        if self._snake["dryrun"] and hasattr(record, "reason"):
             # Snakemake's reason lists the marker file of every case.
             record.reason = (
                 "the store does not have it yet" if vars(record).get("wildcards") else "work is open"
@@ -43,10 +44,10 @@ class Console:
 
     def _is_routine(self, record: logging.LogRecord) -> bool:
         """Is it Snakemake's account of a run in which nothing is wrong?"""
-        workflow, event = self._workflow, str(getattr(record, "event", ""))
-        if workflow.output_settings.verbose:
+        event = str(getattr(record, "event", ""))
+        if self._snake["output_settings.verbose"]:
             return False
-        if workflow.dryrun or workflow.executor_plugin is None:
+        if self._snake.is_preview:
             return event == "workflow_started"
         is_snakemakes = record.levelno == logging.INFO and record.pathname.startswith(f"{_SNAKEMAKE}/")
         return is_snakemakes and event != "shellcmd" and not str(record.msg).startswith(_WORTH_SAYING)

@@ -15,6 +15,7 @@ from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 from snakemake_interface_executor_plugins.settings import CommonSettings, ExecutorSettingsBase
 
 from smallunsat.campaign.failures import Hiccups, SiteError
+from smallunsat.snake.internals import Internals
 from smallunsat.support.errors import SmallunsatError
 from smallunsat.support.files import write_atomically
 
@@ -38,10 +39,11 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         # Imported late: Snakemake loads every executor, also for workflows that are not ours.
         from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
 
-        config, name = workflow.smallunsat_config, workflow.executor_settings.scheduler
+        self._snake = Internals(workflow)
+        config, name = workflow.smallunsat_config, self._snake["executor_settings.scheduler"]
         if name not in SCHEDULERS:
             raise WorkflowError(f"--smallunsat-scheduler must be one of {', '.join(SCHEDULERS)}")
-        latency = workflow.execution_settings.latency_wait
+        latency = self._snake["execution_settings.latency_wait"]
         self._dispatcher = Dispatcher(name, config.site, config.results, logger.warning, logger.info, latency)
         self._hiccups = Hiccups(logger.warning)
         self._endings: dict[str, str] = {}
@@ -70,7 +72,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         except (SmallunsatError, OSError) as error:
             if isinstance(error, SiteError):
                 self.cancel_jobs(active_jobs)
-            self.workflow.scheduler.executor_error_callback(WorkflowError(str(error)))
+            self._snake.fail(error)
         for info in active_jobs:
             if info.external_jobid not in ended:
                 yield info

@@ -13,7 +13,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
 from smallunsat.campaign.config import load_config
@@ -21,13 +20,15 @@ from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.failures import Hiccups
 from smallunsat.campaign.jobs import new_job_name
+from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.ticker import Ticker, tally
-from smallunsat.engines.sms.smsg import locate
+from smallunsat.engines.base import Options
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report import freshness
 from smallunsat.report.summary import closing_words
 from smallunsat.snake.console import Console
+from smallunsat.snake.internals import Internals
 from smallunsat.snake.timers import coalesce_timers
 from smallunsat.support.errors import InputError, SmallunsatError, report_error
 from smallunsat.support.units import format_duration
@@ -51,10 +52,9 @@ class Feed:
     """Snakemake polls it like a `queue.Queue`, so planning needs no thread or daemon of its own."""
 
     def __init__(self, workflow: Any) -> None:
-        self._workflow = workflow
-        self._console = Console(workflow)
+        self._snake, self._console = Internals(workflow), Console(workflow)
         with _plain_errors():
-            self.config = _config_of(workflow)
+            self.config = _config_of(self._snake)
         self.results = self.config.results
         # Snakemake's marker files are new in each run, so it never judges work by their age.
         self.markers = self.results / "jobs" / f"run-{new_job_name()}"
@@ -84,8 +84,8 @@ class Feed:
         if not self._is_wanted:
             return
         with _plain_errors():
-            if "smsg" in self.controller.plan.open_cases.values() and not self._is_remote:
-                locate(self.config.smsg)
+            for engine in set() if self._is_remote else set(self.controller.plan.open_cases.values()):
+                engine_named(engine).check_installed(Options(smsg=self.config.smsg))
             adopted = self.controller.take_charge()
         for stale in set(self.markers.parent.glob("run-*")) - {self.markers}:
             shutil.rmtree(stale, ignore_errors=True)
@@ -93,7 +93,7 @@ class Feed:
         self._is_running = True
         if not self._is_remote:
             self._pass_on_ctrl_c()
-        self._workflow.execution_settings.queue_input_wait_time = POLL_SECONDS
+        self._snake.poll_queue_every(POLL_SECONDS)
         logger.info(f"Open cases: {len(self.controller.plan.open_cases)}. Slots for them: {self._slots}.")
 
     def _pass_on_ctrl_c(self) -> None:
@@ -135,10 +135,10 @@ class Feed:
                 with self._hiccups:
                     self._refill()
             except (SmallunsatError, OSError) as error:
-                if self._is_preview:
+                if self._snake.is_preview:
                     sys.exit(report_error(error))
                 self.abort()
-                self._workflow.scheduler.executor_error_callback(WorkflowError(str(error)))
+                self._snake.fail(error)
         # One round of planning per poll: the Empty after a batch ends Snakemake's loop.
         self._is_drained = bool(self._ready)
         if not self._ready:
@@ -149,13 +149,13 @@ class Feed:
         pass
 
     def _refill(self) -> None:
-        if self._is_preview:
+        if self._snake.is_preview:
             self._ready += [
                 *(str(self.markers / f"{name}.open") for name in outline(self.controller.plan)),
                 FINISHED,
             ]
         elif self._is_running:
-            coalesce_timers(self._workflow.scheduler)
+            coalesce_timers(self._snake["scheduler"])
             markers = ((name, self.markers / f"{name}.ended") for name in self.controller.active)
             endings = {name: text for name, path in markers if path.exists() and (text := path.read_text())}
             jobs = self.controller.step(endings, self._slots)
@@ -175,28 +175,21 @@ class Feed:
         return Ticker(self.controller.board)
 
     @property
-    def _is_preview(self) -> bool:
-        """A dry run, or a call such as `--dag` that executes nothing."""
-        return bool(self._workflow.dryrun or self._workflow.executor_plugin is None)
+    def _slots(self) -> int:
+        if self._is_remote:
+            return int(min(self.config.site.slots, self._snake["resource_settings.nodes"] or sys.maxsize))
+        return int(self._snake["resource_settings.cores"] or 1)
 
     @property
     def _is_remote(self) -> bool:
-        return bool(self._workflow.non_local_exec)
-
-    @property
-    def _slots(self) -> int:
-        settings = self._workflow.resource_settings
-        if self._is_remote:
-            return int(min(self.config.site.slots, settings.nodes or sys.maxsize))
-        return int(settings.cores or 1)
+        return bool(self._snake["non_local_exec"])
 
 
-def _config_of(workflow: Any) -> Config:
+def _config_of(snake: Internals) -> Config:
     """Read by us, not by Snakemake, whose YAML reader takes 01:30:00 for a number."""
-    settings = workflow.config_settings
-    default = DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else Path(str(workflow.basedir)) / DEFAULT_CONFIG
-    files = list(settings.configfiles) or [default]
-    config = load_config(files, dict(settings.config), default)
+    default = DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else Path(str(snake["basedir"])) / DEFAULT_CONFIG
+    files = list(snake["config_settings.configfiles"]) or [default]
+    config = load_config(files, dict(snake["config_settings.config"]), default)
     if _PATH_VARIABLE.search(str(config.results)):
         raise InputError(
             f"{files[-1]}: results: Snakemake cannot use the folder '{config.results}', with <...> in it"

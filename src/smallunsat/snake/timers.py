@@ -12,7 +12,7 @@ def coalesce_timers(scheduler: Any) -> None:
 
     A scheduler that is built otherwise is left alone. A run then works as well, and may wake more often.
     """
-    if _SCHEDULE in vars(scheduler) or not (hasattr(scheduler, _SCHEDULE) and hasattr(scheduler, _SEMAPHORE)):
+    if not (hasattr(scheduler, _SCHEDULE) and hasattr(scheduler, _SEMAPHORE)) or _SCHEDULE in vars(scheduler):
         return
     waiting = threading.Lock()
 

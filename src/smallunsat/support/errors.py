@@ -1,6 +1,7 @@
 """Errors that are shown to the user as a message, without a traceback."""
 
 import os
+import select
 import signal
 import sys
 from collections.abc import Callable
@@ -45,16 +46,26 @@ def run_plainly(command: Callable[[], int]) -> int:
     """Runs a command, and turns these errors into a message and an exit code."""
     try:
         return command()
-    except BrokenPipeError:
+    except MemoryError:
+        return report_error(EngineError("the memory ran out, and nothing is decided"))
+    except (SmallunsatError, OSError) as error:
+        if not (isinstance(error, BrokenPipeError) and _has_lost_its_reader()):
+            return report_error(error)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
-    except (SmallunsatError, OSError) as error:
-        return report_error(error)
     except (KeyboardInterrupt, Exception) as error:
         if not _stems_from_ctrl_c(error):
             raise
         print("interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
+
+
+def _has_lost_its_reader() -> bool:
+    """Of the standard output or error. Any other pipe that breaks is a fault to report."""
+    pipes = select.poll()
+    for descriptor in (1, 2):
+        pipes.register(descriptor, 0)
+    return bool(pipes.poll(0))
 
 
 def _stems_from_ctrl_c(error: BaseException | None) -> bool:

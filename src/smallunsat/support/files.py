@@ -10,9 +10,10 @@ import os
 import sys
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 from smallunsat.support.errors import InputError
 
@@ -97,16 +98,25 @@ def write_atomically(path: Path, content: str | bytes, durable: bool = False) ->
 
 
 def _write(path: Path, content: str | bytes, durable: bool) -> None:
+    with draft_of(path, durable) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def draft_of(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
+    """A file that takes the path's place if the block ends without an exception."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
     try:
         with open(draft, "wb") as stream:
-            stream.write(content.encode() if isinstance(content, str) else content)
+            yield stream
             if durable:
                 stream.flush()
                 os.fsync(stream.fileno())
         draft.replace(path)
     except OSError as error:
+        if error.filename not in (None, str(draft)):
+            raise
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)

@@ -3,8 +3,6 @@
 import shutil
 import sys
 import time
-from collections.abc import Callable
-from types import TracebackType
 from typing import ClassVar, Self, TextIO
 
 from smallunsat.support.units import format_duration
@@ -16,7 +14,7 @@ LONGEST_LOG_SECONDS = 600.0
 
 
 class Meter:
-    """Says nothing about work that ends within moments. `show` is cheap enough for an inner loop.
+    """The display of a `Watch`. It is silent about work that ends within moments, and cheap in an inner loop.
 
     The commands turn `is_enabled` on, so that the Python API and the workers stay silent.
 
@@ -52,15 +50,6 @@ class Meter:
             self._stream.write(f"{line}\n")
         self._stream.flush()
 
-    def watching(self, go_on: Callable[[], bool], text: str = "") -> Callable[[], bool]:
-        """The same `go_on`, which also shows that the work is alive."""
-
-        def watched() -> bool:
-            self.show(text)
-            return go_on()
-
-        return watched
-
     def clear(self) -> None:
         """Makes room for other output."""
         if self._is_drawn:
@@ -71,7 +60,5 @@ class Meter:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.clear()

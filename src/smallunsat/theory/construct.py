@@ -6,19 +6,27 @@ from smallunsat.formula.cnf import Formula, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
 from smallunsat.support.errors import ContradictionError, InputError, SmallunsatError
-from smallunsat.support.stopping import Abandoned, always, insist
+from smallunsat.support.watch import Abandoned, TooLarge, Watch, insist, may_go_on
 from smallunsat.theory.derivation import Derivation
-from smallunsat.theory.effort import DEFAULT_WORK, Effort, TooLarge
 from smallunsat.theory.merging import merge_variables
-from smallunsat.theory.splitting import MOST_WIDTH, construction, has_derivation
+from smallunsat.theory.splitting import MOST_WIDTH, construction, has_derivation, verifying
 
 MOST_CLAUSES = 10_000
+# Without a timeout, each stage of a construction gets this much work: about ten seconds.
+DEFAULT_WORK = 4_000_000_000
 MORE_TIME = "takes too long; a longer timeout lets it go on"
 
 Built = tuple[Formula, Derivation]
 
 
-def checked_axiom(formula: Formula, family: Family, name: str, go_on: Callable[[], bool] = always) -> Formula:
+def effort_for(timeout: float | None) -> Watch:
+    """A timeout takes the place of the limit on work, so it can shorten a run or lengthen it."""
+    return Watch(most_work=DEFAULT_WORK) if timeout is None else Watch(seconds=timeout)
+
+
+def checked_axiom(
+    formula: Formula, family: Family, name: str, go_on: Callable[[], bool] = may_go_on
+) -> Formula:
     """A minimally unsatisfiable part of the formula, which has to keep the family's bounds."""
     verdict = verify(formula, family.with_stairway(stairway_of(formula, family.k)), go_on=go_on)
     if problems := [problem for problem in verdict.problems if "not minimal" not in problem]:
@@ -35,7 +43,7 @@ def check_width(family: Family) -> None:
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 
-def is_derivable(family: Family, axioms: list[Formula], effort: Effort) -> bool:
+def is_derivable(family: Family, axioms: list[Formula], effort: Watch) -> bool:
     try:
         return has_derivation(family, axioms, effort=effort)
     except TooLarge as error:
@@ -45,14 +53,14 @@ def is_derivable(family: Family, axioms: list[Formula], effort: Effort) -> bool:
 
 
 def construct_formula(
-    family: Family, axioms: list[Formula], merge: bool = False, effort: Effort | None = None
+    family: Family, axioms: list[Formula], merge: bool = False, effort: Watch | None = None
 ) -> Built | None:
-    effort = effort or Effort(DEFAULT_WORK)
+    effort = effort or effort_for(None)
     built = split(family, axioms, effort)
     return built and finished(built, family, merge, effort)
 
 
-def split(family: Family, axioms: list[Formula], effort: Effort) -> Built | None:
+def split(family: Family, axioms: list[Formula], effort: Watch) -> Built | None:
     """The smallest formula that disjunctive splitting gives, not yet verified."""
     check_width(family)
     if not family.stairway and not is_derivable(family, axioms, effort):
@@ -65,10 +73,10 @@ def split(family: Family, axioms: list[Formula], effort: Effort) -> Built | None
         raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
 
 
-def finished(built: Built, family: Family, merge: bool, effort: Effort) -> Built:
+def finished(built: Built, family: Family, merge: bool, effort: Watch) -> Built:
     formula = merge_variables(built[0], family, effort) if merge else built[0]
     try:
-        problems = verify(formula, family, go_on=effort.may_verify).problems
+        problems = verify(formula, family, go_on=verifying(effort)).problems
     except Abandoned:
         raise SmallunsatError(
             f"verifying the {len(formula):,} clauses built for {family} {MORE_TIME}"

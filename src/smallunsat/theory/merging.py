@@ -11,15 +11,14 @@ from itertools import product
 from smallunsat.formula.cnf import Formula, degrees, renamed, renumbered, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.sat import SatSolver
-from smallunsat.support.stopping import always
-from smallunsat.theory.effort import Effort, TooLarge
+from smallunsat.support.watch import TooLarge, Watch, may_go_on
 
 MOST_REPAIR_FLIPS = 20
-# In the unit of Effort, for each clause: the work of trying a pair, and of a call to the solver.
+# In the saturation's unit, for each clause: the work of trying a pair, and of a call to the solver.
 PAIR_WORK, SOLVER_WORK = 300, 100
 
 
-def merge_variables(formula: Formula, family: Family, effort: Effort | None = None) -> Formula:
+def merge_variables(formula: Formula, family: Family, effort: Watch | None = None) -> Formula:
     """Keeps the formula minimally unsatisfiable and in the family. Past the effort, the merging ends early.
 
     >>> merge_variables(((1, 2), (1, -2), (-1, 3), (-1, -3)), Family.parse("2,4"))
@@ -28,9 +27,9 @@ def merge_variables(formula: Formula, family: Family, effort: Effort | None = No
     formula = renumbered(formula)
     first_switch = len(variables(formula)) + 1
     switched = tuple((*clause, -switch) for switch, clause in enumerate(formula, first_switch))
-    with SatSolver(switched, always) as solver:
+    with SatSolver(switched, may_go_on) as solver:
         try:
-            for merged in _Merging(formula, solver, effort or Effort()).run(family):
+            for merged in _Merging(formula, solver, effort or Watch()).run(family):
                 formula = merged
         except TooLarge:
             logging.getLogger(__name__).warning("merging ended early; a longer timeout lets it go on")
@@ -40,7 +39,7 @@ def merge_variables(formula: Formula, family: Family, effort: Effort | None = No
 class _Merging:
     """The solver has each clause under a switch. Those are numbered on from the formula's variables."""
 
-    def __init__(self, formula: Formula, solver: SatSolver, effort: Effort) -> None:
+    def __init__(self, formula: Formula, solver: SatSolver, effort: Watch) -> None:
         self._formula, self._solver, self._effort, self._work = formula, solver, effort, 0
         self._count = len(variables(formula))
         self._switches = list(range(self._count + 1, self._count + 1 + len(formula)))

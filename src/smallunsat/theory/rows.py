@@ -16,7 +16,7 @@ from smallunsat.formula.cnf import Clause, degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.support.errors import InputError
-from smallunsat.support.meter import Meter
+from smallunsat.support.watch import Watch
 
 XS = (1, 2, 3)
 YS = (4, 5, 6)
@@ -107,7 +107,7 @@ def refine(
     `may_join` must depend on no name but those of the `marked` literals, taken as a set.
     """
     level = [partial]
-    with Meter(f"Listing the finer splits of {family}") as meter:
+    with Watch(f"Listing the finer splits of {family}") as watch:
         for done, literal in enumerate(literals, 1):
             waiting = [[later] for later in literals[done:]]
             # Stored cases name the first of each class: that of the first parent, and its least child.
@@ -121,8 +121,8 @@ def refine(
                         raise InputError(
                             f"{family} has more than the limit of {MOST_FINER_SPLITS:,} finer splits"
                         )
-                    if meter.is_due:
-                        meter.show(f"{len(firsts):,} at literal {done} of {len(literals)}")
+                    if watch.is_due:
+                        watch.show(f"{len(firsts):,} at literal {done} of {len(literals)}")
             level = [child for _, child in sorted(firsts.values())]
     return sorted(level)
 

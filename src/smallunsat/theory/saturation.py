@@ -6,12 +6,11 @@ from itertools import product
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
+from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory import _closure
 from smallunsat.theory.derivation import Derivation, Half, Stairway, joined
-from smallunsat.theory.effort import Effort, TooLarge
 
-__all__ = ["Derivation", "Half", "Saturation", "TooLarge", "fillings", "heights", "joined", "widest_types"]
-
+# The unit of work is one comparison of two stairways.
 WORK_PER_PULSE = 10_000_000
 NARROW_WIDTH = 8
 
@@ -41,7 +40,7 @@ class Saturation:
         self.found: list[Derivation] = []
         self.work = 0
 
-    def run(self, most_joins: float = math.inf, effort: Effort | None = None) -> Iterator[Derivation]:
+    def run(self, most_joins: float = math.inf, effort: Watch | None = None) -> Iterator[Derivation]:
         """Raises TooLarge past either limit. `found` keeps what was yielded."""
         self.found, self.work = [], 0
         try:

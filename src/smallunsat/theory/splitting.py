@@ -9,41 +9,24 @@ from itertools import product
 from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-from smallunsat.support.stopping import always
-from smallunsat.theory.derivation import Derivation, Half, Stairway, build, describe, joined, steps_of
-from smallunsat.theory.effort import Effort
-from smallunsat.theory.merging import merge_variables
-from smallunsat.theory.saturation import Saturation, TooLarge, fillings
+from smallunsat.support.watch import TooLarge, Watch, may_go_on
+from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined
+from smallunsat.theory.saturation import Saturation, fillings
 
-__all__ = [
-    "MOST_JOINS",
-    "MOST_WIDTH",
-    "build",
-    "construction",
-    "describe",
-    "has_derivation",
-    "is_within_bounds",
-    "lacks_no_more",
-    "merge_variables",
-    "realised",
-    "smallest_derivation",
-    "steps_of",
-]
-
-# A limit for callers of `has_derivation` that count joins.
-MOST_JOINS = 30_000
 MOST_WIDTH = 9
 # What a plan spends on a family before it does without: about a second.
 PLAN_WORK = 300_000_000
 # What trying one pair of halves in Python takes, in the same unit.
 JOIN_WORK = 200
+# What was found by the deadline still has to be verified.
+GRACE_SECONDS = 5.0
 
 
 def has_derivation(
     family: Family,
     axioms: Iterable[Formula] = (),
     most_joins: float = math.inf,
-    effort: Effort | None = None,
+    effort: Watch | None = None,
 ) -> bool:
     """Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
 
@@ -55,7 +38,7 @@ def has_derivation(
 
 
 def smallest_derivation(
-    family: Family, axioms: Iterable[Formula] = (), effort: Effort | None = None
+    family: Family, axioms: Iterable[Formula] = (), effort: Watch | None = None
 ) -> Derivation | None:
     """The smallest derivation that lacks no more than the family's stairway, clause by clause.
 
@@ -100,7 +83,7 @@ def _saturated(
     """What a plan can afford of the saturation, which many stairways share, and whether that is all."""
     saturation = Saturation(family, axioms, by_size=True, any_target=any_target)
     with suppress(TooLarge):
-        return list(saturation.run(effort=Effort(PLAN_WORK))), True
+        return list(saturation.run(effort=Watch(most_work=PLAN_WORK))), True
     return saturation.found, False
 
 
@@ -112,7 +95,7 @@ def is_within_bounds(formula: Formula, family: Family) -> bool:
 
 
 def construction(
-    family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5, effort: Effort | None = None
+    family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5, effort: Watch | None = None
 ) -> tuple[Formula, Derivation] | None:
     """A minimally unsatisfiable formula with exactly the family's stairway, and its derivation."""
     axioms = tuple(axioms)
@@ -121,13 +104,18 @@ def construction(
         return None
     if derivation.size > most_clauses:
         raise TooLarge(f"the smallest derivable formula has {derivation.size:,} clauses")
-    if formula := realised(derivation, family, effort.may_verify if effort else always):
+    if formula := realised(derivation, family, verifying(effort) if effort else may_go_on):
         return formula, derivation
-    exact = _exact_derivation(family, _useful(family, axioms), effort or Effort(PLAN_WORK))
+    exact = _exact_derivation(family, _useful(family, axioms), effort or Watch(most_work=PLAN_WORK))
     return (build(exact), exact) if exact else None
 
 
-def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] = always) -> Formula | None:
+def verifying(effort: Watch) -> Watch:
+    effort.show("verifying")
+    return effort.ending_in(effort.seconds_left + GRACE_SECONDS)
+
+
+def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] = may_go_on) -> Formula | None:
     """The derivation's formula with exactly the family's stairway, if it stays minimal on the way there."""
     if derivation.stairway == family.stairway:
         return build(derivation)
@@ -146,7 +134,7 @@ def _shortened(formula: Formula, family: Family) -> Formula:
 
 
 def _exact_derivation(
-    family: Family, axioms: tuple[Formula, ...], effort: Effort, most_clauses: int = 10
+    family: Family, axioms: tuple[Formula, ...], effort: Watch, most_clauses: int = 10
 ) -> Derivation | None:
     """Tries every derivation, for stairways so long that the smallest formula has too few clauses."""
     by_size: dict[int, dict[tuple[int, ...], Derivation]] = {size: {} for size in range(1, most_clauses + 1)}

@@ -1,6 +1,5 @@
 """What the open cases of a plan will cost, as far as a few seconds of probing can tell."""
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -8,8 +7,8 @@ from smallunsat.campaign.estimate.probes import Forecast, forecast
 from smallunsat.campaign.plan import Plan
 from smallunsat.engines import ENGINES
 from smallunsat.formula.case import Case
-from smallunsat.support.meter import Meter
 from smallunsat.support.units import format_duration
+from smallunsat.support.watch import Watch
 
 # With less, the probes of a large case end before they say anything. A small case does not use it up.
 LEAST_SECONDS = 2.5
@@ -27,8 +26,8 @@ class CaseForecast:
 
 
 def forecasts(plan: Plan, seconds: float) -> dict[Case, Forecast]:
-    with Meter("Forecasting") as meter:
-        return dict(probe(plan, seconds, meter.show))
+    with Watch("Forecasting") as watch:
+        return dict(probe(plan, seconds, watch.show))
 
 
 def probe(
@@ -38,9 +37,9 @@ def probe(
     is_known: Callable[[Case], bool] = lambda _: False,
 ) -> Iterator[tuple[Case, Forecast]]:
     """Cases get their turn in the order in which a run would reach them, until the time is up."""
-    deadline, waiting = time.monotonic() + seconds, sorted(forecastable(plan), key=is_known)
+    watch, waiting = Watch(seconds=seconds), sorted(forecastable(plan), key=is_known)
     for index, case in enumerate(waiting):
-        if (left := deadline - time.monotonic()) <= 0:
+        if (left := watch.seconds_left) <= 0:
             return
         show(str(case))
         engine = plan.open_cases[case]

@@ -6,9 +6,10 @@ from contextlib import suppress
 from itertools import groupby
 
 from smallunsat.campaign.estimate.forecasts import LEAST_SECONDS, probe
+from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
-from smallunsat.formula.case import CONSTRUCTION, Case
+from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import SmallunsatError
 from smallunsat.support.units import format_duration
@@ -32,12 +33,12 @@ def seconds_left(plan: Plan, items: list[Item], probed: Mapping[Case, float]) ->
 
     With nothing to go by but an open case, its closed share is used, which is a far worse guide.
     """
-    further = [item.case for item in items if item.case.kind and item.case in plan.open_cases]
-    if any(case.kind != CONSTRUCTION and case not in probed for case in further):
+    further = [item.case for item in items if not kind_of(item.case).refutes and item.case in plan.open_cases]
+    if any(kind_of(case).has_end and case not in probed for case in further):
         return None
     left = sum(probed.get(case, _allowed(plan, case)) for case in further)
     costs: list[tuple[int, float]] = []
-    for m, level in groupby((item for item in items if not item.case.kind), key=lambda item: item.m):
+    for m, level in groupby((item for item in items if kind_of(item.case).refutes), key=lambda item: item.m):
         progresses = [plan.store[item.case] for item in level]
         total = spent = sum(progress.cpu_seconds for progress in progresses)
         waiting = [progress for progress in progresses if progress.case in plan.open_cases]

@@ -4,15 +4,15 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import fmean
 
 from smallunsat.engines import engine_for
-from smallunsat.engines.base import Engine, Listener, Options
+from smallunsat.engines.base import Engine, Options
 from smallunsat.engines.cubes import WHOLE, Cube
-from smallunsat.engines.lift import LiftEngine
+from smallunsat.engines.driver import Driver
 from smallunsat.formula.case import Case
-from smallunsat.support.stopping import within
+from smallunsat.support.watch import Watch
 
 # The time is meant to suffice for so many estimates at full effort.
 ROUNDS = 6
@@ -47,12 +47,13 @@ def forecast(
     cubes = [cube for cube in cubes if not cube.is_empty]
     if not cubes or not case.variable_counts:
         return Forecast(0.0, 0.0, 0.0)
-    if engine is LiftEngine:
-        return _by_samples(LiftEngine(case, Options()), cubes, seconds, chance)
     if engine.is_external:
         return None
-    cells = [replace(case, n=n) for n in case.variable_counts]
-    parts = [_by_probes(engine, cell, cubes, seconds / len(cells), chance) for cell in cells]
+    cells, parts = engine.parts_of(case), []
+    for cell in cells:
+        with closing(engine(cell, Options())) as running:
+            method = _by_samples if engine.can_sample else _by_probes
+            parts.append(method(running, cubes, seconds / len(cells), chance))
     known = [part for part in parts if part]
     if len(known) < len(parts):
         return None
@@ -61,11 +62,9 @@ def forecast(
     )
 
 
-def _by_samples(
-    engine: LiftEngine, cubes: list[Cube], seconds: float, chance: random.Random
-) -> Forecast | None:
+def _by_samples(engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random) -> Forecast | None:
     """Doubles the effort until a sample takes its share of the time, or is the whole tree."""
-    in_time, effort = within(seconds), 1.0
+    in_time, effort = Watch(seconds=seconds), 1.0
     estimates: list[float] = []
     efforts: list[float] = []
     while in_time():
@@ -84,29 +83,25 @@ def _by_samples(
     return _spread(estimates, efforts, 1.5, 1.5 + 30 / sum(efforts))
 
 
-def _by_probes(
-    kind: type[Engine], case: Case, cubes: list[Cube], seconds: float, chance: random.Random
-) -> Forecast | None:
+def _by_probes(engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random) -> Forecast | None:
     """Knuth's estimator. Its tail is heavy, so the range reaches far up."""
-    in_time = within(seconds)
+    in_time = Watch(seconds=seconds)
     estimates: list[float] = []
-    with closing(kind(case, Options())) as engine:
-        started = time.process_time()
-        # A case that is done in a quarter of the time needs no probes, and the others are set up by then.
-        left = _search_for(engine, cubes, within(seconds / 4))
-        spent = time.process_time() - started
-        if not left:
-            return _spread([spent], [1], 1.5, 1.5)
-        while (estimate := _probe(engine, left, in_time, chance)) is not None:
-            estimates.append(spent + estimate)
+    started = time.process_time()
+    # A case that is done in a quarter of the time needs no probes, and the others are set up by then.
+    left = _search_for(engine, cubes, seconds / 4)
+    spent = time.process_time() - started
+    if not left:
+        return _spread([spent], [1], 1.5, 1.5)
+    while (estimate := _probe(engine, left, in_time, chance)) is not None:
+        estimates.append(spent + estimate)
     return _spread(estimates, [1] * len(estimates), 3, 30) if len(estimates) >= FEWEST_PROBES else None
 
 
-def _search_for(engine: Engine, cubes: list[Cube], go_on: Callable[[], bool]) -> list[Cube]:
-    for index, cube in enumerate(cubes):
-        if left := engine.search(cube, Listener(lambda _: go_on(), lambda _: go_on())):
-            return left + cubes[index + 1 :]
-    return []
+def _search_for(engine: Engine, cubes: list[Cube], seconds: float) -> list[Cube]:
+    driver, watch = Driver(cubes), Watch(seconds=seconds)
+    driver.run(engine, watch, lambda _: watch())
+    return driver.open
 
 
 def _probe(
@@ -119,7 +114,7 @@ def _probe(
             return None
         weight *= len(cubes)
         started = time.process_time()
-        left = _search_for(engine, [chance.choice(cubes)], within(MOMENT))
+        left = _search_for(engine, [chance.choice(cubes)], MOMENT)
         total += weight * (time.process_time() - started)
         cubes = [piece for cube in left for piece in engine.split(cube, PIECES)]
     return total

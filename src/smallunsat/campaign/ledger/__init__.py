@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterable
 from functools import lru_cache
 
+from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.ledger.lower_bounds import LowerBounds
 from smallunsat.campaign.ledger.reasons import Bound
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.consistency import check_cubes
 from smallunsat.formula.canonical import canonical_form
-from smallunsat.formula.case import CATALOGUE
+from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, stairway_of, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import meets_profile
-from smallunsat.kinds import CERTIFYING
 from smallunsat.support.errors import ContradictionError
 from smallunsat.theory.splitting import is_within_bounds
 
@@ -26,6 +26,8 @@ class Ledger:
         self.store = store
         check_cubes(store)
         families = sorted({*families, *(progress.case.family for progress in store.of_kind())})
+        covers = (each.case for each in store.of_kind() if each.kind.certifies and each.is_closed)
+        self._certified = {case.family: case.m + 1 for case in covers}  # the largest m comes last
         self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
         for family in families:
             lower, upper = self.lower(family), self._uppers[family]
@@ -50,8 +52,24 @@ class Ledger:
 
     def certified_lower(self, family: Family) -> int | None:
         """The lower bound that the verified checker has accepted, which rests on no lemma or other case."""
-        checks = (each for each in self.store.of_kind(CERTIFYING[-1]) if each.case.family == family)
-        return max((each.case.m + 1 for each in checks if each.is_closed), default=None)
+        return self._certified.get(family)
+
+    def smallest_size(self, family: Family) -> int | None:
+        lower, upper = self.lower(family).value, self.upper(family).value
+        return int(lower) if lower == upper < math.inf else None
+
+    def unlisted_counts(self, family: Family, m: int) -> list[int]:
+        """The n for which a catalogue may lack formulas.
+
+        A lemma that holds only for some smallest formula empties no cell, so `cell` does not use one.
+        """
+
+        def is_listed(n: int) -> bool:
+            return any(self.store[Case(family, m, each, kind=CATALOGUE)].is_closed for each in (None, n))
+
+        return [
+            n for n in family.variable_counts(m) if not is_listed(n) and not self.lowers.cell(family, m, n)
+        ]
 
     def is_certified(self, family: Family) -> bool:
         return (self.certified_lower(family) or 0) >= self.lower(family).value
@@ -61,7 +79,9 @@ class Ledger:
         by_shape: dict[tuple[int, int, tuple[int, ...]], list[Formula]] = {}
         for k, formula in formulas:
             by_shape.setdefault((k, len(formula), stairway_of(formula, k)), []).append(formula)
-        for progress in (each for each in self.store.of_kind("", CATALOGUE) if each.refuting_trees):
+        for progress in (
+            each for each in self.store.of_kind() if each.kind.is_exhaustive and each.refuting_trees
+        ):
             case, family = progress.case, progress.case.family
             for formula in by_shape.get((family.k, case.m, family.stairway), []):
                 fits = case.n in (None, len(variables(formula))) and is_within_bounds(formula, family)

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from smallunsat.campaign.kinds import kind_of
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.support.watch import TooLarge
 from smallunsat.theory import reductions, rows
-from smallunsat.theory.saturation import TooLarge
 from smallunsat.theory.splitting import smallest_derivation
 
 
@@ -32,7 +33,7 @@ class Item:
 
     @property
     def name(self) -> str:
-        if self.case.kind:
+        if not kind_of(self.case).refutes:
             return str(self.case)
         cell = f"{self.family} m={self.m}" + ("" if self.n is None else f" n={self.n}")
         notes = [self.profile, "" if self.case.detect_blocked else "no blocked-clause detection"]

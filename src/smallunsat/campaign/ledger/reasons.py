@@ -6,7 +6,7 @@ from typing import Literal
 
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
-from smallunsat.theory.saturation import Derivation
+from smallunsat.theory.derivation import Derivation
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,18 +3,19 @@
 import math
 from functools import lru_cache
 
+from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
-from smallunsat.formula.case import CATALOGUE, CERTIFICATE, CONSTRUCTION, Case
+from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify, witness_problems
-from smallunsat.kinds import find_problems
 from smallunsat.support.errors import ContradictionError
 from smallunsat.support.units import counted
+from smallunsat.support.watch import TooLarge
 from smallunsat.theory import enforcers, reductions
-from smallunsat.theory.saturation import Derivation, TooLarge
-from smallunsat.theory.splitting import construction, is_within_bounds, steps_of
+from smallunsat.theory.derivation import Derivation, steps_of
+from smallunsat.theory.splitting import construction, is_within_bounds
 
 # Verifying minimality takes time that grows with the square of this.
 MOST_CLAUSES = 3000
@@ -28,9 +29,8 @@ class UpperBounds:
             if progress.witness:
                 for formula, reason in _consequences(progress.case, progress.witness):
                     self.known.setdefault((progress.case.family.k, formula), reason)
-        for progress in store.of_kind(CONSTRUCTION, CERTIFICATE, CATALOGUE):
-            # One formula of a catalogue says as much about sizes as all of them.
-            for formula in progress.finds[: 1 if progress.case.kind == CATALOGUE else None]:
+        for progress in store.of_kind():
+            for formula in progress.kind.upper_bounds(progress.finds):
                 self.known.setdefault((progress.case.family.k, formula), _find(progress.case, formula))
         self._bounds: dict[Family, Bound] = {}
 
@@ -80,7 +80,7 @@ def _consequences(case: Case, witness: Formula) -> list[tuple[Formula, Reason]]:
 
 @lru_cache(maxsize=4096)
 def _find(case: Case, formula: Formula) -> Reason:
-    if problems := find_problems(formula, case):
+    if problems := kind_of(case).problems(formula, case):
         raise ContradictionError(f"a stored formula of {case} is wrong: {'; '.join(problems)}")
     return Reason("computed", f"{case}: found {len(formula)} clauses", cases=(case,))
 

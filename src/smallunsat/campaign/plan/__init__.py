@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from smallunsat.campaign.config.settings import Config, Search
+from smallunsat.campaign.kinds import KINDS, kind_of
 from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.plan.further import catalogue_cases, certifying_cases, construction_cases
-from smallunsat.campaign.plan.methods import METHODS, Item, items_of, least_mu1_size, lemma_method, method_of
+from smallunsat.campaign.ledger.items import METHODS, Item, least_mu1_size, lemma_method
+from smallunsat.campaign.plan.methods import items_of, method_of
 from smallunsat.campaign.store import Store, case_order
 from smallunsat.engines import engine_for
-from smallunsat.formula.case import CONSTRUCTION, Case
+from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.kinds import ENGINE_NAMES
 from smallunsat.support.errors import InputError
 from smallunsat.theory import counting
 
@@ -40,12 +40,9 @@ class SearchPlan:
     axioms: tuple[Formula, ...] = ()
 
     def engine(self, case: Case) -> str:
-        if case.kind in ENGINE_NAMES:
-            return ENGINE_NAMES[case.kind]
-        # Lift has no blocked-clause detection to turn off, so comparing the two is a job for sms.
-        if self.search.engine == "auto" and False in self.search.detect_blocked:
-            return "sms"
-        return engine_for(case, self.search.engine).name
+        # Cases with and without blocked-clause detection are to be compared, so they get one engine.
+        like = case if all(self.search.detect_blocked) else replace(case, detect_blocked=False)
+        return kind_of(case).engine or engine_for(like, self.search.engine).name
 
     @property
     def needs_smaller_refuted(self) -> bool:
@@ -80,7 +77,14 @@ class Plan:
     def further_items(self) -> list[Item]:
         """Every case with a kind that is planned or in the store."""
         cases = {*self.open_cases, *(progress.case for progress in self.store.of_kind())}
-        return [Item.of(case) for case in sorted((case for case in cases if case.kind), key=case_order)]
+        return [
+            Item.of(case)
+            for case in sorted((case for case in cases if not kind_of(case).refutes), key=case_order)
+        ]
+
+    @cached_property
+    def open_items(self) -> list[Item]:
+        return [item for item in (*self.items, *self.further_items) if item.case in self.open_cases]
 
     @cached_property
     def open_cases(self) -> dict[Case, str]:
@@ -145,20 +149,15 @@ class Plan:
 
     def _further(self, plan: SearchPlan) -> Iterator[SearchPlan]:
         search, ledger = plan.search, self.ledger
-        # A certificate is for one size, so it waits until the search can raise the bound no further.
         is_at_rest = all(
             self.status(item.case) == "timeout" for level in plan.levels[:1] for item in level.items
         )
-        certifying = certifying_cases(search, ledger) if is_at_rest else []
-        for cases in filter(
-            None, (catalogue_cases(search, ledger), certifying, construction_cases(search, ledger))
-        ):
-            kind = cases[0].kind
-            own_budget = search.construct_budget if kind == CONSTRUCTION else None
-            for case in cases:
-                self._grant(case, own_budget or self._budget_of(search))
-            axioms = ledger.axioms(search.family) if kind == CONSTRUCTION else ()
-            yield SearchPlan(search, [Level(cases[0].m, list(map(Item.of, cases)))], kind, axioms)
+        for kind in KINDS.values():
+            if cases := kind.due(search, ledger, is_at_rest):
+                for case in cases:
+                    self._grant(case, kind.budget(search) or self.config.limits.budget)
+                level = Level(cases[0].m, list(map(Item.of, cases)))
+                yield SearchPlan(search, [level], kind.name, kind.axioms(search, ledger))
 
 
 def axiom_searches(search: Search) -> list[Search]:

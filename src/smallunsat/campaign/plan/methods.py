@@ -8,36 +8,19 @@ from smallunsat.campaign.config.settings import Search
 from smallunsat.campaign.ledger.items import (
     METHODS,
     Item,
-    cell_items,
     is_below_mu1,
-    least_mu1_size,
     lemma_method,
-    reduction_items,
-    row_items,
 )
-from smallunsat.engines import engine_for
+from smallunsat.engines import ENGINES, engine_for
 from smallunsat.formula.case import Case
-
-__all__ = [
-    "METHODS",
-    "Item",
-    "cell_items",
-    "is_below_mu1",
-    "items_of",
-    "least_mu1_size",
-    "lemma_method",
-    "method_of",
-    "reduction_items",
-    "row_items",
-]
 
 
 def method_of(search: Search) -> str:
-    """`whole` is one case for all n, which only the lift engine can take."""
+    """`whole` is one case for all n, for an engine that takes them at once."""
     if search.strategy != "auto":
         return search.strategy
     lemma = lemma_method(search.family)
-    if search.engine in ("sms", "smsg"):
+    if search.engine in ENGINES and not ENGINES[search.engine].takes_all_n:
         return lemma or "basic"
     # Lift gains nothing from hard-coded rows, and a reduction has none without variables of degree 3.
     return "reductions" if lemma == "reductions" and search.family.frequent < 3 else "whole"
@@ -56,7 +39,7 @@ def _items(search: Search, m: int) -> Iterator[Item]:
         if n in (search.variables or [n]) and not (search.strategy != "basic" and is_below_mu1(family, m, n))
     ]
     if method == "whole":
-        if engine_for(whole := Case(family, m, None), search.engine).name == "lift":
+        if engine_for(whole := Case(family, m, None), search.engine).takes_all_n:
             yield from [Item.of(whole)] if counts else []
             return
         method = "basic"

@@ -12,14 +12,13 @@ MOST_NAMES = 1000
 
 def outline(plan: Plan) -> list[str]:
     """A name for each open case. The sub-cases of a case share one, and in a huge plan more cases do."""
-    items = [item for item in (*plan.items, *plan.further_items) if item.case in plan.open_cases]
     groupings: tuple[Callable[[Item], str], ...] = (
         lambda item: (item.parent() if item.is_finer else item).name,
         lambda item: replace(item, profile="").name,
         lambda item: str(item.family),
     )
     for name_of in groupings:
-        counts = Counter((name_of(item), plan.open_cases[item.case]) for item in items)
+        counts = Counter((name_of(item), plan.open_cases[item.case]) for item in plan.open_items)
         if len(counts) <= MOST_NAMES:
             break
     return [

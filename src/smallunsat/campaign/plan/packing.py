@@ -8,10 +8,10 @@ from itertools import chain
 
 from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.campaign.jobs import Job, Task, new_job_name
+from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.plan import Level, Plan, SearchPlan
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
-from smallunsat.kinds import engine_named
 
 # Siblings differ a lot in size, and several cubes a job even that out.
 CUBES_PER_JOB = 4

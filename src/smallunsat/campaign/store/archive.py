@@ -11,29 +11,24 @@ from pathlib import Path
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.transfer import forgotten_records, stored_files
-from smallunsat.support.meter import Meter
+from smallunsat.support.files import draft_of
+from smallunsat.support.watch import Watch
 
 
 def export(config: Config, store: Store, archive: Path) -> int:
     """Writes a .tar.gz whose bytes depend only on its contents. Returns the number of files."""
-    archive.parent.mkdir(parents=True, exist_ok=True)
-    draft = archive.with_name(f".{archive.name}.tmp")
     sums: list[str] = []
-    try:
-        with (
-            draft.open("wb") as stream,
-            gzip.GzipFile("", "wb", fileobj=stream, mtime=0) as packed,
-            tarfile.open(fileobj=packed, mode="w") as tar,
-            Meter("Packing") as meter,
-        ):
-            for name, content in _contents(config, store):
-                meter.show(name)
-                _add(tar, name, content)
-                sums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
-            _add(tar, "SHA256SUMS", "".join(sums).encode())
-        draft.replace(archive)
-    finally:
-        draft.unlink(missing_ok=True)
+    with (
+        draft_of(archive, durable=True) as stream,
+        gzip.GzipFile("", "wb", fileobj=stream, mtime=0) as packed,
+        tarfile.open(fileobj=packed, mode="w") as tar,
+        Watch("Packing") as watch,
+    ):
+        for name, content in _contents(config, store):
+            watch.show(name)
+            _add(tar, name, content)
+            sums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
+        _add(tar, "SHA256SUMS", "".join(sums).encode())
     return len(sums) + 1
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from smallunsat.campaign.failures import OUT_OF_MEMORY, is_sites_fault
+from smallunsat.campaign.kinds import Kind, kind_of
 from smallunsat.campaign.store.records import Attempt, Failure
 from smallunsat.engines.cubes import Cube, Position, disagreement, gaps, merged
 from smallunsat.formula.case import Case
@@ -17,6 +18,10 @@ class Progress:
 
     case: Case
     attempts: tuple[Attempt, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.case)
 
     @cached_property
     def closed(self) -> dict[str, list[Cube]]:
@@ -45,7 +50,7 @@ class Progress:
 
     @property
     def is_none(self) -> bool:
-        return bool(self.refuting_trees) and not self.case.kind
+        return bool(self.refuting_trees) and self.kind.refutes
 
     @cached_property
     def finds(self) -> list[Formula]:

@@ -5,9 +5,7 @@ import json
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from smallunsat.campaign.failures import CRASHED as CRASHED
-from smallunsat.campaign.failures import ENGINE_ERROR as ENGINE_ERROR
-from smallunsat.campaign.failures import OUT_OF_MEMORY as OUT_OF_MEMORY
+from smallunsat.campaign.kinds import kind_of
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
@@ -64,12 +62,12 @@ class Attempt:
     @property
     def status(self) -> str:
         """Of the cubes that it was given, not of its case."""
-        ended = "done" if self.case.kind else "none"
+        ended = "none" if kind_of(self.case).refutes else "done"
         return "found" if self.witness else "error" if self.failure else "timeout" if self.open else ended
 
     @property
     def format(self) -> int:
-        return 2 if self.case.kind else 1
+        return kind_of(self.case).format
 
     def to_json(self) -> dict[str, Any]:
         names = (each.name for each in fields(self) if each.name != "finds" or self.finds)

@@ -7,7 +7,9 @@ from smallunsat.engines import ENGINES
 
 
 def add(command: Commands) -> None:
-    sub = command("crosscheck", "stores", "Solve closed cases again with a second engine.", "config", "smsg")
+    sub = command(
+        "crosscheck", "crosscheck", "Solve closed cases again with a second engine.", "config", "smsg"
+    )
     sub.add_argument(
         "family", nargs="?", metavar="FAMILY", help="the cases that its bounds rest on (default: all)"
     )

@@ -9,12 +9,13 @@ from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.formula.cnf import Clause, Formula, as_formula
 from smallunsat.formula.verifier import meets_profile
 from smallunsat.support.errors import EngineError
-from smallunsat.support.stopping import Abandoned
+from smallunsat.support.watch import Abandoned
 
 
 class LiftEngine(Engine):
     name = "lift"
     tree = "lift-2"
+    can_sample = True
     report_seconds = 0.02
     limits = _core.Limits()
 
@@ -59,7 +60,6 @@ class LiftEngine(Engine):
     def sample(
         self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
     ) -> float | None:
-        """One random estimate of the CPU seconds that the cubes take, or None if `go_on` stopped it."""
         if not self.case.variable_counts:
             return 0.0
         try:

@@ -13,7 +13,7 @@ from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.engines.sms.solver import Solver
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
-from smallunsat.support.stopping import Abandoned
+from smallunsat.support.watch import Abandoned
 
 # After this many conflicts a node is split, which gives a position to save.
 CONFLICTS_PER_NODE = 4000
@@ -28,6 +28,7 @@ SMALL_MATRIX = 1000
 class SmsEngine(Engine):
     name = "sms"
     tree = "sms-1"
+    takes_all_n, detects_blocked, knows_its_tree = False, True, True
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)

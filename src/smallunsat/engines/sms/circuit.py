@@ -3,9 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from smallunsat.support.stopping import Abandoned, always
-
-__all__ = ["FALSE", "TRUE", "Abandoned", "Circuit"]
+from smallunsat.support.watch import Abandoned, may_go_on
 
 TRUE = 1 << 40
 FALSE = -TRUE
@@ -23,7 +21,7 @@ class Circuit:
     (-3, {(-2, -1): 3})
     """
 
-    def __init__(self, inputs: int, go_on: Callable[[], bool] = always) -> None:
+    def __init__(self, inputs: int, go_on: Callable[[], bool] = may_go_on) -> None:
         self.size, self.go_on = inputs, go_on
         self.gates: dict[tuple[int, ...], int] = {}
         self.requirements: list[list[int]] = []
@@ -86,12 +84,6 @@ class Circuit:
         count = self.count(signals, number + 1)
         self.require(count[number])
         self.require(-count[number + 1])
-
-    def new_clauses(self) -> list[list[int]]:
-        """The CNF of all that was built since the last call."""
-        clauses: list[list[int]] = []
-        self.send(clauses.append)
-        return clauses
 
     def send(self, add_clause: Callable[[list[int]], object]) -> None:
         """Hands over the new clauses one by one."""

@@ -8,7 +8,7 @@ from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells
 from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.formula.case import Case
-from smallunsat.support.stopping import always
+from smallunsat.support.watch import may_go_on
 
 
 class Graph:
@@ -33,7 +33,7 @@ class Graph:
     def entry(self, literal: int, column: int) -> int:
         return self.edges[self._vertex[literal], len(self.literals) + column]
 
-    def qcir(self, cube: Cube = WHOLE, minimal: bool = False, go_on: Callable[[], bool] = always) -> str:
+    def qcir(self, cube: Cube = WHOLE, minimal: bool = False, go_on: Callable[[], bool] = may_go_on) -> str:
         """True if the cube holds an unsatisfiable formula, which need not be `minimal` unless asked."""
         circuit = Circuit(len(self.edges), go_on)
         encoding = Encoding(self.case, circuit, self.entry)

@@ -68,12 +68,6 @@ class RowTree:
             raise EngineError(f"{self.case}: the cube does not fit this engine's search tree")
         return children
 
-    def children(self, rows: list[Row]) -> list[Row]:
-        return list(self.after(rows))
-
-    def checked_children(self, rows: list[Row], arity: int) -> list[Row]:
-        return list(self.after(rows, arity))
-
     def _children(self, rows: list[Row]) -> Children:
         if len(rows) == len(self.literals):
             return Children([], 0)

@@ -21,7 +21,7 @@ from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.verifier import verify
 from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.processes import die_with_parent
-from smallunsat.support.stopping import Abandoned, insist
+from smallunsat.support.watch import Abandoned, insist
 
 INSTALL_PAGE = "https://sat-modulo-symmetries.readthedocs.io"
 PIECES = 8
@@ -42,12 +42,16 @@ def locate(program: str) -> str:
 class SmsgEngine(Engine):
     name = "smsg"
     tree = "smsg-1"
-    is_external = True
+    is_external, takes_all_n, detects_blocked, knows_its_tree = True, False, True, True
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
         self._program = locate(options.smsg)
         self._asks_minimality = False
+
+    @classmethod
+    def check_installed(cls, options: Options) -> None:
+        locate(options.smsg)
 
     @cached_property
     def version(self) -> str:

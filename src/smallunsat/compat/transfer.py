@@ -1,4 +1,4 @@
-"""Merging, exporting and forgetting, with the ledger as the judge of a merge."""
+"""The first home of merging, exporting and forgetting."""
 
 from pathlib import Path
 

@@ -1,0 +1,37 @@
+"""The three stages of certifying a lower bound (docs/certificates.md)."""
+
+from typing import TYPE_CHECKING
+
+from smallunsat.campaign.kinds.base import Kind
+from smallunsat.formula.case import Case
+
+if TYPE_CHECKING:
+    from smallunsat.campaign.config.settings import Search
+    from smallunsat.campaign.ledger import Ledger
+
+
+class _Stage(Kind):
+    def due(self, search: "Search", ledger: "Ledger", is_at_rest: bool) -> list[Case]:
+        """A certificate is for one size, so it waits for the best bound that the search can reach."""
+        m = int(min(ledger.lower(search.family).value - 1, search.max_clauses))
+        if not (search.certify and is_at_rest) or m < (ledger.certified_lower(search.family) or 1):
+            return []
+        stages = {stage.name: Case(search.family, m, None, kind=stage.name) for stage in STAGES}
+        first = next((name for name, case in stages.items() if not ledger.store[case].is_closed), None)
+        return [stages[self.name]] if first == self.name else []
+
+
+class Writing(_Stage):
+    name, engine, engine_class = "certificate", "certify", "smallunsat.certificate.engines:CertifyEngine"
+
+
+class Checking(_Stage):
+    name, engine, engine_class = "check", "check", "smallunsat.certificate.engines:CheckEngine"
+
+
+class Covering(_Stage):
+    name, engine, engine_class = "cover", "cover", "smallunsat.certificate.engines:CoverEngine"
+    certifies = True
+
+
+STAGES = (Writing, Checking, Covering)

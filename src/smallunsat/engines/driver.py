@@ -1,0 +1,50 @@
+"""The one loop that drives an engine. Its callers say only when to stop, and what to do with a formula."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from smallunsat.engines.base import Engine, Listener
+from smallunsat.engines.cubes import Cube, Position, merged
+from smallunsat.formula.cnf import Formula
+from smallunsat.support.watch import Abandoned
+
+
+class Driver:
+    """Takes an engine through some cubes, in order.
+
+    `closed` and `open` are true at any moment: in a callback, after a stop and after an exception.
+    """
+
+    def __init__(self, cubes: Iterable[Cube]) -> None:
+        self._closed: list[Cube] = []
+        self._open = list(cubes)
+        # How far the engine has got in the first open cube.
+        self.position: Position | None = None
+
+    @property
+    def closed(self) -> list[Cube]:
+        reached = [Cube(self._open[0].start, self.open[0].start)] if self._open else []
+        return merged(self._closed + reached)
+
+    @property
+    def open(self) -> list[Cube]:
+        if self.position and self.position.key >= self._open[0].start.key:
+            return [Cube(self.position, self._open[0].end), *self._open[1:]]
+        return list(self._open)
+
+    def run(self, engine: Engine, go_on: Callable[[], bool], found: Callable[[Formula], bool]) -> bool:
+        """Returns whether it got through. Both callbacks say whether to go on."""
+
+        def progress(position: Position) -> bool:
+            self.position = position
+            return go_on()
+
+        with suppress(Abandoned):
+            while self._open:
+                cube = self._open[0]
+                left = engine.search(cube, Listener(progress, found))
+                self._closed.append(Cube(cube.start, left[0].start) if left else cube)
+                self.position, self._open[:1] = None, left
+                if left or not (self._open and progress(self._open[0].start)):
+                    break
+        return not self._open
