@@ -12,7 +12,7 @@ from helpers import ROOT, assert_nothing_solved_twice, attempt, case_of, run_her
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.failures import OUT_OF_MEMORY
-from smallunsat.campaign.jobs import EVERYTHING, Job, JobBoard, Task
+from smallunsat.campaign.jobs import EVERYTHING, SHARE, Job, JobBoard, Task
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
@@ -115,7 +115,7 @@ def test_idle_slots_make_a_long_job_share_its_work(folder):
     controller = Controller(folder.configure(ONE_CELL), say=print, clock=lambda: now[0])
     controller.take_charge()
     (job,) = controller.step({}, 4)
-    for is_running, called_off in ((False, set()), (True, set()), (True, {EVERYTHING})):
+    for is_running, called_off in ((False, set()), (True, set()), (True, {SHARE})):
         if is_running:
             controller.board.claim(job.name).touch()
         now[0] += 60

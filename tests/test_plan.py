@@ -46,7 +46,7 @@ def test_certifying_waits_for_the_search_and_goes_stage_by_stage(folder):
     while plan.open_cases:
         assert plan.ledger.certified_lower(config.families[0]) is None
         kinds.append({case.kind for case in plan.open_cases})
-        plan = Plan(config, store_with(config.store, *map(attempt, plan.open_cases)))
+        plan = Plan(config, store_with(config.store, *(attempt(case, files=()) for case in plan.open_cases)))
     assert kinds == [{kind} for kind in ("", *[stage.name for stage in STAGES])]
     assert plan.ledger.certified_lower(config.families[0]) == 10
 

@@ -241,8 +241,8 @@ def _frame(table: Callable[[Plan], Table], config_paths: object, store_path: obj
     config = load_config([values.path("config", path) for path in paths])
     is_own = store_path is None or store_path == ""
     store = Store.load(config.store) if is_own else store_at(values.path("store", store_path))
-    for cause in store.damaged.values():
-        warnings.warn(f"{cause}; it is left out", stacklevel=3)
+    for warning in store.warnings():
+        warnings.warn(warning, stacklevel=3)
     text = table(Plan(config, store)).csv()
     words = dict.fromkeys(("family", "stairway", "profile", "hosts", "case", "witness", "failure"), str)
     return pd.read_csv(io.StringIO(text), dtype=words, keep_default_na=False)

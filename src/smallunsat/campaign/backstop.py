@@ -88,7 +88,11 @@ def _save(root: Path, name: str, lines: list[bytes]) -> None:
         return
     attempts = [Attempt.from_json(json.loads(line[2:])) for line in lines]
     # With nothing to show, the same job would be run again for ever.
-    if lines and lines[-1].startswith(b"0") and not ((last := attempts[-1]).closed or last.witness):
+    if (
+        lines
+        and lines[-1].startswith(b"0")
+        and not ((last := attempts[-1]).closed or last.witness or last.files)
+    ):
         memory = job.memory if (job := board.job(name)) else 0
         failure = Failure(OVERRAN, f"engine {last.engine} did not stop", str(board.log(name)), memory)
         attempts[-1] = replace(last, failure=last.failure or failure)

@@ -6,14 +6,16 @@ from contextlib import suppress
 
 from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, Job, JobBoard, Task
-from smallunsat.campaign.kinds import engine_named
+from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, SHARE, Job, JobBoard, Task
+from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import Lock, hold_lock
 from smallunsat.campaign.store.records import Attempt, Failure, Record
+from smallunsat.campaign.store.transfer import set_faults_aside
 from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.units import format_duration, shortened
 
 REFRESH_SECONDS = 10
 QUIET_SECONDS = 120
@@ -42,7 +44,7 @@ class Controller:
         self._lock: Lock | None = None
 
     def has_work(self) -> bool:
-        return bool(self.board.jobs() or self.store.damaged or Packer(self.plan).jobs(1))
+        return bool(self.board.jobs() or self.store.warnings() or Packer(self.plan).jobs(1))
 
     def take_charge(self) -> list[Job]:
         """Locks the folder and tidies up after earlier runs. Returns the jobs that may still be running."""
@@ -63,6 +65,7 @@ class Controller:
         if self.active:
             others = f", with {len(self.active) - 1} more" * (len(self.active) > 1)
             self._say(f"Job {min(self.active)} of an earlier run is taken over{others}.")
+        self._tidy_files()
         self.tally.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
         self.plan = Plan(self.config, self.store)
         return list(self.active.values())
@@ -155,7 +158,7 @@ class Controller:
         record = self.store.read(name)
         for attempt in record.attempts if record else ():
             if attempt.closed or not attempt.failure:
-                self.tally.note_work(attempt.case, is_progress=bool(attempt.closed))
+                self.tally.note_work(attempt.case, is_progress=bool(attempt.closed or attempt.files))
         return record
 
     def _settle(self, job: Job, ending: str) -> None:
@@ -174,6 +177,19 @@ class Controller:
             notes.pop(name, None)
         self._has_news = True
         self._set_damaged_aside()
+        if any(kind_of(task.case).writes for task in job.tasks):
+            self._tidy_files()
+
+    def _tidy_files(self) -> None:
+        busy = {
+            self.store.folder(task.case)
+            for job in self.active.values()
+            for task in job.tasks
+            if kind_of(task.case).writes
+        }
+        self.store.check_files()
+        for line in shortened(set_faults_aside(self.store, busy), 20):
+            self._say(line)
 
     def _judge_record(self, job: Job, record: Record) -> None:
         if not record.attempts and not self._called_off.get(job.name):
@@ -182,6 +198,24 @@ class Controller:
             if failure := attempt.failure:
                 self._say(f"{attempt.case} failed: {failure.detail} (log: {failure.log})")
                 self._note_setback(job, attempt)
+            elif self._is_in_vain(job, attempt, record):
+                words = f"it was stopped after {format_duration(attempt.wall_seconds)}, before it could save"
+                self._say(f"{attempt.case} starts over: {words}.")
+                self.tally.note_setback(
+                    attempt.case, job.setbacks, failures.KILLED, words, self.config.limits.retries
+                )
+
+    def _is_in_vain(self, job: Job, attempt: Attempt, record: Record) -> bool:
+        """Did it take most of the job's time, and will it be made again just as it was?"""
+        is_most = 2 * attempt.wall_seconds > sum(each.wall_seconds for each in record.attempts)
+        is_due = self.plan.status(attempt.case) == "pending" and not self._called_off.get(job.name, set()) - {
+            SHARE
+        }
+        return (
+            is_most
+            and is_due
+            and not any(t.is_advanced_by(attempt) for t in job.tasks if t.case == attempt.case)
+        )
 
     def _judge_ending(self, job: Job, ending: str) -> None:
         """For a job that left no final record."""
@@ -261,12 +295,11 @@ class Controller:
         # While jobs wait in the queue, the cluster is full, and a job that ends loses its place.
         if idle <= 0 or len(self._started) < len(self.active):
             return
-        stopping = {name for name, ids in self._called_off.items() if EVERYTHING in ids}
+        stopping = {name for name, ids in self._called_off.items() if ids & {EVERYTHING, SHARE}}
         ripe = [
             name
             for name, started in self._started.items()
             if name not in stopping and now - started >= self.config.limits.split_after
-            if any(task.engine != "smsg" for task in self.active[name].tasks)  # smsg would lose its run
         ]
         for name in ripe[: max(0, idle - len(stopping))]:
-            self._call_off(name, {EVERYTHING})
+            self._call_off(name, {SHARE})

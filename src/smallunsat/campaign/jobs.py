@@ -1,6 +1,7 @@
 """Jobs, and the files through which the controller and a job's worker talk."""
 
 import json
+import math
 import os
 import tempfile
 import time
@@ -11,12 +12,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from smallunsat.campaign.store.records import Attempt
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.support.files import patiently, write_atomically
 
 EVERYTHING = "*"
+# Asks a job to end as soon as that loses nothing.
+SHARE = "share"
 # Two of the ways in which a job can end.
 FINISHED, CALLED_OFF = "finished", "called off"
 HEARTBEAT_SECONDS = 10
@@ -29,6 +33,7 @@ class Task:
     Within a job, a task runs only if the tasks of its `search` at lower `level`s found nothing.
     With `finish_level`, a witness does not spare the other cases of its own level.
     Its attempt counts as started no earlier than `not_before`, so that a slow clock cannot reorder attempts.
+    After its `turn` it makes way for the next task, as soon as that loses nothing.
     """
 
     case: Case
@@ -40,6 +45,11 @@ class Task:
     finish_level: bool = False
     axioms: tuple[Formula, ...] = ()
     not_before: float = 0.0
+    turn: float = math.inf
+
+    def is_advanced_by(self, attempt: Attempt) -> bool:
+        """Would the next attempt begin anywhere else?"""
+        return attempt.open != self.cubes or bool(attempt.witness or attempt.finds or attempt.files)
 
 
 @dataclass(frozen=True)

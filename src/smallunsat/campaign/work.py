@@ -8,7 +8,7 @@ from dataclasses import replace
 from smallunsat.campaign.jobs import Task
 from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.store.records import Attempt
-from smallunsat.engines.base import Options
+from smallunsat.engines.base import Engine, Options
 from smallunsat.engines.driver import Driver
 from smallunsat.formula.cnf import Formula
 from smallunsat.support.errors import EngineError
@@ -22,13 +22,14 @@ class Work:
         self._kind, self._engine = kind_of(task.case), engine_named(task.engine)
         started = max(time.time(), task.not_before)
         self.attempt = Attempt(job, task.case, task.engine, VERSION, self._engine.tree, started)
+        self._running: Engine | type[Engine] = self._engine
         self._finds: dict[Formula, None] = {}
         self._cpu, self._wall = cpu_seconds(), time.monotonic()
 
     def run(self, options: Options, go_on: Callable[[], bool]) -> None:
         options = replace(options, find_all=self._kind.lists_all, axioms=self.task.axioms)
         with closing(self._engine(self.task.case, options)) as engine:
-            self.attempt = replace(self.attempt, version=engine.version)
+            self._running, self.attempt = engine, replace(self.attempt, version=engine.version)
             self.driver.run(engine, go_on, self._keep)
 
     def _keep(self, formula: Formula) -> bool:
@@ -51,6 +52,8 @@ class Work:
             closed=tuple(self.driver.closed),
             open=tuple(self.driver.open),
             finds=tuple(self._finds),
+            files=tuple(self._running.written) if self._kind.writes else None,
+            needs=tuple(self._running.needs),
             cpu_seconds=round(cpu_seconds() - self._cpu, 4),
             wall_seconds=round(time.monotonic() - self._wall, 4),
             peak_megabytes=peak_megabytes(),

@@ -18,9 +18,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from smallunsat.campaign.backstop import Backstop
-from smallunsat.campaign.failures import CRASHED, ENGINE_ERROR, NEAR_LIMIT, OUT_OF_MEMORY, cause_of_error
+from smallunsat.campaign.failures import (
+    CRASHED,
+    ENGINE_ERROR,
+    NEAR_LIMIT,
+    OUT_OF_MEMORY,
+    OVERRAN,
+    cause_of_error,
+)
 from smallunsat.campaign.host import this_host
-from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard, Task
+from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, SHARE, Job, JobBoard, Task
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt, Failure, Record
 from smallunsat.campaign.work import Work
@@ -73,7 +80,7 @@ class Worker:
         for task in self.job.tasks:
             ceiling = ceilings.get(task.search, math.inf)
             attempt = None
-            if task.level < ceiling and self.may_work_on(task):
+            if task.level < ceiling and self.may_work_on(task) and SHARE not in self._called_off:
                 self._next_beat = 0
                 attempt = self._attempt(task)
                 print(f"{task.case}: {attempt.status} after {attempt.cpu_seconds:.2f}s", flush=True)
@@ -105,6 +112,10 @@ class Worker:
         else:
             if self.is_warned_of_limit and (mapped := peak_virtual_megabytes()) >= job.memory:
                 self._fail(work, OUT_OF_MEMORY, f"it was stopped with {mapped}M mapped")
+            # With less than half of the slice, it has not had its chance.
+            had_slice = self._watch.seconds_left <= 0 and work.snapshot().wall_seconds > job.work_seconds / 2
+            if had_slice and not work.attempt.failure and not task.is_advanced_by(work.snapshot()):
+                self._fail(work, OVERRAN, "it needs more than limits.slice before it can save anything")
         finally:
             self.report(attempt := work.snapshot(), is_done=True)
             self.attempts.append(attempt)
@@ -120,7 +131,8 @@ class Worker:
         if not work.attempt.failure and (peak := peak_megabytes()) > self.job.memory:
             self._fail(work, OUT_OF_MEMORY, f"{peak}M in use")
         is_setting_up = not self.attempts and work.driver.position == task.cubes[0].start
-        has_allowance = work.spent < task.allowance
+        is_done_for_now = work.driver.can_pause and (SHARE in self._called_off or work.spent >= task.turn)
+        has_allowance = work.spent < task.allowance and not is_done_for_now
         return has_allowance and not work.attempt.failure and self.may_work_on(task, is_setting_up)
 
     def _fail(self, work: Work, cause: str, detail: str) -> None:

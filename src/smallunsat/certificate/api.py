@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 from smallunsat.certificate.checker import Checker, RejectionError
 from smallunsat.certificate.claim import FIRST_LINE, Claim
-from smallunsat.certificate.pieces import Pieces, packed
+from smallunsat.certificate.pieces import DAMAGED, Pieces, is_whole, packed
 from smallunsat.certificate.writing import Writer
 from smallunsat.engines.cubes import WHOLE, Position
 from smallunsat.formula.cnf import Formula
@@ -25,6 +25,7 @@ from smallunsat.support.files import display_name, draft_of
 from smallunsat.support.watch import Abandoned, Watch
 
 _CHUNK_BYTES = 1 << 16
+_REDO = "Merge a whole copy of the store, or run its campaign again."
 
 
 @dataclass(frozen=True)
@@ -134,10 +135,14 @@ def _write(claim: Claim, draft: BinaryIO, watch: Watch) -> None:
 def _join(claim: Claim, pieces: Pieces, draft: BinaryIO, watch: Watch) -> None:
     if not (paths := pieces.paths()):
         raise InputError(f"{pieces.folder}: holds no piece of a certificate")
+    for path in pieces.lost():
+        raise InputError(f"{path} is lost. {_REDO}")
     draft.write(packed(Writer(claim, watch.check).heading))
     for number, path in enumerate(paths, 1):
         watch.check(progress=f"piece {number} of {len(paths)}")
-        draft.write(path.read_bytes())
+        if not is_whole(path, content := path.read_bytes()):
+            raise InputError(f"{path} {DAMAGED}. {_REDO}")
+        draft.write(content)
 
 
 @contextmanager

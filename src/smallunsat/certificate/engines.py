@@ -10,7 +10,7 @@ from pathlib import Path
 
 from smallunsat.certificate.checker import Checker, RejectionError
 from smallunsat.certificate.claim import Claim
-from smallunsat.certificate.pieces import Pieces, unpacked
+from smallunsat.certificate.pieces import Pieces, piece_of, unpacked
 from smallunsat.certificate.writing import Writer
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube, Position
@@ -32,6 +32,7 @@ class _Stage(Engine):
         if options.folder is None:
             raise EngineError(f"{case}: engine {self.name} needs a folder for the pieces")
         self.claim, self.pieces = Claim.of(case.family, case.m), Pieces(options.folder)
+        self.written = self.pieces.written
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         self.position, self.listener = cube.start, listener
@@ -83,6 +84,10 @@ class _CheckingStage(_Stage):
     def checker(self) -> Checker:
         return Checker(self.pulse)
 
+    def _prepare(self) -> tuple[Checker, Writer]:
+        """This cannot be saved half-way, so it comes before the first step that counts as progress."""
+        return self.checker, self.writer
+
     def _unchecked(self) -> Iterator[Path]:
         receipts = self.pieces.receipts()
         return (piece for piece in self.pieces.paths() if piece.stem not in receipts)
@@ -104,6 +109,7 @@ class CheckEngine(_CheckingStage):
         for piece in self._unchecked():
             position = Position.of((digit, 16) for digit in _digits(piece))
             if cube.start.key <= position.key < cube.end.key:
+                self._prepare()
                 self.position = position
                 self._check(piece)
 
@@ -118,16 +124,16 @@ class CoverEngine(_CheckingStage):
         # A merge may have brought more pieces, and an upgrade another checker.
         for piece in self._unchecked():
             self._check(piece)
+        paths = self.pieces.receipts().values()
         # The receipt for no records fixes the claim and the region that all others must have.
-        receipts = chain(
-            [self.checker.receipt([self.writer.heading])], map(unpacked, self.pieces.receipts().values())
-        )
+        receipts = chain([self.checker.receipt([self.writer.heading])], map(unpacked, paths))
         try:
             proved, _ = self.checker.prove("cover", receipts)
         except RejectionError as reason:
             raise EngineError(f"the checker rejects {self.pieces.folder}: {reason}") from None
         if proved != self.claim:
             raise EngineError(f"{self.claim}: the pieces in {self.pieces.folder} prove {proved} instead")
+        self.needs = [name for path in paths for name in (piece_of(path.name), path.name)]
 
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         return [cube]

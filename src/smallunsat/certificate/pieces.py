@@ -15,6 +15,8 @@ from smallunsat.support.files import patiently, write_atomically
 
 # Higher levels cost more time than the search, and save little.
 PACKING_LEVEL = 3
+PIECE, RECEIPT = ".piece", ".receipt"
+DAMAGED = "is damaged: its content does not match its name"
 
 
 def packed(content: bytes) -> bytes:
@@ -25,35 +27,53 @@ def packed(content: bytes) -> bytes:
 class Pieces:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.written: list[str] = []
 
     def add(self, records: bytes) -> None:
         if records:
-            self._write("", packed(records), "piece")
+            self._write("", packed(records), PIECE)
 
     def add_receipt(self, piece: Path, receipt: bytes) -> None:
-        self._write(f"{piece.stem}.{fingerprint()}.", packed(receipt), "receipt")
+        self._write(f"{piece.stem}.{fingerprint()}.", packed(receipt), RECEIPT)
 
     def paths(self) -> list[Path]:
-        return [self.folder / name for name in self._names(".piece")]
+        return [self.folder / name for name in self._names(PIECE)]
 
     def receipts(self) -> dict[str, Path]:
-        """By the stem of their piece. Those of another checker do not count."""
-        names = (name for name in self._names(".receipt") if f".{fingerprint()}." in name)
+        """By the stem of their piece. Those of another checker, or of a piece that is gone, do not count."""
+        pieces = set(self._names(PIECE))
+        names = (
+            name for name in self._names(RECEIPT) if f".{fingerprint()}." in name and piece_of(name) in pieces
+        )
         return {name.partition(".")[0]: self.folder / name for name in names}
+
+    def lost(self) -> list[Path]:
+        """The pieces that a receipt speaks of, and that are not there."""
+        names = set(map(piece_of, self._names(RECEIPT))) - set(self._names(PIECE))
+        return [self.folder / name for name in sorted(names)]
 
     def _names(self, suffix: str) -> Iterator[str]:
         names = patiently(lambda: os.listdir(self.folder)) if self.folder.exists() else []
         return (name for name in sorted(names) if name.endswith(suffix) and name[0] != ".")
 
     def _write(self, prefix: str, content: bytes, suffix: str) -> None:
-        write_atomically(self.folder / f"{prefix}{_digest(content)}.{suffix}", content, durable=True)
+        write_atomically(path := self.folder / f"{prefix}{_digest(content)}{suffix}", content, durable=True)
+        self.written.append(path.name)
+
+
+def piece_of(name: str) -> str:
+    """The piece that a file is, or is the receipt of."""
+    return name.partition(".")[0] + PIECE
+
+
+def is_whole(path: Path, content: bytes) -> bool:
+    return _digest(content) == path.stem.rpartition(".")[2]
 
 
 def unpacked(path: Path) -> bytes:
     """The content of a piece or a receipt."""
-    content = patiently(path.read_bytes)
-    if _digest(content) != path.name.split(".")[-2]:
-        raise EngineError(f"{path} is damaged: its content does not match its name")
+    if not is_whole(path, content := patiently(path.read_bytes)):
+        raise EngineError(f"{path} {DAMAGED}")
     return gzip.decompress(content)
 
 

@@ -1,7 +1,6 @@
 """plan, status, explain and tables."""
 
 import json
-import sys
 from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -22,7 +21,7 @@ from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.explanation import explanation
 from smallunsat.report.summary import status_text
 from smallunsat.report.table import Table
-from smallunsat.support.errors import InputError
+from smallunsat.support.errors import InputError, warn
 
 
 def config_of(arguments: Namespace) -> Config:
@@ -36,8 +35,7 @@ def config_of(arguments: Namespace) -> Config:
 def store_of(arguments: Namespace, config: Config) -> Store:
     paths = [arguments.store] if isinstance(arguments.store, Path | str) else arguments.store
     store = united([store_at(Path(path)) for path in paths]) if paths else Store.load(config.store)
-    for cause in store.damaged.values():
-        print(f"warning: {cause}; it is left out, and the next run redoes its work", file=sys.stderr)
+    warn(*store.warnings())
     return store
 
 

@@ -7,15 +7,27 @@ import sys
 from argparse import Namespace
 from dataclasses import asdict
 
+from smallunsat.campaign.store import Store
 from smallunsat.certificate import api
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.support.errors import warn
 from smallunsat.support.files import display_name
+from smallunsat.support.units import shortened
 
 
 def certify(arguments: Namespace) -> int:
     # So that a draft of many gigabytes is not left behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # In a store, the records tell of pieces that the folder alone does not miss.
+    if arguments.pieces and ((root := arguments.pieces.resolve().parent.parent) / "records").is_dir():
+        audit, folder = Store.load(root).audit, arguments.pieces.resolve()
+        faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
+        warn(
+            *shortened(
+                [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder], 20
+            )
+        )
     formula = api.certify(
         arguments.family,
         m=arguments.m,

@@ -16,6 +16,7 @@ from smallunsat.engines.solve import Solution, solve_case
 from smallunsat.formula.case import Case
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.support.errors import warn
 from smallunsat.support.files import write_atomically
 from smallunsat.support.processes import STOP_SIGNALS
 from smallunsat.support.units import format_duration
@@ -55,7 +56,7 @@ def _case(arguments: Namespace) -> Case:
 def solve(arguments: Namespace) -> int:
     case, is_counting = _case(arguments), getattr(arguments, "count", False)
     if arguments.no_blocked and not engine_for(case, arguments.engine).detects_blocked:
-        print(f"warning: --no-blocked does nothing with {arguments.engine}", file=sys.stderr)
+        warn(f"--no-blocked does nothing with {arguments.engine}")
     options = Options(find_all=arguments.all or is_counting, smsg=arguments.smsg or "smsg")
     with _stop_requests() as is_told_to_stop:
         solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=is_told_to_stop)

@@ -1,6 +1,5 @@
 """crosscheck, merge, export and forget."""
 
-import sys
 from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
@@ -12,21 +11,24 @@ from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.campaign.store.transfer import forgotten_keys, root_of
 from smallunsat.cli.campaign import config_of, store_of
-from smallunsat.support.errors import InputError
+from smallunsat.formula.family import Family
+from smallunsat.support.errors import InputError, warn
 
 
 def merge(arguments: Namespace) -> int:
     target = _target(arguments)
     sources = [transfer.store_at(source) for source in arguments.sources]
+    warn(*(warning for source in sources if not source.damaged for warning in source.warnings()))
     count = transfer.merge(target, sources, check=lambda store: Ledger(store, []))
     print(f"{count} records were copied into {target}.")
-    in_use = {attempt.key for attempt in Store.load(target).attempts}
+    merged = Store.load(target)
+    warn(*merged.warnings())
+    in_use = {attempt.key for attempt in merged.attempts}
     for source in sources:
         if doubted := in_use & forgotten_keys(source):
-            print(
-                f"warning: {len(doubted)} attempts are in use here that {source.root} has forgotten. "
-                "If they are faulty, run `smallunsat forget` here too.",
-                file=sys.stderr,
+            warn(
+                f"{len(doubted)} attempts are in use here that {source.root} has forgotten. "
+                "If they are faulty, run `smallunsat forget` here too."
             )
     return 0
 
@@ -59,12 +61,15 @@ def export(arguments: Namespace) -> int:
 
 
 def forget(arguments: Namespace) -> int:
-    wanted = (arguments.engine, arguments.version, arguments.host)
+    name, stairway = (getattr(arguments, each, None) for each in ("family", "stairway"))
+    if stairway and not name:
+        raise InputError("--stairway needs --family")
+    wanted = (arguments.engine, arguments.version, arguments.host, name and Family.parse(name, stairway))
     if not any(wanted):
-        raise InputError("say what to forget, with --engine, --engine-version or --host")
+        raise InputError("say what to forget, with --engine, --engine-version, --host or --family")
 
-    def facts(attempt: Attempt) -> tuple[str, str, str]:
-        return attempt.engine, attempt.version, attempt.host.name
+    def facts(attempt: Attempt) -> tuple[object, ...]:
+        return attempt.engine, attempt.version, attempt.host.name, attempt.case.family
 
     config = config_of(arguments)
     root = transfer.store_at(arguments.store).root if arguments.store else config.store
@@ -81,8 +86,5 @@ def forget(arguments: Namespace) -> int:
         raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
     print(f"{count} attempts are set aside in {store.root / 'set-aside'}. The next run redoes them.")
     if jobs := JobBoard(root.parent).jobs():
-        print(
-            f"warning: {len(jobs)} jobs may still be running, and can save such attempts again",
-            file=sys.stderr,
-        )
+        warn(f"{len(jobs)} jobs may still be running, and can save such attempts again")
     return 0

@@ -51,6 +51,7 @@ LEFT: dict[str, dict[str, str]] = {
     "campaign.plan.methods": {"campaign.ledger.items": "cell_items least_mu1_size reduction_items row_items"},
     "campaign.smallest": {"compat.narrowing": "main"},
     "campaign.store.records": {"campaign.failures": "CRASHED ENGINE_ERROR OUT_OF_MEMORY"},
+    "campaign.store.transfer": {"compat.transfer": "stored_files"},
     "cli.formulas": {"cli.verification": "verify"},
     "cli.stores": {"cli.crosscheck": "crosscheck"},
     "cluster.scheduler": {"compat.unused": "try_run"},

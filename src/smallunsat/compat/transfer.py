@@ -13,3 +13,7 @@ __all__ = ["FORGOTTEN", "export", "forget", "merge", "store_at"]
 def merge(target: Path, sources: list[Store]) -> int:
     """Copies in the records that are new, after checking that all agree. Returns how many."""
     return transfer.merge(target, sources, check=lambda store: Ledger(store, []))
+
+
+def stored_files(store: Store) -> list[Path]:
+    return store.files()

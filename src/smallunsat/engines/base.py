@@ -54,6 +54,9 @@ class Engine(ABC):
     knows_its_tree: ClassVar[bool] = False
     # It offers `sample`.
     can_sample: ClassVar[bool] = False
+    # The files in `options.folder` that it has written, and those that its verdict rests on.
+    written: Sequence[str] = ()
+    needs: Sequence[str] = ()
 
     def __init__(self, case: Case, options: Options) -> None:
         self.case, self.options = case, options

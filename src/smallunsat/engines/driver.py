@@ -20,6 +20,8 @@ class Driver:
         self._open = list(cubes)
         # How far the engine has got in the first open cube.
         self.position: Position | None = None
+        # It has only just got there, so a stop loses nothing.
+        self.can_pause = False
 
     @property
     def closed(self) -> list[Cube]:
@@ -35,7 +37,12 @@ class Driver:
     def run(self, engine: Engine, go_on: Callable[[], bool], found: Callable[[Formula], bool]) -> bool:
         """Returns whether it got through. Both callbacks say whether to go on."""
 
-        def progress(position: Position) -> bool:
+        def progress(position: Position, is_next_cube: bool = False) -> bool:
+            before = self.open[0].start
+            self.can_pause = is_next_cube or (position.key, len(position.text)) > (
+                before.key,
+                len(before.text),
+            )
             self.position = position
             return go_on()
 
@@ -45,6 +52,6 @@ class Driver:
                 left = engine.search(cube, Listener(progress, found))
                 self._closed.append(Cube(cube.start, left[0].start) if left else cube)
                 self.position, self._open[:1] = None, left
-                if left or not (self._open and progress(self._open[0].start)):
+                if left or not (self._open and progress(self._open[0].start, True)):
                     break
         return not self._open

@@ -9,6 +9,7 @@ from smallunsat.formula.cnf import Clause, Formula, degrees, stairway_of, variab
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.sat import SatSolver
+from smallunsat.support.units import shortened
 from smallunsat.support.watch import asking, may_go_on
 
 _SHOWN = 5
@@ -195,12 +196,7 @@ def _shape_problems(formula: Formula, family: Family) -> list[str]:
         for x in variables(formula)
         if not family.allows(degree[x], degree[-x])
     ]
-    return _shortened(clauses) + _shortened(crowded)
-
-
-def _shortened(problems: list[str]) -> list[str]:
-    more = len(problems) - _SHOWN
-    return problems[:_SHOWN] + ([f"and {more} more of this kind"] if more > 0 else [])
+    return [line for kind in (clauses, crowded) for line in shortened(kind, _SHOWN, " of this kind")]
 
 
 def _words(numbers: list[int] | tuple[int, ...], separator: str = " ") -> str:

@@ -6,14 +6,13 @@ import sys
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.store import Store
 from smallunsat.report.publish import publish
-from smallunsat.support.errors import run_plainly
+from smallunsat.support.errors import run_plainly, warn
 
 
 def main() -> int:
     config = load_config([], json.loads(sys.argv[1]))
     store = Store.load(config.store)
-    for cause in store.damaged.values():
-        print(f"warning: {cause}; it is left out", file=sys.stderr)
+    warn(*store.warnings())
     print(publish(config, store))
     return 0
 

@@ -19,7 +19,7 @@ from smallunsat.report.matrix import matrix_text
 from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.summary import status_table
 from smallunsat.report.table import Table
-from smallunsat.support.units import format_duration
+from smallunsat.support.units import format_duration, shortened
 from smallunsat.version import VERSION
 
 MOST_LINES, MOST_MATRICES = 300, 50
@@ -46,13 +46,16 @@ def report_files(
             "upper": upper,
             "certified": certified_words(ledger, family),
             "meaning": meaning(family, lower.value, upper.value),
-            "reasons": _cut(
-                [*reason_lines(lower.reason, plan.store, 0), *reason_lines(upper.reason, plan.store, 0)]
+            "reasons": "\n".join(
+                shortened(reasons, MOST_LINES, " lines; `smallunsat explain --full` prints all")
             ),
             "matrix": matrix_text(upper.witness) if upper.witness else "",
         }
         for family in families
         for lower, upper in [(ledger.lower(family), ledger.upper(family))]
+        for reasons in [
+            [line for bound in (lower, upper) for line in reason_lines(bound.reason, plan.store, 0)]
+        ]
     ]
     attempts = [attempt for attempt in plan.store.attempts if attempt.version]
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
@@ -72,7 +75,7 @@ def report_files(
         cpu_seconds=sum(attempt.cpu_seconds for attempt in attempts),
         closed=sum(each.closed for each in status.families),
         open=len(plan.open_cases),
-        damaged=sorted(plan.store.damaged),
+        damaged=sorted([*plan.store.damaged, *(path.name for path in plan.store.audit.faults)]),
         versions=[f"smallunsat {VERSION}", *(f"{name} {version(name)}" for name in _LIBRARIES)],
         engines=sorted({f"{attempt.engine} {attempt.version}" for attempt in attempts}),
         cpus=sorted({attempt.host.cpu_model for attempt in attempts}),
@@ -83,10 +86,3 @@ def report_files(
     )
     pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in (*heat_maps, *charts, *derivations)}
     return {PAGE: html, **pdfs}
-
-
-def _cut(lines: list[str]) -> str:
-    more = [f"... and {len(lines) - MOST_LINES} more lines; `smallunsat explain --full` prints all"] * (
-        len(lines) > MOST_LINES
-    )
-    return "\n".join(lines[:MOST_LINES] + more)

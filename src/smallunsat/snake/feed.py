@@ -31,7 +31,7 @@ from smallunsat.snake.console import Console
 from smallunsat.snake.internals import Internals
 from smallunsat.snake.timers import coalesce_timers
 from smallunsat.support.errors import InputError, SmallunsatError, report_error
-from smallunsat.support.units import format_duration
+from smallunsat.support.units import format_duration, shortened
 
 FINISHED = object()
 POLL_SECONDS = 0.3
@@ -118,8 +118,7 @@ class Feed:
         text, has_failed = closing_words(plan)
         print(text, flush=True)
         if obstacles := self.controller.obstacles():
-            more = [f"and {len(obstacles) - _SHOWN} more"] * (len(obstacles) > _SHOWN)
-            print("\nCases that cannot run:", *obstacles[:_SHOWN], *more, sep="\n  ", flush=True)
+            print("\nCases that cannot run:", *shortened(obstacles, _SHOWN), sep="\n  ", flush=True)
         if has_failed or obstacles:
             sys.exit("error: some cases failed; see above. Mend the cause and run the same command again.")
 

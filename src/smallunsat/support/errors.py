@@ -35,6 +35,11 @@ class TimeLimitError(SmallunsatError):
     exit_code = 5
 
 
+def warn(*warnings: str) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
 def report_error(error: SmallunsatError | OSError) -> int:
     """Prints the message, and returns the exit code that goes with it."""
     named = isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"

@@ -82,3 +82,11 @@ def counted(count: int, noun: str) -> str:
     """
     ending = "es" if noun.endswith(("s", "ch")) else "s"
     return f"{count:,} {noun}{ending * (count != 1)}"
+
+
+def shortened(lines: list[str], most: int, rest: str = "") -> list[str]:
+    """
+    >>> shortened(["a", "b", "c"], 1, " of this kind")
+    ['a', 'and 2 more of this kind']
+    """
+    return lines[:most] + [f"and {len(lines) - most} more{rest}"] * (len(lines) > most)

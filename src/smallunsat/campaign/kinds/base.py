@@ -29,6 +29,8 @@ class Kind:
     certifies = False
     # Without an end, it has no share that is done, and takes its whole budget.
     has_end = True
+    # The suffix of the files that it keeps in the store, if any.
+    writes = ""
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):

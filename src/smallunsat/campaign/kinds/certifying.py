@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from smallunsat.campaign.kinds.base import Kind
+from smallunsat.certificate.pieces import PIECE, RECEIPT
 from smallunsat.formula.case import Case
 
 if TYPE_CHECKING:
@@ -23,15 +24,17 @@ class _Stage(Kind):
 
 class Writing(_Stage):
     name, engine, engine_class = "certificate", "certify", "smallunsat.certificate.engines:CertifyEngine"
+    writes = PIECE
 
 
 class Checking(_Stage):
     name, engine, engine_class = "check", "check", "smallunsat.certificate.engines:CheckEngine"
+    writes = RECEIPT
 
 
 class Covering(_Stage):
     name, engine, engine_class = "cover", "cover", "smallunsat.certificate.engines:CoverEngine"
-    certifies = True
+    writes, certifies = RECEIPT, True
 
 
 STAGES = (Writing, Checking, Covering)

@@ -8,7 +8,7 @@ from itertools import chain
 
 from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.campaign.jobs import Job, Task, new_job_name
-from smallunsat.campaign.kinds import engine_named
+from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.plan import Level, Plan, SearchPlan
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
@@ -103,12 +103,13 @@ class Packer:
         def turn(task: Task) -> float:
             """In a shared job a case takes turns that double in length, so the others soon get theirs."""
             spent = self.plan.store[task.case].cpu_seconds
-            return min(limits.slice, max(limits.split_after, spent)) if is_shared else limits.slice
+            return max(limits.split_after, spent) if is_shared else math.inf
 
         tasks = [
             replace(
                 task,
-                allowance=min(task.allowance, turn(task)),
+                allowance=min(task.allowance, limits.slice),
+                turn=turn(task),
                 not_before=self.plan.store[task.case].start_after(0),
             )
             for task in tasks
@@ -185,6 +186,12 @@ class Packer:
                 break
         return levels
 
+    def _must_wait(self, case: Case) -> bool:
+        """A folder's files are put in order between its stages, while no job writes there."""
+        folder = self.plan.store.folder
+        writers = (other for other in self._taken if other != case and kind_of(other).writes)
+        return self.is_stalled(case) or bool(kind_of(case).writes and folder(case) in map(folder, writers))
+
     def _tasks(self, index: int, plan: SearchPlan, level: Level, claimed: set[Case]) -> list[Task]:
         tasks = []
         for case in (item.case for item in level.items if item.case not in claimed):
@@ -193,7 +200,7 @@ class Packer:
             allowance = (
                 self.plan.budget(case) - progress.cpu_seconds - sum(task.allowance for task in running)
             )
-            if allowance <= 0 or self.is_stalled(case) or any(task.engine != engine for task in running):
+            if allowance <= 0 or self._must_wait(case) or any(task.engine != engine for task in running):
                 continue
             if cubes := progress.open_cubes(engine_named(engine).tree, taken):
                 claimed.add(case)

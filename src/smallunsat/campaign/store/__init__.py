@@ -2,29 +2,35 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from itertools import count
 from pathlib import Path
 
+from smallunsat.campaign.kinds import kind_of
+from smallunsat.campaign.store.audit import Audit
 from smallunsat.campaign.store.progress import Progress
-from smallunsat.campaign.store.records import FORMAT, Attempt, NewerFormat, Record
+from smallunsat.campaign.store.records import FORMAT, Attempt, Key, NewerFormat, Record
 from smallunsat.formula.case import Case
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import patiently, write_atomically
+from smallunsat.support.units import shortened
+from smallunsat.support.watch import Watch
 
 SUFFIX = ".jsonl"
 FILES = "files"
 
 
 class Store:
-    """Reading changes nothing on disk. A damaged record counts for nothing and is listed in `damaged`."""
+    """Reading changes nothing on disk. A `damaged` record counts for nothing, nor does a void attempt."""
 
     def __init__(self, root: Path) -> None:
         self.root = root
         self.records: dict[str, Record] = {}
         self.damaged: dict[str, str] = {}
-        self._attempts: dict[Case, dict[tuple[str, str, str], Attempt]] = {}
+        self._attempts: dict[Case, dict[Key, Attempt]] = {}
         self._progress: dict[Case, Progress] = {}
+        self.audit = Audit()
         self._format()
 
     @classmethod
@@ -32,6 +38,7 @@ class Store:
         store = cls(root)
         for name in store.names():
             store.read(name)
+        store.check_files()
         return store
 
     def path(self, name: str) -> Path:
@@ -40,6 +47,41 @@ class Store:
     def folder(self, case: Case) -> Path:
         """For files that are too large for a record. All kinds of one family and m share it."""
         return self.root / FILES / f"{case.family.slug}_m{case.m}"
+
+    def files(self) -> list[Path]:
+        return sorted(path for path in (self.root / FILES).rglob("[!.]*") if path.is_file())
+
+    def audited(self, without: Collection[Key] = ()) -> Audit:
+        """How the files stand now, or how they would without these attempts."""
+        audit, folders = Audit(), defaultdict[Path, tuple[set[str], list[Attempt]]](lambda: (set(), []))
+        for path in self.files():
+            folders[path.parent][0].add(path.name)
+        for case in (case for case in self._attempts if kind_of(case).writes):
+            folders[self.folder(case)][1].extend(self._attempts[case].values())
+        with Watch("Reading the store's files"):
+            for folder, (present, attempts) in folders.items():
+                audit.add(folder, present, attempts, without)
+        return audit
+
+    def check_files(self) -> None:
+        before, self.audit = self.audit, self.audited()
+        if self.audit.void != before.void:
+            self._progress.clear()
+
+    def warnings(self) -> list[str]:
+        """On all that is left out. A running job's newest files are in no record yet, and are not stray."""
+        is_idle = not any(self.root.parent.glob("jobs/*.json"))
+        faults = [
+            *self.damaged.values(),
+            *(f"{path} {fault}" for path, fault in sorted(self.audit.faults.items())),
+        ]
+        lines = [f"{fault}; it is left out, and the next run redoes its work" for fault in faults]
+        lines += [
+            f"{path} is stray: no attempt wrote it; it is left out"
+            for path in sorted(self.audit.stray)
+            if is_idle
+        ]
+        return shortened(lines, 20)
 
     def names(self) -> list[str]:
         try:
@@ -90,6 +132,14 @@ class Store:
                 known[attempt.key] = attempt
                 self._progress.pop(attempt.case, None)
 
+    def drop(self, keys: Collection[Key]) -> None:
+        """The reverse of `include`."""
+        for case, known in list(self._attempts.items()) if keys else ():
+            self._attempts[case] = {key: attempt for key, attempt in known.items() if key not in keys}
+            self._progress.pop(case, None)
+            if not self._attempts[case]:
+                del self._attempts[case]
+
     def aside(self, why: str, name: str) -> Path:
         return self.root / "set-aside" / why / f"{name}{SUFFIX}"
 
@@ -98,13 +148,20 @@ class Store:
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
         target = next(path for each in names if not (path := self.aside(why, each)).exists())
         target.parent.mkdir(parents=True, exist_ok=True)
+        self.records.pop(name, None)
         return self.path(name).replace(target)
+
+    def set_file_aside(self, why: str, path: Path) -> None:
+        target = self.aside(why, "").parent / path.relative_to(self.root)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(target)
 
     def __getitem__(self, case: Case) -> Progress:
         if case not in self._attempts:
             return Progress(case)
         if case not in self._progress:
-            ordered = sorted(self._attempts[case].values(), key=lambda each: (each.started, each.key))
+            counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
+            ordered = sorted(counting, key=lambda each: (each.started, each.key))
             self._progress[case] = Progress(case, tuple(ordered))
         return self._progress[case]
 
@@ -125,8 +182,9 @@ class Store:
         return [attempt for progress in self.of_kind() for attempt in progress.attempts]
 
     def fingerprint(self) -> str:
-        """Changes whenever a record does."""
-        sizes = [(name, patiently(self.path(name).stat).st_size) for name in self.names()]
+        """Changes whenever a record or a file does."""
+        paths = (*map(self.path, self.names()), *self.files())
+        sizes = [(path.name, patiently(path.stat).st_size) for path in paths]
         return hashlib.sha256(repr(sizes).encode()).hexdigest()
 
     def _format(self) -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.transfer import forgotten_records, stored_files
+from smallunsat.campaign.store.transfer import forgotten_records
 from smallunsat.support.files import draft_of
 from smallunsat.support.watch import Watch
 
@@ -40,7 +40,7 @@ def _contents(config: Config, store: Store) -> Iterator[tuple[str, bytes]]:
     for name, record in sorted(store.records.items()):
         yield f"results/store/records/{store.path(name).name}", record.to_bytes()
     # What was forgotten goes along, or a merge into the unpacked store would bring it back.
-    for path in (*forgotten_records(store), *stored_files(store)):
+    for path in (*forgotten_records(store), *sorted(store.audit.in_use)):
         yield f"results/store/{path.relative_to(store.root)}", path.read_bytes()
     for pattern in ("index.md", "*.tex", "tables/**/[!.]*", "witnesses/**/[!.]*", "report/**/[!.]*"):
         for path in sorted(filter(Path.is_file, config.results.glob(pattern))):

@@ -86,7 +86,7 @@ class Progress:
         """The attempts that failed by the case's own fault, since work on it last got anywhere."""
         failed: list[Attempt] = []
         for attempt in self.attempts:
-            if attempt.closed:
+            if attempt.closed or attempt.files:
                 failed.clear()
             if attempt.failure and not is_sites_fault(attempt.failure.cause):
                 failed.append(attempt)

@@ -12,6 +12,9 @@ from smallunsat.formula.cnf import Formula, as_formula
 
 # The newest format. A record is written in the oldest one that can hold it.
 FORMAT = 2
+# These fields stand beside the attempts, where a reader that does not know them passes them over.
+_NOTES = ("files", "needs")
+Key = tuple[str, str, str]
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,8 @@ class Failure:
 class Attempt:
     """One job's work on one case. `closed` and `open` are cubes of the engine's `tree`.
 
-    `finds` are the formulas of a case with a kind, as far as `closed` reaches.
+    `finds` are the formulas of a case with a kind, as far as `closed` reaches. `files` are those that it
+    wrote into the store, or None if it kept no list, and `needs` those that its verdict rests on.
     """
 
     job: str
@@ -53,9 +57,11 @@ class Attempt:
     peak_megabytes: int = 0
     host: Host = field(default_factory=Host)
     finds: tuple[Formula, ...] = ()
+    files: tuple[str, ...] | None = None
+    needs: tuple[str, ...] = ()
 
     @property
-    def key(self) -> tuple[str, str, str]:
+    def key(self) -> Key:
         """Two saves of one attempt share this."""
         return self.job, self.case.id, self.engine
 
@@ -70,7 +76,8 @@ class Attempt:
         return kind_of(self.case).format
 
     def to_json(self) -> dict[str, Any]:
-        names = (each.name for each in fields(self) if each.name != "finds" or self.finds)
+        unset = {each.name for each in fields(self) if getattr(self, each.name) == each.default}
+        names = (each.name for each in fields(self) if each.name not in unset & {"finds", *_NOTES})
         return {name: getattr(self, name) for name in names} | {
             "case": self.case.to_json(),
             "closed": [cube.to_json() for cube in self.closed],
@@ -90,6 +97,7 @@ class Attempt:
             "host": Host(**data["host"]),
             "finds": tuple(map(as_formula, data.get("finds", ()))),
         }
+        parsed |= {name: tuple(data[name]) for name in _NOTES if name in data}
         return cls(**(data | parsed))
 
 
@@ -107,7 +115,8 @@ class Record:
     def to_bytes(self) -> bytes:
         attempts = [each.to_json() for each in self.attempts]
         data = {"format": self.format, "final": self.final, "attempts": attempts}
-        line = json.dumps(data, separators=(",", ":")).encode()
+        notes = [{name: each.pop(name) for name in _NOTES if name in each} for each in attempts]
+        line = json.dumps(data | ({"notes": notes} if any(notes) else {}), separators=(",", ":")).encode()
         return b"%b\n%b\n" % (line, _checksum(line))
 
     @classmethod
@@ -120,6 +129,8 @@ class Record:
             data = json.loads(lines[0])
             if data["format"] not in range(1, FORMAT + 1):
                 raise NewerFormat(data["format"])
+            for attempt, notes in zip(data["attempts"], data.get("notes", ()), strict=False):
+                attempt |= {name: notes[name] for name in _NOTES if name in notes}
             return cls(tuple(map(Attempt.from_json, data["attempts"])), data["final"])
         except (KeyError, TypeError) as error:
             raise ValueError(f"it is not a record ({error!r})") from None

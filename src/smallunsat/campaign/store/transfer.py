@@ -7,13 +7,13 @@ import hashlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from smallunsat.campaign.store import FILES, SUFFIX, Store
-from smallunsat.campaign.store.records import Attempt, Record
+from smallunsat.campaign.store import SUFFIX, Store
+from smallunsat.campaign.store.records import Attempt, Key, Record
 from smallunsat.support.errors import ContradictionError, InputError
 from smallunsat.support.files import write_atomically
+from smallunsat.support.watch import Watch
 
 FORGOTTEN = "forgotten"
-Key = tuple[str, str, str]
 
 
 def store_at(path: Path) -> Store:
@@ -39,14 +39,16 @@ def root_of(path: Path) -> Path:
 
 
 def merge(target: Path, sources: list[Store], check: Callable[[Store], object]) -> int:
-    """Copies in what is new and not forgotten, unless `check` objects. Returns how many records."""
+    """Copies in what is new, whole and not forgotten, unless `check` objects. Returns how many records."""
     store = Store.load(target)
-    forgotten, incoming = forgotten_keys(store), {}
+    forgotten, incoming, files = forgotten_keys(store), {}, dict[Path, Path]()
     for source in sources:
         if source.damaged:
             raise InputError(f"{next(iter(source.damaged.values()))}; nothing was merged")
+        audit = source.audited(without=forgotten)
+        files |= {target / path.relative_to(source.root): path for path in audit.in_use}
         for offered in source.records.items():
-            if taken := _to_take(store, *offered, forgotten):
+            if taken := _to_take(store, *offered, forgotten | audit.void):
                 name, record = taken
                 incoming[name] = store.records[name] = record
                 store.include(record.attempts)
@@ -55,10 +57,10 @@ def merge(target: Path, sources: list[Store], check: Callable[[Store], object]) 
     except ContradictionError as error:
         raise ContradictionError(f"the stores disagree, so nothing was merged.\n{error}") from None
     # Files go first, so that no record ever speaks of one that is missing.
-    for source in sources:
-        for path in stored_files(source):
-            if not (copy := target / path.relative_to(source.root)).exists():
-                write_atomically(copy, path.read_bytes(), durable=True)
+    with Watch("Copying files") as watch:
+        for copy in sorted(files.keys() - store.audit.in_use):
+            watch.show(copy.name)
+            write_atomically(copy, files[copy].read_bytes(), durable=True)
     for name, record in incoming.items():
         store.write(name, record)
     return len(incoming)
@@ -87,18 +89,42 @@ def _kept(attempts: tuple[Attempt, ...]) -> tuple[str, Record]:
 
 
 def forget(store: Store, is_faulty: Callable[[Attempt], bool]) -> int:
-    """Sets records with faulty attempts aside, whole, and keeps their other attempts. Returns how many."""
-    faulty = {
-        attempt.key for record in store.records.values() for attempt in record.attempts if is_faulty(attempt)
-    }
+    """Sets the faulty attempts aside, with their files and all that rests on those. Returns how many."""
+    faulty = {each.key for record in store.records.values() for each in record.attempts if is_faulty(each)}
+    before, after = store.audited(), store.audited(without=faulty)
+    for path in before.in_use - after.in_use:
+        store.set_file_aside(FORGOTTEN, path)
+    _set_aside(store, FORGOTTEN, keys := faulty | (after.void - before.void))
+    return len(keys)
+
+
+def set_faults_aside(store: Store, busy: set[Path]) -> list[str]:
+    """Makes final what the audit of the files has found, outside the `busy` folders. Returns what to say."""
+    audit = store.audit
+    attempts = (
+        each for record in store.records.values() for each in record.attempts if each.key in audit.void
+    )
+    _set_aside(store, "damaged", {each.key for each in attempts if store.folder(each.case) not in busy})
+    lines = [
+        f"{path} {fault}. Its work is redone."
+        for path, fault in audit.faults.items()
+        if path.parent not in busy
+    ]
+    for path in (path for path in store.files() if path not in audit.in_use and path.parent not in busy):
+        store.set_file_aside("stray" if path in audit.stray else "damaged", path)
+        lines += [f"{path} is stray: no attempt wrote it. It is set aside."] * (path in audit.stray)
+    return sorted(lines)
+
+
+def _set_aside(store: Store, why: str, keys: set[Key]) -> None:
+    """Each record with such an attempt goes as a whole, and its other attempts are kept."""
     for name, record in list(store.records.items()):
-        kept = tuple(attempt for attempt in record.attempts if attempt.key not in faulty)
-        if len(kept) == len(record.attempts):
-            continue
-        if kept:
-            store.write(*_kept(kept))
-        store.set_aside(FORGOTTEN, name)
-    return len(faulty)
+        kept = tuple(attempt for attempt in record.attempts if attempt.key not in keys)
+        if len(kept) < len(record.attempts):
+            if kept:
+                store.write(*_kept(kept))
+            store.set_aside(why, name)
+    store.drop(keys)
 
 
 def forgotten_records(store: Store) -> list[Path]:
@@ -114,7 +140,3 @@ def forgotten_keys(store: Store) -> set[Key]:
         except ValueError as error:
             raise InputError(f"{path} is damaged, so what was forgotten is not known: {error}") from None
     return keys - {attempt.key for attempt in store.attempts}
-
-
-def stored_files(store: Store) -> list[Path]:
-    return sorted(path for path in (store.root / FILES).rglob("[!.]*") if path.is_file())

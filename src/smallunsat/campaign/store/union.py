@@ -18,7 +18,9 @@ class Union(Store):
         for store in stores:
             self.records |= store.records
             self.damaged |= store.damaged
-            self.include(attempt for attempt in store.attempts if attempt.key not in forgotten)
+            self.audit.faults |= store.audit.faults
+            left_out = forgotten | store.audited(without=forgotten).void
+            self.include(attempt for attempt in store.attempts if attempt.key not in left_out)
 
     def folder(self, case: Case) -> Path:
         folders = [store.folder(case) for store in self._stores]

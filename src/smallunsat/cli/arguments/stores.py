@@ -37,3 +37,5 @@ def add(command: Commands) -> None:
         "--engine-version", "--version", dest="version", metavar="V", help="as `explain` prints it"
     )
     sub.add_argument("--host", metavar="NAME")
+    sub.add_argument("--family", metavar="F", help="only its cases; those with a stairway need --stairway")
+    sub.add_argument("--stairway", metavar="S")
