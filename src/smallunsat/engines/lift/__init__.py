@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 from smallunsat.engines import _core
 from smallunsat.engines.base import Engine, Listener
 from smallunsat.engines.cubes import END, Cube, Position
+from smallunsat.engines.lift.profile import has_profile
 from smallunsat.formula.cnf import Clause, Formula, as_formula
-from smallunsat.formula.verifier import meets_profile
 from smallunsat.support.errors import EngineError
 from smallunsat.support.stopping import Abandoned
 
@@ -39,7 +39,7 @@ class LiftEngine(Engine):
             # The search knows nothing of profiles. It lists the whole cell, and they only filter.
             formula = from_masks(masks)
             try:
-                is_answer = self.case.is_plain or meets_profile(
+                is_answer = self.case.is_plain or has_profile(
                     formula, self.case, lambda: listener.progress(reached)
                 )
             except Abandoned:

@@ -10,7 +10,7 @@ from smallunsat.engines.cubes import END, START, Cube, Position, Steps
 from smallunsat.engines.sms.circuit import TRUE, Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells, has_room
 from smallunsat.engines.sms.row_tree import Row, RowTree
-from smallunsat.engines.sms.solver import Solver
+from smallunsat.engines.sms.solver import Solver, model_of, needs_every_clause
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.support.stopping import Abandoned
@@ -174,19 +174,14 @@ class SmsEngine(Engine):
 
     def _accept(self, formula: Formula) -> bool:
         """The universal half: is the candidate an answer? Either way it will not come up again."""
-        if (model := _model(formula)) is not None:
+        if (model := model_of(formula)) is not None:
             self._circuit.require(*self._encoding.falsified(model))
             return False
         self._circuit.require(*(-self._entry(x, j) for j, clause in enumerate(formula) for x in clause))
-        if all(_model(formula[:j] + formula[j + 1 :]) is not None for j in range(len(formula))):
+        if needs_every_clause(formula):
             return True
         # Asking for minimality slows the search, so it waits until a candidate shows the need.
         if not self._asks_minimality:
             self._encoding.require_minimal()
             self._asks_minimality = True
         return False
-
-
-def _model(formula: Formula) -> list[int] | None:
-    with Solver(bootstrap_with=formula) as solver:
-        return solver.get_model() if solver.decide([]) else None

@@ -16,9 +16,9 @@ from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import Cube
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.sms.qcir import Graph
+from smallunsat.engines.sms.solver import model_of, needs_every_clause
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
-from smallunsat.formula.verifier import verify
 from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.processes import die_with_parent
 from smallunsat.support.stopping import Abandoned, insist
@@ -96,10 +96,9 @@ class SmsgEngine(Engine):
         return self._graph.rows.split(cube, pieces)
 
     def _is_minimal(self, formula: Formula) -> bool:
-        verdict = verify(formula)
-        if verdict.satisfiable:
+        if model_of(formula) is not None:
             raise EngineError(f"{self.case}: smsg printed a satisfiable formula")
-        return verdict.minimal
+        return needs_every_clause(formula)
 
     def _run(self, cube: Cube, go_on: Callable[[], bool]) -> list[str] | None:
         """The graphs that smsg prints for a cube, or None if it was not given the time."""

@@ -3,6 +3,8 @@
 import pysolvers
 from pysat.solvers import Cadical195
 
+from smallunsat.formula.cnf import Formula
+
 
 class Solver(Cadical195):  # type: ignore[misc]
     def decide(self, assumed: list[int]) -> bool | None:
@@ -14,3 +16,12 @@ class Solver(Cadical195):  # type: ignore[misc]
         answer = pysolvers.cadical195_solve_lim(self.cadical, assumed, 0)
         self.status = answer > 0 if answer else None
         return self.status
+
+
+def model_of(formula: Formula) -> list[int] | None:
+    with Solver(bootstrap_with=formula) as solver:
+        return solver.get_model() if solver.decide([]) else None
+
+
+def needs_every_clause(formula: Formula) -> bool:
+    return all(model_of(formula[:j] + formula[j + 1 :]) is not None for j in range(len(formula)))

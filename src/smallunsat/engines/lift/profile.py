@@ -1,0 +1,58 @@
+"""Lift's filter for profiles. It is not the verifier's, or one fault could drop a formula unseen."""
+
+from collections.abc import Callable
+from itertools import count
+
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula
+from smallunsat.support.stopping import asking
+
+
+def has_profile(formula: Formula, case: Case, go_on: Callable[[], bool]) -> bool:
+    """Names one variable of the partial formula after another, while each of its clauses can keep a host."""
+    rows = {x: {j for j, c in enumerate(formula) if x in c} for y in set().union(*formula) for x in (y, -y)}
+    load = {x: sum(1 + (len(formula[j]) < case.family.k) for j in row) for x, row in rows.items()}
+    bounds, parts, steps = case.family.bounds, case.partial.clauses, asking(go_on, count())
+
+    def excess(x: int) -> int:
+        loads = [load[x], load[-x]] if len(bounds) == 2 else [load[x] + load[-x]]
+        return sum(max(0, each - bound) for each, bound in zip(loads, bounds, strict=True))
+
+    def suits(x: int, image: int) -> bool:
+        spare = len(rows[image]) - sum(x in part for part in parts)
+        return spare == 0 or (spare > 0 and x not in case.partial.closed)
+
+    def name(waiting: list[int], taken: set[int], hosts: list[set[int]]) -> bool:
+        if not _can_host(hosts):
+            return False
+        if not waiting:
+            return True
+        for image, _ in zip(images[waiting[0]] - taken, steps, strict=False):
+            allowed = {waiting[0]: rows[image], -waiting[0]: rows[-image]}
+            left = [
+                h.intersection(*(allowed.get(x, h) for x in p)) for h, p in zip(hosts, parts, strict=True)
+            ]
+            if name(waiting[1:], taken | {image, -image}, left):
+                return True
+        return False
+
+    if case.surplus not in (None, sum(min(excess(x), excess(-x)) for x in rows if x > 0)):
+        return False
+    names = {abs(x) for part in parts for x in part}
+    images = {x: {y for y in rows if suits(x, y) and suits(-x, -y)} for x in names}
+    return name(sorted(names, key=lambda x: len(images[x])), set(), [set(range(len(formula)))] * len(parts))
+
+
+def _can_host(hosts: list[set[int]]) -> bool:
+    """Can each set give a host of its own? A matching, by augmenting paths."""
+    guests: dict[int, int] = {}
+
+    def seat(guest: int, tried: set[int]) -> bool:
+        while untried := hosts[guest] - tried:
+            tried.add(host := untried.pop())
+            if host not in guests or seat(guests[host], tried):
+                guests[host] = guest
+                return True
+        return False
+
+    return all(hosts) and all(seat(guest, set()) for guest in range(len(hosts)))
