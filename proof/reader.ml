@@ -4,6 +4,12 @@ open Verified
 
 exception Malformed of string
 
+(* docs/certificates.md sets these limits against what a search can write. *)
+let longest_line = 1 lsl 20
+let longest_short_list = 256
+let most_items = 1 lsl 24
+let deepest = 256
+
 let at_most most n = if 0 <= n && n <= most then n else raise (Malformed "a number is out of range")
 let rec nat n = if n = 0 then O else S (nat (n - 1))
 let rec positive n = if n = 1 then XH else if n land 1 = 0 then XO (positive (n / 2)) else XI (positive (n / 2))
@@ -13,8 +19,20 @@ let rec positive n = if n = 1 then XH else if n land 1 = 0 then XO (positive (n 
 let decimal most text =
   match int_of_string_opt text with Some n -> at_most most n | None -> raise (Malformed "a number is expected")
 
-let decimals most text = List.map (decimal most) (String.split_on_char ',' text)
-let words channel = String.split_on_char ' ' (input_line channel)
+let decimals most text = List.rev (List.rev_map (decimal most) (String.split_on_char ',' text))
+
+let line channel =
+  let text = Buffer.create 80 in
+  let rec read () =
+    match input_char channel with
+    | '\n' -> Buffer.contents text
+    | _ when Buffer.length text = longest_line -> raise (Malformed "a line is too long")
+    | letter -> Buffer.add_char text letter; read ()
+    | exception End_of_file when Buffer.length text > 0 -> Buffer.contents text
+  in
+  read ()
+
+let words channel = String.split_on_char ' ' (line channel)
 
 let claim channel =
   match words channel with
@@ -48,20 +66,36 @@ let region channel =
 
 (* The records *)
 
-let rec number channel =
+let rec digits left channel =
+  if left = 0 then raise (Malformed "a number is too long");
   let byte = input_byte channel in
-  if byte < 128 then byte else byte - 128 + (128 * at_most (1 lsl 48) (number channel))
+  if byte < 128 then byte else byte - 128 + (128 * digits (left - 1) channel)
 
-let list item channel =
-  let rec read count items = if count = 0 then List.rev items else read (count - 1) (item channel :: items) in
-  read (number channel) []
+let number channel = digits 8 channel
+
+(* The steps and the members of lists in the current record. *)
+let items = ref 0
+
+let count more =
+  items := !items + more;
+  if !items > most_items then raise (Malformed "a record is too long")
+
+let list_of most item channel =
+  let rec read left found = if left = 0 then List.rev found else read (left - 1) (item channel :: found) in
+  let length = number channel in
+  if length > most then raise (Malformed "a list is too long");
+  count length;
+  read length []
+
+let list item channel = list_of longest_short_list item channel
+let long_list item channel = list_of most_items item channel
 
 let naturals = Array.init 128 nat
 let signed code variable = if code land 1 = 0 then Zpos variable else Zneg variable
 let literals = Array.init 64 (fun code -> signed code (positive ((code / 2) + 1)))
 let small channel = naturals.(at_most 127 (number channel))
 let literal channel = literals.(at_most 63 (number channel))
-let clause = list literal
+let clause channel = list literal channel
 
 let chosen channel =
   let rec bits n = if n = 0 then [] else (n land 1 = 1) :: bits (n / 2) in
@@ -94,19 +128,32 @@ let both first second channel =
   let value = first channel in
   (value, second channel)
 
-let rec proofs channel =
-  let apply rule below = Apply (rule, below, proofs channel) in
-  match input_byte channel with
-  | 0 -> End
-  | 1 -> Skip (proofs channel)
-  | 2 -> cite channel
+let rec proofs depth channel =
+  if depth > deepest then raise (Malformed "its proofs are nested too deeply");
+  let rec read earlier =
+    count 1;
+    match input_byte channel with
+    | 0 -> List.fold_left (fun others step -> step others) End earlier
+    | tag -> read (step depth tag channel :: earlier)
+  in
+  read []
+
+(* A step, as a function of the steps after it. *)
+and step depth tag channel =
+  let apply rule below others = Apply (rule, below, others) in
+  let with_cases rule = apply rule (proofs (depth + 1) channel) in
+  match tag with
+  | 1 -> fun others -> Skip others
+  | 2 ->
+      let renaming = clause channel in
+      fun others -> Cite (renaming, others)
   | 3 ->
-      let plans, mirrors = both (list (both chosen (list plan))) (list (both (both chosen clause) chosen)) channel in
-      apply (Grow (plans, mirrors)) (proofs channel)
+      let plans = long_list (both chosen (long_list plan)) channel in
+      with_cases (Grow (plans, long_list (both (both chosen clause) chosen) channel))
   | 4 ->
-      let (patterns, sample), counts = both (both (list pattern) (list model)) (list small) channel in
-      apply (Exclude (patterns, sample, counts)) (proofs channel)
-  | 5 -> apply Finish (proofs channel)
+      let (patterns, sample), counts = both (both (long_list pattern) (list model)) (list small) channel in
+      with_cases (Exclude (patterns, sample, counts))
+  | 5 -> with_cases Finish
   | 6 -> apply (Misfit (literal channel)) End
   | 7 ->
       let index, l = both small literal channel in
@@ -117,14 +164,10 @@ let rec proofs channel =
   | 11 -> apply (Overlap (small channel)) End
   | _ -> raise (Malformed "there is no such rule")
 
-and cite channel =
-  let renaming = clause channel in
-  Cite (renaming, proofs channel)
-
 (* The next lemma's formula and a piece of its proof, or [None] at the end of the file. *)
 let record channel =
   match input_byte channel with
-  | 12 -> Some (both (list clause) proofs channel)
+  | 12 -> items := 0; Some (both (list clause) (proofs 1) channel)
   | _ -> raise (Malformed "a record is expected")
   | exception End_of_file -> None
 

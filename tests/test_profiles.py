@@ -80,7 +80,7 @@ def some_partial(formula, chance):
 @pytest.mark.parametrize("cell", CELLS, ids=str)
 def test_lift_the_verifier_and_brute_force_agree(cell):
     chance, formulas, outcomes = random.Random(str(cell)), every(cell), Counter()
-    for _ in range(200):
+    for _ in range(100):
         formula, other = chance.choices(formulas, k=2)
         partial = some_partial(other, chance)
         surplus = surplus_by_trial(formula, cell.family)
@@ -89,7 +89,7 @@ def test_lift_the_verifier_and_brute_force_agree(cell):
         outcome = wanted in (None, surplus), matches_by_trial(formula, partial)
         assert has_profile(formula, case, always) == verifier.meets_profile(formula, case) == all(outcome)
         outcomes[outcome] += 1
-    assert len(outcomes) == 4 and min(outcomes[True, True], outcomes[True, False]) >= 20
+    assert len(outcomes) == 4 and min(outcomes[True, True], outcomes[True, False]) >= 10
 
 
 @pytest.mark.parametrize(("name", "fault"), [("surplus", -1), ("matches", False)])

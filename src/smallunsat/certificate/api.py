@@ -12,6 +12,7 @@ from datetime import timedelta
 from io import BufferedReader
 from itertools import chain
 from pathlib import Path
+from types import SimpleNamespace
 from typing import BinaryIO
 
 from smallunsat.certificate.checker import Checker, RejectionError
@@ -26,6 +27,7 @@ from smallunsat.support.files import display_name
 from smallunsat.support.meter import Meter
 
 _CHUNK_BYTES = 1 << 16
+_FREE_BYTES, _MOST_RATIO = 1 << 20, 100
 
 
 @dataclass(frozen=True)
@@ -86,14 +88,15 @@ def check(certificate: str | Path, *, timeout: float | str | timedelta | None = 
     name = display_name(certificate)
     with _Clock(f"Checking {name}", timeout) as clock, _opened(certificate) as stream:
         try:
-            chunks = _chunks(stream, clock)
+            size = os.fstat(stream.fileno()).st_size
+            chunks = _chunks(stream, size, clock)
             first = next(chunks, b"")
             if not first.startswith(FIRST_LINE):
                 raise InputError(
                     f"{name}: not a certificate: it does not start with '{FIRST_LINE.decode().strip()}'"
                 )
             clock.text = "building the checker, once"
-            claim, words = Checker(clock.pulse).prove("certificate", chain([first], chunks))
+            claim, words = Checker(clock.pulse).prove("certificate", chain([first], chunks), size)
         except RejectionError as reason:
             return Check(False, str(reason))
     return Check(True, words, claim.family.name, claim.family.stairway, claim.m)
@@ -187,13 +190,24 @@ def _opened(source: str | Path) -> Iterator[BufferedReader]:
         yield stream
 
 
-def _chunks(stream: BufferedReader, clock: _Clock) -> Iterator[bytes]:
+def _chunks(stream: BufferedReader, size: int, clock: _Clock) -> Iterator[bytes]:
     """The certificate, unpacked if it is packed."""
-    size = os.fstat(stream.fileno()).st_size
-    content = gzip.GzipFile(fileobj=stream) if stream.peek(1).startswith(b"\x1f") else stream
+    taken = given = 0
+
+    def read(count: int) -> bytes:
+        nonlocal taken
+        clock.pulse()
+        if max(taken, given) > _FREE_BYTES + _MOST_RATIO * min(taken, given):
+            raise RejectionError("its packing is out of all proportion to its content")
+        taken += len(block := stream.read(count))
+        return block
+
+    is_packed = stream.peek(1).startswith(b"\x1f")
+    content = gzip.GzipFile(fileobj=SimpleNamespace(read=read)) if is_packed else stream
     try:
         while chunk := content.read(_CHUNK_BYTES):
             clock.text = f"{stream.tell() / size:.0%}" if size and stream.seekable() else ""
+            given += len(chunk)
             yield chunk
     except EOFError:
         raise RejectionError("it is cut short") from None

@@ -6,9 +6,9 @@ from typing import Literal
 from smallunsat.certificate.building import checker_path
 from smallunsat.certificate.claim import Claim
 from smallunsat.certificate.programs import Pulse, run_program
-from smallunsat.support.errors import EngineError
+from smallunsat.support.errors import EngineError, InputError
 
-_REJECTED = 1
+_REJECTED, _TOO_DEAR = 1, 4
 
 
 class RejectionError(EngineError):
@@ -21,19 +21,23 @@ class Checker:
     def __init__(self, pulse: Pulse) -> None:
         self._pulse, self._program = pulse, checker_path(pulse)
 
-    def prove(self, source: Literal["certificate", "cover"], feed: Iterable[bytes]) -> tuple[Claim, str]:
-        """What a certificate, or the receipts of its pieces, prove: as data and in words."""
-        line, words = self._run(source, feed).decode().splitlines()
+    def prove(
+        self, source: Literal["certificate", "cover"], feed: Iterable[bytes], size: int | None = None
+    ) -> tuple[Claim, str]:
+        """What a certificate, or its receipts, prove: as data and in words. A file's `size` sets limits."""
+        line, words = self._run([source] if size is None else [source, str(size)], feed).decode().splitlines()
         return Claim.from_line(line), words
 
     def receipt(self, piece: Iterable[bytes]) -> bytes:
-        return self._run("piece", piece)
+        return self._run(["piece"], piece)
 
-    def _run(self, mode: str, feed: Iterable[bytes]) -> bytes:
-        done = run_program([self._program, mode], self._pulse, feed)
+    def _run(self, mode: list[str], feed: Iterable[bytes]) -> bytes:
+        done = run_program([self._program, *mode], self._pulse, feed)
         said = done.stderr.decode(errors="replace").strip()
         if done.returncode == _REJECTED:
             raise RejectionError(said)
+        if done.returncode == _TOO_DEAR:
+            raise InputError(said)
         if done.returncode:
             # A scheduler signals every process of a job, and that is no failure.
             self._pulse()
