@@ -1,6 +1,7 @@
 import signal
 
 import pytest
+from clocks import WorkClock
 from helpers import Folder
 from hypothesis import HealthCheck, settings
 
@@ -11,6 +12,11 @@ settings.load_profile("seeded")
 
 # A shell starts a background job with SIGINT ignored, and every command under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    return WorkClock(monkeypatch.setattr)
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import time
 from dataclasses import replace
 
 import pytest
+from clocks import TICK
 from helpers import ROOT, assert_nothing_solved_twice, attempt, case_of, run_here, store_with
 
 from smallunsat.campaign.config import load_config
@@ -62,12 +63,17 @@ def test_a_users_partial_formula_is_searched(folder):
     assert statuses(plan) == {(4, 2): "none", (4, 3): "found"}
 
 
-def test_raising_the_budget_goes_on_from_the_open_cubes(folder):
-    search, case = {"family": "3,1,3", "max_clauses": 20}, case_of("3,1,3", 20, None)
-    stopped = run_here(folder.configure(search, limits={"budget": "0.3s"})).store[case]
-    assert stopped.status(0.3) == "timeout" and 0 < stopped.closed_share < 1
-    plan = run_here(folder.configure(search, limits={"budget": "1h", "slice": "1s"}), slots=5)
-    assert plan.ledger.lower(case.family).value == 21 and len(plan.store[case].attempts) > 3
+def test_raising_the_budget_goes_on_from_the_open_cubes(folder, clock):
+    search, case = {"family": "3,1,3", "max_clauses": 19}, case_of("3,1,3", 19, None)
+    stopped = run_here(folder.configure(search, limits={"budget": "0.5s"}), slots=1).store[case]
+    assert stopped.status(0.5) == "timeout" and stopped.cpu_seconds == 0.5
+    assert 0 < stopped.closed_share < 1
+    plan = run_here(folder.configure(search, limits={"budget": "1h", "slice": "1s"}), slots=2)
+    first, *later = plan.store[case].attempts
+    assert (
+        plan.ledger.lower(case.family).value == 20 and (first,) == tuple(stopped.attempts) and len(later) > 2
+    )
+    assert max(each.cpu_seconds for each in later) == pytest.approx(plan.config.limits.work_seconds, abs=TICK)
     assert_nothing_solved_twice(plan.store)
 
 
@@ -100,13 +106,15 @@ def test_a_witness_calls_its_siblings_off(folder):
     assert Store.load(config.store).records[sibling.name].attempts == ()
 
 
-def test_a_slow_case_does_not_hold_back_other_searches(folder):
+def test_a_slow_case_does_not_hold_back_other_searches(folder, clock):
     slow, quick = {"family": "3,2,2", "min_clauses": 19, "max_clauses": 19, "variables": 15}, ONE_CELL
     controller = Controller(folder.configure(slow, quick, limits={"split_after": "0.3s"}), say=print)
     controller.take_charge()
     (job,) = controller.step({}, 1)
     Worker(controller.board, job).run()
-    assert [each.status for each in folder.store.records[job.name].attempts] == ["timeout", "found"]
+    attempts = folder.store.records[job.name].attempts
+    assert [each.status for each in attempts] == ["timeout", "found"]
+    assert attempts[0].cpu_seconds == pytest.approx(0.3, abs=TICK)
 
 
 def test_idle_slots_make_a_long_job_share_its_work(folder):
@@ -162,10 +170,10 @@ def test_auto_leaves_wide_tight_cases_to_lift(folder):
     assert plan.ledger.lower(family := plan.config.families[0]).value == plan.ledger.upper(family).value == 7
 
 
-def test_a_slice_that_is_shorter_than_setting_up_still_gets_somewhere(tmp_path, monkeypatch):
+def test_a_slice_that_is_shorter_than_setting_up_still_gets_somewhere(tmp_path, monkeypatch, clock):
     def search(self, cube, listener):
-        began = time.monotonic()
-        while time.monotonic() < began + 0.3:
+        for _ in range(3):
+            clock.now += 0.1
             if not listener.progress(cube.start):
                 return [cube]
         return []

@@ -58,8 +58,7 @@ def test_both_engines_give_the_same_list(folder):
     assert lists[0] == lists[1] and lists[0].is_complete and lists[0].classes
 
 
-def test_slices_cubes_repeats_and_merges_lose_and_double_nothing(folder, classes, monkeypatch):
-    monkeypatch.setattr(LiftEngine, "report_seconds", 0)
+def test_slices_cubes_repeats_and_merges_lose_and_double_nothing(folder, classes, clock):
     config = folder.configure(SEARCH | {"find_all": False})
     run_here(config)
     other = folder.path / "other"

@@ -87,6 +87,16 @@ def test_a_submission_that_timed_out_but_went_through_is_not_repeated(site):
     assert not site.wait(100) and len(site.times("sbatch")) == 1
 
 
+def test_no_job_is_given_up_while_the_scheduler_is_down_for_an_hour(site):
+    site.start()
+    site.answers["squeue"] = "7|RUNNING|None|su1"
+    assert not site.wait(5)
+    site.answers["squeue"] = SchedulerError("no answer")
+    assert not site.wait(3600, step=10) and sum("does not answer" in words for words in site.said) == 4
+    site.answers["squeue"] = "7|RUNNING|None|su1"
+    assert not site.wait(60) and site.times("sbatch") == [1] and not site.times("scancel")
+
+
 def test_a_job_is_held_back_after_many_setbacks(site):
     site.start(job=replace(JOB, setbacks=7))
     site.wait(45)

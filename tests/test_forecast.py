@@ -1,44 +1,97 @@
-"""Forecasts. Their accuracy is a matter of time, so benchmarks/forecasts.py shows it."""
+"""Forecasts, in counted work. benchmarks/forecasts.py shows how well that tells the time."""
+
+import math
+import time
+from itertools import count
 
 import pytest
+from clocks import TICK
 from helpers import case_of
 
 from smallunsat.campaign.estimate.probes import Forecast, forecast
-from smallunsat.engines import engine_for
+from smallunsat.engines import ENGINES, engine_for
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import END, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.formula.partial import Partial
 from smallunsat.support.errors import EngineError
 
+CASE = case_of("3,1,3", 19, None)
 
-def estimate(case, cubes=(WHOLE,)):
-    return LiftEngine(case, Options()).sample(cubes, 16, 0, lambda: True)
+
+def estimate(engine, cubes=(WHOLE,), effort=math.inf, seed=0):
+    """With no bound on its effort a sample is the whole tree, so its steps are exact."""
+    return engine.estimate(cubes, effort, seed, lambda: True)
+
+
+@pytest.fixture(scope="module")
+def lift():
+    return LiftEngine(CASE, Options())
+
+
+@pytest.fixture(scope="module")
+def all_steps(lift):
+    _, steps, taken = estimate(lift)
+    assert steps == taken
+    return steps
+
+
+def test_samples_add_up_to_the_size_of_the_tree(lift, all_steps):
+    samples = [estimate(lift, effort=16, seed=seed) for seed in range(20)]
+    assert sum(steps for _, steps, _ in samples) / 20 == pytest.approx(all_steps, rel=0.25)
+    assert all(taken < all_steps / 5 for *_, taken in samples)
 
 
 def test_a_sample_sees_the_size_of_a_tree_that_it_does_not_walk():
-    # The trees differ many thousandfold, which leaves room for any noise in the clock.
-    small, large = (estimate(case_of("3,2,2", m, None, "1")) for m in (12, 19))
-    assert large > 10 * small > 0
+    small, large = (LiftEngine(case_of("3,2,2", m, None, "1"), Options()) for m in (14, 19))
+    seconds, steps, taken = estimate(large, effort=16)
+    assert steps > 1000 * estimate(small, effort=16)[1] > 0
+    assert steps > 1000 * taken
+    # No machine takes a step in under a nanosecond, and load only adds to the time.
+    assert seconds > steps * 1e-9
 
 
-def test_only_the_open_cubes_count():
-    case = case_of("3,2,2", 19, None, "1")
-    listener = Listener(lambda position: not position.key, lambda _: True)
-    (left,) = LiftEngine(case, Options(find_all=True)).search(WHOLE, listener)
-    assert estimate(case, [left]) > estimate(case, [Cube(WHOLE.start, left.start)])
-    assert forecast(case, "lift", []) == Forecast(0, 0, 0)
+def test_only_the_open_cubes_count(lift, all_steps):
+    (left,) = lift.search(WHOLE, Listener(lambda position: not position.key, lambda _: True))
+    assert 0 < estimate(lift, [Cube(WHOLE.start, left.start)])[1] < all_steps / 100
+    # Cubes that meet share the nodes above that place.
+    assert all_steps * 0.99 < estimate(lift, left.cut(40))[1] < all_steps * 1.2
+    assert forecast(CASE, "lift", []) == Forecast(0, 0, 0)
 
 
-@pytest.mark.parametrize("engine", ["lift", "sms"])
-def test_a_small_case_is_forecast_within_its_range(engine):
-    told = forecast(case_of("3,4", 8, None), engine, seconds=100)
-    assert 0 < told.low < told.cpu_seconds < told.high
+@pytest.mark.parametrize("share", [0.5, 100], ids=["in part", "whole"])
+def test_the_range_of_lift_holds_the_time_of_the_search(clock, monkeypatch, lift, all_steps, share):
+    def in_counted_time(_, cubes, effort, seed, go_on):
+        _, steps, taken = real(lift, cubes, effort, seed, lambda: True)
+        clock.now += taken / all_steps
+        return steps / all_steps, steps, taken
+
+    # The whole search takes a second of this clock.
+    real = LiftEngine.estimate
+    monkeypatch.setattr(LiftEngine, "estimate", in_counted_time)
+    told = forecast(CASE, "lift", seconds=share)
+    assert 0.2 < told.low < 1 < told.high < 8
+    assert clock.now < min(1.5 * share, 5)
+
+
+def test_sms_forecasts_a_small_case_by_searching_all_its_cells(clock, monkeypatch):
+    def in_counted_time(engine, cube, listener):
+        clock.now += engine.case.n * TICK
+        return real(engine, cube, listener)
+
+    case, real = case_of("3,4", 8, None), ENGINES["sms"].search
+    monkeypatch.setattr(ENGINES["sms"], "search", in_counted_time)
+    told = forecast(case, "sms", seconds=100)
+    assert told.cpu_seconds == clock.now == (6 + 7) * TICK
+    assert (told.low, told.high) == pytest.approx((clock.now / 1.5, clock.now * 1.5))
 
 
 @pytest.mark.parametrize("engine", ["lift", "sms", "smsg"])
-def test_too_little_time_gives_no_forecast(engine):
-    assert forecast(case_of("3,7", 40, 24), engine, seconds=0.05) is None
+def test_too_little_time_gives_no_forecast(engine, monkeypatch):
+    looks = count()
+    monkeypatch.setattr(time, "monotonic", lambda: next(looks))
+    assert forecast(case_of("3,7", 40, 24), engine, seconds=3) is None
+    assert next(looks) < 15
 
 
 def test_a_cube_of_another_tree_is_an_error():

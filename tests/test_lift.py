@@ -1,18 +1,20 @@
 """Does lift lose a formula at sizes that no other method can list? And does it stop when told to?"""
 
+import re
 import time
 from functools import cache
 from itertools import pairwise, takewhile
 from pathlib import Path
 
 import pytest
-from helpers import case_of
+from helpers import ROOT, case_of
 from planted import planted
 
+from smallunsat.campaign.host import normalised, this_host
 from smallunsat.engines import _core
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import WHOLE
-from smallunsat.engines.lift import LiftEngine
+from smallunsat.engines.lift import LiftEngine, to_masks
 from smallunsat.formula.verifier import witness_problems
 
 # Each family, with the most clauses and the number of formulas to plant.
@@ -29,6 +31,8 @@ LIMITS = {
     "no region": _core.Limits(region_work=0),
     "one option": _core.Limits(options=1),
 }
+# Seconds on any machine: a walk waits a tenth between reports, and so does a trial's walk inside it.
+MEANT_SILENCE = 0.2
 
 
 def engine_with(case, limits="usual"):
@@ -91,6 +95,28 @@ def test_a_formula_is_reached_only_in_its_own_case():
         assert not engine_with(case_of(*other)).reaches(formula)
 
 
+@pytest.mark.parametrize("pricing", range(_core.PRICINGS))
+def test_the_worked_example_is_what_the_engine_does(pricing):
+    def parsed(clauses):
+        return tuple(tuple(map(number, clause.split())) for clause in re.findall(r"\((.*?)\)", clauses))
+
+    def number(literal):
+        return ("aybx".index(literal[-1]) + 1) * (-1 if "¬" in literal else 1)
+
+    def named(formula):
+        return _core.canonical(to_masks(formula))
+
+    rows = re.findall(r"^\| \w+ \| `(\(.*)` \| `?(.*?)`? ?\|$", (ROOT / "docs/lift.md").read_text(), re.M)
+    chain, case = [parsed(clauses) for clauses, _ in rows], case_of("2,3", 5, None)
+    assert [len(formula) for formula in chain] == [2, 3, 5]
+    for (parent, child), (_, pivot) in zip(pairwise(chain), rows[1:], strict=True):
+        true = number(pivot)
+        assert parent == tuple(tuple(x for x in each if x != -true) for each in child if true not in each)
+        assert _core.parent(2, pricing, named(child)) == named(parent)
+    assert list(map(named, listed(case))) == [named(chain[-1])]
+    assert engine_with(case).reaches(chain[-1], pricing)
+
+
 # Counted by the engine of release 1.0.0, whose tree and rules differ. A given n tightens the region.
 @pytest.mark.parametrize(
     ("family", "stairway", "m", "n", "classes"),
@@ -122,15 +148,17 @@ def test_limits_on_memory_change_no_list(case, limits):
     ],
 )
 def test_the_largest_cases_report_every_second(family, stairway, m, n):
-    heard = [time.process_time()]
+    """Time is counted in the host's calibration loops, so neither its speed nor its load matters."""
+    host, heard = this_host(), [time.process_time()]
 
     def progress(_):
         heard.append(time.process_time())
-        return heard[-1] < heard[0] + 1.2
+        return normalised(heard[-1] - heard[0], host) < 1
 
     case = case_of(family, m, n, stairway)
     assert engine_with(case).search(WHOLE, Listener(progress, progress))
-    assert max(later - earlier for earlier, later in pairwise(heard)) < 1
+    longest = max(later - earlier for earlier, later in pairwise([*heard, time.process_time()]))
+    assert normalised(longest - MEANT_SILENCE, host) < 0.3
 
 
 def test_ctrl_c_passes_through():

@@ -155,5 +155,5 @@ def test_cubes_of_unlike_trees_cover_nothing_and_are_refused_by_name(folder, tmp
     assert not store_with(store.root, second)[case].is_closed
     assert main(["status"]) == 4
     message = capsys.readouterr().err
-    assert f"{second.job}.jsonl" in message and (f"{first.job}.jsonl" in message or halves[0][1] == "7/2")
+    assert f"{second.job}.jsonl" in message and (f"{first.job}.jsonl" in message) == (halves[0][1] != "7/2")
     assert main(["forget", "--engine", "lift"]) == 0 and main(["status"]) == 0

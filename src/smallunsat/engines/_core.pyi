@@ -41,14 +41,15 @@ class LiftTree:
 
     def sample(
         self, cubes: Sequence[Cube], effort: float, seed: int, progress: _Progress, report_seconds: float, /
-    ) -> float | None:
-        """Estimates the seconds that the cubes take. Returns None if `progress` stopped it."""
+    ) -> tuple[float, float, int] | None:
+        """The seconds and steps that the cubes take, and its own steps. None if `progress` stopped it."""
 
     def reaches(self, clauses: Sequence[int], pricing: int, /) -> bool:
         """Follows a minimally unsatisfiable formula along its chain of parents. Does the search find it?"""
 
 def calibration_loop() -> int: ...
 def canonical(clauses: Sequence[int], /) -> list[int]: ...
+def parent(k: int, pricing: int, clauses: Sequence[int], /) -> list[int]: ...
 
 class Propagator:
     """What python-sat expects of an external propagator."""

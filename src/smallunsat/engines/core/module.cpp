@@ -51,6 +51,10 @@ PYBIND11_MODULE(_core, module) {
       .def("reaches", &Tree::reaches);
   module.def("calibration_loop", calibration_loop);
   module.def("canonical", [](const Clauses &clauses) { return Canonizer()(clauses); });
+  module.def("parent", [](int k, int pricing, const Clauses &clauses) {
+    Canonizer canonical;
+    return parent_of(Draft({k, 0, 0, 0}, Prices({k, 0, 0, 0}, pricing), canonical(clauses)), canonical);
+  });
   py::class_<Propagator>(module, "Propagator")
       .def(py::init<int, int, int, const std::vector<int> &, int, const std::vector<int> &, bool>())
       .def("on_assignment", [](Propagator &self, int literal, int fixed) { self.on_assignment(literal, fixed); })

@@ -60,8 +60,15 @@ class LiftEngine(Engine):
         self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
     ) -> float | None:
         """One random estimate of the CPU seconds that the cubes take, or None if `go_on` stopped it."""
+        estimate = self.estimate(cubes, effort, seed, go_on)
+        return estimate[0] if estimate else None
+
+    def estimate(
+        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+    ) -> tuple[float, float, int] | None:
+        """A sample's seconds, the same in steps, and the steps that it took. No clock affects the steps."""
         if not self.case.variable_counts:
-            return 0.0
+            return 0.0, 0.0, 0
         try:
             return self._compiled.sample(
                 list(map(_compile, cubes)), effort, seed, lambda _: go_on(), self.report_seconds

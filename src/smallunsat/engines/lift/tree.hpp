@@ -29,9 +29,9 @@ class Tree {
     return std::nullopt;
   }
 
-  // Estimates the seconds that the cubes take. Returns nothing if `progress` stopped it.
-  std::optional<double> sample(const std::vector<Cube> &cubes, double effort, Mask seed, const Walk::Progress &progress,
-                               double report_seconds) {
+  // The seconds and the work that the cubes take, and the sample's own work. Nothing if `progress` stopped it.
+  std::optional<std::tuple<double, double, long>> sample(const std::vector<Cube> &cubes, double effort, Mask seed,
+                                                         const Walk::Progress &progress, double report_seconds) {
     Sampler sampler(effort, seed);
     for (const Cube &cube : cubes) {
       // The higher up in the tree a cube's ends part, the larger it tends to be.
@@ -39,7 +39,7 @@ class Tree {
       if (walk(cube, progress, report_seconds, ignore, false, &sampler)) return std::nullopt;
       sampler.leave_all();
     }
-    return sampler.seconds();
+    return std::tuple{sampler.seconds(), sampler.work(), sampler.spent()};
   }
 
   // Does the search at these prices find this minimally unsatisfiable formula?
