@@ -2,10 +2,11 @@
 
 import os
 import signal
+from collections import Counter
 from pathlib import Path
 
 import pytest
-from helpers import assert_nothing_solved_twice, worker_id
+from helpers import assert_nothing_solved_twice, wait_for, worker_id
 
 BOTH = ["sge", "slurm"]
 # A few seconds of work, in which a fault can strike.
@@ -39,6 +40,25 @@ def frozen_job(cluster):
     job = cluster.half_done_job()
     os.kill(worker_id(job), signal.SIGSTOP)
     return job
+
+
+class Listings:
+    """Counts a run's polls by its calls for the list of jobs. Those fail while the file `down` exists."""
+
+    def __init__(self, cluster):
+        self._calls = cluster.path / "calls"
+        self._calls.touch()
+        query = "squeue" if cluster.is_slurm else "qstat"
+        fail = '[ -e down ] && { echo "no answer" >&2; exit 1; }'
+        cluster.script(query, f'echo "$*" >> calls; {fail}; exec /usr/bin/{query} "$@"')
+
+    def wait_for_more(self, number):
+        before = len(self._lines())
+        # A poll may ask further questions, but none of them twice.
+        wait_for(lambda: max(Counter(self._lines()[before:]).values(), default=0) >= number)
+
+    def _lines(self):
+        return self._calls.read_text().splitlines()
 
 
 def snakemake_id(process):

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import signal
 import time
 
@@ -10,6 +11,7 @@ from campaigns import (
     BOTH,
     LONG,
     SHORT,
+    Listings,
     assert_undisturbed,
     causes,
     configure,
@@ -17,11 +19,33 @@ from campaigns import (
     sites,
     snakemake_id,
 )
+from clocks import path_for_workers
 from helpers import assert_nothing_solved_twice, wait_for, worker_id
 
 from smallunsat.campaign.store.records import OUT_OF_MEMORY
+from smallunsat.cluster.dispatcher import GRACE_SECONDS
+from smallunsat.engines.cubes import START, Cube, Position
 
 pytestmark = pytest.mark.cluster
+
+# The first worker to get three reports into the last case is warned right there.
+WARNED_ONCE = """
+import dataclasses, os, pathlib, signal, sys
+from smallunsat.engines.lift import LiftEngine
+
+def search(engine, cube, listener):
+    def progress(position):
+        if engine.case.m == 21 and position != cube.start:
+            heard.append(position)
+        if len(heard) == 3 and not note.exists():
+            note.write_text(f"{sys.argv[2]} {position.text}")
+            os.kill(os.getpid(), signal.SIGUSR1)
+        return listener.progress(position)
+
+    return real(engine, cube, dataclasses.replace(listener, progress=progress))
+
+heard, note, real, LiftEngine.search = [], pathlib.Path("warned"), LiftEngine.search, search
+"""
 
 
 @sites("sge", "drmaa", "slurm", "slurm-accounting")
@@ -57,15 +81,15 @@ def test_a_hard_kill_at_the_time_limit(cluster):
 
 @sites(*BOTH)
 def test_a_warning_signal_ends_the_slice_with_nothing_lost(cluster):
-    configure(cluster, LONG)
-    process = cluster.start(*cluster.snakemake)
-    job = cluster.half_done_job()
-    os.kill(worker_id(job), signal.SIGUSR1)
-    cluster.finish(process)
+    setup = f"export PYTHONPATH={shlex.quote(path_for_workers(cluster, WARNED_ONCE))}"
+    configure(cluster, LONG, limits={"split_after": "1h"}, setup=setup)
+    cluster.run(*cluster.snakemake)
     assert_undisturbed(cluster)
+    job, position = (cluster.path / "warned").read_text().split()
     record = cluster.store.records[job]
-    last = record.attempts[-1]
-    assert record.final and (last.open or last.case.m < LONG["max_clauses"]) and not causes(cluster)
+    last, reached = record.attempts[-1], Position(position)
+    assert record.final and not causes(cluster)
+    assert (last.case.m, last.closed, last.open) == (21, (Cube(START, reached),), (Cube(reached),))
 
 
 @sites(*BOTH)
@@ -129,17 +153,22 @@ def test_accounting_that_lags_for_good(cluster):
 
 @sites(*BOTH)
 def test_the_status_command_is_down_for_a_while(cluster):
-    query = "squeue" if cluster.is_slurm else "qstat"
-    cluster.script(query, f'[ -e down ] && {{ echo "no answer" >&2; exit 1; }}; exec /usr/bin/{query} "$@"')
-    configure(cluster, LONG)
+    listings, down = Listings(cluster), cluster.path / "down"
+    configure(cluster, LONG, limits={"split_after": "1h"})
     process = cluster.start(*cluster.snakemake)
-    cluster.half_done_job()
-    (cluster.path / "down").touch()
-    time.sleep(30)
-    (cluster.path / "down").unlink()
+    job = frozen_job(cluster)
+    down.touch()
+    # Polls are a second apart, so by then a job that had merely left the list would be given up.
+    listings.wait_for_more(GRACE_SECONDS + 3)
+    down.unlink()
+    listings.wait_for_more(3)
+    assert list(cluster.queued()) == [job]
+    # Its record ends the job, also while the scheduler says nothing.
+    down.touch()
+    os.kill(worker_id(job), signal.SIGCONT)
     assert "does not answer" in cluster.finish(process)
     assert_undisturbed(cluster)
-    assert not causes(cluster)
+    assert list(cluster.store.records) == [job] and not causes(cluster)
 
 
 @sites("sge", "drmaa", "slurm")
@@ -165,13 +194,16 @@ def test_a_second_controller_is_refused_and_a_killed_one_is_replaced(cluster):
     assert "already running" in cluster.run(*cluster.snakemake, code=2)
     os.kill(snakemake_id(first), signal.SIGKILL)
     cluster.finish(first, code=None)
+    listings, submit = Listings(cluster), "sbatch" if cluster.is_slurm else "qsub"
+    cluster.script(submit, f'touch submitted; exec /usr/bin/{submit} "$@"')
     second = cluster.start(*cluster.snakemake)
     wait_for(lambda: f"Job {job}" in second.output.read_text())
-    time.sleep(3)
+    listings.wait_for_more(3)
     assert list(cluster.queued()) == [job]
     os.kill(worker_id(job), signal.SIGCONT)
     cluster.finish(second)
     assert [path.stem for path in cluster.path.glob("results/logs/*")] == [job]
+    assert not (cluster.path / "submitted").exists()
     assert_undisturbed(cluster)
 
 
