@@ -18,6 +18,10 @@ def run(*command, cwd=None):
     return done.stdout + done.stderr
 
 
+def files_in(root):
+    return {path.relative_to(root): path.read_bytes() for path in root.rglob("*") if path.is_file()}
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp_path, monkeypatch):
     requirement = f"git+{ROOT.as_uri()}"
@@ -33,6 +37,8 @@ def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp
     assert "a smallest formula has 16 clauses" in run(programs / "snakemake", "--cores", "2", cwd=folder)
     run(programs / "snakemake", "--report", "report.html", cwd=folder)
     assert "bounds.csv" in (folder / "report.html").read_text()
+    for store in (ROOT / "examples").glob("*store"):
+        assert files_in(folder / "examples" / store.name) == files_in(store)
 
     # With an empty cache, the checker has to be built from the sources in the package.
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))

@@ -7,6 +7,7 @@ import signal
 from types import SimpleNamespace
 
 import pytest
+from clocks import path_for_workers
 from helpers import assert_nothing_solved_twice, attempt, case_of, store_with, wait_for, worker_id
 
 from smallunsat.cli import main
@@ -59,7 +60,8 @@ def test_tables_and_dry_runs_solve_nothing(folder):
 
 def test_a_timeout_still_gives_tables_and_more_budget_goes_on(folder):
     folder.configure(LONG, limits={"budget": "1s"})
-    assert "Raise limits.budget" in folder.run(*SNAKEMAKE)
+    path = path_for_workers(folder, "import clocks; clocks.WorkClock(setattr, is_wall=False)")
+    assert "Raise limits.budget" in folder.run("env", f"PYTHONPATH={path}", *SNAKEMAKE)
     assert {row["status"] for row in folder.table("cases") if row["m"] == "21"} == {"timeout"}
     folder.run(*SNAKEMAKE, "--config", "limits={budget: 1h}")
     assert folder.bounds()["3,1,3", ""] == ("22", "22")
@@ -85,19 +87,19 @@ def test_an_interrupted_run_loses_and_repeats_nothing(folder, fault):
 
 
 def test_status_and_tables_work_during_a_run_and_a_second_run_is_refused(folder):
-    folder.configure({"family": "4,8", "max_clauses": 20}, limits=dict(OFTEN))
+    config = folder.configure({"family": "4,8", "max_clauses": 20}, limits=dict(OFTEN))
+    # Each clause has cost ten times as much, and the one case that is left takes days.
+    closed = (attempt(case_of("4,8", m, None), cpu_seconds=10 ** (m - 16)) for m in range(16, 20))
+    store_with(config.store, *closed)
     folder.start("snakemake", "--cores", "1")
     folder.half_done_job()
     assert "already running" in folder.run(*SNAKEMAKE, code=2)
     folder.run("snakemake", "tables", "--cores", "1")
-    status = wait_for(
-        lambda: (
-            (s := json.loads(folder.run("smallunsat", "status", "--json", "--no-forecast")))["running_jobs"]
-            and s
-        )
-    )
-    family = status["families"][0]
-    assert family["running"] == 1 and family["closed"] >= 2 and family["estimated_seconds_left"] > 0
+    status = json.loads(folder.run("smallunsat", "status", "--json", "--no-forecast"))
+    (family,) = status["families"]
+    assert (status["running_jobs"], family["running"], family["closed"], family["open"]) == (1, 1, 4, 0)
+    assert family["cpu_seconds"] > 1111
+    assert family["cpu_seconds"] + family["estimated_seconds_left"] == pytest.approx(11111, abs=0.01)
 
 
 def test_failures_and_bad_input_end_the_run_with_a_plain_message(folder):
@@ -113,6 +115,8 @@ def test_failures_and_bad_input_end_the_run_with_a_plain_message(folder):
 
 def test_init_overwrites_nothing(folder):
     (folder.path / "config/config.yaml").write_text("mine")
+    (folder.path / "examples").unlink()
+    (folder.path / "examples").symlink_to("gone")
     assert main(["init", "."]) == 0 and (folder.path / "config/config.yaml").read_text() == "mine"
 
 

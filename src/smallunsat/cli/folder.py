@@ -7,7 +7,7 @@ from smallunsat.paths import TEMPLATE
 
 
 def init(arguments: Namespace) -> int:
-    """The rules stay in the package, so an upgrade reaches every folder. No file is overwritten."""
+    """The rules and examples stay in the package, so an upgrade reaches them. No file is overwritten."""
     folder = arguments.folder
     sources = [
         TEMPLATE / "Snakefile",
@@ -22,8 +22,9 @@ def init(arguments: Namespace) -> int:
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(source.read_bytes())
     # `--profile sge` looks for a folder of that name, but not under profiles/.
-    for name in ("sge", "slurm"):
-        if not (folder / name).exists():
-            (folder / name).symlink_to(f"profiles/{name}")
+    links = {"sge": "profiles/sge", "slurm": "profiles/slurm", "examples": str(TEMPLATE / "examples")}
+    for name, place in links.items():
+        if not ((folder / name).exists() or (folder / name).is_symlink()):
+            (folder / name).symlink_to(place)
     print(f"Ready. To run config/config.yaml: cd {shlex.quote(str(folder))} && snakemake --cores 2")
     return 0
