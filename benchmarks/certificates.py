@@ -79,10 +79,10 @@ def forecast_rows(family: str, small: int, large: int, wanted: int, file: Path) 
     """Goes by the size of the file, which the time that a command takes to start does not blur."""
     before, measured = (cost_of(family, None, m, file) for m in (small, large))
     growth = (measured.megabytes / before.megabytes) ** (1 / (large - small))
-    forecast = [figure * growth ** (wanted - large) for figure in measured.figures]
+    forecast = [float(f"{figure * growth ** (wanted - large):.1g}") for figure in measured.figures]
     return [
         [f"({family})", large, *rounded(measured.figures), "", ""],
-        [f"({family}), forecast at {growth:.1f} times a clause", wanted, *rounded(forecast), "", ""],
+        [f"({family}), forecast at {growth:.0f} times a clause", wanted, *rounded(forecast), "", ""],
     ]
 
 

@@ -1,9 +1,10 @@
 """The shipped stores give what the docs say of them."""
 
 import re
+from itertools import pairwise
 
 import pytest
-from helpers import ROOT, shipped
+from helpers import ROOT, case_of, shipped
 
 from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.store import Store
@@ -17,9 +18,9 @@ def frontier():
     return shipped("frontier.yaml", "frontier-store")
 
 
-def rows_under(heading):
-    """Of the table in that section of docs/frontier.md, without the marks for bold."""
-    section = (ROOT / "docs/frontier.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+def rows_under(heading, page="frontier"):
+    """Of the table in that section of the page, without the marks for bold."""
+    section = (ROOT / f"docs/{page}.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
     lines = [line.replace("*", "") for line in section.splitlines() if line.startswith("| (")]
     assert lines
     return [[entry.strip() for entry in line.split("|")[1:-1]] for line in lines]
@@ -34,6 +35,23 @@ def test_a_shipped_store_is_whole_and_has_no_failure(root):
     store = Store.load(root)
     assert store.records and not store.damaged
     assert not any(attempt.failure for attempt in store.attempts)
+
+
+def test_a_new_folder_has_what_the_readmes_command_for_the_shipped_results_reads(folder):
+    (command,) = re.findall(r"^smallunsat (.* examples/.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    words = command.split()
+    assert all(Store.load(folder.path / word).records for word in words if word.startswith("examples/"))
+    assert all((folder.path / word).is_file() for word in words if word.startswith("config/"))
+
+
+def test_the_growth_in_the_docs_is_that_of_the_store(frontier):
+    for name, stairway, sizes, *figures in rows_under("Growth", "performance"):
+        first, last = map(int, sizes.split(" to "))
+        cases = [frontier.store[case_of(name, m, None, stairway)] for m in range(first, last + 1)]
+        assert all(each.is_none for each in cases)
+        seconds = [each.cpu_seconds for each in cases]
+        for told, true in zip(figures, (seconds, [b / a for a, b in pairwise(seconds)]), strict=True):
+            assert list(map(float, told.replace(",", "").split(";"))) == [float(f"{x:.2g}") for x in true]
 
 
 def test_every_open_case_of_the_frontier_has_had_its_budget(frontier):
