@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from helpers import ROOT
 
@@ -8,6 +10,7 @@ from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError
 
 SEARCH = "searches:\n  - family: 3,5\n    max_clauses: 11\n"
+BOMB = "&a0 x" + "".join(f", &a{n + 1} [{f'*a{n}, ' * 9}]" for n in range(12))
 
 
 @pytest.fixture
@@ -68,11 +71,86 @@ def test_encodings(load, encoding):
         (SEARCH + "cluster: {queues: [{name: a, max_time: 1m}]}\n", "no queue takes a job of 1h"),
         (SEARCH + "cluster: {extra_flags: '\"open'}\n", "extra_flags: No closing quotation"),
         ("a: &a [*a]\n", "nested over"),
+        (SEARCH + "  \tengine: sms\n", "line 4: not valid YAML.*spaces"),
+        (SEARCH + "    find_all: 2026\n", "line 4.*expected true or false, found '2026'"),
+        (SEARCH.replace("11", "yes"), "line 3.*expected a whole number, found 'yes'"),
+        (SEARCH + "smsg: \x01\n", "line 4: not valid YAML: unacceptable character"),
+        (SEARCH + 'smsg: "\\UFFFFFFFF"\n', "line 4: not valid YAML"),
+        (SEARCH + 'results: "~a\\0"\n', "line 4: results: .*x00' cannot be part"),
+        (SEARCH + 'results: "\\ud800"\n', "line 4: results: .*ud800' cannot be part"),
+        pytest.param(SEARCH + "a:\n" + "- " * 5000, "line 5: not valid YAML", id="deep"),
+        pytest.param(f"? [{BOMB}]\n: 1", "line 1: .*a key that is not a word", id="aliases in a key"),
+        pytest.param(f"a: [&a {'y' * 9999}{', *a' * 999}]", "line 1: a: .*4 MB of text", id="long aliases"),
+        pytest.param(f"a: {{variables: 1{',1' * 1001}}}", "line 1: a: more than 1,000 keys", id="commas"),
     ],
 )
 def test_faults_are_named(load, text, message):
     with pytest.raises(InputError, match=f"my.yaml.*{message}"):
         load(text)
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize("word", ["2026", "no", "True", "007", "1.10", "1e3", "2026-01-02"])
+def test_a_key_that_wants_text_gets_it_as_written(load, word, quote):
+    text = quote + word + quote
+    site = f"{{queue: {text}, account: {text}, setup: {text}, extra_flags: [{text}]}}"
+    config = load(f"{SEARCH}results: {text}\nsmsg: {text}\ncluster: {site}")
+    site = config.site
+    names = {str(config.results), config.smsg, site.route(1, 1), site.account, site.setup, *site.extra_flags}
+    assert names == {word}
+    assert load_config([], json.loads(json.dumps(config.source))) == config
+
+
+def test_other_keys_get_their_types_from_text(load):
+    keys = {"max_clauses": "11", "variables": "9, 10", "detect_blocked": "No", "share_budget": "yes"}
+    source = {"searches": [{"family": "3,4", "engine": "SMS", **keys}], "results": 2026}
+    config = load(json.dumps(source))
+    (search,) = config.searches
+    assert (search.max_clauses, search.variables, search.engine) == (11, (9, 10), "sms")
+    assert (search.detect_blocked, search.share_budget, str(config.results)) == ((False,), True, "2026")
+    assert load_config([], source) == config
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SEARCH.replace(": ", ":\t"),
+        SEARCH.replace("- ", "-\t"),
+        SEARCH.replace("3,5", "3,\t5"),
+        SEARCH.replace("3,5", "[3,\t5\t]"),
+        SEARCH.replace("\n", "\t\n\t\n"),
+        SEARCH.replace("\n", "\t# a\tnote\n\t# another\n"),
+        json.dumps({"searches": [{"family": [3, 5], "max_clauses": 11}]}, indent="\t"),
+    ],
+)
+def test_tabs_that_do_not_indent_are_spaces(load, text):
+    assert load(text) == load(SEARCH)
+
+
+@pytest.mark.parametrize(
+    ("text", "setup"),
+    [
+        ("a\tb\t# note", "a\tb"),
+        ("'a\tb'", "a\tb"),
+        ('"a\\\tb"', "a\tb"),
+        ("|\t# note\n    a\tb\n    \tc", "a\tb\n\tc"),
+        ("|\n    \t# a\n    b", "# a\nb"),
+        (json.dumps("echo \U0001f600"), "echo \U0001f600"),
+    ],
+)
+def test_text_keeps_its_characters(load, text, setup):
+    assert load(f"{SEARCH}cluster:\n  setup:\t{text}\n").site.setup == setup
+
+
+def test_a_path_too_long_to_look_up_is_still_expanded(load, monkeypatch):
+    monkeypatch.setenv("WHERE", "here")
+    assert load(f"{SEARCH}results: $WHERE/{'y' * 300}").results.parts == ("here", "y" * 300)
+
+
+def test_snakemake_passes_values_on_as_written(folder):
+    (folder.path / "typed.yaml").write_text("searches: [{family: 3,8, max_clauses: 8}]\t# note\nsmsg: no\n")
+    output = folder.run("snakemake", "-n", "--configfile", "typed.yaml", "--config", "results=1.10")
+    assert " 1.10/tables/bounds.csv" in output
 
 
 def test_too_many_cases_are_refused(load, tmp_path, monkeypatch):

@@ -26,7 +26,18 @@ def spare_our_configs() -> None:
             return {}
         return config
 
+    def keep_as_typed(given: Any) -> None:
+        """Snakemake makes a number of `--config results=1.10`, which would name another folder."""
+        for key, _, text in (entry.partition("=") for entry in getattr(given, "config_args", None) or ()):
+            if isinstance(given.config.get(key), int | float) and _is_our_workflow():
+                given.config[key] = text.strip("'\"")
+        finish(given)
+
     vars(settings)["load_configfile"] = load_or_leave
+    kind: Any = getattr(settings, "ConfigSettings", None)
+    finish: Any = getattr(kind, "__post_init__", None)
+    if finish:
+        kind.__post_init__ = keep_as_typed
 
 
 def _is_our_workflow() -> bool:

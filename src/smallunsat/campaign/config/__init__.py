@@ -9,12 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import jsonschema
-import yaml
 
-from smallunsat.campaign.config.document import Document, Location, scalar
+from smallunsat.campaign.config.document import Document, Location, schema, typed
 from smallunsat.campaign.config.searches import read_search
 from smallunsat.campaign.config.settings import Config, Limits, Queue, Site
-from smallunsat.paths import DEFAULT_CONFIG, SCHEMA
+from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.support.units import parse_duration, parse_memory
 
 LEAST_MEMORY = 16
@@ -45,7 +44,7 @@ def load_config(
     for path in paths:
         document.update(Document.read(path))
     if overrides:
-        document.update(Document("--config", _typed(overrides)))
+        document.update(Document("--config", typed(overrides, schema())))
     if "searches" not in document.data and default.is_file():
         given, document = document, Document.read(default)
         document.update(given)
@@ -82,7 +81,7 @@ def _expanded(document: Document, key: str) -> str:
 
     text = document.data.get(key, key)
     # A release took the name as it stands, and results that it saved there are not to be lost.
-    if key == "results" and "$" in text and (Path(text) / "store" / "records").is_dir():
+    if key == "results" and "$" in text and os.path.isdir(f"{text}/store/records"):
         return str(text)
     path = os.path.expanduser(_VARIABLE.sub(value_of, text))
     if path.startswith("~"):
@@ -90,17 +89,8 @@ def _expanded(document: Document, key: str) -> str:
     return path
 
 
-def _typed(value: Any) -> Any:
-    """Snakemake leaves the numbers inside a --config value as text."""
-    if isinstance(value, dict):
-        return {key: _typed(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_typed(item) for item in value]
-    return scalar(value) if isinstance(value, str) else value
-
-
 def _check_schema(document: Document) -> None:
-    validator = jsonschema.Draft202012Validator(yaml.safe_load(SCHEMA.read_text()))
+    validator = jsonschema.Draft202012Validator(schema())
     # A mistyped key also causes a missing one, and is the better thing to report.
     errors = sorted(validator.iter_errors(document.data), key=lambda e: e.validator != "additionalProperties")
     if not errors:

@@ -1,6 +1,6 @@
 """YAML without its guesses, and with the line of every value.
 
-`01:30:00` and `010` stay text, and a repeated key or an empty value is an error.
+The schema says what type a value gets. A repeated key or an empty value is an error.
 """
 
 import re
@@ -8,20 +8,37 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from smallunsat.paths import SCHEMA
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import display_name, read_text
 
 MAX_BYTES = 1024**2
 MAX_VALUES = 100_000
 MAX_DEPTH = 20
+MAX_KEYS = 1000
 Location = tuple[str | int, ...]
-_CHOICES = ("engine", "strategy", "detect_blocked")
+# A tab that indents a key or a value, or that opens a block of text.
+_KEPT_TAB = re.compile(r"^ *\t(?=[ \t]*[^\s#])|\s[|>][-+]? *(#.{0,999})?\n[ \n]*\t", re.MULTILINE)
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class _Loader(yaml.SafeLoader):
+    """PyYAML wants spaces between tokens, so it is shown one for each tab that is no indentation."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._kept = {tab.end() - 1 for tab in _KEPT_TAB.finditer(text)}
+
+    def peek(self, index: int = 0) -> str:
+        found: str = self.buffer[at := self.pointer + index]
+        is_gap = found == "\t" and self.buffer[at - 1] != "\\" and (self.flow_level or at not in self._kept)
+        return " " if is_gap else found
 
 
 @dataclass
@@ -29,6 +46,7 @@ class Document:
     name: str = "config"
     data: Any = field(default_factory=dict)
     places: dict[Location, str] = field(default_factory=dict)
+    _characters: int = field(default=0, init=False, compare=False)
 
     @classmethod
     def read(cls, path: str | Path) -> "Document":
@@ -37,16 +55,16 @@ class Document:
         text = re.sub(r"^```\w*[ \t]*$", "", text, flags=re.MULTILINE)
         document = cls(display_name(path))
         try:
-            root = yaml.compose(text, yaml.SafeLoader)
-        except yaml.MarkedYAMLError as error:
-            line = error.problem_mark.line + 1 if error.problem_mark else 1
-            hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
-            raise InputError(f"{document.name}, line {line}: not valid YAML: {error.problem}{hint}") from None
-        except (yaml.YAMLError, RecursionError) as error:
-            raise InputError(f"{document.name}: not valid YAML: {str(error).splitlines()[0]}") from None
+            root = (loader := _Loader(text)).get_single_node()
+        except (yaml.YAMLError, RecursionError, ValueError, OverflowError) as error:
+            mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", None) or str(error)
+            at = error.position if isinstance(error, yaml.reader.ReaderError) else (mark or loader).index
+            line, cause = text.count("\n", 0, at) + 1, cause.splitlines()[0]
+            hint = "; indent with spaces, not tabs" if "'\\t'" in cause else ""
+            raise InputError(f"{document.name}, line {line}: not valid YAML: {cause}{hint}") from None
         if not isinstance(root, yaml.MappingNode):
             raise InputError(f"{document.name}, line 1: expected keys with values, such as `searches:`")
-        document.data = document._convert(root, (), root.start_mark.line)
+        document.data = typed(document._convert(root, (), root.start_mark.line), schema())
         return document
 
     def update(self, other: "Document") -> None:
@@ -70,10 +88,10 @@ class Document:
 
     def _convert(self, node: yaml.Node, location: Location, line: int) -> Any:
         self.places[location] = f"{self.name}, line {line + 1}"
-        if len(self.places) > MAX_VALUES or len(location) > MAX_DEPTH:
-            raise self.error(
-                location[:1], f"more than {MAX_VALUES:,} values, or nested over {MAX_DEPTH} deep"
-            )
+        self._characters += len(node.value) + len(str(location[-1:]))
+        if len(self.places) > MAX_VALUES or len(location) > MAX_DEPTH or self._characters > 4 * MAX_BYTES:
+            limits = f"more than {MAX_VALUES:,} values or 4 MB of text, or nested over {MAX_DEPTH} deep"
+            raise self.error(location[:1], limits)
         if isinstance(node, yaml.SequenceNode):
             return [
                 self._convert(item, (*location, i), item.start_mark.line) for i, item in enumerate(node.value)
@@ -86,10 +104,15 @@ class Document:
                     location[:-1], f"a comma cuts a value short before '{location[-1]}'; put it in quotes"
                 )
             raise self.error(location, "has no value; give one, or delete the line")
-        is_choice = location[-1] in _CHOICES
-        return scalar(unicodedata.normalize("NFKC", node.value).lower() if is_choice else node.value)
+        # JSON writes some characters as two halves.
+        text = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+        if odd := re.search("[\0\ud800-\udfff]", text):
+            raise self.error(location, f"{odd[0]!a} cannot be part of a value")
+        return text
 
     def _mapping(self, node: yaml.MappingNode, location: Location) -> dict[str, Any]:
+        if len(node.value) > MAX_KEYS or not all(isinstance(key, yaml.ScalarNode) for key, _ in node.value):
+            raise self.error(location, f"more than {MAX_KEYS:,} keys, or a key that is not a word")
         inherited: dict[str, Any] = {}
         own: dict[str, Any] = {}
         lines: dict[str, int] = {}
@@ -128,6 +151,27 @@ def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
         else:
             pairs.append((key, value))
     return pairs
+
+
+@cache
+def schema() -> Any:
+    return yaml.safe_load(SCHEMA.read_text())
+
+
+def typed(value: Any, rule: dict[str, Any]) -> Any:
+    """Reads each scalar as a type that its part of the schema allows. What fits none stays text."""
+    rule = schema()["$defs"][rule["$ref"].split("/")[-1]] if "$ref" in rule else rule
+    if isinstance(value, dict):
+        return {key: typed(item, rule.get("properties", {}).get(key, {})) for key, item in value.items()}
+    if isinstance(value, list):
+        return [typed(item, rule.get("items", {})) for item in value]
+    if not isinstance(value, str):
+        return str(value) if rule.get("type") == "string" and isinstance(value, int) else value
+    if rule.get("type") == ["integer", "array"] and "," in value:
+        return typed(value.split(","), rule)
+    guess = scalar(unicodedata.normalize("NFKC", value).lower() if "enum" in rule else value)
+    kind = {int: "integer", bool: "boolean", str: "string"}[type(guess)]
+    return guess if kind in rule.get("type", kind) else value.strip()
 
 
 def scalar(text: str) -> str | int | bool:
