@@ -1,21 +1,30 @@
 import math
 import signal
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 from helpers import Folder, case_of, wait_for
 from paper_formulas import FORMULAS
 
 import smallunsat
+from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.plan.methods import least_mu1_size
+from smallunsat.campaign.store import Store
 from smallunsat.cli import main
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.theory.derivation import build
 from smallunsat.theory.effort import Effort, TooLarge
 from smallunsat.theory.saturation import Saturation
-from smallunsat.theory.splitting import has_derivation, merge_variables, smallest_derivation
+from smallunsat.theory.splitting import (
+    full_tree,
+    has_derivation,
+    lacks_no_more,
+    merge_variables,
+    smallest_derivation,
+)
 
 PAPER_MU1 = {
     "3,3": None, "3,4": 16, "3,5": 12, "3,6": 10, "3,7": 9, "3,8": 8, "3,9": 8, "3,1,1": None, "3,1,2": None,
@@ -49,6 +58,44 @@ def test_sizes_agree_with_an_exhaustive_search(family, stairway):
     built = len(formula) if formula else math.inf
     assert least_mu1_size(Family.parse(family, stairway)) <= built
     assert searched == (built if built <= 11 else math.inf)
+
+
+@pytest.mark.parametrize(
+    ("name", "stairway", "size"),
+    [
+        ("7,128", "", 128),
+        ("7,64,64", "", 128),
+        ("8,1000", "", 256),
+        ("9,256,300", "", 512),
+        ("10,512,512", "", 1024),
+        ("7,124", "2,1", 124),
+        ("10,513", "9", 513),
+    ],
+)
+def test_a_family_that_holds_all_clauses_needs_no_saturation(name, stairway, size, tmp_path, monkeypatch):
+    monkeypatch.delattr(Saturation, "run")
+    family = Family.parse(name, stairway)
+    ledger = Ledger(Store(tmp_path), [family])
+    assert ledger.lower(family).value == ledger.upper(family).value == least_mu1_size(family) == size
+    assert smallunsat.construct(name, stairway=stairway) == ledger.upper(family).witness
+    assert stairway or main(["construct", name, "--decide"]) == 0
+
+
+@pytest.mark.parametrize("name", ["7,127", "7,63,1000", "10,1000", "10,511,512", "1000,1000"])
+def test_a_narrower_family_has_no_full_tree(name):
+    assert full_tree(Family.parse(name)) is None
+
+
+@pytest.mark.parametrize("name", ["3,5", "3,2,4", "3,4,4", "4,9", "4,4,8", "4,16"])
+def test_a_full_tree_is_as_small_as_what_the_saturation_finds(name):
+    plain = Family.parse(name)
+    found = list(Saturation(plain, by_size=True, any_target=True).run())
+    stairways = (each for count in range(5) for each in product(range(1, plain.k), repeat=count))
+    trees = {family: tree for each in stairways if (tree := full_tree(family := Family.parse(name, each)))}
+    assert trees
+    for family, tree in trees.items():
+        assert tree.size == min(each.size for each in found if lacks_no_more(each.stairway, family.stairway))
+        assert smallunsat.verify(build(tree), name, stairway=family.stairway).holds
 
 
 def test_a_found_axiom_gives_235(tmp_path, capsys):

@@ -10,7 +10,7 @@ from smallunsat.support.stopping import Abandoned, always, insist
 from smallunsat.theory.derivation import Derivation
 from smallunsat.theory.effort import DEFAULT_WORK, Effort, TooLarge
 from smallunsat.theory.merging import merge_variables
-from smallunsat.theory.splitting import MOST_WIDTH, construction, has_derivation
+from smallunsat.theory.splitting import MOST_WIDTH, construction, full_tree, has_derivation
 
 MOST_CLAUSES = 10_000
 MORE_TIME = "takes too long; a longer timeout lets it go on"
@@ -31,7 +31,7 @@ def checked_axiom(formula: Formula, family: Family, name: str, go_on: Callable[[
 
 
 def check_width(family: Family) -> None:
-    if family.k > MOST_WIDTH:
+    if family.k > MOST_WIDTH and not full_tree(family):
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 
 from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
-from smallunsat.formula.family import Family
+from smallunsat.formula.family import MAX_BOUND, Family
 from smallunsat.formula.verifier import verify
 from smallunsat.support.stopping import always
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, describe, joined, steps_of
@@ -50,6 +50,8 @@ def has_derivation(
     >>> has_derivation(Family.parse("5,7")), has_derivation(Family.parse("5,8"))
     (False, True)
     """
+    if full_tree(family.with_stairway(())):
+        return True
     saturation = Saturation(family, axioms, by_size=False)
     return any(not found.stairway for found in saturation.run(most_joins, effort))
 
@@ -64,6 +66,8 @@ def smallest_derivation(
     >>> smallest_derivation(Family.parse("3,1,3")).size
     22
     """
+    if tree := full_tree(family):
+        return tree
     if family.k > MOST_WIDTH:
         raise TooLarge
     plain, any_target = family.with_stairway(()), bool(family.stairway)
@@ -78,6 +82,20 @@ def smallest_derivation(
     if not (found or is_whole):
         raise TooLarge
     return found
+
+
+def full_tree(family: Family) -> Derivation | None:
+    """Gives each new variable to all clauses, if the family allows that. By counting, nothing is smaller."""
+    full = (1 << family.k) - sum(1 << lacking for lacking in family.stairway)
+    if not 0 <= full <= family.total or family.k > MAX_BOUND.bit_length():
+        return None
+    join = cache(lambda *pair: joined(*(Half(each, each.stairway) for each in pair)))
+    leaf = Derivation.of_axiom(((),), family.k)
+    trees = [leaf] * full
+    for lacking in range(1, family.k + 1):
+        trees = [*map(join, trees[::2], trees[1::2]), *[leaf] * family.stairway.count(lacking)]
+    degrees_used = ([half.source.size for half in step.halves] for step in steps_of(trees[0]) if step.halves)
+    return trees[0] if all(family.allows(*pair) for pair in degrees_used) else None
 
 
 def lacks_no_more(have: Stairway, want: Stairway) -> bool:
