@@ -2,8 +2,10 @@
 
 import json
 
+import pytest
 from helpers import attempt, case_of, store_with
 
+from smallunsat.campaign.ledger import upper_bounds
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.plan.packing import Packer
@@ -27,6 +29,21 @@ SPLIT = CELL | {"profile": "two singular", "finer_splits": True, "share_budget":
 def tasks(config, *attempts):
     jobs = Packer(Plan(config, store_with(config.store, *attempts))).jobs(1)
     return [task for job in jobs for task in job.tasks]
+
+
+@pytest.mark.parametrize("family", ["5,9", "6,12", "6,14", "6,6,6", "7,128"])
+def test_a_plan_builds_no_formula_for_a_stairway_that_it_cannot_search(family, folder, monkeypatch):
+    built = []
+    monkeypatch.setattr(upper_bounds, "_built", lambda each, _: built.append(each))
+    config = folder.configure({"family": family, "max_clauses": 10})
+    assert not Plan(config, Store(config.store)).open_cases
+    assert set(built) == set(config.families)
+
+
+def test_a_plan_searches_each_stairway_that_could_give_an_axiom(folder):
+    config = folder.configure({"family": "4,5", "max_clauses": 10})
+    stairways = {each.search.family.stairway_name for each in Plan(config, Store(config.store)).searches}
+    assert stairways == {"", "3,1", "3,1,1", "3,1,1,1"}
 
 
 def test_sub_cases_share_one_name_and_one_budget(folder):

@@ -173,6 +173,8 @@ def axiom_searches(search: Search) -> list[Search]:
     return [
         Search(family.with_stairway(each), AXIOM_CLAUSES, engine=search.engine, budget=search.budget)
         for each in stairways
+        # The ledger builds and verifies a formula for each family, also if it has no case to search.
+        if counting.fewest_clauses(family.with_stairway(each)) <= AXIOM_CLAUSES
     ]
 
 
