@@ -93,7 +93,7 @@ def full_tree(family: Family) -> Derivation | None:
     leaf = Derivation.of_axiom(((),), family.k)
     trees = [leaf] * full
     for lacking in range(1, family.k + 1):
-        trees = [*map(join, trees[::2], trees[1::2]), *[leaf] * family.stairway.count(lacking)]
+        trees = [leaf] * family.stairway.count(lacking) + [*map(join, trees[::2], trees[1::2])]
     degrees_used = ([half.source.size for half in step.halves] for step in steps_of(trees[0]) if step.halves)
     return trees[0] if all(family.allows(*pair) for pair in degrees_used) else None
 
