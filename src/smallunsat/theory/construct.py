@@ -9,7 +9,7 @@ from smallunsat.support.errors import ContradictionError, InputError, Smallunsat
 from smallunsat.support.watch import Abandoned, TooLarge, Watch, insist, may_go_on
 from smallunsat.theory.derivation import Derivation
 from smallunsat.theory.merging import merge_variables
-from smallunsat.theory.splitting import MOST_WIDTH, construction, has_derivation, verifying
+from smallunsat.theory.splitting import MOST_WIDTH, construction, full_tree, has_derivation, verifying
 
 MOST_CLAUSES = 10_000
 # Without a timeout, each stage of a construction gets this much work: about ten seconds.
@@ -39,7 +39,7 @@ def checked_axiom(
 
 
 def check_width(family: Family) -> None:
-    if family.k > MOST_WIDTH:
+    if family.k > MOST_WIDTH and not full_tree(family):
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 

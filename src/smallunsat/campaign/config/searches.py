@@ -5,6 +5,7 @@ from typing import Any
 
 from smallunsat.campaign.config.document import Document, Location
 from smallunsat.campaign.config.settings import Search
+from smallunsat.engines import ENGINES
 from smallunsat.formula.case import MAX_WIDTH
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
@@ -97,8 +98,12 @@ def _strategy_faults(search: Search, picking: list[str]) -> Iterator[Fault]:
             )
     if search.partial.clauses and search.strategy != "basic":
         yield "partial", "needs strategy basic"
-    if False in search.detect_blocked and search.engine == "lift":
-        yield "detect_blocked", "only the sms and smsg engines can do without"
+    if (
+        False in search.detect_blocked
+        and search.engine in ENGINES
+        and not ENGINES[search.engine].detects_blocked
+    ):
+        yield "detect_blocked", f"{search.engine} has no detection to do without; choose sms"
 
 
 def _whole_family_faults(search: Search, picking: list[str]) -> Iterator[Fault]:
