@@ -65,7 +65,7 @@ LEFT: dict[str, dict[str, str]] = {
     "theory.saturation": {"support.watch": "TooLarge"},
     "theory.splitting": {
         "compat.unused": "MOST_JOINS",
-        "theory.derivation": "describe steps_of",
+        "theory.derivation": "describe",
         "theory.merging": "merge_variables",
     },
 }

@@ -10,7 +10,7 @@ from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import MAX_BOUND, Family
 from smallunsat.formula.verifier import verify
 from smallunsat.support.watch import TooLarge, Watch, may_go_on
-from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined
+from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined, steps_of
 from smallunsat.theory.saturation import Saturation, fillings
 
 MOST_WIDTH = 9
