@@ -3,16 +3,20 @@
 import json
 
 import pytest
-from helpers import attempt, case_of, store_with
+from helpers import attempt, case_of, run_here, store_with
 
+from smallunsat import solve
+from smallunsat.campaign.kinds import KINDS, Kind
 from smallunsat.campaign.kinds.certifying import STAGES
 from smallunsat.campaign.ledger import upper_bounds
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.plan.packing import Packer
+from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store import Store
 from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE, Cube
+from smallunsat.formula.canonical import distinct
 
 CELL = {
     "family": "3,1,3",
@@ -111,3 +115,36 @@ def test_a_search_waits_for_a_wider_family_only_while_that_is_not_much_dearer(fo
     assert not is_running()
     assert is_running(attempt(wide, [], cpu_seconds=60))
     assert not is_running(attempt(narrow, [], cpu_seconds=20))
+
+
+def test_the_store_is_gone_through_as_often_for_many_certifying_searches_as_for_few(folder, monkeypatch):
+    passes, real, counts = [], Store.of_kind, []
+    monkeypatch.setattr(Store, "of_kind", lambda *arguments: passes.append(1) or real(*arguments))
+    for count in (2, 20):
+        searches = ({"family": f"3,{s}", "max_clauses": 8, "certify": True} for s in range(8, 8 + count))
+        passes.clear()
+        assert len(status_of(Plan(folder.configure(*searches), folder.store)).families) == count
+        counts.append(len(passes))
+    assert counts[0] == counts[1]
+
+
+def test_a_new_kind_of_case_is_one_class(folder):
+    try:
+
+        class Census(Kind):
+            name, lists_all = "census", True
+
+            def due(self, search, ledger, is_at_rest):
+                case = case_of(search.family, search.max_clauses, 3, kind=self.name)
+                return [] if ledger.store[case].is_closed else [case]
+
+        plan = run_here(folder.configure({"family": "2,4", "max_clauses": 4}))
+    finally:
+        del KINDS["census"]
+    (census,) = plan.store.of_kind("census")
+    assert (
+        census.status(1) == "done"
+        and distinct(census.finds) == solve("2,4", m=4, n=3, find_all=True).witnesses
+    )
+    # A release that lacks the kind draws no conclusion from it.
+    assert not folder.store[census.case].is_none and Plan(plan.config, folder.store).further_items

@@ -1,5 +1,6 @@
 """Checks what is claimed of a formula. It shares no code, and no SAT solver, with any engine."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
@@ -165,10 +166,24 @@ def _needless_clause(formula: Formula, go_on: Callable[[], bool]) -> int | None:
     first = max(variables(formula), default=0) + 1
     switches = range(first, first + len(formula))
     switched = tuple((*clause, -switch) for clause, switch in zip(formula, switches, strict=True))
+    needed, holders, looks = set[int](), defaultdict[int, list[int]](list), asking(go_on, count())
+    for number, literal in ((number, x) for number, clause in enumerate(formula, 1) for x in clause):
+        holders[literal].append(number)
     with SatSolver(switched, go_on) as solver:
         for number, switch in enumerate(switches, 1):
-            if not solver.solve(switches[number:]):
+            if number not in needed and not solver.solve(switches[number:]):
                 return number
+            # A model leaves only its clause false. If a flip breaks just one other, that is needed too.
+            models = {} if number in needed else {number: set(solver.model())}
+            while models:
+                false, model = models.popitem()
+                needed.add(false)
+                for x, _ in zip(formula[false - 1], looks, strict=False):
+                    model ^= {x, -x}
+                    broken = [other for other in holders[-x] if model.isdisjoint(formula[other - 1])]
+                    if len(broken) == 1 and broken[0] not in needed:
+                        models[broken[0]] = model.copy()
+                    model ^= {x, -x}
             # The clause is needed, so it stays on from here.
             solver.add((switch,))
     return None
