@@ -14,8 +14,8 @@ from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.failures import OUT_OF_MEMORY
 from smallunsat.campaign.jobs import EVERYTHING, SHARE, Job, JobBoard, Task
+from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Failure
 from smallunsat.campaign.worker import Worker

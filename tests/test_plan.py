@@ -9,9 +9,9 @@ from smallunsat import solve
 from smallunsat.campaign.kinds import KINDS, Kind
 from smallunsat.campaign.kinds.certifying import STAGES
 from smallunsat.campaign.ledger import upper_bounds
+from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.outline import outline
-from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store import Store
 from smallunsat.cli import main

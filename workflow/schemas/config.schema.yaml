@@ -75,6 +75,9 @@ properties:
       setup: {type: string}
       poll_interval: {$ref: "#/$defs/amount"}
       max_wait: {$ref: "#/$defs/amount"}
+      max_idle: {$ref: "#/$defs/amount"}
+      submit_interval: {$ref: "#/$defs/amount"}
+      cores_per_job: {type: integer, minimum: 1, maximum: 1024}
   smsg: {type: string, minLength: 1}
   results: {type: string, minLength: 1}
 $defs:

@@ -8,8 +8,8 @@ from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, SHARE, Job, JobBoard, Task
 from smallunsat.campaign.kinds import engine_named, kind_of
+from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.plan.packing import Packer
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import Lock, hold_lock
 from smallunsat.campaign.store.records import Attempt, Failure, Record

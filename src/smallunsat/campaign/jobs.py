@@ -54,7 +54,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Job:
-    """`setbacks` counts how often in a row the site has failed its cases."""
+    """`setbacks` counts how often in a row the site has failed its cases. `memory` is for each of its `cores`."""
 
     name: str
     tasks: tuple[Task, ...]
@@ -64,6 +64,7 @@ class Job:
     memory: int
     smsg: str = "smsg"
     setbacks: int = 0
+    cores: int = 1
 
     @property
     def first_tasks(self) -> list[Task]:

@@ -19,7 +19,17 @@ from smallunsat.support.units import parse_duration, parse_memory
 LEAST_MEMORY = 16
 LEAST_SLICE = 1
 _VARIABLE = re.compile(r"\$([A-Za-z_]\w*)|\$\{([A-Za-z_]\w*)\}")
-_DURATIONS = ("slice", "budget", "save_interval", "split_after", "max_time", "poll_interval", "max_wait")
+_DURATIONS = (
+    "slice",
+    "budget",
+    "save_interval",
+    "split_after",
+    "max_time",
+    "poll_interval",
+    "max_wait",
+    "max_idle",
+    "submit_interval",
+)
 _AMOUNTS: dict[str, Callable[[object], float]] = {
     **dict.fromkeys(_DURATIONS, parse_duration),
     **dict.fromkeys(("memory", "max_memory"), parse_memory),

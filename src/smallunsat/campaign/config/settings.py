@@ -75,6 +75,9 @@ class Site:
     setup: str = ""
     poll_interval: float = 10
     max_wait: float = 7 * 86400
+    cores_per_job: int = 1
+    max_idle: float = 60
+    submit_interval: float = 0.2
 
     def most_memory(self, seconds: float) -> float:
         """Of all queues that take a job of this length."""
