@@ -1,20 +1,12 @@
 from collections.abc import Callable, Sequence
 
+_Pulse = Callable[[], None]
+_Bounds = tuple[int, int, int, int]
 _Steps = Sequence[tuple[int, int]]
 
 class Search:
-    def __init__(
-        self,
-        k: int,
-        total: int,
-        rare: int,
-        frequent: int,
-        stairway: Sequence[int],
-        clauses: int,
-        pulse: Callable[[], None],
-        /,
-    ) -> None:
-        """Computes the region, and calls `pulse` on the way."""
+    def __init__(self, bounds: _Bounds, stairway: Sequence[int], clauses: int, pulse: _Pulse, /) -> None:
+        """`bounds` are k, total, rare and frequent. Computes the region, and calls `pulse` on the way."""
 
     def region(self) -> list[list[int]]:
         """Holes, highest degree, whether there is a unit clause, and the most clauses."""

@@ -15,9 +15,8 @@ from smallunsat.support.errors import EngineError
 class Writer:
     def __init__(self, claim: Claim, pulse: Pulse = lambda: None) -> None:
         self.claim, family = claim, claim.family
-        self._search = _search.Search(
-            family.k, family.total, family.rare, family.frequent, family.stairway, claim.m, pulse
-        )
+        bounds = family.k, family.total, family.rare, family.frequent
+        self._search = _search.Search(bounds, family.stairway, claim.m, pulse)
 
     @property
     def heading(self) -> bytes:

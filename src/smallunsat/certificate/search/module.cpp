@@ -12,9 +12,8 @@ namespace {
 
 class Search {
  public:
-  Search(int k, int total, int rare, int frequent, std::vector<int> stairway, int clauses,
-         const std::function<void()> &pulse)
-      : claim_{k, total, rare, frequent, std::move(stairway), clauses}, region_(claim_, pulse) {}
+  Search(std::array<int, 4> bounds, std::vector<int> stairway, int clauses, const std::function<void()> &pulse)
+      : claim_{bounds[0], bounds[1], bounds[2], bounds[3], std::move(stairway), clauses}, region_(claim_, pulse) {}
 
   std::vector<std::array<int, 4>> region() const {
     std::vector<std::array<int, 4>> cells;
@@ -46,7 +45,7 @@ class Search {
 
 PYBIND11_MODULE(_search, module) {
   py::class_<Search>(module, "Search")
-      .def(py::init<int, int, int, int, std::vector<int>, int, std::function<void()>>())
+      .def(py::init<std::array<int, 4>, std::vector<int>, int, std::function<void()>>())
       .def("region", &Search::region)
       .def("run", &Search::run);
 }

@@ -11,6 +11,14 @@
 
 namespace smallunsat {
 
+using Colours = std::array<Mask, max_literals>;
+
+inline Mask colour_of(Mask clause, const Colours &colours) {
+  Mask sum = 0;
+  for (int literal : Bits{clause}) sum += colours[literal] + 1;
+  return scramble(sum);
+}
+
 class Canonizer {
  public:
   // The `marked` literals are told apart from the rest. Their images follow as a last entry.
@@ -29,7 +37,6 @@ class Canonizer {
   }
 
  private:
-  using Colours = std::array<Mask, max_literals>;
   using Names = std::array<int, max_literals>;
   static constexpr int carry_on = max_literals;
 
@@ -58,10 +65,8 @@ class Canonizer {
       Colours next;
       for (int literal : Bits{used_}) next[literal] = colours[literal] * 3 + scramble(colours[literal ^ 1]);
       for (Mask clause : *clauses_) {
-        Mask sum = 0;
-        for (int literal : Bits{clause}) sum += colours[literal] + 1;
-        sum = scramble(sum);
-        for (int literal : Bits{clause}) next[literal] += sum;
+        const Mask colour = colour_of(clause, colours);
+        for (int literal : Bits{clause}) next[literal] += colour;
       }
       for (int literal : Bits{used_}) colours[literal] = scramble(next[literal]);
       const int after = classes(colours);

@@ -56,20 +56,12 @@ struct Fork {
 };
 
 // The forks on the way to a node of a completion.
-class Forks {
- public:
-  void push(const Fork &fork) { forks_.push_back(fork); }
-  void pop() { forks_.pop_back(); }
-  void take(const Pattern &pattern) { forks_.back().taken = pattern; }
+using Forks = std::vector<Fork>;
 
-  bool forbid(const Pattern &clause, Mask minor, bool with_minor_fresh = false) const {
-    return std::any_of(forks_.begin(), forks_.end(),
-                       [&](const Fork &fork) { return fork.forbids(clause, minor, with_minor_fresh); });
-  }
-
- private:
-  std::vector<Fork> forks_;
-};
+inline bool forbid(const Forks &forks, const Pattern &clause, Mask minor, bool with_minor_fresh = false) {
+  return std::any_of(forks.begin(), forks.end(),
+                     [&](const Fork &fork) { return fork.forbids(clause, minor, with_minor_fresh); });
+}
 
 // Lists the options at one node of a completion.
 class Branching {
@@ -152,7 +144,7 @@ class Branching {
       if (precedes_last && !leaves_a_last_clause(known, rest)) return true;
       if (fork.only && !models_.may_have(known)) return true;
       if (needed_share > 0 && share_.of(known, fresh) < needed_share) return true;
-      if (!forks_.forbid({known, kind}, open_.minor, fork.fresh_are_minor)) options.push_back({known, kind});
+      if (!forbid(forks_, {known, kind}, open_.minor, fork.fresh_are_minor)) options.push_back({known, kind});
       return options.size() <= end;
     });
   }

@@ -49,15 +49,11 @@ class Completion {
     if (!find_room(open, first_bits(pivot_))) return;
     is_tight_ = OpenShare::is_tight(draft_, pivot_, k_, open.left);
     partials_.clear();
-    models().copy(lifted_models(), open.room);
-    extend(open);
-  }
-
-  const Models &lifted_models() {
-    Models &models = shop_.lifted_models[draft_.size()];
-    if (!has_models_) models.find(draft_, pivot_, draft_.within_family() & first_bits(pivot_));
+    Models &lifted = shop_.lifted_models[draft_.size()];
+    if (!has_models_) lifted.find(draft_, pivot_, draft_.within_family() & first_bits(pivot_));
     has_models_ = true;
-    return models;
+    models().copy(lifted, open.room);
+    extend(open);
   }
 
   bool find_room(Remainder &open, Mask literals) const {
@@ -82,15 +78,15 @@ class Completion {
   void fork(const Branching &branching, const Remainder &open) {
     const std::size_t first = options_.size();
     const Fork chosen = branching.choose(options_);
-    forks_.push(chosen);
+    forks_.push_back(chosen);
     shop_.walk.children(static_cast<int>(options_.size() - first), [&](int index) {
       const Pattern option = options_[first + index];
-      forks_.take(option);
+      forks_.back().taken = option;
       // The option beyond the limit stands for itself and all later ones.
       if (index == shop_.limits.options) return fork(branching, open);
       add_clause(option, chosen.fresh_are_minor, open);
     });
-    forks_.pop();
+    forks_.pop_back();
     options_.resize(first);
   }
 
@@ -127,7 +123,7 @@ class Completion {
     for (Mask model : models()) shared &= model;
     if (!subset(open.owed, shared) || free < 0 || draft_.variables < growth_->min_variables) return;
     const auto finish = [&](Mask known) {
-      if (forks_.forbid({known, kind}, open.minor)) return;
+      if (forbid(forks_, {known, kind}, open.minor)) return;
       draft_.push(known | (kind.has_pivot ? bit(pivot_) : 0));
       if (is_certain || !is_satisfiable(draft_, draft_.all(), 0)) complete_(*growth_);
       draft_.pop();

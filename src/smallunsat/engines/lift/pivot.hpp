@@ -38,14 +38,6 @@ inline Mask surroundings(const Draft &draft, int literal) {
   return 3 * side(literal) + side(literal ^ 1);
 }
 
-using Colours = std::array<Mask, max_literals>;
-
-inline Mask colour_of(Mask clause, const Colours &colours) {
-  Mask sum = 0;
-  for (int literal : Bits{clause}) sum += colours[literal] + 1;
-  return scramble(sum);
-}
-
 // Hashes that see further than `surroundings`, and cost more.
 inline Colours colours_of(const Clauses &clauses) {
   Colours colours{}, next{};

@@ -11,11 +11,6 @@ constexpr int max_width = 8, max_clauses = 64, max_variables = max_literals / 2;
 struct Family {
   int k, total, rare, frequent;
 
-  bool allows(int degree, int opposite) const {
-    return degree + opposite <= total && std::min(degree, opposite) <= rare &&
-           std::max(degree, opposite) <= frequent;
-  }
-
   // The highest degree of a literal whose negation has this one.
   int most_beside(int opposite) const { return std::min(total - opposite, opposite > rare ? rare : frequent); }
 };

@@ -6,11 +6,8 @@
 namespace smallunsat::skeletons {
 
 struct Find {
-  struct Part {
-    int block;
-    std::vector<std::pair<int, int>> weights;  // of DIMACS literals
-    Stairway kept;
-  };
+  // A block, the weights of DIMACS literals, and the holes that are kept.
+  using Part = std::tuple<int, std::vector<std::pair<int, int>>, Stairway>;
   double size;
   Tails holes;  // beyond those that an exact target allows
   std::vector<Part> parts;
@@ -59,10 +56,10 @@ class Finds {
   }
 
   Find::Part part_of(const Clause &clause) {
-    Find::Part part{prices_.of(clause).block, {}, target_.kept_by(clause)};
+    std::vector<std::pair<int, int>> weights;
     for (int literal : Bits{clause.literals})
-      part.weights.emplace_back((literal / 2 + 1) * (literal % 2 ? -1 : 1), clause.weights[literal / 2]);
-    return part;
+      weights.emplace_back((literal / 2 + 1) * (literal % 2 ? -1 : 1), clause.weights[literal / 2]);
+    return {prices_.of(clause).block, weights, target_.kept_by(clause)};
   }
 
   const std::vector<Block> &blocks_;

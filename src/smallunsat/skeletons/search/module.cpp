@@ -48,11 +48,8 @@ py::list anneal(const std::array<int, 3> &bounds, const std::vector<std::pair<St
     blocks.push_back({stairway, size, tails_of(stairway)});
   }
   py::list finds;
-  for (const Find &find : Annealing({bounds[0], bounds[1], bounds[2]}, blocks, size_to_beat, round).run(go_on)) {
-    py::list parts;
-    for (const Find::Part &part : find.parts) parts.append(py::make_tuple(part.block, part.weights, part.kept));
-    finds.append(parts);
-  }
+  for (const Find &find : Annealing({bounds[0], bounds[1], bounds[2]}, blocks, size_to_beat, round).run(go_on))
+    finds.append(find.parts);
   return finds;
 }
 

@@ -18,12 +18,7 @@ void bind(py::module_ &module, const char *name) {
         if (k > smallunsat::Lanes<Words>::size) throw std::overflow_error("the clauses are too wide");
         return Bound({k, std::move(degrees), by_size, any_target}, std::move(axioms));
       }))
-      .def("advance",
-           [](Bound &self, std::int64_t until) {
-             py::list steps;
-             for (const Step &step : self.advance(until)) steps.append(py::make_tuple(step.axiom, step.halves));
-             return steps;
-           })
+      .def("advance", &Bound::advance)
       .def_property_readonly("is_finished", &Bound::is_finished)
       .def_property_readonly("work", &Bound::work)
       .def_property_readonly("joins", &Bound::joins);

@@ -26,11 +26,9 @@ struct Rules {
   bool by_size, any_target;
 };
 
-// An axiom, or two halves. `filled` counts, at entry j, the chosen clauses that lack j + 1 literals.
-struct Step {
-  int axiom;
-  std::vector<std::pair<int, std::vector<int>>> halves;
-};
+// (axiom, no halves), or (-1, two halves). A half is (source, filled).
+// `filled` counts, at entry j, the chosen clauses that lack j + 1 literals.
+using Step = std::pair<int, std::vector<std::pair<int, std::vector<int>>>>;
 
 template <int Words>
 class Saturation {
