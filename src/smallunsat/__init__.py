@@ -13,27 +13,12 @@ from smallunsat.support.errors import (
 from smallunsat.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from smallunsat.api import (
-        Certification,
-        Check,
-        certify,
-        check,
-        construct,
-        format_dimacs,
-        load_bounds,
-        load_cases,
-        parse_dimacs,
-        read_all_dimacs,
-        read_dimacs,
-        smallest,
-        solve,
-        verify,
-        write_dimacs,
-    )
+    from smallunsat.api import *  # noqa: F403
     from smallunsat.campaign.smallest import Bounds
     from smallunsat.engines.solve import Solution
     from smallunsat.formula.verifier import Verdict
 
+# ruff: noqa: F405
 __all__ = [
     "Bounds",
     "Certification",

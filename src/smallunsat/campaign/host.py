@@ -3,6 +3,7 @@
 import platform
 import re
 import time
+import timeit
 from pathlib import Path
 
 from smallunsat.campaign.store.records import Host
@@ -14,17 +15,12 @@ _ROUNDS = 3
 
 
 def this_host() -> Host:
-    return Host(platform.node(), _cpu_model(), round(min(_calibrate() for _ in range(_ROUNDS)), 6))
+    times = timeit.repeat(_core.calibration_loop, timer=time.process_time, repeat=_ROUNDS, number=1)
+    return Host(platform.node(), _cpu_model(), round(min(times), 6))
 
 
 def normalised(cpu_seconds: float, host: Host) -> float:
     return cpu_seconds * REFERENCE_SECONDS / host.calibration if host.calibration else cpu_seconds
-
-
-def _calibrate() -> float:
-    started = time.process_time()
-    _core.calibration_loop()
-    return time.process_time() - started
 
 
 def _cpu_model() -> str:

@@ -78,10 +78,8 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
     yield (bounds := _bounds(Ledger(store, [family]), family))
     if bounds.is_exact or not 2 <= family.k <= MAX_WIDTH:
         return
-    config, spent = (
-        Config((Search(family, MAX_VARIABLES + 1, construct=True),)),
-        defaultdict[object, float](float),
-    )
+    config = Config((Search(family, MAX_VARIABLES + 1, construct=True),))
+    spent = defaultdict[object, float](float)
 
     def accounts(plan: SearchPlan) -> list[object]:
         """The time is shared equally between the family's own search, its constructions, and all axioms."""
@@ -93,10 +91,8 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
         searches = [search for search in plan.searches if search.levels]
         if bounds.is_exact or not searches or not watch():
             return
-        search, began = (
-            min(searches, key=lambda each: [spent[key] for key in accounts(each)]),
-            time.monotonic(),
-        )
+        search = min(searches, key=lambda each: [spent[key] for key in accounts(each)])
+        began = time.monotonic()
         # Turns grow, as each sets its engine up anew.
         turn = max(FIRST_TURN_SECONDS, spent[accounts(search)[-1]] / 2)
         _take_turn(search, store, watch.ending_in(min(watch.seconds_left, turn)))

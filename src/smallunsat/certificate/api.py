@@ -148,15 +148,12 @@ def _join(claim: Claim, pieces: Pieces, draft: BinaryIO, watch: Watch) -> None:
         draft.write(content)
 
 
-@contextmanager
-def _opened(source: str | Path) -> Iterator[BufferedReader]:
+def _opened(source: str | Path) -> BufferedReader:
     is_piped = str(source) == "-"
     try:
-        stream = open(sys.stdin.fileno() if is_piped else source, "rb", closefd=not is_piped)  # noqa: SIM115
+        return open(sys.stdin.fileno() if is_piped else source, "rb", closefd=not is_piped)
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror}") from None
-    with stream:
-        yield stream
 
 
 def _chunks(stream: BufferedReader, size: int, watch: Watch) -> Iterator[bytes]:

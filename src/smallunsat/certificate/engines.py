@@ -2,7 +2,7 @@
 
 import time
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
@@ -107,7 +107,7 @@ class CheckEngine(_CheckingStage):
 
     def _work(self, cube: Cube) -> None:
         for piece in self._unchecked():
-            position = Position.of((digit, 16) for digit in _digits(piece))
+            position = Position.of((int(digit, 16), 16) for digit in piece.stem[:_NAME_DIGITS])
             if cube.start.key <= position.key < cube.end.key:
                 self._prepare()
                 self.position = position
@@ -137,7 +137,3 @@ class CoverEngine(_CheckingStage):
 
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         return [cube]
-
-
-def _digits(piece: Path) -> Iterable[int]:
-    return (int(digit, 16) for digit in piece.stem[:_NAME_DIGITS])

@@ -35,7 +35,10 @@ def run_program(
                 assert process.stdin
                 with process.stdin, suppress(BrokenPipeError):
                     _pour(feed, process.stdin.fileno(), pulse)
-                _wait(process, pulse)
+                while process.poll() is None:
+                    pulse()
+                    with suppress(subprocess.TimeoutExpired):
+                        process.wait(PULSE_SECONDS)
             finally:
                 process.kill()
         output.seek(0)
@@ -51,10 +54,3 @@ def _pour(feed: Iterable[bytes], pipe: int, pulse: Pulse) -> None:
             pulse()
             if select.select([], [pipe], [], PULSE_SECONDS)[1]:
                 rest = rest[os.write(pipe, rest) :]
-
-
-def _wait(process: "subprocess.Popen[bytes]", pulse: Pulse) -> None:
-    while process.poll() is None:
-        pulse()
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(PULSE_SECONDS)

@@ -23,11 +23,8 @@ def certify(arguments: Namespace) -> int:
     if arguments.pieces and ((root := arguments.pieces.resolve().parent.parent) / "records").is_dir():
         audit, folder = Store.load(root).audit, arguments.pieces.resolve()
         faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
-        warn(
-            *shortened(
-                [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder], 20
-            )
-        )
+        lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]
+        warn(*shortened(lines, 20))
     formula = api.certify(
         arguments.family,
         m=arguments.m,

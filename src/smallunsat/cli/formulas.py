@@ -112,9 +112,6 @@ def encode(arguments: Namespace) -> int:
         write_atomically(arguments.output, text)
     else:
         print(text, end="")
-    partition = " ".join(map(str, graph.partition))
-    print(
-        f"To solve it with SMS: smsg -v {graph.vertices} --initial-partition {partition} --qcir FILE",
-        file=sys.stderr,
-    )
+    flags = f"-v {graph.vertices} --initial-partition {' '.join(map(str, graph.partition))}"
+    print(f"To solve it with SMS: smsg {flags} --qcir FILE", file=sys.stderr)
     return 0

@@ -1,10 +1,13 @@
 """The parser for all commands."""
 
 from argparse import ArgumentParser
+from pathlib import Path
 
-from smallunsat.cli.arguments import Commands, campaign, certificates, construction, formulas, site, stores
+from smallunsat.cli.arguments import FAMILY, Commands, campaign, count, seconds
+from smallunsat.engines import ENGINE_CHOICES, ENGINES
 from smallunsat.version import VERSION
 
+_TIME = "seconds, or with a unit like 90m"
 _EXIT_CODES = (
     "Exit codes: 0 done, or the claim holds; 1 the claim is false, a certificate is rejected, "
     "or nothing can be constructed; 2 bad input; 3 an engine failed; 4 results contradict each other; "
@@ -18,6 +21,102 @@ def build_parser() -> ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"smallunsat {VERSION}")
     commands = Commands(parser)
-    for group in (campaign, formulas, certificates, construction, site, stores):
-        group.add(commands)
+    for add in (campaign.add, add_formulas, add_certificates, add_construction, add_site, add_stores):
+        add(commands)
     return parser
+
+
+def _add_timeout(sub: ArgumentParser, words: str = _TIME, default: float | None = None) -> None:
+    sub.add_argument("--timeout", type=seconds, default=default, metavar="T", help=words)
+
+
+def add_formulas(command: Commands) -> None:
+    sub = command("smallest", "formulas", "Find a family's bounds, and a witness.", "family", "json")
+    _add_timeout(sub, f"{_TIME} (default: 60)")
+    sub = command("solve", "formulas", "Solve one cell, without the store.", "family", "cell", "smsg", "json")
+    sub.add_argument("-n", type=int, help="the number of variables (default: any)")
+    sub.add_argument("--engine", choices=ENGINE_CHOICES, default="auto")
+    sub.add_argument("--all", action="store_true", help="list one formula per isomorphism class")
+    sub.add_argument("--count", action="store_true", help="print only how many classes there are")
+    _add_timeout(sub)
+    sub = command("encode", "formulas", "Write a cell's 2-QBF as QCIR.", "family", "cell")
+    sub.add_argument("-n", type=int, required=True, help="the number of variables")
+    sub.add_argument("--minimal", action="store_true", help="admit only minimally unsatisfiable formulas")
+    sub.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    sub = command("verify", "verification", "Check that formulas are minimally unsatisfiable.", "json")
+    sub.add_argument(
+        "file", nargs="*", metavar="FILE", help="DIMACS, also packed or a list; - or none for standard input"
+    )
+    sub.add_argument("--family", metavar="F", help=f"{FAMILY} (default: say which it is in)")
+    _add_timeout(sub, f"for all files together: {_TIME}")
+    sub.add_argument("--stairway", metavar="S")
+    sub.add_argument("--enforcer", action="store_true", help="check that it is an enforcer instead")
+
+
+def add_certificates(command: Commands) -> None:
+    summary = "Write a certificate that no formula has at most M clauses."
+    certify = command("certify", "certificates", summary, "family")
+    certify.add_argument("-m", type=int, required=True, help="the most clauses")
+    certify.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
+    certify.add_argument(
+        "--pieces", type=Path, metavar="DIR", help="join a campaign's pieces instead of searching"
+    )
+    check = command("check", "certificates", "Check a certificate with the verified checker.", "json")
+    check.add_argument("file", metavar="FILE", help="a certificate; - for standard input")
+    for sub in (certify, check):
+        _add_timeout(sub)
+
+
+def add_construction(command: Commands) -> None:
+    summary = "Build a small formula, by disjunctive splitting or by a search."
+    sub = command("construct", "construction", summary, "family")
+    sub.add_argument("--axiom", action="append", default=[], metavar="FILE", help="an unsatisfiable formula")
+    sub.add_argument("--merge", action="store_true", help="identify variables of low degree")
+    sub.add_argument("--decide", action="store_true", help="only say whether a formula can be derived")
+    sub.add_argument("--search", type=seconds, metavar="TIME", help="search this long for weighted skeletons")
+    sub.add_argument("--seed", type=count, metavar="N", help="for the search's random choices (default: 0)")
+    limit = "stop by then (default: about 10s of work for each stage)"
+    sub.add_argument("--timeout", type=seconds, metavar="TIME", help=limit)
+
+
+def add_site(command: Commands) -> None:
+    sub = command("doctor", "site", "Try the cluster with one tiny job.", "config")
+    sub.add_argument(
+        "--profile", "--scheduler", dest="profile", help="sge, slurm or drmaa (default: detected)"
+    )
+    _add_timeout(sub, "how long to wait (default: 5m)", 300)
+
+
+def add_stores(command: Commands) -> None:
+    sub = command(
+        "crosscheck", "crosscheck", "Solve closed cases again with a second engine.", "config", "smsg"
+    )
+    sub.add_argument(
+        "family", nargs="?", metavar="FAMILY", help="the cases that its bounds rest on (default: all)"
+    )
+    sub.add_argument("--stairway", metavar="S")
+    sub.add_argument("-m", type=int, help="only cases with this many clauses")
+    sub.add_argument(
+        "--case", action="append", default=[], metavar="ID", help="only this case, as in cases.csv"
+    )
+    sub.add_argument("--sample", type=count, metavar="N", help="only N random cases")
+    sub.add_argument("--cubes", type=count, default=0, metavar="N", help="only N random cubes of each case")
+    sub.add_argument("--seed", type=int, default=0)
+    sub.add_argument(
+        "--engine", choices=list(ENGINES), help="default: lift or sms, whichever had no part in the verdict"
+    )
+    _add_timeout(sub, "for each check (default: 60s)", 60)
+    sub = command("merge", "stores", "Copy other stores' results into this one.", "config")
+    sub.add_argument("sources", nargs="+", type=Path, metavar="STORE", help="a store, or a folder with one")
+    sub = command("export", "stores", "Write an archive for publication, with checksums.", "config")
+    sub.add_argument(
+        "archive", nargs="?", type=Path, default=Path("smallunsat-results.tar.gz"), metavar="FILE"
+    )
+    sub = command("forget", "stores", "Set aside the attempts of a faulty engine or host.", "config")
+    sub.add_argument("--engine", metavar="NAME", help="such as lift, sms, smsg or skeleton")
+    sub.add_argument(
+        "--engine-version", "--version", dest="version", metavar="V", help="as `explain` prints it"
+    )
+    sub.add_argument("--host", metavar="NAME")
+    sub.add_argument("--family", metavar="F", help="only its cases; those with a stairway need --stairway")
+    sub.add_argument("--stairway", metavar="S")

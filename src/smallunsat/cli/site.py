@@ -15,11 +15,7 @@ def doctor(arguments: Namespace) -> int:
         raise InputError(f"--profile: '{arguments.profile}' is not one of {', '.join(SCHEDULERS)}")
     is_sound = True
     for finding in examine(config_of(arguments), scheduler, arguments.timeout):
-        print(
-            f"PROBLEM: {finding.text}\n  To mend it: {finding.remedy}"
-            if finding.remedy
-            else f"ok: {finding.text}",
-            flush=True,
-        )
+        problem = f"PROBLEM: {finding.text}\n  To mend it: {finding.remedy}"
+        print(problem if finding.remedy else f"ok: {finding.text}", flush=True)
         is_sound &= not finding.remedy
     return 0 if is_sound else 1

@@ -80,9 +80,7 @@ def forget(arguments: Namespace) -> int:
             store, lambda a: all(w in (None, fact) for w, fact in zip(wanted, facts(a), strict=True))
         )
     if not count:
-        present = sorted(
-            {"{} {} on {}".format(*facts(attempt)) for attempt in store.attempts if attempt.version}
-        )
+        present = sorted({"{} {} on {}".format(*facts(each)) for each in store.attempts if each.version})
         raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
     print(f"{count} attempts are set aside in {store.root / 'set-aside'}. The next run redoes them.")
     if jobs := JobBoard(root.parent).jobs():

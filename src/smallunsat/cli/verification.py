@@ -40,9 +40,8 @@ class _Check:
     """Prints a verdict on each formula. One bad file does not keep the others from theirs."""
 
     def __init__(self, arguments: Namespace, watch: Watch) -> None:
-        self._family = (
-            None if arguments.family is None else Family.parse(arguments.family, arguments.stairway)
-        )
+        name = arguments.family
+        self._family = None if name is None else Family.parse(name, arguments.stairway)
         self._enforcer, self._json, self._watch = arguments.enforcer, arguments.json, watch
         self.outcomes = Counter[int]()
 

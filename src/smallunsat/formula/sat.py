@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Self
+from contextlib import AbstractContextManager
 
 from pysat.solvers import Minisat22
 
@@ -16,7 +16,7 @@ _POLL_SECONDS = 0.05
 _LITERALS_PER_LOOK = 20_000
 
 
-class SatSolver:
+class SatSolver(AbstractContextManager["SatSolver"]):
     """Raises `Abandoned` soon after `go_on` says no.
 
     >>> with SatSolver(((7, 9), (-7,)), lambda: True) as solver:
@@ -31,9 +31,6 @@ class SatSolver:
         self._solver = Minisat22()
         for clause in asking(go_on, formula):
             self.add(clause)
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._solver.delete()

@@ -15,6 +15,7 @@ from smallunsat.report.matrix import matrix_text
 from smallunsat.report.table import Table
 from smallunsat.support.units import counted
 
+_LIST_COLUMNS = ("family", "stairway", "m", "classes", "complete")
 CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file")
 
 
@@ -26,32 +27,16 @@ def catalogues(plan: Plan) -> list[Catalogue]:
 
 
 def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:
-    classes = (
-        [
-            *(each.family.name, each.family.stairway_name, len(formula), len(variables(formula))),
-            *(types_of(formula), automorphism_count(formula), path_in(plan, name)),
-        ]
-        for each in lists
-        for name, formula in _named(each)
-    )
-    totals = (
-        [
-            each.family.name,
-            each.family.stairway_name,
-            each.m or "",
-            len(each.classes),
-            str(each.is_complete).lower(),
-        ]
-        for each in lists
-    )
+    classes, totals = [], []
+    for each in lists:
+        family = each.family.name, each.family.stairway_name
+        totals.append([*family, each.m or "", len(each.classes), str(each.is_complete).lower()])
+        for name, formula in _named(each):
+            facts = len(formula), len(variables(formula)), types_of(formula), automorphism_count(formula)
+            classes.append([*family, *facts, path_in(plan, name)])
     note = "Under types, 3x(1,3) stands for three variables whose literals occur once and three times."
     return [
-        Table.of(
-            "catalogues",
-            "Lists of smallest formulas",
-            ("family", "stairway", "m", "classes", "complete"),
-            totals,
-        ),
+        Table.of("catalogues", "Lists of smallest formulas", _LIST_COLUMNS, totals),
         Table.of("catalogue", "The smallest formulas, up to isomorphism", CATALOGUE_COLUMNS, classes, note),
     ]
 

@@ -12,15 +12,8 @@ from smallunsat.formula.family import Family
 from smallunsat.report.table import Table
 
 BOUNDS_COLUMNS = (
-    "family",
-    "stairway",
-    "lower",
-    "upper",
-    "lower_reason",
-    "upper_reason",
-    "witness",
-    "certified",
-    "certified_lower",
+    *("family", "stairway", "lower", "upper", "lower_reason", "upper_reason"),
+    *("witness", "certified", "certified_lower"),
 )
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
@@ -79,32 +72,13 @@ def cases_table(plan: Plan) -> Table:
 
 def further_cases_table(plan: Plan) -> Table:
     """Apart from `cases`, each line of which is about a cell."""
-    columns = (
-        "family",
-        "stairway",
-        "kind",
-        "m",
-        "n",
-        "status",
-        "cpu_seconds",
-        "attempts",
-        "formulas",
-        "case",
-    )
-    rows = (
-        [
-            *(case.family.name, case.family.stairway_name, case.kind, case.m or "", case.n or ""),
-            *(
-                plan.status(case),
-                f"{progress.cpu_seconds:.4f}",
-                len(progress.attempts),
-                len(progress.finds),
-                case.id,
-            ),
-        ]
-        for item in plan.further_items
-        for case, progress in [(item.case, plan.store[item.case])]
-    )
+    columns = "family", "stairway", "kind", "m", "n", "status", "cpu_seconds", "attempts", "formulas", "case"
+    rows = []
+    for case in (item.case for item in plan.further_items):
+        progress = plan.store[case]
+        asked = case.family.name, case.family.stairway_name, case.kind, case.m or "", case.n or ""
+        done = f"{progress.cpu_seconds:.4f}", len(progress.attempts), len(progress.finds)
+        rows.append([*asked, plan.status(case), *done, case.id])
     return Table.of("further_cases", "Catalogues, constructions and certificates as cases", columns, rows)
 
 

@@ -118,13 +118,8 @@ def reason_lines(
         yield from reason_lines(part, store, depth + 1, seen)
     for attempt in (attempt for case in reason.cases for attempt in store[case].attempts):
         source = f"{attempt.engine} {attempt.version} on {attempt.host.name}"
-        outcome = (
-            attempt.failure.cause
-            if attempt.failure
-            else "found"
-            if attempt.witness
-            else f"closed {sum(cube.share for cube in attempt.closed):.1%}"
-        )
+        reached = "found" if attempt.witness else f"closed {sum(cube.share for cube in attempt.closed):.1%}"
+        outcome = attempt.failure.cause if attempt.failure else reached
         yield f"{indent}  attempt {attempt.job}: {outcome}, {format_duration(attempt.cpu_seconds)}, {source}"
 
 

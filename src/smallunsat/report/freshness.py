@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from pathlib import Path
 
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.store import Store
 from smallunsat.support.files import write_atomically
 from smallunsat.version import VERSION
+
+_MANIFEST = ".generated"
 
 
 def stamp(config: Config, store: Store) -> str:
@@ -28,13 +29,10 @@ def replace_all(config: Config, made_from: str, files: dict[str, str | bytes]) -
     for name in set(_read(config)[1]) - files.keys():
         if ".." not in name and name.startswith(("tables/", "witnesses/", "report/")):
             (config.results / name).unlink(missing_ok=True)
-    write_atomically(_manifest(config), "\n".join([made_from, *sorted(files)]) + "\n")
-
-
-def _manifest(config: Config) -> Path:
-    return config.results / ".generated"
+    write_atomically(config.results / _MANIFEST, "\n".join([made_from, *sorted(files)]) + "\n")
 
 
 def _read(config: Config) -> tuple[str, list[str]]:
-    lines = _manifest(config).read_text(errors="replace").splitlines() if _manifest(config).exists() else []
+    manifest = config.results / _MANIFEST
+    lines = manifest.read_text(errors="replace").splitlines() if manifest.exists() else []
     return (lines[0], lines[1:]) if lines else ("", [])

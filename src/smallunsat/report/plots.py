@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, to_hex
 from matplotlib.figure import Figure
@@ -28,6 +27,8 @@ matplotlib.rcParams.update({"axes.spines.top": False, "axes.spines.right": False
 SHORTEST = 0.001
 MOST_LINES = 10
 MOST_HOSTS = 30
+_EDGE = "#7d8894"
+_ARROW = {"arrowstyle": "->", "color": _EDGE, "shrinkA": 12, "shrinkB": 14}
 _FILLS = {
     "lemma": "#e4e7eb",
     "needless": "#f3f4f6",
@@ -101,9 +102,8 @@ def time_by_m(plan: Plan) -> Plot:
     for (family, m), items in groupby(plan.items, key=lambda item: (item.family, item.m)):
         progresses = [plan.store[item.case] for item in items]
         if all(progress.is_closed for progress in progresses):
-            series.setdefault(family, {})[m] = max(
-                SHORTEST, sum(progress.cpu_seconds for progress in progresses)
-            )
+            seconds = sum(progress.cpu_seconds for progress in progresses)
+            series.setdefault(family, {})[m] = max(SHORTEST, seconds)
     for family in sorted(series, key=lambda family: -sum(series[family].values()))[:MOST_LINES]:
         axes.plot(
             list(series[family]), list(series[family].values()), marker="o", markersize=3.5, label=str(family)
@@ -124,13 +124,8 @@ def cactus(plan: Plan) -> Plot:
         engines = "+".join(sorted({attempt.engine for attempt in progress.attempts}))
         times.setdefault(engines, []).append(max(SHORTEST, progress.cpu_seconds))
     for engine, seconds in sorted(times.items()):
-        axes.plot(
-            np.arange(1, len(seconds) + 1),
-            sorted(seconds),
-            marker=".",
-            markevery=1 + len(seconds) // 200,
-            label=engine,
-        )
+        ranks = range(1, len(seconds) + 1)
+        axes.plot(ranks, sorted(seconds), marker=".", markevery=1 + len(seconds) // 200, label=engine)
     _log_seconds(axes)
     axes.set(xlabel="cases closed within that time")
     if times:
@@ -169,24 +164,12 @@ def derivation_picture(family: Family, derivation: Derivation) -> Plot:
     axes.set_axis_off()
     for node in nodes:
         uses = " and ".join(f"{len(half.filled)} of F{nodes.index(half.source)}" for half in node.halves)
-        label = f"F{nodes.index(node)} ({','.join(map(str, node.stairway))}): {node.size}" + (
-            f"\n{uses}" if uses else ""
-        )
-        box = {
-            "boxstyle": "round",
-            "facecolor": "#eef2f6" if node.halves else "#a9d3f5",
-            "edgecolor": "#7d8894",
-        }
+        label = f"F{nodes.index(node)} ({','.join(map(str, node.stairway))}): {node.size}\n{uses}".rstrip()
+        box = {"boxstyle": "round", "facecolor": "#eef2f6" if node.halves else "#a9d3f5", "edgecolor": _EDGE}
         axes.text(*place[node], label, ha="center", va="center", size=7.5, bbox=box, zorder=2)
         for side, source in enumerate(dict.fromkeys(half.source for half in node.halves)):
             reach = depth[node] - depth[source]
             bend = 0 if reach == 1 else (-1) ** (side + depth[node]) * min(0.9, 3.2 / reach)
-            arrow = {
-                "arrowstyle": "->",
-                "color": "#7d8894",
-                "shrinkA": 12,
-                "shrinkB": 14,
-                "connectionstyle": f"arc3,rad={bend}",
-            }
+            arrow = _ARROW | {"connectionstyle": f"arc3,rad={bend}"}
             axes.annotate("", place[node], place[source], arrowprops=arrow, zorder=1)
     return Plot.of(f"derivation_{family.slug}", str(family), figure)

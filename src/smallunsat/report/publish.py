@@ -66,18 +66,11 @@ def _witnesses(plan: Plan) -> Iterator[tuple[str, Formula, list[str]]]:
         if not upper.witness:
             continue
         steps = describe(upper.derivation) if upper.derivation else []
-        yield (
-            witness_name(family),
-            upper.witness,
-            [f"minimally unsatisfiable, {family}", str(upper.reason), *steps],
-        )
+        comments = [f"minimally unsatisfiable, {family}", str(upper.reason), *steps]
+        yield witness_name(family), upper.witness, comments
         if family == enforcer_family(family):
             name = f"{witness_name(family.with_stairway(()))}_enforcer"
             yield name, enforcer_of(upper.witness), [f"a ({family.name})-enforcer"]
-    for progress in plan.store:
-        if progress.witness:
-            yield (
-                case_witness_name(progress.case),
-                progress.witness,
-                [f"minimally unsatisfiable, {progress.case}"],
-            )
+    for each in plan.store:
+        if each.witness:
+            yield case_witness_name(each.case), each.witness, [f"minimally unsatisfiable, {each.case}"]

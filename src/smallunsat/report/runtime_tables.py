@@ -67,11 +67,7 @@ def _unless_waiting(plan: Plan, timing: Timing, item: Item, parts: list[Item]) -
 
 
 def _entry(timings: list[Timing]) -> Entry:
-    return (
-        Entry(" / ".join(timing.text for timing in timings), timings[-1].kind)
-        if timings
-        else Entry(kind="blank")
-    )
+    return Entry(" / ".join(timing.text for timing in timings), timings[-1].kind if timings else "blank")
 
 
 def grids(plan: Plan, clock: Clock = cpu_seconds) -> Iterator[Grid]:
@@ -167,18 +163,7 @@ def _profiles_table(plan: Plan, items: list[Item]) -> Table:
         given = [reduction.family.name, reduction.n, reduction.m, reduction.n2, reduction.n3, overlap]
         reduced = [case.n, case.m, len(case.family.stairway), case.surplus or 0, reduction.hard_coded]
         rows.append([*given, *reduced, _both_ways(plan, list(group))])
-    columns = [
-        "family",
-        "n",
-        "m",
-        "n2",
-        "n3",
-        "overlap",
-        "n'",
-        "m'",
-        "2-clauses",
-        "surplus",
-        "hard-coded",
-        "time",
-    ]
+    of_profile = ["family", "n", "m", "n2", "n3", "overlap"]
+    of_case = ["n'", "m'", "2-clauses", "surplus", "hard-coded"]
+    columns = [*of_profile, *of_case, "time"]
     return Table.of("profiles", "CPU time per reduction profile", columns, rows, _LEGEND)

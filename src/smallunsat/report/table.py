@@ -73,29 +73,16 @@ class Table:
             line(_MARKDOWN_STYLES.get(e.kind, "%s") % markdown_text(e.text) for e in row) for row in self.rows
         ]
         head = [line(map(markdown_text, self.columns)), line("---" for _ in self.columns)]
-        return (
-            "\n".join(
-                [f"**{markdown_text(self.title)}**", "", *head, *body, "", markdown_text(self.note)]
-            ).rstrip()
-            + "\n"
-        )
+        lines = [f"**{markdown_text(self.title)}**", "", *head, *body, "", markdown_text(self.note)]
+        return "\n".join(lines).rstrip() + "\n"
 
     def latex(self) -> str:
         """A tabular for the booktabs package, to go inside a table of the reader's own."""
-        body = [
-            " & ".join(_LATEX_STYLES.get(e.kind, "%s") % latex(e.text) for e in row) + r" \\"
-            for row in self.rows
-        ]
+        head = row(map(latex, self.columns))
+        body = [row(_LATEX_STYLES.get(e.kind, "%s") % latex(e.text) for e in each) for each in self.rows]
         lines = [f"% {text}" for text in map(latex, (self.title, self.note)) if text]
         lines += [rf"\begin{{tabular}}{{l{'r' * (len(self.columns) - 1)}}}", r"\toprule"]
-        lines += [
-            " & ".join(map(latex, self.columns)) + r" \\",
-            r"\midrule",
-            *body,
-            r"\bottomrule",
-            r"\end{tabular}",
-        ]
-        return "\n".join(lines) + "\n"
+        return "\n".join([*lines, head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]) + "\n"
 
     def text(self) -> str:
         lines = [self.columns, *([entry.text for entry in row] for row in self.rows)]
@@ -109,6 +96,11 @@ def latex(text: str) -> str:
     a\_b 5\% $\infty$ \textbackslash{}x
     """
     return "".join(_LATEX.get(c) or (c if c.isascii() else "?") for c in " ".join(text.split()))
+
+
+def row(entries: Iterable[object]) -> str:
+    """Of a tabular. The entries are LaTeX already."""
+    return " & ".join(map(str, entries)) + r" \\"
 
 
 def markdown_text(text: str) -> str:

@@ -56,13 +56,9 @@ def read_text(source: str | Path, limit: int = MAX_INPUT_BYTES) -> str:
 
 
 def _unpack(data: bytes, limit: int) -> bytes:
-    packed = io.BytesIO(data)
-    if data.startswith(b"\x1f\x8b"):
-        return gzip.open(packed).read(limit + 1)
-    if data.startswith(b"\xfd7zXZ"):
-        return lzma.open(packed).read(limit + 1)
-    if data.startswith(b"BZh"):
-        return bz2.open(packed).read(limit + 1)
+    for mark, packer in ((b"\x1f\x8b", gzip), (b"\xfd7zXZ", lzma), (b"BZh", bz2)):
+        if data.startswith(mark):
+            return bytes(packer.open(io.BytesIO(data)).read(limit + 1))
     return data
 
 

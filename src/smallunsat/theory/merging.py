@@ -72,11 +72,8 @@ class _Merging:
             return False
         self._spend(PAIR_WORK)
         for index, witness in enumerate(self._witnesses):
-            if (
-                witness[gone] == witness[kept]
-                or self._repair(index, gone, kept)
-                or self._repair(index, kept, gone)
-            ):
+            agrees = witness[gone] == witness[kept]
+            if agrees or self._repair(index, gone, kept) or self._repair(index, kept, gone):
                 continue
             if not (other := self._solved(index, [gone, kept]) or self._solved(index, [-gone, -kept])):
                 return False

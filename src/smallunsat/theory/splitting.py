@@ -23,10 +23,7 @@ GRACE_SECONDS = 5.0
 
 
 def has_derivation(
-    family: Family,
-    axioms: Iterable[Formula] = (),
-    most_joins: float = math.inf,
-    effort: Watch | None = None,
+    family: Family, axioms: Iterable[Formula] = (), most_joins: float = math.inf, effort: Watch | None = None
 ) -> bool:
     """Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
 

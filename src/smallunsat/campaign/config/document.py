@@ -136,18 +136,12 @@ def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
     pairs: list[tuple[yaml.Node, yaml.Node]] = []
     for key, value in node.value:
         is_stray = node.flow_style and value.value == "" and re.fullmatch(r"[0-9]+\)?", str(key.value))
-        if not (
-            is_stray and pairs and isinstance(start := pairs[-1][1], yaml.ScalarNode | yaml.SequenceNode)
-        ):
-            pairs.append((key, value))
-        elif pairs[-1][0].value in ("family", "stairway") and isinstance(start, yaml.ScalarNode):
-            pairs[-1] = (
-                pairs[-1][0],
-                yaml.ScalarNode(start.tag, f"{start.value},{key.value}", start.start_mark),
-            )
-        elif pairs[-1][0].value == "variables":
+        name, start = pairs[-1] if is_stray and pairs else (key, None)
+        if name.value in ("family", "stairway") and isinstance(start, yaml.ScalarNode):
+            pairs[-1] = name, yaml.ScalarNode(start.tag, f"{start.value},{key.value}", start.start_mark)
+        elif name.value == "variables" and isinstance(start, yaml.ScalarNode | yaml.SequenceNode):
             items = start.value if isinstance(start, yaml.SequenceNode) else [start]
-            pairs[-1] = pairs[-1][0], yaml.SequenceNode("", [*items, key], start.start_mark)
+            pairs[-1] = name, yaml.SequenceNode("", [*items, key], start.start_mark)
         else:
             pairs.append((key, value))
     return pairs

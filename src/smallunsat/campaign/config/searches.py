@@ -14,6 +14,8 @@ from smallunsat.theory import reductions, rows
 
 # These keys ask for particular cases, which `auto` would be free to leave out.
 _PICKING = ("min_clauses", "variables", "partial", "profile", "detect_blocked")
+# These keys need no conversion, and `Search` has their defaults.
+_PLAIN = ("min_clauses", "engine", "finer_splits", "budget", "share_budget", "profile", "find_all", "certify")
 Fault = tuple[str, str]
 
 
@@ -36,32 +38,20 @@ def read_search(document: Document, location: Location, entry: dict[str, Any]) -
     search = Search(
         family,
         entry.get("max_clauses", 1),
-        entry.get("min_clauses", 1),
-        tuple(variables) if isinstance(variables, list) else (variables,),
-        entry.get("strategy", "basic" if picking else "auto"),
-        entry.get("engine", "auto"),
-        (False, True) if blocked == "both" else (blocked,),
-        entry.get("finer_splits", False),
-        partial,
-        entry.get("budget"),
-        entry.get("share_budget", False),
-        entry.get("profile", ""),
-        entry.get("find_all", False),
-        entry.get("certify", False),
-        bool(construct),
-        construct_budget,
+        variables=tuple(variables) if isinstance(variables, list) else (variables,),
+        strategy=entry.get("strategy", "basic" if picking else "auto"),
+        detect_blocked=(False, True) if blocked == "both" else (blocked,),
+        partial=partial,
+        construct=bool(construct),
+        construct_budget=construct_budget,
+        **{key: entry[key] for key in _PLAIN if key in entry},
     )
-    for faults in (
-        _range_faults(search),
-        _strategy_faults(search, picking),
-        _whole_family_faults(search, picking),
-    ):
-        for key, cause in faults:
-            raise document.error((*location, key), cause)
+    for key, cause in _faults(search, picking):
+        raise document.error((*location, key), cause)
     return search
 
 
-def _range_faults(search: Search) -> Iterator[Fault]:
+def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:
     family = search.family
     if not 2 <= family.k <= MAX_WIDTH:
         yield "family", f"k is {family.k}, but searches need a k between 2 and {MAX_WIDTH}"
@@ -72,13 +62,9 @@ def _range_faults(search: Search) -> Iterator[Fault]:
     if search.variables and possible.isdisjoint(search.variables):
         can = f"n lies between {min(possible)} and {max(possible)}" if possible else "no n is possible"
         asked = " or ".join(map(str, search.variables))
-        yield (
-            "variables",
-            f"there is no such cell: for {family} with {sizes[0]} to {sizes[-1]} clauses {can}, not {asked}",
-        )
+        clauses = f"{sizes[0]} to {sizes[-1]} clauses"
+        yield "variables", f"there is no such cell: for {family} with {clauses} {can}, not {asked}"
 
-
-def _strategy_faults(search: Search, picking: list[str]) -> Iterator[Fault]:
     if search.strategy == "auto" and picking:
         yield picking[0], "does not go with strategy auto, which picks its own cases; use basic"
     if search.strategy == "rows" and not rows.applies(search.family):
@@ -92,26 +78,15 @@ def _strategy_faults(search: Search, picking: list[str]) -> Iterator[Fault]:
     if search.profile:
         labels = [split.label for split in rows.row_splits(search.family, search.max_clauses)]
         if not any(search.profile.lower() in label for label in labels):
-            yield (
-                "profile",
-                f"no case has '{search.profile}' in its profile; they are like {labels[:1] + labels[-1:]}",
-            )
+            examples = labels[:1] + labels[-1:]
+            yield "profile", f"no case has '{search.profile}' in its profile; they are like {examples}"
     if search.partial.clauses and search.strategy != "basic":
         yield "partial", "needs strategy basic"
-    if (
-        False in search.detect_blocked
-        and search.engine in ENGINES
-        and not ENGINES[search.engine].detects_blocked
-    ):
+    engine = ENGINES.get(search.engine)
+    if False in search.detect_blocked and engine and not engine.detects_blocked:
         yield "detect_blocked", f"{search.engine} has no detection to do without; choose sms"
 
-
-def _whole_family_faults(search: Search, picking: list[str]) -> Iterator[Fault]:
     narrowing = [key for key in picking if key in ("variables", "partial", "profile")]
-    for key, is_set in (
-        ("find_all", search.find_all),
-        ("certify", search.certify),
-        ("construct", search.construct),
-    ):
-        if is_set and narrowing:
+    for key in ("find_all", "certify", "construct"):
+        if getattr(search, key) and narrowing:
             yield key, f"is about the whole family, so it does not go with `{narrowing[0]}`"

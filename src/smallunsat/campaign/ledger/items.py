@@ -42,16 +42,12 @@ class Item:
     def finer(self) -> list["Item"]:
         """The sub-cases of a hard-coded-row case. Together they stand for it."""
         assert self.split
-        items = (
-            replace(
-                self,
-                case=replace(self.case, partial=partial),
-                profile=f"{self.profile} #{number}",
-                is_finer=True,
-            )
-            for partial, number in _finer_numbers(self.split).items()
-        )
-        return [item for item in items if has_room(item.case)]
+        cases = (replace(self.case, partial=partial) for partial in _finer_numbers(self.split))
+        return [self._part(case) for case in cases if has_room(case)]
+
+    def _part(self, case: Case) -> "Item":
+        number = _finer_numbers(self.split)[case.partial]
+        return replace(self, case=case, profile=f"{self.profile} #{number}", is_finer=True)
 
     def parent(self) -> "Item":
         """The hard-coded-row case that a sub-case is part of."""
@@ -63,10 +59,7 @@ class Item:
         """The sub-case that asks this question, if there is one."""
         if not self.split or not set(self.case.partial.closed) < set(case.partial.closed):
             return None
-        number = _finer_numbers(self.split).get(case.partial)
-        return (
-            replace(self, case=case, profile=f"{self.profile} #{number}", is_finer=True) if number else None
-        )
+        return self._part(case) if case.partial in _finer_numbers(self.split) else None
 
 
 @lru_cache(maxsize=256)

@@ -64,11 +64,8 @@ class LowerBounds:
             return Reason("derived", f"{family} is part of {case.family}", (_computed(case),))
         if is_below_mu1(family, m, n):
             size = least_mu1_size(family)
-            fact = (
-                f"its smallest formula has at least {size} clauses"
-                if size < math.inf
-                else "it has no formula"
-            )
+            smallest = f"its smallest formula has at least {size} clauses"
+            fact = smallest if size < math.inf else "it has no formula"
             return Reason("derived", f"m={m} n={n} is MU(1), where by disjunctive splitting {fact}")
         return None
 

@@ -77,10 +77,7 @@ class Plan:
     def further_items(self) -> list[Item]:
         """Every case with a kind that is planned or in the store."""
         cases = {*self.open_cases, *(progress.case for progress in self.store.of_kind())}
-        return [
-            Item.of(case)
-            for case in sorted((case for case in cases if not kind_of(case).refutes), key=case_order)
-        ]
+        return [Item.of(case) for case in sorted(cases, key=case_order) if not kind_of(case).refutes]
 
     @cached_property
     def open_items(self) -> list[Item]:

@@ -5,12 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from smallunsat.campaign.config.settings import Search
-from smallunsat.campaign.ledger.items import (
-    METHODS,
-    Item,
-    is_below_mu1,
-    lemma_method,
-)
+from smallunsat.campaign.ledger.items import METHODS, Item, is_below_mu1, lemma_method
 from smallunsat.engines import ENGINES, engine_for
 from smallunsat.formula.case import Case
 

@@ -71,16 +71,11 @@ class Store:
     def warnings(self) -> list[str]:
         """On all that is left out. A running job's newest files are in no record yet, and are not stray."""
         is_idle = not any(self.root.parent.glob("jobs/*.json"))
-        faults = [
-            *self.damaged.values(),
-            *(f"{path} {fault}" for path, fault in sorted(self.audit.faults.items())),
-        ]
+        files = (f"{path} {fault}" for path, fault in sorted(self.audit.faults.items()))
+        faults = [*self.damaged.values(), *files]
+        stray = sorted(self.audit.stray) if is_idle else []
         lines = [f"{fault}; it is left out, and the next run redoes its work" for fault in faults]
-        lines += [
-            f"{path} is stray: no attempt wrote it; it is left out"
-            for path in sorted(self.audit.stray)
-            if is_idle
-        ]
+        lines += [f"{path} is stray: no attempt wrote it; it is left out" for path in stray]
         return shortened(lines, 20)
 
     def names(self) -> list[str]:

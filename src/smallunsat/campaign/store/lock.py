@@ -13,7 +13,7 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from itertools import count
 from pathlib import Path
 from typing import IO, Any, NoReturn
@@ -28,15 +28,12 @@ SILENCE_SECONDS = 30.0
 _PREFIX = ".lease-"
 
 
-class Lock:
+class Lock(AbstractContextManager["Lock"]):
     """Held until it is closed, or its process ends."""
 
     def __init__(self, lease: Path, token: str, release: ExitStack) -> None:
         self._lease, self._token = lease, token
         self.close = weakref.finalize(self, release.close)
-
-    def __enter__(self) -> "Lock":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -121,10 +118,8 @@ def _outlast(lease: Path, say: Callable[[str], None]) -> None:
     with suppress(FileNotFoundError):
         if (holder.get("host"), holder.get("space")) == (platform.node(), process_space()):
             # A lease in another file came with a copy of the store.
-            if holder["inode"] == lease.stat().st_ino and birth_of(holder["process"]) in (
-                holder["birth"],
-                "",
-            ):
+            is_original = holder["inode"] == lease.stat().st_ino
+            if is_original and birth_of(holder["process"]) in (holder["birth"], ""):
                 _refuse(lease.parent, name)
             return
     began, has_said = time.monotonic(), False

@@ -101,15 +101,11 @@ def forget(store: Store, is_faulty: Callable[[Attempt], bool]) -> int:
 def set_faults_aside(store: Store, busy: set[Path]) -> list[str]:
     """Makes final what the audit of the files has found, outside the `busy` folders. Returns what to say."""
     audit = store.audit
-    attempts = (
-        each for record in store.records.values() for each in record.attempts if each.key in audit.void
-    )
-    _set_aside(store, "damaged", {each.key for each in attempts if store.folder(each.case) not in busy})
-    lines = [
-        f"{path} {fault}. Its work is redone."
-        for path, fault in audit.faults.items()
-        if path.parent not in busy
-    ]
+    attempts = (each for record in store.records.values() for each in record.attempts)
+    idle = {each.key for each in attempts if store.folder(each.case) not in busy}
+    _set_aside(store, "damaged", idle & audit.void)
+    faults = {path: fault for path, fault in audit.faults.items() if path.parent not in busy}
+    lines = [f"{path} {fault}. Its work is redone." for path, fault in faults.items()]
     for path in (path for path in store.files() if path not in audit.in_use and path.parent not in busy):
         store.set_file_aside("stray" if path in audit.stray else "damaged", path)
         lines += [f"{path} is stray: no attempt wrote it. It is set aside."] * (path in audit.stray)

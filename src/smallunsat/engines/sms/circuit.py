@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from smallunsat.support.watch import Abandoned, may_go_on
+from smallunsat.support.watch import insist, may_go_on
 
 TRUE = 1 << 40
 FALSE = -TRUE
@@ -33,8 +33,7 @@ class Circuit:
         self._signals_to_look -= signals + 1
         if self._signals_to_look < 0:
             self._signals_to_look = _SIGNALS_PER_LOOK
-            if not self.go_on():
-                raise Abandoned
+            insist(self.go_on)
 
     def new_input(self) -> int:
         self.size += 1

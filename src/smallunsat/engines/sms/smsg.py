@@ -86,7 +86,9 @@ class SmsgEngine(Engine):
             # The first is looked at even when the time is up, as it may be the answer.
             if number:
                 insist(go_on)
-            if self._is_minimal(formula) and not listener.found(formula):
+            if model_of(formula) is not None:
+                raise EngineError(f"{self.case}: smsg printed a satisfiable formula")
+            if needs_every_clause(formula) and not listener.found(formula):
                 raise Abandoned
         if not graphs or self.options.find_all:
             return []
@@ -99,11 +101,6 @@ class SmsgEngine(Engine):
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         return self._graph.rows.split(cube, pieces)
 
-    def _is_minimal(self, formula: Formula) -> bool:
-        if model_of(formula) is not None:
-            raise EngineError(f"{self.case}: smsg printed a satisfiable formula")
-        return needs_every_clause(formula)
-
     def _run(self, cube: Cube, go_on: Callable[[], bool]) -> list[str] | None:
         """The graphs that smsg prints for a cube, or None if it was not given the time."""
         graph = self._graph
@@ -113,13 +110,8 @@ class SmsgEngine(Engine):
                 source.write_text(graph.qcir(cube, self._asks_minimality, go_on))
             except Abandoned:
                 return None
-            command = [
-                self._program,
-                "-v",
-                str(graph.vertices),
-                "--initial-partition",
-                *map(str, graph.partition),
-            ]
+            partition = map(str, graph.partition)
+            command = [self._program, "-v", str(graph.vertices), "--initial-partition", *partition]
             command += ["--qcir", str(source), *["--all-graphs"] * self.options.find_all]
             with log.open("w") as output:
                 code = self._wait(command, output.fileno(), go_on)
@@ -135,10 +127,9 @@ class SmsgEngine(Engine):
             raise EngineError(f"{self._program} cannot be started: {error.strerror}") from None
         try:
             while True:
-                try:
-                    code = process.wait(_POLL_SECONDS)
-                except subprocess.TimeoutExpired:
-                    code = None
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(_POLL_SECONDS)
+                code = process.returncode
                 # A scheduler's warning goes to smsg as well, and ending on it is no crash.
                 if code != 0 and not go_on():
                     return None

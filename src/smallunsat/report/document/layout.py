@@ -1,13 +1,7 @@
 """The LaTeX around the entries. What comes in is LaTeX already."""
 
-from collections.abc import Iterable
-
 RULE = r"\midrule"
 GAP = r"\addlinespace[3pt]"
-
-
-def row(entries: Iterable[object]) -> str:
-    return " & ".join(map(str, entries)) + r" \\"
 
 
 def tabular(columns: str, head: list[str], body: list[str]) -> str:

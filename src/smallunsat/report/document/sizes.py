@@ -10,11 +10,11 @@ from smallunsat.campaign.store import Store
 from smallunsat.formula.family import Family
 from smallunsat.report import cited
 from smallunsat.report.basic_method import BasicBounds
-from smallunsat.report.document.layout import row, table, tabular
+from smallunsat.report.document.layout import table, tabular
 from smallunsat.report.paper import verdict
 from smallunsat.report.ranges import Lower, holds_beyond
 from smallunsat.report.size_tables import size_text
-from smallunsat.report.table import latex
+from smallunsat.report.table import latex, row
 
 _NARROWER = " The cited values of the last row or column are claimed for all larger bounds too."
 
@@ -99,10 +99,8 @@ class _Sizes:
         return r"\geq" if all(holds_beyond(family, self.lower) for family in families) else "="
 
     def _entry(self, family: Family) -> str:
-        ours, theirs = (
-            (self.lower(family) - self.less, self.upper(family) - self.less),
-            self.paper.cells[family],
-        )
+        ours = self.lower(family) - self.less, self.upper(family) - self.less
+        theirs = self.paper.cells[family]
         text = latex(size_text(*ours))
         shown = rf"\differs{{{text}}}" if verdict(ours, theirs) == "differs" else text
         return rf"{shown} \cited{{({latex(size_text(*theirs))})}}"

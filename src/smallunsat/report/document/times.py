@@ -8,8 +8,8 @@ from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.report import cited
 from smallunsat.report.basic_method import ENGINE
-from smallunsat.report.document.layout import GAP, RULE, row, table, tabular
-from smallunsat.report.table import latex
+from smallunsat.report.document.layout import GAP, RULE, table, tabular
+from smallunsat.report.table import latex, row
 from smallunsat.report.timing import item_timing, percent
 from smallunsat.support.units import format_duration
 

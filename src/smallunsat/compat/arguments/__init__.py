@@ -1,0 +1,1 @@
+"""The modules of `cli.arguments` that `cli.parser` has taken in."""

@@ -1,0 +1,5 @@
+"""The arguments of construct."""
+
+from smallunsat.cli.parser import add_construction
+
+add = add_construction

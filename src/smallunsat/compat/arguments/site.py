@@ -1,0 +1,5 @@
+"""The arguments of doctor."""
+
+from smallunsat.cli.parser import add_site
+
+add = add_site
