@@ -49,7 +49,8 @@ def _searched(
         plain = split(family, axioms, for_at_most(max(seconds, SPLITTING_SECONDS)))
     except SmallunsatError as error:
         failure = error
-    goals = list(_goals(family, axioms, seed, searching))
+    is_least = plain and len(plain[0]) <= counting.fewest_clauses(family)
+    goals = [] if is_least else list(_goals(family, axioms, seed, searching))
     most_clauses = len(plain[0]) - 1 if plain else MOST_CLAUSES
     for goal in reversed(goals):
         if goal.size <= most_clauses and (formula := realised(goal, family)):
