@@ -3,13 +3,17 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, SHARE, Job, JobBoard, Task
+from smallunsat.campaign.dealer import Dealer
+from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, WORKER, Job, JobBoard, Task
 from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.roster import Roster
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import Lock, hold_lock
 from smallunsat.campaign.store.records import Attempt, Failure, Record
@@ -17,13 +21,16 @@ from smallunsat.campaign.store.transfer import set_faults_aside
 from smallunsat.support.errors import SmallunsatError
 from smallunsat.support.units import format_duration, shortened
 
-REFRESH_SECONDS = 10
+# The saves are read less often the more jobs there are, and so that it takes at most a fifth of the time.
+LEAST_REFRESH, REFRESH_PER_JOB, REFRESH_SECONDS = 0.25, 0.04, 10
 QUIET_SECONDS = 120
 # How long the record of a job that has ended is still looked for.
 LATE_SECONDS = 600
 
 
 class Controller:
+    """A job that it hands out has so many `cores`, and waits `max_idle` seconds for more work."""
+
     def __init__(
         self, config: Config, say: Callable[[str], None], clock: Callable[[], float] = time.time
     ) -> None:
@@ -31,16 +38,17 @@ class Controller:
         self.board = JobBoard(config.results)
         self.store = Store.load(config.store)
         self.plan = Plan(config, self.store)
-        self.active: dict[str, Job] = {}
+        self._roster = Roster(self.board, clock)
+        self.active = self._roster.active
+        self.cores, self.max_idle = 1, 0.0
         self.since = clock()
         self.tally = failures.Tally()
         self._adopted: set[str] = set()
-        self._started: dict[str, float] = {}
-        self._called_off: dict[str, set[str]] = {}
         self._saves: dict[str, object] = {}
         self._overdue: dict[str, float] = {}
+        self._writing: set[Path] = set()
         self._next_refresh = 0.0
-        self._has_news = self._is_starving = False
+        self._has_news = False
         self._lock: Lock | None = None
 
     def has_work(self) -> bool:
@@ -49,26 +57,28 @@ class Controller:
     def take_charge(self) -> list[Job]:
         """Locks the folder and tidies up after earlier runs. Returns the jobs that may still be running."""
         self._lock = hold_lock(self.config.results, say=self._say)
-        for name in set(self.store.names()) - {
-            name for name, record in self.store.records.items() if record.final
-        }:
+        for name in set(self.store.names()) - self._final():
             self.store.read(name)
         self._set_damaged_aside()
-        for job in self.board.jobs():
-            record = self.store.records.get(job.name)
-            if record and record.final:
-                self.board.remove(job.name)
+        jobs, final = self.board.jobs(), self._final()
+        alive = {job.name for job in jobs} - final
+        for job in jobs:
+            if job.name in alive and (job.leader or job.name) in alive:
+                self._roster.adopt(job, self.store.records.get(job.name))
             else:
-                self.active[job.name] = job
-                self._called_off[job.name] = self.board.called_off(job.name)
-        self._adopted = set(self.active)
-        if self.active:
-            others = f", with {len(self.active) - 1} more" * (len(self.active) > 1)
-            self._say(f"Job {min(self.active)} of an earlier run is taken over{others}.")
-        self._tidy_files()
+                self.board.remove(job.name)
+        self._adopted, places = set(self.active), self._roster.places
+        if places:
+            others = f", with {len(places) - 1} more" * (len(places) > 1)
+            self._say(f"Job {places[0].name} of an earlier run is taken over{others}.")
+        self._tidy_files(at_start=True)
         self.tally.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
+        self.tally.spent_before = {each.case: each.cpu_seconds for each in self.store.of_kind()}
         self.plan = Plan(self.config, self.store)
-        return list(self.active.values())
+        return places
+
+    def _final(self) -> set[str]:
+        return {name for name, record in self.store.records.items() if record.final}
 
     def close(self) -> None:
         if self._lock:
@@ -79,7 +89,7 @@ class Controller:
         with suppress(SmallunsatError, OSError):
             self._check_lock()
             for name in self.active:
-                self._call_off(name, {EVERYTHING})
+                self._roster.call_off(name, {EVERYTHING})
 
     def obstacles(self) -> list[str]:
         """The open cases that a failure keeps from running, each with the cause and what to change."""
@@ -98,42 +108,28 @@ class Controller:
         After an OSError it can be called again, with the endings of the jobs that are still active.
         """
         self._check_lock()
+        began = time.perf_counter()
         for name, ending in ended.items():
             self._settle(self.active[name], ending)
-        is_due = self._clock() >= self._next_refresh
-        if is_due:
-            self._read_saves()
+        if not (self._clock() >= self._next_refresh or self._has_news or not self.active):
+            return []
+        self._read_saves()
+        self._tidy_files()
         if self._has_news:
             self._replan()
-        jobs = []
-        if is_due or self._has_news or not self.active:
-            self._call_off_needless()
-            jobs = self._packer().jobs(slots - len(self.active))
-            self._is_starving = self._packer(*jobs).has_starving_search()
-            self._post(jobs)
-            self._next_refresh, self._has_news = self._clock() + REFRESH_SECONDS, False
-        if not jobs:
-            self._share_out(max(slots - len(self.active), self._is_starving))
+        self._call_off_needless()
+        jobs = Dealer(self._roster, self._packer, self.cores, self.max_idle).deal(slots)
+        self._writing |= self._busy_folders()
+        pause = max(LEAST_REFRESH, REFRESH_PER_JOB * len(self.active), 4 * (time.perf_counter() - began))
+        self._next_refresh, self._has_news = self._clock() + min(pause, REFRESH_SECONDS), False
         return jobs
 
     def _check_lock(self) -> None:
         if self._lock:
             self._lock.check()
 
-    def _packer(self, *more: Job) -> Packer:
-        return Packer(self.plan, [*self.active.values(), *more], since=0, tally=self.tally)
-
-    def _post(self, jobs: list[Job]) -> None:
-        """All or none, as a job that is posted but not handed out would never run."""
-        try:
-            for job in jobs:
-                self.board.post(job)
-        except OSError:
-            for job in jobs:
-                with suppress(OSError):
-                    self.board.remove(job.name)
-            raise
-        self.active |= {job.name: job for job in jobs}
+    def _packer(self) -> Packer:
+        return Packer(self.plan, self.active.values(), since=0, tally=self.tally)
 
     def _set_damaged_aside(self) -> None:
         for name in list(self.store.damaged):
@@ -145,6 +141,10 @@ class Controller:
     def _read_saves(self) -> None:
         """Takes in what jobs have saved since the last look, also after they were given up."""
         self.board.refresh()
+        self._roster.note_starts()
+        for job in [job for job in self.active.values() if job.leader]:
+            if self.board.exit_note(job.name).exists():
+                self._settle(job, "")
         for name in [name for name, since in self._overdue.items() if self._clock() > since + LATE_SECONDS]:
             if name not in self.active:
                 del self._overdue[name]
@@ -159,70 +159,85 @@ class Controller:
         for attempt in record.attempts if record else ():
             if attempt.closed or not attempt.failure:
                 self.tally.note_work(attempt.case, is_progress=bool(attempt.closed or attempt.files))
+        if record and name in self.active:
+            for attempt in self._roster.hear(name, record):
+                self._judge_attempt(self.active[name], attempt, record)
         return record
 
     def _settle(self, job: Job, ending: str) -> None:
-        name, record = job.name, self._read(job.name)
-        is_called_off = EVERYTHING in self._called_off.get(name, ()) or ending == CALLED_OFF
+        name, seat = job.name, self._roster.seats[job.name]
+        has_begun, crew = (
+            self.board.claim(name).exists(),
+            [self.active[each] for each in job.crew if each in self.active],
+        )
+        if crew and has_begun:
+            for member in crew:
+                self._settle(member, ending)
+            if any(member.name in self.active for member in crew):
+                return
+        elif job.leader and (note := self.board.exit_note(name)).exists():
+            ending = note.read_text().replace("exit 0", FINISHED)
+        record, is_called_off = self._read(name), EVERYTHING in seat.called_off or ending == CALLED_OFF
         if record and record.final:
-            self._judge_record(job, record)
-        else:
+            if (
+                not record.attempts
+                and not seat.called_off
+                and seat.given
+                and self.board.winner(name) == WORKER
+                and not seat.obeyed
+            ):
+                self._judge_ending(
+                    replace(job, tasks=tuple(seat.given)), "it was stopped before it could begin"
+                )
+        elif not (job.crew and has_begun):
             since = self._overdue.setdefault(name, self._clock())
             if ending == FINISHED and self._clock() < since + REFRESH_SECONDS:
                 return  # the record was there a moment ago
-            if not is_called_off or self.board.claim(name).exists():
-                self._judge_ending(job, ending.strip())
-        self.board.remove(name)
-        for notes in (self.active, self._started, self._called_off):
-            notes.pop(name, None)
+            if not is_called_off or has_begun:
+                tasks = tuple(task for each in (self.active[name], *crew) for task in each.tasks)
+                self._judge_ending(replace(job, tasks=tasks), ending.strip())
+        for each in (*job.crew, name):
+            self._roster.remove(each)
         self._has_news = True
         self._set_damaged_aside()
-        if any(kind_of(task.case).writes for task in job.tasks):
-            self._tidy_files()
 
-    def _tidy_files(self) -> None:
-        busy = {
-            self.store.folder(task.case)
-            for job in self.active.values()
-            for task in job.tasks
-            if kind_of(task.case).writes
-        }
-        self.store.check_files()
-        for line in shortened(set_faults_aside(self.store, busy), 20):
-            self._say(line)
+    def _busy_folders(self) -> set[Path]:
+        cases = {task.case for job in self.active.values() for task in job.tasks}
+        return {self.store.folder(case) for case in cases if kind_of(case).writes}
 
-    def _judge_record(self, job: Job, record: Record) -> None:
-        if not record.attempts and not self._called_off.get(job.name):
-            self._judge_ending(job, "it was stopped before it could begin")
-        for attempt in record.attempts:
-            if failure := attempt.failure:
-                self._say(f"{attempt.case} failed: {failure.detail} (log: {failure.log})")
-                self._note_setback(job, attempt)
-            elif self._is_in_vain(job, attempt, record):
-                words = f"it was stopped after {format_duration(attempt.wall_seconds)}, before it could save"
-                self._say(f"{attempt.case} starts over: {words}.")
-                self.tally.note_setback(
-                    attempt.case, job.setbacks, failures.KILLED, words, self.config.limits.retries
-                )
+    def _tidy_files(self, at_start: bool = False) -> None:
+        """Each time that the last job has left a folder."""
+        busy = self._busy_folders()
+        if at_start or self._writing - busy:
+            self.store.check_files()
+            for line in shortened(set_faults_aside(self.store, busy), 20):
+                self._say(line)
+            self._has_news = True
+        self._writing = busy
+
+    def _judge_attempt(self, job: Job, attempt: Attempt, record: Record) -> None:
+        if failure := attempt.failure:
+            self._say(f"{attempt.case} failed: {failure.detail} (log: {failure.log})")
+            self._note_setback(job, attempt)
+        elif self._is_in_vain(job, attempt, record):
+            words = f"it was stopped after {format_duration(attempt.wall_seconds)}, before it could save"
+            self._say(f"{attempt.case} starts over: {words}.")
+            self._count_setback(job, attempt, failures.KILLED, words)
 
     def _is_in_vain(self, job: Job, attempt: Attempt, record: Record) -> bool:
-        """Did it take most of the job's time, and will it be made again just as it was?"""
-        is_most = 2 * attempt.wall_seconds > sum(each.wall_seconds for each in record.attempts)
-        is_due = self.plan.status(attempt.case) == "pending" and not self._called_off.get(job.name, set()) - {
-            SHARE
-        }
-        return (
-            is_most
-            and is_due
-            and not any(t.is_advanced_by(attempt) for t in job.tasks if t.case == attempt.case)
-        )
+        """Did it take a while, and will it be made again just as it was?"""
+        seat, whole = self._roster.seats[job.name], sum(each.wall_seconds for each in record.attempts)
+        is_long = attempt.wall_seconds > min(whole / 2, self.config.limits.split_after)
+        is_due = self.plan.status(attempt.case) == "pending" and not seat.called_off
+        tasks = (task for task in seat.given if task.case == attempt.case)
+        return is_long and is_due and not all(task.is_advanced_by(attempt) for task in tasks)
 
     def _judge_ending(self, job: Job, ending: str) -> None:
         """For a job that left no final record."""
         log = self.board.log(job.name)
         last_words = log.read_text(errors="replace")[-2000:].strip() if log.is_file() else ""
         now, has_begun = self._clock(), self.board.claim(job.name).exists()
-        ran = now - self._started.get(job.name, now) if has_begun else None
+        ran = now - (self._roster.seats[job.name].started or now) if has_begun else None
         cause = failures.cause_of_ending(ending, last_words, job.memory, job.wall_seconds, ran)
         if job.name in self._adopted and cause == failures.REFUSED:
             return  # it was planned under an earlier config
@@ -245,8 +260,9 @@ class Controller:
         # It is noted with the case at hand. If the job never got to one, with all that it began with.
         at_hand = [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case]
         record = Record(tuple(map(attempt_at, at_hand or job.first_tasks)))
-        self.store.write(name, record)
-        whose = " No case is blamed." if failures.is_sites_fault(failure.cause) else ""
+        if record.attempts:
+            self.store.write(name, record)
+        whose = " No case is blamed." if failures.is_sites_fault(failure.cause) or not record.attempts else ""
         self._say(
             f"Job {job.name} failed: {failure.cause} ({failure.detail}).{whose} "
             f"What it saved is kept. Log: {failure.log}"
@@ -256,8 +272,13 @@ class Controller:
 
     def _note_setback(self, job: Job, attempt: Attempt) -> None:
         if (failure := attempt.failure) and failures.is_sites_fault(failure.cause):
-            retries = self.config.limits.retries
-            self.tally.note_setback(attempt.case, job.setbacks, failure.cause, failure.detail, retries)
+            self._count_setback(job, attempt, failure.cause, failure.detail)
+
+    def _count_setback(self, job: Job, attempt: Attempt, cause: str, detail: str) -> None:
+        seat = self._roster.seats[job.name]
+        # What it took on later was not known to fail when the job was planned.
+        known = self.tally.setbacks.get(attempt.case, 0) if seat.obeyed and not seat.is_over else job.setbacks
+        self.tally.note_setback(attempt.case, known, cause, detail, self.config.limits.retries)
 
     def _replan(self) -> None:
         before, self.plan = self.plan, Plan(self.config, self.store)
@@ -275,31 +296,10 @@ class Controller:
 
     def _call_off_needless(self) -> None:
         """A witness, a better bound or an edited config can make running work pointless."""
-        for job in self.active.values():
+        for job in list(self.active.values()):
             needless = {task.case.id for task in job.tasks if task.case not in self.plan.open_cases}
+            is_spent = not job.max_idle and len(needless) == len(job.tasks)
             if needless:
-                self._call_off(job.name, {EVERYTHING} if len(needless) == len(job.tasks) else needless)
-
-    def _call_off(self, name: str, case_ids: set[str]) -> None:
-        known = self._called_off.setdefault(name, set())
-        if not case_ids <= known:
-            self.board.call_off(name, known | case_ids)
-            known |= case_ids
-
-    def _share_out(self, idle: int) -> None:
-        """With slots idle or a search waiting, long-running jobs are ended early to be dealt out anew."""
-        now = self._clock()
-        for name in self.active.keys() - self._started.keys():
-            if self.board.claim(name).exists():
-                self._started[name] = now
-        # While jobs wait in the queue, the cluster is full, and a job that ends loses its place.
-        if idle <= 0 or len(self._started) < len(self.active):
-            return
-        stopping = {name for name, ids in self._called_off.items() if ids & {EVERYTHING, SHARE}}
-        ripe = [
-            name
-            for name, started in self._started.items()
-            if name not in stopping and now - started >= self.config.limits.split_after
-        ]
-        for name in ripe[: max(0, idle - len(stopping))]:
-            self._call_off(name, {SHARE})
+                self._roster.call_off(job.name, {EVERYTHING} if is_spent else needless)
+            if job.max_idle and needless and len(needless) == len(job.tasks):
+                self._roster.take_back(job.name)

@@ -270,6 +270,8 @@ class Tally:
     has_worked: bool = False
     setbacks: dict[Hashable, int] = field(default_factory=dict)
     given_up: dict[Hashable, str] = field(default_factory=dict)
+    # The CPU time that each case had had when the run began.
+    spent_before: dict[Hashable, float] = field(default_factory=dict)
 
     def note_work(self, case: Hashable, is_progress: bool) -> None:
         self.has_worked = True

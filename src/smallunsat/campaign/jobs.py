@@ -19,11 +19,10 @@ from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.support.files import patiently, write_atomically
 
 EVERYTHING = "*"
-# Asks a job to end as soon as that loses nothing.
-SHARE = "share"
 # Two of the ways in which a job can end.
 FINISHED, CALLED_OFF = "finished", "called off"
 HEARTBEAT_SECONDS = 10
+WORKER, CONTROLLER = "worker", "controller"
 
 
 @dataclass(frozen=True)
@@ -51,10 +50,23 @@ class Task:
         """Would the next attempt begin anywhere else?"""
         return attempt.open != self.cubes or bool(attempt.witness or attempt.finds or attempt.files)
 
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"case": self.case.to_json(), "cubes": [cube.to_json() for cube in self.cubes]}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Task":
+        case, cubes = Case.from_json(data["case"]), tuple(map(Cube.from_json, data["cubes"]))
+        axioms = tuple(map(as_formula, data.get("axioms", ())))
+        return replace(cls(**data), case=case, cubes=cubes, axioms=axioms)
+
 
 @dataclass(frozen=True)
 class Job:
-    """`setbacks` counts how often in a row the site has failed its cases. `memory` is for each of its `cores`."""
+    """`setbacks` counts how often in a row the site has failed its cases. `memory` is for each core.
+
+    Without work, its worker waits `max_idle` seconds for more. A job with a `crew` has no tasks of its own.
+    It runs those jobs side by side, and is their `leader`.
+    """
 
     name: str
     tasks: tuple[Task, ...]
@@ -65,6 +77,9 @@ class Job:
     smsg: str = "smsg"
     setbacks: int = 0
     cores: int = 1
+    max_idle: float = 0.0
+    crew: tuple[str, ...] = ()
+    leader: str = ""
 
     @property
     def first_tasks(self) -> list[Task]:
@@ -75,31 +90,51 @@ class Job:
         return [task for task in self.tasks if task.level == levels[task.search]]
 
     def to_json(self) -> dict[str, Any]:
-        tasks = [
-            vars(task) | {"case": task.case.to_json(), "cubes": [cube.to_json() for cube in task.cubes]}
-            for task in self.tasks
-        ]
-        return vars(self) | {"tasks": tasks}
+        return vars(self) | {"tasks": [task.to_json() for task in self.tasks]}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Job":
-        tasks = (
-            Task(
-                **task
-                | {
-                    "case": Case.from_json(task["case"]),
-                    "cubes": tuple(map(Cube.from_json, task["cubes"])),
-                    "axioms": tuple(map(as_formula, task.get("axioms", ()))),
-                }
-            )
-            for task in data["tasks"]
-        )
-        return replace(cls(**data), tasks=tuple(tasks))
+        tasks = tuple(map(Task.from_json, data["tasks"]))
+        return replace(cls(**data), tasks=tasks, crew=tuple(data.get("crew", ())))
+
+
+@dataclass(frozen=True)
+class Order:
+    """From the controller to a running worker, which gets the next only after it has answered this one.
+
+    It brings `tasks`, or else asks for work back: enough for so many `sharers`, or with none, everything.
+    With `is_budget_short`, their part of the allowance goes back too.
+    """
+
+    number: int
+    tasks: tuple[Task, ...] = ()
+    sharers: int = 0
+    is_budget_short: bool = False
+
+
+@dataclass(frozen=True)
+class Holding:
+    """The worker's answer: the last order that it obeyed, and what it has left to do.
+
+    It is saved in the job's record, with the closed cubes, so the two never disagree. The first `finished`
+    attempts of that record are over.
+    """
+
+    order: int
+    tasks: tuple[Task, ...]
+    finished: int
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"tasks": [replace(task, axioms=()).to_json() for task in self.tasks]}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Holding":
+        return replace(cls(**data), tasks=tuple(map(Task.from_json, data["tasks"])))
 
 
 @dataclass(frozen=True)
 class Heartbeat:
-    """A worker's last sign of life: when it was given, by our clock, and the id of the case at hand.
+    """A worker's last sign of life: when it was given, by our clock, and the id of the case at hand, if any.
 
     `closed` are the cubes of it that the worker has closed. They are for display, and count for nothing.
     """
@@ -161,11 +196,39 @@ class JobBoard:
         return [job for path in sorted(self.folder.glob("*.json")) if (job := self.job(path.stem))]
 
     def remove(self, name: str) -> None:
-        for suffix in ("json", "stop", "beat", "sh", "id", "claim"):
+        for suffix in ("json", "stop", "beat", "sh", "id", "claim", "order", "first", "exit"):
             (self.folder / f"{name}.{suffix}").unlink(missing_ok=True)
 
-    def beat(self, name: str, case: Case, closed: Sequence[Cube] = ()) -> None:
-        beat = Heartbeat(time.time(), case.id, [cube.to_json() for cube in closed])
+    def send(self, name: str, order: Order) -> None:
+        data = vars(order) | {"tasks": [task.to_json() for task in order.tasks]}
+        write_atomically(self.folder / f"{name}.order", json.dumps(data))
+
+    def order(self, name: str, after: int) -> Order | None:
+        """The job's latest order, if it has a higher number."""
+        try:
+            data = json.loads((self.folder / f"{name}.order").read_text())
+        except FileNotFoundError:
+            return None
+        is_new = data["number"] > after
+        return Order(**data | {"tasks": tuple(map(Task.from_json, data["tasks"]))}) if is_new else None
+
+    def wins_tasks(self, name: str, side: str) -> bool:
+        """A job's first tasks go to its WORKER or back to the CONTROLLER, whichever asks first."""
+        with suppress(FileExistsError):
+            patiently(lambda: (self.folder / f"{name}.first").symlink_to(side))
+        return self.winner(name) == side
+
+    def winner(self, name: str) -> str | None:
+        with suppress(FileNotFoundError):
+            return patiently(lambda: os.readlink(self.folder / f"{name}.first"))
+        return None
+
+    def exit_note(self, name: str) -> Path:
+        """Says how a member of a crew has ended."""
+        return self.folder / f"{name}.exit"
+
+    def beat(self, name: str, case: Case | None, closed: Sequence[Cube] = ()) -> None:
+        beat = Heartbeat(time.time(), case.id if case else "", [cube.to_json() for cube in closed])
         write_atomically(self.pulse(name), json.dumps(asdict(beat)))
 
     def heartbeat(self, name: str) -> Heartbeat | None:

@@ -1,33 +1,43 @@
-"""Deals the open cubes out to jobs."""
+"""Ranks the open work, and deals its cubes out (docs/clusters.md)."""
 
 import math
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import cached_property
 
+from smallunsat.campaign.estimate.shares import time_left
 from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
+from smallunsat.campaign.hand import CUBES_PER_WORKER
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.plan import Level, Plan, SearchPlan
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
 
-# Siblings differ a lot in size, and several cubes a job even that out.
-CUBES_PER_JOB = 4
 MOST_TASKS_PER_JOB = 2000
 SMALL_SEARCHES_PER_JOB = 8
 # A search waits for a wider one until that has had so many seconds, and so many times its own.
 WIDER_PATIENCE, WIDER_RATIO = 10, 10
+# While searches have work, cases without an end get up to this share of a run's CPU time.
+ENDLESS_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class _Work:
-    """What one search can run now, and what may follow in the same job."""
+class Demand:
+    """One search's open `cases`: the `tasks` that no worker holds, and what may follow in the same job.
 
+    The lowest `rank` goes first. `workers` is how many it can keep busy. A new search `is_small`.
+    """
+
+    cases: frozenset[Case]
     tasks: list[Task]
     later: list[Task]
+    rank: float
+    workers: float
+    holders: int
     is_small: bool
+    turn: float
 
 
 class Packer:
@@ -39,8 +49,11 @@ class Packer:
         self.plan, self.limits, self._since = plan, plan.config.limits, since
         self._tally = tally or Tally()
         self._taken: dict[Case, list[Task]] = {}
-        for task in chain.from_iterable(job.tasks for job in running):
-            self._taken.setdefault(task.case, []).append(task)
+        self._holders: dict[Case, set[str]] = {}
+        for job in running:
+            for task in job.tasks:
+                self._taken.setdefault(task.case, []).append(task)
+                self._holders.setdefault(task.case, set()).add(job.name)
         self._queue_memory = plan.config.site.most_memory(self.limits.wall_seconds)
 
     def memory(self, case: Case) -> int:
@@ -76,96 +89,164 @@ class Packer:
         return ", and ".join(steps)
 
     def jobs(self, slots: int) -> list[Job]:
-        """At most this many jobs. Searches get equal shares, so that none holds back another."""
-        works = self._works() if slots > 0 else []
-        small, large = [w for w in works if w.is_small], [w for w in works if not w.is_small]
-        # Searches that are new may well be done in seconds, so they share jobs.
-        count = min(len(small), max(2, math.ceil(len(small) / SMALL_SEARCHES_PER_JOB)))
-        if count + len(large) > slots:
-            small, large, count = works, [], slots
-        loads = [
-            [task for work in small[index::count] for task in work.tasks + work.later]
-            for index in range(count)
-        ]
-        for index, work in enumerate(large):
-            loads += self._spread(work, len(range(index, slots - count, len(large))))
-        return [self._job(tasks) for tasks in loads if tasks]
+        return [self.job(tasks) for tasks in self.loads(slots)]
 
-    def has_starving_search(self) -> bool:
-        """Is there a search with work to do, and no job to its name?"""
-        busy = {case.family for case in self._taken}
-        return any(busy.isdisjoint(task.case.family for task in work.tasks) for work in self._works())
-
-    def _job(self, tasks: list[Task]) -> Job:
-        limits, tasks = self.limits, tasks[:MOST_TASKS_PER_JOB]
-        is_shared = len({task.search for task in tasks}) > 1
-
-        def turn(task: Task) -> float:
-            """In a shared job a case takes turns that double in length, so the others soon get theirs."""
-            spent = self.plan.store[task.case].cpu_seconds
-            return max(limits.split_after, spent) if is_shared else math.inf
-
-        tasks = [
-            replace(
-                task,
-                allowance=min(task.allowance, limits.slice),
-                turn=turn(task),
-                not_before=self.plan.store[task.case].start_after(0),
-            )
-            for task in tasks
-        ]
+    def job(self, tasks: tuple[Task, ...]) -> Job:
+        limits = self.limits
         memory = max(self.memory(task.case) for task in tasks)
         times = limits.work_seconds, limits.wall_seconds, limits.save_interval
         # A node need not have the PATH of the machine that plans.
         smsg = shutil.which(self.plan.config.smsg) or self.plan.config.smsg
         setbacks = max(self._tally.setbacks.get(task.case, 0) for task in tasks)
-        return Job(new_job_name(), tuple(tasks), *times, memory, smsg, setbacks)
+        return Job(new_job_name(), tasks, *times, memory, smsg, setbacks)
 
-    def _spread(self, work: _Work, jobs: int) -> list[list[Task]]:
-        if jobs == 1:
-            return [work.tasks + work.later]
-        pieces = math.ceil(CUBES_PER_JOB * jobs / sum(len(task.cubes) for task in work.tasks))
-        loads: list[list[Task]] = [[] for _ in range(jobs)]
+    def loads(
+        self, workers: int, memory: float = math.inf, are_running: bool = False
+    ) -> list[tuple[Task, ...]]:
+        """Tasks for at most so many workers. Those that `are_running` get work even beyond all demand."""
+        demands = [each for each in self.demands if each.tasks] if workers > 0 else []
+        demands = [each for each in demands if all(self.memory(task.case) <= memory for task in each.tasks)]
+        small, large = ([each for each in demands if each.is_small == wanted] for wanted in (True, False))
+        # Searches that are new may well be done in seconds, so they share workers.
+        count = min(workers, len(small), max(2, math.ceil(len(small) / SMALL_SEARCHES_PER_JOB)))
+        loads = [[task for each in small[i::count] for task in each.tasks + each.later] for i in range(count)]
+        for index, each in enumerate(large):
+            left = workers - len(loads)
+            # Where no forecast tells them apart, they get equal shares.
+            peers = sum(
+                other.workers == math.inf
+                for other in large[index:]
+                if (other.rank == math.inf) == (each.rank == math.inf)
+            )
+            wanted = math.ceil(left / peers) if each.workers == math.inf else each.workers - each.holders
+            if are_running and index == len(large) - 1:
+                wanted = left
+            loads += self._spread(each, int(min(left, max(wanted, are_running))))
+        return [self._fitted(tasks[:MOST_TASKS_PER_JOB]) for tasks in loads]
+
+    def _fitted(self, tasks: list[Task]) -> tuple[Task, ...]:
+        turns = {case: each.turn for each in self.demands for case in each.cases}
+        is_shared = len({task.search for task in tasks}) > 1
+        return tuple(
+            replace(
+                task,
+                allowance=min(task.allowance, self.limits.slice),
+                turn=self.limits.split_after if is_shared else turns.get(task.case, turns[tasks[0].case]),
+                not_before=self.plan.store[task.case].start_after(0),
+            )
+            for task in tasks
+        )
+
+    def _spread(self, demand: Demand, workers: int) -> list[list[Task]]:
+        if workers <= 0:
+            return []
+        if workers == 1 and not demand.holders:
+            return [demand.tasks + demand.later]
+        count = sum(len(task.cubes) for task in demand.tasks)
+        pieces = math.ceil(CUBES_PER_WORKER * workers / count)
+        # Of many cubes, some are left for the workers that will run out next.
+        parts = max(workers, min(workers + demand.holders, count // CUBES_PER_WORKER))
+        loads: list[list[Task]] = [[] for _ in range(parts)]
         dealt = 0
-        for task in work.tasks:
+        for task in demand.tasks:
             cubes = [piece for cube in task.cubes for piece in cube.cut(pieces)]
-            sharers = min(jobs, len(cubes))
+            sharers = min(parts, len(cubes))
             for offset in range(sharers):
                 share = replace(task, cubes=tuple(cubes[offset::sharers]), allowance=_share(task, sharers))
-                loads[(dealt + offset) % jobs].append(share)
+                loads[(dealt + offset) % parts].append(share)
             dealt += sharers
         loads = [load for load in loads if load]
-        return [loads[0] + work.later] if len(loads) == 1 else loads
+        return [loads[0] + demand.later] if len(loads) == 1 else loads[:workers]
 
-    def _works(self) -> list[_Work]:
+    @cached_property
+    def demands(self) -> list[Demand]:
+        """In the order of their ranks."""
         alive = [(plan, self._live_levels(plan)) for plan in self.plan.searches]
         claimed: set[Case] = set()
-        works = []
+        demands = []
         for index, (plan, levels) in enumerate(alive):
-            if not levels or any(
-                _will_settle(other, plan, levels[0].m, its) and self._is_worth_waiting(levels[0], its[0])
-                for other, its in alive
+            is_held = bool(levels) and any(item.case in self._taken for item in levels[0].items)
+            if not levels or (
+                not is_held
+                and any(
+                    _will_settle(other, plan, levels[0].m, its) and self._is_worth_waiting(levels[0], its[0])
+                    for other, its in alive
+                )
             ):
                 continue
             tasks, later = self._tasks(index, plan, levels[0], claimed), []
             # A job may go on to the next m only if it holds all that is open below.
-            complete = len(tasks) == len(levels[0].items) and not any(t.case in self._taken for t in tasks)
+            complete = len(tasks) == len(levels[0].items) and not is_held
             for level in levels[1:]:
                 if not complete or any(self.plan.store[item.case].is_begun for item in level.items):
                     break
                 more = self._tasks(index, plan, level, claimed)
                 later += more
                 complete = len(more) == len(level.items)
-            if tasks:
-                spent = [self.plan.store[item.case] for item in levels[0].items]
-                is_small = len(tasks) < 100 and not any(
-                    each.is_begun or each.case in self._taken for each in spent
-                )
-                works.append(_Work(tasks, later, is_small))
-        # The search that has had least goes first.
-        return sorted(
-            works, key=lambda work: sum(self.plan.store[task.case].cpu_seconds for task in work.tasks)
+            if tasks or is_held:
+                demands.append(self._demand([item.case for item in levels[0].items], tasks, later))
+        return self._ranked(demands)
+
+    def _demand(self, cases: list[Case], tasks: list[Task], later: list[Task]) -> Demand:
+        store, least = self.plan.store, self.limits.split_after
+        holders = len({name for case in cases for name in self._holders.get(case, ())})
+        if not kind_of(cases[0]).has_end:
+            turn = max(least, sum(map(self._spent_in_run, cases)))
+            return Demand(frozenset(cases), tasks, later, math.inf, math.inf, holders, False, turn)
+        costs = [self._cost(case) for case in cases]
+        is_small = len(cases) < 100 and not holders and not any(store[case].is_begun for case in cases)
+        if None not in costs:
+            rank = sum(filter(None, costs))
+            return Demand(
+                frozenset(cases),
+                tasks,
+                later,
+                rank,
+                max(len(cases), math.ceil(rank / least)),
+                holders,
+                False,
+                math.inf,
+            )
+        # A case's first turn in a run brings its forecast. Without one, it is taken to be half done.
+        is_new = not any(map(self._spent_in_run, cases))
+        rank = (
+            0
+            if is_new
+            else sum(
+                store[case].cpu_seconds if cost is None else cost
+                for case, cost in zip(cases, costs, strict=True)
+            )
         )
+        return Demand(
+            frozenset(cases), tasks, later, rank, math.inf, holders, is_small, least if is_new else math.inf
+        )
+
+    def _ranked(self, demands: list[Demand]) -> list[Demand]:
+        store, least = self.plan.store, self.limits.split_after
+        demands.sort(key=lambda each: (each.rank, sum(store[case].cpu_seconds for case in each.cases)))
+        if len(demands) == 1:
+            return [replace(demands[0], turn=math.inf)]
+        endless = [each for each in demands if each.rank == math.inf]
+        if endless and not any(each.holders for each in endless):
+            spent = [(self._spent_in_run(each.case), each.kind.has_end) for each in store.of_kind()]
+            owed = sum(seconds * (ENDLESS_SHARE - (not has_end)) for seconds, has_end in spent)
+            if owed >= least:
+                demands.remove(endless[0])
+                demands.insert(0, replace(endless[0], rank=0, workers=1, turn=owed))
+        return demands
+
+    def _spent_in_run(self, case: Case) -> float:
+        return self.plan.store[case].cpu_seconds - self._tally.spent_before.get(case, 0)
+
+    def _cost(self, case: Case) -> float | None:
+        """The forecast of what is left. One that is nearly used up is no reason to stop sharing."""
+        progress = self.plan.store[case]
+        left = time_left(progress, engine_named(self.plan.open_cases[case]).tree)
+        return max(left.cpu_seconds, progress.cpu_seconds / 20) if left else None
+
+    def unreserved_budget(self, case: Case) -> float:
+        reserved = sum(task.allowance for task in self._taken.get(case, []))
+        return self.plan.budget(case) - self.plan.store[case].cpu_seconds - reserved
 
     def _is_worth_waiting(self, level: Level, wider: Level) -> bool:
         """A narrower family can be far cheaper, so it gets some time once the wider one proves hard."""
@@ -197,9 +278,7 @@ class Packer:
         for case in (item.case for item in level.items if item.case not in claimed):
             engine, progress, running = plan.engine(case), self.plan.store[case], self._taken.get(case, [])
             taken: list[Cube] = [cube for task in running for cube in task.cubes]
-            allowance = (
-                self.plan.budget(case) - progress.cpu_seconds - sum(task.allowance for task in running)
-            )
+            allowance = self.unreserved_budget(case)
             if allowance <= 0 or self._must_wait(case) or any(task.engine != engine for task in running):
                 continue
             if cubes := progress.open_cubes(engine_named(engine).tree, taken):
@@ -208,7 +287,7 @@ class Packer:
                 tasks.append(
                     Task(case, engine, tuple(cubes), max(allowance, 0.5), index, level.m, finish, plan.axioms)
                 )
-        return sorted(tasks, key=lambda task: self.plan.store[task.case].cpu_seconds)
+        return sorted(tasks, key=lambda task: self._cost(task.case) or self.plan.store[task.case].cpu_seconds)
 
 
 def _share(task: Task, sharers: int) -> float:

@@ -5,7 +5,7 @@ import os
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.plan import Plan, SearchPlan
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.work import Work
+from smallunsat.campaign.work import Bench, Work
 from smallunsat.engines.base import Options
 from smallunsat.formula.case import MAX_VARIABLES, MAX_WIDTH
 from smallunsat.formula.cnf import Formula
@@ -110,7 +110,8 @@ def _take_turn(search: SearchPlan, store: Store, turn: Watch) -> None:
         engine = engine_named(search.engine(case))
         cubes = tuple(store[case].open_cubes(engine.tree))
         work = Work(new_job_name(), Task(case, engine.name, cubes, math.inf, axioms=search.axioms))
-        work.run(Options(), turn)
+        with closing(Bench()) as bench:
+            work.run(Options(), turn, bench)
         store.include([work.snapshot()])
         if not store[case].is_none or not turn():
             return

@@ -1,8 +1,8 @@
 """The work on one task, and the attempt that comes of it."""
 
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 
 from smallunsat.campaign.jobs import Task
@@ -10,10 +10,35 @@ from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.engines.base import Engine, Options
 from smallunsat.engines.driver import Driver
+from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.support.errors import EngineError
 from smallunsat.support.processes import cpu_seconds, peak_megabytes
 from smallunsat.version import VERSION
+
+
+class Bench:
+    """Keeps an engine from one task to the next of its case, which spares setting it up again."""
+
+    def __init__(self) -> None:
+        self._engine: Engine | None = None
+
+    @contextmanager
+    def engine(self, kind: type[Engine], case: Case, options: Options) -> Iterator[Engine]:
+        if self._engine and (type(self._engine), self._engine.case) != (kind, case):
+            self.close()
+        engine, self._engine = self._engine, None
+        with ExitStack() as stack:
+            yield (engine := stack.enter_context(closing(engine or kind(case, options))))
+            # A kind's own engine goes by its task's axioms, or lists its task's files.
+            if not kind_of(case).engine:
+                self._engine = engine
+                stack.pop_all()
+
+    def close(self) -> None:
+        if self._engine:
+            self._engine.close()
+            self._engine = None
 
 
 class Work:
@@ -26,9 +51,9 @@ class Work:
         self._finds: dict[Formula, None] = {}
         self._cpu, self._wall = cpu_seconds(), time.monotonic()
 
-    def run(self, options: Options, go_on: Callable[[], bool]) -> None:
+    def run(self, options: Options, go_on: Callable[[], bool], bench: Bench) -> None:
         options = replace(options, find_all=self._kind.lists_all, axioms=self.task.axioms)
-        with closing(self._engine(self.task.case, options)) as engine:
+        with bench.engine(self._engine, self.task.case, options) as engine:
             self._running, self.attempt = engine, replace(self.attempt, version=engine.version)
             self.driver.run(engine, go_on, self._keep)
 

@@ -1,7 +1,8 @@
 """Runs one job: `python -m smallunsat.campaign.worker RESULTS JOB [SECONDS]`.
 
 A job script gives the SECONDS that it has used itself. The worker stops before the scheduler's limit, or on
-a signal, and saves as it goes. It imports neither Snakemake nor numpy, so that it starts at once.
+a signal, saves as it goes, and takes further orders while it has time.
+It imports neither Snakemake nor numpy, so that it starts at once.
 """
 
 import fcntl
@@ -13,11 +14,12 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from smallunsat.campaign.backstop import Backstop
+from smallunsat.campaign.crew import lead
 from smallunsat.campaign.failures import (
     CRASHED,
     ENGINE_ERROR,
@@ -25,12 +27,14 @@ from smallunsat.campaign.failures import (
     OUT_OF_MEMORY,
     OVERRAN,
     cause_of_error,
+    is_sites_fault,
 )
+from smallunsat.campaign.hand import Hand
 from smallunsat.campaign.host import this_host
-from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, SHARE, Job, JobBoard, Task
+from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, WORKER, Job, JobBoard, Order, Task
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt, Failure, Record
-from smallunsat.campaign.work import Work
+from smallunsat.campaign.work import Bench, Work
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import Cube
 from smallunsat.support.errors import SmallunsatError, run_plainly
@@ -58,42 +62,79 @@ class Worker:
         self.attempts: list[Attempt] = []
         self.signalled = self.is_warned_of_limit = False
         self.backstop: Backstop | None = None
-        now = time.monotonic()
-        self._watch, self._last_save = (
-            Watch(seconds=job.work_seconds, is_wanted=lambda: not self.signalled),
-            now,
+        self._watch = Watch(seconds=job.work_seconds, is_wanted=lambda: not self.signalled)
+        self._started = self._last_save = self._next_look = self._next_beat = self._next_report = (
+            time.monotonic()
         )
-        self._started = self._next_look = self._next_beat = self._next_report = now
         self._called_off: set[str] = set()
+        self._hand, self._bench = Hand(job.tasks if board.wins_tasks(job.name, WORKER) else ()), Bench()
+        self._order: Order | None = None
+        self._work: Work | None = None
+        self._saved = 0
 
     def run(self) -> None:
         try:
-            self._work()
+            with closing(self._bench):
+                while (self._hand.waiting or self._wait_for_tasks()) and self._do_next_task():
+                    pass
         except BaseException:
             self.save()
             raise
         self._save_for_good()
 
-    def _work(self) -> None:
-        # For each search, the level from which on its tasks have become pointless.
-        ceilings: dict[int, float] = {}
-        for task in self.job.tasks:
-            ceiling = ceilings.get(task.search, math.inf)
-            attempt = None
-            if task.level < ceiling and self.may_work_on(task) and SHARE not in self._called_off:
-                self._next_beat = 0
-                attempt = self._attempt(task)
-                print(f"{task.case}: {attempt.status} after {attempt.cpu_seconds:.2f}s", flush=True)
-            if not attempt or attempt.status != "none":
-                spares_level = bool(attempt and attempt.witness) and not task.finish_level
-                ceilings[task.search] = min(ceiling, task.level + (not spares_level))
-            if attempt and attempt.failure and attempt.failure.cause == OUT_OF_MEMORY:
+    def _wait_for_tasks(self) -> bool:
+        watch, began = (
+            self._watch.ending_in(min(self._watch.seconds_left, self.job.max_idle)),
+            time.monotonic(),
+        )
+        self._next_beat = 0
+        while watch() and not self._hand.waiting:
+            self._look(at_once=True)
+            if EVERYTHING in self._called_off:
                 break
-            if attempt and (attempt.witness or time.monotonic() >= self._last_save + NEWS_SECONDS):
-                self.save()
+            if self._order or self._next_beat == 0:
+                self._hand.take(self._order or Order(self._hand.obeyed))
+                self._answer()
+            if not self._hand.waiting:
+                self.beat(None)
+                # An answer mostly comes within moments, or else not for a while.
+                time.sleep(min(LOOK_SECONDS, max(0.05, (time.monotonic() - began) / 2)))
+        return bool(self._hand.waiting)
+
+    def _answer(self, *current: Attempt) -> None:
+        self._order = None
+        self.save(*current)
+
+    def _do_next_task(self) -> bool:
+        """Returns whether this job is fit for further work."""
+        task, attempt = self._hand.waiting.popleft(), None
+        if self.may_work_on(task):
+            self._next_beat = 0
+            attempt = self._attempt(task)
+            print(f"{task.case}: {attempt.status} after {attempt.cpu_seconds:.2f}s", flush=True)
+        self._hand.rule_out(task, attempt)
+        if attempt and attempt.failure:
+            return attempt.failure.cause != OUT_OF_MEMORY and not is_sites_fault(attempt.failure.cause)
+        if attempt and self._order and (attempt.status == "timeout" or not self._order.sharers):
+            self._hand_back(self._order, task, attempt)
+        elif attempt and (attempt.witness or self.is_time_to_save()):
+            self.save()
+        return True
+
+    def _hand_back(self, order: Order, task: Task, attempt: Attempt) -> None:
+        rest = _rest_of(task, attempt)
+        if order.sharers and (rest.allowance <= 0 or rest.turn <= 0):
+            return  # it is over anyway, and the next task is shared instead
+        self._hand.share_cubes(order, rest)
+        self._answer()
 
     def _attempt(self, task: Task) -> Attempt:
-        work, job = Work(self.job.name, task), self.job
+        # A job may come back to a case, and each attempt needs a key of its own.
+        job, before = (
+            self.job,
+            sum(each.case == task.case and each.engine == task.engine for each in self.attempts),
+        )
+        work = self._work = Work(f"{job.name}+{before}" if before else job.name, task)
         work.attempt = replace(work.attempt, host=self.host)
         self.beat(task)
         self.report(work.snapshot())
@@ -101,7 +142,7 @@ class Worker:
         patience = min(job.save_interval, job.work_seconds / 2, task.allowance)
         try:
             options = Options(patience=patience, smsg=job.smsg, folder=self.store.folder(task.case))
-            work.run(options, lambda: self._may_go_on(work))
+            work.run(options, lambda: self._may_go_on(work), self._bench)
         except MemoryError:
             self._fail(work, OUT_OF_MEMORY, "an allocation failed")
         except SmallunsatError as error:
@@ -119,6 +160,7 @@ class Worker:
         finally:
             self.report(attempt := work.snapshot(), is_done=True)
             self.attempts.append(attempt)
+            self._work = None
         return attempt
 
     def _may_go_on(self, work: Work) -> bool:
@@ -131,7 +173,9 @@ class Worker:
         if not work.attempt.failure and (peak := peak_megabytes()) > self.job.memory:
             self._fail(work, OUT_OF_MEMORY, f"{peak}M in use")
         is_setting_up = not self.attempts and work.driver.position == task.cubes[0].start
-        is_done_for_now = work.driver.can_pause and (SHARE in self._called_off or work.spent >= task.turn)
+        if self._order and self._hand.share_waiting(self._order, task):
+            self._answer(work.snapshot())
+        is_done_for_now = work.driver.can_pause and (self._order or work.spent >= task.turn)
         has_allowance = work.spent < task.allowance and not is_done_for_now
         return has_allowance and not work.attempt.failure and self.may_work_on(task, is_setting_up)
 
@@ -154,23 +198,27 @@ class Worker:
         # Grid Engine warns of a kill for memory just as it does of one for time.
         self.is_warned_of_limit |= number in (signal.SIGUSR2, signal.SIGXCPU)
 
-    def may_work_on(self, task: Task, is_setting_up: bool = False) -> bool:
-        now = time.monotonic()
-        if now >= self._next_look:
-            self._next_look = now + LOOK_SECONDS
+    def _look(self, at_once: bool = False) -> None:
+        if at_once or time.monotonic() >= self._next_look:
+            self._next_look = time.monotonic() + LOOK_SECONDS
+            with suppress(OSError):
+                self._order = self.board.order(self.job.name, after=self._hand.obeyed)
             self._called_off = self.board.called_off(self.job.name)
+
+    def may_work_on(self, task: Task, is_setting_up: bool = False) -> bool:
+        self._look()
         # Otherwise a slice that is shorter than an engine's setting up would never get anywhere.
         grace = min(SETTING_UP_SECONDS, (self.job.wall_seconds - self.job.work_seconds) / 4) * is_setting_up
         watch = self._watch.ending_in(self._watch.seconds_left + grace) if grace else self._watch
         return watch() and not {EVERYTHING, task.case.id} & self._called_off
 
-    def beat(self, task: Task, closed: Callable[[], Sequence[Cube]] = tuple) -> None:
+    def beat(self, task: Task | None, closed: Callable[[], Sequence[Cube]] = tuple) -> None:
         """Often at first, for the progress line, and ever more seldom, for the file system."""
         now = time.monotonic()
         if now >= self._next_beat:
             self._next_beat = now + min(HEARTBEAT_SECONDS, max(1, (now - self._started) / 30))
             with suppress(OSError):
-                self.board.beat(self.job.name, task.case, closed())
+                self.board.beat(self.job.name, task.case if task else None, closed())
 
     def is_time_to_report(self) -> bool:
         return time.monotonic() >= self._next_report
@@ -184,15 +232,26 @@ class Worker:
         self._next_report = began + max(LOOK_SECONDS / 4, 100 * (time.monotonic() - began))
 
     def is_time_to_save(self) -> bool:
-        return time.monotonic() >= self._last_save + self.job.save_interval
+        has_news = self._saved < len(self.attempts)
+        return time.monotonic() >= self._last_save + min(
+            self.job.save_interval, NEWS_SECONDS if has_news else math.inf
+        )
 
     def save(self, *current: Attempt) -> None:
         self._last_save = time.monotonic()
+        at_hand = (_rest_of(self._work.task, each) for each in current if self._work)
+        holding = self._hand.holding(len(self.attempts), *at_hand).to_json()
         try:
-            self.store.write(self.job.name, Record((*self.attempts, *current), final=False))
+            self.store.write(self.job.name, Record((*self.attempts, *current), False, holding))
+            self._saved = len(self.attempts)
         except OSError as error:
             # A full disk may well have room again by the next save.
             print(f"could not save, going on: {error}", flush=True)
+
+
+def _rest_of(task: Task, attempt: Attempt) -> Task:
+    spent = attempt.cpu_seconds
+    return replace(task, cubes=attempt.open, allowance=task.allowance - spent, turn=task.turn - spent)
 
 
 def _cause_of(error: str, default: str, job: Job) -> str:
@@ -219,6 +278,8 @@ def run_job(results: Path, name: str, spent: float | None = None) -> None:
         except FileExistsError:
             print("another worker has run this job")
             return
+        if job.crew:
+            return lead(board, job, late)
         # A slow start may use up a quarter of the margin, and an engine that overruns the next half.
         margin = job.wall_seconds - job.work_seconds
         work = max(job.work_seconds - max(0, late - margin / 4), job.work_seconds / 10)

@@ -53,11 +53,11 @@ MOVED = _qualified(
 # For each module: the names and methods that have left it, under the module that has them now.
 LEFT: dict[str, dict[str, str]] = {
     "campaign.ledger.catalogues": {"compat.kinds": "smallest_size unlisted_counts"},
+    "campaign.packing": {"compat.unused": "Packer.has_starving_search"},
     "campaign.plan.methods": {"campaign.ledger.items": "cell_items least_mu1_size reduction_items row_items"},
     "campaign.smallest": {"compat.narrowing": "main"},
     "campaign.store.records": {"campaign.failures": "CRASHED ENGINE_ERROR OUT_OF_MEMORY"},
     "campaign.store.transfer": {"compat.transfer": "stored_files"},
-    # So that its moved modules can still be reached as attributes.
     "cli.arguments": {},
     "cli.formulas": {"cli.verification": "verify"},
     "cli.stores": {"cli.crosscheck": "crosscheck"},

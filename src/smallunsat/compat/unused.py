@@ -1,5 +1,6 @@
 """Released functions and methods that nothing calls any more."""
 
+from smallunsat.campaign.packing import Packer
 from smallunsat.cluster.scheduler import SchedulerError, run
 from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.row_tree import Row, RowTree
@@ -28,3 +29,7 @@ def children(self: RowTree, rows: list[Row]) -> list[Row]:
 
 def checked_children(self: RowTree, rows: list[Row], arity: int) -> list[Row]:
     return list(self.after(rows, arity))
+
+
+def has_starving_search(self: Packer) -> bool:
+    return any(each.tasks and not each.holders for each in self.demands)

@@ -87,6 +87,11 @@ class Feed:
             for engine in set() if self._is_remote else set(self.controller.plan.open_cases.values()):
                 engine_named(engine).check_installed(Options(smsg=self.config.smsg))
             adopted = self.controller.take_charge()
+        site = self.config.site
+        self.controller.cores, self.controller.max_idle = (
+            site.cores_per_job if self._is_remote else 1,
+            site.max_idle,
+        )
         for stale in set(self.markers.parent.glob("run-*")) - {self.markers}:
             shutil.rmtree(stale, ignore_errors=True)
         self._ready += (str(self.markers / f"{job.name}.ended") for job in adopted)

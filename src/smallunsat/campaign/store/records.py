@@ -103,10 +103,11 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Record:
-    """`final` is false while the job may still save more."""
+    """`final` is false while the job may still save more. `holding` is its worker's word on what is left."""
 
     attempts: tuple[Attempt, ...]
     final: bool = True
+    holding: dict[str, Any] | None = field(default=None, compare=False)
 
     @property
     def format(self) -> int:
@@ -115,6 +116,7 @@ class Record:
     def to_bytes(self) -> bytes:
         attempts = [each.to_json() for each in self.attempts]
         data = {"format": self.format, "final": self.final, "attempts": attempts}
+        data |= {"holding": self.holding} if self.holding else {}
         notes = [{name: each.pop(name) for name in _NOTES if name in each} for each in attempts]
         line = json.dumps(data | ({"notes": notes} if any(notes) else {}), separators=(",", ":")).encode()
         return b"%b\n%b\n" % (line, _checksum(line))
@@ -131,7 +133,7 @@ class Record:
                 raise NewerFormat(data["format"])
             for attempt, notes in zip(data["attempts"], data.get("notes", ()), strict=False):
                 attempt |= {name: notes[name] for name in _NOTES if name in notes}
-            return cls(tuple(map(Attempt.from_json, data["attempts"])), data["final"])
+            return cls(tuple(map(Attempt.from_json, data["attempts"])), data["final"], data.get("holding"))
         except (KeyError, TypeError) as error:
             raise ValueError(f"it is not a record ({error!r})") from None
 

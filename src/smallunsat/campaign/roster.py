@@ -1,0 +1,128 @@
+"""What the controller knows of each job: what it holds, and what it has been told.
+
+A cube is held by the job whose last save says so, or to which an unanswered order gives it. Every other cube
+that is not closed is open. All of that is in files, so a new controller knows as much as the last one.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from smallunsat.campaign.jobs import CONTROLLER, EVERYTHING, Holding, Job, JobBoard, Order, Task
+from smallunsat.campaign.store.records import Attempt, Record
+
+
+@dataclass
+class Seat:
+    """`since` is when it was posted, began, or was last given or answered an order."""
+
+    since: float
+    started: float | None = None
+    is_over: bool = False
+    called_off: set[str] = field(default_factory=set)
+    obeyed: int = 0
+    order: Order | None = None
+    is_sent: bool = True
+    given: list[Task] = field(default_factory=list)
+    judged: int = 0
+
+
+class Roster:
+    """The `tasks` of a job in `active` are those that it holds now."""
+
+    def __init__(self, board: JobBoard, clock: Callable[[], float]) -> None:
+        self.board, self.clock = board, clock
+        self.active: dict[str, Job] = {}
+        self.seats: dict[str, Seat] = defaultdict(lambda: Seat(clock()))
+
+    @property
+    def places(self) -> list[Job]:
+        """The jobs that the scheduler knows of."""
+        return [job for job in self.active.values() if not job.leader]
+
+    @property
+    def workers(self) -> list[tuple[Job, Seat]]:
+        """Those that are not about to end."""
+        pairs = ((job, self.seats[name]) for name, job in self.active.items() if not job.crew)
+        return [(job, seat) for job, seat in pairs if not seat.is_over and EVERYTHING not in seat.called_off]
+
+    def post(self, jobs: list[Job]) -> None:
+        """All or none, as a job that is posted but not handed out would never run."""
+        try:
+            for job in jobs:
+                self.board.post(job)
+        except OSError:
+            for job in jobs:
+                with suppress(OSError):
+                    self.board.remove(job.name)
+            raise
+        for job in jobs:
+            self.active[job.name], self.seats[job.name].given = job, list(job.tasks)
+
+    def adopt(self, job: Job, record: Record | None) -> None:
+        name, seat = job.name, self.seats[job.name]
+        self.active[name] = replace(job, tasks=()) if self.board.winner(name) == CONTROLLER else job
+        seat.called_off = self.board.called_off(name)
+        if record:
+            self.hear(name, record)
+        if order := self.board.order(name, after=seat.obeyed):
+            self._note(name, order)
+
+    def remove(self, name: str) -> None:
+        self.board.remove(name)
+        self.active.pop(name, None)
+        self.seats.pop(name, None)
+
+    def hear(self, name: str, record: Record) -> tuple[Attempt, ...]:
+        """Takes in a save. Returns the attempts that have ended since the last one."""
+        seat, finished = self.seats[name], len(record.attempts) * record.final
+        if record.final:
+            seat.is_over, seat.order = True, None
+            self._hold(name, ())
+        elif record.holding and (holding := Holding.from_json(record.holding)).order >= seat.obeyed:
+            seat.obeyed, finished = holding.order, holding.finished
+            if seat.order and seat.order.number <= holding.order:
+                seat.order, seat.since = None, self.clock()
+            self._hold(name, holding.tasks + (seat.order.tasks if seat.order else ()))
+        before, seat.judged = seat.judged, max(seat.judged, finished)
+        return record.attempts[before:finished]
+
+    def note_starts(self) -> None:
+        for name in self.active:
+            if (seat := self.seats[name]).started is None and self.board.claim(name).exists():
+                seat.started = seat.since = self.clock()
+
+    def give(self, name: str, order: Order) -> None:
+        """It counts as given from now on, as a write that fails may have gone through."""
+        self._note(name, replace(order, number=self.seats[name].obeyed + 1))
+        self.seats[name].is_sent = False
+
+    def send_orders(self) -> None:
+        for name, seat in self.seats.items():
+            if seat.order and not seat.is_sent:
+                if seat.order.tasks and seat.called_off and EVERYTHING not in seat.called_off:
+                    # A case that was called off may be needed again.
+                    self.board.call_off(name, set())
+                    seat.called_off = set()
+                self.board.send(name, seat.order)
+                seat.is_sent = True
+
+    def take_back(self, name: str) -> None:
+        """The tasks of a job that has not begun. It keeps its place in the queue."""
+        if not self.board.claim(name).exists() and self.board.wins_tasks(name, CONTROLLER):
+            self._hold(name, ())
+
+    def call_off(self, name: str, case_ids: set[str]) -> None:
+        known = self.seats[name].called_off
+        if not case_ids <= known:
+            self.board.call_off(name, known | case_ids)
+            known |= case_ids
+
+    def _note(self, name: str, order: Order) -> None:
+        seat = self.seats[name]
+        seat.order, seat.since, seat.given = order, self.clock(), seat.given + list(order.tasks)
+        self._hold(name, self.active[name].tasks + order.tasks)
+
+    def _hold(self, name: str, tasks: tuple[Task, ...]) -> None:
+        self.active[name] = replace(self.active[name], tasks=tasks)
