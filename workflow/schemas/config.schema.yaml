@@ -78,6 +78,8 @@ properties:
       max_idle: {$ref: "#/$defs/amount"}
       submit_interval: {$ref: "#/$defs/amount"}
       cores_per_job: {type: integer, minimum: 1, maximum: 1024}
+  only_families: {type: [string, array], items: {type: string}}
+  only_kinds: {type: [string, array], items: {type: string}}
   smsg: {type: string, minLength: 1}
   results: {type: string, minLength: 1}
 $defs:

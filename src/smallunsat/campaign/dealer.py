@@ -14,6 +14,8 @@ QUEUED_SECONDS = 5
 CHEAPER = 2
 # After so many times split_after without an answer, a worker is taken to be at work that cannot be shared.
 PATIENCE = 2
+# After a job has left without work, no spare ones are submitted for so many times max_idle.
+SPARE_PAUSE = 10
 
 
 class Dealer:
@@ -61,6 +63,7 @@ class Dealer:
         for empty in coming:
             if fitting := next((job for job in reversed(jobs) if job.memory <= empty.memory), None):
                 jobs.remove(fitting)
+        jobs += self._spare_jobs(packer, free * self._cores - len(jobs), len(jobs) + len(coming))
         jobs = [replace(job, max_idle=self._max_idle) for job in jobs[: free * self._cores]]
         if self._cores == 1:
             return jobs
@@ -69,6 +72,24 @@ class Dealer:
             for first in range(0, len(jobs), self._cores)
             for each in self._crew(jobs[first : first + self._cores])
         ]
+
+    def _spare_jobs(self, packer: Packer, most: int, coming: int) -> list[Job]:
+        """A case that has only begun has few cubes to cut, and far more by the time that these start."""
+        roster = self._roster
+        if not self._max_idle or roster.clock() < roster.last_idle_exit + SPARE_PAUSE * self._max_idle:
+            return []
+        jobs: list[Job] = []
+        unused = coming + len(self._without_work(has_started=True))
+        for demand in (
+            each for each in packer.demands if each.holders and each.is_divided and each.rank < math.inf
+        ):
+            budget = sum(
+                packer.plan.budget(case) - packer.plan.store[case].cpu_seconds for case in demand.cases
+            )
+            wanted = int(min(demand.workers, budget / packer.limits.split_after)) - demand.holders
+            wanted, unused = wanted - unused, max(0, unused - max(0, wanted))
+            jobs += [packer.job((), demand.cases) for _ in range(min(wanted, most - len(jobs)))]
+        return jobs
 
     def _crew(self, jobs: list[Job]) -> list[Job]:
         """The leader comes last, so that it is never on the board without its crew."""
@@ -104,7 +125,7 @@ class Dealer:
         leaving = sum(not order.sharers for _, order in asked)
 
         def rank_of(job: Job) -> float:
-            return min((ranks[task.case] for task in job.tasks if task.case in ranks), default=0)
+            return min((ranks[task.case] for task in job.tasks if task.case in ranks), default=math.inf)
 
         for demand in packer.demands:
             wanted = max(0, demand.workers - demand.holders)

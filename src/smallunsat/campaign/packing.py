@@ -27,17 +27,19 @@ ENDLESS_SHARE = 0.1
 class Demand:
     """One search's open `cases`: the `tasks` that no worker holds, and what may follow in the same job.
 
-    The lowest `rank` goes first. `workers` is how many it can keep busy. A new search `is_small`.
+    The lowest `rank` goes first. It can keep so many `workers` busy, and has its `holders` now. It `is_small`
+    while it is new, and `is_divided` once it has shown that it can be shared.
     """
 
     cases: frozenset[Case]
     tasks: list[Task]
     later: list[Task]
-    rank: float
-    workers: float
     holders: int
-    is_small: bool
-    turn: float
+    is_divided: bool
+    rank: float = math.inf
+    workers: float = math.inf
+    turn: float = math.inf
+    is_small: bool = False
 
 
 class Packer:
@@ -91,13 +93,14 @@ class Packer:
     def jobs(self, slots: int) -> list[Job]:
         return [self.job(tasks) for tasks in self.loads(slots)]
 
-    def job(self, tasks: tuple[Task, ...]) -> Job:
-        limits = self.limits
-        memory = max(self.memory(task.case) for task in tasks)
+    def job(self, tasks: tuple[Task, ...], cases: Iterable[Case] = ()) -> Job:
+        """It is also fit to take on the `cases` later."""
+        limits, cases = self.limits, [*cases, *(task.case for task in tasks)]
+        memory = max(map(self.memory, cases))
         times = limits.work_seconds, limits.wall_seconds, limits.save_interval
         # A node need not have the PATH of the machine that plans.
         smsg = shutil.which(self.plan.config.smsg) or self.plan.config.smsg
-        setbacks = max(self._tally.setbacks.get(task.case, 0) for task in tasks)
+        setbacks = max(self._tally.setbacks.get(case, 0) for case in cases)
         return Job(new_job_name(), tasks, *times, memory, smsg, setbacks)
 
     def loads(
@@ -161,7 +164,7 @@ class Packer:
     @cached_property
     def demands(self) -> list[Demand]:
         """In the order of their ranks."""
-        alive = [(plan, self._live_levels(plan)) for plan in self.plan.searches]
+        alive = [(plan, self._live_levels(plan)) for plan in self.plan.chosen]
         claimed: set[Case] = set()
         demands = []
         for index, (plan, levels) in enumerate(alive):
@@ -190,36 +193,22 @@ class Packer:
     def _demand(self, cases: list[Case], tasks: list[Task], later: list[Task]) -> Demand:
         store, least = self.plan.store, self.limits.split_after
         holders = len({name for case in cases for name in self._holders.get(case, ())})
+        demand = Demand(frozenset(cases), tasks, later, holders, holders + bool(tasks) > 1)
+        spent_in_run = sum(map(self._spent_in_run, cases))
         if not kind_of(cases[0]).has_end:
-            turn = max(least, sum(map(self._spent_in_run, cases)))
-            return Demand(frozenset(cases), tasks, later, math.inf, math.inf, holders, False, turn)
+            return replace(demand, turn=max(least, spent_in_run))
         costs = [self._cost(case) for case in cases]
-        is_small = len(cases) < 100 and not holders and not any(store[case].is_begun for case in cases)
+        # Without a forecast, a case is taken to be half done.
+        rank = sum(
+            store[case].cpu_seconds if cost is None else cost for case, cost in zip(cases, costs, strict=True)
+        )
         if None not in costs:
-            rank = sum(filter(None, costs))
-            return Demand(
-                frozenset(cases),
-                tasks,
-                later,
-                rank,
-                max(len(cases), math.ceil(rank / least)),
-                holders,
-                False,
-                math.inf,
-            )
-        # A case's first turn in a run brings its forecast. Without one, it is taken to be half done.
-        is_new = not any(map(self._spent_in_run, cases))
-        rank = (
-            0
-            if is_new
-            else sum(
-                store[case].cpu_seconds if cost is None else cost
-                for case, cost in zip(cases, costs, strict=True)
-            )
-        )
-        return Demand(
-            frozenset(cases), tasks, later, rank, math.inf, holders, is_small, least if is_new else math.inf
-        )
+            return replace(demand, rank=rank, workers=max(len(cases), math.ceil(rank / least)))
+        if spent_in_run:
+            return replace(demand, rank=rank)
+        # Its first turn brings a forecast.
+        is_small = len(cases) < 100 and not holders and not any(store[case].is_begun for case in cases)
+        return replace(demand, rank=0, turn=least, is_small=is_small)
 
     def _ranked(self, demands: list[Demand]) -> list[Demand]:
         store, least = self.plan.store, self.limits.split_after

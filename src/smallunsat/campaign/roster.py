@@ -4,6 +4,7 @@ A cube is held by the job whose last save says so, or to which an unanswered ord
 that is not closed is open. All of that is in files, so a new controller knows as much as the last one.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -34,6 +35,7 @@ class Roster:
     def __init__(self, board: JobBoard, clock: Callable[[], float]) -> None:
         self.board, self.clock = board, clock
         self.active: dict[str, Job] = {}
+        self.last_idle_exit = -math.inf
         self.seats: dict[str, Seat] = defaultdict(lambda: Seat(clock()))
 
     @property
@@ -71,6 +73,7 @@ class Roster:
 
     def remove(self, name: str) -> None:
         self.board.remove(name)
+        self._note_exit(name)
         self.active.pop(name, None)
         self.seats.pop(name, None)
 
@@ -78,6 +81,7 @@ class Roster:
         """Takes in a save. Returns the attempts that have ended since the last one."""
         seat, finished = self.seats[name], len(record.attempts) * record.final
         if record.final:
+            self._note_exit(name)
             seat.is_over, seat.order = True, None
             self._hold(name, ())
         elif record.holding and (holding := Holding.from_json(record.holding)).order >= seat.obeyed:
@@ -118,6 +122,11 @@ class Roster:
         if not case_ids <= known:
             self.board.call_off(name, known | case_ids)
             known |= case_ids
+
+    def _note_exit(self, name: str) -> None:
+        job, seat = self.active.get(name), self.seats[name]
+        if job and not (job.tasks or job.crew or seat.is_over or EVERYTHING in seat.called_off):
+            self.last_idle_exit = self.clock()
 
     def _note(self, name: str, order: Order) -> None:
         seat = self.seats[name]

@@ -1,5 +1,6 @@
 """The `smallunsat` command."""
 
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -12,10 +13,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     """The imports are in here so that Ctrl-C during them gives no traceback either."""
+    from smallunsat.cli.arguments import one_value_each
     from smallunsat.cli.parser import build_parser
     from smallunsat.support.meter import Meter
 
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(one_value_each(sys.argv[1:] if argv is None else argv))
     Meter.is_enabled = True
     # Each command loads only its own module, which keeps `solve` and `verify` quick to start.
     command = getattr(import_module(f"smallunsat.cli.{arguments.module}"), arguments.command)

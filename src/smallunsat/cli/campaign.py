@@ -1,11 +1,12 @@
 """plan, status, explain and tables."""
 
 import json
+import os
 from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from smallunsat.campaign.config import load_config
+from smallunsat.campaign.config import load_config, overrides_of
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, forecasts
 from smallunsat.campaign.estimate.probes import Forecast
@@ -16,6 +17,7 @@ from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.transfer import store_at
 from smallunsat.campaign.store.union import united
+from smallunsat.cli.arguments import OVERRIDE
 from smallunsat.formula.family import Family
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.explanation import explanation
@@ -25,11 +27,15 @@ from smallunsat.support.errors import InputError, warn
 
 
 def config_of(arguments: Namespace) -> Config:
-    if not arguments.config and not DEFAULT_CONFIG.exists():
+    """A value of --config is a file, unless it is like KEY=VALUE and no file has that name."""
+    given = list(map(str, arguments.config or []))
+    entries = [each for each in given if OVERRIDE.match(each) and not os.path.exists(each)]
+    files = [each for each in given if each not in entries]
+    if not files and not DEFAULT_CONFIG.exists():
         raise InputError(
             f"{DEFAULT_CONFIG} is not here; give --config, or make a folder with `smallunsat init`"
         )
-    return load_config(arguments.config or [DEFAULT_CONFIG])
+    return load_config(files or [DEFAULT_CONFIG], overrides_of(entries))
 
 
 def store_of(arguments: Namespace, config: Config) -> Store:

@@ -171,25 +171,29 @@ def gaps(cubes: Iterable[Cube]) -> list[Cube]:
     return [gap for gap in between if not gap.is_empty]
 
 
-def disagreement(positions: Iterable[Position]) -> tuple[Position, Position] | None:
+def disagreement(
+    positions: Iterable[Position], nodes: dict[str, tuple[str, Position]] | None = None
+) -> tuple[Position, Position] | None:
     """Two positions that cannot lie in one tree, as they give a node different numbers of children.
 
-    A position with a step past the last child disagrees with itself.
+    A position with a step past the last child disagrees with itself. `nodes` carries what is
+    known of the tree from one call to the next.
 
     >>> [each.text for each in disagreement(map(Position, ["1/3.0/2", "2/3.0/5", "1/3.1/4"]))]
     ['1/3.0/2', '1/3.1/4']
     """
-    nodes: dict[str, tuple[str, Position]] = {}
+    nodes = {} if nodes is None else nodes
     for position in positions:
         path = "" if position == END else position.text
         while path:
             path, _, step = path.rpartition(".")
             child, _, arity = step.partition("/")
+            is_known = path in nodes
             known, source = nodes.setdefault(path, (arity, position))
             if int(child) >= int(arity):
                 return position, position
             if known != arity:
                 return source, position
-            if source is not position:
+            if is_known:
                 break  # the nodes above were compared for that position
     return None

@@ -99,7 +99,7 @@ class Feed:
         if not self._is_remote:
             self._pass_on_ctrl_c()
         self._snake.poll_queue_every(POLL_SECONDS)
-        logger.info(f"Open cases: {len(self.controller.plan.open_cases)}. Slots for them: {self._slots}.")
+        logger.info(f"Open cases: {len(self.controller.plan.open_items)}. Slots for them: {self._slots}.")
 
     def _pass_on_ctrl_c(self) -> None:
         """Snakemake waits for local jobs to end, and a signal to it alone does not reach them."""

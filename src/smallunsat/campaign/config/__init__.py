@@ -5,13 +5,16 @@ import os
 import re
 import shlex
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import jsonschema
+import yaml
 
 from smallunsat.campaign.config.document import Document, Location, schema, typed
-from smallunsat.campaign.config.searches import read_search
+from smallunsat.campaign.config.searches import families_named, read_search
 from smallunsat.campaign.config.settings import Config, Limits, Queue, Site
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.support.units import parse_duration, parse_memory
@@ -71,11 +74,41 @@ def load_config(
         Path(_expanded(document, "results")),
         data,
     )
+    with document.at(("only_families",)):
+        chosen = {
+            each
+            for name in _names(data.get("only_families"))
+            for each in families_named(name, config.families)
+        }
+    kinds = frozenset(kind.lower() for text in _names(data.get("only_kinds")) for kind in text.split(","))
+    config = replace(config, only_families=frozenset(chosen), only_kinds=kinds)
     with document.at(("cluster", "queues")):
         config.site.route(config.limits.wall_seconds, config.limits.memory)
     if set("{}") & set(str(config.results)):
         raise document.error(("results",), "Snakemake cannot use a folder with braces in its name")
     return config
+
+
+def overrides_of(entries: Sequence[str]) -> dict[str, Any]:
+    """Entries like `limits={budget: 1h}`, read as `snakemake --config` reads them."""
+    document = Document()
+    for key, _, text in (entry.partition("=") for entry in entries):
+        value: Any = text
+        with suppress(yaml.YAMLError, RecursionError):
+            value = yaml.load(text, yaml.BaseLoader) or text
+        for name in reversed(key.split(".")):
+            value = {name: value}
+        document.update(Document(data=value))
+    return dict(document.data)
+
+
+def _names(value: str | list[str] | None) -> list[str]:
+    """
+    >>> _names("4,6 (4, 7);3,4/2"), _names(["search, catalogue"])
+    (['4,6', '(4,7)', '3,4/2'], ['search,catalogue'])
+    """
+    text = value if isinstance(value, str) else " ".join(value or [])
+    return re.sub(r"\s*([,/])\s*", r"\1", text).replace(";", " ").split()
 
 
 def _expanded(document: Document, key: str) -> str:

@@ -9,6 +9,7 @@ from smallunsat.engines import ENGINES
 from smallunsat.formula.case import MAX_WIDTH
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_duration
 from smallunsat.theory import reductions, rows
 
@@ -49,6 +50,16 @@ def read_search(document: Document, location: Location, entry: dict[str, Any]) -
     for key, cause in _faults(search, picking):
         raise document.error((*location, key), cause)
     return search
+
+
+def families_named(text: str, families: list[Family]) -> list[Family]:
+    """`4,5` is that family with any stairway, `4,5/2,1` with this one, and `4,5/none` without."""
+    name, has_stairway, steps = text.partition("/")
+    named = Family.parse(name, None if steps.lower() == "none" else steps)
+    found = [each for each in families if named == (each if has_stairway else each.with_stairway(()))]
+    if not found:
+        raise InputError(f"no search is for {named}")
+    return found
 
 
 def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:

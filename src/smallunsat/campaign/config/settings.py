@@ -103,6 +103,9 @@ class Config:
     smsg: str = "smsg"
     results: Path = Path("results")
     source: dict[str, Any] = field(default_factory=dict, compare=False)
+    # If set, a run works only on the searches of these families, and on cases of these kinds.
+    only_families: frozenset[Family] = frozenset()
+    only_kinds: frozenset[str] = frozenset()
 
     @property
     def store(self) -> Path:

@@ -36,6 +36,11 @@ class Kind:
         if "name" in vars(cls):
             KINDS[cls.name] = cls()
 
+    @property
+    def choice(self) -> str:
+        """The word for it in `only_kinds`."""
+        return self.name or "search"
+
     def due(self, search: "Search", ledger: "Ledger", is_at_rest: bool) -> list[Case]:
         """The open cases that a search asks for now. It is at rest if it can raise its bound no further."""
         return []

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 
 class _Stage(Kind):
+    choice = "certificate"
+
     def due(self, search: "Search", ledger: "Ledger", is_at_rest: bool) -> list[Case]:
         """A certificate is for one size, so it waits for the best bound that the search can reach."""
         m = int(min(ledger.lower(search.family).value - 1, search.max_clauses))

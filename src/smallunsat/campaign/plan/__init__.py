@@ -63,6 +63,26 @@ class Plan:
         self.searches = [SearchPlan(search, self._levels(search)) for search in searches]
         self._share_budgets()
         self.searches += [further for plan in self.searches for further in self._further(plan)]
+        self.chosen = self._chosen()
+
+    def _chosen(self) -> list[SearchPlan]:
+        """Those that a run works on. A family's searches for axioms go with it."""
+        families, kinds = self.config.only_families, self.config.only_kinds
+        known = sorted({kind.choice for kind in KINDS.values()})
+        for kind in kinds.difference(known):
+            raise InputError(f"only_kinds: '{kind}' is not known; choose from {', '.join(known)}")
+        axioms = {
+            each
+            for search in self.config.searches
+            if search.family in families
+            for each in axiom_searches(search)
+        }
+        return [
+            plan
+            for plan in self.searches
+            if not families or plan.search.family in families or plan.search in axioms
+            if not kinds or KINDS[plan.kind].choice in kinds
+        ]
 
     @cached_property
     def items(self) -> list[Item]:
@@ -81,7 +101,9 @@ class Plan:
 
     @cached_property
     def open_items(self) -> list[Item]:
-        return [item for item in (*self.items, *self.further_items) if item.case in self.open_cases]
+        """Those that a run works on."""
+        cases = {item.case for plan in self.chosen for level in plan.levels for item in level.items}
+        return [item for item in (*self.items, *self.further_items) if item.case in cases]
 
     @cached_property
     def open_cases(self) -> dict[Case, str]:

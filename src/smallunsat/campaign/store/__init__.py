@@ -30,6 +30,7 @@ class Store:
         self.damaged: dict[str, str] = {}
         self._attempts: dict[Case, dict[Key, Attempt]] = {}
         self._progress: dict[Case, Progress] = {}
+        self._outdated: dict[Case, Progress] = {}
         self.audit = Audit()
         self._format()
 
@@ -67,6 +68,7 @@ class Store:
         before, self.audit = self.audit, self.audited()
         if self.audit.void != before.void:
             self._progress.clear()
+            self._outdated.clear()
 
     def warnings(self) -> list[str]:
         """On all that is left out. A running job's newest files are in no record yet, and are not stray."""
@@ -123,15 +125,18 @@ class Store:
         """Counts attempts in, in memory only. Of two saves of one attempt the later wins."""
         for attempt in attempts:
             known = self._attempts.setdefault(attempt.case, {})
-            if attempt.key not in known or known[attempt.key].wall_seconds <= attempt.wall_seconds:
+            before = known.get(attempt.key)
+            if not before or (before.wall_seconds <= attempt.wall_seconds and before != attempt):
                 known[attempt.key] = attempt
-                self._progress.pop(attempt.case, None)
+                if progress := self._progress.pop(attempt.case, None):
+                    self._outdated[attempt.case] = progress
 
     def drop(self, keys: Collection[Key]) -> None:
         """The reverse of `include`."""
         for case, known in list(self._attempts.items()) if keys else ():
             self._attempts[case] = {key: attempt for key, attempt in known.items() if key not in keys}
             self._progress.pop(case, None)
+            self._outdated.pop(case, None)
             if not self._attempts[case]:
                 del self._attempts[case]
 
@@ -157,7 +162,8 @@ class Store:
         if case not in self._progress:
             counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
             ordered = sorted(counting, key=lambda each: (each.started, each.key))
-            self._progress[case] = Progress(case, tuple(ordered))
+            earlier = [self._outdated.pop(case)] if case in self._outdated else []
+            self._progress[case] = Progress(case, tuple(ordered), earlier)
         return self._progress[case]
 
     def __iter__(self) -> Iterator[Progress]:

@@ -1,47 +1,62 @@
 """Where a case stands, given all attempts on it."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from smallunsat.campaign.failures import OUT_OF_MEMORY, is_sites_fault
 from smallunsat.campaign.kinds import Kind, kind_of
 from smallunsat.campaign.store.records import Attempt, Failure
-from smallunsat.engines.cubes import Cube, Position, disagreement, gaps, merged
+from smallunsat.campaign.store.trees import Tree, ends_of
+from smallunsat.engines.cubes import Cube, Position, gaps
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 
 
 @dataclass(frozen=True)
 class Progress:
-    """The attempts are in the order in which they started."""
+    """The attempts are in the order in which they started. It builds on an `earlier` progress with fewer."""
 
     case: Case
     attempts: tuple[Attempt, ...] = ()
+    earlier: list["Progress"] = field(default_factory=list, compare=False, repr=False)
 
     @property
     def kind(self) -> Kind:
         return kind_of(self.case)
 
     @cached_property
+    def _trees(self) -> dict[str, Tree]:
+        earlier = self.earlier.pop() if self.earlier else None
+        is_ready = earlier and "_trees" in vars(earlier)
+        known, seen = (
+            (earlier._trees, set(map(id, earlier.attempts))) if earlier and is_ready else ({}, set())
+        )
+        news = [attempt for attempt in self.attempts if id(attempt) not in seen]
+        names = dict.fromkeys(attempt.tree for attempt in self.attempts)
+        return {
+            name: known.get(name, Tree()).after([each for each in news if each.tree == name])
+            for name in names
+        }
+
+    @cached_property
     def closed(self) -> dict[str, list[Cube]]:
         """For each search tree. Cubes of different trees say nothing about each other."""
-        trees = dict.fromkeys(attempt.tree for attempt in self.attempts)
-        return {
-            tree: merged(c for each in self.attempts if each.tree == tree for c in each.closed)
-            for tree in trees
-        }
+        return {name: tree.closed for name, tree in self._trees.items()}
 
     @cached_property
     def misfits(self) -> dict[str, list[tuple[Attempt, Position]]]:
         """For each tree whose cubes do not fit together, two positions that show it."""
-        misfits = {}
-        for tree in self.closed:
-            cubes = ((a, cube) for a in self.attempts if a.tree == tree for cube in (*a.closed, *a.open))
-            sources = {end: attempt for attempt, cube in cubes for end in (cube.start, cube.end)}
-            if pair := disagreement(sources):
-                misfits[tree] = [(sources[position], position) for position in pair]
-        return misfits
+        return {
+            name: [
+                (each, end)
+                for end in tree.misfit
+                for each in self.attempts
+                if each.tree == name and end in ends_of(each)
+            ]
+            for name, tree in self._trees.items()
+            if tree.misfit
+        }
 
     @cached_property
     def refuting_trees(self) -> list[str]:
@@ -119,7 +134,7 @@ class Progress:
 
     def open_cubes(self, tree: str, taken: list[Cube] | None = None) -> list[Cube]:
         """What is neither closed nor `taken`, cut where earlier attempts stopped or split."""
-        cuts = self._cuts.get(tree, {})
+        cuts = self._trees.get(tree, Tree()).cuts
         keys = list(cuts)
         cubes = []
         for gap in gaps([*self.closed.get(tree, []), *(taken or [])]):
@@ -129,12 +144,3 @@ class Progress:
             )
             cubes += Cube(start, gap.end).cut_at(cuts[key] for key in inside)
         return cubes
-
-    @cached_property
-    def _cuts(self) -> dict[str, dict[tuple[float, ...], Position]]:
-        """Of equal positions the deepest is kept: it says that the nodes above it are too hard."""
-        cuts: dict[str, dict[tuple[float, ...], Position]] = {}
-        starts = ((attempt.tree, cube.start) for attempt in self.attempts for cube in attempt.open)
-        for tree, start in sorted(starts, key=lambda entry: (entry[1].key, len(entry[1].text))):
-            cuts.setdefault(tree, {})[start.key] = start
-        return cuts

@@ -1,12 +1,16 @@
 """The commands' arguments, apart from the commands so that the parser loads quickly."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
 from pathlib import Path
 
 from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_seconds
 
 FAMILY = "k,s or k,p,q"
+OVERRIDE = re.compile(r"[A-Za-z_][\w.-]*=")
+CONFIG = "a file (default: config/config.yaml), or KEY=VALUE ... to override it, as for snakemake"
 
 
 class Commands:
@@ -20,6 +24,19 @@ class Commands:
         sub.set_defaults(module=module)
         _add_shared(sub, options)
         return sub
+
+
+def one_value_each(words: Sequence[str]) -> list[str]:
+    """Snakemake's --config takes several entries. Ours must not take a command's own arguments for files.
+
+    >>> one_value_each(["explain", "--config", "a=1", "b=2", "3,4"])
+    ['explain', '--config', 'a=1', '--config', 'b=2', '3,4']
+    """
+    flagged: list[str] = []
+    for word in words:
+        follows_one = flagged[-2:-1] == ["--config"] and OVERRIDE.match(word)
+        flagged += ["--config", word] if follows_one else [word]
+    return flagged
 
 
 def seconds(text: str) -> float:
@@ -47,9 +64,7 @@ def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
             "--no-blocked", action="store_true", help="turn blocked-clause detection off; auto then picks sms"
         )
     if "config" in options:
-        sub.add_argument(
-            "--config", "--configfile", action="append", metavar="FILE", help="default: config/config.yaml"
-        )
+        sub.add_argument("--config", "--configfile", action="append", metavar="FILE", help=CONFIG)
         sub.add_argument(
             "--store", type=Path, metavar="DIR", help="default: store in the config's results folder"
         )

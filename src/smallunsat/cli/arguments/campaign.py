@@ -3,16 +3,14 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from smallunsat.cli.arguments import Commands, seconds
+from smallunsat.cli.arguments import CONFIG, Commands, seconds
 
 
 def add(command: Commands) -> None:
     def reader(name: str, summary: str, *options: str) -> ArgumentParser:
         """A command that writes to no store, and so can take several."""
         sub = command(name, "campaign", summary, *options)
-        sub.add_argument(
-            "--config", "--configfile", action="append", metavar="FILE", help="default: config/config.yaml"
-        )
+        sub.add_argument("--config", "--configfile", action="append", metavar="FILE", help=CONFIG)
         store_help = "repeat it to read several stores as one (default: store in the config's results folder)"
         sub.add_argument("--store", type=Path, action="append", metavar="DIR", help=store_help)
         return sub
