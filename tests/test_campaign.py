@@ -162,7 +162,7 @@ def test_the_whole_paper_can_be_planned(tmp_path):
 def test_a_worker_loads_nothing_heavy_or_tied_to_one_cpu():
     code = "import sys, smallunsat.campaign.worker; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
-    assert "pysat" in loaded and not {"pynauty", "numpy", "snakemake"} & set(loaded)
+    assert "pysat" in loaded and not {"igraph", "numpy", "snakemake"} & set(loaded)
 
 
 def test_auto_leaves_wide_tight_cases_to_lift(folder):

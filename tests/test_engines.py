@@ -182,7 +182,7 @@ def test_surplus_sorts_the_formulas(case, engine):
 
 
 @given(st.data())
-def test_compiled_canonical_form_agrees_with_nauty(data):
+def test_compiled_canonical_form_agrees_with_bliss(data):
     formulas = every(case_of("2,2,2", 6, None), "lift")
     formula = data.draw(st.sampled_from(formulas))
     names = data.draw(st.permutations(variables(formula)))

@@ -1,6 +1,9 @@
-"""Canonical forms under renaming variables, flipping them and reordering clauses, by nauty."""
+"""Canonical forms under renaming variables, flipping them and reordering clauses, by igraph's BLISS."""
 
+import sys
 from collections.abc import Iterable
+from functools import cache
+from importlib import import_module, machinery, util
 from typing import Any
 
 from smallunsat.formula.cnf import Formula, as_formula, variables
@@ -14,15 +17,14 @@ def canonical_form(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, t
     >>> canonical_form(((1, 2), (-2,))) == canonical_form(((7,), (-7, -3)))
     True
     """
-    # pynauty compiles for the CPU it is installed on, so cluster jobs must never load it.
-    import pynauty
-
     sets = [set(literals) for literals in marked]
     literals = _literals(formula)
     if not literals:
         return formula, tuple(() for _ in sets)
     name: dict[int, int] = {}
-    for index in pynauty.canon_label(_graph(formula, sets)):
+    graph, colours = _graph(formula, sets)
+    # Since igraph 1.0, this lists the vertices in their canonical order.
+    for index in graph.canonical_permutation(color=colours):
         if index < len(literals) and literals[index] not in name:
             variable = len(name) // 2 + 1
             name |= {literals[index]: variable, -literals[index]: -variable}
@@ -41,25 +43,33 @@ def automorphism_count(formula: Formula) -> int:
     >>> automorphism_count(((1, 2), (1, -2), (-1, 2), (-1, -2))), automorphism_count(((1,), (-1, 2), (-2,)))
     (8, 2)
     """
-    import pynauty
-
-    _, mantissa, exponent, *_ = pynauty.autgrp(_graph(formula, []))
-    return round(float(mantissa * 10**exponent))
+    graph, colours = _graph(formula, [])
+    return int(graph.count_automorphisms(color=colours))
 
 
 def _literals(formula: Formula) -> list[int]:
     return [sign * variable for variable in variables(formula) for sign in (1, -1)]
 
 
-def _graph(formula: Formula, marked: list[set[int]]) -> Any:
+def _graph(formula: Formula, marked: list[set[int]]) -> tuple[Any, list[int]]:
     """A vertex for each literal, joined to its negation, then one for each clause, joined to its literals."""
-    import pynauty
-
     vertex = {literal: index for index, literal in enumerate(_literals(formula))}
-    edges = {index: [vertex[-literal]] for literal, index in vertex.items()}
-    edges |= {index: [vertex[x] for x in clause] for index, clause in enumerate(formula, len(vertex))}
-    colours: dict[tuple[bool, ...], set[int]] = {}
-    for literal, index in vertex.items():
-        colours.setdefault(tuple(literal in each for each in marked), set()).add(index)
-    cells = [colours[colour] for colour in sorted(colours)] + [set(range(len(vertex), len(edges)))]
-    return pynauty.Graph(len(edges), adjacency_dict=edges, vertex_coloring=cells)
+    edges = [(index, index + 1) for index in range(0, len(vertex), 2)]
+    edges += [(index, vertex[x]) for index, clause in enumerate(formula, len(vertex)) for x in set(clause)]
+    marks = [tuple(literal in each for each in marked) for literal in vertex]
+    colour = {mark: rank for rank, mark in enumerate(sorted(set(marks)))}
+    colours = [colour[mark] for mark in marks] + [len(colour)] * len(formula)
+    return _graph_class()(len(colours), edges), colours
+
+
+@cache
+def _graph_class() -> Any:
+    """From igraph's compiled part alone, as the package loads matplotlib and numpy, which takes a second."""
+    name, package = "igraph._igraph", util.find_spec("igraph")
+    spec = package and machinery.PathFinder.find_spec(name, package.submodule_search_locations)
+    if "igraph" in sys.modules or not spec or not spec.loader:
+        return import_module("igraph").GraphBase
+    # It can be set up only once, so a later `import igraph` has to find it.
+    module = sys.modules[name] = util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.GraphBase

@@ -23,7 +23,7 @@ from smallunsat.support.units import format_duration, shortened
 from smallunsat.version import VERSION
 
 MOST_LINES, MOST_MATRICES = 300, 50
-_LIBRARIES = ("snakemake", "python-sat", "pynauty", "matplotlib")
+_LIBRARIES = ("snakemake", "python-sat", "igraph", "matplotlib")
 
 
 def report_files(

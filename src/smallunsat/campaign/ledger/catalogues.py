@@ -24,7 +24,7 @@ class Catalogue:
 
 
 def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
-    """Slices, cubes, retries and merges can find a class again, so the copies are removed here, by nauty."""
+    """Slices, cubes, retries and merges can find a class again, so the copies are removed here."""
     m = ledger.smallest_size(family)
     if m is None:
         return Catalogue(family, None, [], ledger.lower(family).value == math.inf)
