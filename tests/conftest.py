@@ -1,6 +1,8 @@
 import signal
+import time
 
 import pytest
+from canned import Canned
 from clocks import WorkClock
 from helpers import Folder
 from hypothesis import HealthCheck, settings
@@ -17,6 +19,16 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 @pytest.fixture
 def clock(monkeypatch):
     return WorkClock(monkeypatch.setattr)
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    return Canned(tmp_path, monkeypatch)
+
+
+@pytest.fixture
+def sleepless(site, monkeypatch):
+    monkeypatch.setattr(time, "sleep", lambda seconds: setattr(site, "now", site.now + seconds))
 
 
 @pytest.fixture

@@ -3,15 +3,15 @@
 import os
 import subprocess
 import threading
-import time
 from dataclasses import replace
 
 import pytest
+from canned import JOB, SHOWN
 from helpers import case_of, wait_for
 
 from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.failures import SiteError
-from smallunsat.campaign.jobs import FINISHED, Job
+from smallunsat.campaign.jobs import FINISHED
 from smallunsat.campaign.store.records import Record
 from smallunsat.cluster import scheduler
 from smallunsat.cluster.conventions import accepted_setting
@@ -20,51 +20,6 @@ from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.cluster.script import job_script
 from smallunsat.cluster.sge import GridEngine
 from smallunsat.cluster.slurm import Slurm
-
-JOB = Job("su1", (), 3528, 3600, 600, 2048)
-SHOWN = "JobId=7 JobName=su1\n JobState={} Reason=None ExitCode=0:0"
-
-
-class Canned:
-    """A dispatcher with one job. An answer is a command's output, or the error that it ends with."""
-
-    def __init__(self, folder, monkeypatch):
-        self.folder, self.now, self.said, self.calls = folder, 0, [], []
-        self.answers = {"sbatch": "7\n", "qsub": "7\n", "qstat -xml": "<job_info/>"}
-        monkeypatch.setattr(time, "monotonic", lambda: self.now)
-        monkeypatch.setattr(scheduler, "run", self._run)
-
-    def _run(self, *command, **_):
-        self.calls.append((self.now, *command))
-        answer = self.answers.get(" ".join(command[:2]), self.answers.get(command[0], ""))
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
-
-    def start(self, kind="slurm", job=JOB, **site):
-        self.dispatcher = Dispatcher(kind, Site(**site), self.folder, self.said.append, note=print)
-        self.board = self.dispatcher.board
-        self.board.post(job)
-        return self.wait(1)
-
-    def wait(self, seconds, step=1):
-        """The job's ending, if it comes within that time."""
-        for _ in range(0, seconds, step):
-            self.now += step
-            if endings := self.dispatcher.poll(["su1"]):
-                return endings["su1"]
-        return None
-
-    def times(self, command):
-        return [call[0] for call in self.calls if call[1] == command]
-
-    def last(self, command):
-        return next(call[2:] for call in reversed(self.calls) if call[1] == command)
-
-
-@pytest.fixture
-def site(tmp_path, monkeypatch):
-    return Canned(tmp_path, monkeypatch)
 
 
 def test_a_full_queue_is_waited_out_with_back_off_and_a_word(site):
@@ -239,11 +194,6 @@ def test_the_worker_is_told_the_time_that_the_login_took(site, tmp_path, login, 
     script = job_script(site.board, "su1", 'exec() { echo "${@: -1}"; }')
     subprocess.run(["bash", "-c", f"{login}\n{script}"], env={"PATH": os.defpath, **inherited}, check=True)
     assert expected <= int(site.board.log("su1").read_text()) < expected + 400
-
-
-@pytest.fixture
-def sleepless(site, monkeypatch):
-    monkeypatch.setattr(time, "sleep", lambda seconds: setattr(site, "now", site.now + seconds))
 
 
 def test_the_doctor_gives_up_on_a_queue_that_stays_full_and_leaves_no_held_job(site, sleepless):

@@ -92,7 +92,11 @@ POLICY = "Job violates accounting/QOS policy (job submit limit, user's size and/
         ("job rejected: no project was supplied and only certain projects are allowed", "lasting"),
         ("TryLaterException: code 16: full", "passing"),
         ("DrmCommunicationException: code 2: unable to send message to qmaster", "passing"),
-        ("DeniedByDrmException: code 17: JSV rejected job", "lasting"),
+        ("DeniedByDrmException: code 17: JSV rejected job", "unclear"),
+        ("DeniedByDrmException: code 17: job requests unknown queue", "lasting"),
+        ("DeniedByDrmException: code 17: only 100 jobs are allowed per user", "passing"),
+        ("qstat: error: Please set the environment variable SGE_ROOT.", "lasting"),
+        ("squeue: error: unable to status file /etc/slurm/slurm.conf, retrying in 1sec", "lasting"),
         ("Unspecified error", "unclear"),
     ],
 )

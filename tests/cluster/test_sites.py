@@ -63,6 +63,37 @@ def test_one_of_two_unlike_nodes_goes_down_in_a_resumed_run(cluster):
 
 
 @sites("slurm-unlike")
+def test_a_node_that_can_start_no_job_is_named_and_avoided(cluster):
+    cluster.run(cluster.state / "node", "smallnode", "up")
+    wait_for(lambda: cluster.run("sinfo", "-h", "-n", "smallnode", "-o", "%t").strip() == "idle")
+    setup = '[ "$SLURMD_NODENAME" != smallnode ] || exit 1'
+    configure(cluster, SHORT, limits={"memory": "400M", "retries": 0}, setup=setup, slots=1)
+    assert "Node smallnode could not start a job" in cluster.run(*cluster.snakemake)
+    assert (
+        set(causes(cluster)) == {NODE_FAILED}
+        and len(list(cluster.path.glob("results/store/*/*-failed*"))) == 1
+    )
+    assert_undisturbed(cluster)
+
+
+@sites(*BOTH, "drmaa")
+def test_the_only_node_is_used_again_when_the_site_refuses_to_avoid_it(cluster):
+    own = [] if cluster.is_slurm else ["-l", "h=sgenode|localhost"]
+    configure(cluster, SHORT, setup="if mkdir once; then exit 1; fi", slots=1, extra_flags=own)
+    refusal = "node configuration" if cluster.is_slurm else "no suitable queues"
+    assert re.search(rf"Jobs may go to \w+node again.*{refusal}", cluster.run(*cluster.snakemake))
+    assert_undisturbed(cluster)
+
+
+@sites(*BOTH, "drmaa")
+def test_a_job_gets_its_cores_and_their_memory(cluster):
+    setup = 'echo "$NSLOTS$SLURM_CPUS_PER_TASK ${SLURM_MEM_PER_NODE:-$(($(ulimit -v) / 1024))}" > granted'
+    configure(cluster, SHORT, setup=setup, cores_per_job=3)
+    doctor(cluster, code=0)
+    assert (cluster.path / "granted").read_text() == "3 3072\n"
+
+
+@sites("slurm-unlike")
 def test_memory_grows_no_further_than_the_largest_node(cluster):
     hungry = str(cluster.script("smsg", "echo std::bad_alloc; exit 134"))
     search = {"family": "3,6", "min_clauses": 8, "max_clauses": 8, "variables": 6}

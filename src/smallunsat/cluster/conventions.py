@@ -54,6 +54,8 @@ def _offers(job: Job, site: Site, scheduler: Scheduler) -> Iterator[tuple[str, J
             change: dict[str, Any] = {key: value}
             advice = f"set `cluster.{key}: {value}`, with which the site takes the job"
             yield advice, job, replace(site, **change)
+    if job.cores > 1:
+        yield "lower cluster.cores_per_job: the site takes a job of one core", replace(job, cores=1), site
 
 
 def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, watch: Watch) -> str | None:

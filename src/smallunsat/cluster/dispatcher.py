@@ -5,31 +5,23 @@ question for this very job, nor its heartbeat shows it alive. Accounting merely 
 may lag or be absent. All waits are measured on this host's clock.
 """
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.failures import SiteError, Spell
-from smallunsat.campaign.jobs import (
-    CALLED_OFF,
-    EVERYTHING,
-    FINISHED,
-    HEARTBEAT_SECONDS,
-    Heartbeat,
-    Job,
-    JobBoard,
-)
+from smallunsat.campaign.failures.nodes import Nodes
+from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, HEARTBEAT_SECONDS, JobBoard
 from smallunsat.campaign.store import Store
 from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
-from smallunsat.cluster.script import job_script
 from smallunsat.cluster.sge import Drmaa, GridEngine
 from smallunsat.cluster.slurm import Slurm
-from smallunsat.support.errors import InputError
-from smallunsat.support.files import write_atomically
+from smallunsat.cluster.submitter import Submitter
+from smallunsat.cluster.tracked import Tracked
 from smallunsat.support.units import format_duration
 
 SCHEDULERS: dict[str, type[Scheduler]] = {"sge": GridEngine, "slurm": Slurm, "drmaa": Drmaa}
@@ -40,37 +32,10 @@ RECORD_SECONDS = 90
 # A job that is listed as running, and gives no sign of life for this long, is on a dead node.
 SILENT_SECONDS = 900
 SILENT = "lost: listed as running, with no sign of life"
-# How long a refusal in unknown words is tried again: before any job was taken, and after.
-UNCLEAR_SECONDS = (30, 1800)
+# How often final records are looked for.
+LOOK_SECONDS = 1
 SAVE_SECONDS = 4
 POLLS_BEFORE_A_WORD = 15
-
-
-@dataclass
-class _Watch:
-    """`id` is set once this run has seen the job. `ticket` is what an earlier run has noted."""
-
-    job: Job | None
-    ticket: str | None
-    since: float
-    id: str | None = None
-    listed: Listed | None = None
-    refusals: int = 0
-    unclear: Spell | None = None
-    verdict: str | None = None
-    heartbeat: Heartbeat | None = None
-    unfinished_save: object = None
-
-    @property
-    def seconds(self) -> float:
-        """Since its state last changed, or its worker gave a sign of life."""
-        return time.monotonic() - self.since
-
-    def see(self, listed: Listed | None) -> None:
-        before, after = (each.state if each else None for each in (self.listed, listed))
-        if before != after:
-            self.since = time.monotonic()
-        self.listed, self.id = listed, listed.id if listed else self.id
 
 
 class Dispatcher:
@@ -88,28 +53,66 @@ class Dispatcher:
         self.scheduler, self.site = SCHEDULERS[scheduler](site), site
         self._say, self._note, self._latency = say, note or say, latency
         self.board, self.store = JobBoard(results.absolute()), Store(results / "store")
-        self._watches: dict[str, _Watch] = {}
+        self._nodes = Nodes(say)
+        self._submitter = Submitter(self.scheduler, self.board, self._nodes, self._note, self._tell_of_wait)
+        self._watches: dict[str, Tracked] = {}
         self._outage: Spell | None = None
-        self._refusals: Spell | None = None
         self._idleness: Spell | None = None
         self._waits: dict[str, Spell] = {}
-        self._has_answered = self._has_submitted = False
+        self._has_answered = False
+        self._next_query = self._next_look = -math.inf
 
-    def poll(self, names: list[str]) -> dict[str, str]:
-        """Submits the jobs that are new. Returns how those ended that have."""
-        self.board.refresh()
-        watches = {name: self._watch(name) for name in names}
-        endings = {name: FINISHED for name in names if self._has_finished(name)}
-        waiting = {name: watch for name, watch in watches.items() if name not in endings}
-        if endings:
-            self._refusals = self._idleness = None  # there is room again
+    def poll(
+        self, names: list[str], is_paced: bool = False, tell: Callable[[str, str], None] | None = None
+    ) -> dict[str, str]:
+        """Submits jobs that are new, for a short while. Returns how those ended that have.
+
+        If it `is_paced`, the scheduler is asked only once `poll_interval` has passed. `tell` gets each name
+        and ending as soon as they are known, which may be in the middle of a slow command.
+        """
+        watches, endings = {name: self._watch(name) for name in names}, {}
+
+        def end(name: str, ending: str | None) -> None:
+            if ending and name not in endings:
+                if tell:
+                    tell(name, ending)
+                endings[name], watches[name].is_over = ending, True
+
+        def look() -> None:
+            self.board.refresh()
+            for name in [name for name in names if name not in endings and self._has_finished(name)]:
+                self._nodes.has_sound_one |= watches[name].is_ours
+                end(name, FINISHED)
+                self._submitter.note_room()
+                self._idleness = None
+            self._next_look = time.monotonic() + LOOK_SECONDS
+
+        def look_if_due() -> None:
+            if time.monotonic() >= self._next_look:
+                with suppress(OSError):  # it must not cut a command short; the next poll meets it again
+                    look()
+
+        self.scheduler.meanwhile = look_if_due
         try:
-            endings |= self._ask_scheduler(waiting) if waiting else {}
+            look()
+            if len(endings) < len(watches):
+                self._attend(watches, end, not is_paced or time.monotonic() >= self._next_query)
         except SchedulerError as error:
             self._bear_outage(error)
-        for name in endings:
-            del self._watches[name]
+        finally:
+            self.scheduler.meanwhile = None
+            for name in endings:
+                del self._watches[name]
         return endings
+
+    def listing(self) -> dict[str, Listed]:
+        """Every listing goes through here, and so counts against `poll_interval`."""
+        try:
+            listing = self.scheduler.listing()
+        finally:
+            self._next_query = time.monotonic() + self.site.poll_interval
+        self._has_answered = True
+        return listing
 
     def cancel(self, names: list[str]) -> None:
         """Lets the workers save, then removes the jobs. Going by name catches half-done submissions."""
@@ -120,7 +123,7 @@ class Dispatcher:
         deadline = time.monotonic() + SAVE_SECONDS
         ids = {name: watch.id for name in names if (watch := self._watches.get(name)) and watch.id}
         with suppress(SchedulerError):
-            listing = self.scheduler.listing() if len(ids) < len(names) else {}
+            listing = self.listing() if any(map(self._may_be_sent, set(names) - ids.keys())) else {}
             ids |= {name: listing[name].id for name in names if name in listing}
         with suppress(OSError):
             while time.monotonic() < deadline and any(map(self._is_at_work, names)):
@@ -131,11 +134,23 @@ class Dispatcher:
         except SchedulerError as error:
             self._say(f"Jobs could not be cancelled ({error}). They end by themselves as soon as they run.")
 
-    def _watch(self, name: str) -> _Watch:
+    def _may_be_sent(self, name: str) -> bool:
+        """The script is written before a job is offered."""
+        try:
+            return self.board.script(name).exists()
+        except OSError:
+            return True
+
+    def _watch(self, name: str) -> Tracked:
         if name not in self._watches:
             path = self.board.ticket(name)
             ticket = path.read_text() if path.exists() else None
-            self._watches[name] = _Watch(self.board.job(name), ticket, time.monotonic())
+            watch = Tracked(
+                self.board.job(name), ticket, time.monotonic(), is_in_doubt=self._may_be_sent(name)
+            )
+            self._watches[name] = watch
+            if ticket:
+                self._submitter.note_taken(watch.job)
         return self._watches[name]
 
     def _is_at_work(self, name: str) -> bool:
@@ -149,40 +164,67 @@ class Dispatcher:
             watch.unfinished_save = None if record.final else stamp
         return bool(record and record.final)
 
-    def _ask_scheduler(self, watches: dict[str, _Watch]) -> dict[str, str]:
-        listing = self.scheduler.listing()
-        self._has_answered, endings = True, {}
-        for name, watch in watches.items():
-            if not self.scheduler.hurry.is_set() and (ending := self._follow(name, watch, listing.get(name))):
-                endings[name] = ending
-        self._outage = None
-        unsent = [
-            name for name, watch in watches.items() if name not in endings and self._is_unsent(name, watch)
-        ]
-        # One job that the site will not take must not hold up the others.
-        for name in sorted(unsent, key=lambda name: watches[name].refusals):
-            if ending := self._submit(name, watches[name]):
-                endings[name] = ending
-            if ending and ending != CALLED_OFF:
-                break
-        self._report_waits([watch for name, watch in watches.items() if name not in endings])
-        return endings
+    def _attend(
+        self, watches: dict[str, Tracked], end: Callable[[str, str | None], None], may_ask: bool
+    ) -> None:
+        if may_ask:
+            listing = self.listing()
+            for name, watch in watches.items():
+                if not self.scheduler.hurry.is_set() and not watch.is_over:
+                    ending = self._follow(name, watch, listing.get(name))
+                    end(name, ending and self._blame(name, watch, ending))
+            self._outage = None
+        if self._has_answered and not self._outage:
+            unsent = {
+                name: watch
+                for name, watch in watches.items()
+                if not watch.is_over and not watch.is_in_doubt and self._is_unsent(name, watch)
+            }
+            has_jobs = any(watch.listed and not watch.is_over for watch in watches.values())
+            for name, ending in self._submitter.send(unsent, has_jobs):
+                end(name, ending)
+        if may_ask:
+            self._report_waits([watch for watch in watches.values() if not watch.is_over])
 
-    def _is_unsent(self, name: str, watch: _Watch) -> bool:
+    def _is_unsent(self, name: str, watch: Tracked) -> bool:
         return not (watch.id or watch.ticket or self.board.claim(name).exists())
 
-    def _follow(self, name: str, watch: _Watch, listed: Listed | None) -> str | None:
+    def _follow(self, name: str, watch: Tracked, listed: Listed | None) -> str | None:
         is_unsent = not listed and self._is_unsent(name, watch)
-        if not listed and (not is_unsent or (watch.refusals and self._may_submit)):
+        is_due = self._submitter.is_ready or self._is_called_off(name) if is_unsent else True
+        if not listed and is_due and (not is_unsent or watch.is_in_doubt):
             listed = self.scheduler.look_up(name, watch.id or watch.ticket)
+            watch.is_in_doubt = False
+        if listed and not watch.id:
+            self._submitter.note_taken(watch.job)
         watch.see(listed)
         if (heartbeat := self.board.heartbeat(name)) and heartbeat != watch.heartbeat:
             watch.heartbeat, watch.since = heartbeat, time.monotonic()
+            self._nodes.has_sound_one |= watch.is_ours
         if listed:
             return self._look_after(name, watch, listed)
         return None if is_unsent else watch.verdict or self._find_out(name, watch)
 
-    def _look_after(self, name: str, watch: _Watch, listed: Listed) -> str | None:
+    def _blame(self, name: str, watch: Tracked, ending: str) -> str:
+        """Puts the ending down to the job's node, where that is likely."""
+        job_id, log = watch.id or watch.ticket, self.board.log(name)
+        if ending == CALLED_OFF or not job_id or not watch.job:
+            return ending
+        last_words = log.read_text(errors="replace")[-2000:] if log.is_file() else None
+        job, ran = watch.job, 0 if self.board.claim(name).exists() else None
+        cause = failures.cause_of_ending(
+            ending, last_words or "", job.memory * job.cores, job.wall_seconds, ran
+        )
+        return self._nodes.judge(
+            ending,
+            cause,
+            lambda: self.scheduler.node_of(job_id, name),
+            has_begun=ran is not None,
+            has_log=last_words is not None,
+            avoided=watch.avoided,
+        )
+
+    def _look_after(self, name: str, watch: Tracked, listed: Listed) -> str | None:
         limit = min(SILENT_SECONDS, watch.job.wall_seconds if watch.job else SILENT_SECONDS)
         if watch.verdict:
             pass
@@ -210,7 +252,7 @@ class Dispatcher:
     def _grace(self) -> float:
         return max(GRACE_SECONDS, self._latency)
 
-    def _find_out(self, name: str, watch: _Watch) -> str | None:
+    def _find_out(self, name: str, watch: Tracked) -> str | None:
         """For a job that has left the scheduler without a final record."""
         job_id = watch.id or watch.ticket
         if not self.board.claim(name).exists() and self._is_called_off(name):
@@ -223,55 +265,23 @@ class Dispatcher:
             return None
         return f"{ending}, without a record" if ending else "vanished from the queue without a record"
 
-    @property
-    def _may_submit(self) -> bool:
-        return not self.scheduler.hurry.is_set() and (not self._refusals or self._refusals.is_due)
-
-    def _submit(self, name: str, watch: _Watch) -> str | None:
-        if not watch.job or self._is_called_off(name):
-            return CALLED_OFF
-        pause = failures.pause_before(watch.job.setbacks, self.site.poll_interval)
-        if not self._may_submit or watch.seconds < pause:
-            return None
-        script = self.board.script(name)
-        write_atomically(script, job_script(self.board, name, self.site.setup))
-        try:
-            job_id = self.scheduler.submit(watch.job, script, self.board.log(name))
-        except (SchedulerError, InputError) as error:
-            return self._bear_refusal(watch, str(error))
-        watch.see(Listed(job_id, "pending"))
-        self._refusals, self._has_submitted = None, True
-        with suppress(OSError):  # without it, the job is still found by its name
-            write_atomically(self.board.ticket(name), job_id)
-        self._note(f"Job {name} is submitted as {job_id}.")
-        return None
-
-    def _bear_refusal(self, watch: _Watch, words: str) -> str | None:
-        """It may have gone through all the same. The next listing tells, by the job's name."""
-        watch.refusals, outlook = watch.refusals + 1, failures.outlook(words)
-        watch.unclear = (watch.unclear or Spell()) if outlook == "unclear" else None
-        if outlook == "lasting" or (
-            watch.unclear and watch.unclear.seconds > UNCLEAR_SECONDS[self._has_submitted]
-        ):
-            return f"refused: {words}"
-        self._refusals = self._refusals or Spell()
-        self._refusals.back_off()
-        self._tell_of_wait(
-            "refusal", f"The scheduler takes no job for now ({words}). Waiting, and trying again."
-        )
-        return None
-
     def _bear_outage(self, error: SchedulerError) -> None:
-        if not self._has_answered and failures.outlook(str(error)) == "lasting":
-            raise failures.refusal_error(str(error))
+        """Jobs that an earlier run has left there are not called off for a first error."""
+        words = str(error)
+        keys = failures.outlook(words) == "lasting" and failures.keys_at_fault(words)
         self._outage = self._outage or Spell()
-        self._check_patience(self._outage, str(error))
+        if keys and not self._has_answered:
+            has_jobs = any(watch.ticket for watch in self._watches.values())
+            if self._outage.seconds >= failures.patience_with(words, has_jobs, has_jobs, has_jobs=False):
+                raise failures.refusal_error(words)
+        self._check_patience(self._outage, words)
         if self._outage.take_word() and not self.scheduler.hurry.is_set():
-            self._say(f"The scheduler does not answer ({error}). Jobs run on; waiting for it.")
+            advice = f" If that lasts, check {keys}." if keys else ""
+            self._say(f"The scheduler does not answer ({error}). Jobs run on; waiting for it.{advice}")
         for watch in self._watches.values():
             watch.since = time.monotonic()
 
-    def _report_waits(self, watches: list[_Watch]) -> None:
+    def _report_waits(self, watches: list[Tracked]) -> None:
         listed = [watch.listed for watch in watches if watch.listed and watch.listed.state != "stuck"]
         for each in (each for each in listed if each.reason):
             self._tell_of_wait(

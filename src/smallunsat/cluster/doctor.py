@@ -18,6 +18,7 @@ from smallunsat.engines import EMBEDDED, ENGINES
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
+from smallunsat.support.files import why_unwritable
 from smallunsat.support.units import counted
 from smallunsat.support.watch import Watch
 
@@ -49,7 +50,11 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
             f"{', '.join(missing)}: not on PATH", "log in to a submit host, or load the scheduler's module"
         )
         return
-    config.results.mkdir(parents=True, exist_ok=True)
+    if reason := why_unwritable(config.results):
+        yield Finding(
+            f"{config.results} cannot be written: {reason}", "set `results` to a folder of your own"
+        )
+        return
     with tempfile.TemporaryDirectory(
         prefix="doctor-", dir=config.results, ignore_cleanup_errors=True
     ) as folder:
@@ -57,7 +62,7 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
         dispatcher = Dispatcher(scheduler, config.site, Path(folder), waits.append, note=lambda _: None)
         try:
             hold_lock(Path(folder)).close()
-            dispatcher.scheduler.listing()
+            dispatcher.listing()
         except OSError as error:
             yield Finding(
                 f"{config.results} cannot be locked: {error.strerror}", "put `results` on another file system"
@@ -80,7 +85,7 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
 
 
 def _test_job(config: Config) -> Job:
-    """It asks for the time and memory of a real job, so that the same queue has to take it."""
+    """It asks for the time, memory and cores of a real job, so that the same queue has to take it."""
     engines = dict.fromkeys(
         [*EMBEDDED, *(search.engine for search in config.searches if search.engine in ENGINES)]
     )
@@ -88,7 +93,16 @@ def _test_job(config: Config) -> Job:
         Task(_TINY_CASE, engine, (WHOLE,), 60, search=index) for index, engine in enumerate(engines)
     )
     limits, smsg = config.limits, shutil.which(config.smsg) or config.smsg
-    return Job(new_job_name(), tasks, 60, limits.wall_seconds, limits.save_interval, limits.memory, smsg)
+    return Job(
+        new_job_name(),
+        tasks,
+        60,
+        limits.wall_seconds,
+        limits.save_interval,
+        limits.memory,
+        smsg,
+        cores=config.site.cores_per_job,
+    )
 
 
 def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
@@ -96,7 +110,7 @@ def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
     endings = {}
     try:
         with Watch("waiting for the test job") as watch:
-            while not (endings := dispatcher.poll([job.name])) and time.monotonic() < deadline:
+            while not (endings := dispatcher.poll([job.name], is_paced=True)) and time.monotonic() < deadline:
                 watch.show()
                 time.sleep(_POLL_SECONDS)
     finally:
@@ -122,7 +136,7 @@ def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> 
         except SchedulerError as error:
             return Finding(ending, f"{remedy}; to have other settings tried, come back later ({error})")
         return Finding(ending, setting or remedy)
-    cause = failures.cause_of_ending(ending, "", job.memory, job.wall_seconds, None)
+    cause = failures.cause_of_ending(ending, "", job.memory * job.cores, job.wall_seconds, None)
     # A job that hangs is given up as silent at about the time when the scheduler kills it.
     is_overdue = cause == failures.TIME_LIMIT or ending.startswith(SILENT)
     if is_overdue and not dispatcher.board.claim(job.name).exists():

@@ -3,18 +3,20 @@
 import getpass
 import os
 import pwd
+import re
 import signal
 import subprocess
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal
 
 from smallunsat.campaign.config.settings import Site
-from smallunsat.campaign.failures import outlook
+from smallunsat.campaign.failures.refusals import outlook, words_of
 from smallunsat.campaign.jobs import Job
 from smallunsat.support.errors import InputError, SmallunsatError
 from smallunsat.support.units import parse_memory
@@ -44,6 +46,8 @@ class Listed:
 
 
 class Scheduler(ABC):
+    """Jobs are kept off the `avoided` nodes. `meanwhile` is called often while a command takes its time."""
+
     commands: ClassVar[tuple[str, ...]]
     # Submits a job that does not start.
     hold_flag: ClassVar[str]
@@ -53,6 +57,8 @@ class Scheduler(ABC):
     def __init__(self, site: Site) -> None:
         self.site, self.user = site, _user()
         self.hurry = threading.Event()
+        self.avoided: tuple[str, ...] = ()
+        self.meanwhile: Callable[[], None] | None = None
 
     @abstractmethod
     def submit(self, job: Job, script: Path, log: Path) -> str:
@@ -76,11 +82,15 @@ class Scheduler(ABC):
         """Asks for one job that the listing does not show, in a way that no setting filters."""
         return None
 
+    def node_of(self, job_id: str, name: str) -> str | None:
+        """Where a job ran, if the scheduler still knows."""
+        return None
+
     def why_waiting(self, job_id: str) -> str:
         return self.why_stuck(job_id)
 
     def queue_for(self, job: Job) -> str | None:
-        return self.site.route(job.wall_seconds, job.memory)
+        return self.site.route(job.wall_seconds, job.memory, job.cores)
 
     def alternatives(self) -> list[tuple[str, str]]:
         """Values of `cluster` keys that a site may insist on."""
@@ -92,7 +102,13 @@ class Scheduler(ABC):
 
     def _run(self, *command: str, may_outlive: bool = False) -> str:
         environment = {k: v for k, v in os.environ.items() if not k.startswith(self.ignored_variables)}
-        return run(*command, environment=environment, hurry=self.hurry, may_outlive=may_outlive)
+        return run(
+            *command,
+            environment=environment,
+            hurry=self.hurry,
+            may_outlive=may_outlive,
+            meanwhile=self.meanwhile,
+        )
 
     def _try(self, *command: str, may_outlive: bool = False) -> str:
         try:
@@ -118,6 +134,14 @@ def is_above(memory: int, written: str) -> bool:
         return False
 
 
+def as_node(text: str) -> str | None:
+    """
+    >>> [as_node(text) for text in ("n07.lab", "(null)", "None assigned", "UNKNOWN", "1:0")]
+    ['n07.lab', None, None, None, None]
+    """
+    return text if re.fullmatch(r"(?!(None|UNKNOWN)$)\w[\w.-]*", text) else None
+
+
 def _user() -> str:
     """After `su`, the environment may still name another."""
     try:
@@ -131,6 +155,7 @@ def run(
     environment: dict[str, str] | None = None,
     hurry: threading.Event | None = None,
     may_outlive: bool = False,
+    meanwhile: Callable[[], None] | None = None,
 ) -> str:
     """A command that takes too long is killed, unless it `may_outlive` a run that has to `hurry`."""
     try:
@@ -147,19 +172,22 @@ def run(
     except OSError as error:
         raise SchedulerError(f"{command[0]}: {error.strerror}") from None
     try:
-        output, errors = _answer(process, command[0], hurry)
+        output, errors = _answer(process, command[0], hurry, meanwhile)
     finally:
         if process.poll() is None and not (may_outlive and hurry and hurry.is_set()):
             os.killpg(process.pid, signal.SIGKILL)
             process.wait()
     if process.returncode:
-        # A site's banner comes first, and the cause last.
-        words = " ".join((errors or output).split()).removeprefix(f"{command[0]}: ")[-400:]
-        raise SchedulerError(f"{command[0]}: {words} [exit code {process.returncode}]")
+        raise SchedulerError(words_of(command[0], output, errors, process.returncode))
     return output
 
 
-def _answer(process: "subprocess.Popen[str]", name: str, hurry: threading.Event | None) -> tuple[str, str]:
+def _answer(
+    process: "subprocess.Popen[str]",
+    name: str,
+    hurry: threading.Event | None,
+    meanwhile: Callable[[], None] | None,
+) -> tuple[str, str]:
     began = time.monotonic()
     deadline = began + COMMAND_SECONDS
     while (now := time.monotonic()) < deadline:
@@ -167,4 +195,6 @@ def _answer(process: "subprocess.Popen[str]", name: str, hurry: threading.Event 
             deadline = min(deadline, now + HURRIED_SECONDS)
         with suppress(subprocess.TimeoutExpired):
             return process.communicate(timeout=0.1)
+        if meanwhile:
+            meanwhile()
     raise SchedulerError(f"{name}: no answer in {deadline - began:.0f} s")

@@ -5,15 +5,27 @@ import re
 import shlex
 import sys
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import ClassVar
 from xml.etree import ElementTree
 
+from smallunsat.campaign.failures.refusals import cause_in
 from smallunsat.campaign.jobs import Job
-from smallunsat.cluster.scheduler import NO_MEMORY_REQUEST, Listed, Scheduler, SchedulerError, is_above
+from smallunsat.cluster.scheduler import (
+    NO_MEMORY_REQUEST,
+    Listed,
+    Scheduler,
+    SchedulerError,
+    as_node,
+    is_above,
+)
 
 _MEMORY_RESOURCES = ("h_vmem", "mem_free", "m_mem_free", "h_rss", "h_data", "virtual_free")
 _MEGABYTES = {"": 2**-20, "K": 2**-10, "M": 1, "G": 2**10, "T": 2**20}
+_USUAL_ENVIRONMENT = "smp"
+# Open Cluster Scheduler writes it with an underscore.
+_ERROR_REASON = "error[ _]reason"
 
 
 class GridEngine(Scheduler):
@@ -30,7 +42,8 @@ class GridEngine(Scheduler):
         flags += ["-l", ",".join([f"h_rt={job.wall_seconds}", *(f"{r}={job.memory}M" for r in resources)])]
         flags += ["-q", queue] if (queue := self.queue_for(job)) else []
         flags += ["-A", site.account] if site.account else []
-        flags += ["-pe", site.parallel_environment, "1"] if site.parallel_environment else []
+        if site.parallel_environment or job.cores > 1:
+            flags += ["-pe", site.parallel_environment or _USUAL_ENVIRONMENT, str(job.cores)]
         flags += site.extra_flags
         # The last word counts. A job is found by its name, and a retry has to get its memory.
         flags += ["-N", job.name] if "-N" in site.extra_flags else []
@@ -38,13 +51,25 @@ class GridEngine(Scheduler):
             flags += (
                 ["-l", f"{name}={job.memory}M"] if name in resources and is_above(job.memory, amount) else []
             )
-        return flags
+        return flags + self._node_flags()
+
+    def _node_flags(self) -> list[str]:
+        """Only the last request for hosts counts, so it repeats the user's own."""
+        if not self.avoided:
+            return []
+        key, own, is_hard = "h", [], True
+        for flag, value in pairwise([*self.site.extra_flags, ""]):
+            is_hard = {"-hard": True, "-soft": False}.get(flag, is_hard)
+            if is_hard and flag == "-l" and (found := re.search(r"(?:^|,)(h|hostname)=([^,]+)", value)):
+                key, own = found[1], [f"({found[2]})"]
+        hosts = "&".join([*own, *(f"!{node}" for node in self.avoided)])
+        return [*["-hard"] * (not is_hard), "-l", f"{key}={hosts}"]
 
     def submit(self, job: Job, script: Path, log: Path) -> str:
         try:
             return _job_id(self._send(self.flags(job), script))
         except SchedulerError as error:
-            if "no suitable queues" not in str(error) or not self._fits_once_memory_is_free(job, script):
+            if "no suitable queues" not in cause_in(str(error)) or not self._may_fit_later(job, script):
                 raise
         return _job_id(self._send([*self.flags(job), "-w", "n"], script))
 
@@ -52,23 +77,40 @@ class GridEngine(Scheduler):
         # -b and -sync undo what an sge_request file may have set.
         return self._run("qsub", "-terse", "-S", "/bin/bash", "-b", "n", "-sync", "n", *flags, str(script))
 
-    def _fits_once_memory_is_free(self, job: Job, script: Path) -> bool:
-        """`-w e` ignores load values, so it refuses every request for one, such as `mem_free`."""
-        if "_free" not in self.site.memory_resource or self.hurry.is_set():
+    def _may_fit_later(self, job: Job, script: Path) -> bool:
+        """`-w e` knows no node that starts on demand, and no load value such as `mem_free`."""
+        if self.hurry.is_set():
             return False
-        totals = re.findall(r"mem_total['\"]>([^<-]+)<", self._try("qhost", "-xml"))
+        hosts = self._try("qhost", "-xml")
+        totals = re.findall(r"mem_total['\"]>([^<-]+)<", hosts)
         if not totals:
+            return "<qhost" in hosts or "_free" in self.site.memory_resource
+        if self._has_no_node(self.queue_for(job) or "*"):
             return True
-        rest = GridEngine(replace(self.site, memory_resource=NO_MEMORY_REQUEST)).flags(job)
-        return job.memory <= max(map(_megabytes, totals)) and "found suitable" in self._ask(
+        if "_free" not in self.site.memory_resource:
+            return False
+        rest = (
+            GridEngine(replace(self.site, memory_resource=NO_MEMORY_REQUEST)).flags(job) + self._node_flags()
+        )
+        return job.memory * job.cores <= max(map(_megabytes, totals)) and "found suitable" in self._ask(
             "qsub", *rest, "-w", "v", str(script)
         )
+
+    def _has_no_node(self, queue: str) -> bool:
+        try:
+            self._run("qselect", "-q", queue)
+        except SchedulerError as error:
+            # Some versions fail without a word.
+            return bool(re.search(r"no queues remaining|^qselect: +\[exit code 1\]", str(error)))
+        return False
 
     def listing(self) -> dict[str, Listed]:
         # These flags replace those of an sge_qstat file. Its -l cannot be undone; `look_up` covers that.
         answer = self._run("qstat", "-xml", "-u", self.user, "-s", "a", "-q", "*")
+        # A site's banner may stand before or after it.
+        document = re.search(r"<job_info\b(.*</job_info>|[^>]*/>)", answer, re.DOTALL)
         try:
-            root = ElementTree.fromstring(answer[max(0, answer.find("<?xml")) :])
+            root = ElementTree.fromstring(document[0] if document else answer)
         except ElementTree.ParseError as error:
             raise SchedulerError(f"qstat: unreadable answer ({error})") from None
         if root.tag != "job_info":
@@ -84,7 +126,7 @@ class GridEngine(Scheduler):
         fields = dict(re.findall(r"^(job_number|job_name):\s*(\S+)", details, re.MULTILINE))
         if "job_number" not in fields or fields.get("job_name", name) != name:
             return None
-        has = set(re.findall("^(error reason|usage)", details, re.MULTILINE))
+        has = set(re.findall(f"^({_ERROR_REASON}|usage)", details, re.MULTILINE))
         return _listed(fields["job_number"], "r" if "usage" in has else "Eqw" if has else "qw")
 
     def cancel(self, ids: list[str]) -> None:
@@ -92,7 +134,9 @@ class GridEngine(Scheduler):
         self._try("qdel", *ids, may_outlive=True)
 
     def why_stuck(self, job_id: str) -> str:
-        reason = re.search(r"^error reason[\s\d]*:\s*(.*)", self._try("qstat", "-j", job_id), re.MULTILINE)
+        reason = re.search(
+            rf"^{_ERROR_REASON}[\s\d]*:\s*(.*)", self._try("qstat", "-j", job_id), re.MULTILINE
+        )
         return f"Eqw: {reason[1] if reason else 'the scheduler gives no reason'}"
 
     def why_waiting(self, job_id: str) -> str:
@@ -100,19 +144,27 @@ class GridEngine(Scheduler):
         return " ".join(self._try("qstat", "-j", job_id).partition("scheduling info:")[2].split())[:400]
 
     def ending(self, job_id: str, name: str = "") -> str | None:
-        last = re.split(r"^=+$", self._try("qacct", "-j", job_id), flags=re.MULTILINE)[-1]
-        fields = dict(re.findall(r"^(\w+) +(.*\S)", last, re.MULTILINE))
-        if name and fields.get("jobname", name) != name:
-            return None
+        fields = self._account(job_id, name)
         if "maxvmem" in fields:
             fields["maxvmem"] = f"{_megabytes(fields['maxvmem']):.0f}M"
         # A job can have failed with exit_status 0, so both fields count.
         shown = (key for key in ("failed", "exit_status", "ru_wallclock", "maxvmem") if key in fields)
         return ", ".join(f"{key} {' '.join(fields[key].split())}" for key in shown) or None
 
+    def node_of(self, job_id: str, name: str) -> str | None:
+        return as_node(self._account(job_id, name).get("hostname", ""))
+
+    def _account(self, job_id: str, name: str) -> dict[str, str]:
+        records = re.split(r"^=+$", self._try("qacct", "-j", job_id), flags=re.MULTILINE)
+        last = next(
+            (each for each in reversed(records) if re.search("^failed ", each, re.MULTILINE)), records[-1]
+        )
+        fields = dict(re.findall(r"^(\w+) +(.*\S)", last, re.MULTILINE))
+        return fields if name in ("", fields.get("jobname", name)) else {}
+
     def alternatives(self) -> list[tuple[str, str]]:
         resources = dict.fromkeys([*self._counted_memory(), *_MEMORY_RESOURCES, NO_MEMORY_REQUEST])
-        environments = self._try("qconf", "-spl").split()[:5] or ["smp"]
+        environments = self._try("qconf", "-spl").split()[:5] or [_USUAL_ENVIRONMENT]
         return [
             *(("memory_resource", name) for name in resources),
             *(("parallel_environment", name) for name in environments),

@@ -5,8 +5,16 @@ import os
 import re
 from pathlib import Path
 
+from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.jobs import Job
-from smallunsat.cluster.scheduler import NO_MEMORY_REQUEST, Listed, Scheduler, SchedulerError, is_above
+from smallunsat.cluster.scheduler import (
+    NO_MEMORY_REQUEST,
+    Listed,
+    Scheduler,
+    SchedulerError,
+    as_node,
+    is_above,
+)
 
 # The reasons of job_reason_codes that concern the job alone, and the texts that slurmctld adds.
 _HOPELESS = re.compile(
@@ -29,27 +37,50 @@ class Slurm(Scheduler):
     hold_flag = "--hold"
     ignored_variables = ("SQUEUE_", "SCANCEL_", "SACCT_", "SBATCH_WAIT", "SBATCH_ARRAY_INX")
 
+    def __init__(self, site: Site) -> None:
+        super().__init__(site)
+        # By id, from the last listing, so that a job's reason costs no further squeue.
+        self._reasons: dict[str, str] = {}
+
     def submit(self, job: Job, script: Path, log: Path) -> str:
         flags = ["--parsable", "--no-requeue", "--ntasks=1", f"--time={math.ceil(job.wall_seconds / 60)}"]
+        flags += [f"--cpus-per-task={job.cores}"] if job.cores > 1 else []
         flags += [f"--output={str(log).replace('%', '%%')}", "--open-mode=append"]
         flags += [f"--signal=B:USR1@{WARNING_SECONDS}"] if job.wall_seconds >= SHORTEST_WARNED_JOB else []
         flags += [f"--partition={queue}"] if (queue := self.queue_for(job)) else []
         flags += [f"--account={self.site.account}"] if self.site.account else []
         # The last word counts. A job is found by its name, and a retry has to get its memory.
-        flags += [*self.site.extra_flags, *self._memory_flags(job.memory), f"--job-name={job.name}"]
+        flags += [
+            *self.site.extra_flags,
+            *self._memory_flags(job),
+            *self._node_flags(),
+            f"--job-name={job.name}",
+        ]
         answer = self._run("sbatch", *flags, str(script))
         if not (ids := re.findall(r"^(?:Submitted batch job )?(\d+(?:;\S+)?)\s*$", answer, re.MULTILINE)):
             raise SchedulerError(f"the answer of sbatch lacks the job's id: {answer[:200]!r}")
         return str(ids[-1])
 
-    def _memory_flags(self, memory: int) -> list[str]:
+    def _memory_flags(self, job: Job) -> list[str]:
         """sbatch takes only one of its flags for memory, so one among the user's own decides which."""
-        for flag in ("mem", _PER_CPU):
+        needs = {"mem": job.memory * job.cores, _PER_CPU: job.memory}
+        for flag, memory in needs.items():
             if (amount := self._given(f"--{flag}")) is not None:
                 return [f"--{flag}={memory}M"] if is_above(memory, amount) else []
         resource = self.site.memory_resource.replace("_", "-")
         flag = _PER_CPU if resource == _PER_CPU else "mem"
-        return [] if resource == NO_MEMORY_REQUEST else [f"--{flag}={memory}M"]
+        return [] if resource == NO_MEMORY_REQUEST else [f"--{flag}={needs[flag]}M"]
+
+    def _node_flags(self) -> list[str]:
+        """Only the last --exclude counts, so it repeats the user's own. A path names a file of nodes."""
+        if not self.avoided:
+            return []
+        own = self._given("--exclude", "-x") or os.environ.get("SBATCH_EXCLUDE", "")
+        try:
+            nodes = Path(own).read_text().split() if "/" in own else own.split()
+        except OSError:
+            return []
+        return [f"--exclude={','.join([*nodes, *self.avoided])}"]
 
     def _given(self, long: str, short: str = "(?!)") -> str | None:
         """The value of a flag among the user's own. Its names are patterns."""
@@ -64,7 +95,7 @@ class Slurm(Scheduler):
         return self._given("--clusters?", "-M") or os.environ.get("SBATCH_CLUSTERS", "")
 
     def listing(self) -> dict[str, Listed]:
-        jobs, cluster = {}, self._clusters
+        jobs, reasons, cluster = {}, {}, self._clusters
         # Only with its header does squeue say which cluster a job is on.
         flags = [f"--clusters={cluster}" if cluster else "--federation", "--all", f"--user={self.user}"]
         if not cluster and "SLURM_CLUSTERS" in os.environ:
@@ -76,8 +107,10 @@ class Slurm(Scheduler):
                 number, state, reason, name = line.split("|", 3)
                 if state != "REVOKED":  # another cluster of the federation runs it
                     jobs[name] = _listed(f"{number};{cluster}" if cluster else number, state, reason)
-            elif re.search(r"\berror\b", line):
+                    reasons[jobs[name].id] = reason
+            elif re.match(r"(\S+ )?error:", line):
                 raise SchedulerError(f"squeue: {line[:200]}")
+        self._reasons = reasons
         return jobs
 
     def look_up(self, name: str, job_id: str | None) -> Listed | None:
@@ -92,22 +125,34 @@ class Slurm(Scheduler):
             self._try("scancel", *_on(cluster), *numbers, may_outlive=True)
 
     def why_stuck(self, job_id: str) -> str:
-        number, _, cluster = job_id.partition(";")
-        return self._try("squeue", *_on(cluster), "--noheader", f"--jobs={number}", "--format=%r").strip()
+        return self._reasons.get(job_id) or self._remembered(job_id, "").get("Reason", "")
 
     def ending(self, job_id: str, name: str = "") -> str | None:
-        # The controller remembers a job for some minutes, also where there is no accounting.
-        try:
-            shown = self._shown(job_id, name)
-        except SchedulerError:
-            shown = {}
+        shown = self._remembered(job_id, name)
         state, code = shown.get("JobState", ""), shown.get("ExitCode")
         if not _ENDED.match(state):
-            number, _, cluster = job_id.partition(";")
-            flags = ["-nPX", *_on(cluster), f"--jobs={number}", *[f"--name={name}"] * bool(name)]
-            lines = self._try("sacct", *flags, "--format=State,ExitCode").strip().splitlines()
-            state, _, code = lines[-1].partition("|") if lines else ("", "", "")
+            state, code, *_ = self._account(job_id, name)
         return f"{state}, exit code {code}" if _ENDED.match(state) else None
+
+    def node_of(self, job_id: str, name: str) -> str | None:
+        shown = self._remembered(job_id, name)
+        known = as_node(shown.get("BatchHost", "")) or as_node(shown.get("NodeList", ""))
+        return known or as_node(self._account(job_id, name)[2])
+
+    def _account(self, job_id: str, name: str) -> list[str]:
+        """The job's state, exit code and node. Each is empty if the accounts do not say."""
+        number, _, cluster = job_id.partition(";")
+        flags = ["-nPX", *_on(cluster), f"--jobs={number}", *[f"--name={name}"] * bool(name)]
+        answer = self._try("sacct", *flags, "--format=State,ExitCode,NodeList")
+        rows = re.findall(r"^([A-Z_]+[^|\n]*)\|(\d+:\d+)\|?(.*)", answer, re.MULTILINE)
+        return list(rows[-1]) if rows else ["", "", ""]
+
+    def _remembered(self, job_id: str, name: str) -> dict[str, str]:
+        """The controller remembers a job for some minutes, also where there is no accounting."""
+        try:
+            return self._shown(job_id, name)
+        except SchedulerError:
+            return {}
 
     def _shown(self, job_id: str, name: str) -> dict[str, str]:
         number, _, cluster = job_id.partition(";")
@@ -115,7 +160,7 @@ class Slurm(Scheduler):
         if not answer and cluster and not self._clusters:
             # Naming even this very cluster needs accounting.
             answer = self._ask("scontrol", "show", "job", number)
-        shown = dict(re.findall(r"\b(JobName|JobState|Reason|ExitCode)=(\S+)", answer))
+        shown = dict(re.findall(r"\b(JobName|JobState|Reason|ExitCode|BatchHost|NodeList)=(\S+)", answer))
         return shown if "JobState" in shown and name in ("", shown.get("JobName", name)) else {}
 
     def alternatives(self) -> list[tuple[str, str]]:

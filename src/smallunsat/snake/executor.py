@@ -25,7 +25,7 @@ common_settings = CommonSettings(
     job_deploy_sources=False,
     auto_deploy_default_storage_provider=False,
 )
-LEAST_POLL_SECONDS = 1
+ROUND_SECONDS = 1
 
 
 @dataclass
@@ -46,10 +46,9 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         latency = self._snake["execution_settings.latency_wait"]
         self._dispatcher = Dispatcher(name, config.site, config.results, logger.warning, logger.info, latency)
         self._hiccups = Hiccups(logger.warning)
-        self._endings: dict[str, str] = {}
         self._unfinished: set[str] = set()
         self._polling = threading.Lock()
-        self._has_news = False
+        self._has_news, self._next_round = False, 0.0
         super().__init__(workflow, logger)
 
     def run_job(self, job: Any) -> None:
@@ -65,39 +64,29 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._has_news = True
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
-        ended: set[str] = set()
+        jobs = {info.external_jobid: info for info in active_jobs}
+
+        def end(name: str, ending: str) -> None:
+            """To Snakemake every job succeeds. The controller reads the ending, and retries what failed."""
+            write_atomically(Path(jobs[name].job.output[0]), ending + "\n")
+            self._unfinished.discard(name)
+            self.report_job_success(jobs.pop(name))
+
+        self._next_round = time.monotonic() + min(ROUND_SECONDS, self._dispatcher.site.poll_interval)
         try:
-            with self._hiccups:
-                ended = self._poll(active_jobs)
+            with self._hiccups, self._polling:
+                if not self._dispatcher.scheduler.hurry.is_set():
+                    self._dispatcher.poll(list(jobs), is_paced=True, tell=end)
         except (SmallunsatError, OSError) as error:
             if isinstance(error, SiteError):
                 self.cancel_jobs(active_jobs)
             self._snake.fail(error)
-        for info in active_jobs:
-            if info.external_jobid not in ended:
-                yield info
-                continue
-            # To Snakemake every job succeeds. The controller reads the ending, and retries what failed.
-            self._unfinished.discard(info.external_jobid)
-            self.report_job_success(info)
-
-    def _poll(self, active_jobs: list[Any]) -> set[str]:
-        """Returns the jobs that have ended. An ending is kept until all markers are written."""
-        markers = {info.external_jobid: Path(info.job.output[0]) for info in active_jobs}
-        with self._polling:
-            if not self._dispatcher.scheduler.hurry.is_set():
-                self._endings |= self._dispatcher.poll(
-                    [name for name in markers if name not in self._endings]
-                )
-        for name, ending in self._endings.items():
-            write_atomically(markers[name], ending + "\n")
-        ended, self._endings = set(self._endings), {}
-        return ended
+        for info in jobs.values():
+            yield info
 
     async def sleep(self) -> None:
-        due = time.monotonic() + self._dispatcher.site.poll_interval
-        await asyncio.sleep(min(LEAST_POLL_SECONDS, self._dispatcher.site.poll_interval))
-        while self.wait and not self._has_news and time.monotonic() < due:
+        await asyncio.sleep(0.1)
+        while self.wait and not self._has_news and time.monotonic() < self._next_round:
             await asyncio.sleep(0.1)
         self._has_news = False
 

@@ -8,6 +8,7 @@ import io
 import lzma
 import os
 import sys
+import tempfile
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -90,6 +91,18 @@ def patiently(access: Callable[[], _Result]) -> _Result:
                 raise
         time.sleep(pause)
     return access()
+
+
+def why_unwritable(folder: Path) -> str | None:
+    """Makes the folder, and tries it. An error that may pass is no reason."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        return (
+            None if may_pass(error) else "Not a directory" if error.errno == errno.EEXIST else error.strerror
+        )
+    return None
 
 
 def write_atomically(path: Path, content: str | bytes, durable: bool = False) -> None:

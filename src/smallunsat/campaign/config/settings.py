@@ -80,16 +80,21 @@ class Site:
     submit_interval: float = 0.2
 
     def most_memory(self, seconds: float) -> float:
-        """Of all queues that take a job of this length."""
-        return max((queue.max_memory for queue in self.queues if seconds <= queue.max_time), default=math.inf)
+        """For each core of a job, of all queues that take one of this length."""
+        most = max((queue.max_memory for queue in self.queues if seconds <= queue.max_time), default=math.inf)
+        return most // self.cores_per_job if most < math.inf else most
 
-    def route(self, seconds: float, memory: int) -> str | None:
-        """The first queue that takes such a job; None leaves the choice to the scheduler."""
+    def route(self, seconds: float, memory: int, cores: int | None = None) -> str | None:
+        """The first queue that takes the job; None leaves it to the scheduler. `memory` is for each core."""
+        cores = cores or self.cores_per_job
         for queue in self.queues:
-            if seconds <= queue.max_time and memory <= queue.max_memory:
+            if seconds <= queue.max_time and memory * cores <= queue.max_memory:
                 return queue.name
         if self.queues:
-            raise InputError(f"no queue takes a job of {format_duration(seconds)} and {memory}M")
+            shares = f" ({memory}M for each of cluster.cores_per_job)" * (cores > 1)
+            raise InputError(
+                f"no queue takes a job of {format_duration(seconds)} and {memory * cores}M{shares}"
+            )
         return None
 
 

@@ -9,8 +9,9 @@ import re
 import time
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Literal
 
+from smallunsat.campaign.failures.refusals import keys_at_fault as keys_at_fault
+from smallunsat.campaign.failures.refusals import outlook as outlook
 from smallunsat.support.errors import SmallunsatError
 from smallunsat.support.files import may_pass
 
@@ -32,6 +33,10 @@ NEAR_LIMIT = 0.9
 PROMPT_TRIES = 5
 LONGEST_PAUSE = 600
 LONGEST_FILE_OUTAGE = 3600
+# How long a refusal in unknown words is tried again: before any job was taken, and after.
+UNCLEAR_SECONDS = (30, 1800)
+# Begins an ending that is put down to the job's node.
+BROKEN_NODE = "suspect node"
 
 
 class SiteError(SmallunsatError):
@@ -60,8 +65,9 @@ _FAULTS = (
     Fault(STUCK, _DOCTOR, "^stuck", tries=20, first_tries=6),
     Fault(
         NODE_FAILED,
-        "tell the site's staff, or avoid the node with cluster.extra_flags",
-        r"NODE_FAIL|BOOT_FAIL|PREEMPTED|DUE TO (NODE FAILURE|PREEMPTION|JOB REQUEUE)|^lost|"
+        "check that the nodes can write the working folder, tell the site's staff, "
+        "or avoid the node with cluster.extra_flags",
+        rf"NODE_FAIL|BOOT_FAIL|PREEMPTED|DUE TO (NODE FAILURE|PREEMPTION|JOB REQUEUE)|^lost|^{BROKEN_NODE}|"
         r"^failed ([1-9]|1[0-689]|2[0-59]|3[1-68])\b|another worker has run",
         tries=20,
     ),
@@ -94,7 +100,12 @@ _FAULTS = (
         "stopped before it could begin",
         tries=8,
     ),
-    Fault(NOT_STARTED, f"check cluster.setup, and {_DOCTOR}", tries=20, first_tries=3),
+    Fault(
+        NOT_STARTED,
+        f"check cluster.setup and that the nodes can write the working folder, and {_DOCTOR}",
+        tries=20,
+        first_tries=3,
+    ),
     Fault(OVERRAN, "raise limits.slice, or choose another engine"),
     Fault(ENGINE_ERROR, "mend what the log shows, or choose another engine"),
     Fault(CRASHED, "mend what the log shows; if it is a lack of memory, raise limits.memory"),
@@ -154,51 +165,19 @@ def _figure(name: str, ending: str) -> float:
     return float(found[1]) if found else 0.0
 
 
-# The words of Slurm (slurm_errno.c, job_reason_codes), of Grid Engine and of DRMAA's exceptions.
-_NEVER = re.compile(
-    r"unknown (queue|resource)|invalid (partition|account|qos)|unrecognized opt", re.IGNORECASE
-)
-_PASSING = re.compile(
-    r"timed? ?out|no answer|unable to (contact|send)|connect|communication|commlib|gdi request|munge|"
-    r"authentication|zero bytes|standby|try (again|later)|retry|temporar|rate limit|maintenance|"
-    r"(Max|Grp)Submit|MaxJobCount|queue full|too many|jobs are allowed per|event clients|exit code 25\b|"
-    r"submissions disabled|inactive or drain|DOWN state|\bbusy|not available now|TryLater|cannot allocate",
-    re.IGNORECASE,
-)
-# With the key that is at fault.
-_LASTING = {
-    r"(invalid|missing|specify|no) (an )?account|AccountNotAllowed": "cluster.account",
-    r"invalid partition|unknown queue": "cluster.queue",
-    r"mem(?!ber)|h_data|h_rss|virtual_free|node configuration": "limits.memory and cluster.memory_resource",
-    r"time limit is|WallDuration|h_rt": "limits.slice",
-    r"parallel environment|\bpe\b": "cluster.parallel_environment",
-    r"no suitable queues|in any queue|no queue takes": "cluster.queue, cluster.memory_resource, limits.slice "
-    "and limits.memory",
-    r"partition": "cluster.queue and limits.slice",
-    r"unknown resource|requestable|'forced'": "cluster.memory_resource and cluster.extra_flags",
-    r"drmaa library|libdrmaa": "DRMAA_LIBRARY_PATH",
-    r"invalid|unrecognized|ambiguous|unknown option|requires an argument|does not exist|no cluster|"
-    r"not ?(allowed|permitted)|\bdenied|no access|no submit host|project|dependency problem|"
-    r"Max\w+Per(Job|Node)|QOSMin|more processors": "cluster.extra_flags",
-}
+def patience_with(refusal: str, is_like_taken: bool, has_taken: bool, has_jobs: bool) -> float:
+    """For how many seconds a refused job is offered again.
 
+    If the site has taken a job that `is_like` this one, the fault is the site's, whatever its words say.
+    To give up would call off the jobs that the run `has` there.
 
-def outlook(refusal: str) -> Literal["passing", "lasting", "unclear"]:
-    """Whether waiting helps, going by the scheduler's words.
-
-    >>> [outlook(words) for words in ("Socket timed out", "Invalid qos specification", "Ask Bob")]
-    ['passing', 'lasting', 'unclear']
+    >>> [patience_with("Invalid user", like, True, jobs) for like, jobs in ((0, 1), (1, 0), (1, 1))]
+    [0, 1800, inf]
     """
-    if _PASSING.search(refusal) and not _NEVER.search(refusal):
-        return "passing"
-    if keys_at_fault(refusal):
-        return "lasting"
-    # Slurm has one text for all limits of an account, and need not say which one it means.
-    return "passing" if re.search("submit limit|limit (is )?reached", refusal) else "unclear"
-
-
-def keys_at_fault(words: str) -> str | None:
-    return next((keys for signs, keys in _LASTING.items() if re.search(signs, words, re.IGNORECASE)), None)
+    prospect = outlook(refusal)
+    if prospect == "passing" or (is_like_taken and has_jobs):
+        return math.inf
+    return 0 if prospect == "lasting" and not is_like_taken else UNCLEAR_SECONDS[has_taken]
 
 
 def pause_before(setbacks: int, poll_interval: float) -> float:

@@ -1,0 +1,124 @@
+"""Offers jobs to the scheduler at a steady pace, and bears its refusals."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from smallunsat.campaign import failures
+from smallunsat.campaign.failures import Spell
+from smallunsat.campaign.failures.nodes import Nodes
+from smallunsat.campaign.failures.refusals import cause_in
+from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, Job, JobBoard
+from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
+from smallunsat.cluster.script import job_script
+from smallunsat.cluster.tracked import Tracked
+from smallunsat.support.errors import InputError
+from smallunsat.support.files import write_atomically
+
+# No submission begins later than this in one round, so that the jobs out there are looked after.
+ROUND_SECONDS = 1.5
+
+
+class Submitter:
+    """`note` is for routine, and `tell_of_wait` takes a topic and what the user has to know of it."""
+
+    def __init__(
+        self,
+        scheduler: Scheduler,
+        board: JobBoard,
+        nodes: Nodes,
+        note: Callable[[str], None],
+        tell_of_wait: Callable[[str, str], None],
+    ) -> None:
+        self._scheduler, self._site, self._board, self._nodes = scheduler, scheduler.site, board, nodes
+        self._note, self._tell_of_wait = note, tell_of_wait
+        self._refusals: Spell | None = None
+        self._taken: set[tuple[int, int, int]] = set()
+        self._next_turn = -math.inf
+
+    @property
+    def is_ready(self) -> bool:
+        return not self._scheduler.hurry.is_set() and (not self._refusals or self._refusals.is_due)
+
+    def note_room(self) -> None:
+        self._refusals = None
+
+    def note_taken(self, job: Job | None) -> None:
+        if job:
+            self._taken.add((job.wall_seconds, job.memory, job.cores))
+
+    def send(self, unsent: dict[str, Tracked], has_jobs: bool) -> Iterator[tuple[str, str]]:
+        """Yields the jobs that will never run, with their endings. `has_jobs`: others are queued."""
+        deadline = time.monotonic() + ROUND_SECONDS
+        # One job that the site will not take must not hold up the others.
+        for name, watch in sorted(unsent.items(), key=lambda item: item[1].refusals):
+            if not watch.job or EVERYTHING in self._board.called_off(name):
+                yield name, CALLED_OFF
+            elif (
+                watch.seconds >= failures.pause_before(watch.job.setbacks, self._site.poll_interval)
+                and self._await_turn(deadline)
+                and (words := self._offer(watch.job, watch))
+                and self._gives_up(watch.job, watch, words, has_jobs)
+            ):
+                yield name, f"refused: {words}"
+                return
+
+    def _await_turn(self, deadline: float) -> bool:
+        now = time.monotonic()
+        if not self.is_ready or max(now, self._next_turn) > deadline:
+            return False
+        if now < self._next_turn:
+            time.sleep(self._next_turn - now)
+        return self.is_ready
+
+    def _offer(self, job: Job, watch: Tracked) -> str | None:
+        """Returns the scheduler's words, if it refuses."""
+        script = self._board.script(job.name)
+        write_atomically(script, job_script(self._board, job.name, self._site.setup))
+        watch.avoided = self._scheduler.avoided = self._nodes.avoided
+        # After an error it may have gone through all the same. The next listing tells, by the job's name.
+        watch.is_ours = watch.is_in_doubt = True
+        try:
+            job_id = self._scheduler.submit(job, script, self._board.log(job.name))
+        except (SchedulerError, InputError) as error:
+            return None if watch.is_over else str(error)
+        finally:
+            self._next_turn = time.monotonic() + self._site.submit_interval
+        watch.see(Listed(job_id, "pending"))
+        self._refusals, watch.is_in_doubt = None, False
+        self.note_taken(job)
+        if not watch.is_over:  # a short job can end before a slow sbatch does
+            with suppress(OSError):  # without it, the job is still found by its name
+                write_atomically(self._board.ticket(job.name), job_id)
+        self._note(f"Job {job.name} is submitted as {job_id}.")
+        return None
+
+    def _gives_up(self, job: Job, watch: Tracked, words: str, has_jobs: bool) -> bool:
+        is_passing = failures.outlook(words) == "passing"
+        if watch.avoided and (not is_passing or "node" in cause_in(words).lower()):
+            self._nodes.readmit(watch.avoided, words)
+            return False
+        watch.refusals += 1
+        watch.refused = None if is_passing else watch.refused or Spell()
+        patience = failures.patience_with(words, self._is_like_taken(job), bool(self._taken), has_jobs)
+        if watch.refused and watch.refused.seconds >= patience:
+            return True
+        self._refusals = self._refusals or Spell()
+        self._refusals.back_off()
+        keys = not is_passing and failures.keys_at_fault(words)
+        advice = f" If that lasts, check {keys}." if keys else ""
+        self._tell_of_wait(
+            "refusal", f"The scheduler takes no job for now ({words}). Waiting, and trying again.{advice}"
+        )
+        return False
+
+    def _is_like_taken(self, job: Job) -> bool:
+        """Has the same queue taken a job that asked for no less?"""
+        request = (job.wall_seconds, job.memory, job.cores)
+        for taken in self._taken:
+            with suppress(InputError):  # planned under an earlier config
+                is_no_less = all(ours <= its for ours, its in zip(request, taken, strict=True))
+                if is_no_less and self._site.route(*taken) == self._site.route(*request):
+                    return True
+        return False

@@ -1,0 +1,43 @@
+"""What a run knows of one job on the scheduler."""
+
+import time
+from dataclasses import dataclass
+
+from smallunsat.campaign.failures import Spell
+from smallunsat.campaign.jobs import Heartbeat, Job
+from smallunsat.cluster.scheduler import Listed
+
+
+@dataclass
+class Tracked:
+    """`id` is set once this run has seen the job. `ticket` is what an earlier run has noted.
+
+    A job `is_in_doubt` from a submission without an answer until the scheduler has been asked for it.
+    It `is_ours` if this run has offered it, and `avoided` are the nodes that it was then kept off.
+    """
+
+    job: Job | None
+    ticket: str | None
+    since: float
+    id: str | None = None
+    listed: Listed | None = None
+    is_in_doubt: bool = False
+    is_ours: bool = False
+    is_over: bool = False
+    avoided: tuple[str, ...] = ()
+    refusals: int = 0
+    refused: Spell | None = None
+    verdict: str | None = None
+    heartbeat: Heartbeat | None = None
+    unfinished_save: object = None
+
+    @property
+    def seconds(self) -> float:
+        """Since its state last changed, or its worker gave a sign of life."""
+        return time.monotonic() - self.since
+
+    def see(self, listed: Listed | None) -> None:
+        before, after = (each.state if each else None for each in (self.listed, listed))
+        if before != after:
+            self.since = time.monotonic()
+        self.listed, self.id = listed, listed.id if listed else self.id
