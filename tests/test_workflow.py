@@ -44,6 +44,8 @@ def test_the_default_campaign_proves_the_papers_values_and_then_rests(folder):
     store, tables = folder.snapshot(), folder.snapshot("tables")
     assert "Nothing to be done" in folder.run(*SNAKEMAKE)
     folder.run("snakemake", "--profile", "profiles/local", "--forceall")
+    kept = [path for kind in ("metadata", "incomplete") for path in folder.path.glob(f".snakemake/{kind}/*")]
+    assert {json.loads(path.read_text()).get("rule") for path in kept} == {"publish"}
     folder.run("snakemake", "--report", "report.html")
     assert "index.html" in (folder.path / "report.html").read_text()
     assert (folder.snapshot(), folder.snapshot("tables")) == (store, tables)

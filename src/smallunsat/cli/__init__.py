@@ -14,7 +14,9 @@ def _run(argv: Sequence[str] | None) -> int:
     """The imports are in here so that Ctrl-C during them gives no traceback either."""
     from smallunsat.cli.parser import build_parser
     from smallunsat.support.meter import Meter
+    from smallunsat.support.processes import start_no_idle_threads
 
+    start_no_idle_threads()
     arguments = build_parser().parse_args(argv)
     Meter.is_enabled = True
     # Each command loads only its own module, which keeps `solve` and `verify` quick to start.

@@ -5,11 +5,14 @@ import sys
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.store import Store
-from smallunsat.report.publish import publish
 from smallunsat.support.errors import run_plainly, warn
+from smallunsat.support.processes import start_no_idle_threads
 
 
 def main() -> int:
+    start_no_idle_threads()
+    from smallunsat.report.publish import publish  # loads numpy
+
     config = load_config([], json.loads(sys.argv[1]))
     store = Store.load(config.store)
     warn(*store.warnings())

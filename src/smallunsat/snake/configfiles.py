@@ -21,7 +21,7 @@ def spare_our_configs() -> None:
             config = load(path)
             json.dumps(config, sort_keys=True)  # as Snakemake will, for its checksum
         except Exception:
-            if not _is_our_workflow():
+            if not is_our_workflow():
                 raise
             return {}
         return config
@@ -29,7 +29,7 @@ def spare_our_configs() -> None:
     def keep_as_typed(given: Any) -> None:
         """Snakemake makes a number of `--config results=1.10`, which would name another folder."""
         for key, _, text in (entry.partition("=") for entry in getattr(given, "config_args", None) or ()):
-            if isinstance(given.config.get(key), int | float) and _is_our_workflow():
+            if isinstance(given.config.get(key), int | float) and is_our_workflow():
                 given.config[key] = text.strip("'\"")
         finish(given)
 
@@ -40,7 +40,7 @@ def spare_our_configs() -> None:
         kind.__post_init__ = keep_as_typed
 
 
-def _is_our_workflow() -> bool:
+def is_our_workflow() -> bool:
     words = [part for word in sys.argv for part in word.split("=", 1)]
     named = [value for flag, value in pairwise(words) if flag in ("-s", "--snakefile")]
     for name in named or _SNAKEFILES:

@@ -29,6 +29,8 @@ from smallunsat.report import freshness
 from smallunsat.report.summary import closing_words
 from smallunsat.snake.console import Console
 from smallunsat.snake.internals import Internals
+from smallunsat.snake.metadata import keep_no_metadata
+from smallunsat.snake.startup import check_results
 from smallunsat.snake.timers import coalesce_timers
 from smallunsat.support.errors import InputError, SmallunsatError, report_error
 from smallunsat.support.units import format_duration, shortened
@@ -55,9 +57,10 @@ class Feed:
         self._snake, self._console = Internals(workflow), Console(workflow)
         with _plain_errors():
             self.config = _config_of(self._snake)
+            check_results(self.config.results, is_written=False)
         self.results = self.config.results
         # Snakemake's marker files are new in each run, so it never judges work by their age.
-        self.markers = self.results / "jobs" / f"run-{new_job_name()}"
+        self.markers = self.results / "jobs" / f"run-{new_job_name().removeprefix('su')}"
         self.python = sys.executable
         # Snakemake would take a <word> in it for a path variable.
         self.config_json = json.dumps(self.config.source).replace("<", "\\u003c")
@@ -86,7 +89,9 @@ class Feed:
         with _plain_errors():
             for engine in set() if self._is_remote else set(self.controller.plan.open_cases.values()):
                 engine_named(engine).check_installed(Options(smsg=self.config.smsg))
+            check_results(self.results)
             adopted = self.controller.take_charge()
+        keep_no_metadata(self._snake["persistence"], self.markers.parent)
         for stale in set(self.markers.parent.glob("run-*")) - {self.markers}:
             shutil.rmtree(stale, ignore_errors=True)
         self._ready += (str(self.markers / f"{job.name}.ended") for job in adopted)

@@ -23,6 +23,7 @@ ATTRIBUTES: dict[str, object] = {
     "non_local_exec": _NEEDED,
     "output_settings.quiet": (),
     "output_settings.verbose": False,
+    "persistence": None,
     "resource_settings.cores": _NEEDED,
     "resource_settings.nodes": None,
     "scheduler": None,

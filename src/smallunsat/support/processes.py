@@ -14,6 +14,14 @@ STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR1, si
 _USERS = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
 
 
+def start_no_idle_threads() -> None:
+    """Call it before numpy loads, whose BLAS starts a thread for each core. Login nodes limit threads.
+
+    It changes the environment, so it is for our own programs, and not for those that import the API.
+    """
+    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"), "1"))
+
+
 def cpu_seconds() -> float:
     """A child counts once it has ended."""
     return sum(usage.ru_utime + usage.ru_stime for usage in map(resource.getrusage, _USERS))
