@@ -16,7 +16,9 @@ def _run(argv: Sequence[str] | None) -> int:
     from smallunsat.cli.arguments import one_value_each
     from smallunsat.cli.parser import build_parser
     from smallunsat.support.meter import Meter
+    from smallunsat.support.processes import start_no_idle_threads
 
+    start_no_idle_threads()
     arguments = build_parser().parse_args(one_value_each(sys.argv[1:] if argv is None else argv))
     Meter.is_enabled = True
     # Each command loads only its own module, which keeps `solve` and `verify` quick to start.
