@@ -1,12 +1,14 @@
-"""Forecasts beside the time that the whole search then takes."""
+"""Forecasts beside the time that the whole search then takes, and done shares beside the true ones."""
 
 import argparse
+import csv
 import sys
+import tempfile
 import time
 from contextlib import closing
 from pathlib import Path
 
-from common import show
+from common import measure, show, working_folder
 
 from smallunsat.campaign.estimate.probes import forecast
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
@@ -28,6 +30,41 @@ CASES = {
     ],
     "sms": [("3,4", "", 12, 9), ("3,1,3", "1", 12, 10), ("4,3,3", "2,2,1", 8, 6)],
 }
+# Family, stairway, m, n and about how many seconds it takes. Sampling was tuned on the last two of lift.
+CAMPAIGNS = {
+    "lift": [
+        ("4,5", [2, 2, 1], 16, None, 65),
+        ("4,3,3", [2, 2, 1], 15, None, 50),
+        ("3,2,2", [], 19, 15, 45),
+        ("4,5", [2, 2, 2], 14, None, 75),
+        ("4,6", [], 22, None, 100),
+    ],
+    "sms": [("3,4", [], 12, 9, 30)],
+}
+
+
+def shares(
+    engine: str, family: str, stairway: list[int], m: int, n: int | None, about: float
+) -> list[object]:
+    """Runs one campaign to about a fifth, to about half and to its end, and reads `cases.csv` each time."""
+    search = {"family": family, "stairway": stairway, "max_clauses": m, "engine": engine}
+    search |= {"min_clauses": m, "variables": n} if n else {}
+    lines = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = working_folder(Path(scratch), [search])
+        for budget in (about / 5, about / 2, about * 5):
+            measure("snakemake", "--cores", 1, "--config", f"limits={{budget: {budget}s}}", cwd=folder)
+            with open(folder / "results/tables/cases.csv") as file:
+                lines.append(max(csv.DictReader(file), key=lambda line: int(line["m"])))
+        progress = max(Store.load(folder / "results/store"), key=lambda each: each.cpu_seconds)
+    assert progress.is_closed
+    row: list[object] = [progress.case, f"{progress.cpu_seconds:.0f}"]
+    for line in lines[:2]:
+        true = float(line["case_cpu_seconds"]) / progress.cpu_seconds
+        row += [f"{float(share or 'nan'):.0%}" for share in (true, line["done_share"], line["closed_share"])]
+    row.append(f"{sum(survey.cost for each in progress.attempts for survey in each.surveys):.1f}")
+    print(*row, file=sys.stderr, flush=True)
+    return row
 
 
 def search_time(case: Case, engine: str) -> float:
@@ -60,7 +97,15 @@ if __name__ == "__main__":
     parser.add_argument("engine", choices=list(CASES))
     parser.add_argument("--seconds", type=float, default=4, help="wall time for each forecast")
     parser.add_argument("--store", type=Path, help="take the long cases and their times from this store")
+    parser.add_argument("--shares", action="store_true", help="run campaigns, and compare their done shares")
     arguments = parser.parse_args()
+    if arguments.shares:
+        stops = [
+            f"{stop}: {share}" for stop in ("first stop", "second") for share in ("true", "done", "closed")
+        ]
+        rows = [shares(arguments.engine, *each) for each in CAMPAIGNS[arguments.engine]]
+        show("Done shares", ["case", "search, s", *stops, "surveys, s"], rows)
+        sys.exit()
     if arguments.store:
         closed = (each for each in Store.load(arguments.store).of_kind("", CATALOGUE) if each.refuting_trees)
         long = {each.case: each.cpu_seconds for each in closed if each.cpu_seconds >= LONG_SECONDS}

@@ -19,7 +19,7 @@ class WorkClock:
 
     def __init__(self, patch, is_wall=True):
         self.now = 0.0
-        search, usage = LiftEngine.search, resource.getrusage
+        search, marks, usage = LiftEngine.search, LiftEngine.marks, resource.getrusage
 
         def counted_search(engine, cube, listener):
             def progress(position):
@@ -29,12 +29,21 @@ class WorkClock:
 
             return search(engine, cube, replace(listener, progress=progress))
 
+        def counted_marks(engine, cubes, effort, seed, go_on):
+            def counted():
+                self.now += TICK
+                return go_on()
+
+            self.now += TICK
+            return marks(engine, cubes, effort, seed, counted)
+
         def counted_usage(who):
             own = self.now * (who == resource.RUSAGE_SELF)
             return SimpleNamespace(ru_utime=own, ru_stime=0.0, ru_maxrss=usage(who).ru_maxrss)
 
         patch(LiftEngine, "report_seconds", 0)
         patch(LiftEngine, "search", counted_search)
+        patch(LiftEngine, "marks", counted_marks)
         patch(resource, "getrusage", counted_usage)
         patch(time, "process_time", lambda: self.now)
         if is_wall:

@@ -10,7 +10,8 @@ import pytest
 from helpers import ROOT, case_of
 from planted import planted
 
-from smallunsat.campaign.host import normalised, this_host
+from smallunsat.campaign.host import this_host
+from smallunsat.campaign.store.records import normalised
 from smallunsat.engines import _core
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import WHOLE

@@ -8,17 +8,11 @@ from pathlib import Path
 from smallunsat.campaign.store.records import Host
 from smallunsat.engines import _core
 
-# Normalised times are those of a machine on which the calibration takes this long.
-REFERENCE_SECONDS = 0.01
 _ROUNDS = 3
 
 
 def this_host() -> Host:
     return Host(platform.node(), _cpu_model(), round(min(_calibrate() for _ in range(_ROUNDS)), 6))
-
-
-def normalised(cpu_seconds: float, host: Host) -> float:
-    return cpu_seconds * REFERENCE_SECONDS / host.calibration if host.calibration else cpu_seconds
 
 
 def _calibrate() -> float:

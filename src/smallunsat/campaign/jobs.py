@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,7 @@ class Task:
     With `finish_level`, a witness does not spare the other cases of its own level.
     Its attempt counts as started no earlier than `not_before`, so that a slow clock cannot reorder attempts.
     After its `turn` it makes way for the next task, as soon as that loses nothing.
+    With `survey`, an order from `estimate.surveys.survey_order`, it also forecasts its case.
     """
 
     case: Case
@@ -46,6 +47,7 @@ class Task:
     axioms: tuple[Formula, ...] = ()
     not_before: float = 0.0
     turn: float = math.inf
+    survey: dict[str, Any] | None = field(default=None, compare=False)
 
     def is_advanced_by(self, attempt: Attempt) -> bool:
         """Would the next attempt begin anywhere else?"""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from smallunsat.campaign.estimate.surveys import survey_order
 from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.kinds import engine_named, kind_of
@@ -41,6 +42,7 @@ class Packer:
         self._taken: dict[Case, list[Task]] = {}
         for task in chain.from_iterable(job.tasks for job in running):
             self._taken.setdefault(task.case, []).append(task)
+        self._surveyed = {case for case, tasks in self._taken.items() if any(task.survey for task in tasks)}
         self._queue_memory = plan.config.site.most_memory(self.limits.wall_seconds)
 
     def memory(self, case: Case) -> int:
@@ -114,12 +116,19 @@ class Packer:
             )
             for task in tasks
         ]
+        tasks = list(map(self._with_survey, tasks))
         memory = max(self.memory(task.case) for task in tasks)
         times = limits.work_seconds, limits.wall_seconds, limits.save_interval
         # A node need not have the PATH of the machine that plans.
         smsg = shutil.which(self.plan.config.smsg) or self.plan.config.smsg
         setbacks = max(self._tally.setbacks.get(task.case, 0) for task in tasks)
         return Job(new_job_name(), tuple(tasks), *times, memory, smsg, setbacks)
+
+    def _with_survey(self, task: Task) -> Task:
+        if task.case in self._surveyed or not (order := survey_order(self.plan, task)):
+            return task
+        self._surveyed.add(task.case)
+        return replace(task, survey=order)
 
     def _spread(self, work: _Work, jobs: int) -> list[list[Task]]:
         if jobs == 1:

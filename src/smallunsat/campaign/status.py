@@ -3,10 +3,12 @@
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 
-from smallunsat.campaign.estimate.forecasts import CaseForecast, forecasts
+from smallunsat.campaign.estimate.forecasts import CaseForecast, forecast_words, forecasts
 from smallunsat.campaign.estimate.outlook import items_by_family, seconds_left
+from smallunsat.campaign.estimate.probes import Forecast
+from smallunsat.campaign.estimate.shares import done_share, share_words, tree_of
 from smallunsat.campaign.jobs import JobBoard
-from smallunsat.campaign.kinds import KINDS, Kind, kind_of
+from smallunsat.campaign.kinds import KINDS, Kind
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.support.units import format_duration
@@ -16,7 +18,8 @@ from smallunsat.support.units import format_duration
 class FamilyStatus:
     """Each case counts once: as closed, running, timeout, failed or else open.
 
-    `is_guess` says that the estimate covers a search that was not forecast.
+    `estimated_seconds_left` is None unless each open case has a forecast. `forecast_seconds` adds up those
+    that there are. Nothing is guessed, so `is_guess` is always false.
     """
 
     family: str
@@ -31,6 +34,7 @@ class FamilyStatus:
     cpu_seconds: float
     estimated_seconds_left: float | None
     is_guess: bool = False
+    forecast_seconds: float | None = None
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,19 @@ class Unfinished:
     closed_share: float
     cpu_seconds: float
     kind: str = ""
+    done_share: float | None = None
+    forecast: Forecast | None = None
+
+    @property
+    def has_end(self) -> bool:
+        return KINDS.get(self.kind, Kind).has_end
 
     @property
     def words(self) -> str:
-        spent = format_duration(self.cpu_seconds)
-        if not KINDS.get(self.kind, Kind).has_end:
-            return f"{self.status} after {spent}"
-        return f"{self.status}, {min(self.closed_share, 0.999):.1%} closed in {spent}"
+        so_far = f"{self.status} after {format_duration(self.cpu_seconds)}"
+        if not self.forecast:
+            return so_far + ", time left unknown" * self.has_end
+        return f"{so_far}, {share_words(self.done_share)} done, {forecast_words(self.forecast)} left"
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ class Status:
 
 def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float = 0) -> Status:
     """Without a board and without time to forecast, it describes the store alone."""
-    store, probed = plan.store, forecasts(plan, forecast_seconds) if forecast_seconds else {}
+    store, probed = plan.store, forecasts(plan, forecast_seconds)
     jobs = (
         [job for job in board.jobs() if not (r := store.records.get(job.name)) or not r.final]
         if board
@@ -97,9 +107,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
     families = []
     for family, items in items_by_family(plan).items():
         tally, left = Counter(map(state, items)), seconds_left(plan, items, probed_seconds)
-        searches = [
-            item.case for item in items if item.case in plan.open_cases and kind_of(item.case).refutes
-        ]
+        known = [item for item in items if item.case in probed]
         families.append(
             FamilyStatus(
                 family.name,
@@ -113,7 +121,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
                 tally["failed"],
                 round(sum(store[item.case].cpu_seconds for item in items), 3),
                 left,
-                left is not None and any(case not in probed for case in searches),
+                forecast_seconds=seconds_left(plan, known, probed_seconds) if known else None,
             )
         )
     unfinished = [
@@ -123,6 +131,8 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
             store[item.case].closed_share,
             store[item.case].cpu_seconds,
             item.case.kind,
+            done_share(store[item.case], tree_of(plan, item.case), probed.get(item.case)),
+            probed.get(item.case),
         )
         for item in every_item
         if state(item) not in ("closed", "needless") and (item.case in store or state(item) == "running")

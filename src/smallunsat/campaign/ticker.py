@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 
 from smallunsat.campaign.estimate.outlook import Outlook
+from smallunsat.campaign.estimate.shares import done_share, share_words, tree_of
 from smallunsat.campaign.jobs import Job, JobBoard
-from smallunsat.campaign.kinds import engine_named, kind_of
+from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.plan import Plan
-from smallunsat.engines.cubes import Cube, merged
+from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
 from smallunsat.support.units import counted
 
@@ -23,22 +24,20 @@ class Ticker:
         if plan is not self._plan:
             self._plan, self._tally = plan, tally(plan)
         closed = self._closed_by(plan, jobs)
-        shares = {case: sum(cube.share for cube in merged(cubes)) for case, cubes in closed.items()}
-        running = [_running(plan, case, share) for case, share in shares.items()]
-        if len(running) > SHOWN_CASES:
-            running[SHOWN_CASES:] = [f"{len(running) - SHOWN_CASES} more"]
+        running = [_running(plan, case, closed[case]) for case in list(closed)[:SHOWN_CASES]]
+        if len(closed) > SHOWN_CASES:
+            running.append(f"{len(closed) - SHOWN_CASES} more")
         time_left = self._outlook.words(plan, slots)
         return f"{self._tally}; {time_left}; {', '.join(running) or 'jobs are starting'}"
 
     def _closed_by(self, plan: Plan, jobs: Iterable[Job]) -> dict[Case, list[Cube]]:
-        """For each running case, the cubes that are closed, saved or not."""
+        """For each running case, the cubes that its jobs have closed, saved or not."""
         closed: dict[Case, list[Cube]] = {}
         for job in jobs:
             if not (beat := self._board.heartbeat(job.name)):
                 continue
             for task in (task for task in job.tasks if task.case.id == beat.case):
-                saved = plan.store[task.case].closed.get(engine_named(task.engine).tree, [])
-                closed.setdefault(task.case, list(saved)).extend(map(Cube.from_json, beat.closed))
+                closed.setdefault(task.case, []).extend(map(Cube.from_json, beat.closed))
         return closed
 
 
@@ -47,7 +46,8 @@ def tally(plan: Plan) -> str:
     return f"{counted(closed, 'case')} closed, {len(plan.open_cases)} open"
 
 
-def _running(plan: Plan, case: Case, share: float) -> str:
+def _running(plan: Plan, case: Case, closed: list[Cube]) -> str:
     if not kind_of(case).has_end:
         return f"{case} at {plan.ledger.upper(case.family)}"
-    return f"{case} {share:.0%}"
+    share = done_share(plan.store[case], tree_of(plan, case), unsaved=closed)
+    return str(case) if share is None else f"{case} {share_words(share)}"

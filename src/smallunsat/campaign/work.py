@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 
+from smallunsat.campaign.estimate.surveys import Surveyor
 from smallunsat.campaign.jobs import Task
 from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.store.records import Attempt
@@ -25,12 +26,46 @@ class Work:
         self._running: Engine | type[Engine] = self._engine
         self._finds: dict[Formula, None] = {}
         self._cpu, self._wall = cpu_seconds(), time.monotonic()
+        self._surveyor = Surveyor(task, task.survey) if task.survey else None
+        # The attempt's CPU and wall seconds, while they stand still for a survey.
+        self._paused: tuple[float, float] | None = None
+        # There is a survey that no snapshot has had yet, so the worker should save now.
+        self.has_news = False
 
     def run(self, options: Options, go_on: Callable[[], bool]) -> None:
         options = replace(options, find_all=self._kind.lists_all, axioms=self.task.axioms)
         with closing(self._engine(self.task.case, options)) as engine:
             self._running, self.attempt = engine, replace(self.attempt, version=engine.version)
-            self.driver.run(engine, go_on, self._keep)
+            self.driver.run(engine, lambda: self._survey_if_due(go_on) and go_on(), self._keep)
+
+    def _survey_if_due(self, go_on: Callable[[], bool]) -> bool:
+        """False if `go_on` was. It waits until the search has got somewhere, so no slice is in vain."""
+        surveyor, host = self._surveyor, self.attempt.host
+        if not (surveyor and self.driver.can_pause and surveyor.is_due(self.spent, host)):
+            return True
+        is_wanted = True
+        error: Exception | None = None
+
+        def ask() -> bool:
+            # The survey forgives its own errors, but must not swallow the caller's.
+            nonlocal is_wanted, error
+            try:
+                is_wanted = is_wanted and go_on()
+            except Exception as raised:
+                is_wanted, error = False, raised
+            return is_wanted
+
+        if ask():
+            self._paused = cpu, wall = self._times()
+            try:
+                survey = surveyor.survey(cpu, host, self.driver.closed, ask)
+            finally:
+                self._paused, self._cpu, self._wall = None, cpu_seconds() - cpu, time.monotonic() - wall
+            self.attempt = replace(self.attempt, surveys=(*self.attempt.surveys, survey))
+            self.has_news = bool(survey.marks)
+        if error:
+            raise error
+        return is_wanted
 
     def _keep(self, formula: Formula) -> bool:
         case, engine = self.task.case, self.task.engine
@@ -44,9 +79,14 @@ class Work:
 
     @property
     def spent(self) -> float:
-        return time.monotonic() - self._wall if self._engine.is_external else cpu_seconds() - self._cpu
+        cpu, wall = self._times()
+        return wall if self._engine.is_external else cpu
+
+    def _times(self) -> tuple[float, float]:
+        return self._paused or (cpu_seconds() - self._cpu, time.monotonic() - self._wall)
 
     def snapshot(self) -> Attempt:
+        (cpu, wall), self.has_news = self._times(), False
         return replace(
             self.attempt,
             closed=tuple(self.driver.closed),
@@ -54,7 +94,7 @@ class Work:
             finds=tuple(self._finds),
             files=tuple(self._running.written) if self._kind.writes else None,
             needs=tuple(self._running.needs),
-            cpu_seconds=round(cpu_seconds() - self._cpu, 4),
-            wall_seconds=round(time.monotonic() - self._wall, 4),
+            cpu_seconds=round(cpu, 4),
+            wall_seconds=round(wall, 4),
             peak_megabytes=peak_megabytes(),
         )

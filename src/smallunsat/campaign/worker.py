@@ -124,7 +124,7 @@ class Worker:
     def _may_go_on(self, work: Work) -> bool:
         task = work.task
         self.beat(task, lambda: work.driver.closed)
-        if (is_time_to_save := self.is_time_to_save()) or self.is_time_to_report():
+        if (is_time_to_save := work.has_news or self.is_time_to_save()) or self.is_time_to_report():
             self.report(snapshot := work.snapshot())
             if is_time_to_save:
                 self.save(snapshot)

@@ -9,6 +9,7 @@ from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, forecasts
 from smallunsat.campaign.estimate.probes import Forecast
+from smallunsat.campaign.estimate.shares import done_share, tree_of
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
@@ -56,7 +57,7 @@ def plan(arguments: Namespace) -> int:
     rows = [
         [
             *("any" if facts[key] is None else facts[key] for key in columns),
-            forecast_words(known) if known else "",
+            forecast_words(known) if known else "unknown",
         ]
         for item, facts in zip(items, cases, strict=True)
         for known in [probed.get(item.case)]
@@ -80,6 +81,7 @@ def _facts(planned: Plan, item: Item, forecast: Forecast | None) -> dict[str, ob
         "engine": planned.open_cases[item.case],
         "status": planned.status(item.case),
         "forecast": forecast and asdict(forecast),
+        "done_share": done_share(planned.store[item.case], tree_of(planned, item.case), forecast),
         "id": item.case.id,
         "question": item.case.to_json(),
     }

@@ -47,6 +47,8 @@ MOVED = _qualified(
 
 # For each module: the names and methods that have left it, under the module that has them now.
 LEFT: dict[str, dict[str, str]] = {
+    "campaign.estimate.outlook": {"compat.unused": "FIRST_PROBE"},
+    "campaign.host": {"campaign.store.records": "REFERENCE_SECONDS normalised"},
     "campaign.ledger.catalogues": {"compat.kinds": "smallest_size unlisted_counts"},
     "campaign.plan.methods": {"campaign.ledger.items": "cell_items least_mu1_size reduction_items row_items"},
     "campaign.smallest": {"compat.narrowing": "main"},
@@ -55,6 +57,7 @@ LEFT: dict[str, dict[str, str]] = {
     "cli.formulas": {"cli.verification": "verify"},
     "cli.stores": {"cli.crosscheck": "crosscheck"},
     "cluster.scheduler": {"compat.unused": "try_run"},
+    "engines.lift": {"compat.unused": "LiftEngine.sample"},
     "engines.sms.circuit": {"compat.unused": "Circuit.new_clauses"},
     "engines.sms.row_tree": {"compat.unused": "RowTree.checked_children RowTree.children"},
     "formula.case": {"compat.kinds": "CATALOGUE CERTIFICATE CHECK CONSTRUCTION COVER"},

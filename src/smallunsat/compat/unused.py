@@ -1,10 +1,15 @@
 """Released functions and methods that nothing calls any more."""
 
+from collections.abc import Callable, Sequence
+
 from smallunsat.cluster.scheduler import SchedulerError, run
+from smallunsat.engines.base import Engine
+from smallunsat.engines.cubes import Cube
 from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.row_tree import Row, RowTree
 
 MOST_JOINS = 30_000
+FIRST_PROBE = 4.0
 
 
 def try_run(*command: str) -> str:
@@ -13,6 +18,14 @@ def try_run(*command: str) -> str:
         return run(*command)
     except SchedulerError:
         return ""
+
+
+def sample(
+    self: Engine, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+) -> float | None:
+    """One random estimate of the CPU seconds that the cubes take, or None if `go_on` stopped it."""
+    marks = self.marks(cubes, effort, seed, go_on)
+    return None if marks is None else sum(seconds for _, seconds in marks)
 
 
 def new_clauses(self: Circuit) -> list[list[int]]:

@@ -41,8 +41,11 @@ class LiftTree:
 
     def sample(
         self, cubes: Sequence[Cube], effort: float, seed: int, progress: _Progress, report_seconds: float, /
-    ) -> tuple[float, float, int] | None:
-        """The seconds and steps that the cubes take, and its own steps. None if `progress` stopped it."""
+    ) -> tuple[list[tuple[_Position, float]], float, int] | None:
+        """Positions with the seconds spent there, the steps that the cubes take, and its own steps.
+
+        None if `progress` stopped it. It learns from the samples before it, if they had the same cubes.
+        """
 
     def reaches(self, clauses: Sequence[int], pricing: int, /) -> bool:
         """Follows a minimally unsatisfiable formula along its chain of parents. Does the search find it?"""

@@ -11,6 +11,9 @@ from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.version import VERSION
 
+# A position, and the estimated CPU seconds of the part of the tree that it stands for.
+Mark = tuple[Position, float]
+
 
 @dataclass(frozen=True)
 class Options:
@@ -52,7 +55,9 @@ class Engine(ABC):
     detects_blocked: ClassVar[bool] = False
     # `split` needs no search first.
     knows_its_tree: ClassVar[bool] = False
-    # It offers `sample`.
+    # Its time can be forecast, by `marks` or else by searching random pieces for a moment each.
+    can_probe: ClassVar[bool] = False
+    # It offers `marks`.
     can_sample: ClassVar[bool] = False
     # The files in `options.folder` that it has written, and those that its verdict rests on.
     written: Sequence[str] = ()
@@ -82,10 +87,10 @@ class Engine(ABC):
         """At most this many cubes that cover the given one."""
         return cube.cut(pieces)
 
-    def sample(
+    def marks(
         self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
-    ) -> float | None:
-        """One random estimate of the CPU seconds that the cubes take, or None if `go_on` stopped it."""
+    ) -> list[Mark] | None:
+        """One random estimate of where the cubes take their time, or None if `go_on` stopped it."""
         raise NotImplementedError
 
     def close(self) -> None:  # noqa: B027 (most engines hold nothing)

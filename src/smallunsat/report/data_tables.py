@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from smallunsat.campaign.host import normalised
+from smallunsat.campaign.estimate.shares import done_share, tree_of
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.progress import Progress
+from smallunsat.campaign.store.records import normalised
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
@@ -25,7 +26,7 @@ BOUNDS_COLUMNS = (
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
     *("normalised_seconds", "wall_seconds", "peak_megabytes", "engine", "detect_blocked", "hosts"),
-    *("case", "cells", "witness", "failure", "is_share", "case_cpu_seconds", "searched"),
+    *("case", "cells", "witness", "failure", "is_share", "case_cpu_seconds", "searched", "done_share"),
 )
 
 
@@ -112,6 +113,7 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
     progress = plan.store[item.case]
     attempts, cells = progress.attempts, cells_of(item, progress)
     engines = sorted({attempt.engine for attempt in attempts}) or [plan.open_cases[item.case]]
+    done = done_share(progress, tree_of(plan, item.case))
     for n in cells:
         yield [
             *(item.family.name, item.family.stairway_name, item.m, n, item.profile),
@@ -132,4 +134,5 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
             str(len(cells) > 1).lower(),
             f"{progress.cpu_seconds:.4f}",
             "all n" if item.n is None else "one n",
+            "" if done is None else f"{done:.4f}",
         ]

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
 from smallunsat.campaign.config.settings import Search
+from smallunsat.campaign.estimate.shares import done_share, share_words, tree_of
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.reasons import Bound, Reason, cases_behind
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import items_of
 from smallunsat.campaign.store import Store
+from smallunsat.engines.cubes import gaps
 from smallunsat.formula.case import MAX_VARIABLES
 from smallunsat.formula.family import Family
 from smallunsat.support.units import counted, format_duration
@@ -123,7 +125,9 @@ def reason_lines(
             if attempt.failure
             else "found"
             if attempt.witness
-            else f"closed {sum(cube.share for cube in attempt.closed):.1%}"
+            else f"closed {counted(len(attempt.closed), 'cube')}"
+            if gaps(attempt.closed)
+            else "closed all"
         )
         yield f"{indent}  attempt {attempt.job}: {outcome}, {format_duration(attempt.cpu_seconds)}, {source}"
 
@@ -138,9 +142,9 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
     for m in range(lower, last + 1):
         for item in items_of(search, m):
             if not plan.ledger.lowers.item(item):
-                share = plan.store[item.case].closed_share
+                share = done_share(plan.store[item.case], tree_of(plan, item.case))
                 state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
-                yield f"  {item.name}: {state}" + f", {share:.1%} closed" * (item.case in plan.store)
+                yield f"  {item.name}: {state}" + f", {share_words(share)} done" * (share is not None)
     if (rest := max(last + 1, lower)) < upper:
         end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
         sizes = f"m={rest}" if rest == upper - 1 else f"every m from {rest} {end}"

@@ -17,7 +17,7 @@ from smallunsat.report.explanation import certified_words, meaning, reason_lines
 from smallunsat.report.index import PAGE
 from smallunsat.report.matrix import matrix_text
 from smallunsat.report.runtime_tables import Grid
-from smallunsat.report.summary import status_table
+from smallunsat.report.summary import open_cases_table, status_table
 from smallunsat.report.table import Table
 from smallunsat.support.units import format_duration, shortened
 from smallunsat.version import VERSION
@@ -69,6 +69,7 @@ def report_files(
         catalogues=catalogue_matrices(lists, MOST_MATRICES),
         status=status,
         status_table=status_table(status),
+        open_cases=open_cases_table(plan, status),
         heat_maps=heat_maps,
         charts=charts,
         derivations=derivations,

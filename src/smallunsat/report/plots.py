@@ -77,7 +77,8 @@ def heat_map(grid: Grid) -> Plot:
         fill, ink = _colours(timing)
         box = Rectangle((m - 0.5, n - 0.5), 1, 1, facecolor=fill, edgecolor="#c5cad1", linewidth=0.5)
         axes.add_artist(box)
-        text = f"t.o. {percent(timing.share)}" if timing.kind == "timeout" else timing.text
+        stopped = "t.o." if timing.done is None else f"t.o. {percent(timing.done)}"
+        text = stopped if timing.kind == "timeout" else timing.text
         axes.text(
             m, n, "found" if text.endswith("found") else text, ha="center", va="center", size=8, color=ink
         )

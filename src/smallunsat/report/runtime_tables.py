@@ -25,7 +25,8 @@ from smallunsat.theory.counting import fewest_clauses
 
 ALL_N = "all"
 _LEGEND = (
-    "A plain time means that no formula exists. t.o.: stopped, with its time and closed share. ?: open. "
+    "A plain time means that no formula exists. t.o.: stopped, with its time and the share of its work done. "
+    "?: open. "
     "lemma: empty by other results. needless: a formula with no more clauses is known. "
     "to run: planned, though no bound waits for it. Blank: out of bounds. "
     "a / b: without / with blocked-clause detection."

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from smallunsat.campaign.estimate.forecasts import forecast_words
+from smallunsat.campaign.estimate.forecasts import forecast_words, long_duration
+from smallunsat.campaign.estimate.shares import share_words
 from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.status import Status, status_of
+from smallunsat.campaign.status import FamilyStatus, Status, Unfinished, status_of
 from smallunsat.formula.family import Family
 from smallunsat.report.explanation import certified_words, meaning
 from smallunsat.report.index import INDEX, PAGE
@@ -13,7 +14,7 @@ from smallunsat.report.table import Table
 from smallunsat.support.units import counted, format_duration
 
 _SHOWN, _SHOWN_AT_THE_END = 20, 5
-_GUESS = "A guess rests on no probes, and can be a thousand times too low. Try --forecast 1m."
+_UNKNOWN = "Jobs forecast a search once it has run for some seconds. --forecast 1m probes the others now."
 
 
 def closing_words(plan: Plan) -> tuple[str, bool]:
@@ -48,36 +49,66 @@ def status_table(status: Status) -> Table:
         [
             *(getattr(each, column) for column in columns),
             format_duration(each.cpu_seconds),
-            _left(each.estimated_seconds_left) + " (guess)" * each.is_guess,
+            _left(each),
         ]
         for each in status.families
     ]
     return Table.of("status", "Cases per family", [*columns, "CPU time", "left (rough)"], rows)
 
 
-def _left(seconds: float | None) -> str:
-    return "unknown" if seconds is None else format_duration(seconds) if seconds else "0"
+def _left(family: FamilyStatus) -> str:
+    if (seconds := family.estimated_seconds_left) is not None:
+        return "0" if not seconds else "<1s" if seconds < 1 else long_duration(seconds)
+    known = family.forecast_seconds or 0
+    return f"over {long_duration(known)}" if known >= 1 else "unknown"
+
+
+def open_cases_table(plan: Plan, status: Status) -> Table:
+    """Those with a forecast come first, and those that are not begun last."""
+    begun = {each.case: each for each in sorted(status.unfinished, key=_has_no_forecast)}
+    rows: list[list[object]] = []
+    for each in begun.values():
+        done, left, span = (
+            (share_words(each.done_share), "unknown", "") if each.has_end else ("", "no end", "")
+        )
+        if known := each.forecast:
+            left, span = (
+                long_duration(known.cpu_seconds),
+                " to ".join(map(long_duration, (known.low, known.high))),
+            )
+        rows.append([each.case, each.status, format_duration(each.cpu_seconds), done, left, span])
+    waiting = (item for item in plan.open_items if item.name not in begun)
+    rows += [[item.name, "not begun", "", "", "unknown", ""] for item in waiting]
+    columns = ["case", "status", "CPU time", "work done", "CPU time left", "its range"]
+    note = "The last three columns are forecasts, from samples of the tree. A find ends a search sooner."
+    return Table.of("open_cases", "Open cases", columns, rows, note)
 
 
 def status_text(status: Status) -> str:
     spent = format_duration(sum(each.cpu_seconds for each in status.families))
     jobs = f"{counted(status.running_jobs, 'job')} running, {status.waiting_jobs} waiting"
     totals = f"{spent} of CPU time spent; {jobs}"
-    costly = [f"  {each.case}: {forecast_words(each)}" for each in status.forecasts if each.high >= 1]
-    costs = _section("CPU time left, by random probes (--forecast gives them more time):", costly, _SHOWN)
-    legend = [_GUESS] * any(each.is_guess for each in status.families)
+    begun = {each.case for each in status.unfinished}
+    ahead = (each for each in status.forecasts if each.high >= 1 and each.case not in begun)
+    costly = [f"  {each.case}: {forecast_words(each)}" for each in ahead]
+    costs = _section("CPU time of cases that are not begun, by random probes:", costly, _SHOWN)
+    legend = [_UNKNOWN] * any(each.estimated_seconds_left is None for each in status.families)
     lines = [status_table(status).text(), *legend, "", totals, *costs, *_troubles(status, show_mended=True)]
     return "\n".join(lines)
 
 
 def _troubles(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
-    unfinished = [f"  {each.case}: {each.words}" for each in status.unfinished]
+    unfinished = [f"  {each.case}: {each.words}" for each in sorted(status.unfinished, key=_has_no_forecast)]
     failures = [
         f"  {each.case}: {each.cause}{', since retried' * each.is_mended}: {each.detail}\n    log: {each.log}"
         for each in sorted(status.failures, key=lambda each: each.is_mended)
         if show_mended or not each.is_mended
     ]
     return _section("Unfinished cases:", unfinished, most) + _section("Failures:", failures, most)
+
+
+def _has_no_forecast(case: Unfinished) -> bool:
+    return not case.forecast
 
 
 def _section(heading: str, lines: list[str], most: int) -> list[str]:

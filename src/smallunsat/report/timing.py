@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from smallunsat.campaign.estimate.shares import joint_share, share_words
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.progress import Progress
@@ -17,22 +18,23 @@ _WORDS = {"error": "error", "pending": "?", "planned": "to run", "lemma": "lemma
 
 @dataclass(frozen=True)
 class Timing:
-    """`share` is the closed share of a case that was stopped."""
+    """Of a case that was stopped, `share` is the closed share and `done` the done share, if known."""
 
     kind: Kind
     seconds: float = 0.0
     mark: str = ""
     share: float = 0.0
+    done: float | None = None
 
     @property
     def text(self) -> str:
         """
-        >>> Timing("timeout", 80, share=0.9999).text, Timing("found", 2).text, Timing("found", mark="†").text
+        >>> Timing("timeout", 80, done=0.9999).text, Timing("found", 2).text, Timing("found", mark="†").text
         ('t.o. 1.3m (99%)', '2s found', 'found†')
         """
         time = format_duration(self.seconds) + self.mark
         if self.kind == "timeout":
-            return f"t.o. {time} ({percent(self.share)})"
+            return f"t.o. {time}" + f" ({share_words(self.done)})" * (self.done is not None)
         if self.mark in (BUILT, BY_WHOLE):
             return "found" * (self.kind == "found" and self.mark == BY_WHOLE) + self.mark
         return {**_WORDS, "plain": time, "found": f"{time} found"}.get(self.kind, "")
@@ -40,7 +42,7 @@ class Timing:
 
 def percent(share: float) -> str:
     """Of unfinished work, so never 100%."""
-    return "<1%" if 0 < share < 0.01 else f"{min(share, 0.99):.0%}"
+    return share_words(share)
 
 
 def cpu_seconds(progress: Progress) -> float:
@@ -74,7 +76,7 @@ def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "") 
     if not any(run.attempts for run in runs):
         return Timing("pending")
     kind: Kind = "error" if any(run.failure for run in runs) else "timeout"
-    return Timing(kind, seconds, mark, sum(run.closed_share for run in runs) / len(runs))
+    return Timing(kind, seconds, mark, sum(run.closed_share for run in runs) / len(runs), joint_share(runs))
 
 
 def item_timing(store: Store, item: Item, is_split: bool, engine: str | None = None) -> Timing:

@@ -1,9 +1,10 @@
-"""What the open cases of a plan will cost, as far as a few seconds of probing can tell."""
+"""What the open cases of a plan will cost, by their surveys or by a few seconds of probing."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from smallunsat.campaign.estimate.probes import Forecast, forecast
+from smallunsat.campaign.estimate.shares import time_left, tree_of
 from smallunsat.campaign.plan import Plan
 from smallunsat.engines import ENGINES
 from smallunsat.formula.case import Case
@@ -25,9 +26,18 @@ class CaseForecast:
     high: float
 
 
+def stored_forecasts(plan: Plan) -> dict[Case, Forecast]:
+    left = ((case, time_left(plan.store[case], tree_of(plan, case))) for case in plan.open_cases)
+    return {case: known for case, known in left if known}
+
+
 def forecasts(plan: Plan, seconds: float) -> dict[Case, Forecast]:
-    with Watch("Forecasting") as watch:
-        return dict(probe(plan, seconds, watch.show))
+    """Those in the store, and for the other cases those that so many seconds of probing give."""
+    known = stored_forecasts(plan)
+    if seconds:
+        with Watch("Forecasting") as watch:
+            known |= dict(probe(plan, seconds, watch.show, known.__contains__))
+    return known
 
 
 def probe(
@@ -36,8 +46,8 @@ def probe(
     show: Callable[[str], None] = lambda _: None,
     is_known: Callable[[Case], bool] = lambda _: False,
 ) -> Iterator[tuple[Case, Forecast]]:
-    """Cases get their turn in the order in which a run would reach them, until the time is up."""
-    watch, waiting = Watch(seconds=seconds), sorted(forecastable(plan), key=is_known)
+    """The unknown cases get their turn in the order in which a run would reach them, until the time is up."""
+    watch, waiting = Watch(seconds=seconds), [case for case in forecastable(plan) if not is_known(case)]
     for index, case in enumerate(waiting):
         if (left := watch.seconds_left) <= 0:
             return
@@ -56,7 +66,7 @@ def forecastable(plan: Plan) -> list[Case]:
         for search in plan.searches
         for rank, level in enumerate(search.levels)
         for item in level.items
-        if (engine := ENGINES.get(plan.open_cases[item.case])) and not engine.is_external
+        if (engine := ENGINES.get(plan.open_cases[item.case])) and engine.can_probe
     )
     return list(dict.fromkeys(case for _, case in sorted(ranked, key=lambda entry: entry[0])))
 
@@ -68,9 +78,11 @@ def forecast_words(known: Forecast | CaseForecast) -> str:
     """
     if known.high < 1:
         return "<1s"
-    return "{} ({} to {})".format(*map(_long_duration, (known.cpu_seconds, known.low, known.high)))
+    return "{} ({} to {})".format(*map(long_duration, (known.cpu_seconds, known.low, known.high)))
 
 
-def _long_duration(seconds: float) -> str:
+def long_duration(seconds: float) -> str:
     years = seconds / (365 * 86400)
+    if years >= 1000:
+        return f"{float(f'{years:.2g}'):,.0f} years" if years < 1e9 else f"{years:.0e} years"
     return f"{years:.3g} years" if years >= 2 else format_duration(seconds)

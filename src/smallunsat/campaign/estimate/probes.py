@@ -1,15 +1,17 @@
-"""What a case will cost, from random probes of its search tree (docs/lift.md)."""
+"""What a case will cost, and where in its search tree, from random probes (docs/lift.md)."""
 
+import math
 import random
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from statistics import fmean
 
 from smallunsat.engines import engine_for
-from smallunsat.engines.base import Engine, Options
-from smallunsat.engines.cubes import WHOLE, Cube
+from smallunsat.engines.base import Engine, Mark, Options
+from smallunsat.engines.cubes import WHOLE, Cube, Position
 from smallunsat.engines.driver import Driver
 from smallunsat.formula.case import Case
 from smallunsat.support.watch import Watch
@@ -19,6 +21,9 @@ ROUNDS = 6
 # A probe of `sms` searches so long before it cuts what is left into so many pieces.
 MOMENT, PIECES = 0.03, 12
 FEWEST_PROBES = 3
+MOST_MARKS = 100
+# A sample reads the clock at each node, and misses twins that the search skips (docs/performance.md).
+SAMPLE_EXCESS = 1.8
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,20 @@ class Forecast:
     cpu_seconds: float
     low: float
     high: float
+
+
+@dataclass(frozen=True)
+class Probed:
+    """The marks add up to the forecast, which may be too high by the factor `down` and too low by `up`."""
+
+    marks: list[Mark]
+    down: float
+    up: float
+
+    @property
+    def forecast(self) -> Forecast:
+        seconds = _total(self.marks)
+        return Forecast(seconds, seconds / self.down, seconds * self.up)
 
 
 def forecast(
@@ -47,14 +66,14 @@ def forecast(
     cubes = [cube for cube in cubes if not cube.is_empty]
     if not cubes or not case.variable_counts:
         return Forecast(0.0, 0.0, 0.0)
-    if engine.is_external:
+    if not engine.can_probe:
         return None
     cells, parts = engine.parts_of(case), []
     for cell in cells:
         with closing(engine(cell, Options())) as running:
-            method = _by_samples if engine.can_sample else _by_probes
-            parts.append(method(running, cubes, seconds / len(cells), chance))
-    known = [part for part in parts if part]
+            share = seconds / len(cells)
+            parts.append(probed(running, cubes, share, chance, Watch(seconds=share)))
+    known = [part.forecast for part in parts if part]
     if len(known) < len(parts):
         return None
     return Forecast(
@@ -62,68 +81,132 @@ def forecast(
     )
 
 
-def _by_samples(engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random) -> Forecast | None:
+def probed(
+    engine: Engine,
+    cubes: list[Cube],
+    seconds: float,
+    chance: random.Random,
+    go_on: Callable[[], bool],
+    worth: float = math.inf,
+) -> Probed | None:
+    """Probes for `seconds` of CPU time, and on until it can tell. `go_on` may stop it before either.
+
+    Samples end sooner once they have taken the share `worth` of the time that they forecast.
+    """
+    if engine.can_sample:
+        return _by_samples(engine, cubes, seconds, chance, go_on, worth)
+    return _by_probes(engine, cubes, seconds, chance, go_on)
+
+
+def _by_samples(
+    engine: Engine,
+    cubes: list[Cube],
+    seconds: float,
+    chance: random.Random,
+    go_on: Callable[[], bool],
+    worth: float,
+) -> Probed | None:
     """Doubles the effort until a sample takes its share of the time, or is the whole tree."""
-    in_time, effort = Watch(seconds=seconds), 1.0
-    estimates: list[float] = []
+    effort, began, allowed = 1.0, 0.0, math.inf
+    samples: list[list[Mark]] = []
     efforts: list[float] = []
+
+    def in_time() -> bool:
+        return go_on() and time.process_time() - began < allowed
+
     while in_time():
-        started, started_cpu = time.monotonic(), time.process_time()
-        if (estimate := engine.sample(cubes, effort, chance.getrandbits(64), in_time)) is None:
+        started = time.process_time()
+        if (marks := engine.marks(cubes, effort, chance.getrandbits(64), in_time)) is None:
             break
-        if effort >= 64 and estimate <= 1.5 * (time.process_time() - started_cpu):
-            return _spread([estimate], [effort], 1.5, 1.5)
-        estimates.append(estimate)
+        taken = time.process_time() - started
+        if effort >= 64 and _total(marks) <= 1.5 * taken:
+            return _pooled([marks], [effort], 1.5, 1.5)
+        # The first sample sets the engine up, so its time says nothing and does not count.
+        if not samples:
+            began, taken = time.process_time(), 0
+        samples.append([(position, cost / SAMPLE_EXCESS) for position, cost in marks])
         efforts.append(effort)
-        if time.monotonic() - started < seconds / ROUNDS / 2:
+        mean = fmean(map(_total, samples), efforts) or 1
+        allowed = min(seconds, max(seconds / ROUNDS, worth * mean))
+        if taken < allowed / ROUNDS / 2:
             effort *= 2
-    if not estimates:
+    if not samples:
         return None
     # Little effort mostly falls short, and the estimates then agree more than they should.
-    return _spread(estimates, efforts, 1.5, 1.5 + 30 / sum(efforts))
+    return _pooled(samples, efforts, 1.5, 1.5 + 30 / sum(efforts))
 
 
-def _by_probes(engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random) -> Forecast | None:
+def _by_probes(
+    engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random, go_on: Callable[[], bool]
+) -> Probed | None:
     """Knuth's estimator. Its tail is heavy, so the range reaches far up."""
-    in_time = Watch(seconds=seconds)
-    estimates: list[float] = []
-    started = time.process_time()
+    samples: list[list[Mark]] = []
+    deadline = time.process_time() + seconds
+
+    def in_time() -> bool:
+        return go_on() and (len(samples) < FEWEST_PROBES or time.process_time() < deadline)
+
     # A case that is done in a quarter of the time needs no probes, and the others are set up by then.
-    left = _search_for(engine, cubes, seconds / 4)
-    spent = time.process_time() - started
+    left, first = _search_for(engine, cubes, seconds / 4, go_on)
     if not left:
-        return _spread([spent], [1], 1.5, 1.5)
-    while (estimate := _probe(engine, left, in_time, chance)) is not None:
-        estimates.append(spent + estimate)
-    return _spread(estimates, [1] * len(estimates), 3, 30) if len(estimates) >= FEWEST_PROBES else None
+        return _pooled([[first]], [1], 1.5, 1.5)
+    while (marks := _probe(engine, left, in_time, chance)) is not None:
+        samples.append([first, *marks])
+    return _pooled(samples, [1] * len(samples), 3, 30) if len(samples) >= FEWEST_PROBES else None
 
 
-def _search_for(engine: Engine, cubes: list[Cube], seconds: float) -> list[Cube]:
-    driver, watch = Driver(cubes), Watch(seconds=seconds)
-    driver.run(engine, watch, lambda _: watch())
-    return driver.open
+def _search_for(
+    engine: Engine, cubes: list[Cube], seconds: float, go_on: Callable[[], bool]
+) -> tuple[list[Cube], Mark]:
+    """What is left, and the time that it took."""
+    driver, started = Driver(cubes), time.process_time()
+
+    def in_time() -> bool:
+        return go_on() and time.process_time() < started + seconds
+
+    driver.run(engine, in_time, lambda _: in_time())
+    return driver.open, (cubes[0].start, time.process_time() - started)
 
 
 def _probe(
     engine: Engine, cubes: list[Cube], in_time: Callable[[], bool], chance: random.Random
-) -> float | None:
+) -> list[Mark] | None:
     """Goes on in one random piece at a time, whose time counts once for every piece."""
-    total, weight = 0.0, 1
+    marks, weight = [], 1
     while cubes:
         if not in_time():
             return None
         weight *= len(cubes)
-        started = time.process_time()
-        left = _search_for(engine, [chance.choice(cubes)], MOMENT)
-        total += weight * (time.process_time() - started)
+        left, (position, seconds) = _search_for(engine, [chance.choice(cubes)], MOMENT, in_time)
+        marks.append((position, weight * seconds))
         cubes = [piece for cube in left for piece in engine.split(cube, PIECES)]
-    return total
+    return marks
 
 
-def _spread(estimates: list[float], weights: Sequence[float], down: float, up: float) -> Forecast:
+def _pooled(samples: list[list[Mark]], weights: Sequence[float], down: float, up: float) -> Probed:
     """The mean, with a range of at least these factors that widens by two standard errors."""
+    estimates, whole = list(map(_total, samples)), sum(weights)
     mean = fmean(estimates, weights)
     variance = fmean([(estimate - mean) ** 2 for estimate in estimates], weights)
-    error = (variance * max(weights) / sum(weights)) ** 0.5
+    error = (variance * max(weights) / whole) ** 0.5
     widening = 1 + 2 * error / mean if mean else 1
-    return Forecast(mean, mean / down / widening, mean * up * widening)
+    marks = [
+        (position, seconds * weight / whole)
+        for sample, weight in zip(samples, weights, strict=True)
+        for position, seconds in sample
+    ]
+    return Probed(_thinned(marks), down * widening, up * widening)
+
+
+def _thinned(marks: list[Mark]) -> list[Mark]:
+    """In order, and picked at equal steps of time, so that any stretch keeps its share."""
+    step, passed = _total(marks) / MOST_MARKS, 0.0
+    picks: Counter[Position] = Counter()
+    for position, seconds in sorted(marks, key=lambda mark: mark[0].key) if step else ():
+        picks[position] += round((passed + seconds) / step) - round(passed / step)
+        passed += seconds
+    return [(position, count * step) for position, count in picks.items() if count]
+
+
+def _total(marks: list[Mark]) -> float:
+    return sum(seconds for _, seconds in marks)

@@ -1,9 +1,110 @@
-"""How far a case is, by the survey that a job has left in the store."""
+"""How far a case is, by the surveys that jobs have left in the store. Nothing here probes."""
 
-from smallunsat.campaign.estimate.probes import Forecast
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from statistics import fmean
+
+from smallunsat.campaign.estimate.probes import MOST_MARKS, Forecast
+from smallunsat.campaign.kinds import engine_named
+from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.progress import Progress
+from smallunsat.campaign.store.records import Survey, normalised
+from smallunsat.engines.cubes import Cube, merged
+from smallunsat.formula.case import Case
+
+# A survey's own scale weighs as much as the measured time of this share of its marks.
+TRUST = 0.1
+# An open case never counts as further than this.
+MOST_SHARE = 0.999
 
 
 def time_left(progress: Progress, tree: str) -> Forecast | None:
-    """The CPU time that the open cubes of this tree still need. None if no job has surveyed them."""
-    return None
+    """The CPU time that the open cubes of this tree still need. None if no job has surveyed them.
+
+    It is for hosts like those that the case has run on.
+    """
+    return _time_left(progress, tree, progress.closed.get(tree, []))
+
+
+def _time_left(progress: Progress, tree: str, closed: list[Cube]) -> Forecast | None:
+    surveys = [survey for survey in progress.surveys.get(tree, ()) if survey.marks]
+    if not surveys:
+        return None
+    if progress.is_closed:
+        return Forecast(0.0, 0.0, 0.0)
+    spent, weights, logs = normalised_spent(progress, tree), [], []
+    for survey in surveys:
+        # The time that was really spent on the marks since closed corrects the scale of the others.
+        passed = survey.seconds - open_seconds(survey, progress.closed[tree])
+        scale = (max(0, spent - survey.after) + TRUST * survey.seconds) / (passed + TRUST * survey.seconds)
+        left = max(open_seconds(survey, closed), survey.seconds / MOST_MARKS / 2)
+        # The fewer marks are left, the less they tell.
+        unused = left / survey.seconds
+        rough = 1 + 2 / (MOST_MARKS * unused)
+        weights.append(max(survey.cost, 0.001) * unused)
+        logs.append([math.log(scale * left * by) for by in (1, 1 / survey.down / rough, survey.up * rough)])
+    pace = _spent(progress, tree) / spent if spent else 1
+    return Forecast(*(pace * math.exp(fmean(each, weights)) for each in zip(*logs, strict=True)))
+
+
+def open_seconds(survey: Survey, closed: list[Cube]) -> float:
+    """Of the marks outside these merged cubes."""
+    ends = [end.key for cube in closed for end in (cube.start, cube.end)]
+    return sum(seconds for position, seconds in survey.marks if not bisect_right(ends, position.key) % 2)
+
+
+def normalised_spent(progress: Progress, tree: str) -> float:
+    return sum(normalised(each.cpu_seconds, each.host) for each in progress.attempts if each.tree == tree)
+
+
+def _spent(progress: Progress, tree: str) -> float:
+    return sum(each.cpu_seconds for each in progress.attempts if each.tree == tree)
+
+
+def done_share(
+    progress: Progress, tree: str, left: Forecast | None = None, unsaved: Sequence[Cube] = ()
+) -> float | None:
+    """The share of the case's CPU time that is behind it. None without a forecast.
+
+    `left` stands in for the surveys. `unsaved` are cubes that running jobs have closed since they last saved.
+    """
+    if progress.is_closed:
+        return 1.0
+    if not (left := left or time_left(progress, tree)):
+        return None
+    whole = _spent(progress, tree) + left.cpu_seconds
+    now = _time_left(progress, tree, merged([*progress.closed.get(tree, []), *unsaved])) if unsaved else None
+    return min(max(0, 1 - (now or left).cpu_seconds / whole), MOST_SHARE) if whole else 0.0
+
+
+def joint_share(cases: Sequence[Progress]) -> float | None:
+    """The done share of cases that together stand for one, each in the tree that it was last searched in."""
+    spent = left = 0.0
+    for progress in cases:
+        tree = _last_tree(progress)
+        known = time_left(progress, tree)
+        if not known and not progress.is_closed:
+            return None
+        spent, left = spent + _spent(progress, tree), left + (known.cpu_seconds if known else 0)
+    return spent / (spent + left) if left else 1.0
+
+
+def tree_of(plan: Plan, case: Case) -> str:
+    """The tree in which the case would go on, or else the last one that it was searched in."""
+    if case in plan.open_cases:
+        return engine_named(plan.open_cases[case]).tree
+    return _last_tree(plan.store[case])
+
+
+def _last_tree(progress: Progress) -> str:
+    return progress.attempts[-1].tree if progress.attempts else ""
+
+
+def share_words(share: float | None) -> str:
+    """Of unfinished work, so never 100%.
+
+    >>> [share_words(share) for share in (None, 0, 0.004, 0.42, 0.999)]
+    ['unknown', '0%', '<1%', '42%', '99%']
+    """
+    return "unknown" if share is None else "<1%" if 0 < share < 0.01 else f"{min(share, 0.99):.0%}"

@@ -1,12 +1,12 @@
 """Where a case stands, given all attempts on it."""
 
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from dataclasses import dataclass
 from functools import cached_property
 
 from smallunsat.campaign.failures import OUT_OF_MEMORY, is_sites_fault
 from smallunsat.campaign.kinds import Kind, kind_of
-from smallunsat.campaign.store.records import Attempt, Failure
+from smallunsat.campaign.store.records import Attempt, Failure, Survey
 from smallunsat.engines.cubes import Cube, Position, disagreement, gaps, merged
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
@@ -73,6 +73,15 @@ class Progress:
         if self.is_closed:
             return 1.0
         return max((sum(cube.share for cube in cubes) for cubes in self.closed.values()), default=0.0)
+
+    @cached_property
+    def surveys(self) -> dict[str, list[Survey]]:
+        """For each tree that has some, the latest last."""
+        surveys: dict[str, list[Survey]] = {}
+        for attempt in self.attempts:
+            for survey in attempt.surveys:
+                insort(surveys.setdefault(attempt.tree, []), survey, key=lambda each: each.after)
+        return surveys
 
     @property
     def is_begun(self) -> bool:

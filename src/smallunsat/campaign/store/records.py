@@ -3,17 +3,21 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
 from smallunsat.campaign.kinds import kind_of
-from smallunsat.engines.cubes import Cube
+from smallunsat.engines.base import Mark
+from smallunsat.engines.cubes import Cube, Position
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 
 # The newest format. A record is written in the oldest one that can hold it.
 FORMAT = 2
 # These fields stand beside the attempts, where a reader that does not know them passes them over.
-_NOTES = ("files", "needs")
+_NOTES = ("files", "needs", "surveys")
+# Normalised times are those of a machine on which the calibration takes this long.
+REFERENCE_SECONDS = 0.01
 Key = tuple[str, str, str]
 
 
@@ -24,6 +28,52 @@ class Host:
     name: str = ""
     cpu_model: str = ""
     calibration: float = 0.0
+
+
+def normalised(cpu_seconds: float, host: Host) -> float:
+    return cpu_seconds * REFERENCE_SECONDS / host.calibration if host.calibration else cpu_seconds
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A sample of the cubes that were open `after` the case had had so many normalised seconds.
+
+    Its marks are in normalised seconds too, and may be too high by the factor `down` and too low by `up`.
+    One that failed has none. `cost` is its own CPU time.
+    """
+
+    after: float
+    cost: float
+    marks: tuple[Mark, ...] = ()
+    down: float = 1.0
+    up: float = 1.0
+
+    @cached_property
+    def seconds(self) -> float:
+        return sum(seconds for _, seconds in self.marks)
+
+    def to_json(self) -> dict[str, Any]:
+        marks = [[position.text, seconds] for position, seconds in self.marks]
+        return {"after": self.after, "cost": self.cost, "down": self.down, "up": self.up, "marks": marks}
+
+    @classmethod
+    def all_from_json(cls, note: Any) -> tuple["Survey", ...]:
+        """Nothing if the note is malformed: an estimate is not worth the record."""
+        try:
+            return tuple(map(cls._from_json, note))
+        except (KeyError, TypeError, ValueError):
+            return ()
+
+    @classmethod
+    def _from_json(cls, data: dict[str, Any]) -> "Survey":
+        def number(value: float, least: float) -> float:
+            if not least <= value < 1e100:
+                raise ValueError(value)
+            return value
+
+        marks = tuple((Position.parse(text), number(seconds, 1e-100)) for text, seconds in data["marks"])
+        times = number(data["after"], 0), number(data["cost"], 0)
+        return cls(*times, marks, number(data["down"], 1), number(data["up"], 1))
 
 
 @dataclass(frozen=True)
@@ -40,6 +90,7 @@ class Attempt:
 
     `finds` are the formulas of a case with a kind, as far as `closed` reaches. `files` are those that it
     wrote into the store, or None if it kept no list, and `needs` those that its verdict rests on.
+    The time of its `surveys` is not part of its own.
     """
 
     job: str
@@ -59,6 +110,7 @@ class Attempt:
     finds: tuple[Formula, ...] = ()
     files: tuple[str, ...] | None = None
     needs: tuple[str, ...] = ()
+    surveys: tuple[Survey, ...] = ()
 
     @property
     def key(self) -> Key:
@@ -78,7 +130,9 @@ class Attempt:
     def to_json(self) -> dict[str, Any]:
         unset = {each.name for each in fields(self) if getattr(self, each.name) == each.default}
         names = (each.name for each in fields(self) if each.name not in unset & {"finds", *_NOTES})
+        surveys = {"surveys": [survey.to_json() for survey in self.surveys]} if self.surveys else {}
         return {name: getattr(self, name) for name in names} | {
+            **surveys,
             "case": self.case.to_json(),
             "closed": [cube.to_json() for cube in self.closed],
             "open": [cube.to_json() for cube in self.open],
@@ -96,8 +150,9 @@ class Attempt:
             "failure": data["failure"] and Failure(**data["failure"]),
             "host": Host(**data["host"]),
             "finds": tuple(map(as_formula, data.get("finds", ()))),
+            "surveys": Survey.all_from_json(data.get("surveys", ())),
         }
-        parsed |= {name: tuple(data[name]) for name in _NOTES if name in data}
+        parsed |= {name: tuple(data[name]) for name in ("files", "needs") if name in data}
         return cls(**(data | parsed))
 
 

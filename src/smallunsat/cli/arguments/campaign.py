@@ -18,17 +18,17 @@ def add(command: Commands) -> None:
         return sub
 
     command("init", "folder", "Make a working folder.").add_argument("folder", type=Path, metavar="DIR")
-    for name, summary in (
-        ("plan", "List the cases that a run would work on."),
-        ("status", "Show where the campaign stands."),
+    for name, summary, probing in (
+        ("plan", "List the cases that a run would work on.", 5),
+        ("status", "Show where the campaign stands.", 0),
     ):
         sub = reader(name, summary, "json")
         sub.add_argument(
             "--forecast",
             type=seconds,
-            default=5,
+            default=probing,
             metavar="T",
-            help="how long to probe the open cases for their cost (default: 5s)",
+            help=f"how long to probe the open cases that no job has forecast (default: {probing}s)",
         )
         sub.add_argument("--no-forecast", dest="forecast", action="store_const", const=0, help="do not probe")
     sub = reader("explain", "Print the reasons for a family's bounds.", "family")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 from smallunsat.engines import _core
-from smallunsat.engines.base import Engine, Listener
+from smallunsat.engines.base import Engine, Listener, Mark
 from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.engines.lift.profile import has_profile
 from smallunsat.formula.cnf import Clause, Formula, as_formula
@@ -15,7 +15,7 @@ from smallunsat.support.watch import Abandoned
 class LiftEngine(Engine):
     name = "lift"
     tree = "lift-2"
-    can_sample = True
+    can_probe = can_sample = True
     report_seconds = 0.02
     limits = _core.Limits()
 
@@ -57,18 +57,18 @@ class LiftEngine(Engine):
             return []
         return [Cube(max(cube.start, Position.of(stop), key=lambda position: position.key), cube.end)]
 
-    def sample(
+    def marks(
         self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
-    ) -> float | None:
+    ) -> list[Mark] | None:
         estimate = self.estimate(cubes, effort, seed, go_on)
-        return estimate[0] if estimate else None
+        return [(Position.of(steps), seconds) for steps, seconds in estimate[0]] if estimate else None
 
     def estimate(
         self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
-    ) -> tuple[float, float, int] | None:
-        """A sample's seconds, the same in steps, and the steps that it took. No clock affects the steps."""
+    ) -> tuple[list[tuple[Sequence[tuple[int, int]], float]], float, int] | None:
+        """A sample's marks, their sum in steps, and the steps that it took. No clock affects the steps."""
         if not self.case.variable_counts:
-            return 0.0, 0.0, 0
+            return [], 0.0, 0
         try:
             return self._compiled.sample(
                 list(map(_compile, cubes)), effort, seed, lambda _: go_on(), self.report_seconds

@@ -6,10 +6,41 @@
 
 #include <random>
 #include <unordered_map>
+#include <utility>
 
 #include "workshop.hpp"
 
 namespace smallunsat {
+
+// How many nodes each stratum has.
+using Sizes = std::unordered_map<Mask, double>;
+
+// Positions, each with the estimated seconds since the one before. It keeps a few hundred, evenly spaced.
+class Marks {
+ public:
+  using List = std::vector<std::pair<Position, double>>;
+
+  const List &list() const { return list_; }
+
+  void add(const Position &position, double seconds) {
+    if (list_.empty() || list_.back().second >= spacing_) list_.emplace_back(position, 0);
+    // A mark stands where most of its time is.
+    else if (seconds > list_.back().second) list_.back().first = position;
+    list_.back().second += seconds;
+    while (list_.size() > most) thin_out();
+  }
+
+ private:
+  static constexpr std::size_t most = 256;
+
+  List list_;
+  double spacing_ = 1e-6;
+
+  void thin_out() {
+    spacing_ *= 2;
+    for (const auto &[position, seconds] : std::exchange(list_, {})) add(position, seconds);
+  }
+};
 
 class Sampler : public Guide {
  public:
@@ -17,7 +48,14 @@ class Sampler : public Guide {
   Sampler(double effort, Mask seed, long most_work = std::numeric_limits<long>::max())
       : effort_(effort), most_work_(most_work), chance_(seed) {}
 
-  double seconds() const { return seconds_; }
+  // Earlier samples tell how large a stratum will grow. So its late nodes get the same chance as its
+  // early ones, and the estimate errs alike all along the tree.
+  void expect(const Sizes &sizes) { expected_ = &sizes; }
+  // Books the time at this walk's positions, until `leave_all`.
+  void follow(const Walk &walk) { walk_ = &walk, since_ = Clock::now(); }
+
+  const Sizes &sizes() const { return sizes_; }
+  const Marks::List &marks() const { return marks_.list(); }
   double work() const { return work_; }
   // The work of the sample itself.
   long spent() const { return spent_; }
@@ -33,21 +71,23 @@ class Sampler : public Guide {
   bool enter(Mask stratum) {
     book();
     count_work(work_of_a_node);
-    const double own = weights_.back(), weight = std::max(own, (sizes_[stratum] += own) / effort_);
+    const double own = weights_.back(), size = std::max(sizes_[stratum] += own, expected(stratum));
+    const double weight = std::max(own, size / effort_);
     const bool enters = !has_given_up() && static_cast<double>(chance_() >> 11) * 0x1p-53 * weight < own;
     if (enters) weights_.push_back(weight);
-    since_ = Clock::now();
+    if (walk_) since_ = Clock::now();
     return enters;
   }
 
   void leave(Stage) override {
     book();
     weights_.pop_back();
+    if (walk_) since_ = Clock::now();
   }
 
   // Also out of the nodes in which a cube has ended.
   void leave_all() {
-    book();
+    walk_ = nullptr;
     weights_.resize(1);
   }
 
@@ -60,18 +100,27 @@ class Sampler : public Guide {
   const double effort_;
   const long most_work_;
   std::mt19937_64 chance_;
-  std::unordered_map<Mask, double> sizes_;
+  Sizes sizes_;
+  const Sizes *expected_ = nullptr;
+  const Walk *walk_ = nullptr;
+  Marks marks_;
   std::vector<double> weights_{1};
-  double seconds_ = 0, work_ = 0;
+  double work_ = 0;
   long spent_ = 0;
   Clock::time_point since_ = Clock::now();
 
   void count_work(int work) { spent_ += work, work_ += weights_.back() * work; }
 
+  double expected(Mask stratum) const {
+    if (!expected_) return 0;
+    const auto known = expected_->find(stratum);
+    return known == expected_->end() ? 0 : known->second;
+  }
+
   void book() {
-    const Clock::time_point now = Clock::now();
-    seconds_ += weights_.back() * std::min(longest_step, std::chrono::duration<double>(now - since_).count());
-    since_ = now;
+    if (!walk_) return;
+    const double seconds = std::chrono::duration<double>(Clock::now() - since_).count();
+    marks_.add(walk_->position(), weights_.back() * std::min(longest_step, seconds));
   }
 };
 

@@ -19,6 +19,8 @@ struct Cube {
   Position start;
   std::optional<Position> end;
 
+  bool operator==(const Cube &other) const { return start == other.start && end == other.end; }
+
   std::size_t parting_depth() const {
     return end ? std::mismatch(start.begin(), start.end(), end->begin(), end->end()).first - start.begin() : 0;
   }
@@ -90,6 +92,8 @@ class Walk {
   // Is it still on its way to the cube's start?
   bool is_replaying() const { return !past_start_ && path_.size() < start_.size(); }
 
+  const Position &position() const { return past_start_ ? path_ : start_; }
+
   [[noreturn]] void stop() const { throw Stopped{position()}; }
 
  private:
@@ -105,8 +109,6 @@ class Walk {
   std::size_t shared_with_end_ = 0;
   unsigned steps_ = 0, ticks_ = 0;
   Clock::time_point next_report_{}, last_report_ = Clock::now();
-
-  const Position &position() const { return past_start_ ? path_ : start_; }
 
   void report() {
     if (!progress_(position())) stop();

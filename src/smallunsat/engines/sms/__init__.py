@@ -28,7 +28,7 @@ SMALL_MATRIX = 1000
 class SmsEngine(Engine):
     name = "sms"
     tree = "sms-1"
-    takes_all_n, detects_blocked, knows_its_tree = False, True, True
+    takes_all_n, detects_blocked, knows_its_tree, can_probe = False, True, True, True
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
