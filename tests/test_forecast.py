@@ -37,18 +37,39 @@ def all_steps(lift):
 
 
 def test_samples_add_up_to_the_size_of_the_tree(lift, all_steps):
-    samples = [estimate(lift, effort=16, seed=seed) for seed in range(20)]
+    def first_sample(seed):
+        estimate(lift, [])  # other cubes, so it forgets the earlier samples
+        return estimate(lift, effort=16, seed=seed)
+
+    samples = list(map(first_sample, range(20)))
     assert sum(steps for _, steps, _ in samples) / 20 == pytest.approx(all_steps, rel=0.25)
     assert all(taken < all_steps / 5 for *_, taken in samples)
 
 
+def test_later_samples_learn_the_strata_and_take_fewer_steps(lift, all_steps):
+    estimate(lift, [])
+    first, *later = (estimate(lift, effort=16, seed=seed) for seed in range(21))
+    assert sum(taken for *_, taken in later) / 20 < 0.75 * first[2]
+    # They skip more nodes, so they miss more twins.
+    assert 1 < sum(steps for _, steps, _ in later) / 20 / all_steps < 1.5
+
+
 def test_a_sample_sees_the_size_of_a_tree_that_it_does_not_walk():
     small, large = (LiftEngine(case_of("3,2,2", m, None, "1"), Options()) for m in (14, 19))
-    seconds, steps, taken = estimate(large, effort=16)
+    marks, steps, taken = estimate(large, effort=16)
     assert steps > 1000 * estimate(small, effort=16)[1] > 0
     assert steps > 1000 * taken
     # No machine takes a step in under a nanosecond, and load only adds to the time.
-    assert seconds > steps * 1e-9
+    assert sum(seconds for _, seconds in marks) > steps * 1e-9
+
+
+def test_the_marks_of_a_sample_are_few_and_lie_in_its_cube(lift):
+    (left,) = lift.search(WHOLE, Listener(lambda position: not position.key, lambda _: True))
+    cube = max(left.cut(8), key=lambda cube: estimate(lift, [cube], effort=8)[1])
+    keys = [position.key for position, _ in lift.marks([cube], 64, 0, lambda: True)]
+    assert 0 < len(keys) <= 256
+    # A node is left after its children, and then has a position before theirs.
+    assert all(key < cube.end.key and key >= cube.start.key[: len(key)] for key in keys)
 
 
 def test_only_the_open_cubes_count(lift, all_steps):
@@ -60,11 +81,11 @@ def test_only_the_open_cubes_count(lift, all_steps):
 
 
 @pytest.mark.parametrize("share", [0.5, 100], ids=["in part", "whole"])
-def test_the_range_of_lift_holds_the_time_of_the_search(clock, monkeypatch, lift, all_steps, share):
-    def in_counted_time(_, cubes, effort, seed, go_on):
-        _, steps, taken = real(lift, cubes, effort, seed, lambda: True)
+def test_the_range_of_lift_holds_the_time_of_the_search(clock, monkeypatch, all_steps, share):
+    def in_counted_time(engine, cubes, effort, seed, go_on):
+        _, steps, taken = real(engine, cubes, effort, seed, lambda: True)
         clock.now += taken / all_steps
-        return steps / all_steps, steps, taken
+        return [((), steps / all_steps)], steps, taken
 
     # The whole search takes a second of this clock.
     real = LiftEngine.estimate

@@ -1,20 +1,44 @@
-"""The time that a run says it has left."""
+"""What a user is told of how far a campaign is. All of it comes from the store."""
+
+import json
 
 import pytest
 from helpers import attempt, case_of, store_with
 
 from smallunsat.campaign.estimate import forecasts
-from smallunsat.campaign.estimate.outlook import FIRST_PROBE, Outlook
+from smallunsat.campaign.estimate.outlook import Outlook
 from smallunsat.campaign.estimate.probes import Forecast
+from smallunsat.campaign.estimate.shares import done_share, time_left
+from smallunsat.campaign.jobs import Job, JobBoard, Task
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
-from smallunsat.engines.cubes import Cube
-from smallunsat.report.summary import status_text
-from smallunsat.support.errors import EngineError
+from smallunsat.campaign.store.progress import Progress
+from smallunsat.campaign.store.records import Host, Survey
+from smallunsat.campaign.ticker import Ticker
+from smallunsat.cli import main
+from smallunsat.engines.cubes import START, WHOLE, Cube, Position
+from smallunsat.engines.lift import LiftEngine
+from smallunsat.report.summary import closing_words, status_text
 
 CELL = {"family": "3,4", "min_clauses": 15, "max_clauses": 15, "variables": 12}
+OTHER = CELL | {"family": "3,2,2"}
 CASE = case_of("3,4", 15, 12)
-HOUR = 3600
+HOUR, TREE = 3600, LiftEngine.tree
+
+
+def up_to(tenths):
+    """All work lies in the second half of the tree."""
+    return Cube(START, Position(f"1/2.{tenths}/10"))
+
+
+def survey(seconds=HOUR, after=0, first=0):
+    marks = tuple((up_to(tenth).end, seconds / (10 - first)) for tenth in range(first, 10))
+    return Survey(after, 1, marks, 2, 2)
+
+
+def surveyed(tenths, seconds=None, **more):
+    seconds = tenths * HOUR / 10 if seconds is None else seconds
+    return attempt(CASE, [up_to(tenths)], cpu_seconds=seconds, **{"surveys": (survey(),)} | more)
 
 
 class Clock:
@@ -24,9 +48,9 @@ class Clock:
         return self.now
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def probed(monkeypatch):
-    """The cases that were forecast. Each is said to need another hour."""
+    """The cases that were probed. Each is said to need another hour."""
     cases = []
 
     def forecast(case, *_):
@@ -42,57 +66,64 @@ def plan_of(folder, *attempts, budget="10h", searches=(CELL,)):
     return Plan(config, store_with(config.store, *attempts))
 
 
-def test_the_time_is_unknown_until_a_forecast_is_due(folder, probed):
-    clock, plan = Clock(), plan_of(folder)
-    outlook = Outlook(clock)
-    assert (outlook.words(plan, 2), probed) == ("time left unknown", [])
-    clock.now = FIRST_PROBE
-    assert (outlook.words(plan, 2), probed) == ("roughly 30m left", [CASE])
+def test_the_share_is_that_of_the_work_and_not_of_the_tree():
+    progress = Progress(CASE, (surveyed(2),))
+    assert (progress.closed_share, done_share(progress, TREE)) == pytest.approx((0.6, 0.2))
+    left = time_left(progress, TREE)
+    assert left.low < 0.4 * HOUR and left.cpu_seconds == pytest.approx(0.8 * HOUR) and left.high > 1.6 * HOUR
+    assert time_left(progress, "another") is done_share(progress, "another") is None
 
 
-def test_it_counts_down_between_saves_and_goes_by_what_is_saved(folder, probed):
-    clock, plan = Clock(), plan_of(folder)
+@pytest.mark.parametrize("error", [1 / 3, 3])
+def test_the_time_that_was_spent_corrects_a_survey_of_the_wrong_scale(error):
+    progress = Progress(CASE, (surveyed(5, surveys=(survey(HOUR * error),)),))
+    assert done_share(progress, TREE) == pytest.approx(0.5, abs=0.08)
+
+
+def test_a_slow_host_does_not_pass_for_more_work():
+    slow = surveyed(5, HOUR, host=Host("old", "", 0.02))
+    assert done_share(Progress(CASE, (slow,)), TREE) == pytest.approx(0.5)
+    assert time_left(Progress(CASE, (slow,)), TREE).cpu_seconds == pytest.approx(HOUR)
+
+
+def test_a_later_survey_outweighs_one_that_is_used_up_and_a_failed_one_changes_nothing():
+    surveys = (survey(), survey(5 * HOUR, after=0.9 * HOUR, first=9), Survey(0.9 * HOUR, 1))
+    assert 3 * HOUR < time_left(Progress(CASE, (surveyed(9, surveys=surveys),)), TREE).cpu_seconds < 5 * HOUR
+
+
+def test_only_a_closed_case_is_all_done():
+    nearly = attempt(CASE, [Cube(START, Position("1/2.9/10.1/2"))], cpu_seconds=HOUR, surveys=(survey(),))
+    assert 0.99 < done_share(Progress(CASE, (nearly,)), TREE) < 1
+    assert done_share(Progress(CASE, (attempt(CASE),)), TREE) == 1
+
+
+def test_the_time_of_a_run_counts_down_between_saves(folder, probed):
+    clock = Clock()
     outlook = Outlook(clock)
-    clock.now = FIRST_PROBE
+    assert outlook.words(plan_of(folder), 2) == "time left unknown"
+    plan = plan_of(folder, surveyed(0))
     assert outlook.words(plan, 60) == "roughly 1m left"
     clock.now += 10
     assert outlook.words(plan, 60) == "roughly 50s left"
-    assert outlook.words(plan_of(folder, attempt(CASE, [], cpu_seconds=HOUR / 2)), 60) == "roughly 30s left"
-    assert probed == [CASE]
+    assert outlook.words(plan_of(folder, surveyed(5, surveys=())), 60) == "roughly 30s left"
+    assert not probed
 
 
-def test_a_budget_that_ends_sooner_than_the_forecast_decides(folder, probed):
-    clock = Clock()
-    outlook = Outlook(clock)
-    clock.now = FIRST_PROBE
-    assert outlook.words(plan_of(folder, budget="5m"), 1) == "roughly 5m left"
+def test_a_budget_that_ends_sooner_than_the_forecast_decides(folder):
+    assert Outlook().words(plan_of(folder, surveyed(0), budget="5m"), 1) == "roughly 5m left"
 
 
-def test_a_family_without_an_estimate_makes_it_a_lower_limit(folder, probed):
-    clock = Clock()
-    outlook = Outlook(clock)
-    clock.now = FIRST_PROBE
-    hidden = CELL | {"family": "3,2,2", "engine": "smsg"}
-    assert outlook.words(plan_of(folder, searches=[CELL, hidden]), 1) == "over 1h left"
+def test_a_case_without_a_forecast_makes_it_a_lower_limit(folder):
+    assert Outlook(Clock()).words(plan_of(folder, surveyed(0), searches=[CELL, OTHER]), 1) == "over 1h left"
 
 
-def test_a_day_of_running_is_probed_seldom(folder, probed):
-    clock, plan = Clock(), plan_of(folder)
-    outlook = Outlook(clock)
-    for clock.now in range(0, 24 * HOUR, 10):
-        outlook.words(plan, 1)
-    assert 24 < len(probed) < 60
-
-
-def test_a_forecast_that_fails_does_not_end_the_run(folder, monkeypatch):
-    def forecast(*_):
-        raise EngineError("the cube does not fit")
-
-    monkeypatch.setattr(forecasts, "forecast", forecast)
-    clock = Clock()
-    outlook = Outlook(clock)
-    clock.now = FIRST_PROBE
-    assert outlook.words(plan_of(folder), 1) == "time left unknown"
+def test_the_progress_line_counts_what_jobs_have_not_saved(folder):
+    board = JobBoard(folder.path / "results")
+    job = Job("su1", (Task(CASE, "lift", (WHOLE,), 60),), 60, 80, 60, 100)
+    board.post(job)
+    board.beat("su1", CASE, [up_to(7)])
+    assert Ticker(board).line(plan_of(folder), [job], 1).endswith(f"time left unknown; {CASE}")
+    assert Ticker(board).line(plan_of(folder, surveyed(2)), [job], 1).endswith(f"{CASE} 70%")
 
 
 def test_only_the_embedded_engines_are_forecast(folder):
@@ -100,8 +131,32 @@ def test_only_the_embedded_engines_are_forecast(folder):
         assert forecasts.forecastable(plan_of(folder, searches=[CELL | {"engine": engine}])) == cases
 
 
-def test_status_calls_an_estimate_without_probes_a_guess(folder, probed):
-    plan = plan_of(folder, attempt(CASE, [Cube.from_json(["", "1/2"])], cpu_seconds=60))
-    guessed, forecast = (status_text(status_of(plan, forecast_seconds=seconds)) for seconds in (0, 1))
-    assert "1m (guess)" in guessed and "too low" in guessed
-    assert "1h\n" in forecast and "guess" not in forecast
+def test_without_a_forecast_nothing_is_guessed(folder):
+    searches = [CELL, {"family": "5,7", "construct": True}]
+    status = status_of(plan_of(folder, surveyed(2, surveys=()), searches=searches))
+    assert [each.estimated_seconds_left for each in status.families] == [None, None]
+    assert [(each.done_share, each.forecast) for each in status.unfinished] == [(None, None)]
+    assert status_text(status).count("unknown") == 3 and "%" not in status_text(status)
+    assert main(["tables"]) == 0
+    assert [line["done_share"] for line in folder.table("cases")] == [""]
+
+
+def test_status_probes_only_if_asked_and_plan_only_what_no_job_has(folder, probed, capsys):
+    plan_of(folder, surveyed(2), searches=[CELL, OTHER])
+    capsys.readouterr()
+    assert main(["status", "--json"]) == 0
+    (case,) = json.loads(capsys.readouterr().out)["unfinished"]
+    assert (case["closed_share"], case["done_share"], probed) == (pytest.approx(0.6), pytest.approx(0.2), [])
+    assert main(["plan"]) == main(["status", "--forecast", "1m"]) == 0
+    assert probed == [case_of("3,2,2", 15, 12)] * 2
+
+
+def test_every_face_shows_the_share_of_the_work(folder):
+    plan = plan_of(folder, surveyed(2), budget="10m")
+    words = "timeout after 12m, 20% done, 48m (23m to 1.6h) left"
+    assert words in status_text(status_of(plan)) and words in closing_words(plan)[0]
+    assert main(["tables"]) == 0
+    (line,) = folder.table("cases")
+    assert (list(line)[-1], line["done_share"], line["closed_share"]) == ("done_share", "0.2000", "0.6000")
+    page = (folder.path / "results/report/index.html").read_text()
+    assert all(f">{entry}</td>" in page for entry in ("20%", "48m", "23m to 1.6h"))

@@ -50,7 +50,7 @@ def mixed(folder):
 def test_every_kind_of_cell_looks_different(mixed):
     grid = {row["n"]: row for row in mixed.table("runtime_3-5")}
     assert [grid[n]["m=8"] for n in "5678"] == ["12m / 0.4s", "to run / 1.6h", "to run / to run", ""]
-    assert [grid[n]["m=9"] for n in "67"] == ["? / t.o. 1h (0%)", "? / error"]
+    assert [grid[n]["m=9"] for n in "67"] == ["? / t.o. 1h", "? / error"]
     assert mixed.table("runtime_3-5_normalised")[1]["m=8"] == "to run / 48m"
     assert mixed.table("runtime_3-2-4_stairway_2")[0]["m=5"].endswith("found")
     assert mixed.table("runtime_3-1-3")[0]["m=8"] == "lemma"

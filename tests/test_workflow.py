@@ -148,7 +148,7 @@ def test_a_run_ends_without_the_patch(folder, monkeypatch):
     assert "11 clauses" in folder.run(*SNAKEMAKE)
 
 
-def test_a_terminal_shows_the_closed_share_of_a_running_case(folder):
+def test_a_terminal_shows_the_done_share_of_a_running_case(folder):
     folder.configure(
         {"family": "3,4", "engine": "sms", "min_clauses": 15, "max_clauses": 15, "variables": 12}
     )
