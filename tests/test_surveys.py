@@ -103,7 +103,8 @@ def test_a_stop_in_a_survey_stops_the_work_and_keeps_the_samples(folder, steady,
     work.run(Options(), lambda: not 3.35 < clock.now < 3.45)
     stopped = work.snapshot()
     assert (stopped.closed, stopped.cpu_seconds) == ((Cube(START, STEPS[3]),), 3)
-    assert stopped.surveys[0].marks and stopped.surveys[0].cost == pytest.approx(0.4)
+    (survey,) = stopped.surveys
+    assert survey.marks and survey.is_cut and survey.cost == pytest.approx(0.4)
 
 
 def test_an_error_of_the_worker_is_not_taken_for_one_of_the_survey(folder, steady, clock):
@@ -124,6 +125,8 @@ def test_an_order_is_given_when_the_time_has_grown_or_the_marks_are_used_up(fold
     known = replace(SURVEY, after=100)
     assert not is_due(10, 200) and is_due(10, 200, allowance=300)
     assert is_due(10, 400) and is_due(55, 200) and not is_due(55, 110)
+    known = replace(known, is_cut=True)
+    assert is_due(10, 200) and not is_due(10, 110)
 
 
 def test_one_task_of_a_case_has_the_order(folder):
@@ -148,7 +151,7 @@ def test_a_real_survey_leaves_the_search_as_it_was(clock):
 
 
 def test_a_survey_is_a_note_that_keeps_the_format():
-    record = Record((attempt(CASE, surveys=(SURVEY,)),))
+    record = Record((attempt(CASE, surveys=(SURVEY, replace(SURVEY, is_cut=True))),))
     data = json.loads(record.to_bytes().splitlines()[0])
     assert data["format"] == 1 and "surveys" not in data["attempts"][0] and data["notes"][0]["surveys"]
     assert Record.from_bytes(record.to_bytes()) == record

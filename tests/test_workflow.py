@@ -88,18 +88,21 @@ def test_an_interrupted_run_loses_and_repeats_nothing(folder, fault):
 
 def test_status_and_tables_work_during_a_run_and_a_second_run_is_refused(folder):
     config = folder.configure({"family": "4,8", "max_clauses": 20}, limits=dict(OFTEN))
-    # Each clause has cost ten times as much, and the one case that is left takes days.
+    # The one case that is left takes days.
     closed = (attempt(case_of("4,8", m, None), cpu_seconds=10 ** (m - 16)) for m in range(16, 20))
     store_with(config.store, *closed)
     folder.start("snakemake", "--cores", "1")
     folder.half_done_job()
+    wait_for(lambda: any(survey.marks for each in folder.store.attempts for survey in each.surveys))
     assert "already running" in folder.run(*SNAKEMAKE, code=2)
     folder.run("snakemake", "tables", "--cores", "1")
     status = json.loads(folder.run("smallunsat", "status", "--json", "--no-forecast"))
     (family,) = status["families"]
     assert (status["running_jobs"], family["running"], family["closed"], family["open"]) == (1, 1, 4, 0)
     assert family["cpu_seconds"] > 1111
-    assert family["cpu_seconds"] + family["estimated_seconds_left"] == pytest.approx(11111, abs=0.01)
+    (running,) = status["unfinished"]
+    assert family["estimated_seconds_left"] == pytest.approx(running["forecast"]["cpu_seconds"], abs=0.01)
+    assert 0 < running["done_share"] < 0.1
 
 
 def test_failures_and_bad_input_end_the_run_with_a_plain_message(folder):

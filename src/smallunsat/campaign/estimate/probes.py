@@ -24,6 +24,8 @@ FEWEST_PROBES = 3
 MOST_MARKS = 100
 # A sample reads the clock at each node, and misses twins that the search skips (docs/performance.md).
 SAMPLE_EXCESS = 1.8
+# A few probes mostly miss the largest subtrees.
+PROBE_SHORTFALL = 3
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,7 @@ def _by_samples(
 def _by_probes(
     engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random, go_on: Callable[[], bool]
 ) -> Probed | None:
-    """Knuth's estimator. Its tail is heavy, so the range reaches far up."""
+    """Knuth's estimator. Its tail is heavy, so the range is wide."""
     samples: list[list[Mark]] = []
     deadline = time.process_time() + seconds
 
@@ -151,8 +153,8 @@ def _by_probes(
     if not left:
         return _pooled([[first]], [1], 1.5, 1.5)
     while (marks := _probe(engine, left, in_time, chance)) is not None:
-        samples.append([first, *marks])
-    return _pooled(samples, [1] * len(samples), 3, 30) if len(samples) >= FEWEST_PROBES else None
+        samples.append([first, *((position, cost * PROBE_SHORTFALL) for position, cost in marks)])
+    return _pooled(samples, [1] * len(samples), 9, 10) if len(samples) >= FEWEST_PROBES else None
 
 
 def _search_for(

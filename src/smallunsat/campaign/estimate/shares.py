@@ -10,7 +10,7 @@ from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import Survey, normalised
-from smallunsat.engines.cubes import Cube, merged
+from smallunsat.engines.cubes import Cube, Position, merged
 from smallunsat.formula.case import Case
 
 # A survey's own scale weighs as much as the measured time of this share of its marks.
@@ -50,8 +50,12 @@ def _time_left(progress: Progress, tree: str, closed: list[Cube]) -> Forecast | 
 
 def open_seconds(survey: Survey, closed: list[Cube]) -> float:
     """Of the marks outside these merged cubes."""
-    ends = [end.key for cube in closed for end in (cube.start, cube.end)]
-    return sum(seconds for position, seconds in survey.marks if not bisect_right(ends, position.key) % 2)
+
+    def is_open(position: Position) -> bool:
+        begun = bisect_right(closed, position.key, key=lambda cube: cube.start.key)
+        return not begun or closed[begun - 1].end.key <= position.key
+
+    return sum(seconds for position, seconds in survey.marks if is_open(position))
 
 
 def normalised_spent(progress: Progress, tree: str) -> float:

@@ -39,7 +39,8 @@ def survey_order(plan: Plan, task: Task) -> dict[str, Any] | None:
     if surveys := progress.surveys.get(engine.tree):
         last = surveys[-1]
         is_used_up = open_seconds(last, closed) < USED_UP * last.seconds
-        since, due = last.after, _next_due(last, is_used_up)
+        since = max((survey.after for survey in surveys if not survey.is_cut), default=0.0)
+        due = _next_due(last, is_used_up)
     else:
         # Also a case with a small budget is to end with a survey.
         since, due = 0.0, min(FIRST_SECONDS, spent + (plan.budget(task.case) - progress.cpu_seconds) / 3)
@@ -57,8 +58,10 @@ def survey_order(plan: Plan, task: Task) -> dict[str, Any] | None:
 
 
 def _next_due(last: Survey, is_used_up: bool = False) -> float:
-    """In normalised seconds of the case. One that gave no marks is tried again as soon as that is cheap."""
+    """In normalised seconds of the case. One that failed or was cut is made again once that is cheap."""
     soonest = last.after + max(LEAST_SECONDS / COST_SHARE, last.after / 20)
+    if last.is_cut:
+        return min(last.after + last.cost / COST_SHARE, GROWTH * last.after)
     used_up = last.after + (0 if is_used_up else (1 - USED_UP) * last.seconds)
     return min(max(GROWTH * last.after, FIRST_SECONDS), max(soonest, used_up))
 
@@ -86,7 +89,7 @@ class Surveyor:
         result = result or Probed([], 1.0, 1.0)
         marks = tuple((position, _rounded(normalised(each, host))) for position, each in result.marks)
         cost = round(time.process_time() - started, 4)
-        survey = Survey(round(after, 4), cost, marks, _rounded(result.down), _rounded(result.up))
+        survey = Survey(round(after, 4), cost, marks, _rounded(result.down), _rounded(result.up), not go_on())
         self._since, self._due = after, _next_due(survey)
         return survey
 

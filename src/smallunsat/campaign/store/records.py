@@ -39,7 +39,7 @@ class Survey:
     """A sample of the cubes that were open `after` the case had had so many normalised seconds.
 
     Its marks are in normalised seconds too, and may be too high by the factor `down` and too low by `up`.
-    One that failed has none. `cost` is its own CPU time.
+    One that failed has none. `cost` is its own CPU time. With `is_cut`, its job stopped it early.
     """
 
     after: float
@@ -47,6 +47,7 @@ class Survey:
     marks: tuple[Mark, ...] = ()
     down: float = 1.0
     up: float = 1.0
+    is_cut: bool = False
 
     @cached_property
     def seconds(self) -> float:
@@ -54,7 +55,8 @@ class Survey:
 
     def to_json(self) -> dict[str, Any]:
         marks = [[position.text, seconds] for position, seconds in self.marks]
-        return {"after": self.after, "cost": self.cost, "down": self.down, "up": self.up, "marks": marks}
+        data = {"after": self.after, "cost": self.cost, "down": self.down, "up": self.up, "marks": marks}
+        return data | ({"is_cut": True} if self.is_cut else {})
 
     @classmethod
     def all_from_json(cls, note: Any) -> tuple["Survey", ...]:
@@ -73,7 +75,7 @@ class Survey:
 
         marks = tuple((Position.parse(text), number(seconds, 1e-100)) for text, seconds in data["marks"])
         times = number(data["after"], 0), number(data["cost"], 0)
-        return cls(*times, marks, number(data["down"], 1), number(data["up"], 1))
+        return cls(*times, marks, number(data["down"], 1), number(data["up"], 1), "is_cut" in data)
 
 
 @dataclass(frozen=True)
