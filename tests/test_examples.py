@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 from helpers import ROOT, case_of, shipped
 
+from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, stored_forecasts
 from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.store import Store
 from smallunsat.formula.family import Family
@@ -76,6 +77,18 @@ def test_the_frontier_page_has_the_bounds_of_the_store(frontier):
         assert [lower, "inf"] == bounds(ledger, Family.parse("4,3,3", stairway)), stairway
     for name, lower, *_ in rows_under("Families without a known formula"):
         assert [lower.split(",")[0], "inf"] == bounds(ledger, Family.parse(name)), name
+
+
+def test_the_frontier_page_has_the_forecast_of_every_open_search(frontier):
+    known, page = stored_forecasts(frontier), (ROOT / "docs/frontier.md").read_text().splitlines()
+    assert known and set(known) == set(forecastable(frontier))
+    for case, forecast in known.items():
+        words, name = forecast_words(forecast), case.family.stairway_name or case.family.name
+        entries = words.replace(" (", " | ").replace(")", " |")
+        row = f"| ({name}) | {case.m} |"
+        assert any(
+            words in line if case.kind else line.startswith(row) and entries in line for line in page
+        ), case
 
 
 def test_the_frontier_page_has_the_catalogues_of_the_store(frontier):
