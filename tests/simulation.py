@@ -85,6 +85,10 @@ class Cluster:
             first, position = reached, recording.positions[min(reached, len(recording.positions) - 1)]
         return []
 
+    def probe(self, closed, seconds, go_on):
+        """A survey costs its time and finds nothing, so the controller has no forecast to go by."""
+        self.sleep(seconds)
+
     def submit(self, name):
         self._next_submission = max(self.now, self._next_submission + self.config.site.submit_interval)
         turn, speed = threading.Semaphore(0), self.speeds[len(self.submitted) % len(self.speeds)]
@@ -150,6 +154,7 @@ class Cluster:
             stack.enter_context(
                 patch.object(LiftEngine, "search", lambda *arguments: self.search(*arguments))
             )
+            stack.enter_context(patch("smallunsat.campaign.estimate.surveys.Surveyor._probe", self.probe))
             stack.enter_context(redirect_stdout(io.StringIO()))
             while self.step():
                 if self._errors:

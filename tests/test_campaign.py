@@ -13,7 +13,7 @@ from helpers import ROOT, assert_nothing_solved_twice, attempt, case_of, run_her
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.failures import OUT_OF_MEMORY
-from smallunsat.campaign.jobs import EVERYTHING, SHARE, Job, JobBoard, Task
+from smallunsat.campaign.jobs import EVERYTHING, Job, JobBoard, Task
 from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
@@ -123,12 +123,13 @@ def test_idle_slots_make_a_long_job_share_its_work(folder):
     controller = Controller(folder.configure(ONE_CELL), say=print, clock=lambda: now[0])
     controller.take_charge()
     (job,) = controller.step({}, 4)
-    for is_running, called_off in ((False, set()), (True, set()), (True, {SHARE})):
+    for is_running, sharers in ((False, None), (True, None), (True, 3)):
         if is_running:
             controller.board.claim(job.name).touch()
         now[0] += 60
         controller.step({}, 4)
-        assert controller.board.called_off(job.name) == called_off
+        order = controller.board.order(job.name, after=0)
+        assert (order and order.sharers) == sharers and not controller.board.called_off(job.name)
 
 
 def test_memory_doubles_up_to_the_cap(folder):

@@ -8,7 +8,7 @@ from helpers import case_of
 
 from smallunsat.campaign import failures
 from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.jobs import SHARE, Job, JobBoard, Task
+from smallunsat.campaign.jobs import Job, JobBoard, Order, Task
 from smallunsat.campaign.worker import Worker
 from smallunsat.engines.cubes import WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
@@ -23,7 +23,7 @@ def test_it_makes_way_only_where_it_has_just_saved(folder, monkeypatch, reason):
 
     def search(self, cube, listener):
         if reason == "a slot is idle":
-            board.call_off("su1", {SHARE})
+            board.send("su1", Order(1))
         answers.extend(listener.progress(at) for at in (cube.start, cube.start, HALF, HALF))
         return [Cube(HALF)]
 

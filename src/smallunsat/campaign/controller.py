@@ -228,9 +228,9 @@ class Controller:
         """Did it take a while, and will it be made again just as it was?"""
         seat, whole = self._roster.seats[job.name], sum(each.wall_seconds for each in record.attempts)
         is_long = attempt.wall_seconds > min(whole / 2, self.config.limits.split_after)
-        is_due = self.plan.status(attempt.case) == "pending" and not seat.called_off
         tasks = (task for task in seat.given if task.case == attempt.case)
-        return is_long and is_due and not all(task.is_advanced_by(attempt) for task in tasks)
+        is_stuck = is_long and not seat.called_off and not all(task.is_advanced_by(attempt) for task in tasks)
+        return is_stuck and self.plan.status(attempt.case) == "pending"
 
     def _judge_ending(self, job: Job, ending: str) -> None:
         """For a job that left no final record."""
@@ -238,7 +238,7 @@ class Controller:
         last_words = log.read_text(errors="replace")[-2000:].strip() if log.is_file() else ""
         now, has_begun = self._clock(), self.board.claim(job.name).exists()
         ran = now - (self._roster.seats[job.name].started or now) if has_begun else None
-        cause = failures.cause_of_ending(ending, last_words, job.memory, job.wall_seconds, ran)
+        cause = failures.cause_of_ending(ending, last_words, job.memory * job.cores, job.wall_seconds, ran)
         if job.name in self._adopted and cause == failures.REFUSED:
             return  # it was planned under an earlier config
         if job.memory > self.config.limits.memory and failures.may_be_too_large(ending):

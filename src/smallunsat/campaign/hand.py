@@ -50,4 +50,5 @@ class Hand:
             pieces = math.ceil(CUBES_PER_WORKER * step / len(rest.cubes))
             cubes = [piece for cube in rest.cubes for piece in cube.cut(pieces)]
             allowance = rest.allowance / (min(step, len(cubes)) if order.is_budget_short else 1)
-            self.waiting.append(replace(rest, cubes=tuple(cubes[::step]), allowance=allowance))
+            # A part that is handed back gets a survey order that knows what is closed by now.
+            self.waiting.append(replace(rest, cubes=tuple(cubes[::step]), allowance=allowance, survey=None))

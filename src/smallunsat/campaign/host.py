@@ -9,18 +9,12 @@ from pathlib import Path
 from smallunsat.campaign.store.records import Host
 from smallunsat.engines import _core
 
-# Normalised times are those of a machine on which the calibration takes this long.
-REFERENCE_SECONDS = 0.01
 _ROUNDS = 3
 
 
 def this_host() -> Host:
     times = timeit.repeat(_core.calibration_loop, timer=time.process_time, repeat=_ROUNDS, number=1)
     return Host(platform.node(), _cpu_model(), round(min(times), 6))
-
-
-def normalised(cpu_seconds: float, host: Host) -> float:
-    return cpu_seconds * REFERENCE_SECONDS / host.calibration if host.calibration else cpu_seconds
 
 
 def _cpu_model() -> str:

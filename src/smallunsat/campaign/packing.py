@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from smallunsat.campaign.estimate.shares import time_left
+from smallunsat.campaign.estimate.surveys import survey_order
 from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.campaign.hand import CUBES_PER_WORKER
 from smallunsat.campaign.jobs import Job, Task, new_job_name
@@ -56,6 +57,7 @@ class Packer:
             for task in job.tasks:
                 self._taken.setdefault(task.case, []).append(task)
                 self._holders.setdefault(task.case, set()).add(job.name)
+        self._surveyed = {case for case, tasks in self._taken.items() if any(task.survey for task in tasks)}
         self._queue_memory = plan.config.site.most_memory(self.limits.wall_seconds)
 
     def memory(self, case: Case) -> int:
@@ -130,7 +132,7 @@ class Packer:
     def _fitted(self, tasks: list[Task]) -> tuple[Task, ...]:
         turns = {case: each.turn for each in self.demands for case in each.cases}
         is_shared = len({task.search for task in tasks}) > 1
-        return tuple(
+        fitted = (
             replace(
                 task,
                 allowance=min(task.allowance, self.limits.slice),
@@ -139,6 +141,13 @@ class Packer:
             )
             for task in tasks
         )
+        return tuple(map(self._with_survey, fitted))
+
+    def _with_survey(self, task: Task) -> Task:
+        if task.case in self._surveyed or not (order := survey_order(self.plan, task)):
+            return task
+        self._surveyed.add(task.case)
+        return replace(task, survey=order)
 
     def _spread(self, demand: Demand, workers: int) -> list[list[Task]]:
         if workers <= 0:

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
 from smallunsat.campaign.config.settings import Search
+from smallunsat.campaign.estimate.shares import done_share, share_words, tree_of
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.reasons import Bound, Reason, cases_behind
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import items_of
 from smallunsat.campaign.store import Store
+from smallunsat.engines.cubes import gaps
 from smallunsat.formula.case import MAX_VARIABLES
 from smallunsat.formula.family import Family
 from smallunsat.support.units import counted, format_duration
@@ -118,8 +120,8 @@ def reason_lines(
         yield from reason_lines(part, store, depth + 1, seen)
     for attempt in (attempt for case in reason.cases for attempt in store[case].attempts):
         source = f"{attempt.engine} {attempt.version} on {attempt.host.name}"
-        reached = "found" if attempt.witness else f"closed {sum(cube.share for cube in attempt.closed):.1%}"
-        outcome = attempt.failure.cause if attempt.failure else reached
+        closed = f"closed {counted(len(attempt.closed), 'cube')}" if gaps(attempt.closed) else "closed all"
+        outcome = attempt.failure.cause if attempt.failure else "found" if attempt.witness else closed
         yield f"{indent}  attempt {attempt.job}: {outcome}, {format_duration(attempt.cpu_seconds)}, {source}"
 
 
@@ -133,9 +135,9 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
     for m in range(lower, last + 1):
         for item in items_of(search, m):
             if not plan.ledger.lowers.item(item):
-                share = plan.store[item.case].closed_share
+                share = done_share(plan.store[item.case], tree_of(plan, item.case))
                 state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
-                yield f"  {item.name}: {state}" + f", {share:.1%} closed" * (item.case in plan.store)
+                yield f"  {item.name}: {state}" + f", {share_words(share)} done" * (share is not None)
     if (rest := max(last + 1, lower)) < upper:
         end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
         sizes = f"m={rest}" if rest == upper - 1 else f"every m from {rest} {end}"
