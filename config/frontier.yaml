@@ -1,6 +1,6 @@
 # Questions that the paper leaves open; docs/frontier.md has the state of each. To go on from the shipped results:
 #   smallunsat merge examples/frontier-store --config config/frontier.yaml
-#   snakemake --profile slurm --configfile config/frontier.yaml --config 'limits={budget: 30d}'
+#   snakemake --profile slurm --configfile config/frontier.yaml --config 'limits={budget: 30d}' only_kinds=search
 results: results/frontier
 
 searches:

@@ -16,8 +16,8 @@ from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import records
 from smallunsat.campaign.store.records import Record, Survey
-from smallunsat.campaign.work import Work
-from smallunsat.campaign.worker import Worker
+from smallunsat.campaign.work import Bench, Work
+from smallunsat.campaign.worker import Bench, Worker
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
@@ -100,7 +100,7 @@ def test_a_job_that_is_short_of_memory_makes_no_second_engine(folder, steady, mo
 
 def test_a_stop_in_a_survey_stops_the_work_and_keeps_the_samples(folder, steady, clock):
     work = Work("su1", ordered(plan_of(folder)))
-    work.run(Options(), lambda: not 3.35 < clock.now < 3.45)
+    work.run(Options(), lambda: not 3.35 < clock.now < 3.45, Bench())
     stopped = work.snapshot()
     assert (stopped.closed, stopped.cpu_seconds) == ((Cube(START, STEPS[3]),), 3)
     (survey,) = stopped.surveys
@@ -114,7 +114,7 @@ def test_an_error_of_the_worker_is_not_taken_for_one_of_the_survey(folder, stead
         return True
 
     with pytest.raises(OSError, match="own"):
-        Work("su1", ordered(plan_of(folder))).run(Options(), go_on)
+        Work("su1", ordered(plan_of(folder))).run(Options(), go_on, Bench())
 
 
 def test_an_order_is_given_when_the_time_has_grown_or_the_marks_are_used_up(folder):
@@ -141,7 +141,7 @@ def test_one_task_of_a_case_has_the_order(folder):
 def test_a_real_survey_leaves_the_search_as_it_was(clock):
     def run(order):
         work = Work("su1", Task(case_of("3,1,3", 19, None), "lift", (WHOLE,), 1, survey=order))
-        work.run(Options(), lambda: work.spent < 200 * TICK)
+        work.run(Options(), lambda: work.spent < 200 * TICK, Bench())
         return work.snapshot()
 
     order = {"closed": [], "spent": 0, "since": 0, "due": 50 * TICK, "most_seconds": 0.05, "megabytes": 10**6}

@@ -289,3 +289,16 @@ def test_raising_the_budget_resumes_just_the_cells_that_ran_out(cluster):
     assert all(progress.is_none for progress in cluster.store)
     assert any(sum(bool(each.closed) for each in progress.attempts) > 1 for progress in cluster.store)
     assert_nothing_solved_twice(cluster.store)
+
+
+@sites("sge", "slurm")
+@pytest.mark.parametrize(("slots", "cores"), [(2, 1), (1, 2)])
+def test_jobs_keep_their_place_and_share_their_work(cluster, slots, cores):
+    configure(cluster, LONG, limits={"slice": "10m", "split_after": "1s"}, slots=slots, cores_per_job=cores)
+    cluster.run(*cluster.snakemake)
+    assert_undisturbed(cluster)
+    assert_nothing_solved_twice(cluster.store)
+    workers = [name for name, record in cluster.store.records.items() if record.attempts]
+    jobs = {path.stem for path in (cluster.path / "results/logs").glob("*.log")}
+    assert not causes(cluster) and len(jobs) == slots + (cores if cores > 1 else 0)
+    assert len(workers) == 2 or cores == 1

@@ -10,6 +10,8 @@ from smallunsat.campaign.roster import Roster
 
 # A job that has waited this long in the queue may well wait much longer.
 QUEUED_SECONDS = 5
+# In a queue as slow as this, spare jobs line up behind a new search. If it is quick, they are gone before they start.
+SLOW_QUEUE_SECONDS = 60
 # Work has to be so many times cheaper to take a worker from other work.
 CHEAPER = 2
 # After so many times split_after without an answer, a worker is taken to be at work that cannot be shared.
@@ -26,6 +28,7 @@ class Dealer:
 
     def deal(self, slots: int) -> list[Job]:
         """Returns new jobs, which get only the work that no running one can take."""
+        self._roster.withdraw_half_posted()
         self._feed_idle()
         self._roster.post(jobs := self._new_jobs(slots - len(self._roster.places)))
         self._ask_back(self._cores * (slots - len(self._roster.places)))
@@ -80,9 +83,11 @@ class Dealer:
             return []
         jobs: list[Job] = []
         unused = coming + len(self._without_work(has_started=True))
-        for demand in (
-            each for each in packer.demands if each.holders and each.is_divided and each.rank < math.inf
-        ):
+        long_ago = roster.clock() - SLOW_QUEUE_SECONDS
+        queued = [job for job, seat in roster.workers if seat.started is None and seat.since <= long_ago]
+        for demand in (each for each in packer.demands if each.holders and each.rank < math.inf):
+            if not (demand.is_divided or any(_holds(job, demand) for job in queued)):
+                continue
             budget = sum(
                 packer.plan.budget(case) - packer.plan.store[case].cpu_seconds for case in demand.cases
             )

@@ -36,6 +36,7 @@ class Roster:
         self.board, self.clock = board, clock
         self.active: dict[str, Job] = {}
         self.last_idle_exit = -math.inf
+        self._half_posted: list[str] = []
         self.seats: dict[str, Seat] = defaultdict(lambda: Seat(clock()))
 
     @property
@@ -51,16 +52,23 @@ class Roster:
 
     def post(self, jobs: list[Job]) -> None:
         """All or none, as a job that is posted but not handed out would never run."""
+        self._half_posted = [job.name for job in jobs]
         try:
             for job in jobs:
                 self.board.post(job)
         except OSError:
-            for job in jobs:
-                with suppress(OSError):
-                    self.board.remove(job.name)
+            with suppress(OSError):
+                self.withdraw_half_posted()
             raise
+        self._half_posted = []
         for job in jobs:
             self.active[job.name], self.seats[job.name].given = job, list(job.tasks)
+
+    def withdraw_half_posted(self) -> None:
+        """Before their cubes go to others, or the next controller would run both."""
+        while self._half_posted:
+            self.board.remove(self._half_posted[-1])
+            self._half_posted.pop()
 
     def adopt(self, job: Job, record: Record | None) -> None:
         name, seat = job.name, self.seats[job.name]

@@ -96,9 +96,7 @@ def overrides_of(entries: Sequence[str]) -> dict[str, Any]:
         value: Any = text
         with suppress(yaml.YAMLError, RecursionError):
             value = yaml.load(text, yaml.BaseLoader) or text
-        for name in reversed(key.split(".")):
-            value = {name: value}
-        document.update(Document(data=value))
+        document.update(Document(data={key: value}))
     return dict(document.data)
 
 

@@ -76,7 +76,7 @@ class Site:
     poll_interval: float = 10
     max_wait: float = 7 * 86400
     cores_per_job: int = 1
-    max_idle: float = 60
+    max_idle: float = 180
     submit_interval: float = 0.2
 
     def most_memory(self, seconds: float) -> float:

@@ -47,16 +47,14 @@ class Progress:
     @cached_property
     def misfits(self) -> dict[str, list[tuple[Attempt, Position]]]:
         """For each tree whose cubes do not fit together, two positions that show it."""
-        return {
-            name: [
-                (each, end)
-                for end in tree.misfit
-                for each in self.attempts
-                if each.tree == name and end in ends_of(each)
-            ]
-            for name, tree in self._trees.items()
-            if tree.misfit
-        }
+        misfits = {}
+        for name, tree in self._trees.items():
+            if tree.misfit:
+                sources = {end: each for each in self.attempts if each.tree == name for end in ends_of(each)}
+                # A position may come from a save that a later one has replaced.
+                latest = [each for each in self.attempts if each.tree == name][-1]
+                misfits[name] = [(sources.get(end, latest), end) for end in tree.misfit]
+        return misfits
 
     @cached_property
     def refuting_trees(self) -> list[str]:
