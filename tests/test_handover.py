@@ -1,4 +1,4 @@
-"""Jobs keep their place, and work moves between them. The real controller and workers run on a simulated clock."""
+"""Jobs keep their place and hand work over: the real controller and workers, on a simulated clock."""
 
 import errno
 import random
@@ -72,7 +72,7 @@ class Faulty(Cluster):
             writer = threading.current_thread().name
             if writer in self.dead:
                 raise Death
-            if len(self.faults) >= 12 or self.chance.random() > 0.12:
+            if len(self.faults) >= 12 or self.chance.random() > 0.2:
                 return write(*arguments)
             if self.chance.random() < 0.5:
                 write(*arguments)

@@ -17,7 +17,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import records
 from smallunsat.campaign.store.records import Record, Survey
 from smallunsat.campaign.work import Bench, Work
-from smallunsat.campaign.worker import Bench, Worker
+from smallunsat.campaign.worker import Worker
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine

@@ -10,7 +10,7 @@ from smallunsat.campaign.roster import Roster
 
 # A job that has waited this long in the queue may well wait much longer.
 QUEUED_SECONDS = 5
-# In a queue as slow as this, spare jobs line up behind a new search. If it is quick, they are gone before they start.
+# In a queue as slow as this, spare jobs line up behind a new search. A quick one ends before they start.
 SLOW_QUEUE_SECONDS = 60
 # Work has to be so many times cheaper to take a worker from other work.
 CHEAPER = 2

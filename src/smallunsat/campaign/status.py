@@ -148,4 +148,6 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
         for item in every_item
         if item.case in probed
     ]
-    return Status(families, unfinished, failures, len(running), beats.count(None), costs)
+    own = [beat for job, beat in zip(jobs, beats, strict=True) if not job.leader]
+    alive = sum(beat.is_fresh for beat in own if beat)
+    return Status(families, unfinished, failures, alive, own.count(None), costs)
