@@ -3,14 +3,17 @@
 import errno
 import random
 import threading
+from dataclasses import replace
 from itertools import accumulate, product
 
 import pytest
 from helpers import assert_nothing_solved_twice, case_of
 from simulation import Cluster, Death, Recording
 
-from smallunsat.campaign.jobs import Job, JobBoard
+from smallunsat.campaign.controller import Controller
+from smallunsat.campaign.jobs import Job, JobBoard, Order
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.worker import Worker
 from smallunsat.engines.cubes import START, Position, gaps
 from smallunsat.engines.lift import LiftEngine
 
@@ -128,3 +131,16 @@ def test_without_a_controller_jobs_finish_what_they_hold(folder):
     assert cluster.held and not running and gaps(closed) == gaps([*closed, *cluster.held])
     assert cluster.useful_seconds == pytest.approx(3000)
     assert_each_cube_closed_once(folder)
+
+
+def test_an_order_that_comes_as_a_spare_job_ends_is_no_failure(folder):
+    controller = Controller(folder.configure(SEARCH), say=print)
+    controller.take_charge()
+    (first,) = controller.step({}, 1)
+    roster, spare = controller._roster, replace(first, name="su1", tasks=())
+    roster.take_back(first.name)
+    roster.post([spare])
+    Worker(controller.board, spare).run()
+    roster.give(spare.name, Order(0, first.tasks))
+    (again,) = controller.step({spare.name: "exit 0"}, 2)
+    assert not folder.store.attempts and again.tasks[0].cubes == first.tasks[0].cubes

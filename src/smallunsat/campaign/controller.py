@@ -179,16 +179,10 @@ class Controller:
             ending = note.read_text().replace("exit 0", FINISHED)
         record, is_called_off = self._read(name), EVERYTHING in seat.called_off or ending == CALLED_OFF
         if record and record.final:
-            if (
-                not record.attempts
-                and not seat.called_off
-                and seat.given
-                and self.board.winner(name) == WORKER
-                and not seat.obeyed
-            ):
-                self._judge_ending(
-                    replace(job, tasks=tuple(seat.given)), "it was stopped before it could begin"
-                )
+            # An order may come too late for a job through no fault. Its first tasks cannot.
+            had_tasks = seat.posted and self.board.winner(name) == WORKER and not seat.obeyed
+            if had_tasks and not record.attempts and not seat.called_off:
+                self._judge_ending(replace(job, tasks=seat.posted), "it was stopped before it could begin")
         elif not (job.crew and has_begun):
             since = self._overdue.setdefault(name, self._clock())
             if ending == FINISHED and self._clock() < since + REFRESH_SECONDS:

@@ -25,6 +25,7 @@ class Seat:
     obeyed: int = 0
     order: Order | None = None
     is_sent: bool = True
+    posted: tuple[Task, ...] = ()
     given: list[Task] = field(default_factory=list)
     judged: int = 0
 
@@ -62,7 +63,8 @@ class Roster:
             raise
         self._half_posted = []
         for job in jobs:
-            self.active[job.name], self.seats[job.name].given = job, list(job.tasks)
+            seat = self.seats[job.name]
+            self.active[job.name], seat.posted, seat.given = job, job.tasks, list(job.tasks)
 
     def withdraw_half_posted(self) -> None:
         """Before their cubes go to others, or the next controller would run both."""
