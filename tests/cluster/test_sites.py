@@ -35,6 +35,8 @@ def logs(cluster):
     return [path.read_text() for path in sorted(cluster.path.glob("results/logs/*"))]
 
 
+# These switch the small node off and on, so they take turns.
+@pytest.mark.xdist_group("slurm-unlike")
 @sites("slurm-unlike")
 def test_one_of_two_unlike_nodes_goes_down_in_a_resumed_run(cluster):
     (cluster.path / "behind").mkdir()
@@ -62,6 +64,7 @@ def test_one_of_two_unlike_nodes_goes_down_in_a_resumed_run(cluster):
     assert hosts[0] == "smallnode" and hosts[-1] == "largenode"
 
 
+@pytest.mark.xdist_group("slurm-unlike")
 @sites("slurm-unlike")
 def test_a_node_that_can_start_no_job_is_named_and_avoided(cluster):
     cluster.run(cluster.state / "node", "smallnode", "up")
@@ -93,6 +96,7 @@ def test_a_job_gets_its_cores_and_their_memory(cluster):
     assert (cluster.path / "granted").read_text() == "3 3072\n"
 
 
+@pytest.mark.xdist_group("slurm-unlike")
 @sites("slurm-unlike")
 def test_memory_grows_no_further_than_the_largest_node(cluster):
     hungry = str(cluster.script("smsg", "echo std::bad_alloc; exit 134"))
