@@ -12,6 +12,7 @@ from simulation import Cluster, Death, Recording
 
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import Job, JobBoard, Order
+from smallunsat.campaign.roster import Roster
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.worker import Worker
 from smallunsat.engines.cubes import START, Position, gaps
@@ -88,6 +89,12 @@ class Faulty(Cluster):
 
         return wrapped
 
+    def start_controller(self):
+        try:
+            super().start_controller()
+        except OSError:
+            raise Death from None  # a real run that cannot take charge ends
+
     def step(self):
         if self.now < self.down_until:
             return True
@@ -144,3 +151,13 @@ def test_an_order_that_comes_as_a_spare_job_ends_is_no_failure(folder):
     roster.give(spare.name, Order(0, first.tasks))
     (again,) = controller.step({spare.name: "exit 0"}, 2)
     assert not folder.store.attempts and again.tasks[0].cubes == first.tasks[0].cubes
+
+
+def test_new_jobs_are_handed_out_though_an_order_cannot_be_written(folder, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EIO, "injected")
+
+    controller = Controller(folder.configure(SEARCH), say=print)
+    controller.take_charge()
+    monkeypatch.setattr(Roster, "send_orders", fail)
+    assert [job.name for job in controller.step({}, 1)] == list(controller.active) != []

@@ -31,9 +31,14 @@ class Dealer:
         self._roster.withdraw_half_posted()
         self._feed_idle()
         self._roster.post(jobs := self._new_jobs(slots - len(self._roster.places)))
-        self._ask_back(self._cores * (slots - len(self._roster.places)))
-        self._dismiss()
-        self._roster.send_orders()
+        try:
+            self._ask_back(self._cores * (slots - len(self._roster.places)))
+            self._dismiss()
+            self._roster.send_orders()
+        except OSError:
+            # Posted jobs have to be handed out. The orders are sent again in the next round.
+            if not jobs:
+                raise
         return [job for job in jobs if not job.leader]
 
     def _without_work(self, has_started: bool) -> list[Job]:
