@@ -30,14 +30,14 @@ CASES = {
     ],
     "sms": [("3,4", "", 12, 9), ("3,1,3", "1", 12, 10), ("4,3,3", "2,2,1", 8, 6)],
 }
-# Family, stairway, m, n and about how many seconds it takes. Sampling was tuned on the last two of lift.
+# Family, stairway, m, n and about how many seconds it takes. Sampling was tuned on none of those of lift.
 CAMPAIGNS = {
     "lift": [
-        ("4,5", [2, 2, 1], 16, None, 65),
-        ("4,3,3", [2, 2, 1], 15, None, 50),
-        ("3,2,2", [], 19, 15, 45),
-        ("4,5", [2, 2, 2], 14, None, 75),
-        ("4,6", [], 22, None, 100),
+        ("4,5", [], 25, None, 75),
+        ("4,3,3", [2, 1, 1, 1], 16, None, 95),
+        ("4,7", [], 20, None, 105),
+        ("4,3,3", [], 23, None, 190),
+        ("4,9", [], 18, None, 320),
     ],
     "sms": [("3,4", [], 12, 11, 14)],
 }

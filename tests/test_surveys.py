@@ -59,7 +59,7 @@ def plan_of(folder, *attempts, search=CELL, **limits):
 
 def ordered(plan, allowance=1000):
     task = Task(CASE, "lift", (WHOLE,), allowance)
-    return replace(task, survey=survey_order(plan, task))
+    return replace(task, survey=survey_order(plan, task, plan.config.limits.memory))
 
 
 @pytest.mark.parametrize("budget", [2, 20, 50])
@@ -135,7 +135,7 @@ def test_one_task_of_a_case_has_the_order(folder):
     jobs = Packer(plan).jobs(4)
     assert [bool(task.survey) for job in jobs for task in job.tasks] == [True, False, False, False]
     assert not any(task.survey for job in Packer(plan, jobs[:1]).jobs(3) for task in job.tasks)
-    assert not survey_order(plan, Task(CASE, "smsg", (WHOLE,), 1000))
+    assert not survey_order(plan, Task(CASE, "smsg", (WHOLE,), 1000), 1000)
 
 
 def test_a_real_survey_leaves_the_search_as_it_was(clock):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 from smallunsat.campaign.jobs import EVERYTHING, Job, Order
 from smallunsat.campaign.packing import Demand, Packer
@@ -173,8 +174,9 @@ class Dealer:
         if any(job.tasks for job in roster.active.values()):
             return
         packer = self._packer()
+        is_needed = cache(lambda memory: bool(packer.loads(1, memory)))
         for job in roster.places:
-            if job.max_idle and not packer.loads(1, job.memory):
+            if job.max_idle and not is_needed(job.memory):
                 for name in (*job.crew, job.name):
                     if name in roster.active:
                         roster.call_off(name, {EVERYTHING})

@@ -144,7 +144,9 @@ class Packer:
         return tuple(map(self._with_survey, fitted))
 
     def _with_survey(self, task: Task) -> Task:
-        if task.case in self._surveyed or not (order := survey_order(self.plan, task)):
+        if task.case in self._surveyed or not (
+            order := survey_order(self.plan, task, self.memory(task.case))
+        ):
             return task
         self._surveyed.add(task.case)
         return replace(task, survey=order)

@@ -27,7 +27,7 @@ USED_UP = 0.1
 EXTRA_SECONDS = 5.0
 
 
-def survey_order(plan: Plan, task: Task) -> dict[str, Any] | None:
+def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | None:
     """The value for `Task.survey`, or None if no survey falls due within the task's allowance.
 
     A survey covers all open cubes of the case, so only one of its running tasks should hold an order.
@@ -53,7 +53,7 @@ def survey_order(plan: Plan, task: Task) -> dict[str, Any] | None:
         "since": since,
         "due": due,
         "most_seconds": min(MOST_SECONDS, limits.work_seconds / 10, plan.budget(task.case) / 4),
-        "megabytes": max(limits.memory, min(2 * progress.outgrown_memory, limits.max_memory)),
+        "megabytes": megabytes,
     }
 
 
