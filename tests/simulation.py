@@ -17,6 +17,7 @@ from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED
 from smallunsat.campaign.store.records import Host
 from smallunsat.campaign.worker import Worker
+from smallunsat.engines.base import Choice
 from smallunsat.engines.cubes import Cube, Position
 from smallunsat.engines.lift import LiftEngine
 
@@ -84,6 +85,11 @@ class Cluster:
             )
             first, position = reached, recording.positions[min(reached, len(recording.positions) - 1)]
         return []
+
+    def choose(self, order, go_on, found):
+        """The first round takes its time, and finds no better tree."""
+        self.sleep(order.most_seconds)
+        yield Choice(order.tree, order.tree, 1e9, order.most_seconds, is_settled=True)
 
     def probe(self, closed, seconds, go_on):
         """A survey costs its time and finds nothing, so the controller has no forecast to go by."""
@@ -154,6 +160,7 @@ class Cluster:
             stack.enter_context(
                 patch.object(LiftEngine, "search", lambda *arguments: self.search(*arguments))
             )
+            stack.enter_context(patch.object(LiftEngine, "choose", lambda _, *more: self.choose(*more)))
             stack.enter_context(patch("smallunsat.campaign.estimate.surveys.Surveyor._probe", self.probe))
             stack.enter_context(redirect_stdout(io.StringIO()))
             while self.step():

@@ -1,11 +1,14 @@
 """Where the hours go: the families and kinds of a run, and the order of its cases."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from helpers import attempt, case_of, run_here, store_with
 
+from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.failures import Tally
+from smallunsat.campaign.jobs import Order
 from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.records import Survey
@@ -77,3 +80,41 @@ def test_the_cheapest_case_goes_first_and_constructions_last(folder, cheap):
     order = [task.case for job in jobs for task in job.tasks if task.case in cases or task.case.kind]
     order = list(dict.fromkeys(order))
     assert order[:2] == [cases[cheap], cases[1 - cheap]] and order[2].kind == "construction"
+
+
+def test_constructions_get_their_tenth_once_searches_have_had_their_time(folder):
+    config = folder.configure(CONSTRUCTION, cell("3,2,2", 19, 15), limits={"budget": "30d"})
+    case = case_of("3,2,2", 19, 15)
+    store_with(config.store, replace(surveyed(case, 1e6), cpu_seconds=1e4))
+
+    def first(spent_before):
+        demands = Packer(Plan(config, folder.store), tally=Tally(spent_before={case: spent_before})).demands
+        return next(each for each in demands if case in each.cases or next(iter(each.cases)).kind)
+
+    assert case in first(1e4 - 10).cases
+    owed = first(0)
+    assert case not in owed.cases and (owed.workers, owed.turn) == (1, pytest.approx(1e3))
+
+
+@pytest.mark.parametrize(("seconds", "gives_way"), [(1e3, True), (9e5, False)])
+def test_a_worker_leaves_its_case_only_for_one_that_is_much_cheaper(folder, seconds, gives_way):
+    cells, now = [("3,2,2", 19, 15), ("3,4", 14, 12)], [0.0]
+    dear, other = (case_of(*each) for each in cells)
+    limits = {"budget": "30d"}
+    config = folder.configure(cell(*cells[0]), limits=limits)
+    store_with(config.store, surveyed(dear, 1e6), surveyed(other, seconds))
+    controller = Controller(config, lambda _: None, lambda: now[0])
+    controller.take_charge()
+    (job,) = controller.step({}, 1)
+    controller.board.claim(job.name).touch()
+    controller.close()
+
+    controller = Controller(
+        folder.configure(*(cell(*each) for each in cells), limits=limits), lambda _: None, lambda: now[0]
+    )
+    controller.take_charge()
+    for _ in range(2):
+        assert not controller.step({}, 1)
+        now[0] += 1000
+    controller.close()
+    assert controller.board.order(job.name, after=0) == (Order(1) if gives_way else None)

@@ -12,10 +12,11 @@ from helpers import ALL_ENGINES, case_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from smallunsat.engines import ENGINES, _core, sms
+from smallunsat.engines import ENGINES, sms
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import END, WHOLE, Cube, Position, gaps
 from smallunsat.engines.lift import from_masks, to_masks
+from smallunsat.engines.lift.compiled import build
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.canonical import canonical_form, distinct
 from smallunsat.formula.cnf import degrees, renamed, renumbered, variables
@@ -191,10 +192,11 @@ def test_compiled_canonical_form_agrees_with_bliss(data):
     )
 
     def compiled(each):
-        return from_masks(_core.canonical(to_masks(each)))
+        return from_masks(build.canonical(to_masks(each)))
 
     assert compiled(copy[::-1]) == compiled(formula)
-    assert canonical_form(compiled(copy)) == canonical_form(formula)
+    # With a marked set, even an empty one, the form is BLISS's.
+    assert canonical_form(compiled(copy), ()) == canonical_form(formula, ())
 
 
 @pytest.mark.parametrize("engine", ALL_ENGINES)
@@ -204,7 +206,7 @@ def test_a_cube_of_another_tree_is_an_error(engine):
 
 
 @pytest.mark.parametrize(
-    ("engine", "tree", "digest"), [("lift", "lift-2", "6c15518d1e4b"), ("sms", "sms-1", "e446adabc9cd")]
+    ("engine", "tree", "digest"), [("lift", "lift-3", "c267be8bcaab"), ("sms", "sms-1", "e446adabc9cd")]
 )
 def test_stored_positions_keep_their_meaning(engine, tree, digest):
     """If this fails the tree has changed: give it a new name."""

@@ -1,9 +1,10 @@
 """Does lift lose a formula at sizes that no other method can list? And does it stop when told to?"""
 
+import random
 import re
 import time
 from functools import cache
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -12,10 +13,12 @@ from planted import planted
 
 from smallunsat.campaign.host import this_host
 from smallunsat.campaign.store.records import normalised
-from smallunsat.engines import _core
+from smallunsat.engines import _core, _lift
 from smallunsat.engines.base import Listener, Options
 from smallunsat.engines.cubes import WHOLE
-from smallunsat.engines.lift import LiftEngine, to_masks
+from smallunsat.engines.lift import LiftEngine, compiled, to_masks
+from smallunsat.engines.lift.compiled import Limits, build
+from smallunsat.engines.lift.prices import nearby, starts, tree_name
 from smallunsat.formula.verifier import witness_problems
 
 # Each family, with the most clauses and the number of formulas to plant.
@@ -26,25 +29,34 @@ PLANTED = {
 }  # fmt: skip
 # Low limits take small cases the ways that only huge ones go otherwise.
 LIMITS = {
-    "usual": _core.Limits(),
-    "few models": _core.Limits(models=3),
-    "few options": _core.Limits(options=4),
-    "no region": _core.Limits(region_work=0),
-    "one option": _core.Limits(options=1),
+    "usual": Limits(),
+    "few models": Limits(models=3),
+    "few options": Limits(options=4),
+    "no region": Limits(region_work=0),
+    "one option": Limits(options=1),
 }
-# Seconds on any machine: a walk waits a tenth between reports, and so does a trial's walk inside it.
-MEANT_SILENCE = 0.2
+# Seconds on any machine: a walk waits a tenth between reports.
+MEANT_SILENCE = 0.1
 
 
-def engine_with(case, limits="usual"):
-    engine = LiftEngine(case, Options(find_all=True))
+def some_prices(k, number):
+    """The starts, equal prices that make many ties, and others ever further from the default."""
+    known, chance = [*starts(k), (1,) * (2 * k - 2)], random.Random(number)
+    prices = known[number % 12] if number % 12 < len(known) else known[0]
+    for _ in range(number % 12 - len(known) + 1):
+        prices = nearby(prices, chance)
+    return prices
+
+
+def engine_with(case, limits="usual", pricing=0):
+    engine = LiftEngine(case, Options(find_all=True, tree=tree_name(some_prices(case.family.k, pricing))))
     engine.limits = LIMITS[limits]
     return engine
 
 
-def listed(case, limits="usual"):
+def listed(case, limits="usual", pricing=0):
     found = []
-    assert not engine_with(case, limits).search(
+    assert not engine_with(case, limits, pricing).search(
         WHOLE, Listener(lambda _: True, lambda f: found.append(f) or True)
     )
     return found
@@ -53,7 +65,7 @@ def listed(case, limits="usual"):
 def lost(formulas, limits="usual"):
     """The formulas take the pricings in turn."""
     return [
-        f for pricing, (f, case) in enumerate(formulas) if not engine_with(case, limits).reaches(f, pricing)
+        f for pricing, (f, case) in enumerate(formulas) if not engine_with(case, limits, pricing).reaches(f)
     ]
 
 
@@ -96,7 +108,7 @@ def test_a_formula_is_reached_only_in_its_own_case():
         assert not engine_with(case_of(*other)).reaches(formula)
 
 
-@pytest.mark.parametrize("pricing", range(_core.PRICINGS))
+@pytest.mark.parametrize("pricing", range(3))
 def test_the_worked_example_is_what_the_engine_does(pricing):
     def parsed(clauses):
         return tuple(tuple(map(number, clause.split())) for clause in re.findall(r"\((.*?)\)", clauses))
@@ -105,7 +117,7 @@ def test_the_worked_example_is_what_the_engine_does(pricing):
         return ("aybx".index(literal[-1]) + 1) * (-1 if "¬" in literal else 1)
 
     def named(formula):
-        return _core.canonical(to_masks(formula))
+        return build.canonical(to_masks(formula))
 
     rows = re.findall(r"^\| \w+ \| `(\(.*)` \| `?(.*?)`? ?\|$", (ROOT / "docs/lift.md").read_text(), re.M)
     chain, case = [parsed(clauses) for clauses, _ in rows], case_of("2,3", 5, None)
@@ -113,7 +125,7 @@ def test_the_worked_example_is_what_the_engine_does(pricing):
     for (parent, child), (_, pivot) in zip(pairwise(chain), rows[1:], strict=True):
         true = number(pivot)
         assert parent == tuple(tuple(x for x in each if x != -true) for each in child if true not in each)
-        assert _core.parent(2, pricing, named(child)) == named(parent)
+        assert build.parent(2, starts(2)[pricing], named(child)) == named(parent)
     assert list(map(named, listed(case))) == [named(chain[-1])]
     assert engine_with(case).reaches(chain[-1], pricing)
 
@@ -127,6 +139,12 @@ def test_the_worked_example_is_what_the_engine_does(pricing):
 )  # fmt: skip
 def test_each_class_is_listed_once(family, stairway, m, n, classes):
     assert len(listed(case_of(family, m, n, stairway))) == classes
+
+
+@pytest.mark.parametrize("case", [case_of("3,4", 10, None, "1,1"), case_of("4,6", 7, None, "3,2,1")], ids=str)
+def test_prices_change_no_list(case):
+    first, *others = (sorted(listed(case, pricing=pricing)) for pricing in range(12))
+    assert first and all(other == first for other in others)
 
 
 @pytest.mark.parametrize("limits", ["few models", "one option", "no region"])
@@ -170,16 +188,21 @@ def test_ctrl_c_passes_through():
         engine_with(case_of("3,2,2", 20, None)).search(WHOLE, Listener(interrupt, interrupt))
 
 
-@pytest.mark.parametrize(("family", "m", "pricing"), [("4,6", 21, 0), ("4,9", 17, 1), ("4,5", 23, 2)])
-def test_all_machines_choose_the_same_prices(family, m, pricing):
-    """If this fails the tree has changed: give it a new name."""
-    listener = Listener(lambda position: not position.key, lambda _: True)
-    (left,) = engine_with(case_of(family, m, None)).search(WHOLE, listener)
-    stalk = takewhile(lambda step: step == (0, 1), left.start.steps)
-    assert len(list(stalk)) == pricing
+@pytest.mark.skipif(not _core.has_avx2(), reason="only one build runs on this CPU")
+@pytest.mark.parametrize("case", [case_of("3,2,2", 13, None, "1"), case_of("4,7", 18, None)], ids=str)
+def test_both_builds_walk_the_same_tree(case, monkeypatch):
+    def walked():
+        engine, heard = engine_with(case), []
+        engine.report_seconds = 0
+        engine.search(WHOLE, Listener(lambda at: not heard.append(at), lambda _: True))
+        return [at for at in heard if at.key], engine.estimate([WHOLE], 8, 1, lambda: True)[1:]
+
+    usual = walked()
+    monkeypatch.setattr(compiled, "build", _lift)
+    assert build is not _lift and len(usual[0]) > 100 and walked() == usual
 
 
-def test_cubes_of_a_tree_with_a_stalk_lose_no_class():
+def test_cubes_lose_no_class():
     case, found, cubes = case_of("3,2,2", 15, None, "1"), set(), [WHOLE]
     stopping = Listener(lambda position: not position.key, lambda f: found.add(f) or True)
     for _ in range(3):
@@ -189,7 +212,7 @@ def test_cubes_of_a_tree_with_a_stalk_lose_no_class():
             for left in engine_with(case).search(cube, stopping)
             for piece in left.cut(5)
         ]
-    assert len(cubes) > 20 and cubes[0].start.steps[0] == (0, 1)
+    assert len(cubes) > 20
     for cube in cubes:
         engine_with(case).search(cube, Listener(lambda _: True, stopping.found))
     assert len(found) == 70

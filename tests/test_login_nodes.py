@@ -62,7 +62,7 @@ def test_a_folder_that_cannot_be_written_is_named_with_what_to_change(tmp_path):
 
 
 def test_naming_a_class_loads_only_the_compiled_part_of_igraph():
-    naming = "from smallunsat.formula.canonical import distinct; distinct([((1,),)])"
+    naming = "from smallunsat.formula.canonical import canonical_form; canonical_form(((1,),), [1])"
     loaded = printed_by(f"{naming}; import sys; print(*sys.modules)")
     assert "igraph._igraph" in loaded and not {"igraph", "pynauty", "numpy"} & set(loaded)
 

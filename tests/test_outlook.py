@@ -53,7 +53,7 @@ def probed(monkeypatch):
     """The cases that were probed. Each is said to need another hour."""
     cases = []
 
-    def forecast(case, *_):
+    def forecast(case, *_, **__):
         cases.append(case)
         return Forecast(HOUR, HOUR / 2, HOUR * 2)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.dealer import Dealer
+from smallunsat.campaign.estimate.choices import new_start
 from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, WORKER, Job, JobBoard, Task
 from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.packing import Packer
@@ -18,6 +19,7 @@ from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import Lock, hold_lock
 from smallunsat.campaign.store.records import Attempt, Failure, Record
 from smallunsat.campaign.store.transfer import set_faults_aside
+from smallunsat.formula.case import Case
 from smallunsat.support.errors import SmallunsatError
 from smallunsat.support.units import format_duration, shortened
 
@@ -44,6 +46,7 @@ class Controller:
         self.since = clock()
         self.tally = failures.Tally()
         self._adopted: set[str] = set()
+        self._trees: dict[Case, str] = {}
         self._saves: dict[str, object] = {}
         self._overdue: dict[str, float] = {}
         self._writing: set[Path] = set()
@@ -75,6 +78,7 @@ class Controller:
         self.tally.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
         self.tally.spent_before = {each.case: each.cpu_seconds for each in self.store.of_kind()}
         self.plan = Plan(self.config, self.store)
+        self._announce_new_starts()
         return places
 
     def _final(self) -> set[str]:
@@ -248,8 +252,8 @@ class Controller:
         name, heartbeat = f"{job.name}-failed", self.board.heartbeat(job.name)
 
         def attempt_at(task: Task) -> Attempt:
-            started, tree = self.store[task.case].start_after(self._clock()), engine_named(task.engine).tree
-            return Attempt(name, task.case, task.engine, "", tree, started, failure=failure)
+            started = self.store[task.case].start_after(self._clock())
+            return Attempt(name, task.case, task.engine, "", task.tree, started, failure=failure)
 
         # It is noted with the case at hand. If the job never got to one, with all that it began with.
         at_hand = [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case]
@@ -276,6 +280,7 @@ class Controller:
 
     def _replan(self) -> None:
         before, self.plan = self.plan, Plan(self.config, self.store)
+        self._announce_new_starts(before)
         # A short run ends with its table soon enough.
         if self._clock() < self.since + QUIET_SECONDS:
             return
@@ -288,10 +293,25 @@ class Controller:
                 size = f"{lower} to {upper}" if lower.value < upper.value else f"exactly {lower}"
                 self._say(f"  {family}: {size}")
 
+    def _announce_new_starts(self, before: Plan | None = None) -> None:
+        """Of the cases whose tree has changed since that plan, or else that have yet to begin in theirs."""
+        for case, name in (before or self.plan).open_cases.items():
+            progress, engine = self.store[case], engine_named(name)
+            tree = progress.tree_for(engine)
+            is_new = self._trees.get(case, tree) != tree if before else not progress.closed.get(tree)
+            self._trees[case] = tree
+            if is_new and (words := new_start(progress, engine, tree)):
+                self._say(f"{case} starts over: {words}")
+
     def _call_off_needless(self) -> None:
-        """A witness, a better bound or an edited config can make running work pointless."""
+        """A witness, a better bound, a better tree or an edited config can make running work pointless."""
+
+        def is_needed(task: Task) -> bool:
+            tree = self.store[task.case].tree_for(engine_named(task.engine))
+            return task.case in self.plan.open_cases and task.tree == tree
+
         for job in list(self.active.values()):
-            needless = {task.case.id for task in job.tasks if task.case not in self.plan.open_cases}
+            needless = {task.case.id for task in job.tasks if not is_needed(task)}
             is_spent = not job.max_idle and len(needless) == len(job.tasks)
             if needless:
                 self._roster.call_off(job.name, {EVERYTHING} if is_spent else needless)

@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
@@ -34,6 +35,8 @@ class Task:
     Its attempt counts as started no earlier than `not_before`, so that a slow clock cannot reorder attempts.
     After its `turn` it makes way for the next task, as soon as that loses nothing.
     With `survey`, an order from `estimate.surveys.survey_order`, it also forecasts its case.
+    With `choice`, from `estimate.choices.with_choice`, it first looks for a smaller tree than its `tree`.
+    If it takes one, it has all that is open there instead of its cubes.
     """
 
     case: Case
@@ -47,10 +50,19 @@ class Task:
     not_before: float = 0.0
     turn: float = math.inf
     survey: dict[str, Any] | None = field(default=None, compare=False)
+    tree: str = ""
+    choice: dict[str, Any] | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tree", self.tree or engine_named(self.engine).tree)
 
     def is_advanced_by(self, attempt: Attempt) -> bool:
         """Would the next attempt begin anywhere else?"""
-        return attempt.open != self.cubes or bool(attempt.witness or attempt.finds or attempt.files)
+        earlier = self.choice and self.choice["earlier"]
+        has_tried = attempt.choice and attempt.choice.tried > (earlier["tried"] if earlier else 0)
+        return attempt.open != self.cubes or bool(
+            attempt.witness or attempt.finds or attempt.files or has_tried
+        )
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"case": self.case.to_json(), "cubes": [cube.to_json() for cube in self.cubes]}
@@ -59,7 +71,9 @@ class Task:
     def from_json(cls, data: dict[str, Any]) -> "Task":
         case, cubes = Case.from_json(data["case"]), tuple(map(Cube.from_json, data["cubes"]))
         axioms = tuple(map(as_formula, data.get("axioms", ())))
-        return replace(cls(**data), case=case, cubes=cubes, axioms=axioms)
+        # Earlier releases did not name the tree, and lift had another then.
+        tree = data.get("tree", "lift-2" if data["engine"] == "lift" else "")
+        return replace(cls(**data), case=case, cubes=cubes, axioms=axioms, tree=tree)
 
 
 @dataclass(frozen=True)

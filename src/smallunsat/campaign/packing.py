@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from smallunsat.campaign.estimate.choices import with_choice
 from smallunsat.campaign.estimate.shares import time_left
 from smallunsat.campaign.estimate.surveys import survey_order
 from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
@@ -58,6 +59,7 @@ class Packer:
                 self._taken.setdefault(task.case, []).append(task)
                 self._holders.setdefault(task.case, set()).add(job.name)
         self._surveyed = {case for case, tasks in self._taken.items() if any(task.survey for task in tasks)}
+        self._choosing = {case for case, tasks in self._taken.items() if any(task.choice for task in tasks)}
         self._queue_memory = plan.config.site.most_memory(self.limits.wall_seconds)
 
     def memory(self, case: Case) -> int:
@@ -141,7 +143,12 @@ class Packer:
             )
             for task in tasks
         )
-        return tuple(map(self._with_survey, fitted))
+        return tuple(self._with_choice(self._with_survey(task)) for task in fitted)
+
+    def _with_choice(self, task: Task) -> Task:
+        if task.case not in self._choosing and (task := with_choice(self.plan, task)).choice:
+            self._choosing.add(task.case)
+        return task
 
     def _with_survey(self, task: Task) -> Task:
         if task.case in self._surveyed or not (
@@ -241,7 +248,7 @@ class Packer:
     def _cost(self, case: Case) -> float | None:
         """The forecast of what is left. One that is nearly used up is no reason to stop sharing."""
         progress = self.plan.store[case]
-        left = time_left(progress, engine_named(self.plan.open_cases[case]).tree)
+        left = time_left(progress, self.plan.tree(case))
         return max(left.cpu_seconds, progress.cpu_seconds / 20) if left else None
 
     def unreserved_budget(self, case: Case) -> float:
@@ -277,15 +284,26 @@ class Packer:
         tasks = []
         for case in (item.case for item in level.items if item.case not in claimed):
             engine, progress, running = plan.engine(case), self.plan.store[case], self._taken.get(case, [])
-            taken: list[Cube] = [cube for task in running for cube in task.cubes]
+            tree = progress.tree_for(engine_named(engine))
+            taken: list[Cube] = [cube for task in running if task.tree == tree for cube in task.cubes]
             allowance = self.unreserved_budget(case)
             if allowance <= 0 or self._must_wait(case) or any(task.engine != engine for task in running):
                 continue
-            if cubes := progress.open_cubes(engine_named(engine).tree, taken):
+            if cubes := progress.open_cubes(tree, taken):
                 claimed.add(case)
                 finish = plan.search.strategy != "auto"
                 tasks.append(
-                    Task(case, engine, tuple(cubes), max(allowance, 0.5), index, level.m, finish, plan.axioms)
+                    Task(
+                        case,
+                        engine,
+                        tuple(cubes),
+                        max(allowance, 0.5),
+                        index,
+                        level.m,
+                        finish,
+                        plan.axioms,
+                        tree=tree,
+                    )
                 )
         return sorted(tasks, key=lambda task: self._cost(task.case) or self.plan.store[task.case].cpu_seconds)
 

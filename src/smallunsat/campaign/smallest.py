@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from smallunsat.campaign.config.settings import Config, Search
+from smallunsat.campaign.estimate.choices import with_choice
 from smallunsat.campaign.jobs import Task, new_job_name
 from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.ledger import Ledger
@@ -95,7 +96,7 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
         began = time.monotonic()
         # Turns grow, as each sets its engine up anew.
         turn = max(FIRST_TURN_SECONDS, spent[accounts(search)[-1]] / 2)
-        _take_turn(search, store, watch.ending_in(min(watch.seconds_left, turn)))
+        _take_turn(plan, search, watch.ending_in(min(watch.seconds_left, turn)))
         for key in accounts(search):
             spent[key] += time.monotonic() - began
 
@@ -105,11 +106,20 @@ def _bounds(ledger: Ledger, family: Family) -> Bounds:
     return Bounds(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
 
 
-def _take_turn(search: SearchPlan, store: Store, turn: Watch) -> None:
+def _take_turn(plan: Plan, search: SearchPlan, turn: Watch) -> None:
+    store = plan.store
     for case in (item.case for level in search.levels for item in level.items):
         engine = engine_named(search.engine(case))
-        cubes = tuple(store[case].open_cubes(engine.tree))
-        work = Work(new_job_name(), Task(case, engine.name, cubes, math.inf, axioms=search.axioms))
+        tree = store[case].tree_for(engine)
+        task = Task(
+            case,
+            engine.name,
+            tuple(store[case].open_cubes(tree)),
+            turn.seconds_left,
+            axioms=search.axioms,
+            tree=tree,
+        )
+        work = Work(new_job_name(), with_choice(plan, task))
         with closing(Bench()) as bench:
             work.run(Options(), turn, bench)
         store.include([work.snapshot()])

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from smallunsat.campaign.estimate.forecasts import CaseForecast, forecast_words, forecasts
 from smallunsat.campaign.estimate.outlook import items_by_family, seconds_left
 from smallunsat.campaign.estimate.probes import Forecast
-from smallunsat.campaign.estimate.shares import done_share, share_words, tree_of
+from smallunsat.campaign.estimate.shares import done_share, share_words
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.kinds import KINDS, Kind
 from smallunsat.campaign.ledger.items import Item
@@ -131,7 +131,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
             store[item.case].closed_share,
             store[item.case].cpu_seconds,
             item.case.kind,
-            done_share(store[item.case], tree_of(plan, item.case), probed.get(item.case)),
+            done_share(store[item.case], plan.tree(item.case), probed.get(item.case)),
             probed.get(item.case),
         )
         for item in every_item

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from smallunsat.campaign.estimate.outlook import Outlook
-from smallunsat.campaign.estimate.shares import done_share, share_words, tree_of
+from smallunsat.campaign.estimate.shares import done_share, share_words
 from smallunsat.campaign.jobs import Job, JobBoard
 from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.plan import Plan
@@ -49,5 +49,5 @@ def tally(plan: Plan) -> str:
 def _running(plan: Plan, case: Case, closed: list[Cube]) -> str:
     if not kind_of(case).has_end:
         return f"{case} at {plan.ledger.upper(case.family)}"
-    share = done_share(plan.store[case], tree_of(plan, case), unsaved=closed)
+    share = done_share(plan.store[case], plan.tree(case), unsaved=closed)
     return str(case) if share is None else f"{case} {share_words(share)}"

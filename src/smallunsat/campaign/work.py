@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 
+from smallunsat.campaign.estimate.choices import choosing
 from smallunsat.campaign.estimate.surveys import Surveyor
 from smallunsat.campaign.jobs import Task
 from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.engines.base import Engine, Options
+from smallunsat.engines.cubes import WHOLE
 from smallunsat.engines.driver import Driver
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
@@ -26,7 +28,11 @@ class Bench:
 
     @contextmanager
     def engine(self, kind: type[Engine], case: Case, options: Options) -> Iterator[Engine]:
-        if self._engine and (type(self._engine), self._engine.case) != (kind, case):
+        if self._engine and (type(self._engine), self._engine.case, self._engine.own_tree) != (
+            kind,
+            case,
+            options.tree,
+        ):
             self.close()
         engine, self._engine = self._engine, None
         with ExitStack() as stack:
@@ -47,21 +53,39 @@ class Work:
         self.task, self.driver = task, Driver(task.cubes)
         self._kind, self._engine = kind_of(task.case), engine_named(task.engine)
         started = max(time.time(), task.not_before)
-        self.attempt = Attempt(job, task.case, task.engine, VERSION, self._engine.tree, started)
+        self.attempt = Attempt(job, task.case, task.engine, VERSION, task.tree, started)
         self._running: Engine | type[Engine] = self._engine
         self._finds: dict[Formula, None] = {}
         self._cpu, self._wall = cpu_seconds(), time.monotonic()
         self._surveyor = Surveyor(task, task.survey) if task.survey else None
         # The attempt's CPU and wall seconds, while they stand still for a survey.
         self._paused: tuple[float, float] | None = None
-        # There is a survey that no snapshot has had yet, so the worker should save now.
+        # There is a survey or a choice that no snapshot has had yet, so the worker should save now.
         self.has_news = False
 
     def run(self, options: Options, go_on: Callable[[], bool], bench: Bench) -> None:
-        options = replace(options, find_all=self._kind.lists_all, axioms=self.task.axioms)
+        options = replace(
+            options, find_all=self._kind.lists_all, axioms=self.task.axioms, tree=self.task.tree
+        )
         with bench.engine(self._engine, self.task.case, options) as engine:
             self._running, self.attempt = engine, replace(self.attempt, version=engine.version)
-            self.driver.run(engine, lambda: self._survey_if_due(go_on) and go_on(), self._keep)
+            if self._choose(engine, go_on):
+                self.driver.run(engine, lambda: self._survey_if_due(go_on) and go_on(), self._keep)
+
+    def _choose(self, engine: Engine, go_on: Callable[[], bool]) -> bool:
+        """Returns whether the search is still to be made."""
+        if not (order := choosing(self.task)):
+            return True
+        for choice in engine.choose(order, go_on, None if self._kind.lists_all else self._keep):
+            if choice.tree != self.attempt.tree:
+                self.driver = Driver(order.begun.get(choice.tree, [WHOLE]))
+            self.attempt = replace(self.attempt, tree=choice.tree, choice=choice)
+        # What it was told of the tree that it has left would mislead a survey.
+        if self._surveyor and self.attempt.tree != self.task.tree:
+            self._surveyor = self._surveyor.for_new_tree(self.attempt.tree)
+        # Other jobs may be at work in that tree.
+        self.has_news = bool(order.begun)
+        return not self.attempt.witness
 
     def _survey_if_due(self, go_on: Callable[[], bool]) -> bool:
         """False if `go_on` was. It waits until the search has got somewhere, so no slice is in vain."""

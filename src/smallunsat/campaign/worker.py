@@ -32,6 +32,7 @@ from smallunsat.campaign.failures import (
 from smallunsat.campaign.hand import Hand
 from smallunsat.campaign.host import this_host
 from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, WORKER, Job, JobBoard, Order, Task
+from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Attempt, Failure, Record
 from smallunsat.campaign.work import Bench, Work
@@ -108,7 +109,7 @@ class Worker:
     def _do_next_task(self) -> bool:
         """Returns whether this job is fit for further work."""
         task, attempt = self._hand.waiting.popleft(), None
-        if self.may_work_on(task):
+        if self.may_work_on(task) and engine_named(task.engine).walks(task.tree, task.case):
             self._next_beat = 0
             attempt = self._attempt(task)
             print(f"{task.case}: {attempt.status} after {attempt.cpu_seconds:.2f}s", flush=True)
@@ -251,7 +252,9 @@ class Worker:
 
 def _rest_of(task: Task, attempt: Attempt) -> Task:
     spent = attempt.cpu_seconds
-    return replace(task, cubes=attempt.open, allowance=task.allowance - spent, turn=task.turn - spent)
+    rest = replace(task, cubes=attempt.open, allowance=task.allowance - spent, turn=task.turn - spent)
+    # The order to choose is carried out once the search has got anywhere.
+    return replace(rest, tree=attempt.tree, choice=None if attempt.closed else task.choice)
 
 
 def _cause_of(error: str, default: str, job: Job) -> str:

@@ -10,7 +10,7 @@ from smallunsat.campaign.config import load_config, overrides_of
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, forecasts
 from smallunsat.campaign.estimate.probes import Forecast
-from smallunsat.campaign.estimate.shares import done_share, tree_of
+from smallunsat.campaign.estimate.shares import done_share
 from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
@@ -87,7 +87,7 @@ def _facts(planned: Plan, item: Item, forecast: Forecast | None) -> dict[str, ob
         "engine": planned.open_cases[item.case],
         "status": planned.status(item.case),
         "forecast": forecast and asdict(forecast),
-        "done_share": done_share(planned.store[item.case], tree_of(planned, item.case), forecast),
+        "done_share": done_share(planned.store[item.case], planned.tree(item.case), forecast),
         "id": item.case.id,
         "question": item.case.to_json(),
     }

@@ -1,8 +1,8 @@
 """What every engine offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -13,6 +13,8 @@ from smallunsat.version import VERSION
 
 # A position, and the estimated CPU seconds of the part of the tree that it stands for.
 Mark = tuple[Position, float]
+# Choosing a tree takes at most this share of a time limit or a budget.
+CHOOSING_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Options:
     """`patience` is how many seconds may pass without a position that can be saved.
 
     `folder` is for files that are too large for a record. `axioms` are formulas to build on.
+    `tree` names the search tree, if it is not the engine's default.
     """
 
     find_all: bool = False
@@ -27,6 +30,47 @@ class Options:
     smsg: str = "smsg"
     folder: Path | None = None
     axioms: tuple[Formula, ...] = ()
+    tree: str = ""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The `tree` that a case is to be searched in, and how the search for a smaller one stands.
+
+    The `best` tree so far is forecast at so many `seconds`, from samples with this much `effort`. That search
+    has `cost` so many, and `tried` so many rivals, of which number `gained` was the last to gain much. These
+    seconds are counted work, and not measured. The tree was `compared` with the rest of these begun ones.
+    """
+
+    # The search for a tree may take this share of the search in it.
+    SHARE: ClassVar[float] = 0.02
+    # A forecast that is too low by this factor reopens it.
+    SURPRISE: ClassVar[float] = 4
+
+    tree: str
+    best: str = ""
+    seconds: float = 0.0
+    cost: float = 0.0
+    effort: float = 0.0
+    tried: int = 0
+    gained: int = 0
+    is_settled: bool = False
+    compared: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Choosing:
+    """An order to go on from the `earlier` choice, until all choosing has cost `most_seconds` at most.
+
+    The case is now in this `tree`, which is known to take so many `seconds`. `begun` has the open cubes of
+    each tree that has closed ones.
+    """
+
+    tree: str
+    most_seconds: float
+    earlier: Choice | None = None
+    seconds: float = 0.0
+    begun: Mapping[str, Sequence[Cube]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,7 +89,7 @@ class Engine(ABC):
     """An engine at work on one case. Others go by what its class declares, and never by its name."""
 
     name: ClassVar[str]
-    # Names the search tree that positions refer to. Any change to the tree needs a new name.
+    # Names the default search tree, which positions refer to. Any change to the tree needs a new name.
     tree: ClassVar[str]
     # The work is done by another program, whose CPU time is not known until it ends.
     is_external: ClassVar[bool] = False
@@ -59,6 +103,8 @@ class Engine(ABC):
     can_probe: ClassVar[bool] = False
     # It offers `marks`.
     can_sample: ClassVar[bool] = False
+    # It has many trees for a case, and offers `choose`.
+    can_choose: ClassVar[bool] = False
     # The files in `options.folder` that it has written, and those that its verdict rests on.
     written: Sequence[str] = ()
     needs: Sequence[str] = ()
@@ -74,6 +120,24 @@ class Engine(ABC):
     @classmethod  # noqa: B027 (most engines need nothing)
     def check_installed(cls, options: Options) -> None:
         """Raises InputError if a program that it needs is missing here."""
+
+    @classmethod
+    def walks(cls, tree: str, case: Case) -> bool:
+        """Is that one of its trees? Those of another release may not be."""
+        return tree == cls.tree
+
+    @property
+    def own_tree(self) -> str:
+        return self.options.tree or self.tree
+
+    def choose(
+        self, order: Choosing, go_on: Callable[[], bool], found: Callable[[Formula], bool] | None = None
+    ) -> Iterator[Choice]:
+        """Looks for a smaller tree, and says now and then how that stands. It then walks the last one named.
+
+        `found` hears of the answers that it comes across.
+        """
+        return iter(())
 
     @property
     def version(self) -> str:

@@ -1,12 +1,14 @@
 """Solving one case here and now, without the store."""
 
+import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal
 
 from smallunsat.engines import engine_for
-from smallunsat.engines.base import Options
+from smallunsat.engines.base import CHOOSING_SHARE, Choosing, Options
 from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.driver import Driver
 from smallunsat.formula.canonical import canonical_form
@@ -17,6 +19,8 @@ from smallunsat.support.errors import EngineError, TimeLimitError
 from smallunsat.support.processes import cpu_seconds
 from smallunsat.support.units import counted
 from smallunsat.support.watch import Watch, may_go_on
+
+_FORMULAS_PER_LOOK = 16
 
 
 @dataclass(frozen=True)
@@ -59,12 +63,13 @@ def solve_case(
     case.check()
     chosen, settings, started = engine_for(case, engine), options or Options(), cpu_seconds()
     classes: set[Formula] = set()
+    kept = count(1)
 
     def search(part: Case, watch: Watch) -> bool:
         driver = Driver([cube])
 
         def go_on() -> bool:
-            if watch.is_due and driver.position:
+            if driver.position and watch.is_due:
                 cell = f" of n={part.n}" if part.n else ""
                 found = f", {counted(len(classes), 'class')}" if settings.find_all else ""
                 watch.show(f"{min(driver.position.share, 0.999):.1%}{cell} searched{found}")
@@ -74,9 +79,17 @@ def solve_case(
             if (copy := canonical_form(formula)[0]) not in classes:
                 checked(formula, part, chosen.name)
                 classes.add(copy)
-            return settings.find_all and go_on()
+            # A look at the clock costs as much as a small formula does.
+            return settings.find_all and (bool(next(kept) % _FORMULAS_PER_LOOK) or go_on())
 
         with closing(chosen(part, settings)) as running:
+            # A given cube lies in the given tree.
+            if cube == WHOLE and not settings.tree:
+                order = Choosing(chosen.tree, (timeout or math.inf) * CHOOSING_SHARE)
+                for _ in running.choose(order, watch, None if settings.find_all else keep):
+                    watch.show("choosing the search tree")
+                if classes and not settings.find_all:
+                    return False
             return driver.run(running, go_on, keep)
 
     with Watch(str(case), timeout, lambda: not interrupted()) as watch:

@@ -1,4 +1,8 @@
-"""Canonical forms under renaming variables, flipping them and reordering clauses, by igraph's BLISS."""
+"""Canonical forms under renaming variables, flipping them and reordering clauses.
+
+igraph's BLISS makes them, except for the small formulas that searches list, where setting it up costs too
+much. Which way is taken depends only on what isomorphic formulas share.
+"""
 
 import sys
 from collections.abc import Iterable
@@ -6,7 +10,11 @@ from functools import cache
 from importlib import import_module, machinery, util
 from typing import Any
 
-from smallunsat.formula.cnf import Formula, as_formula, variables
+from smallunsat.formula import _small
+from smallunsat.formula.cnf import Formula, as_formula, renumbered, variables
+from smallunsat.formula.masks import from_masks
+
+_SMALL_CLAUSES = 64
 
 
 def canonical_form(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, tuple[tuple[int, ...], ...]]:
@@ -17,6 +25,13 @@ def canonical_form(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, t
     >>> canonical_form(((1, 2), (-2,))) == canonical_form(((7,), (-7, -3)))
     True
     """
+    is_small = not marked and len(formula) <= _SMALL_CLAUSES
+    if is_small and (masks := _small.canonical(formula) or _small.canonical(renumbered(formula))):
+        return tuple(sorted(from_masks(masks))), ()
+    return _by_bliss(formula, *marked)
+
+
+def _by_bliss(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, tuple[tuple[int, ...], ...]]:
     sets = [set(literals) for literals in marked]
     literals = _literals(formula)
     if not literals:

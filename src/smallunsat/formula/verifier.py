@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
+from smallunsat.formula import _small
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Clause, Formula, degrees, stairway_of, variables
 from smallunsat.formula.family import Family
@@ -88,11 +89,15 @@ def verify(
 
 def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = may_go_on) -> list[str]:
     """Why the formula does not answer the case; empty if it does."""
-    verdict = verify(formula, case.family, go_on=go_on)
-    problems = verdict.problems
-    if verdict.clauses != case.m or case.n not in (None, verdict.variables):
-        problems.append(f"it has {verdict.clauses} clauses and {verdict.variables} variables")
-    if not problems and not meets_profile(formula, case, go_on):
+    family, m = case.family, len(formula)
+    bounds = family.k, min(family.total, m), min(family.rare, m), min(family.frequent, m)
+    if n := _small.accept(formula, bounds, family.stairway):
+        problems = []
+    else:
+        problems, n = verify(formula, family, go_on=go_on).problems, len(variables(formula))
+    if m != case.m or case.n not in (None, n):
+        problems.append(f"it has {m} clauses and {n} variables")
+    if not problems and not case.is_plain and not meets_profile(formula, case, go_on):
         problems.append("it lacks the hard-coded rows or the surplus")
     return problems
 

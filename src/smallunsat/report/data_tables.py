@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from smallunsat.campaign.estimate.shares import done_share, tree_of
+from smallunsat.campaign.estimate.shares import done_share
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.progress import Progress
@@ -87,7 +87,7 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
     progress = plan.store[item.case]
     attempts, cells = progress.attempts, cells_of(item, progress)
     engines = sorted({attempt.engine for attempt in attempts}) or [plan.open_cases[item.case]]
-    done = done_share(progress, tree_of(plan, item.case))
+    done = done_share(progress, plan.tree(item.case))
     for n in cells:
         yield [
             *(item.family.name, item.family.stairway_name, item.m, n, item.profile),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
 from smallunsat.campaign.config.settings import Search
-from smallunsat.campaign.estimate.shares import done_share, share_words, tree_of
+from smallunsat.campaign.estimate.shares import done_share, share_words
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.reasons import Bound, Reason, cases_behind
 from smallunsat.campaign.plan import Plan
@@ -135,7 +135,7 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
     for m in range(lower, last + 1):
         for item in items_of(search, m):
             if not plan.ledger.lowers.item(item):
-                share = done_share(plan.store[item.case], tree_of(plan, item.case))
+                share = done_share(plan.store[item.case], plan.tree(item.case))
                 state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
                 yield f"  {item.name}: {state}" + f", {share_words(share)} done" * (share is not None)
     if (rest := max(last + 1, lower)) < upper:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from smallunsat.campaign.estimate.probes import Forecast, forecast
-from smallunsat.campaign.estimate.shares import time_left, tree_of
+from smallunsat.campaign.estimate.shares import time_left
 from smallunsat.campaign.plan import Plan
 from smallunsat.engines import ENGINES
 from smallunsat.formula.case import Case
@@ -27,7 +27,7 @@ class CaseForecast:
 
 
 def stored_forecasts(plan: Plan) -> dict[Case, Forecast]:
-    left = ((case, time_left(plan.store[case], tree_of(plan, case))) for case in plan.open_cases)
+    left = ((case, time_left(plan.store[case], plan.tree(case))) for case in plan.open_cases)
     return {case: known for case, known in left if known}
 
 
@@ -53,9 +53,10 @@ def probe(
             return
         show(str(case))
         engine = plan.open_cases[case]
-        cubes = plan.store[case].open_cubes(ENGINES[engine].tree)
+        progress, tree = plan.store[case], plan.tree(case)
+        is_fixed = progress.choice_for(ENGINES[engine]) or progress.closed.get(tree)
         share = min(left, max(LEAST_SECONDS, left / (len(waiting) - index)))
-        if result := forecast(case, engine, cubes, share):
+        if result := forecast(case, engine, progress.open_cubes(tree), share, tree=tree if is_fixed else ""):
             yield case, result
 
 

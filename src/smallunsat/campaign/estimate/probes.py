@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from smallunsat.engines import engine_for
-from smallunsat.engines.base import Engine, Mark, Options
+from smallunsat.engines.base import Choosing, Engine, Mark, Options
 from smallunsat.engines.cubes import WHOLE, Cube, Position
 from smallunsat.engines.driver import Driver
 from smallunsat.formula.case import Case
@@ -55,9 +55,16 @@ class Probed:
 
 
 def forecast(
-    case: Case, engine_name: str, cubes: Sequence[Cube] = (WHOLE,), seconds: float = 2.0, seed: int = 0
+    case: Case,
+    engine_name: str,
+    cubes: Sequence[Cube] = (WHOLE,),
+    seconds: float = 2.0,
+    seed: int = 0,
+    tree: str = "",
 ) -> Forecast | None:
     """Probes for at most about `seconds` of wall time. Returns None if that is too little to tell.
+
+    Without a `tree`, a part of the time goes into choosing one for a whole case, as its search would.
 
     >>> from smallunsat.formula.family import Family
     >>> forecast(Case(Family.parse("3,4"), m=12, n=None), "lift", seconds=60).high < 1
@@ -72,9 +79,12 @@ def forecast(
         return None
     cells, parts = engine.parts_of(case), []
     for cell in cells:
-        with closing(engine(cell, Options())) as running:
+        with closing(engine(cell, Options(tree=tree))) as running:
             share = seconds / len(cells)
-            parts.append(probed(running, cubes, share, chance, Watch(seconds=share)))
+            watch = Watch(seconds=share)
+            if cubes == [WHOLE] and not tree:
+                list(running.choose(Choosing(engine.tree, share / 3), watch.ending_in(share / 2)))
+            parts.append(probed(running, cubes, min(share, watch.seconds_left), chance, watch))
     known = [part.forecast for part in parts if part]
     if len(known) < len(parts):
         return None

@@ -6,12 +6,9 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from smallunsat.campaign.estimate.probes import MOST_MARKS, Forecast
-from smallunsat.campaign.kinds import engine_named
-from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import Survey, normalised
 from smallunsat.engines.cubes import Cube, Position, merged
-from smallunsat.formula.case import Case
 
 # A survey's own scale weighs as much as the measured time of this share of its marks.
 TRUST = 0.1
@@ -86,23 +83,12 @@ def joint_share(cases: Sequence[Progress]) -> float | None:
     """The done share of cases that together stand for one, each in the tree that it was last searched in."""
     spent = left = 0.0
     for progress in cases:
-        tree = _last_tree(progress)
+        tree = progress.last_tree
         known = time_left(progress, tree)
         if not known and not progress.is_closed:
             return None
         spent, left = spent + _spent(progress, tree), left + (known.cpu_seconds if known else 0)
     return spent / (spent + left) if left else 1.0
-
-
-def tree_of(plan: Plan, case: Case) -> str:
-    """The tree in which the case would go on, or else the last one that it was searched in."""
-    if case in plan.open_cases:
-        return engine_named(plan.open_cases[case]).tree
-    return _last_tree(plan.store[case])
-
-
-def _last_tree(progress: Progress) -> str:
-    return progress.attempts[-1].tree if progress.attempts else ""
 
 
 def share_words(share: float | None) -> str:

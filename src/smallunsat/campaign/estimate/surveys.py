@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from smallunsat.campaign.estimate.probes import Probed, probed
@@ -35,8 +36,8 @@ def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | Non
     engine, progress = engine_named(task.engine), plan.store[task.case]
     if not engine.can_probe:
         return None
-    spent, closed = normalised_spent(progress, engine.tree), progress.closed.get(engine.tree, [])
-    if surveys := progress.surveys.get(engine.tree):
+    spent, closed = normalised_spent(progress, task.tree), progress.closed.get(task.tree, [])
+    if surveys := progress.surveys.get(task.tree):
         last = surveys[-1]
         is_used_up = open_seconds(last, closed) < USED_UP * last.seconds
         since = max((survey.after for survey in surveys if not survey.is_cut), default=0.0)
@@ -74,6 +75,10 @@ class Surveyor:
         self._since: float = order["since"]
         self._due: float = order["due"]
 
+    def for_new_tree(self, tree: str) -> "Surveyor":
+        order = self._order | {"closed": [], "spent": 0.0, "since": 0.0, "due": min(self._due, FIRST_SECONDS)}
+        return Surveyor(replace(self._task, tree=tree), order)
+
     def is_due(self, spent: float, host: Host) -> bool:
         return bool(self._order["spent"] + normalised(spent, host) >= self._due)
 
@@ -105,7 +110,9 @@ class Surveyor:
 
         cubes = gaps([*map(Cube.from_json, self._order["closed"]), *closed])
         chance = random.Random(f"{self._task.case.id} {self._due}")
-        with closing(engine_named(self._task.engine)(self._task.case, Options())) as engine:
+        with closing(
+            engine_named(self._task.engine)(self._task.case, Options(tree=self._task.tree))
+        ) as engine:
             return probed(engine, cubes, seconds, chance, may_go_on, COST_SHARE)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from smallunsat.campaign.config.settings import Config, Search
-from smallunsat.campaign.kinds import KINDS, kind_of
+from smallunsat.campaign.kinds import KINDS, engine_named, kind_of
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.items import METHODS, Item, least_mu1_size, lemma_method
 from smallunsat.campaign.plan.methods import items_of, method_of
@@ -114,6 +114,15 @@ class Plan:
             for level in plan.levels
             for item in level.items
         }
+
+    def tree(self, case: Case) -> str:
+        """The tree in which the case would go on, or else the last one that it was searched in."""
+        progress = self.store[case]
+        return (
+            progress.tree_for(engine_named(self.open_cases[case]))
+            if case in self.open_cases
+            else progress.last_tree
+        )
 
     def budget(self, case: Case) -> float:
         return self._budgets.get(case, self.config.limits.budget)

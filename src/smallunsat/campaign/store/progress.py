@@ -8,6 +8,7 @@ from smallunsat.campaign.failures import OUT_OF_MEMORY, is_sites_fault
 from smallunsat.campaign.kinds import Kind, kind_of
 from smallunsat.campaign.store.records import Attempt, Failure, Survey
 from smallunsat.campaign.store.trees import Tree, ends_of
+from smallunsat.engines.base import Choice, Engine
 from smallunsat.engines.cubes import Cube, Position, gaps
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
@@ -95,6 +96,25 @@ class Progress:
             for survey in attempt.surveys:
                 insort(surveys.setdefault(attempt.tree, []), survey, key=lambda each: each.after)
         return surveys
+
+    def choice_for(self, engine: type[Engine]) -> Choice | None:
+        """The latest among this engine's trees."""
+        return next((each for each in reversed(self._choices) if engine.walks(each.tree, self.case)), None)
+
+    @cached_property
+    def _choices(self) -> list[Choice]:
+        return [attempt.choice for attempt in self.attempts if attempt.choice]
+
+    @property
+    def last_tree(self) -> str:
+        """The one that closed it, if any did."""
+        return (
+            self.refuting_trees[0] if self.refuting_trees else self.attempts[-1].tree if self.attempts else ""
+        )
+
+    def tree_for(self, engine: type[Engine]) -> str:
+        """The tree in which that engine goes on."""
+        return choice.tree if (choice := self.choice_for(engine)) else engine.tree
 
     @property
     def is_begun(self) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from smallunsat.campaign.kinds import kind_of
-from smallunsat.engines.base import Mark
+from smallunsat.engines.base import Choice, Mark
 from smallunsat.engines.cubes import Cube, Position
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
@@ -15,7 +15,7 @@ from smallunsat.formula.cnf import Formula, as_formula
 # The newest format. A record is written in the oldest one that can hold it.
 FORMAT = 2
 # These fields stand beside the attempts, where a reader that does not know them passes them over.
-_NOTES = ("files", "needs", "surveys")
+_NOTES = ("files", "needs", "surveys", "choice")
 # Normalised times are those of a machine on which the calibration takes this long.
 REFERENCE_SECONDS = 0.01
 Key = tuple[str, str, str]
@@ -78,6 +78,18 @@ class Survey:
         return cls(*times, marks, number(data["down"], 1), number(data["up"], 1), "is_cut" in data)
 
 
+def choice_from_json(note: Any) -> Choice | None:
+    """None if the note is malformed. The case then chooses again, among its begun trees too."""
+    try:
+        choice = Choice(**note | {"compared": tuple(note["compared"])})
+        numbers = choice.seconds, choice.cost, choice.effort, choice.tried, choice.gained
+        names = choice.tree, choice.best, *choice.compared
+        is_fit = all(0 <= each < 1e200 for each in numbers) and all(isinstance(name, str) for name in names)
+    except (KeyError, TypeError):
+        return None
+    return choice if is_fit else None
+
+
 @dataclass(frozen=True)
 class Failure:
     cause: str
@@ -92,7 +104,7 @@ class Attempt:
 
     `finds` are the formulas of a case with a kind, as far as `closed` reaches. `files` are those that it
     wrote into the store, or None if it kept no list, and `needs` those that its verdict rests on.
-    The time of its `surveys` is not part of its own.
+    The time of its `surveys` is not part of its own, but that of its `choice` of the tree is.
     """
 
     job: str
@@ -113,6 +125,7 @@ class Attempt:
     files: tuple[str, ...] | None = None
     needs: tuple[str, ...] = ()
     surveys: tuple[Survey, ...] = ()
+    choice: Choice | None = None
 
     @property
     def key(self) -> Key:
@@ -135,6 +148,7 @@ class Attempt:
         surveys = {"surveys": [survey.to_json() for survey in self.surveys]} if self.surveys else {}
         return {name: getattr(self, name) for name in names} | {
             **surveys,
+            **({"choice": asdict(self.choice)} if self.choice else {}),
             "case": self.case.to_json(),
             "closed": [cube.to_json() for cube in self.closed],
             "open": [cube.to_json() for cube in self.open],
@@ -153,6 +167,7 @@ class Attempt:
             "host": Host(**data["host"]),
             "finds": tuple(map(as_formula, data.get("finds", ()))),
             "surveys": Survey.all_from_json(data.get("surveys", ())),
+            "choice": choice_from_json(data.get("choice")),
         }
         parsed |= {name: tuple(data[name]) for name in ("files", "needs") if name in data}
         return cls(**(data | parsed))

@@ -6,32 +6,29 @@
 #include <cstdint>
 #include <vector>
 
-// Compiles a function twice, and lets the loader pick by the CPU. Such a function must not throw,
-// as GCC can lose the exception.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define WITH_WIDE_COPY __attribute__((target_clones("avx2", "default")))
-#else
-#define WITH_WIDE_COPY
-#endif
-
 namespace smallunsat {
 
 using Mask = std::uint64_t;
 using Clauses = std::vector<Mask>;
 
-constexpr int max_literals = 64;
+constexpr int max_literals = 64, max_variables = max_literals / 2;
 constexpr Mask positive_literals = 0x5555555555555555;
 
 constexpr Mask bit(int index) { return Mask{1} << index; }
 constexpr Mask first_bits(int count) { return count >= 64 ? ~Mask{0} : bit(count) - 1; }
 constexpr bool subset(Mask part, Mask whole) { return !(part & ~whole); }
 inline int lowest(Mask mask) { return __builtin_ctzll(mask); }
+inline int highest(Mask mask) { return 63 - __builtin_clzll(mask); }
 
-// The builtin is a library call where the baseline CPU lacks the instruction.
 constexpr int count(Mask mask) {
+#if defined(__POPCNT__) || defined(__aarch64__)
+  return __builtin_popcountll(mask);
+#else
+  // The builtin would be a library call.
   mask -= (mask >> 1) & positive_literals;
   mask = (mask & 0x3333333333333333) + ((mask >> 2) & 0x3333333333333333);
   return static_cast<int>((((mask + (mask >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101) >> 56);
+#endif
 }
 
 constexpr Mask negated(Mask literals) {

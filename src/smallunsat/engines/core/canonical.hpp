@@ -1,8 +1,14 @@
 // The canonical copy of a formula under renaming and flipping variables.
 //
 // Individualisation and refinement, as in nauty, whose set-up costs more than a formula of this
-// size does. Hashes only steer the search. The result is a renamed copy of the input, so equal
-// results always mean isomorphic formulas.
+// size does. Hashes only steer the search.
+//
+// Equal copies mean isomorphic formulas, as a copy is a renaming of its formula. Lift needs the
+// converse too. A colour is worked out from other colours and from sums over clauses, and never
+// from a name or an order. So a renaming maps the tree of `descend` onto that of the renamed
+// formula, whether or not hashes collide, and leaves that correspond give the same copy. The
+// result is the least copy in the tree, and a subtree is skipped only if a symmetry maps it onto
+// one that was searched.
 #pragma once
 
 #include <numeric>
@@ -21,13 +27,14 @@ inline Mask colour_of(Mask clause, const Colours &colours) {
 
 class Canonizer {
  public:
+  // The image of each literal.
+  using Names = std::array<std::uint8_t, max_literals>;
+
   // The `marked` literals are told apart from the rest. Their images follow as a last entry.
   Clauses operator()(const Clauses &clauses, Mask marked = 0) {
-    clauses_ = &clauses;
+    take(clauses);
     marked_ = marked;
-    used_ = 0;
-    for (Mask clause : clauses) used_ |= both_signs(clause);
-    size_ = count(used_);
+    symmetries_.clear();
     best_.clear();
     path_.clear();
     Colours colours{};
@@ -36,8 +43,24 @@ class Canonizer {
     return best_;
   }
 
+  // A bound on the leaves of its tree, which is the same for isomorphic formulas.
+  double most_leaves(const Clauses &clauses) {
+    take(clauses);
+    Colours colours{};
+    refine(colours);
+    double leaves = 1;
+    for (int literal : Bits{used_}) {
+      int alike = 1;
+      for (int earlier : Bits{used_ & first_bits(literal)}) alike += colours[earlier] == colours[literal];
+      leaves *= alike;
+    }
+    return leaves;
+  }
+
+  // Some of the renamings that map the last formula onto itself.
+  const std::vector<Names> &symmetries() const { return symmetries_; }
+
  private:
-  using Names = std::array<int, max_literals>;
   static constexpr int carry_on = max_literals;
 
   const Clauses *clauses_ = nullptr;
@@ -46,6 +69,14 @@ class Canonizer {
   Clauses best_, copy_;
   std::vector<int> path_, best_path_;
   Names best_names_{};
+  std::vector<Names> symmetries_;
+
+  void take(const Clauses &clauses) {
+    clauses_ = &clauses;
+    used_ = 0;
+    for (Mask clause : clauses) used_ |= both_signs(clause);
+    size_ = count(used_);
+  }
 
   int classes(const Colours &colours) const {
     // Counting by a few bits can undercount, which only ends the refinement early.
@@ -102,7 +133,7 @@ class Canonizer {
   }
 
   int leaf(const std::array<int, max_literals> &order) {
-    Names image;
+    Names image{};
     Mask named = 0;
     for (int place = 0, next = 0; place < size_; ++place) {
       const int literal = order[place];
@@ -121,9 +152,18 @@ class Canonizer {
     std::sort(copy_.begin(), copy_.end());
     if (marked_) copy_.push_back(rename(marked_));
 
-    if (copy_ == best_) return mirrored_from(image);
+    if (copy_ == best_) {
+      note_symmetry(image);
+      return mirrored_from(image);
+    }
     if (best_.empty() || copy_ < best_) best_ = copy_, best_path_ = path_, best_names_ = image;
     return carry_on;
+  }
+
+  void note_symmetry(const Names &names) {
+    Names back{}, &symmetry = symmetries_.emplace_back();
+    for (int literal : Bits{used_}) back[best_names_[literal]] = static_cast<std::uint8_t>(literal);
+    for (int literal : Bits{used_}) symmetry[literal] = back[names[literal]];
   }
 
   // Equal copies give an automorphism. It shows that the subtree where this path leaves the best

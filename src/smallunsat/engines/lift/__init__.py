@@ -1,29 +1,59 @@
 """The lift engine: grows minimally unsatisfiable formulas from smaller ones (docs/lift.md)."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
 
-from smallunsat.engines import _core
-from smallunsat.engines.base import Engine, Listener, Mark
-from smallunsat.engines.cubes import END, Cube, Position
+from smallunsat.engines.base import Choice, Choosing, Engine, Listener, Mark
+from smallunsat.engines.cubes import Cube, Position
+from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
+from smallunsat.engines.lift.prices import TREE, Prices, prices_in, starts, tree_name
 from smallunsat.engines.lift.profile import has_profile
-from smallunsat.formula.cnf import Clause, Formula, as_formula
+from smallunsat.engines.lift.tuning import Tuner
+from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula
+from smallunsat.formula.masks import from_masks as from_masks
+from smallunsat.formula.masks import to_masks as to_masks
 from smallunsat.support.errors import EngineError
 from smallunsat.support.watch import Abandoned
 
 
 class LiftEngine(Engine):
     name = "lift"
-    tree = "lift-2"
-    can_probe = can_sample = True
+    tree = TREE
+    can_probe = can_sample = can_choose = True
     report_seconds = 0.02
-    limits = _core.Limits()
+    limits = Limits()
+
+    @classmethod
+    def walks(cls, tree: str, case: Case) -> bool:
+        return prices_in(tree, case.family.k) is not None
 
     @cached_property
-    def _compiled(self) -> _core.LiftTree:
-        family, m, counts = self.case.family, self.case.m, self.case.variable_counts
-        bounds = family.k, min(family.total, m), min(family.rare, m), min(family.frequent, m)
-        return _core.LiftTree(bounds, family.stairway, m, (counts[0], counts[-1]), self.limits)
+    def _compiled(self) -> "build.Tree":
+        if not (prices := prices_in(self.own_tree, self.case.family.k)):
+            raise EngineError(f"{self.case}: lift has no search tree '{self.own_tree}'")
+        return self._plant(prices)
+
+    def _plant(self, prices: Prices) -> "build.Tree":
+        return compiled_tree(self.case, prices, self.limits)
+
+    def choose(
+        self, order: Choosing, go_on: Callable[[], bool], found: Callable[[Formula], bool] | None = None
+    ) -> Iterator[Choice]:
+        if not self.case.variable_counts:
+            return
+        tuner = Tuner(self.case.family.k, self._plant, order, go_on, found and self._filter(found, go_on))
+        with self._naming_the_case():
+            for choice in tuner.choices():
+                if choice.tree == tree_name(tuner.best.prices):
+                    self._compiled = tuner.best.tree
+                elif choice.tree != self.own_tree:
+                    vars(self).pop("_compiled", None)
+                self.options = replace(self.options, tree=choice.tree)
+                yield choice
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         if not self.case.variable_counts:
@@ -36,26 +66,35 @@ class LiftEngine(Engine):
             reached = Position.of(steps)
             return listener.progress(reached)
 
-        def found(masks: list[int]) -> bool:
-            # The search knows nothing of profiles. It lists the whole cell, and they only filter.
-            formula = from_masks(masks)
-            try:
-                is_answer = self.case.is_plain or has_profile(
-                    formula, self.case, lambda: listener.progress(reached)
-                )
-            except Abandoned:
-                return False
-            return listener.found(formula) if is_answer else True
-
-        try:
-            stop = self._compiled.walk(
-                _compile(cube), progress, self.report_seconds, found, not self.options.find_all
-            )
-        except RuntimeError as error:
-            raise EngineError(f"{self.case}: {error}") from None
+        found = self._filter(listener.found, lambda: listener.progress(reached))
+        with self._naming_the_case():
+            stop = self._compiled.walk(ends_of(cube), progress, self.report_seconds, found)
         if stop is None:
             return []
         return [Cube(max(cube.start, Position.of(stop), key=lambda position: position.key), cube.end)]
+
+    def _filter(
+        self, found: Callable[[Formula], bool], go_on: Callable[[], bool]
+    ) -> Callable[[list[int]], bool]:
+        """The search knows nothing of profiles. It lists the whole cell, and they only filter."""
+        is_plain = self.case.is_plain
+
+        def filtered(masks: list[int]) -> bool:
+            formula = from_masks(masks)
+            try:
+                is_answer = is_plain or has_profile(formula, self.case, go_on)
+            except Abandoned:
+                return False
+            return found(formula) if is_answer else True
+
+        return filtered
+
+    @contextmanager
+    def _naming_the_case(self) -> Iterator[None]:
+        try:
+            yield
+        except RuntimeError as error:
+            raise EngineError(f"{self.case}: {error}") from None
 
     def marks(
         self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
@@ -69,41 +108,20 @@ class LiftEngine(Engine):
         """A sample's marks, their sum in steps, and the steps that it took. No clock affects the steps."""
         if not self.case.variable_counts:
             return [], 0.0, 0
-        try:
+        order = effort, seed, True, math.inf, math.inf
+        with self._naming_the_case():
             return self._compiled.sample(
-                list(map(_compile, cubes)), effort, seed, lambda _: go_on(), self.report_seconds
+                list(map(ends_of, cubes)), order, lambda _: go_on(), self.report_seconds, None
             )
-        except RuntimeError as error:
-            raise EngineError(f"{self.case}: {error}") from None
 
     def reaches(self, formula: Formula, pricing: int = 0) -> bool:
-        """Does the search at these prices find this minimally unsatisfiable formula?"""
-        return bool(self.case.variable_counts) and self._compiled.reaches(
-            to_masks(formula), pricing % _core.PRICINGS
+        """Does the search find this minimally unsatisfiable formula?
+
+        Pricing 0 is its own tree. The others are the prices at which the search for prices begins.
+        """
+        if not self.case.variable_counts:
+            return False
+        known = starts(self.case.family.k)
+        return (self._plant(known[pricing % len(known)]) if pricing else self._compiled).reaches(
+            to_masks(formula)
         )
-
-
-def _compile(cube: Cube) -> _core.Cube:
-    return _core.Cube(cube.start.steps, None if cube.end == END else cube.end.steps)
-
-
-def to_masks(formula: Formula) -> list[int]:
-    """
-    >>> to_masks(((1, -2), (-1,)))
-    [9, 2]
-    """
-    return [sum(1 << 2 * abs(literal) - 1 - (literal > 0) for literal in clause) for clause in formula]
-
-
-def from_masks(masks: Sequence[int]) -> Formula:
-    """
-    >>> from_masks([0b1001, 0b10])
-    ((1, -2), (-1,))
-    """
-    return tuple(map(_clause_of, masks))
-
-
-@lru_cache(maxsize=1 << 16)
-def _clause_of(mask: int) -> Clause:
-    literals = ((index // 2 + 1) * (-1) ** index for index in range(mask.bit_length()) if mask >> index & 1)
-    return as_formula([literals])[0]

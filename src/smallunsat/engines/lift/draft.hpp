@@ -8,8 +8,12 @@ namespace smallunsat {
 class Draft {
  public:
   struct Literal {
-    int degree;
-    int price, rise;  // of its clauses
+    Shape shape;  // of its clauses, as are the price and the rise
+    int price, rise;
+
+    int degree() const { return shape.size(); }
+    Literal operator-(const Literal &other) const { return {shape - other.shape, price - other.price, rise - other.rise}; }
+    void operator+=(const Literal &other) { shape = shape + other.shape, price += other.price, rise += other.rise; }
   };
 
   Draft(const Family &family, const Prices &prices, const Clauses &clauses)
@@ -26,7 +30,8 @@ class Draft {
   Mask literals() const { return first_bits(2 * variables); }
   Mask clause(int index) const { return clauses_[index]; }
   Mask holders(int literal) const { return holders_[literal]; }
-  Mask with_holes(int holes) const { return with_holes_[holes]; }
+  Mask with_width(int width) const { return with_width_[width]; }
+  Mask with_holes(int holes) const { return with_width_[family_.k - holes]; }
   const Literal &operator[](int literal) const { return literals_[literal]; }
   int score(int literal) const { return literals_[literal].price - literals_[literal ^ 1].rise; }
 
@@ -42,14 +47,14 @@ class Draft {
   Mask within_family() const {
     Mask room = 0;
     for (int literal = 0; literal < 2 * variables; ++literal)
-      room |= Mask{literals_[literal].degree < family_.most_beside(literals_[literal ^ 1].degree)} << literal;
+      room |= Mask{literals_[literal].degree() < family_.most_beside(literals_[literal ^ 1].degree())} << literal;
     return room;
   }
 
   // The literals that compete to be the pivot.
   Mask candidates() const {
     Mask units = 0;
-    for (int index : Bits{with_holes_[family_.k - 1]}) units |= clauses_[index];
+    for (int index : Bits{with_width_[1]}) units |= clauses_[index];
     return units ? units : literals();
   }
 
@@ -58,23 +63,30 @@ class Draft {
     int floor = no_score;
     for (int literal = 0; literal < 2 * variables; ++literal) {
       const Literal &own = literals_[literal], &opposite = literals_[literal ^ 1];
-      floor = std::max(floor, prices_.floor(own.degree, opposite.degree, opposite.rise));
+      floor = std::max(floor, prices_.floor(own.degree(), opposite.degree(), opposite.rise));
     }
     return floor;
   }
 
   void push(Mask clause) {
     clauses_[size_] = clause;
-    tally<1>(size_++);
+    tally(size_++, in_clause(count(clause)));
   }
 
-  void pop() { tally<-1>(--size_); }
+  void pop() {
+    --size_;
+    tally(size_, Literal{} - in_clause(count(clauses_[size_])));
+  }
 
   // Puts the literal into the clause, or takes it out again.
   void toggle(int index, int literal) {
-    tally<-1>(index);
-    clauses_[index] ^= bit(literal);
-    tally<1>(index);
+    const Mask before = clauses_[index], after = clauses_[index] ^= bit(literal);
+    const Literal was = in_clause(count(before)), is = in_clause(count(after)), change = is - was;
+    for (int other : Bits{before & after}) literals_[other] += change;
+    literals_[literal] += after > before ? is : Literal{} - was;
+    holders_[literal] ^= bit(index);
+    with_width_[count(before)] ^= bit(index), with_width_[count(after)] ^= bit(index);
+    shape_ = shape_ + change.shape;
   }
 
  private:
@@ -84,20 +96,18 @@ class Draft {
   Shape shape_;
   std::array<Mask, max_clauses> clauses_{};
   std::array<Mask, max_literals> holders_{};
-  std::array<Mask, max_width> with_holes_{};
+  std::array<Mask, max_width + 1> with_width_{};
   std::array<Literal, max_literals> literals_{};
 
-  template <int sign>
-  void tally(int index) {
-    const int holes = family_.k - count(clauses_[index]), price = prices_.price(holes), rise = prices_.rise(holes);
-    for (int literal : Bits{clauses_[index]}) {
-      holders_[literal] ^= bit(index);
-      literals_[literal].degree += sign;
-      literals_[literal].price += sign * price;
-      literals_[literal].rise += sign * rise;
-    }
-    with_holes_[holes] ^= bit(index);
-    shape_ = sign > 0 ? shape_ + Shape::of(holes) : shape_ - Shape::of(holes);
+  Literal in_clause(int width) const {
+    const int holes = family_.k - width;
+    return {Shape::of(holes), prices_.price(holes), prices_.rise(holes)};
+  }
+
+  void tally(int index, Literal change) {
+    for (int literal : Bits{clauses_[index]}) holders_[literal] ^= bit(index), literals_[literal] += change;
+    with_width_[count(clauses_[index])] ^= bit(index);
+    shape_ = shape_ + change.shape;
   }
 };
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <memory>
-#include <unordered_map>
 
+#include "../core/memo.hpp"
 #include "region.hpp"
 
 namespace smallunsat {
@@ -30,35 +30,29 @@ struct Lifting {
   std::vector<Growth> growths;
 };
 
-struct Prospects {
-  std::vector<Lifting> liftings;
-  // Is a child likely, or is the search for one long?
-  bool is_weighty = false;
-};
+using Prospects = std::vector<Lifting>;
 
 class Prospector {
  public:
   explicit Prospector(Region region) : region_(std::move(region)) {}
 
   const Region &region() const { return region_; }
+  // Its own and the region's so far, in steps.
+  long work() const { return region_.work() * 3 / 4 + moves_seen_ / 4; }
 
   std::shared_ptr<const Prospects> operator()(Shape shape, int variables, int floor) {
-    if (kept_ > most_kept) known_.clear(), kept_ = 0;
-    auto &prospects = known_[{shape.bytes, floor * 2L * max_variables + variables}];
-    if (!prospects) prospects = work_out(shape, variables, floor);
-    return prospects;
+    if (kept_ > most_kept) known_ = {}, kept_ = 0;
+    const Mask rest = static_cast<Mask>(floor) << 8 | static_cast<Mask>(variables);
+    return known_({shape.bytes, rest}, [&] { return work_out(shape, variables, floor); });
   }
 
  private:
-  using Key = std::pair<Mask, long>;
-  struct Hash {
-    std::size_t operator()(const Key &key) const { return scramble(key.first) + static_cast<Mask>(key.second); }
-  };
   static constexpr std::size_t most_kept = 2'000'000;
 
   const Region region_;
-  std::unordered_map<Key, std::shared_ptr<const Prospects>, Hash> known_;
+  Memo<2, std::shared_ptr<const Prospects>> known_;
   std::size_t kept_ = 0;
+  long moves_seen_ = 0;
 
   // The smallest children come first.
   std::shared_ptr<const Prospects> work_out(Shape shape, int variables, int floor) {
@@ -67,16 +61,16 @@ class Prospector {
     for (std::size_t size = shape.size() + 1; size < region_.layers().size(); ++size)
       for (const auto &[child, entry] : region_.layers()[size])
         for (const Move &move : entry.moves) {
+          ++moves_seen_;
           const Shape lifted = move.shortened.shortened(), untouched = Shape{child} - move.satisfied - move.shortened;
           if (move.score < floor || !shape.includes(lifted) || !untouched.includes(shape - lifted)) continue;
           Growth growth{{move.satisfied, untouched - (shape - lifted)}, move.score, no_score, 0, 0};
           if (!fit(growth, entry, variables, std::max(floor, move.floor))) continue;
           growths[lifted.bytes].push_back(growth);
-          prospects->is_weighty |= growth.is_by_unit() || growth.allowance.all().size() > 3;
           ++kept_;
         }
-    for (auto &[lifted, list] : growths) prospects->liftings.push_back({{lifted}, std::move(list)});
-    ++kept_;
+    for (auto &[lifted, list] : growths) prospects->push_back({{lifted}, std::move(list)});
+    kept_ += 8;
     return prospects;
   }
 

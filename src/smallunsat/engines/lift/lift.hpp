@@ -3,7 +3,6 @@
 
 #include "blind.hpp"
 #include "completion.hpp"
-#include "node.hpp"
 
 namespace smallunsat {
 
@@ -19,8 +18,6 @@ class Lift {
   void run() { visit(nullptr, Node::Origin::genuine); }
 
  private:
-  static constexpr int most_recalled = 1000;
-
   Workshop &shop_;
   Draft &draft_;
   const Target target_;
@@ -41,16 +38,13 @@ class Lift {
   }
 
   void grow(Node &node) {
+    shop_.work += 8;
     const auto prospects = prospector_(draft_.shape(), draft_.variables, draft_.floor());
-    if (prospects->is_weighty && !node.is_genuine()) return;
-    Completion completion(shop_, node.next_pivot(), [&](const Growth &growth) { adopt(node, growth); });
-    const int liftings = static_cast<int>(prospects->liftings.size());
-    // A root with a single child would look like more of the tree's stalk.
-    shop_.walk.children(node.is_root() && liftings == 1 ? 2 : liftings, [&](int index) {
-      if (index == liftings) return;
-      const Lifting &lifting = prospects->liftings[index];
-      walk_lifts(node, lifting.clauses, [&] {
-        completion.forget_models();
+    Completion completion(shop_, node, [&](const Growth &growth) { adopt(node, growth); });
+    shop_.walk.children(static_cast<int>(prospects->size()), [&](int index) {
+      const Lifting &lifting = (*prospects)[index];
+      walk_lifts(node, lifting.clauses, 0, [&](Mask lifted) {
+        completion.begin(lifted);
         shop_.walk.children(static_cast<int>(lifting.growths.size()),
                             [&](int choice) { completion.run(lifting.growths[choice]); });
       });
@@ -59,50 +53,27 @@ class Lift {
 
   void grow_blindly(Node &node) {
     if (draft_.variables >= target_.max_variables || !node.is_genuine()) return;
-    Completion completion(shop_, node.next_pivot(), [&](const Growth &growth) { adopt(node, growth); });
-    walk_parts(shop_.walk, draft_.shape().short_clauses(), shop_.family.frequent, [&](Shape lifted) {
-      if (!lifted) return;
-      walk_lifts(node, lifted, [&] {
-        completion.forget_models();
-        walk_any_growth(shop_, target_, lifted, [&](const Growth &growth) { completion.run(growth); });
+    Completion completion(shop_, node, [&](const Growth &growth) { adopt(node, growth); });
+    walk_parts(shop_.walk, draft_.shape().short_clauses(), shop_.family.frequent, [&](Shape shape) {
+      if (!shape) return;
+      walk_lifts(node, shape, 0, [&](Mask lifted) {
+        completion.begin(lifted);
+        walk_any_growth(shop_, target_, shape, [&](const Growth &growth) { completion.run(growth); });
       });
     });
   }
 
-  // Puts the negated pivot into clauses of this shape, in all ways up to symmetry.
+  // Puts the negated pivot into the `chosen` clauses and further ones of the shape `left`, in all ways.
   template <class Visit>
-  void walk_lifts(Node &node, Shape shape, const Visit &visit) {
-    bool is_resumed = shop_.walk.is_replaying();
-    choose_clauses(shop_.walk, shape, 0, [&](Mask chosen) {
-      if (std::exchange(is_resumed, false) && node.is_genuine()) recall_lifts_before(node, shape, chosen);
-      with_lifted(node, chosen, [&] {
-        shop_.guided(Guide::Stage::lifted, {}, [&] {
-          if (node.is_new_lift()) visit();
-        });
-      });
-    });
-  }
-
-  // A cube that starts among the lifts has to know the earlier ones, or it would search their twins again.
-  void recall_lifts_before(Node &node, Shape shape, Mask first) {
-    Walk earlier({}, [](const Position &) { return true; }, 1);
-    int left = most_recalled;
-    try {
-      choose_clauses(earlier, shape, 0, [&](Mask chosen) {
-        if (chosen == first || !left--) earlier.stop();
-        with_lifted(node, chosen, [&] { node.is_new_lift(); });
-      });
-    } catch (const Walk::Stopped &) {
+  void walk_lifts(Node &node, Shape left, Mask chosen, const Visit &visit) {
+    if (left) {
+      const int holes = left.fewest_holes();
+      const auto go_on = [&](Mask more) { walk_lifts(node, left - Shape::of(holes, left[holes]), more, visit); };
+      shop_.walk.subsets(draft_.with_holes(holes), left[holes], go_on, chosen);
+    } else if (!node.is_known_wrong()) {
+      shop_.work += 3;
+      with_lifted(node, chosen, [&] { shop_.guided(Guide::Stage::lifted, {}, [&] { visit(chosen); }); });
     }
-  }
-
-  // Visits the `chosen` clauses together with further ones of the shape `left`, in all ways.
-  template <class Visit>
-  void choose_clauses(Walk &walk, Shape left, Mask chosen, const Visit &visit) const {
-    if (!left) return visit(chosen);
-    const int holes = left.fewest_holes();
-    const auto go_on = [&](Mask more) { choose_clauses(walk, left - Shape::of(holes, left[holes]), more, visit); };
-    walk.subsets(draft_.with_holes(holes), left[holes], go_on, chosen);
   }
 
   template <class Visit>

@@ -25,12 +25,32 @@ class Models {
 
   // Lists the models of the draft in which `literal` is false.
   void find(const Draft &draft, int literal, Mask alive) {
+    find(draft, draft.all() & ~draft.holders(literal ^ 1), bit(literal), alive);
+  }
+
+  // Lists those of its `open` clauses in which some literals are false.
+  void find(const Draft &draft, Mask open, Mask start, Mask alive) {
     clear();
-    is_whole_ = for_solutions(draft, draft.all() & ~draft.holders(literal ^ 1), bit(literal), [&](Mask falsified) {
+    const auto is_new = [&](Mask falsified) {
+      Mask parts = 0;
+      for (Mask model : *this) parts += subset(model, falsified);
+      return !parts;
+    };
+    const auto add = [&](Mask falsified) {
       const Mask free = alive & negated(alive) & ~both_signs(falsified);
       return add_extensions(falsified & alive, free & positive_literals, false);
-    });
-    drop_supersets(size_);
+    };
+    is_whole_ = for_solutions(draft, open, start, Widths(draft, start), add, is_new);
+  }
+
+  void clear() {
+    if (sets_.empty()) sets_.resize(2 * capacity_ + 1);
+    size_ = 0, is_whole_ = true;
+  }
+
+  void append(const Mask *sets, int size, bool is_whole) {
+    is_whole_ &= is_whole && size <= capacity_ - size_;
+    for (int index = 0; index < size && size_ < capacity_; ++index) sets_[size_++] = sets[index];
   }
 
   // Takes over the models that satisfy a further clause. Its `fresh` literals are of variables not seen so far.
@@ -46,38 +66,30 @@ class Models {
     }
   }
 
-  void copy(const Models &other, Mask alive) {
-    clear();
-    size_ = other.size_, is_whole_ = other.is_whole_;
-    std::copy(other.begin(), other.end(), sets_.begin());
-    narrow(alive);
-  }
-
-  // Forgets the literals outside `alive`.
+  // Forgets the literals outside `alive`, and puts the smallest sets first.
   void narrow(Mask alive) {
-    // Only a set that has just shrunk can newly lie inside another.
-    int shrunk = 0;
-    for (int index = 0; index < size_; ++index) {
-      const Mask model = sets_[index];
-      const bool shrinks = !subset(model, alive);
-      const int place = shrinks ? shrunk : index;
-      sets_[index] = sets_[place];
-      sets_[place] = model & alive;
-      shrunk += shrinks;
+    Mask sizes = 0;
+    Mask *const sets = sets_.data(), *const spare = sets + capacity_ + 1;
+    for (int index = 0; index < size_; ++index) sizes |= bit(count(spare[index] = sets[index] & alive));
+    int kept = 0;
+    for (int size : Bits{sizes}) {
+      int end = kept;
+      for (int index = 0; index < size_; ++index) sets[end] = spare[index], end += count(spare[index]) == size;
+      for (int index = kept; index < end; ++index) {
+        const Mask model = sets[index];
+        Mask parts = 0;
+        for (int other = 0; other < kept; ++other) parts += subset(sets[other], model);
+        sets[kept] = model, kept += !parts;
+      }
     }
-    drop_supersets(shrunk);
+    size_ = kept;
   }
 
  private:
   int capacity_;
-  std::vector<Mask> sets_;  // allocated on first use
+  std::vector<Mask> sets_;  // allocated on first use, with as much again for `narrow`
   int size_ = 0;
   bool is_whole_ = true;
-
-  void clear() {
-    sets_.resize(capacity_);
-    size_ = 0;
-  }
 
   // Adds the model with all values of the variables of `literals`. Fails if the list runs over.
   bool add_extensions(Mask model, Mask literals, bool needs_one_true) {
@@ -87,30 +99,6 @@ class Models {
         sets_[size_++] = model | falsified | negated(literals & ~falsified);
       }
       if (!falsified) return true;
-    }
-  }
-
-  // Drops each set that contains another one of the first `suspects`.
-  WITH_WIDE_COPY void drop_supersets(int suspects) {
-    for (int next = 0; next < suspects;) {
-      const Mask part = sets_[next];
-      Mask holding = 0;
-      for (Mask model : *this) holding += subset(part, model);
-      if (holding == 1) {
-        ++next;
-        continue;
-      }
-      int kept = 0;
-      const auto keep = [&](int from, int to) {
-        for (int index = from; index < to; ++index) sets_[kept] = sets_[index], kept += !subset(part, sets_[index]);
-        return kept;
-      };
-      const int place = keep(0, next);
-      sets_[kept++] = part;
-      const int rest = suspects;
-      suspects = keep(next + 1, rest);
-      size_ = keep(rest, size_);
-      next = place + 1;
     }
   }
 };

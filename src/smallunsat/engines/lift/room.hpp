@@ -1,6 +1,7 @@
 // Which literals of a partial formula may occur again, and which must (docs/lift.md).
 #pragma once
 
+#include "../core/memo.hpp"
 #include "draft.hpp"
 #include "growth.hpp"
 
@@ -10,62 +11,65 @@ namespace smallunsat {
 struct Remainder {
   Allowance left;
   Mask room = 0;   // the literals that may occur once more
-  Mask owed = 0;   // those that have to
-  Mask minor = 0;  // those that were taken to occur just once
+  Mask twice = 0;  // those that may occur twice more
+  Mask owed = 0;   // those that have to occur
 };
 
 // Tries all degrees that a variable can end with: within the family, the pivot's score and the ceiling.
+// The same few questions come up all the time, so it keeps its answers.
 class RoomFinder {
  public:
-  RoomFinder(const Family &family, const Prices &prices, const Growth &growth, const Draft &draft, Remainder &open)
-      : family_(family),
-        prices_(prices),
-        growth_(growth),
-        draft_(draft),
-        open_(open),
-        clauses_(open.left.all().size()),
-        steepest_(prices.rise(open.left.all().most_holes()) - prices.rise(0)),
-        extra_(prices.rise(open.left.all()) - clauses_ * prices.rise(0)) {}
+  RoomFinder(const Family &family, const Prices &prices) : family_(family), prices_(prices) {}
 
-  // Fails if the variable of one of the literals has no degrees to end with.
-  bool update(Mask literals) {
-    for (int literal : Bits{both_signs(literals) & positive_literals})
-      if (!update_variable(literal)) return false;
+  // For the variables of these literals. Fails if one has no degrees to end with.
+  bool fill(Remainder &open, const Growth &growth, const Draft &draft, Mask literals) {
+    const Shape left = open.left.all();
+    if (kept_ > most_kept) tables_ = {}, kept_ = 0;
+    const Mask terms = static_cast<Mask>(growth.score) << 32 | static_cast<std::uint32_t>(growth.ceiling);
+    Table &table = tables_({terms, ~left.bytes}, [&] { return kept_ += 8, Table(); });
+    for (int literal : Bits{both_signs(literals) & positive_literals}) {
+      const Draft::Literal &plus = draft[literal], &minus = draft[literal + 1];
+      const Mask answer =
+          table({~plus.shape.bytes, minus.shape.bytes}, [&] { return work_out(growth, left, plus, minus); });
+      if (!answer) return false;
+      open.room |= (answer & 3) << literal;
+      open.twice |= (answer >> 2 & 3) << literal;
+      open.owed |= (answer >> 4 & 3) << literal;
+    }
     return true;
   }
 
  private:
-  const Family &family_;
-  const Prices &prices_;
-  const Growth &growth_;
-  const Draft &draft_;
-  Remainder &open_;
-  const int clauses_;
-  const int steepest_, extra_;  // of the rise of the clauses to come, above that of full ones
+  // An answer has two bits for each set of the remainder, and one that says that there is an end.
+  using Table = Memo<2, std::uint8_t>;
+  static constexpr int most_kept = 1'000'000;
 
-  bool update_variable(int literal) {
-    const Draft::Literal &plus = draft_[literal], &minus = draft_[literal + 1];
-    const int spare = open_.minor & bit(literal) ? 0 : family_.most_beside(std::max(minus.degree, 1)) - plus.degree;
-    Mask may = 0, must = 3;
-    bool viable = false;
-    for (int more = !plus.degree; more <= std::min(clauses_, spare); ++more) {
-      const int most_against = std::min(clauses_ - more, family_.most_beside(plus.degree + more) - minus.degree);
-      for (int against = !minus.degree; against <= most_against; ++against) {
+  const Family family_;
+  const Prices prices_;
+  Memo<2, Table> tables_;
+  int kept_ = 0;
+
+  std::uint8_t work_out(const Growth &growth, Shape left, const Draft::Literal &plus, const Draft::Literal &minus) {
+    ++kept_;
+    // The narrowest clauses to come lower a score the most, by how far their rises exceed that of full ones.
+    const int clauses = left.size(), steepest = left ? prices_.rise(left.most_holes()) - prices_.rise(0) : 0;
+    const int extra = prices_.rise(left) - clauses * prices_.rise(0);
+    const auto outscores = [&](const Draft::Literal &own, int more, const Draft::Literal &opposite, int against) {
+      const int rise = opposite.rise + against * prices_.rise(0) + std::min(against * steepest, extra);
+      return own.price + more * prices_.price(0) - rise > growth.score ||
+             prices_.floor(own.degree() + more, opposite.degree() + against, rise) > growth.ceiling;
+    };
+    const int spare = family_.most_beside(std::max(minus.degree(), 1)) - plus.degree();
+    int may = 0, must = 3;
+    for (int more = !plus.degree(); more <= std::min(clauses, spare); ++more) {
+      const int most_against = std::min(clauses - more, family_.most_beside(plus.degree() + more) - minus.degree());
+      for (int against = !minus.degree(); against <= most_against; ++against) {
         if (outscores(plus, more, minus, against) || outscores(minus, against, plus, more)) continue;
-        const Mask used = (more > 0) + 2 * (against > 0);
-        viable = true, may |= used, must &= used;
+        const int used = (more > 0) + 2 * (against > 0), used_twice = (more > 1) + 2 * (against > 1);
+        may |= 1 << 6 | used_twice << 2 | used, must &= used;
       }
     }
-    const Mask others = ~both_signs(bit(literal));
-    open_.room = (open_.room & others) | may << literal;
-    open_.owed = (open_.owed & others) | must << literal;
-    return viable;
-  }
-
-  bool outscores(const Draft::Literal &own, int more, const Draft::Literal &opposite, int against) const {
-    const int rise = opposite.rise + against * prices_.rise(0) + std::min(against * steepest_, extra_);
-    return own.price + more * prices_.price(0) - rise > growth_.score ||
-           prices_.floor(own.degree + more, opposite.degree + against, rise) > growth_.ceiling;
+    return static_cast<std::uint8_t>(may ? may | must << 4 : 0);
   }
 };
 

@@ -42,26 +42,34 @@ class Marks {
   }
 };
 
+// The marks, the estimated steps, and the steps of the sample itself.
+using Sample = std::tuple<Marks::List, double, long>;
+
 class Sampler : public Guide {
  public:
-  // The first `effort` nodes of a stratum are all entered, and about as many of each e-fold growth.
-  Sampler(double effort, Mask seed, long most_work = std::numeric_limits<long>::max())
-      : effort_(effort), most_work_(most_work), chance_(seed) {}
+  struct Order {
+    // The first `effort` nodes of a stratum are all entered, and about as many of each e-fold growth.
+    double effort;
+    Mask seed;
+    bool is_timed;
+    // It gives up once it has taken more steps than the first, or its estimate is above the second.
+    double most_spent, most_work;
+  };
 
   // Earlier samples tell how large a stratum will grow. So its late nodes get the same chance as its
   // early ones, and the estimate errs alike all along the tree.
-  void expect(const Sizes &sizes) { expected_ = &sizes; }
+  Sampler(const Order &order, const Sizes &expected) : order_(order), chance_(order.seed), expected_(expected) {}
+
   // Books the time at this walk's positions, until `leave_all`.
-  void follow(const Walk &walk) { walk_ = &walk, since_ = Clock::now(); }
+  void follow(const Walk &walk) {
+    if (order_.is_timed) walk_ = &walk, since_ = Clock::now();
+  }
 
   const Sizes &sizes() const { return sizes_; }
-  const Marks::List &marks() const { return marks_.list(); }
-  double work() const { return work_; }
-  // The work of the sample itself.
-  long spent() const { return spent_; }
-  bool has_given_up() const { return spent_ > most_work_; }
+  Sample result() const { return {marks_.list(), work_, spent_}; }
+  bool has_given_up() const { return static_cast<double>(spent_) > order_.most_spent || work_ > order_.most_work; }
 
-  void count_models(int models) override { count_work(models); }
+  void count_work(long work) override { spent_ += work, work_ += weights_.back() * static_cast<double>(work); }
 
   bool enter(Stage stage, const Draft &draft, Shape to_add) override {
     const Mask rest = to_add.bytes * 256 + draft.variables * 4 + static_cast<Mask>(stage);
@@ -72,7 +80,7 @@ class Sampler : public Guide {
     book();
     count_work(work_of_a_node);
     const double own = weights_.back(), size = std::max(sizes_[stratum] += own, expected(stratum));
-    const double weight = std::max(own, size / effort_);
+    const double weight = std::max(own, size / order_.effort);
     const bool enters = !has_given_up() && static_cast<double>(chance_() >> 11) * 0x1p-53 * weight < own;
     if (enters) weights_.push_back(weight);
     if (walk_) since_ = Clock::now();
@@ -95,13 +103,12 @@ class Sampler : public Guide {
   using Clock = std::chrono::steady_clock;
   // Longer gaps are work that is done once, or time that another process had.
   static constexpr double longest_step = 2e-4;
-  static constexpr int work_of_a_node = 8;
+  static constexpr int work_of_a_node = 4;
 
-  const double effort_;
-  const long most_work_;
+  const Order order_;
   std::mt19937_64 chance_;
   Sizes sizes_;
-  const Sizes *expected_ = nullptr;
+  const Sizes &expected_;
   const Walk *walk_ = nullptr;
   Marks marks_;
   std::vector<double> weights_{1};
@@ -109,12 +116,9 @@ class Sampler : public Guide {
   long spent_ = 0;
   Clock::time_point since_ = Clock::now();
 
-  void count_work(int work) { spent_ += work, work_ += weights_.back() * work; }
-
   double expected(Mask stratum) const {
-    if (!expected_) return 0;
-    const auto known = expected_->find(stratum);
-    return known == expected_->end() ? 0 : known->second;
+    const auto known = expected_.find(stratum);
+    return known == expected_.end() ? 0 : known->second;
   }
 
   void book() {

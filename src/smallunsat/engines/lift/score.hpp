@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <stdexcept>
 
 #include "shape.hpp"
 
@@ -9,26 +10,30 @@ namespace smallunsat {
 
 constexpr int no_score = std::numeric_limits<int>::min() / 2, any_score = -no_score;
 
-// What a clause costs, by its holes. Any prices give a complete search, if the rises never fall.
+// What a clause costs, by its holes. Any prices give a complete search, if neither they nor the rises ever fall.
 class Prices {
  public:
-  static constexpr int pricings = 6;
+  // For each number of holes up to a binary clause's, the price; and then likewise the rises.
+  using List = std::vector<int>;
+  // Keeps all sums of a case far from `any_score`.
+  static constexpr int dearest = 1'000'000;
 
-  Prices(const Family &family, int pricing) : family_(family) {
-    // The rise with the first, second and third hole. Further holes go on at the last pace.
-    constexpr int rises[pricings][3] = {{11, 16, 17}, {11, 12, 13}, {9, 16, 25}, {11, 15, 19}, {14, 17, 21}, {7, 8, 9}};
-    const int *const first = rises[pricing];
-    price_[0] = 10;
-    for (int holes = 0; holes < family.k - 1; ++holes) {
-      rise_[holes] = holes < 3 ? first[holes] : rise_[holes - 1] + first[2] - first[1];
-      price_[holes + 1] = price_[holes] + rise_[holes];
-    }
+  Prices(const Family &family, const List &list) : family_(family) {
+    const int widths = family.k - 1;
+    const auto rises = list.begin() + std::min<std::size_t>(widths, list.size());
+    const auto is_fit = [&](auto first, auto end) {
+      return end - first == widths && std::is_sorted(first, end) && *first >= 0 && end[-1] <= dearest;
+    };
+    if (!is_fit(list.begin(), rises) || !is_fit(rises, list.end())) throw std::invalid_argument("these are no prices");
+    std::copy(list.begin(), rises, price_.begin());
+    std::copy(rises, list.end(), rise_.begin());
     // A unit clause cannot lose a literal. It gets the highest rise, as a bound for its lifted forms.
-    rise_[family.k - 1] = highest_rise_ = rise_[family.k - 2];
+    rise_[widths] = highest_rise_ = rise_[widths - 1];
+    price_[widths] = price_[widths - 1];
   }
 
   int price(int holes) const { return price_[holes]; }
-  // How much dearer a clause gets by losing a literal.
+  // What it costs to take a literal from a clause.
   int rise(int holes) const { return rise_[holes]; }
 
   int price(Shape shape) const {

@@ -5,7 +5,7 @@
 
 namespace smallunsat {
 
-constexpr int max_width = 8, max_clauses = 64, max_variables = max_literals / 2;
+constexpr int max_width = 8, max_clauses = 64;
 
 // Clause width and occurrence bounds. (k,s) and (k,p,q) are both of this form.
 struct Family {
@@ -33,7 +33,7 @@ struct Shape {
   Shape lengthened() const { return {bytes >> 8}; }
   Shape short_clauses() const { return lengthened().shortened(); }
   int fewest_holes() const { return lowest(bytes) / 8; }
-  int most_holes() const { return (63 - __builtin_clzll(bytes)) / 8; }
+  int most_holes() const { return highest(bytes) / 8; }
 
   // Adds up `value(holes)` over the clauses.
   template <class Value>

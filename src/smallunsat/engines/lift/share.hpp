@@ -20,14 +20,15 @@ class OpenShare {
   // One that is not measured asks for nothing.
   explicit OpenShare(int k) : k_(k) {}
 
-  // Counting just some of the models gives a weaker bound, which still holds.
-  void measure(const Draft &draft, int pivot, int most_solutions) {
-    solutions_.reserve(most_solutions);
+  // Counting just some of the models gives a weaker bound, which still holds. Returns how many it listed.
+  int measure(const Draft &draft, int pivot, int most_solutions) {
+    solutions_.reserve(32);
     for_solutions(draft, draft.all() & ~draft.holders(pivot + 1), bit(pivot), [&](Mask falsified) {
       solutions_.push_back(falsified & ~bit(pivot));
       total_ += whole >> count(solutions_.back());
       return static_cast<int>(solutions_.size()) < most_solutions;
     });
+    return static_cast<int>(solutions_.size());
   }
 
   // How much a further clause has to exclude, if only `rest` follows it.

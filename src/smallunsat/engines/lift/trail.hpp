@@ -39,7 +39,7 @@ class Embedding {
     if (!from) return place_clauses(waiting, named, taken);
     const int literal = lowest(from);
     for (int image : Bits{to}) {
-      if (part_[literal].degree > whole_[image].degree || part_[literal ^ 1].degree > whole_[image ^ 1].degree)
+      if (part_[literal].degree() > whole_[image].degree() || part_[literal ^ 1].degree() > whole_[image ^ 1].degree())
         continue;
       image_[literal] = image, image_[literal ^ 1] = image ^ 1;
       if (place_literals(from & ~bit(literal), to & ~bit(image), waiting, named | both_signs(bit(literal)),

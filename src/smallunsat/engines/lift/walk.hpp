@@ -89,9 +89,6 @@ class Walk {
     if (!(++ticks_ % steps_per_look)) keep_reporting();
   }
 
-  // Is it still on its way to the cube's start?
-  bool is_replaying() const { return !past_start_ && path_.size() < start_.size(); }
-
   const Position &position() const { return past_start_ ? path_ : start_; }
 
   [[noreturn]] void stop() const { throw Stopped{position()}; }

@@ -2,16 +2,22 @@
 #pragma once
 
 #include "../core/canonical.hpp"
-#include "growth.hpp"
-#include "models.hpp"
+#include "critical.hpp"
+#include "forks.hpp"
+#include "room.hpp"
 #include "walk.hpp"
 
 namespace smallunsat {
 
-// Bounds on memory. They shape the tree. Tests lower them, to reach what happens beyond.
+// Bounds on memory. They shape the tree.
 struct Limits {
-  long region_work = 30'000'000;
-  int models = 1024, options = 4096;
+  long region_work;
+  int models, options;
+};
+
+// How many variables a partial formula has yet to get.
+struct Fresh {
+  int least, most;
 };
 
 // Picks the part of the tree to walk, for a forecast or to follow one formula.
@@ -23,26 +29,37 @@ class Guide {
   // Whether to go into this node. If so, `leave` follows.
   virtual bool enter(Stage stage, const Draft &draft, Shape to_add) = 0;
   virtual void leave(Stage stage) = 0;
-  // Hears that so many models were worked through.
-  virtual void count_models(int) {}
+  // Hears of work, in steps that no clock affects.
+  virtual void count_work(long) {}
+};
+
+// The lists of the one formula on the path that has so many clauses. They are used again, to spare allocations.
+struct Shelf {
+  explicit Shelf(int most_models) : models(most_models), critical(most_models) {}
+
+  Models models;
+  Critical critical;
+  Forks forks;
 };
 
 struct Workshop {
   const Family family;
   const Prices prices;
   const Limits limits;
+  RoomFinder &room_finder;
   Walk &walk;
   Guide *const guide;
+  long work = 0;  // since the guide last heard of it
   Draft draft{family, prices, {bit(0), bit(1)}};
   Canonizer canonical{};
-  // Both are indexed by the number of clauses.
-  std::vector<Models> lifted_models{max_clauses, Models(limits.models)}, partial_models{lifted_models};
+  std::vector<Shelf> shelves{max_clauses, Shelf(limits.models)};
 
   template <class Visit>
   void guided(Guide::Stage stage, Shape to_add, const Visit &visit) {
+    if (guide) guide->count_work(std::exchange(work, 0));
     if (guide && !guide->enter(stage, draft, to_add)) return;
     visit();
-    if (guide) guide->leave(stage);
+    if (guide) guide->count_work(std::exchange(work, 0)), guide->leave(stage);
   }
 };
 

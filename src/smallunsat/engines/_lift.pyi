@@ -1,0 +1,50 @@
+"""Compiled lift. A clause is a bit mask: bit 2v for variable v+1, bit 2v+1 for its negation."""
+
+from collections.abc import Callable, Sequence
+
+_Position = Sequence[tuple[int, int]]
+_Cube = tuple[_Position, _Position | None]
+_Progress = Callable[[_Position], bool]
+_Found = Callable[[list[int]], bool]
+
+class Tree:
+    # The steps that have gone into what is worked out only once.
+    setup_steps: int
+    # Its region has turned out too large to list.
+    is_blind: bool
+
+    def __init__(
+        self,
+        bounds: tuple[int, int, int, int],
+        stairway: Sequence[int],
+        clauses: int,
+        variables: tuple[int, int],
+        prices: Sequence[int],
+        limits: tuple[int, int, int],
+        /,
+    ) -> None: ...
+    def walk(
+        self, cube: _Cube, progress: _Progress, report_seconds: float, found: _Found, /
+    ) -> _Position | None:
+        """Returns where a callback stopped it, or None at the cube's end."""
+
+    def sample(
+        self,
+        cubes: Sequence[_Cube],
+        order: tuple[float, int, bool, float, float],
+        progress: _Progress,
+        report_seconds: float,
+        found: _Found | None,
+        /,
+    ) -> tuple[list[tuple[_Position, float]], float, int] | None:
+        """Positions with the seconds spent there, the steps that the cubes take, and its own steps.
+
+        The order is that of `Sampler::Order`. None if a callback stopped it.
+        It learns from the samples before it, if they had the same cubes.
+        """
+
+    def reaches(self, clauses: Sequence[int], /) -> bool:
+        """Follows a minimally unsatisfiable formula along its chain of parents. Does the search find it?"""
+
+def canonical(clauses: Sequence[int], /) -> list[int]: ...
+def parent(k: int, prices: Sequence[int], clauses: Sequence[int], /) -> list[int]: ...

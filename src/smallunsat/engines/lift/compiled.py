@@ -1,0 +1,34 @@
+"""Lift's compiled trees, from the build that suits this CPU. All builds walk the same trees."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from smallunsat.engines import _core
+from smallunsat.engines.cubes import END, Cube, Steps
+from smallunsat.formula.case import Case
+
+__all__ = ["Limits", "build", "compiled_tree", "ends_of"]
+
+if TYPE_CHECKING:
+    from smallunsat.engines import _lift as build
+else:
+    build = import_module("smallunsat.engines._lift" + "_avx2" * _core.has_avx2())
+
+
+class Limits(NamedTuple):
+    """Bounds on memory. They shape the tree. Tests lower them, to reach what happens beyond."""
+
+    region_work: int = 30_000_000
+    models: int = 1024
+    options: int = 4096
+
+
+def compiled_tree(case: Case, prices: Sequence[int], limits: Limits) -> "build.Tree":
+    family, m, counts = case.family, case.m, case.variable_counts
+    bounds = family.k, min(family.total, m), min(family.rare, m), min(family.frequent, m)
+    return build.Tree(bounds, family.stairway, m, (counts[0], counts[-1]), prices, limits)
+
+
+def ends_of(cube: Cube) -> tuple[Steps, Steps | None]:
+    return cube.start.steps, None if cube.end == END else cube.end.steps
