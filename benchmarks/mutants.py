@@ -51,54 +51,58 @@ MUTANTS = {
     "room.hpp": [
         ("outscoring the pivot", "own.price + more * prices_.price(0) - rise",
          "own.price + more * prices_.price(0) - rise + 1"),
-        ("rise to come", "std::min(against * steepest_, extra_)", "0"),
-        ("floor in a completion", "prices_.floor(own.degree + more, opposite.degree + against, rise)",
-         "prices_.floor(own.degree + more, opposite.degree + against, rise) + 1"),
-        ("occurrences to come", "clauses_ - more", "clauses_ - more - 1"),
+        ("rise to come", "std::min(against * steepest, extra)", "0"),
+        ("floor in a completion", "prices_.floor(own.degree() + more, opposite.degree() + against, rise)",
+         "prices_.floor(own.degree() + more, opposite.degree() + against, rise) + 1"),
+        ("occurrences to come", "clauses - more", "clauses - more - 1"),
         ("owed literals", "must &= used", "must = used"),
+        ("literals that may occur twice", "(more > 1) + 2 * (against > 1)", "(more > 1) + 2 * (against > 2)"),
+        ("answers for other clauses to come", "~left.bytes", "~Mask(left.size() > 1)"),
     ],
     "coverage.hpp": [
-        ("fresh literals halve", "best_[width - 1] / 2", "best_[width - 1] / 4"),
+        ("fresh literals halve", "best_[width] / 2", "best_[width] / 4"),
         ("best of a width", "count(narrowed) > most", "count(narrowed) > most + 1"),
-        ("widths to bound", "k - !left.others[0]", "k - 1 - !left.others[0]"),
+        ("widths to bound", "k_ - without_pivot.most_holes() - most_fresh", "k_ - without_pivot.most_holes()"),
     ],
     "share.hpp": [
         ("exact share", "total_ - capacity(rest) * (whole >> k_)",
          "total_ + (total_ > 0) - capacity(rest) * (whole >> k_)"),
     ],
-    "branching.hpp": [
+    "forks.hpp": [
         ("forbidding by order", "!(then < taken)", "taken < then"),
         ("forbidding by kind", "then.kind == *only", "true"),
-        ("forbidding by minor literals", "subset(clause.known & ~seen, minor)", "true"),
-        ("forbidding with fresh literals", "with_minor_fresh || !clause.fresh()", "true"),
-        ("fresh variables to come", "open.left.all().size() - 1", "open.left.all().size() - 2"),
-        ("fresh variables needed", "open_.left.all().size() - 2", "std::max(0, open_.left.all().size() - 3)"),
-        ("only fresh literals", "fresh == width && !fork.fresh_are_minor", "fresh == width"),
-        ("minor literals where none are", "shop_.family.rare == 1", "shop_.family.rare <= 2"),
+        ("forbidding clauses of fresh literals", "then.known || then.kind.has_pivot", "true"),
+    ],
+    "branching.hpp": [
+        ("fresh variables needed", "open_.left.all().size() - 2", "open_.left.all().size() - 3"),
+        ("only the pivot and fresh literals", "fresh < kind.width", "fresh < kind.width - kind.has_pivot"),
         ("coverage of a node", "coverage_.needed_before(open_.left) > 0",
          "coverage_.needed_before(open_.left) >= 0"),
-        ("coverage of an option", "coverage_.of(known, fresh) >= needed",
-         "coverage_.of(known, fresh) > needed"),
+        ("coverage of an option", "fewest - 1", "fewest"),
         ("share of an option", "share_.of(known, fresh) < needed_share",
          "share_.of(known, fresh) <= needed_share"),
-        ("width of the last clause", "count(shared)", "count(shared) - 1"),
-        ("owed before the last clause", "subset(open_.owed, known | shared)", "subset(open_.owed, shared)"),
+    ],
+    "pairing.hpp": [
+        ("width of the last clause", "count(shared) >= last_size", "count(shared) > last_size"),
+        ("owed before the last clause", "open_.owed & ~known", "open_.owed"),
+        ("a literal in both last clauses", "open_.twice | ~known", "~known"),
+        ("a fresh variable in both", "fresh || !models_.is_whole()", "!models_.is_whole()"),
     ],
     "models.hpp": [
         ("a clause excludes a model", "!is_whole_", "false"),
-        ("dropping supersets", "model & alive", "model & alive & ~bit(0)"),
+        ("dropping supersets", "subset(sets[other], model)", "subset(sets[other] & ~bit(0), model)"),
+        ("skipping supersets", "subset(model, falsified)", "subset(model & ~bit(0), falsified)"),
+    ],
+    "critical.hpp": [
+        ("models that falsify several lifted clauses", "literals & negated(literals)", "chosen"),
     ],
     "completion.hpp": [
-        ("places for what is owed", "count(open.owed) + 2 * missing", "count(open.owed) + 2 * missing + 1"),
-        ("minor literals", "chosen.fresh_are_minor", "shop_.family.rare == 1"),
+        ("fresh variables to come", "left - 1", "std::max(0, left - 2)"),
         ("finding further models", "!models().size() && !models().is_whole()", "false"),
         ("options beyond the limit", "index == shop_.limits.options", "false"),
-        ("isomorphic partial formulas", "shop_.canonical(draft_.clauses(), bit(pivot_) | open.minor)",
-         "Clauses{draft_.shape().bytes, draft_.literals(), open.room}"),
     ],
     "node.hpp": [
-        ("isomorphic lifts", "shop_.canonical(shop_.draft.clauses(), bit(next_pivot()))",
-         "Clauses{shop_.draft.shape().bytes}"),
+        ("symmetric lifts", "precedes(image, chosen)", "true"),
         ("the parent test", "parent_of(copy, shop_.canonical) == parent_->canonical()", "false"),
     ],
     "pivot.hpp": [
@@ -129,9 +133,9 @@ def build_mutants(folder: Path) -> None:
         (engines / "lift" / header).write_text(text)
     with open(engines / "lift/shape.hpp", "a") as stream:
         stream.write(SWITCH)
-    # Only the core is built again.
+    # Only lift is built again.
     for source in (folder / "src").rglob("module.cpp"):
-        if source.parent != engines / "core":
+        if source.parent != engines / "lift":
             source.unlink()
     measure("python", "setup.py", "build_ext", "--inplace", cwd=folder)
 

@@ -1,7 +1,4 @@
-"""The checkout beside commit c3a557a, which is built from git in a temporary folder.
-
-Each side chooses its engine. That commit takes `sms` for the cells with k = 4, where its lift is slower.
-"""
+"""The checkout beside commit eb67709, which is built from git in a temporary folder. Both run in turn."""
 
 import argparse
 import json
@@ -13,32 +10,36 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import yaml
-from common import CHECKOUT, measure, show, working_folder
+from common import CHECKOUT, PROGRAMS, measure, show
 
 import smallunsat
 
-COMMIT = "c3a557a"
+COMMIT = "eb67709"
 # Family, stairway, m, n, and whether to list all.
 Cell = tuple[str, str, int, int | None, bool]
 CELLS: list[Cell] = [
-    ("3,1,3", "", 19, None, False),
-    ("3,2,2", "", 16, 12, False),
-    ("3,1,4", "", 19, None, True),
-    ("3,4", "", 16, None, True),
-    ("3,2,2", "1", 16, None, True),
-    ("3,1,4", "1,1", 13, None, True),
-    ("3,2,3", "1,1,1,1", 8, None, True),
-    ("4,5", "2,2,2", 13, 11, False),
-    ("4,5", "3,1,1", 12, 10, False),
-    ("4,5", "2,2,1,1", 12, 10, False),
-    ("4,5", "2,1,1,1", 13, None, False),
+    ("3,2,2", "", 18, 14, False),
+    ("3,1,3", "", 21, None, False),
+    ("3,4", "", 18, None, True),
+    ("3,1,4", "", 20, None, True),
+    ("3,1,3", "1", 18, None, True),
+    ("4,8", "", 18, None, False),
+    ("4,7", "", 20, 12, False),
+    ("4,5", "", 25, 22, False),
+    ("4,3,3", "1,1,1,1,1", 16, None, False),
+    ("4,3,3", "2,2,1", 15, 12, False),
+    ("4,5", "3,1,1", 14, None, True),
 ]
-YARDSTICK = CELLS[0]
+CROWDED: list[Cell] = [
+    ("3,2,3", "1,1,1,1", 8, None, True),
+    ("3,6", "", 10, None, True),
+    ("4,6", "3,2,1", 8, None, True),
+]
 SOLVE = """
 import json, sys, smallunsat
 source, (family, stairway, m, n, find_all) = sys.argv[1], json.loads(sys.argv[2])
 assert smallunsat.__file__.startswith(source)
-found = smallunsat.solve(family, m=m, n=n, stairway=stairway or None, find_all=find_all, timeout=120)
+found = smallunsat.solve(family, m=m, n=n, stairway=stairway or None, find_all=find_all, timeout=300)
 assert found.status != "timeout"
 print(json.dumps([found.cpu_seconds, len(found.witnesses)]))
 """
@@ -51,53 +52,65 @@ def build_release(folder: Path) -> Path:
     return folder
 
 
+def run_in(project: Path, *command: object, cwd: Path | None = None) -> bytes:
+    variables = os.environ | {"PYTHONPATH": str(project / "src")}
+    return subprocess.run(
+        list(map(str, command)), env=variables, cwd=cwd, check=True, capture_output=True
+    ).stdout
+
+
 def solve(project: Path, cell: Cell) -> tuple[float, int]:
     """CPU seconds, and the number of classes found."""
-    source = str(project / "src")
-    command = [sys.executable, "-c", SOLVE, source, json.dumps(cell)]
-    output = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": source})
-    print(project, cell, output.decode().strip(), file=sys.stderr, flush=True)
-    seconds, classes = json.loads(output)
+    seconds, classes = json.loads(
+        run_in(project, sys.executable, "-c", SOLVE, project / "src", json.dumps(cell))
+    )
+    print(project, cell, f"{seconds:.2f}", classes, file=sys.stderr, flush=True)
     return seconds, classes
 
 
-def compare_cells(release: Path) -> None:
+def compare(release: Path, title: str, cells: list[Cell]) -> None:
     rows: list[list[object]] = []
     ratios = []
-    for cell in CELLS:
+    for cell in cells:
         (before, classes), (now, same_classes) = solve(release, cell), solve(CHECKOUT, cell)
         assert classes == same_classes
         ratios.append(before / now)
         rows.append(
-            [*cell[:3], cell[3] or "any", classes, f"{before:.1f}", f"{now:.3f}", f"{ratios[-1]:.1f}"]
+            [*cell[:3], cell[3] or "any", classes, f"{before:.1f}", f"{now:.2f}", f"{ratios[-1]:.1f}"]
         )
     rows.append(["geometric mean", *[""] * 6, f"{geometric_mean(ratios):.1f}"])
-    show("Cells", ["family", "stairway", "m", "n", "classes", f"{COMMIT} s", "checkout s", "ratio"], rows)
+    show(title, ["family", "stairway", "m", "n", "classes", f"{COMMIT} s", "checkout s", "ratio"], rows)
+
+
+def paper_seconds(project: Path) -> float:
+    """Of all cases of the searches with k = 3, from an empty store."""
+    searches = yaml.safe_load((CHECKOUT / "config/paper.yaml").read_text())["searches"]
+    with tempfile.TemporaryDirectory() as scratch:
+        config = Path(scratch) / "config/config.yaml"
+        run_in(project, sys.executable, "-m", "smallunsat", "init", scratch)
+        config.write_text(
+            json.dumps({"searches": [each for each in searches if each["family"].startswith("3,")]})
+        )
+        run_in(project, PROGRAMS / "snakemake", "--cores", 1, cwd=Path(scratch))
+        return float(smallunsat.load_cases(config, Path(scratch) / "results/store").cpu_seconds.sum())
 
 
 def compare_paper(release: Path) -> None:
-    """The release takes over an hour. So its stored times are scaled by one case that it runs again."""
-    lines = (release / "examples/store/records/paper-k3.jsonl").read_text().splitlines()
-    stored = [attempt for line in lines for attempt in json.loads(line).get("attempts", [])]
-    yardstick = {"family": YARDSTICK[0], "m": YARDSTICK[2], "n": None}
-    scale = solve(release, YARDSTICK)[0] / sum(a["cpu_seconds"] for a in stored if a["case"] == yardstick)
-    before = scale * sum(attempt["cpu_seconds"] for attempt in stored)
-
-    searches = yaml.safe_load((CHECKOUT / "config/paper.yaml").read_text())["searches"]
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = working_folder(Path(scratch), [each for each in searches if each["family"].startswith("3,")])
-        measure("snakemake", "--cores", 1, cwd=folder)
-        now = smallunsat.load_cases(folder / "config/config.yaml", folder / "results/store").cpu_seconds.sum()
-    row: list[object] = [f"{scale:.2f}", f"{before:.0f}", f"{now:.1f}", f"{before / now:.0f}"]
-    show("The paper's searches with k = 3", ["scale", f"{COMMIT} s, scaled", "checkout s", "ratio"], [row])
+    before, now = paper_seconds(release), paper_seconds(CHECKOUT)
+    row: list[object] = [f"{before:.1f}", f"{now:.1f}", f"{before / now:.1f}"]
+    show("The paper's searches with k = 3", [f"{COMMIT} s", "checkout s", "ratio"], [row])
 
 
 if __name__ == "__main__":
-    parts = {"cells": compare_cells, "paper": compare_paper}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=list(parts))
-    names = parser.parse_args().parts
+    parser.add_argument("parts", nargs="+", choices=["cells", "crowded", "paper"])
+    parser.add_argument("--built", type=Path, help="a folder in which that commit is built already")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as place:
-        built = build_release(Path(place))
-        for name in names:
-            parts[name](built)
+        built = arguments.built or build_release(Path(place))
+        if "cells" in arguments.parts:
+            compare(built, "Cells", CELLS)
+        if "crowded" in arguments.parts:
+            compare(built, "Crowded cells", CROWDED)
+        if "paper" in arguments.parts:
+            compare_paper(built)

@@ -32,7 +32,7 @@ RUNS = [(100, 10, 10, 1), (100, 10, 600, 1), (500, 30, 10, 3), (500, 30, 600, 3)
 
 def record() -> Recording:
     engine = LiftEngine(CASE, Options(find_all=True))
-    # Choosing the prices takes a moment whatever the size of the case, so it is not stretched.
+    # Setting up takes a moment whatever the size of the case, so it is not stretched.
     engine.search(WHOLE, Listener(lambda at: at.key == START.key, lambda _: True))
     heard = [(START, time.process_time())]
     engine.report_seconds = 0.0004
@@ -56,7 +56,9 @@ def simulate(recorded: Recording, slots: int, days: float, wait: float, spread: 
     assert cluster.controller.store[CASE].is_none
     used, redone = days * 86400 / seconds / slots, cluster.useful_seconds / (days * 86400) - 1
     asked = slots, days, format_duration(wait), f"{spread:g}"
-    return [*asked, len(cluster.submitted), f"{seconds / 3600:.2f}", f"{used:.1%}", f"{abs(redone):.1%}"]
+    row = [*asked, len(cluster.submitted), f"{seconds / 3600:.2f}", f"{used:.1%}", f"{abs(redone):.1%}"]
+    print(*row, file=sys.stderr, flush=True)
+    return row
 
 
 if __name__ == "__main__":

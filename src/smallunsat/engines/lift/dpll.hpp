@@ -5,59 +5,78 @@
 
 namespace smallunsat {
 
-// For all clauses at once, how many of their literals are not false. Plane i has bit i of that number.
-class Widths {
+// Searches through assignments, on clauses of up to this width.
+template <int width, class Visit, class Wanted>
+class Dpll {
  public:
-  Widths(const Draft &draft, Mask falsified) {
-    const auto of = [&](int width) { return draft.with_width(width); };
-    planes_ = {of(1) | of(3) | of(5) | of(7), of(2) | of(3) | of(6) | of(7), of(4) | of(5) | of(6) | of(7), of(8)};
-    for (int literal : Bits{falsified}) shorten(draft.holders(literal));
-  }
+  Dpll(const Draft &draft, const Visit &visit, const Wanted &wanted) : draft_(draft), visit_(visit), wanted_(wanted) {}
 
-  void shorten(Mask clauses) {
-    for (Mask &plane : planes_) plane ^= clauses, clauses &= plane;
+  bool run(Mask open, Mask falsified) const {
+    State state{open, falsified, {}};
+    for (int left = 1; left < width; ++left) state.at_most[left] = state.at_most[left - 1] | draft_.with_width(left);
+    for (int literal : Bits{falsified}) state.shorten(draft_.holders(literal));
+    return extend(state);
   }
-
-  Mask below_four() const { return ~(planes_[2] | planes_[3]); }
-  Mask below_three() const { return below_four() & ~(planes_[0] & planes_[1]); }
-  Mask below_two() const { return below_four() & ~planes_[1]; }
-  Mask empty() const { return below_two() & ~planes_[0]; }
 
  private:
-  static_assert(max_width == 8);
-  std::array<Mask, 4> planes_;
+  struct State {
+    Mask open, falsified;
+    // The clauses in which at most so many literals are not false.
+    Mask at_most[width];
+
+    void shorten(Mask clauses) {
+      for (int left = 0; left < width; ++left) at_most[left] |= left + 1 < width ? at_most[left + 1] & clauses : clauses;
+    }
+  };
+
+  const Draft &draft_;
+  const Visit &visit_;
+  const Wanted &wanted_;
+
+  void falsify(State &state, int literal) const {
+    state.open &= ~draft_.holders(literal ^ 1), state.falsified |= bit(literal);
+    state.shorten(draft_.holders(literal));
+  }
+
+  bool extend(State state) const {
+    // The other values of the decisions so far.
+    State waiting[max_variables];
+    for (int depth = 0;;) {
+      const Mask units = state.open & state.at_most[1];
+      if (units && !(state.open & state.at_most[0])) {
+        falsify(state, lowest(draft_.clause(lowest(units)) & ~state.falsified) ^ 1);
+        continue;
+      }
+      if (!units && wanted_(state.falsified)) {
+        if (state.open) {
+          const Mask pairs = state.open & state.at_most[2];
+          const int literal = lowest(draft_.clause(lowest(pairs ? pairs : state.open)) & ~state.falsified);
+          State other = state;
+          falsify(other, literal), falsify(state, literal ^ 1);
+          waiting[depth++] = other;
+          continue;
+        }
+        if (!visit_(state.falsified)) return false;
+      }
+      if (!depth) return true;
+      state = waiting[--depth];
+    }
+  }
 };
 
 // Visits partial assignments that satisfy the `open` clauses, each as its false literals. They
 // extend `falsified`, and every model extends just one. Stops, and fails, when a visit fails.
 // It leaves out the extensions of an assignment that is not `wanted`.
 template <class Visit, class Wanted>
-bool for_solutions(const Draft &draft, Mask open, Mask falsified, Widths widths, const Visit &visit,
-                   const Wanted &wanted) {
-  const auto falsify = [&](int literal) {
-    open &= ~draft.holders(literal ^ 1), falsified |= bit(literal);
-    widths.shorten(draft.holders(literal));
-  };
-  for (;;) {
-    while (const Mask units = open & widths.below_two()) {
-      if (open & widths.empty()) return true;
-      falsify(lowest(draft.clause(lowest(units)) & ~falsified) ^ 1);
-    }
-    if (!wanted(falsified)) return true;
-    if (!open) return visit(falsified);
-    const Mask pairs = open & widths.below_three();
-    const int literal = lowest(draft.clause(lowest(pairs ? pairs : open)) & ~falsified);
-    Widths other = widths;
-    other.shorten(draft.holders(literal ^ 1));
-    if (!for_solutions(draft, open & ~draft.holders(literal), falsified | bit(literal ^ 1), other, visit, wanted))
-      return false;
-    falsify(literal);
-  }
+bool for_solutions(const Draft &draft, Mask open, Mask falsified, const Visit &visit, const Wanted &wanted) {
+  if (draft.k() <= 3) return Dpll<3, Visit, Wanted>(draft, visit, wanted).run(open, falsified);
+  if (draft.k() == 4) return Dpll<4, Visit, Wanted>(draft, visit, wanted).run(open, falsified);
+  return Dpll<max_width, Visit, Wanted>(draft, visit, wanted).run(open, falsified);
 }
 
 template <class Visit>
 bool for_solutions(const Draft &draft, Mask open, Mask falsified, const Visit &visit) {
-  return for_solutions(draft, open, falsified, Widths(draft, falsified), visit, [](Mask) { return true; });
+  return for_solutions(draft, open, falsified, visit, [](Mask) { return true; });
 }
 
 inline bool is_satisfiable(const Draft &draft, Mask open, Mask falsified) {

@@ -30,6 +30,7 @@ class Draft {
   Mask literals() const { return first_bits(2 * variables); }
   Mask clause(int index) const { return clauses_[index]; }
   Mask holders(int literal) const { return holders_[literal]; }
+  int k() const { return family_.k; }
   Mask with_width(int width) const { return with_width_[width]; }
   Mask with_holes(int holes) const { return with_width_[family_.k - holes]; }
   const Literal &operator[](int literal) const { return literals_[literal]; }

@@ -40,7 +40,7 @@ class Models {
       const Mask free = alive & negated(alive) & ~both_signs(falsified);
       return add_extensions(falsified & alive, free & positive_literals, false);
     };
-    is_whole_ = for_solutions(draft, open, start, Widths(draft, start), add, is_new);
+    is_whole_ = for_solutions(draft, open, start, add, is_new);
   }
 
   void clear() {
