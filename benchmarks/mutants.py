@@ -62,7 +62,8 @@ MUTANTS = {
     "coverage.hpp": [
         ("fresh literals halve", "best_[width] / 2", "best_[width] / 4"),
         ("best of a width", "count(narrowed) > most", "count(narrowed) > most + 1"),
-        ("widths to bound", "k_ - without_pivot.most_holes() - most_fresh", "k_ - without_pivot.most_holes()"),
+        ("widths to bound", "k_ - without_pivot.most_holes() - most_fresh",
+         "k_ - without_pivot.most_holes()"),
     ],
     "share.hpp": [
         ("exact share", "total_ - capacity(rest) * (whole >> k_)",
@@ -83,10 +84,10 @@ MUTANTS = {
          "share_.of(known, fresh) <= needed_share"),
     ],
     "pairing.hpp": [
-        ("width of the last clause", "count(shared) >= last_size", "count(shared) > last_size"),
-        ("owed before the last clause", "open_.owed & ~known", "open_.owed"),
-        ("a literal in both last clauses", "open_.twice | ~known", "~known"),
-        ("a fresh variable in both", "fresh || !models_.is_whole()", "!models_.is_whole()"),
+        ("width of the last clause", "count(left) < last_size", "count(left) <= last_size"),
+        ("owed before the last clause", "open_.owed & ~pattern.known", "open_.owed"),
+        ("a literal in both last clauses", "open_.twice | ~bit(literal)", "~bit(literal)"),
+        ("a fresh variable in both", "pattern.fresh()", "0"),
     ],
     "models.hpp": [
         ("a clause excludes a model", "!is_whole_", "false"),

@@ -63,7 +63,7 @@ def search_apart(case: Case, seconds: float, chance: random.Random) -> Prices:
 
 
 def compare(plan: Plan, case: Case, seconds: float) -> list[object]:
-    chance, ours = random.Random(case.id), prices_in(plan.tree(case), case.family.k)
+    chance, ours = random.Random(case.id), prices_in(plan.tree(case), case.family)
     assert ours
     theirs = search_apart(case, seconds, chance)
     chosen, apart = (steps(case, prices, seconds / 15, chance) for prices in (ours, theirs))

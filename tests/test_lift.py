@@ -39,9 +39,9 @@ LIMITS = {
 MEANT_SILENCE = 0.1
 
 
-def some_prices(k, number):
+def some_prices(family, number):
     """The starts, equal prices that make many ties, and others ever further from the default."""
-    known, chance = [*starts(k), (1,) * (2 * k - 2)], random.Random(number)
+    known, chance = [*starts(family), (1,) * (2 * family.k - 2)], random.Random(number)
     prices = known[number % 12] if number % 12 < len(known) else known[0]
     for _ in range(number % 12 - len(known) + 1):
         prices = nearby(prices, chance)
@@ -49,7 +49,9 @@ def some_prices(k, number):
 
 
 def engine_with(case, limits="usual", pricing=0):
-    engine = LiftEngine(case, Options(find_all=True, tree=tree_name(some_prices(case.family.k, pricing))))
+    engine = LiftEngine(
+        case, Options(find_all=True, tree=tree_name(some_prices(case.family, pricing), case.family))
+    )
     engine.limits = LIMITS[limits]
     return engine
 
@@ -125,7 +127,7 @@ def test_the_worked_example_is_what_the_engine_does(pricing):
     for (parent, child), (_, pivot) in zip(pairwise(chain), rows[1:], strict=True):
         true = number(pivot)
         assert parent == tuple(tuple(x for x in each if x != -true) for each in child if true not in each)
-        assert build.parent(2, starts(2)[pricing], named(child)) == named(parent)
+        assert build.parent(2, starts(case.family)[pricing], named(child)) == named(parent)
     assert list(map(named, listed(case))) == [named(chain[-1])]
     assert engine_with(case).reaches(chain[-1], pricing)
 

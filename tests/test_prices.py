@@ -19,6 +19,7 @@ from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.engines.lift.prices import starts, tree_name
 from smallunsat.engines.solve import solve_case
+from smallunsat.formula.family import Family
 from smallunsat.support.errors import EngineError
 
 # The default prices are poor for the first. The last are far worse than the default for the second.
@@ -54,7 +55,7 @@ def test_the_choice_gains_and_is_the_same_every_time():
 
 def test_the_choice_costs_in_proportion_to_the_search_or_to_its_limit():
     small, large = (chosen(case_of("3,2,2", m, None))[-1] for m in (14, 18))
-    assert small.tried == 0 and large.tried > len(starts(3))
+    assert small.tried == 0 and large.tried > len(starts(Family.parse("3,2,2")))
     assert 0.01 < large.cost / large.seconds < 0.03
     assert 0.2 <= chosen(case_of("3,2,2", 22, None), 0.2)[-1].cost < 0.3
 
@@ -167,7 +168,7 @@ def test_jobs_in_a_tree_that_was_given_up_are_called_off(folder):
     controller = Controller(config, lambda _: None)
     controller.take_charge()
     (old,) = controller.step({}, 1)
-    other = tree_name(starts(4)[1])
+    other = tree_name(starts(SMALL.family)[1], SMALL.family)
     switch = attempt(
         SMALL, [], tree=other, choice=Choice(other, other, 1, 2, 9, is_settled=True, compared=(BAD,))
     )

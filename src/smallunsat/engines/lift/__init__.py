@@ -29,11 +29,11 @@ class LiftEngine(Engine):
 
     @classmethod
     def walks(cls, tree: str, case: Case) -> bool:
-        return prices_in(tree, case.family.k) is not None
+        return prices_in(tree, case.family) is not None
 
     @cached_property
     def _compiled(self) -> "build.Tree":
-        if not (prices := prices_in(self.own_tree, self.case.family.k)):
+        if not (prices := prices_in(self.own_tree, self.case.family)):
             raise EngineError(f"{self.case}: lift has no search tree '{self.own_tree}'")
         return self._plant(prices)
 
@@ -45,10 +45,10 @@ class LiftEngine(Engine):
     ) -> Iterator[Choice]:
         if not self.case.variable_counts:
             return
-        tuner = Tuner(self.case.family.k, self._plant, order, go_on, found and self._filter(found, go_on))
+        tuner = Tuner(self.case.family, self._plant, order, go_on, found and self._filter(found, go_on))
         with self._naming_the_case():
             for choice in tuner.choices():
-                if choice.tree == tree_name(tuner.best.prices):
+                if choice.tree == tree_name(tuner.best.prices, self.case.family):
                     self._compiled = tuner.best.tree
                 elif choice.tree != self.own_tree:
                     vars(self).pop("_compiled", None)
@@ -121,7 +121,7 @@ class LiftEngine(Engine):
         """
         if not self.case.variable_counts:
             return False
-        known = starts(self.case.family.k)
+        known = starts(self.case.family)
         return (self._plant(known[pricing % len(known)]) if pricing else self._compiled).reaches(
             to_masks(formula)
         )

@@ -36,31 +36,48 @@ class Pairing {
     const int k = shop_.family.k, places = open_.left.all().literals(k) - open_.left.with_pivot.size();
     return for_kinds(open_.left, k, [&](Kind kind) {
       const int size = kind.width - kind.has_pivot - fresh, last_size = places - size - 2 * fresh;
-      return count(last_pool) < last_size || for_subsets(pool, size, 0, [&](Mask known) {
-               ++shop_.work;
-               Mask shared = last_pool & (open_.twice | ~known), is_any_left = fresh || !models_.is_whole();
-               for (Mask model : models_) {
-                 const Mask is_left = -Mask{!subset(known, model)};
-                 shared &= model | ~is_left, is_any_left |= is_left;
-               }
-               const Mask owed = open_.owed & ~known;
-               if (is_any_left && count(shared) >= last_size && subset(owed, shared) && count(owed) <= last_size)
-                 if (!forks_.forbid({known, kind})) forks_.options.push_back({known, kind});
-               return forks_.options.size() <= end;
-             });
+      if (count(last_pool) < last_size) return true;
+      if (!size) return offer({0, kind}, last_pool, last_size, end);
+      std::array<Mask, max_literals> shared_without;
+      const Mask usable = weigh(pool, last_pool, last_size, shared_without);
+      // In ascending order. `shared` is what the models have in common that lack one of the `known` literals.
+      const auto add_literals = [&](const auto &self, Mask from, int more, Mask known, Mask shared) -> bool {
+        if (more > 3) shop_.walk.tick();
+        for (int literal : Bits{more > 1 ? from & (from - 1) : from}) {
+          const Mask chosen = known | bit(literal), left = shared & shared_without[literal];
+          ++shop_.work;
+          if (count(left) < last_size) continue;
+          if (more > 1 ? !self(self, from & (bit(literal) - 1), more - 1, chosen, left)
+                       : !offer({chosen, kind}, left, last_size, end))
+            return false;
+        }
+        return true;
+      };
+      return count(usable) < size || add_literals(add_literals, usable, size, 0, last_pool);
     });
   }
 
-  // In ascending order. Stops, and fails, when a visit fails.
-  template <class Visit>
-  bool for_subsets(Mask from, int size, Mask chosen, const Visit &visit) const {
-    if (!size) return visit(chosen);
-    if (size > 3) shop_.walk.tick();
-    for (int literal : Bits{size > 1 ? from & (from - 1) : from})
-      if (size == 1 ? !visit(chosen | bit(literal))
-                    : !for_subsets(from & (bit(literal & ~1) - 1), size - 1, chosen | bit(literal), visit))
-        return false;
-    return true;
+  // For each literal of the pool, those that the last clause can have if the first has that one.
+  // Returns the literals that leave it enough.
+  Mask weigh(Mask pool, Mask last_pool, int last_size, std::array<Mask, max_literals> &shared_without) const {
+    Mask usable = 0;
+    shop_.work += count(pool);
+    for (int literal : Bits{pool}) {
+      Mask shared = last_pool & (open_.twice | ~bit(literal));
+      for (Mask model : models_) shared &= model | -(model >> literal & 1);
+      shared_without[literal] = shared;
+      usable |= Mask{count(shared) >= last_size} << literal;
+    }
+    return usable;
+  }
+
+  bool offer(const Pattern &pattern, Mask shared, int last_size, std::size_t end) const {
+    const Mask owed = open_.owed & ~pattern.known;
+    if (!subset(owed, shared) || count(owed) > last_size) return true;
+    const auto is_left = [&](Mask model) { return !subset(pattern.known, model); };
+    const bool is_any_left = pattern.fresh() || !models_.is_whole() || std::any_of(models_.begin(), models_.end(), is_left);
+    if (is_any_left && !forks_.forbid(pattern)) forks_.options.push_back(pattern);
+    return forks_.options.size() <= end;
   }
 };
 

@@ -4,6 +4,8 @@ import random
 import re
 from itertools import accumulate
 
+from smallunsat.formula.family import Family
+
 # For each number of holes up to a binary clause's, the price; and then likewise the rises.
 Prices = tuple[int, ...]
 
@@ -18,20 +20,24 @@ _STARTS = (
     ((40, 90, 193), (37, 45, 59)),
     ((40, 61, 160), (43, 58, 76)),
 )
-_STARTS_BELOW_FOUR = (((40, 103), (45, 62)), ((40, 100), (80, 210)), ((40, 110), (37, 150)), ((40, 91), (42, 46)), ((40, 84), (44, 64)))
+_STARTS_BELOW_FOUR = (((40, 103), (45, 62)), ((40, 91), (42, 46)), ((40, 84), (44, 64)))
+# Where a variable has a literal that occurs once, these come first.
+_STARTS_IF_SINGULAR = (((40, 100), (80, 210)), ((40, 110), (37, 150)))
 
 
-def starts(k: int) -> list[Prices]:
+def starts(family: Family) -> list[Prices]:
     """The first are the default. Each further hole adds as much as the one before.
 
-    >>> starts(2)[0], starts(3)[0], starts(5)[0]
-    ((40, 45), (40, 103, 45, 62), (40, 78, 162, 246, 45, 58, 64, 70))
+    >>> [starts(Family.parse(name))[0] for name in ("2,3", "3,1,4", "5,7")]
+    [(40, 80), (40, 100, 80, 210), (40, 78, 162, 246, 45, 58, 64, 70)]
     """
+    k = family.k
 
     def fitted(row: tuple[int, ...]) -> list[int]:
         return [*row, *(row[-1] + (row[-1] - row[-2]) * more for more in range(1, k))][: k - 1]
 
-    return [(*fitted(prices), *fitted(rises)) for prices, rises in (_STARTS if k > 3 else _STARTS_BELOW_FOUR)]
+    rows = (*(_STARTS_IF_SINGULAR if family.rare == 1 else ()), *(_STARTS if k > 3 else _STARTS_BELOW_FOUR))
+    return [(*fitted(prices), *fitted(rises)) for prices, rises in rows]
 
 
 def nearby(prices: Prices, chance: random.Random) -> Prices:
@@ -52,23 +58,25 @@ def nearby(prices: Prices, chance: random.Random) -> Prices:
     return (*accumulate(changed[:half], max), *rises)
 
 
-def tree_name(prices: Prices) -> str:
+def tree_name(prices: Prices, family: Family) -> str:
     """
-    >>> tree_name((40, 103, 45, 62)), tree_name((40, 90, 42, 46))
-    ('lift-3', 'lift-3:40,90,42,46')
+    >>> [tree_name(prices, Family.parse("3,4")) for prices in ((40, 103, 45, 62), (40, 90, 42, 46))]
+    ['lift-3', 'lift-3:40,90,42,46']
     """
-    return TREE if prices == starts(len(prices) // 2 + 1)[0] else f"{TREE}:{','.join(map(str, prices))}"
+    return TREE if prices == starts(family)[0] else f"{TREE}:{','.join(map(str, prices))}"
 
 
-def prices_in(tree: str, k: int) -> Prices | None:
-    """None unless it names a tree of this lift for clauses of this width.
+def prices_in(tree: str, family: Family) -> Prices | None:
+    """None unless it names a tree of this lift for this family.
 
-    >>> [prices_in(tree, 3) for tree in ("lift-3", "lift-3:40,90,42,46", "lift-3:40,90,46,42", "lift-2")]
+    >>> trees = "lift-3", "lift-3:40,90,42,46", "lift-3:40,90,46,42", "lift-2"
+    >>> [prices_in(tree, Family.parse("3,4")) for tree in trees]
     [(40, 103, 45, 62), (40, 90, 42, 46), None, None]
     """
     if not _NAME.fullmatch(tree):
         return None
-    prices = starts(k)[0] if tree == TREE else tuple(map(int, tree.partition(":")[2].split(",")))
+    k = family.k
+    prices = starts(family)[0] if tree == TREE else tuple(map(int, tree.partition(":")[2].split(",")))
     halves = list(prices[: k - 1]), list(prices[k - 1 :])
     is_fit = all(len(half) == k - 1 and half == sorted(half) and half[-1] <= DEAREST for half in halves)
     return prices if is_fit else None

@@ -2,6 +2,7 @@
 //
 // Like nodes form a stratum. A node is entered with a chance that falls as its stratum grows, and
 // then stands for those left out. So the estimate is unbiased, and rare kinds of node are not missed.
+// The smallest formulas are all made, as a few of them have most of the work below them.
 #pragma once
 
 #include <random>
@@ -12,8 +13,28 @@
 
 namespace smallunsat {
 
-// How many nodes each stratum has.
-using Sizes = std::unordered_map<Mask, double>;
+// What samples have learnt of a tree.
+struct Census {
+  // How many nodes each stratum has.
+  std::unordered_map<Mask, double> strata;
+  // The work of making the formulas with so many clauses.
+  std::array<double, max_clauses + 1> levels{};
+
+  // Gives the other one this share of the say.
+  void blend(const Census &other, double share) {
+    for (auto &[stratum, size] : strata) size *= 1 - share;
+    for (const auto &[stratum, size] : other.strata) strata[stratum] += share * size;
+    for (std::size_t level = 0; level < levels.size(); ++level) levels[level] += share * (other.levels[level] - levels[level]);
+  }
+
+  // The most clauses up to which all formulas can be made with this work.
+  int affordable(double work) const {
+    if (strata.empty()) return 0;
+    int level = 0;
+    while (level < max_clauses && (work -= levels[level + 1]) >= 0) ++level;
+    return level;
+  }
+};
 
 // Positions, each with the estimated seconds since the one before. It keeps a few hundred, evenly spaced.
 class Marks {
@@ -58,45 +79,51 @@ class Sampler : public Guide {
 
   // Earlier samples tell how large a stratum will grow. So its late nodes get the same chance as its
   // early ones, and the estimate errs alike all along the tree.
-  Sampler(const Order &order, const Sizes &expected) : order_(order), chance_(order.seed), expected_(expected) {}
+  Sampler(const Order &order, const Census &expected)
+      : order_(order), chance_(order.seed), expected_(expected), whole_up_to_(expected.affordable(order.effort * work_on_top)) {}
 
   // Books the time at this walk's positions, until `leave_all`.
   void follow(const Walk &walk) {
     if (order_.is_timed) walk_ = &walk, since_ = Clock::now();
   }
 
-  const Sizes &sizes() const { return sizes_; }
+  const Census &census() const { return census_; }
   Sample result() const { return {marks_.list(), work_, spent_}; }
   bool has_given_up() const { return static_cast<double>(spent_) > order_.most_spent || work_ > order_.most_work; }
 
-  void count_work(long work) override { spent_ += work, work_ += weights_.back() * static_cast<double>(work); }
+  void count_work(long work) override {
+    const double weighted = weights_.back() * static_cast<double>(work);
+    spent_ += work, work_ += weighted, census_.levels[levels_.back()] += weighted;
+  }
 
   bool enter(Stage stage, const Draft &draft, Shape to_add) override {
     const Mask rest = to_add.bytes * 256 + draft.variables * 4 + static_cast<Mask>(stage);
-    return enter(scramble(scramble(draft.shape().bytes) + rest));
+    return enter(scramble(scramble(draft.shape().bytes) + rest), draft.size() + to_add.size());
   }
 
-  bool enter(Mask stratum) {
+  bool enter(Mask stratum, int level) {
     book();
     count_work(work_of_a_node);
-    const double own = weights_.back(), size = std::max(sizes_[stratum] += own, expected(stratum));
-    const double weight = std::max(own, size / order_.effort);
+    const double own = weights_.back(), size = std::max(census_.strata[stratum] += own, expected(stratum));
+    // The second test is for a top that earlier samples took for far smaller than it is.
+    const bool is_on_top = level <= whole_up_to_ && census_.levels[level] < 4 * order_.effort * work_on_top;
+    const double weight = is_on_top ? own : std::max(own, size / order_.effort);
     const bool enters = !has_given_up() && static_cast<double>(chance_() >> 11) * 0x1p-53 * weight < own;
-    if (enters) weights_.push_back(weight);
+    if (enters) weights_.push_back(weight), levels_.push_back(level);
     if (walk_) since_ = Clock::now();
     return enters;
   }
 
   void leave(Stage) override {
     book();
-    weights_.pop_back();
+    weights_.pop_back(), levels_.pop_back();
     if (walk_) since_ = Clock::now();
   }
 
   // Also out of the nodes in which a cube has ended.
   void leave_all() {
     walk_ = nullptr;
-    weights_.resize(1);
+    weights_.resize(1), levels_.resize(1);
   }
 
  private:
@@ -104,21 +131,26 @@ class Sampler : public Guide {
   // Longer gaps are work that is done once, or time that another process had.
   static constexpr double longest_step = 2e-4;
   static constexpr int work_of_a_node = 4;
+  // For each unit of effort.
+  static constexpr double work_on_top = 400'000;
 
   const Order order_;
   std::mt19937_64 chance_;
-  Sizes sizes_;
-  const Sizes &expected_;
+  Census census_;
+  const Census &expected_;
+  const int whole_up_to_;
   const Walk *walk_ = nullptr;
   Marks marks_;
+  // Of the nodes on the path.
   std::vector<double> weights_{1};
+  std::vector<int> levels_{0};
   double work_ = 0;
   long spent_ = 0;
   Clock::time_point since_ = Clock::now();
 
   double expected(Mask stratum) const {
-    const auto known = expected_.find(stratum);
-    return known == expected_.end() ? 0 : known->second;
+    const auto known = expected_.strata.find(stratum);
+    return known == expected_.strata.end() ? 0 : known->second;
   }
 
   void book() {

@@ -24,19 +24,17 @@ class Tree {
   // Nothing if a callback stopped it.
   std::optional<Sample> sample(const std::vector<Cube> &cubes, const Sampler::Order &order,
                                const Walk::Progress &progress, double report_seconds, const Lift::Found &found) {
-    if (cubes != sampled_) sampled_ = cubes, sizes_.clear(), effort_ = 0;
-    Sampler sampler(order, sizes_);
-    for (const Cube &cube : cubes) {
-      // The higher up in the tree a cube's ends part, the larger it tends to be.
-      if (!sampler.enter(cube.parting_depth())) continue;
-      Walk walk(cube, progress, report_seconds);
-      if (prepare(walk)) return std::nullopt;
-      sampler.follow(walk);
-      if (run(walk, found, &sampler)) return std::nullopt;
-      sampler.leave_all();
+    if (cubes != sampled_) sampled_ = cubes, census_ = {}, effort_ = 0;
+    long before = 0;
+    // A light one comes first, to learn how much of the top can be walked whole.
+    if (!effort_ && std::isfinite(order.effort)) {
+      const auto pilot = sample_once({1, ~order.seed, false, order.most_spent, INFINITY}, progress, report_seconds, found);
+      if (!pilot) return std::nullopt;
+      before = std::get<long>(*pilot);
     }
-    if (!sampler.has_given_up()) learn(sampler.sizes(), order.effort);
-    return sampler.result();
+    auto result = sample_once(order, progress, report_seconds, found);
+    if (result) std::get<long>(*result) += before;
+    return result;
   }
 
   // Does the search find this minimally unsatisfiable formula?
@@ -57,9 +55,9 @@ class Tree {
   const Prices prices_;
   RoomFinder room_finder_;
   std::optional<Prospector> prospector_;
-  // The cubes that were last sampled, the mean sizes of their strata, and the effort that went into those.
+  // The cubes that were last sampled, what is known of them, and the effort that went into that.
   std::vector<Cube> sampled_;
-  Sizes sizes_;
+  Census census_;
   double effort_ = 0;
 
   // Both return where the walk was stopped, if it was.
@@ -84,11 +82,21 @@ class Tree {
     return std::nullopt;
   }
 
-  void learn(const Sizes &sizes, double effort) {
-    if (!std::isfinite(effort)) return;
-    const double share = effort / (effort_ += effort);
-    for (auto &[stratum, size] : sizes_) size *= 1 - share;
-    for (const auto &[stratum, size] : sizes) sizes_[stratum] += share * size;
+  std::optional<Sample> sample_once(const Sampler::Order &order, const Walk::Progress &progress, double report_seconds,
+                                    const Lift::Found &found) {
+    Sampler sampler(order, census_);
+    for (const Cube &cube : sampled_) {
+      // The higher up in the tree a cube's ends part, the larger it tends to be.
+      if (!sampler.enter(cube.parting_depth(), max_clauses)) continue;
+      Walk walk(cube, progress, report_seconds);
+      if (prepare(walk)) return std::nullopt;
+      sampler.follow(walk);
+      if (run(walk, found, &sampler)) return std::nullopt;
+      sampler.leave_all();
+    }
+    if (!sampler.has_given_up() && std::isfinite(order.effort))
+      census_.blend(sampler.census(), order.effort / (effort_ += order.effort));
+    return sampler.result();
   }
 };
 

@@ -13,11 +13,12 @@ from smallunsat.engines.base import Choice, Choosing
 from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.lift.compiled import build, ends_of
 from smallunsat.engines.lift.prices import Prices, nearby, prices_in, starts, tree_name
+from smallunsat.formula.family import Family
 from smallunsat.support.watch import Abandoned
 
 # Only to set steps beside a limit in seconds.
 STEPS_PER_SECOND = 4e7
-FIRST_EFFORT = 3.0
+FIRST_EFFORT, SHORTFALL = 3.0, 6
 RIVALS_IN_A_ROUND = 60
 # The samples of the best prices get this share of all steps, so a later rival has more to show.
 CHECKING_SHARE = 0.1
@@ -45,13 +46,13 @@ class Tuner:
 
     def __init__(
         self,
-        k: int,
+        family: Family,
         plant: Callable[[Prices], "build.Tree"],
         order: Choosing,
         go_on: Callable[[], bool],
         found: Callable[[list[int]], bool] | None,
     ) -> None:
-        self._k, self._plant, self._order, self._go_on, self._found = k, plant, order, go_on, found
+        self._family, self._plant, self._order, self._go_on, self._found = family, plant, order, go_on, found
         earlier = order.earlier or Choice(order.tree)
         self._spent, self._tried, self._gained = (
             earlier.cost * STEPS_PER_SECOND,
@@ -62,7 +63,7 @@ class Tuner:
         # The steps of prices that were the best once. They are tried again if the best turn out worse.
         self._former: dict[Prices, float] = {}
         self._seeds = count(round(self._spent))
-        self.best = self._enter(prices_in(earlier.best, k) or starts(k)[0])
+        self.best = self._enter(prices_in(earlier.best, family) or starts(family)[0])
         self.best.steps, self.best.effort = earlier.seconds * STEPS_PER_SECOND, earlier.effort
         self.best.taken = self._spent * CHECKING_SHARE
         if order.seconds > earlier.seconds * Choice.SURPRISE and order.tree == earlier.best:
@@ -83,11 +84,12 @@ class Tuner:
 
     def _is_settled(self) -> bool:
         if self.best.tree.is_blind:
-            return self._tried >= len(starts(self._k))
+            return self._tried >= len(starts(self._family))
         return self._tried - self._gained > PATIENCE * (len(self.best.prices) - 1)
 
     def _is_worth_more(self) -> bool:
-        is_cheap = self._spent <= Choice.SHARE * self.best.steps
+        # Light samples mostly fall short, and the more so that which has just won by one.
+        is_cheap = self._spent <= Choice.SHARE * self.best.steps * (1 + SHORTFALL / max(1, self.best.effort))
         return is_cheap and self._spent < self._most and not self._is_settled()
 
     def _enter(self, prices: Prices) -> Entrant:
@@ -102,9 +104,9 @@ class Tuner:
         while rival.effort < best.effort:
             effort = min(max(FIRST_EFFORT, best.effort / 27, 2 * rival.effort), best.effort)
             whole = rival.effort + effort
-            most_steps = (
-                best.steps * (DOUBT if whole < best.effort else 1) * whole - rival.steps * rival.effort
-            ) / effort
+            # A win by light samples has to be clear.
+            margin = DOUBT if whole < best.effort else whole / (whole + FIRST_EFFORT)
+            most_steps = (best.steps * margin * whole - rival.steps * rival.effort) / effort
             if not self._sample(rival, effort, most_steps) or rival.tree.is_blind > best.tree.is_blind:
                 return
         self._gained = self._tried if rival.steps * GAIN < best.steps else self._gained
@@ -116,7 +118,7 @@ class Tuner:
             del self._former[former]
             return former
         self._tried += 1
-        known, chance = starts(self._k), random.Random(self._tried)
+        known, chance = starts(self._family), random.Random(self._tried)
         # Light samples mislead, so the starts come up again as the effort grows.
         turn = self._tried % RIVALS_IN_A_ROUND
         return known[turn] if turn < len(known) else nearby(self.best.prices, chance)
@@ -143,8 +145,8 @@ class Tuner:
     def _choice(self) -> Choice:
         best, order = self.best, self._order
         return Choice(
-            order.tree if order.begun else tree_name(best.prices),
-            tree_name(best.prices),
+            order.tree if order.begun else tree_name(best.prices, self._family),
+            tree_name(best.prices, self._family),
             best.steps / STEPS_PER_SECOND,
             self._spent / STEPS_PER_SECOND,
             best.effort,
@@ -161,7 +163,7 @@ class Tuner:
         self._most = self._spent + max(4 * self.best.taken, STEPS_PER_SECOND)
         left = {choice.best: self.best.steps * WORTH_A_NEW_START}
         for name, cubes in begun.items():
-            rest = self._enter(prices_in(name, self._k) or self.best.prices)
+            rest = self._enter(prices_in(name, self._family) or self.best.prices)
             self._sample(rest, max(FIRST_EFFORT, self.best.effort), 4 * left[choice.best], cubes)
             left[name] = rest.steps
         return replace(self._choice(), tree=min(left, key=left.__getitem__), compared=tuple(begun))
