@@ -33,18 +33,24 @@ CASES = {
 # Family, stairway, m, n and about how many seconds it takes. Sampling was tuned on none of those of lift.
 CAMPAIGNS = {
     "lift": [
-        ("4,5", [], 25, None, 75),
-        ("4,3,3", [2, 1, 1, 1], 16, None, 95),
-        ("4,7", [], 20, None, 105),
-        ("4,3,3", [], 23, None, 190),
-        ("4,9", [], 18, None, 320),
+        ("4,5", [], 26, None, 90),
+        ("4,8", [], 19, None, 70),
+        ("4,3,3", [2, 1, 1, 1], 17, None, 140),
+        ("4,3,3", [2, 2, 1], 16, None, 180),
+        ("4,7", [], 21, None, 220),
     ],
     "sms": [("3,4", [], 12, 11, 14)],
 }
 
 
 def shares(
-    engine: str, family: str, stairway: list[int], m: int, n: int | None, about: float
+    engine: str,
+    family: str,
+    stairway: list[int],
+    m: int,
+    n: int | None,
+    about: float,
+    keep: Path | None = None,
 ) -> list[object]:
     """Runs one campaign to about a fifth, to about half and to its end, and reads `cases.csv` each time."""
     search = {"family": family, "stairway": stairway, "max_clauses": m, "engine": engine}
@@ -56,6 +62,8 @@ def shares(
             measure("snakemake", "--cores", 1, "--config", f"limits={{budget: {budget}s}}", cwd=folder)
             with open(folder / "results/tables/cases.csv") as file:
                 lines.append(max(csv.DictReader(file), key=lambda line: int(line["m"])))
+        if keep:
+            measure("smallunsat", "merge", folder, cwd=keep)
         progress = max(Store.load(folder / "results/store"), key=lambda each: each.cpu_seconds)
     assert progress.is_closed
     row: list[object] = [progress.case, f"{progress.cpu_seconds:.0f}"]
@@ -98,12 +106,15 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=4, help="wall time for each forecast")
     parser.add_argument("--store", type=Path, help="take the long cases and their times from this store")
     parser.add_argument("--shares", action="store_true", help="run campaigns, and compare their done shares")
+    parser.add_argument(
+        "--keep", type=Path, help="with --shares: merge their stores into this working folder"
+    )
     arguments = parser.parse_args()
     if arguments.shares:
         stops = [
             f"{stop}: {share}" for stop in ("first stop", "second") for share in ("true", "done", "closed")
         ]
-        rows = [shares(arguments.engine, *each) for each in CAMPAIGNS[arguments.engine]]
+        rows = [shares(arguments.engine, *each, keep=arguments.keep) for each in CAMPAIGNS[arguments.engine]]
         show("Done shares", ["case", "search, s", *stops, "surveys, s"], rows)
         sys.exit()
     if arguments.store:

@@ -32,7 +32,7 @@ CELLS: list[Cell] = [
 ]
 CROWDED: list[Cell] = [
     ("3,2,3", "1,1,1,1", 8, None, True),
-    ("3,6", "", 10, None, True),
+    ("3,6", "", 11, None, True),
     ("4,6", "3,2,1", 8, None, True),
 ]
 SOLVE = """

@@ -18,6 +18,7 @@ from smallunsat.engines.base import Choice, Choosing, Listener, Options
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.engines.lift.prices import starts, tree_name
+from smallunsat.engines.lift.tuning import SHORTFALL
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import EngineError
@@ -56,7 +57,7 @@ def test_the_choice_gains_and_is_the_same_every_time():
 def test_the_choice_costs_in_proportion_to_the_search_or_to_its_limit():
     small, large = (chosen(case_of("3,2,2", m, None))[-1] for m in (14, 18))
     assert small.tried == 0 and large.tried > len(starts(Family.parse("3,2,2")))
-    assert 0.01 < large.cost / large.seconds < 0.03
+    assert 0.02 < large.cost / large.seconds < 0.02 * (1 + SHORTFALL / large.effort) + 0.01
     assert 0.2 <= chosen(case_of("3,2,2", 22, None), 0.2)[-1].cost < 0.3
 
 

@@ -46,6 +46,7 @@ def steady(clock, monkeypatch):
         clock.now += 0.1
         return [(position, 2.0) for position in inside(cubes)] if go_on() else None
 
+    monkeypatch.setattr(LiftEngine, "can_choose", False)
     monkeypatch.setattr(LiftEngine, "search", search)
     monkeypatch.setattr(LiftEngine, "marks", marks)
     monkeypatch.setattr(surveys, "peak_megabytes", lambda: 100)

@@ -298,8 +298,8 @@ class Controller:
         for case, name in (before or self.plan).open_cases.items():
             progress, engine = self.store[case], engine_named(name)
             tree = progress.tree_for(engine)
-            is_new = self._trees.get(case, tree) != tree if before else not progress.closed.get(tree)
-            self._trees[case] = tree
+            last, self._trees[case] = self._trees.get(case, tree), tree
+            is_new = last != tree and progress.closed.get(last) if before else not progress.closed.get(tree)
             if is_new and (words := new_start(progress, engine, tree)):
                 self._say(f"{case} starts over: {words}")
 
