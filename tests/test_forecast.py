@@ -16,7 +16,7 @@ from smallunsat.engines.lift import LiftEngine
 from smallunsat.formula.partial import Partial
 from smallunsat.support.errors import EngineError
 
-CASE = case_of("3,2,2", 16, None)
+CASE = case_of("4,8", 18, 9)
 
 
 def estimate(engine, cubes=(WHOLE,), effort=math.inf, seed=0):
@@ -39,24 +39,24 @@ def all_steps(lift):
 def test_samples_add_up_to_the_size_of_the_tree(lift, all_steps):
     def first_sample(seed):
         estimate(lift, [])  # other cubes, so it forgets the earlier samples
-        return estimate(lift, effort=8, seed=seed)
+        return estimate(lift, effort=16, seed=seed)
 
     samples = list(map(first_sample, range(20)))
-    assert sum(steps for _, steps, _ in samples) / 20 == pytest.approx(all_steps, rel=0.25)
+    # They skip nodes, so they miss twins.
+    assert 1 < sum(steps for _, steps, _ in samples) / 20 / all_steps < 1.5
     assert all(taken < all_steps / 5 for *_, taken in samples)
 
 
 def test_later_samples_learn_the_strata_and_take_fewer_steps(lift, all_steps):
     estimate(lift, [])
-    first, *later = (estimate(lift, effort=8, seed=seed) for seed in range(21))
+    first, *later = (estimate(lift, effort=16, seed=seed) for seed in range(21))
     assert sum(taken for *_, taken in later) / 20 < first[2]
-    # They skip nodes, so they miss twins.
     assert 1 < sum(steps for _, steps, _ in later) / 20 / all_steps < 1.5
 
 
 def test_samples_do_not_miss_the_few_small_formulas_that_have_most_of_the_work():
     engine = LiftEngine(case_of("3,1,3", 21, None), Options(tree="lift-3:40,104,51,152"))
-    estimates = [estimate(engine, effort=8, seed=seed)[1] for seed in range(10)]
+    estimates = [estimate(engine, effort=16, seed=seed)[1] for seed in range(10)]
     assert max(estimates) < 4 * min(estimates)
 
 

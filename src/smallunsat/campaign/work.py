@@ -78,7 +78,9 @@ class Work:
             return True
         for choice in engine.choose(order, go_on, None if self._kind.lists_all else self._keep):
             if choice.tree != self.attempt.tree:
-                self.driver = Driver(order.begun.get(choice.tree, [WHOLE]))
+                self.driver = Driver(
+                    {**order.begun, self.task.tree: self.task.cubes}.get(choice.tree, [WHOLE])
+                )
             self.attempt = replace(self.attempt, tree=choice.tree, choice=choice)
         # What it was told of the tree that it has left would mislead a survey.
         if self._surveyor and self.attempt.tree != self.task.tree:

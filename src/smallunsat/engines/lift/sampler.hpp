@@ -106,7 +106,7 @@ class Sampler : public Guide {
     count_work(work_of_a_node);
     const double own = weights_.back(), size = std::max(census_.strata[stratum] += own, expected(stratum));
     // The second test is for a top that earlier samples took for far smaller than it is.
-    const bool is_on_top = level <= whole_up_to_ && census_.levels[level] < 4 * order_.effort * work_on_top;
+    const bool is_on_top = level <= whole_up_to_ && census_.levels[level] < order_.effort * work_on_top;
     const double weight = is_on_top ? own : std::max(own, size / order_.effort);
     const bool enters = !has_given_up() && static_cast<double>(chance_() >> 11) * 0x1p-53 * weight < own;
     if (enters) weights_.push_back(weight), levels_.push_back(level);
