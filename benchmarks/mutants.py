@@ -20,7 +20,7 @@ MUTANTS = {
     "score.hpp": [
         ("floor", "family_.most_beside(degree) - opposite",
          "std::max(0, family_.most_beside(degree) - opposite - 1)"),
-        ("floor in a unit clause", "highest_rise_ = rise_[family.k - 2]", "highest_rise_ = rise_[0]"),
+        ("floor in a unit clause", "highest_rise_ = rise_[widths - 1]", "highest_rise_ = rise_[0]"),
     ],
     "region.hpp": [
         ("share of a shape", "shape.share() >= 1 << family_.k", "shape.share() > 1 << family_.k"),
