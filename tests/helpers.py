@@ -76,10 +76,9 @@ def run_here(config, slots=2):
 
 
 def assert_nothing_solved_twice(store):
-    for progress in store:
-        cubes = sorted(
-            (c for each in progress.attempts for c in each.closed), key=lambda cube: cube.start.key
-        )
+    for progress, tree in ((each, tree) for each in store for tree in each.closed):
+        cubes = [cube for each in progress.attempts if each.tree == tree for cube in each.closed]
+        cubes.sort(key=lambda cube: cube.start.key)
         assert all(first.end.key <= second.start.key for first, second in pairwise(cubes)), progress.case
 
 

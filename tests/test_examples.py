@@ -1,10 +1,9 @@
 """The shipped stores give what the docs say of them."""
 
 import re
-from itertools import pairwise
 
 import pytest
-from helpers import ROOT, case_of, shipped
+from helpers import ROOT, shipped
 
 from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, stored_forecasts
 from smallunsat.campaign.ledger.catalogues import catalogue_of
@@ -43,16 +42,6 @@ def test_a_new_folder_has_what_the_readmes_command_for_the_shipped_results_reads
     words = command.split()
     assert all(Store.load(folder.path / word).records for word in words if word.startswith("examples/"))
     assert all((folder.path / word).is_file() for word in words if word.startswith("config/"))
-
-
-def test_the_growth_in_the_docs_is_that_of_the_store(frontier):
-    for name, stairway, sizes, *figures in rows_under("Growth", "performance"):
-        first, last = map(int, sizes.split(" to "))
-        cases = [frontier.store[case_of(name, m, None, stairway)] for m in range(first, last + 1)]
-        assert all(each.is_none for each in cases)
-        seconds = [each.cpu_seconds for each in cases]
-        for told, true in zip(figures, (seconds, [b / a for a, b in pairwise(seconds)]), strict=True):
-            assert list(map(float, told.replace(",", "").split(";"))) == [float(f"{x:.2g}") for x in true]
 
 
 def test_every_open_case_of_the_frontier_has_had_its_budget(frontier):

@@ -143,7 +143,11 @@ def test_each_class_is_listed_once(family, stairway, m, n, classes):
     assert len(listed(case_of(family, m, n, stairway))) == classes
 
 
-@pytest.mark.parametrize("case", [case_of("3,4", 10, None, "1,1"), case_of("4,6", 7, None, "3,2,1")], ids=str)
+@pytest.mark.parametrize(
+    "case",
+    [case_of("3,1,4", 13, 12, "1"), case_of("3,4", 10, None, "1,1"), case_of("4,6", 7, None, "3,2,1")],
+    ids=str,
+)
 def test_prices_change_no_list(case):
     first, *others = (sorted(listed(case, pricing=pricing)) for pricing in range(12))
     assert first and all(other == first for other in others)

@@ -14,7 +14,7 @@ from smallunsat.cli import main
 from smallunsat.snake.timers import coalesce_timers
 
 SNAKEMAKE = ("snakemake", "--cores", "2")
-LONG = {"family": "3,1,3", "max_clauses": 21}
+LONG = {"family": "3,2,2", "max_clauses": 19}
 OFTEN = {"save_interval": "0.3s"}
 
 
@@ -61,7 +61,7 @@ def test_tables_and_dry_runs_solve_nothing(folder):
 
 
 def test_a_timeout_still_gives_tables_and_more_budget_goes_on(folder):
-    folder.configure(LONG, limits={"budget": "1s"})
+    folder.configure({"family": "3,1,3", "max_clauses": 21}, limits={"budget": "1s"})
     path = path_for_workers(folder, "import clocks; clocks.WorkClock(setattr, is_wall=False)")
     assert "Raise limits.budget" in folder.run("env", f"PYTHONPATH={path}", *SNAKEMAKE)
     assert {row["status"] for row in folder.table("cases") if row["m"] == "21"} == {"timeout"}
@@ -84,7 +84,7 @@ def test_an_interrupted_run_loses_and_repeats_nothing(folder, fault):
         if fault == "ctrl-c":
             wait_for(lambda: not worker_id(job), 10)
         folder.run(*SNAKEMAKE)
-    assert folder.bounds()["3,1,3", ""] == ("22", "22")
+    assert folder.bounds()["3,2,2", ""] == ("20", "20")
     assert_nothing_solved_twice(folder.store)
 
 

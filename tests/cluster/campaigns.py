@@ -10,9 +10,9 @@ from helpers import assert_nothing_solved_twice, wait_for, worker_id
 
 BOTH = ["sge", "slurm"]
 # A few seconds of work, in which a fault can strike.
-LONG = {"family": "3,1,3", "max_clauses": 21}
+LONG = {"family": "3,2,2", "max_clauses": 19}
 SHORT = {"family": "3,5", "max_clauses": 11}
-EXPECTED = {("3,1,3", ""): ("22", "22"), ("3,5", ""): ("11", "11")}
+EXPECTED = {("3,2,2", ""): ("20", "20"), ("3,5", ""): ("11", "11")}
 
 
 def sites(*names):

@@ -35,7 +35,7 @@ from smallunsat.engines.lift import LiftEngine
 
 def search(engine, cube, listener):
     def progress(position):
-        if engine.case.m == 21 and position != cube.start:
+        if engine.case.m == 17 and position != cube.start:
             heard.append(position)
         if len(heard) == 3 and not note.exists():
             note.write_text(f"{sys.argv[2]} {position.text}")
