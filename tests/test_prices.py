@@ -8,11 +8,13 @@ import pytest
 from helpers import assert_nothing_solved_twice, attempt, case_of, run_here, store_with
 
 from smallunsat.campaign.controller import Controller
+from smallunsat.campaign.estimate import surveys
 from smallunsat.campaign.estimate.choices import with_choice
 from smallunsat.campaign.jobs import Job, JobBoard, Task
 from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store.records import Record
+from smallunsat.campaign.store.records import Record, Survey
+from smallunsat.campaign.work import Bench, Work
 from smallunsat.campaign.worker import Worker
 from smallunsat.engines.base import Choice, Choosing, Listener, Options
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
@@ -140,6 +142,21 @@ def test_a_case_on_a_bad_tree_starts_over_and_says_so(folder):
     words, progress = said_in_a_run(begun_badly(folder, choice=Choice(BAD, BAD, 1e5, effort=3)))
     assert progress.is_none and progress.refuting_trees != [BAD] and progress.closed[BAD]
     assert words.count("starts over: other prices are forecast at") == 1 and "first 1.5m stay" in words
+
+
+def test_a_case_that_starts_over_gets_a_survey_of_its_new_tree(folder, monkeypatch):
+    far_off = Survey(90, 1, ((Position("1/2"), 1e5),))
+    config = begun_badly(folder, choice=Choice(BAD, BAD, 1e5, effort=3), surveys=(far_off,))
+    (task,) = (
+        Packer(Plan(replace(config, limits=replace(config.limits, budget=200)), folder.store))
+        .jobs(1)[0]
+        .tasks
+    )
+    assert task.choice and task.survey["due"] > 200
+    monkeypatch.setattr(surveys, "FIRST_SECONDS", 0)
+    monkeypatch.setattr(LiftEngine, "report_seconds", 0)
+    (work := Work("su1", task)).run(Options(), lambda: True, Bench())
+    assert work.attempt.tree != BAD and work.attempt.surveys[0].marks
 
 
 def test_a_case_that_an_older_release_began_starts_over_and_says_so(folder):

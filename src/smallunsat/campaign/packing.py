@@ -143,7 +143,7 @@ class Packer:
             )
             for task in tasks
         )
-        return tuple(self._with_choice(self._with_survey(task)) for task in fitted)
+        return tuple(self._with_survey(self._with_choice(task)) for task in fitted)
 
     def _with_choice(self, task: Task) -> Task:
         if task.case not in self._choosing and (task := with_choice(self.plan, task)).choice:

@@ -74,7 +74,9 @@ def done_share(
         return 1.0
     if not (left := left or time_left(progress, tree)):
         return None
-    whole = _spent(progress, tree) + left.cpu_seconds
+    # What went into this engine's trees at other prices is behind it too.
+    kin = (name for name in progress.closed if name.partition(":")[0] == tree.partition(":")[0])
+    whole = sum(_spent(progress, name) for name in kin) + left.cpu_seconds
     now = _time_left(progress, tree, merged([*progress.closed.get(tree, []), *unsaved])) if unsaved else None
     return min(max(0, 1 - (now or left).cpu_seconds / whole), MOST_SHARE) if whole else 0.0
 

@@ -45,7 +45,8 @@ def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | Non
     else:
         # Also a case with a small budget is to end with a survey.
         since, due = 0.0, min(FIRST_SECONDS, spent + (plan.budget(task.case) - progress.cpu_seconds) / 3)
-    if due - spent > task.allowance:
+    # A task that chooses may go on in a tree that has had no survey.
+    if due - spent > task.allowance and not task.choice:
         return None
     limits = plan.config.limits
     return {
