@@ -29,11 +29,11 @@ CASES = {
 # Family, stairway, m, n and about how many seconds it takes. Sampling was tuned on none of those of lift.
 CAMPAIGNS = {
     "lift": [
-        ("4,5", [], 26, None, 90),
-        ("4,8", [], 19, None, 70),
-        ("4,3,3", [2, 1, 1, 1], 17, None, 140),
-        ("4,3,3", [2, 2, 1], 16, None, 180),
-        ("4,7", [], 21, None, 220),
+        ("4,5", [], 26, None, 220),
+        ("4,8", [], 19, None, 65),
+        ("4,3,3", [2, 1, 1, 1], 17, None, 170),
+        ("4,9", [], 18, None, 170),
+        ("4,7", [], 21, None, 440),
     ],
     "sms": [("3,4", [], 12, 11, 14)],
 }
