@@ -40,7 +40,7 @@ if __name__ == "__main__":
     rows: list[list[object]] = []
     for engine in sys.argv[1:] or ["lift", "sms"]:
         uncut, _ = run(engine, 86400, cores=1)
-        cut, slices = run(engine, uncut / SLICES, cores=2)
+        cut, slices = run(engine, max(1, uncut / SLICES), cores=2)
         rows.append(
             [
                 engine,
