@@ -87,11 +87,12 @@ class Branching {
       if (more > 2) shop_.walk.tick();
       ++shop_.work;
       from = coverage_.held_by_over(fewest - 1, excluded, from);
-      Mask highest = from;
-      for (int below = 1; below < more; ++below) highest &= highest - 1;
-      for (int literal : Bits{highest})
-        if (!self(self, from & (bit(literal & ~1) - 1), more - 1, known | bit(literal), excluded & coverage_.holders(literal)))
-          return false;
+      Mask tops = from;
+      for (int below = 1; below < more; ++below) tops &= tops - 1;
+      for (int literal : Bits{tops}) {
+        const Mask narrowed = excluded & coverage_.holders(literal);
+        if (!self(self, from & (bit(literal & ~1) - 1), more - 1, known | bit(literal), narrowed)) return false;
+      }
       return true;
     };
     return add_literals(add_literals, fork.pool, kind.width - kind.has_pivot - fresh, 0, coverage_.all());

@@ -25,7 +25,8 @@ class Dpll {
     Mask at_most[width];
 
     void shorten(Mask clauses) {
-      for (int left = 0; left < width; ++left) at_most[left] |= left + 1 < width ? at_most[left + 1] & clauses : clauses;
+      for (int left = 0; left < width; ++left)
+        at_most[left] |= left + 1 < width ? at_most[left + 1] & clauses : clauses;
     }
   };
 

@@ -12,7 +12,9 @@ class Draft {
     int price, rise;
 
     int degree() const { return shape.size(); }
-    Literal operator-(const Literal &other) const { return {shape - other.shape, price - other.price, rise - other.rise}; }
+    Literal operator-(const Literal &other) const {
+      return {shape - other.shape, price - other.price, rise - other.rise};
+    }
     void operator+=(const Literal &other) { shape = shape + other.shape, price += other.price, rise += other.rise; }
   };
 

@@ -75,7 +75,8 @@ class Pairing {
     const Mask owed = open_.owed & ~pattern.known;
     if (!subset(owed, shared) || count(owed) > last_size) return true;
     const auto is_left = [&](Mask model) { return !subset(pattern.known, model); };
-    const bool is_any_left = pattern.fresh() || !models_.is_whole() || std::any_of(models_.begin(), models_.end(), is_left);
+    const bool is_any_left =
+        pattern.fresh() || !models_.is_whole() || std::any_of(models_.begin(), models_.end(), is_left);
     if (is_any_left && !forks_.forbid(pattern)) forks_.options.push_back(pattern);
     return forks_.options.size() <= end;
   }

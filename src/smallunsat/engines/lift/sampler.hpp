@@ -24,7 +24,8 @@ struct Census {
   void blend(const Census &other, double share) {
     for (auto &[stratum, size] : strata) size *= 1 - share;
     for (const auto &[stratum, size] : other.strata) strata[stratum] += share * size;
-    for (std::size_t level = 0; level < levels.size(); ++level) levels[level] += share * (other.levels[level] - levels[level]);
+    for (std::size_t level = 0; level < levels.size(); ++level)
+      levels[level] += share * (other.levels[level] - levels[level]);
   }
 
   // The most clauses up to which all formulas can be made with this work.
@@ -80,7 +81,10 @@ class Sampler : public Guide {
   // Earlier samples tell how large a stratum will grow. So its late nodes get the same chance as its
   // early ones, and the estimate errs alike all along the tree.
   Sampler(const Order &order, const Census &expected)
-      : order_(order), chance_(order.seed), expected_(expected), whole_up_to_(expected.affordable(order.effort * work_on_top)) {}
+      : order_(order),
+        chance_(order.seed),
+        expected_(expected),
+        whole_up_to_(expected.affordable(order.effort * work_on_top)) {}
 
   // Books the time at this walk's positions, until `leave_all`.
   void follow(const Walk &walk) {

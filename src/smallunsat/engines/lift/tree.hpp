@@ -28,7 +28,8 @@ class Tree {
     long before = 0;
     // A light one comes first, to learn how much of the top can be walked whole.
     if (!effort_ && std::isfinite(order.effort)) {
-      const auto pilot = sample_once({1, ~order.seed, false, order.most_spent, INFINITY}, progress, report_seconds, found);
+      const Sampler::Order light{1, ~order.seed, false, order.most_spent, INFINITY};
+      const auto pilot = sample_once(light, progress, report_seconds, found);
       if (!pilot) return std::nullopt;
       before = std::get<long>(*pilot);
     }
