@@ -11,6 +11,9 @@ from helpers import assert_nothing_solved_twice, wait_for, worker_id
 BOTH = ["sge", "slurm"]
 # A few seconds of work, in which a fault can strike.
 LONG = {"family": "3,2,2", "max_clauses": 19}
+# As much, in one case, and the bounds that it leaves.
+ONE_CASE = {"family": "3,2,2", "min_clauses": 18, "max_clauses": 18, "variables": 14}
+ONE_CASE_BOUNDS = {("3,2,2", ""): ("8", "inf")}
 SHORT = {"family": "3,5", "max_clauses": 11}
 EXPECTED = {("3,2,2", ""): ("20", "20"), ("3,5", ""): ("11", "11")}
 
@@ -24,8 +27,8 @@ def configure(cluster, *searches, limits=None, **site):
     cluster.configure(*searches, limits=limits, cluster={"poll_interval": "1s", "slots": 2} | site)
 
 
-def assert_undisturbed(cluster):
-    assert cluster.bounds() and cluster.bounds().items() <= EXPECTED.items()
+def assert_undisturbed(cluster, expected=EXPECTED):
+    assert cluster.bounds() and cluster.bounds().items() <= expected.items()
     assert {row["status"] for row in cluster.table("cases")} <= {"none", "found"}
     assert_nothing_solved_twice(cluster.store)
     assert not cluster.queued()

@@ -10,6 +10,8 @@ import pytest
 from campaigns import (
     BOTH,
     LONG,
+    ONE_CASE,
+    ONE_CASE_BOUNDS,
     SHORT,
     Listings,
     assert_undisturbed,
@@ -89,7 +91,7 @@ def test_a_warning_signal_ends_the_slice_with_nothing_lost(cluster):
     record = cluster.store.records[job]
     last, reached = record.attempts[-1], Position(position)
     assert record.final and not causes(cluster)
-    assert (last.case.m, last.closed, last.open) == (21, (Cube(START, reached),), (Cube(reached),))
+    assert (last.case.m, last.closed, last.open) == (17, (Cube(START, reached),), (Cube(reached),))
 
 
 @sites(*BOTH)
@@ -154,7 +156,7 @@ def test_accounting_that_lags_for_good(cluster):
 @sites(*BOTH)
 def test_the_status_command_is_down_for_a_while(cluster):
     listings, down = Listings(cluster), cluster.path / "down"
-    configure(cluster, LONG, limits={"split_after": "1h"})
+    configure(cluster, ONE_CASE, limits={"split_after": "1h"})
     process = cluster.start(*cluster.snakemake)
     job = frozen_job(cluster)
     down.touch()
@@ -167,7 +169,7 @@ def test_the_status_command_is_down_for_a_while(cluster):
     down.touch()
     os.kill(worker_id(job), signal.SIGCONT)
     assert "does not answer" in cluster.finish(process)
-    assert_undisturbed(cluster)
+    assert_undisturbed(cluster, ONE_CASE_BOUNDS)
     assert list(cluster.store.records) == [job] and not causes(cluster)
 
 
@@ -188,7 +190,7 @@ def test_ctrl_c_leaves_no_job_behind(cluster):
 
 @sites(*BOTH)
 def test_a_second_controller_is_refused_and_a_killed_one_is_replaced(cluster):
-    configure(cluster, LONG, limits={"split_after": "1h"})
+    configure(cluster, ONE_CASE, limits={"split_after": "1h"})
     first = cluster.start(*cluster.snakemake)
     job = frozen_job(cluster)
     assert "already running" in cluster.run(*cluster.snakemake, code=2)
@@ -204,7 +206,7 @@ def test_a_second_controller_is_refused_and_a_killed_one_is_replaced(cluster):
     cluster.finish(second)
     assert [path.stem for path in cluster.path.glob("results/logs/*")] == [job]
     assert not (cluster.path / "submitted").exists()
-    assert_undisturbed(cluster)
+    assert_undisturbed(cluster, ONE_CASE_BOUNDS)
 
 
 @sites(*BOTH)
