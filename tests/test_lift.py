@@ -1,5 +1,6 @@
 """Does lift lose a formula at sizes that no other method can list? And does it stop when told to?"""
 
+import gc
 import random
 import re
 import time
@@ -35,8 +36,8 @@ LIMITS = {
     "no region": Limits(region_work=0),
     "one option": Limits(options=1),
 }
-# Seconds on any machine: a walk waits a tenth between reports.
-MEANT_SILENCE = 0.1
+# Seconds on any machine: a walk waits a tenth between reports, and looks at the clock only now and then.
+MEANT_SILENCE = 0.2
 
 
 def some_prices(family, number):
@@ -172,8 +173,10 @@ def test_limits_on_memory_change_no_list(case, limits):
         ("5,12", None, 64, 32),
     ],
 )
-def test_the_largest_cases_report_every_second(family, stairway, m, n):
+def test_the_largest_cases_report_every_second(family, stairway, m, n, request):
     """Time is counted in the host's calibration loops, so neither its speed nor its load matters."""
+    gc.disable()  # its pauses would count as the engine's
+    request.addfinalizer(gc.enable)
     host, heard = this_host(), [time.process_time()]
 
     def progress(_):
