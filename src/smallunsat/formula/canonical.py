@@ -11,10 +11,9 @@ from importlib import import_module, machinery, util
 from typing import Any
 
 from smallunsat.formula import _small
+from smallunsat.formula.case import MAX_CLAUSES
 from smallunsat.formula.cnf import Formula, as_formula, renumbered, variables
 from smallunsat.formula.masks import from_masks
-
-_SMALL_CLAUSES = 64
 
 
 def canonical_form(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, tuple[tuple[int, ...], ...]]:
@@ -25,7 +24,7 @@ def canonical_form(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, t
     >>> canonical_form(((1, 2), (-2,))) == canonical_form(((7,), (-7, -3)))
     True
     """
-    is_small = not marked and len(formula) <= _SMALL_CLAUSES
+    is_small = not marked and len(formula) <= MAX_CLAUSES
     if is_small and (masks := _small.canonical(formula) or _small.canonical(renumbered(formula))):
         return tuple(sorted(from_masks(masks))), ()
     return _by_bliss(formula, *marked)

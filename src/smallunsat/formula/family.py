@@ -91,6 +91,10 @@ class Family:
         """The most occurrences of a literal whose negation occurs too."""
         return self.bounds[1] if len(self.bounds) == 2 else self.total - 1
 
+    def compiled_bounds(self, m: int) -> tuple[int, int, int, int]:
+        """k and the three bounds as compiled code takes them. No degree can exceed the m clauses."""
+        return self.k, min(self.total, m), min(self.rare, m), min(self.frequent, m)
+
     def allows(self, positive: int, negative: int) -> bool:
         if len(self.bounds) == 1:
             return positive + negative <= self.total

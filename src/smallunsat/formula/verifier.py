@@ -90,8 +90,7 @@ def verify(
 def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = may_go_on) -> list[str]:
     """Why the formula does not answer the case; empty if it does."""
     family, m = case.family, len(formula)
-    bounds = family.k, min(family.total, m), min(family.rare, m), min(family.frequent, m)
-    if n := _small.accept(formula, bounds, family.stairway):
+    if n := _small.accept(formula, family.compiled_bounds(m), family.stairway):
         problems = []
     else:
         problems, n = verify(formula, family, go_on=go_on).problems, len(variables(formula))

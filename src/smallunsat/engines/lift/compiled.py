@@ -26,8 +26,7 @@ class Limits(NamedTuple):
 
 def compiled_tree(case: Case, prices: Sequence[int], limits: Limits) -> "build.Tree":
     family, m, counts = case.family, case.m, case.variable_counts
-    bounds = family.k, min(family.total, m), min(family.rare, m), min(family.frequent, m)
-    return build.Tree(bounds, family.stairway, m, (counts[0], counts[-1]), prices, limits)
+    return build.Tree(family.compiled_bounds(m), family.stairway, m, (counts[0], counts[-1]), prices, limits)
 
 
 def ends_of(cube: Cube) -> tuple[Steps, Steps | None]:
