@@ -1,11 +1,11 @@
 """Does lift lose a formula at sizes that no other method can list? And does it stop when told to?"""
 
-import gc
 import random
 import re
 import time
 from functools import cache
 from itertools import pairwise
+from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
@@ -173,20 +173,23 @@ def test_limits_on_memory_change_no_list(case, limits):
         ("5,12", None, 64, 32),
     ],
 )
-def test_the_largest_cases_report_every_second(family, stairway, m, n, request):
+def test_the_largest_cases_report_every_second(family, stairway, m, n):
+    """In a fresh process, as a job is: after other tests, the gaps have come out far longer."""
+    with get_context("spawn").Pool(1) as pool:
+        assert pool.apply(longest_excess, [case_of(family, m, n, stairway)]) < 0.3
+
+
+def longest_excess(case):
     """Time is counted in the host's calibration loops, so neither its speed nor its load matters."""
-    gc.disable()  # its pauses would count as the engine's
-    request.addfinalizer(gc.enable)
     host, heard = this_host(), [time.process_time()]
 
     def progress(_):
         heard.append(time.process_time())
         return normalised(heard[-1] - heard[0], host) < 1
 
-    case = case_of(family, m, n, stairway)
     assert engine_with(case).search(WHOLE, Listener(progress, progress))
     longest = max(later - earlier for earlier, later in pairwise([*heard, time.process_time()]))
-    assert normalised(longest - MEANT_SILENCE, host) < 0.3
+    return normalised(longest - MEANT_SILENCE, host)
 
 
 def test_ctrl_c_passes_through():
