@@ -64,6 +64,8 @@ class Case:
         data: dict[str, Any] = {"family": self.family.name, "m": self.m, "n": self.n}
         if self.family.stairway:
             data["stairway"] = self.family.stairway
+        if self.family.restrict:
+            data["restrict"] = self.family.restrict
         if self.partial.clauses:
             data["partial"] = {"clauses": self.partial.clauses, "closed": self.partial.closed}
         if self.surplus is not None:
@@ -77,7 +79,7 @@ class Case:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Case":
         return cls(
-            Family.parse(data["family"], data.get("stairway")),
+            Family.parse(data["family"], data.get("stairway"), data.get("restrict")),
             data["m"],
             data["n"],
             Partial.of(**data["partial"]) if "partial" in data else Partial(),

@@ -1,12 +1,16 @@
-"""A family of formulas: clause width, occurrence bounds and stairway."""
+"""A family of formulas: clause width, occurrence bounds, stairway and restrictions."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from smallunsat.formula.cnf import Formula, degrees, stairway_of
+from smallunsat.formula.restrictions import RESTRICTIONS, Change, Restriction, parse_restrictions
 from smallunsat.support.errors import InputError
 
 MAX_BOUND = 1000
+# The bound `inf`. No formula that fits into memory has such a degree.
+UNBOUNDED = 2_000_000_000
 
 
 @dataclass(frozen=True, order=True)
@@ -16,22 +20,30 @@ class Family:
     >>> family = Family.parse("(3, 4, 1)", stairway="1,2")
     >>> str(family), family.allows(4, 1), family.allows(2, 2)
     ('(3,1,4) stairway (2,1)', True, False)
+    >>> str(Family.parse("3,inf", restrict="monotone"))
+    'monotone (3,inf)'
     """
 
     k: int
     bounds: tuple[int, ...]
     stairway: tuple[int, ...] = ()
+    restrict: tuple[str, ...] = ()
 
     @classmethod
-    def parse(cls, family: object, stairway: object = None) -> "Family":
+    def parse(cls, family: object, stairway: object = None, restrict: object = None) -> "Family":
         if isinstance(family, Family):
-            return cls.parse(family.name, family.stairway if stairway is None else stairway)
+            stairway = family.stairway if stairway is None else stairway
+            return cls.parse(family.name, stairway, family.restrict if restrict is None else restrict)
         numbers = _numbers(family)
         if numbers is None or len(numbers) not in (2, 3):
             raise InputError(f"'{family}' is not a family; write k,s or k,p,q, like 3,4 or 3,1,3")
-        if not all(1 <= number <= MAX_BOUND for number in numbers):
-            raise InputError(f"the numbers of family '{family}' must lie between 1 and {MAX_BOUND}")
         k, *bounds = numbers
+        if not all(1 <= number <= MAX_BOUND for number in (k, *set(bounds) - {UNBOUNDED})):
+            raise InputError(
+                f"the numbers of family '{family}' must lie between 1 and {MAX_BOUND}; a bound may be inf"
+            )
+        if min(bounds) == UNBOUNDED:
+            bounds = [UNBOUNDED]
         steps = [] if stairway is None else _numbers(stairway)
         if steps is None:
             raise InputError(
@@ -41,7 +53,7 @@ class Family:
             raise InputError(
                 f"stairway '{stairway}': a short clause lacks between 1 and k-1 = {k - 1} literals"
             )
-        return cls(k, tuple(sorted(bounds)), tuple(sorted(steps, reverse=True)))
+        return cls(k, tuple(sorted(bounds)), tuple(sorted(steps, reverse=True)), parse_restrictions(restrict))
 
     @classmethod
     def narrowest(cls, formula: Formula) -> list["Family"]:
@@ -62,34 +74,72 @@ class Family:
 
     @property
     def name(self) -> str:
-        return ",".join(map(str, (self.k, *self.bounds)))
+        return ",".join("inf" if each == UNBOUNDED else str(each) for each in (self.k, *self.bounds))
 
     @property
     def stairway_name(self) -> str:
         return ",".join(map(str, self.stairway))
 
     @property
+    def restrict_name(self) -> str:
+        return ",".join(self.restrict)
+
+    @property
     def slug(self) -> str:
         """For file names."""
-        return (self.name + (f"_stairway_{self.stairway_name}" if self.stairway else "")).replace(",", "-")
+        parts = self.name, self.stairway and f"stairway_{self.stairway_name}", *self.restrict
+        return "_".join(map(str, filter(None, parts))).replace(",", "-")
 
     def __str__(self) -> str:
-        return f"({self.name})" + (f" stairway ({self.stairway_name})" if self.stairway else "")
+        stairway = f" stairway ({self.stairway_name})" if self.stairway else ""
+        return " ".join((*self.restrict, f"({self.name})")) + stairway
 
     @property
     def total(self) -> int:
         """The most occurrences of a variable."""
-        return sum(self.bounds)
+        return min(sum(self.bounds), UNBOUNDED)
 
     @property
     def rare(self) -> int:
         """The most occurrences of a variable's rarer literal."""
-        return self.bounds[0] if len(self.bounds) == 2 else self.total // 2
+        return self.bounds[0] if len(self.bounds) == 2 or self.is_unbounded else self.total // 2
 
     @property
     def frequent(self) -> int:
         """The most occurrences of a literal whose negation occurs too."""
-        return self.bounds[1] if len(self.bounds) == 2 else self.total - 1
+        return self.bounds[-1] if len(self.bounds) == 2 or self.is_unbounded else self.total - 1
+
+    @property
+    def is_unbounded(self) -> bool:
+        return self.bounds[-1] == UNBOUNDED
+
+    @property
+    def restrictions(self) -> list[Restriction]:
+        return [RESTRICTIONS[name] for name in self.restrict]
+
+    @property
+    def plain(self) -> "Family":
+        """The family without its restrictions, which includes it."""
+        return replace(self, restrict=()) if self.restrict else self
+
+    def survives(self, change: Change) -> bool:
+        """Has each restriction been shown to survive the change? If not, a rule that makes it is off."""
+        return all(change in each.survives for each in self.restrictions)
+
+    def breaches(self, formula: Formula) -> Iterator[str]:
+        """How the formula, as it is written, breaks the restrictions."""
+        for each in self.restrictions:
+            yield from each.problems(formula, self)
+
+    def arranged(self, formula: Formula) -> Formula:
+        """The formula with variables flipped as the restrictions need it, if they can be met at all."""
+        for each in self.restrictions:
+            formula = each.arranged(formula, self)
+        return formula
+
+    def admits(self, formula: Formula) -> bool:
+        """Does a connected formula meet the restrictions, up to flipping variables?"""
+        return not any(self.breaches(self.arranged(formula)))
 
     def compiled_bounds(self, m: int) -> tuple[int, int, int, int]:
         """k and the three bounds as compiled code takes them. No degree can exceed the m clauses."""
@@ -107,6 +157,7 @@ class Family:
             and self.total >= other.total
             and self.rare >= other.rare
             and self.frequent >= other.frequent
+            and all(each.name in other.restrict and each.includes(self, other) for each in self.restrictions)
         )
 
     def with_stairway(self, stairway: tuple[int, ...]) -> "Family":
@@ -135,4 +186,6 @@ def _numbers(value: object) -> list[int] | None:
     parts = re.split(r"\s*,\s*|\s+", text.strip().removesuffix(",").strip())
     if parts == [""]:
         return []
-    return [int(part) for part in parts] if all(re.fullmatch(r"[0-9]{1,9}", part) for part in parts) else None
+    if not all(re.fullmatch(r"[0-9]{1,9}|\.?inf(inity)?|∞", part, re.IGNORECASE) for part in parts):
+        return None
+    return [int(part) if part.isdigit() else UNBOUNDED for part in parts]

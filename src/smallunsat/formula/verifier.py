@@ -91,7 +91,7 @@ def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = m
     """Why the formula does not answer the case; empty if it does."""
     family, m = case.family, len(formula)
     if n := _small.accept(formula, family.compiled_bounds(m), family.stairway):
-        problems = []
+        problems = list(family.breaches(formula))
     else:
         problems, n = verify(formula, family, go_on=go_on).problems, len(variables(formula))
     if m != case.m or case.n not in (None, n):
@@ -215,7 +215,12 @@ def _shape_problems(formula: Formula, family: Family) -> list[str]:
         for x in variables(formula)
         if not family.allows(degree[x], degree[-x])
     ]
-    return [line for kind in (clauses, crowded) for line in shortened(kind, _SHOWN, " of this kind")]
+    if (breaches := list(family.breaches(formula))) and family.admits(formula):
+        breaches.insert(
+            0, f"it is not {' and '.join(family.restrict)} as written, but flipping variables makes it so"
+        )
+    kinds = clauses, crowded, breaches
+    return [line for kind in kinds for line in shortened(kind, _SHOWN, " of this kind")]
 
 
 def _words(numbers: list[int] | tuple[int, ...], separator: str = " ") -> str:

@@ -103,9 +103,12 @@ def _saturated(
 
 
 def is_within_bounds(formula: Formula, family: Family) -> bool:
+    """Whatever its stairway. It has to meet the restrictions as it is written."""
     degree = degrees(formula)
-    return all(len(clause) <= family.k for clause in formula) and all(
-        family.allows(degree[literal], degree[-literal]) for literal in degree
+    return (
+        all(len(clause) <= family.k for clause in formula)
+        and all(family.allows(degree[literal], degree[-literal]) for literal in degree)
+        and not any(family.breaches(formula))
     )
 
 

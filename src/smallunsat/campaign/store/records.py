@@ -13,7 +13,7 @@ from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 
 # The newest format. A record is written in the oldest one that can hold it.
-FORMAT = 2
+FORMAT = 3
 # These fields stand beside the attempts, where a reader that does not know them passes them over.
 _NOTES = ("files", "needs", "surveys", "choice")
 # Normalised times are those of a machine on which the calibration takes this long.
@@ -140,7 +140,9 @@ class Attempt:
 
     @property
     def format(self) -> int:
-        return kind_of(self.case).format
+        # An older release would take a restricted case for the plain one, and cannot read `inf`.
+        family = self.case.family
+        return 3 if family.restrict or family.is_unbounded else kind_of(self.case).format
 
     def to_json(self) -> dict[str, Any]:
         unset = {each.name for each in fields(self) if getattr(self, each.name) == each.default}

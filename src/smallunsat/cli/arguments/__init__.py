@@ -8,7 +8,8 @@ from pathlib import Path
 from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_seconds
 
-FAMILY = "k,s or k,p,q"
+FAMILY = "k,s or k,p,q; a bound may be inf"
+RESTRICT = "only formulas that are monotone, or linear; for both, give it twice or write monotone,linear"
 OVERRIDE = re.compile(r"[A-Za-z_][\w.-]*=")
 CONFIG = "a file (default: config/config.yaml), or KEY=VALUE ... to override it, as for snakemake"
 
@@ -58,6 +59,8 @@ def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
         sub.add_argument(
             "--stairway", metavar="S", help="how many literals each short clause lacks, like 2,1"
         )
+    if "family" in options or "restrict" in options:
+        sub.add_argument("--restrict", action="append", metavar="R", help=RESTRICT)
     if "cell" in options:
         sub.add_argument("-m", type=int, required=True, help="the number of clauses")
         sub.add_argument(

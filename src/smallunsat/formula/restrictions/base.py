@@ -1,0 +1,73 @@
+"""What every restriction says of itself."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum, auto
+from typing import TYPE_CHECKING, ClassVar, Protocol
+
+from smallunsat.formula.cnf import Formula
+
+if TYPE_CHECKING:
+    from smallunsat.formula.family import Family
+
+RESTRICTIONS: dict[str, "Restriction"] = {}
+
+
+class Change(Enum):
+    """What a lemma, symmetry or construction does to a formula. It asks `Family.survives` first."""
+
+    # Negating one variable everywhere.
+    FLIP = auto()
+    # Moving the formula to narrower bounds, which each of its variables keeps by itself.
+    NARROW = auto()
+    # Putting literals into clauses, or identifying variables, with regard to the degrees alone.
+    REWIRE = auto()
+
+
+class Matrix(Protocol):
+    """A formula with n variables and m clauses that a solver has yet to fill in. Its facts are literals."""
+
+    n: int
+    m: int
+
+    def holds(self, literal: int, clause: int) -> int:
+        """That the clause, counted from 0, holds the literal."""
+
+    def any_of(self, facts: Iterable[int]) -> int: ...
+
+    def all_of(self, facts: Iterable[int]) -> int: ...
+
+    def at_most(self, bound: int, facts: Sequence[int]) -> int: ...
+
+
+class Restriction:
+    """A property of formulas that does not depend on the order of clauses or the numbers of variables.
+
+    It has to be *hereditary*: it survives deleting clauses, and deleting a variable from all clauses.
+    """
+
+    name: ClassVar[str]
+    # The further changes that it has been shown to survive.
+    survives: ClassVar[frozenset[Change]] = frozenset()
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            RESTRICTIONS[cls.name] = cls()
+
+    def problems(self, formula: Formula, family: "Family") -> Iterator[str]:
+        """Why the formula, as it is written, breaks it."""
+        raise NotImplementedError
+
+    def demands(self, matrix: Matrix, family: "Family") -> Iterator[int]:
+        """Facts that some renaming of each formula meets, and that no other formula does.
+
+        They have to treat all variables alike, and all clauses.
+        """
+        raise NotImplementedError
+
+    def arranged(self, formula: Formula, family: "Family") -> Formula:
+        """Flips variables so that the formula meets it, if any flips do. Needed unless it survives FLIP."""
+        return formula
+
+    def includes(self, family: "Family", other: "Family") -> bool:
+        """Does a formula of `other` meet it as `family` reads it? Both have it, and the bounds are wider."""
+        return Change.NARROW in self.survives or family.bounds == other.bounds

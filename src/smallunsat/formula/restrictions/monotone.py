@@ -1,0 +1,76 @@
+"""Monotone formulas: each clause has only positive or only negative literals.
+
+In a (k,p,q) family, p bounds the same sign for every variable. The product writes that sign as the negative.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from smallunsat.formula.cnf import Formula, degrees, renamed, variables
+from smallunsat.formula.restrictions.base import Matrix, Restriction
+
+if TYPE_CHECKING:
+    from smallunsat.formula.family import Family
+
+
+class Monotone(Restriction):
+    name = "monotone"
+
+    def problems(self, formula: Formula, family: "Family") -> Iterator[str]:
+        for number, clause in enumerate(formula, 1):
+            if clause and min(clause) < 0 < max(clause):
+                yield f"it is not monotone: clause {number} has a positive and a negative literal"
+        if (plus := _above_p(formula, family, 1)) and (minus := _above_p(formula, family, -1)):
+            yield (
+                f"in a monotone ({family.name})-formula {family.rare} bounds one sign of all variables, "
+                f"but both {plus} and {minus} occur more often"
+            )
+
+    def demands(self, matrix: Matrix, family: "Family") -> Iterator[int]:
+        xs, clauses = range(1, matrix.n + 1), range(matrix.m)
+        for clause in clauses:
+            has = [matrix.any_of(matrix.holds(sign * x, clause) for x in xs) for sign in (1, -1)]
+            yield -matrix.all_of(has)
+        if len(family.bounds) == 2:
+            yield from (matrix.at_most(family.rare, [matrix.holds(-x, each) for each in clauses]) for x in xs)
+
+    def arranged(self, formula: Formula, family: "Family") -> Formula:
+        """A connected formula has at most two monotone forms, and each is the other's flip."""
+        signs = _signs(formula)
+        formula = renamed(formula, {x: sign * x for x, sign in signs.items()})
+        return renamed(formula, {x: -x for x in signs}) if _above_p(formula, family, -1) else formula
+
+    def includes(self, family: "Family", other: "Family") -> bool:
+        """A (k,s)-formula may have its frequent literals on both sides."""
+        return len(family.bounds) == 1 or len(other.bounds) == 2 or other.frequent <= family.rare
+
+
+def _above_p(formula: Formula, family: "Family", sign: int) -> int | None:
+    """A literal of that sign that p does not bound."""
+    if len(family.bounds) == 1:
+        return None
+    degree = degrees(formula)
+    return next((sign * x for x in variables(formula) if degree[sign * x] > family.rare), None)
+
+
+def _signs(formula: Formula) -> dict[int, int]:
+    """For each variable, whether to keep or flip it. One variable of a clause settles the others."""
+    places = defaultdict[int, list[tuple[int, int]]](list)
+    for index, clause in enumerate(formula):
+        for literal in clause:
+            places[abs(literal)].append((index, 1 if literal > 0 else -1))
+    signs: dict[int, int] = {}
+    settled: set[int] = set()
+    for first in sorted(places):
+        waiting = [] if first in signs else [first]
+        signs.setdefault(first, 1)
+        for x in waiting:
+            for index, written in places[x]:
+                if index in settled:
+                    continue
+                settled.add(index)
+                for literal in (each for each in formula[index] if abs(each) not in signs):
+                    signs[abs(literal)] = signs[x] * written * (1 if literal > 0 else -1)
+                    waiting.append(abs(literal))
+    return signs
