@@ -27,6 +27,7 @@ from smallunsat.formula import dimacs, verifier
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
+from smallunsat.formula.restrictions import parse_restrictions
 from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.data_tables import bounds_table, cases_table
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Numbers = str | Sequence[int]
+Words = str | Sequence[str]
 Duration = float | str | timedelta
 Place = str | PathLike[str]
 Clauses = Iterable[Iterable[int]]
@@ -55,7 +57,11 @@ _PACKERS: dict[str, Callable[[bytes], bytes]] = {
 
 
 def smallest(
-    family: Numbers, *, stairway: Numbers | None = None, timeout: Duration | None = DEFAULT_SECONDS
+    family: Numbers,
+    *,
+    stairway: Numbers | None = None,
+    timeout: Duration | None = DEFAULT_SECONDS,
+    restrict: Words | None = None,
 ) -> Bounds:
     """Bounds on the size of a smallest unsatisfiable formula, and the smallest that is found in time.
 
@@ -63,7 +69,9 @@ def smallest(
     a smallest formula has 11 clauses
     """
     seconds = values.seconds("timeout", timeout)
-    return find_bounds(Family.parse(family, stairway), math.inf if seconds is None else max(seconds, 0))
+    return find_bounds(
+        Family.parse(family, stairway, restrict), math.inf if seconds is None else max(seconds, 0)
+    )
 
 
 def solve(
@@ -75,6 +83,7 @@ def solve(
     engine: str = "auto",
     find_all: bool = False,
     timeout: Duration | None = None,
+    restrict: Words | None = None,
 ) -> Solution:
     """Searches for a minimally unsatisfiable formula. With `find_all`, for one of each isomorphism class.
 
@@ -82,7 +91,9 @@ def solve(
     13
     """
     case = Case(
-        Family.parse(family, stairway), values.whole("m", m), None if n is None else values.whole("n", n)
+        Family.parse(family, stairway, restrict),
+        values.whole("m", m),
+        None if n is None else values.whole("n", n),
     )
     options = Options(find_all=values.flag("find_all", find_all))
     return solve_case(case, values.text("engine", engine), options, values.seconds("timeout", timeout))
@@ -95,6 +106,7 @@ def verify(
     stairway: Numbers | None = None,
     enforcer: bool = False,
     timeout: Duration | None = None,
+    restrict: Words | None = None,
 ) -> Verdict:
     """Checks a DIMACS file or a list of clauses. Raises `TimeLimitError` if the time runs out.
 
@@ -103,7 +115,12 @@ def verify(
     """
     if family is None and stairway is not None and str(stairway) not in ("", "()", "[]"):
         raise InputError("a stairway needs a family, which says how wide a full clause is")
-    claim = None if family is None else Family.parse(family, stairway), values.flag("enforcer", enforcer)
+    if family is None and parse_restrictions(restrict):
+        raise InputError("restrict needs a family; for any number of occurrences, name one like 3,inf")
+    claim = (
+        None if family is None else Family.parse(family, stairway, restrict),
+        values.flag("enforcer", enforcer),
+    )
     try:
         with Watch(seconds=values.seconds("timeout", timeout)):
             return verifier.verify(_formula("formula", formula), *claim)
@@ -120,6 +137,7 @@ def construct(
     search: Duration | None = None,
     seed: int = 0,
     timeout: Duration | None = None,
+    restrict: Words | None = None,
 ) -> Formula | None:
     """The smallest formula that disjunctive splitting derives; None if it derives none.
 
@@ -128,7 +146,7 @@ def construct(
     >>> len(construct("4,5")), construct("3,2,2")
     (257, None)
     """
-    parsed = Family.parse(family, stairway)
+    parsed = Family.parse(family, stairway, restrict)
     sources = [axioms] if values.is_path(axioms) else values.items("axioms", axioms, "a list of formulas")
     given = [
         checked_axiom(_formula(f"axiom {number}", source), parsed, f"axiom {number}")
@@ -244,5 +262,5 @@ def _frame(table: Callable[[Plan], Table], config_paths: object, store_path: obj
     for warning in store.warnings():
         warnings.warn(warning, stacklevel=3)
     text = table(Plan(config, store)).csv()
-    words = dict.fromkeys(("family", "stairway", "profile", "hosts", "case", "witness", "failure"), str)
-    return pd.read_csv(io.StringIO(text), dtype=words, keep_default_na=False)
+    words = "family", "stairway", "restrict", "profile", "hosts", "case", "witness", "failure"
+    return pd.read_csv(io.StringIO(text), dtype=dict.fromkeys(words, str), keep_default_na=False)

@@ -15,6 +15,7 @@ properties:
       properties:
         family: {type: [string, array]}
         stairway: {type: [string, array, integer]}
+        restrict: {type: [string, array], items: {type: string}}
         max_clauses: {$ref: "#/$defs/clauses"}
         min_clauses: {$ref: "#/$defs/clauses"}
         variables:

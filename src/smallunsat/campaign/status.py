@@ -35,6 +35,7 @@ class FamilyStatus:
     estimated_seconds_left: float | None
     is_guess: bool = False
     forecast_seconds: float | None = None
+    restrict: str = ""
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
                 round(sum(store[item.case].cpu_seconds for item in items), 3),
                 left,
                 forecast_seconds=seconds_left(plan, known, probed_seconds) if known else None,
+                restrict=family.restrict_name,
             )
         )
     unfinished = [

@@ -53,6 +53,7 @@ class Check:
     family: str | None = None
     stairway: tuple[int, ...] | None = None
     m: int | None = None
+    restrict: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.holds
@@ -66,12 +67,13 @@ def certify(
     stairway: str | Sequence[int] | None = None,
     pieces: str | Path | None = None,
     timeout: float | str | timedelta | None = None,
+    restrict: str | Sequence[str] | None = None,
 ) -> Certification:
     """Writes a certificate that no formula of the family has at most m clauses, or finds a smallest one.
 
     With `pieces`, a campaign's folder for this claim, it joins those instead of searching.
     """
-    claim = Claim.of(family, values.whole("m", m), stairway)
+    claim = Claim.of(family, values.whole("m", m), stairway, restrict)
     target = values.path("output", output)
     if target.exists() and not target.is_file():
         raise InputError(f"{target}: is there already, and is no regular file")
@@ -103,7 +105,7 @@ def check(certificate: str | Path, *, timeout: float | str | timedelta | None = 
             claim, words = Checker(watch.check).prove("certificate", chain([first], chunks), size)
         except RejectionError as reason:
             return Check(False, str(reason))
-    return Check(True, words, claim.family.name, claim.family.stairway, claim.m)
+    return Check(True, words, claim.family.name, claim.family.stairway, claim.m, claim.family.restrict)
 
 
 @contextmanager

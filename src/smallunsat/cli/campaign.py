@@ -19,7 +19,7 @@ from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.transfer import store_at
 from smallunsat.campaign.store.union import united
 from smallunsat.cli.arguments import OVERRIDE
-from smallunsat.formula.family import Family
+from smallunsat.cli.family import family_of
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.explanation import explanation
 from smallunsat.report.summary import status_text
@@ -59,7 +59,7 @@ def plan(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps({"cases": cases}))
         return 0
-    columns = ["family", "stairway", "m", "n", "profile", "engine", "status"]
+    columns = ["family", "stairway", "m", "n", "profile", "engine", "status", "restrict"]
     rows = [
         [
             *("any" if facts[key] is None else facts[key] for key in columns),
@@ -80,6 +80,7 @@ def _facts(planned: Plan, item: Item, forecast: Forecast | None) -> dict[str, ob
     return {
         "family": item.family.name,
         "stairway": item.family.stairway_name,
+        "restrict": item.family.restrict_name,
         "m": item.m or None,
         "n": item.n,
         "profile": item.profile,
@@ -101,7 +102,7 @@ def status(arguments: Namespace) -> int:
 
 
 def explain(arguments: Namespace) -> int:
-    family, config = Family.parse(arguments.family, arguments.stairway), config_of(arguments)
+    family, config = family_of(arguments), config_of(arguments)
     planned = Plan(config, store_of(arguments, config), also=[family])
     print(explanation(planned, family, getattr(arguments, "full", False)))
     return 0

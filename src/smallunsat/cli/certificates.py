@@ -9,14 +9,15 @@ from dataclasses import asdict
 
 from smallunsat.campaign.store import Store
 from smallunsat.certificate import api
+from smallunsat.cli.family import family_of
 from smallunsat.formula.dimacs import format_dimacs
-from smallunsat.formula.family import Family
 from smallunsat.support.errors import warn
 from smallunsat.support.files import display_name
 from smallunsat.support.units import shortened
 
 
 def certify(arguments: Namespace) -> int:
+    family = family_of(arguments)
     # So that a draft of many gigabytes is not left behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # In a store, the records tell of pieces that the folder alone does not miss.
@@ -26,15 +27,15 @@ def certify(arguments: Namespace) -> int:
         lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]
         warn(*shortened(lines, 20))
     formula = api.certify(
-        arguments.family,
+        family.name,
         m=arguments.m,
         output=arguments.output,
-        stairway=arguments.stairway,
+        stairway=family.stairway,
+        restrict=family.restrict,
         pieces=arguments.pieces,
         timeout=arguments.timeout,
     ).counterexample
     if formula:
-        family = Family.parse(arguments.family, arguments.stairway)
         comment = f"no certificate: this minimally unsatisfiable {family} formula has {len(formula)} clauses"
         print(format_dimacs(formula, [comment]), end="")
         return 1

@@ -9,6 +9,7 @@ from smallunsat.campaign.ledger.reasons import cases_behind
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import case_order
 from smallunsat.cli.campaign import config_of, store_of
+from smallunsat.cli.family import optional_family
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.formula.case import Case
@@ -20,9 +21,9 @@ CONFIRMED, SAMPLED, TIMED_OUT, UNCHECKED = "confirmed", "only sampled", "out of 
 
 
 def crosscheck(arguments: Namespace) -> int:
+    named = [family] if (family := optional_family(arguments, "a FAMILY")) else []
     config, chance = config_of(arguments), random.Random(arguments.seed)
     store = store_of(arguments, config)
-    named = [Family.parse(arguments.family, arguments.stairway)] if arguments.family else []
     plan = Plan(config, store, also=named)
     options = Options(smsg=arguments.smsg or config.smsg)
     checker = CrossChecker(store, arguments.engine, options, arguments.timeout, chance)

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, find_bounds
+from smallunsat.cli.family import family_of
 from smallunsat.engines import engine_for
 from smallunsat.engines.base import Options
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import Solution, solve_case
 from smallunsat.formula.case import Case
 from smallunsat.formula.dimacs import format_dimacs
-from smallunsat.formula.family import Family
 from smallunsat.support.errors import warn
 from smallunsat.support.files import write_atomically
 from smallunsat.support.processes import STOP_SIGNALS
@@ -25,18 +25,19 @@ from smallunsat.theory.enforcers import enforcer_family
 
 
 def smallest(arguments: Namespace) -> int:
-    family, seconds = Family.parse(arguments.family, arguments.stairway), arguments.timeout or DEFAULT_SECONDS
+    family, seconds = family_of(arguments), arguments.timeout or DEFAULT_SECONDS
     bounds = find_bounds(family, seconds)
     if arguments.json:
         facts = {name: "inf" if value == math.inf else value for name, value in vars(bounds).items()}
-        print(json.dumps({"family": family.name, "stairway": family.stairway_name, **facts}))
+        named = {"family": family.name, "stairway": family.stairway_name, "restrict": family.restrict_name}
+        print(json.dumps(named | facts))
         return 0
     comments = [
         f"{family}: {bounds}",
         f"lower bound {bounds.lower}, {bounds.lower_reason}",
         f"upper bound {bounds.upper}, {bounds.upper_reason}",
     ]
-    if family.stairway and family == enforcer_family(family) and bounds.witness:
+    if family.stairway and family == enforcer_family(family.plain) and bounds.witness:
         comments.append("without its unit clause, such a formula is an enforcer")
     if bounds.timed_out:
         comments.append(f"stopped after {format_duration(seconds)}; a longer --timeout may narrow the bounds")
@@ -47,7 +48,7 @@ def smallest(arguments: Namespace) -> int:
 
 
 def _case(arguments: Namespace) -> Case:
-    family = Family.parse(arguments.family, arguments.stairway)
+    family = family_of(arguments)
     case = Case(family, arguments.m, arguments.n, detect_blocked=not arguments.no_blocked)
     case.check()
     return case

@@ -43,7 +43,8 @@ def add_formulas(command: Commands) -> None:
     sub.add_argument("-n", type=int, required=True, help="the number of variables")
     sub.add_argument("--minimal", action="store_true", help="admit only minimally unsatisfiable formulas")
     sub.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
-    sub = command("verify", "verification", "Check that formulas are minimally unsatisfiable.", "json")
+    summary = "Check that formulas are minimally unsatisfiable."
+    sub = command("verify", "verification", summary, "restrict", "json")
     sub.add_argument(
         "file", nargs="*", metavar="FILE", help="DIMACS, also packed or a list; - or none for standard input"
     )
@@ -88,9 +89,8 @@ def add_site(command: Commands) -> None:
 
 
 def add_stores(command: Commands) -> None:
-    sub = command(
-        "crosscheck", "crosscheck", "Solve closed cases again with a second engine.", "config", "smsg"
-    )
+    summary = "Solve closed cases again with a second engine."
+    sub = command("crosscheck", "crosscheck", summary, "restrict", "config", "smsg")
     sub.add_argument(
         "family", nargs="?", metavar="FAMILY", help="the cases that its bounds rest on (default: all)"
     )
@@ -112,11 +112,15 @@ def add_stores(command: Commands) -> None:
     sub.add_argument(
         "archive", nargs="?", type=Path, default=Path("smallunsat-results.tar.gz"), metavar="FILE"
     )
-    sub = command("forget", "stores", "Set aside the attempts of a faulty engine or host.", "config")
+    sub = command(
+        "forget", "stores", "Set aside the attempts of a faulty engine or host.", "restrict", "config"
+    )
     sub.add_argument("--engine", metavar="NAME", help="such as lift, sms, smsg or skeleton")
     sub.add_argument(
         "--engine-version", "--version", dest="version", metavar="V", help="as `explain` prints it"
     )
     sub.add_argument("--host", metavar="NAME")
-    sub.add_argument("--family", metavar="F", help="only its cases; those with a stairway need --stairway")
+    sub.add_argument(
+        "--family", metavar="F", help="only its cases; name a stairway or a restriction to get theirs"
+    )
     sub.add_argument("--stairway", metavar="S")

@@ -11,7 +11,7 @@ from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.campaign.store.transfer import forgotten_keys, root_of
 from smallunsat.cli.campaign import config_of, store_of
-from smallunsat.formula.family import Family
+from smallunsat.cli.family import optional_family
 from smallunsat.support.errors import InputError, warn
 
 
@@ -61,10 +61,10 @@ def export(arguments: Namespace) -> int:
 
 
 def forget(arguments: Namespace) -> int:
-    name, stairway = (getattr(arguments, each, None) for each in ("family", "stairway"))
-    if stairway and not name:
+    family = optional_family(arguments)
+    if getattr(arguments, "stairway", None) and not family:
         raise InputError("--stairway needs --family")
-    wanted = (arguments.engine, arguments.version, arguments.host, name and Family.parse(name, stairway))
+    wanted = (arguments.engine, arguments.version, arguments.host, family)
     if not any(wanted):
         raise InputError("say what to forget, with --engine, --engine-version, --host or --family")
 

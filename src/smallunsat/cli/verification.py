@@ -6,6 +6,8 @@ from argparse import Namespace
 from collections import Counter
 from dataclasses import asdict
 
+from smallunsat.cli.family import optional_family
+from smallunsat.cli.membership import Membership
 from smallunsat.formula import verifier
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import parse_all_dimacs
@@ -17,17 +19,17 @@ from smallunsat.support.watch import Abandoned, Watch
 HOLDS, FAILS, UNREADABLE, UNDECIDED = 0, 1, InputError.exit_code, TimeLimitError.exit_code
 # The first that occurs is the exit code.
 _OUTCOMES = {UNREADABLE: "unreadable", FAILS: "failed", UNDECIDED: "undecided", HOLDS: "passed"}
-_LONGEST_STAIRWAY = 20
 
 
 def verify(arguments: Namespace) -> int:
-    if arguments.stairway and not arguments.family:
+    family = optional_family(arguments)
+    if arguments.stairway and not family:
         raise InputError("--stairway needs --family, which says how wide a full clause is")
     sources = [arguments.file] if isinstance(arguments.file, str) else arguments.file
     if not sources and sys.stdin.isatty():
         raise InputError("name a DIMACS file, or pipe one in")
     with Watch("Verifying", getattr(arguments, "timeout", None)) as watch:
-        check = _Check(arguments, watch)
+        check = _Check(arguments, family, watch)
         for source in sources or ["-"]:
             check.file(source)
     outcomes = {code: check.outcomes[code] for code in _OUTCOMES if check.outcomes[code]}
@@ -39,9 +41,8 @@ def verify(arguments: Namespace) -> int:
 class _Check:
     """Prints a verdict on each formula. One bad file does not keep the others from theirs."""
 
-    def __init__(self, arguments: Namespace, watch: Watch) -> None:
-        name = arguments.family
-        self._family = None if name is None else Family.parse(name, arguments.stairway)
+    def __init__(self, arguments: Namespace, family: Family | None, watch: Watch) -> None:
+        self._family = family
         self._enforcer, self._json, self._watch = arguments.enforcer, arguments.json, watch
         self.outcomes = Counter[int]()
 
@@ -67,9 +68,9 @@ class _Check:
                 self._give_up(file, number if len(formulas) > 1 else None, len(formulas) - number + 1)
                 return
             self.outcomes[HOLDS if verdict.holds else FAILS] += 1
-            families = Family.narrowest(formula)
+            membership = Membership.of(formula)
             facts = {"file": file, "formula": number, **asdict(verdict), "holds": verdict.holds}
-            self._say(facts | _family_facts(families), self._lines(name, verdict, families))
+            self._say(facts | membership.facts(), self._lines(name, verdict, membership))
 
     def _give_up(self, file: str, first: int | None, count: int) -> None:
         self.outcomes[UNDECIDED] += count
@@ -81,7 +82,7 @@ class _Check:
         self._watch.clear()
         print(json.dumps(facts) if self._json else "\n".join(lines), flush=True)
 
-    def _lines(self, name: str, verdict: verifier.Verdict, families: list[Family]) -> list[str]:
+    def _lines(self, name: str, verdict: verifier.Verdict, membership: Membership) -> list[str]:
         claim = "an enforcer" if self._enforcer else "a minimally unsatisfiable formula"
         claim += f" of {self._family}" if self._family else ""
         return [
@@ -89,24 +90,5 @@ class _Check:
             f"It is {claim}." if verdict.holds else f"It is NOT {claim}:",
             *(f"  {problem}" for problem in verdict.problems),
             *([f"It enforces {' '.join(map(str, verdict.enforced))}."] if verdict.enforced else []),
-            *([] if self._family else [_family_sentence(families)]),
+            *([] if self._family else membership.lines()),
         ]
-
-
-def _family_facts(families: list[Family]) -> dict[str, object]:
-    stairway = families[0].stairway_name if families else None
-    return {"families": [family.name for family in families], "stairway": stairway}
-
-
-def _family_sentence(families: list[Family]) -> str:
-    if not families:
-        return "It is in no family: that takes clauses, none empty and none with a literal and its negation."
-    first, names = families[0], " and ".join(f"({family.name})" for family in families)
-    if not first.stairway:
-        return f"Its narrowest families are {names}."
-    if len(first.stairway) <= _LONGEST_STAIRWAY:
-        return f"Its narrowest families are {names}, with stairway ({first.stairway_name})."
-    return (
-        f"It is in no family without a stairway, as its clauses have {first.k - first.stairway[0]} to "
-        f"{first.k} literals. With one of {len(first.stairway)} short clauses, it is in {names}."
-    )

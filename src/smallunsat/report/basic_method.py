@@ -12,11 +12,11 @@ ENGINE = "sms"
 
 
 class BasicBounds:
-    """For families without a stairway. It leaves checking the witnesses to the ledger."""
+    """For families without a stairway or a restriction. It leaves checking the witnesses to the ledger."""
 
     def __init__(self, store: Store) -> None:
         cells = (each for each in store if each.case.is_plain and not each.case.family.stairway)
-        runs = [measured(progress, ENGINE) for progress in cells]
+        runs = [measured(progress, ENGINE) for progress in cells if not progress.case.family.restrict]
         self._refuted = [run.case for run in runs if run.is_none]
         self._found = [(run.case.family.k, run.witness) for run in runs if run.witness]
 

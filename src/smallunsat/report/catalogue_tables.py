@@ -15,8 +15,8 @@ from smallunsat.report.matrix import matrix_text
 from smallunsat.report.table import Table
 from smallunsat.support.units import counted
 
-_LIST_COLUMNS = ("family", "stairway", "m", "classes", "complete")
-CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file")
+_LIST_COLUMNS = ("family", "stairway", "m", "classes", "complete", "restrict")
+CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file", "restrict")
 
 
 def catalogues(plan: Plan) -> list[Catalogue]:
@@ -29,11 +29,11 @@ def catalogues(plan: Plan) -> list[Catalogue]:
 def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:
     classes, totals = [], []
     for each in lists:
-        family = each.family.name, each.family.stairway_name
-        totals.append([*family, each.m or "", len(each.classes), str(each.is_complete).lower()])
+        family, restrict = (each.family.name, each.family.stairway_name), each.family.restrict_name
+        totals.append([*family, each.m or "", len(each.classes), str(each.is_complete).lower(), restrict])
         for name, formula in _named(each):
             facts = len(formula), len(variables(formula)), types_of(formula), automorphism_count(formula)
-            classes.append([*family, *facts, path_in(plan, name)])
+            classes.append([*family, *facts, path_in(plan, name), restrict])
     note = "Under types, 3x(1,3) stands for three variables whose literals occur once and three times."
     return [
         Table.of("catalogues", "Lists of smallest formulas", _LIST_COLUMNS, totals),

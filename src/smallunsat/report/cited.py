@@ -1,6 +1,6 @@
 """Figures cited from Zhang, Peitl and Szeider (SAT 2024), for comparison only. No bound uses them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from smallunsat.formula.family import Family
@@ -43,7 +43,7 @@ class Sizes:
             bounds: tuple[int, ...] = (p, min(family.frequent, LAST_Q))
         else:
             bounds = (min(max(family.total, 3), max(self.by_s, default=0)),)
-        return self.cells.get(Family(family.k, bounds, family.stairway))
+        return self.cells.get(replace(family, bounds=bounds))
 
 
 FORMULAS = Sizes({3: inf, 4: 16, 5: 11, 6: 8}, {1: [inf, inf, 22, 19, 16], 2: [20, 11, 10, 10], 3: [8, 8, 8]})

@@ -14,12 +14,17 @@ from smallunsat.report.table import Table
 
 BOUNDS_COLUMNS = (
     *("family", "stairway", "lower", "upper", "lower_reason", "upper_reason"),
-    *("witness", "certified", "certified_lower"),
+    *("witness", "certified", "certified_lower", "restrict"),
 )
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
     *("normalised_seconds", "wall_seconds", "peak_megabytes", "engine", "detect_blocked", "hosts"),
     *("case", "cells", "witness", "failure", "is_share", "case_cpu_seconds", "searched", "done_share"),
+    "restrict",
+)
+_FURTHER_COLUMNS = (
+    *("family", "stairway", "kind", "m", "n", "status", "cpu_seconds", "attempts", "formulas", "case"),
+    "restrict",
 )
 
 
@@ -43,9 +48,8 @@ def bounds_table(plan: Plan) -> Table:
         lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
         witness = path_in(plan, f"{witness_name(family)}.cnf") if upper.witness else ""
         certified = str(plan.ledger.is_certified(family)).lower(), plan.ledger.certified_lower(family) or ""
-        rows.append(
-            [family.name, family.stairway_name, lower, upper, lower.reason, upper.reason, witness, *certified]
-        )
+        bounds = lower, upper, lower.reason, upper.reason
+        rows.append([family.name, family.stairway_name, *bounds, witness, *certified, family.restrict_name])
     return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)
 
 
@@ -73,14 +77,15 @@ def cases_table(plan: Plan) -> Table:
 
 def further_cases_table(plan: Plan) -> Table:
     """Apart from `cases`, each line of which is about a cell."""
-    columns = "family", "stairway", "kind", "m", "n", "status", "cpu_seconds", "attempts", "formulas", "case"
     rows = []
     for case in (item.case for item in plan.further_items):
         progress = plan.store[case]
         asked = case.family.name, case.family.stairway_name, case.kind, case.m or "", case.n or ""
         done = f"{progress.cpu_seconds:.4f}", len(progress.attempts), len(progress.finds)
-        rows.append([*asked, plan.status(case), *done, case.id])
-    return Table.of("further_cases", "Catalogues, constructions and certificates as cases", columns, rows)
+        rows.append([*asked, plan.status(case), *done, case.id, case.family.restrict_name])
+    return Table.of(
+        "further_cases", "Catalogues, constructions and certificates as cases", _FURTHER_COLUMNS, rows
+    )
 
 
 def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
@@ -109,4 +114,5 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
             f"{progress.cpu_seconds:.4f}",
             "all n" if item.n is None else "one n",
             "" if done is None else f"{done:.4f}",
+            item.family.restrict_name,
         ]

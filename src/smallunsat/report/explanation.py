@@ -27,7 +27,7 @@ def meaning(family: Family, lower: float, upper: float) -> str:
     >>> meaning(Family.parse("3,1,4", "2"), 7, 7)
     'a smallest enforcer has 6 clauses, and 7 with the unit clause that denies it'
     """
-    is_enforcer = family == enforcer_family(family)
+    is_enforcer = family == enforcer_family(family.plain)
     if lower == math.inf:
         minimally = "minimally " * bool(family.stairway)
         return "no enforcer exists" if is_enforcer else f"no {minimally}unsatisfiable formula exists"

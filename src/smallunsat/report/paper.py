@@ -45,12 +45,13 @@ def sizes_beside_paper(plan: Plan) -> Table:
             ours = plan.ledger.lower(family).value, plan.ledger.upper(family).value
             word = verdict(ours, theirs)
             sizes = size_text(*ours), size_text(*theirs)
-            rows.append([family.name, family.stairway_name, *sizes, Entry(word, _KINDS.get(word, "plain"))])
+            judged = Entry(word, _KINDS.get(word, "plain"))
+            rows.append([family.name, family.stairway_name, *sizes, judged, family.restrict_name])
     note = (
         "The paper's values are cited. With stairway (2), the smallest enforcer has one clause fewer. "
         "sharper: one bound is better and none worse. open: the reverse. mixed: one is better and one worse."
     )
-    columns = ["family", "stairway", "here", "paper", "verdict"]
+    columns = ["family", "stairway", "here", "paper", "verdict", "restrict"]
     return Table.of("paper_sizes", "Sizes beside the paper's", columns, rows, note)
 
 

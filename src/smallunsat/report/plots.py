@@ -98,7 +98,9 @@ def _colours(timing: Timing) -> tuple[str, str]:
 
 
 def time_by_m(plan: Plan) -> Plot:
-    figure, axes = _canvas(6.4, 3.4, left=0.75, right=2.1)
+    # A restriction makes a name in the legend longer.
+    more = 0.07 * max((len(family.restrict_name) for family in plan.config.families), default=0)
+    figure, axes = _canvas(6.4 + more, 3.4, left=0.75, right=2.1 + more)
     series: dict[Family, dict[int, float]] = {}
     for (family, m), items in groupby(plan.items, key=lambda item: (item.family, item.m)):
         progresses = [plan.store[item.case] for item in items]

@@ -68,7 +68,7 @@ def _witnesses(plan: Plan) -> Iterator[tuple[str, Formula, list[str]]]:
         steps = describe(upper.derivation) if upper.derivation else []
         comments = [f"minimally unsatisfiable, {family}", str(upper.reason), *steps]
         yield witness_name(family), upper.witness, comments
-        if family == enforcer_family(family):
+        if family == enforcer_family(family.plain):
             name = f"{witness_name(family.with_stairway(()))}_enforcer"
             yield name, enforcer_of(upper.witness), [f"a ({family.name})-enforcer"]
     for each in plan.store:

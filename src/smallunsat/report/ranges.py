@@ -43,9 +43,9 @@ class Range:
 
 
 def proved_ranges(settled: list[Family], lower: Lower) -> Iterator[Range]:
-    """The widest ranges over which the size stays that of one of these families."""
+    """The widest ranges over which the size stays that of one of these families, if it is plain."""
     found: list[Range] = []
-    for family in sorted(settled):
+    for family in sorted(each for each in settled if not each.restrict and not each.is_unbounded):
         if not any(family in each for each in found) and holds_beyond(family, lower):
             found.append(Range(family, holds_beyond(family, lower, any_rare=True)))
             yield found[-1]

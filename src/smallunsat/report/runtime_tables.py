@@ -163,8 +163,8 @@ def _profiles_table(plan: Plan, items: list[Item]) -> Table:
         case, overlap = reduction.case, "yes" if reduction.overlap else "no" if reduction.n2 else "n/a"
         given = [reduction.family.name, reduction.n, reduction.m, reduction.n2, reduction.n3, overlap]
         reduced = [case.n, case.m, len(case.family.stairway), case.surplus or 0, reduction.hard_coded]
-        rows.append([*given, *reduced, _both_ways(plan, list(group))])
+        rows.append([*given, *reduced, _both_ways(plan, list(group)), reduction.family.restrict_name])
     of_profile = ["family", "n", "m", "n2", "n3", "overlap"]
     of_case = ["n'", "m'", "2-clauses", "surplus", "hard-coded"]
-    columns = [*of_profile, *of_case, "time"]
+    columns = [*of_profile, *of_case, "time", "restrict"]
     return Table.of("profiles", "CPU time per reduction profile", columns, rows, _LEGEND)

@@ -1,4 +1,4 @@
-"""The tables of smallest sizes: formulas, enforcers, stairways and MU(1)."""
+"""The tables of smallest sizes: formulas, enforcers, stairways, MU(1) and restricted families."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement, groupby
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.items import least_mu1_size
 from smallunsat.campaign.plan import Plan
-from smallunsat.formula.family import Family
+from smallunsat.formula.family import UNBOUNDED, Family
 from smallunsat.report.explanation import lower_stretches
 from smallunsat.report.ranges import Lower, Range, proved_ranges
 from smallunsat.report.table import Entry, Table
@@ -46,27 +46,41 @@ def size_tables(plan: Plan) -> Iterator[Table]:
     def searched(chosen: list[Family], less: int = 0) -> _Quantity:
         return _Quantity.of(chosen, ledger.lowers.value, lambda family: ledger.upper(family).value, less)
 
-    plain = searched([family for family in families if not family.stairway])
-    enforcers = searched([family for family in families if family == enforcer_family(family)], less=1)
+    plain = searched([family for family in families if not family.stairway and not family.restrict])
+    enforcers = searched([family for family in families if family == enforcer_family(family.plain)], less=1)
     stairways = searched([family for family in families if family.stairway])
-    in_mu1 = _Quantity.of(_mu1_families(families), least_mu1_size, least_mu1_size)
+    in_mu1 = _Quantity.of(
+        _mu1_families([f for f in families if not f.restrict]), least_mu1_size, least_mu1_size
+    )
     yield from _by_bounds("mu", "Size μ of a smallest unsatisfiable %s-formula", plain, _OPEN)
     yield from _by_bounds("enforcers", "Size of a smallest %s-enforcer", enforcers, _OPEN)
     yield Table.of(
         "stairways",
         "Size of a smallest minimally unsatisfiable formula with a stairway",
-        ["family", "stairway", "clauses", "in MU(1), at least"],
-        ([f.name, f.stairway_name, size, _mu1(f)] for f, size in stairways.sizes.items()),
+        ["family", "stairway", "clauses", "in MU(1), at least", "restrict"],
+        ([f.name, f.stairway_name, size, _mu1(f), f.restrict_name] for f, size in stairways.sizes.items()),
         _OPEN + _beyond(stairways, stairways.ranges, name_stairway=True),
     )
+    yield _restricted_table(searched([family for family in families if family.restrict]))
     yield from _by_bounds("mu1", "Size of a smallest %s-formula in MU(1)", in_mu1, "")
     yield _ranges_table({"μ": plain, "enforcer": enforcers, "stairway": stairways, "MU(1)": in_mu1})
     for k, group in groupby((f for f in plain.sizes if len(f.bounds) == 1), key=lambda family: family.k):
         yield _reasons_table(ledger, k, list(group), plain.ranges)
 
 
+def _restricted_table(quantity: _Quantity) -> Table:
+    ordered = sorted(quantity.sizes, key=lambda family: family.restrict)
+    return Table.of(
+        "restricted",
+        "Size of a smallest minimally unsatisfiable formula with a restriction",
+        ["family", "stairway", "clauses", "restrict"],
+        ([f.name, f.stairway_name, quantity.sizes[f], f.restrict_name] for f in ordered),
+        f"{_OPEN} If it ends in ∞, no formula is known.",
+    )
+
+
 def _mu1_families(searched: list[Family]) -> list[Family]:
-    families = {family.with_stairway(()) for family in searched}
+    families = {family.with_stairway(()) for family in searched if not family.is_unbounded}
     for k in {family.k for family in searched if family.k <= _WIDEST_FULL_MU1_TABLE}:
         families.update(Family(k, (s,)) for s in range(k, 2**k + 1))
         families.update(Family(k, pair) for pair in combinations_with_replacement(range(1, k + 3), 2))
@@ -74,6 +88,8 @@ def _mu1_families(searched: list[Family]) -> list[Family]:
 
 
 def _mu1(family: Family) -> str:
+    if family.restrict or family.is_unbounded:
+        return ""
     size = least_mu1_size(family)
     return size_text(size, size) if size else "?"
 
@@ -88,10 +104,14 @@ def _by_bounds(name: str, title: str, quantity: _Quantity, note: str) -> Iterato
         }
         heads, lasts = sorted({head for head, _ in texts}), sorted({last for _, last in texts})
         rows = [[*head, *(texts.get((head, last), Entry(kind="blank")) for last in lasts)] for head in heads]
-        columns, letters = [*down, *(f"{across}={last}" for last in lasts)], [*down, across]
+        columns, letters = [*down, *(f"{across}={_bound(last)}" for last in lasts)], [*down, across]
         beyond = _beyond(quantity, [each for each in quantity.ranges if len(each.first.bounds) == len(down)])
         title_here = title % f"({','.join(letters)})"
         yield Table.of(f"{name}_{''.join(letters)}", title_here, columns, rows, (note + beyond).strip())
+
+
+def _bound(bound: int) -> str:
+    return "inf" if bound == UNBOUNDED else str(bound)
 
 
 def _beyond(quantity: _Quantity, ranges: list[Range], name_stairway: bool = False) -> str:
@@ -118,8 +138,8 @@ def _reasons_table(ledger: Ledger, k: int, families: list[Family], ranges: list[
     for family in families:
         first, *later = (text for text, _ in lower_stretches(ledger, family))
         lower, upper = ledger.lower(family), ledger.upper(family)
-        sign = "≥" * any(family in each for each in ranges)
+        sign = "≥" * (not family.is_unbounded and any(family in each for each in ranges))
         sizes = (size_text(bound.value, bound.value) for bound in (lower, upper))
-        rows.append([f"{sign}{family.total}", *sizes, "; ".join(later) or first, upper.reason])
+        rows.append([f"{sign}{_bound(family.total)}", *sizes, "; ".join(later) or first, upper.reason])
     columns = ["s", "lower", "upper", "lower_reason", "upper_reason"]
     return Table.of(f"mu_bounds_k{k}", f"Bounds on μ({k},s), and their reasons", columns, rows)

@@ -21,11 +21,12 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
     """What a run ends with, and whether a case has failed for good."""
     status, results = status_of(plan), plan.config.results
     rows = [
-        [family.name, family.stairway_name, lower, upper, "; ".join(filter(None, _results(plan, family)))]
+        [family.name, family.restrict_name, family.stairway_name, lower, upper, words]
         for family in plan.config.families
         for lower, upper in [(plan.ledger.lower(family), plan.ledger.upper(family))]
+        for words in ["; ".join(filter(None, _results(plan, family)))]
     ]
-    lines = ["", Table.of("", "", ["family", "stairway", "lower", "upper", ""], rows).text()]
+    lines = ["", Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()]
     lines += _troubles(status, show_mended=False, most=_SHOWN_AT_THE_END)
     if any(each.timeout for each in status.families):
         lines.append("Raise limits.budget and run the same command to go on from there.")
@@ -50,10 +51,11 @@ def status_table(status: Status) -> Table:
             *(getattr(each, column) for column in columns),
             format_duration(each.cpu_seconds),
             _left(each),
+            each.restrict,
         ]
         for each in status.families
     ]
-    return Table.of("status", "Cases per family", [*columns, "CPU time", "left (rough)"], rows)
+    return Table.of("status", "Cases per family", [*columns, "CPU time", "left (rough)", "restrict"], rows)
 
 
 def _left(family: FamilyStatus) -> str:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Kind = Literal["plain", "found", "timeout", "lemma", "needless", "planned", "pending", "error", "blank"]
@@ -58,6 +58,17 @@ class Table:
         entries = [[each if isinstance(each, Entry) else Entry(str(each)) for each in row] for row in rows]
         return cls(name, title, list(columns), entries, note)
 
+    def for_reading(self) -> "Table":
+        """Files have the column `restrict` last. A reader gets it beside the family, if it is used."""
+        if "restrict" not in self.columns:
+            return self
+        at = self.columns.index("restrict")
+        order = [index for index in range(len(self.columns)) if index != at]
+        if any(row[at].text for row in self.rows):
+            order.insert(self.columns.index("family") + 1, at)
+        rows = [[row[index] for index in order] for row in self.rows]
+        return replace(self, columns=[self.columns[index] for index in order], rows=rows)
+
     def csv(self) -> str:
         output = io.StringIO()
         writer = csv.writer(output, lineterminator="\n")
@@ -85,7 +96,8 @@ class Table:
         return "\n".join([*lines, head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]) + "\n"
 
     def text(self) -> str:
-        lines = [self.columns, *([entry.text for entry in row] for row in self.rows)]
+        shown = self.for_reading()
+        lines = [shown.columns, *([entry.text for entry in row] for row in shown.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 

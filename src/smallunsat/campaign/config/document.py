@@ -14,6 +14,7 @@ from typing import Any
 
 import yaml
 
+from smallunsat.formula.restrictions import RESTRICTIONS
 from smallunsat.paths import SCHEMA
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import display_name, read_text
@@ -135,9 +136,9 @@ def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
     """Between braces YAML ends a value at a comma, so `{family: 3,4}` has a key 4. Such keys go back."""
     pairs: list[tuple[yaml.Node, yaml.Node]] = []
     for key, value in node.value:
-        is_stray = node.flow_style and value.value == "" and re.fullmatch(r"[0-9]+\)?", str(key.value))
-        name, start = pairs[-1] if is_stray and pairs else (key, None)
-        if name.value in ("family", "stairway") and isinstance(start, yaml.ScalarNode):
+        is_bare = node.flow_style and value.value == "" and bool(pairs)
+        name, start = pairs[-1] if is_bare and _continues(pairs[-1][0].value, key.value) else (key, None)
+        if name.value in ("family", "stairway", "restrict") and isinstance(start, yaml.ScalarNode):
             pairs[-1] = name, yaml.ScalarNode(start.tag, f"{start.value},{key.value}", start.start_mark)
         elif name.value == "variables" and isinstance(start, yaml.ScalarNode | yaml.SequenceNode):
             items = start.value if isinstance(start, yaml.SequenceNode) else [start]
@@ -145,6 +146,13 @@ def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
         else:
             pairs.append((key, value))
     return pairs
+
+
+def _continues(name: str, word: str) -> bool:
+    """Can the word be part of that key's value?"""
+    if name == "restrict":
+        return word.lower() in RESTRICTIONS
+    return bool(re.fullmatch(r"([0-9]+|\+?\.?inf(inity)?|∞)\)?", word, re.IGNORECASE))
 
 
 @cache

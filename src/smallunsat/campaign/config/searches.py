@@ -5,10 +5,12 @@ from typing import Any
 
 from smallunsat.campaign.config.document import Document, Location
 from smallunsat.campaign.config.settings import Search
+from smallunsat.certificate.claim import why_uncertifiable
 from smallunsat.engines import ENGINES
 from smallunsat.formula.case import MAX_WIDTH
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.formula.restrictions import RESTRICTIONS, Change
 from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_duration
 from smallunsat.theory import reductions, rows
@@ -26,6 +28,8 @@ def read_search(document: Document, location: Location, entry: dict[str, Any]) -
         family = Family.parse(entry["family"])
     with document.at((*location, "stairway")):
         family = Family.parse(family, entry.get("stairway"))
+    with document.at((*location, "restrict")):
+        family = Family.parse(family, restrict=entry.get("restrict"))
     with document.at((*location, "partial")):
         partial = Partial.of(**entry["partial"]) if "partial" in entry else Partial()
         partial.check(family)
@@ -53,10 +57,28 @@ def read_search(document: Document, location: Location, entry: dict[str, Any]) -
 
 
 def families_named(text: str, families: list[Family]) -> list[Family]:
-    """`4,5` is that family with any stairway, `4,5/2,1` with this one, and `4,5/none` without."""
-    name, has_stairway, steps = text.partition("/")
-    named = Family.parse(name, None if steps.lower() == "none" else steps)
-    found = [each for each in families if named == (each if has_stairway else each.with_stairway(()))]
+    """`4,5` is that family with any stairway and restriction. Each part after a slash fixes one of the two.
+
+    >>> known = [Family.parse("3,4", steps, word) for steps in ("", "2") for word in ("", "linear")]
+    >>> [len(families_named(text, known)) for text in ("3,4", "3,4/2", "3,4/linear", "3,4/none/plain")]
+    [4, 2, 2, 1]
+    """
+    name, *parts = text.lower().split("/")
+    if name in RESTRICTIONS:
+        raise InputError(f"a restriction goes after its family, as in 3,4/{name}")
+    words = [part for part in parts if part[:1].isalpha() and part != "none"]
+    steps = [part for part in parts if part not in words]
+    if len(steps) > 1:
+        raise InputError(f"'{text}' has more than one stairway")
+    stairway = steps[0] if steps and steps != ["none"] else None
+    named = Family.parse(name, stairway, None if words == ["plain"] else words)
+    found = [
+        each
+        for each in families
+        if (each.k, each.bounds) == (named.k, named.bounds)
+        and (not steps or each.stairway == named.stairway)
+        and (not words or each.restrict == named.restrict)
+    ]
     if not found:
         raise InputError(f"no search is for {named}")
     return found
@@ -78,6 +100,15 @@ def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:
 
     if search.strategy == "auto" and picking:
         yield picking[0], "does not go with strategy auto, which picks its own cases; use basic"
+    if search.strategy in ("rows", "reductions") and (family.restrict or family.is_unbounded):
+        yield (
+            "strategy",
+            f"{search.strategy} rests on lemmas that are not shown for {family}; use auto or basic",
+        )
+    if search.partial.clauses and not family.survives(Change.FLIP):
+        yield "partial", f"is matched up to flipping variables, which takes a formula out of {family}"
+    if search.certify and (cause := why_uncertifiable(family, search.max_clauses)):
+        yield "certify", cause
     if search.strategy == "rows" and not rows.applies(search.family):
         yield "strategy", "rows is for (3,1,q) with q of 3 or more, without a stairway"
     if search.strategy == "reductions" and search.family not in reductions.FAMILIES:
