@@ -66,8 +66,7 @@ class Membership:
 
     def _restriction_sentence(self) -> str:
         met = self.restricted[0].restrict
-        words = " and ".join("not " * (name not in met) + name for name in sorted(RESTRICTIONS))
-        sentence = f"It is {words}."
+        sentence = " ".join(f"It is {'not ' * (name not in met)}{name}." for name in sorted(RESTRICTIONS))
         if [family.plain for family in self.restricted] != self.families:
             sentence += f" As a {' '.join(met)} formula, it needs {_names(self.restricted)}."
         return sentence + "".join(f" Flipping variables makes it {name}." for name in self.met_if_flipped)

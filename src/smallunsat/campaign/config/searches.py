@@ -10,7 +10,7 @@ from smallunsat.engines import ENGINES
 from smallunsat.formula.case import MAX_WIDTH
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
-from smallunsat.formula.restrictions import RESTRICTIONS, Change
+from smallunsat.formula.restrictions import RESTRICTIONS
 from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_duration
 from smallunsat.theory import reductions, rows
@@ -105,8 +105,6 @@ def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:
             "strategy",
             f"{search.strategy} rests on lemmas that are not shown for {family}; use auto or basic",
         )
-    if search.partial.clauses and not family.survives(Change.FLIP):
-        yield "partial", f"is matched up to flipping variables, which takes a formula out of {family}"
     if search.certify and (cause := why_uncertifiable(family, search.max_clauses)):
         yield "certify", cause
     if search.strategy == "rows" and not rows.applies(search.family):
