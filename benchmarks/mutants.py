@@ -109,6 +109,16 @@ MUTANTS = {
     "pivot.hpp": [
         ("ties by an invariant", "surroundings(draft, literal)", "surroundings(draft, literal) + literal"),
     ],
+    "restrictions/linear.hpp": [
+        ("neighbours of a variable", "1 + around.literals(k)", "2 + around.literals(k)"),
+        ("pairs of variables", "n * (n - 1)", "(n - 1) * (n - 1)"),
+        ("linear bans", "bans.beside[literal] |= met", "bans.beside[literal] |= met | bit(0)"),
+    ],
+    "restrictions/monotone.hpp": [
+        ("the side that p bounds", "above & side ? ~side : side", "~Mask{0}"),
+        ("degrees above p", "draft[literal].degree() > family.rare", "draft[literal].degree() >= family.rare"),
+        ("sides of separate parts", "bans.beside[literal] |= other", "bans.beside[literal] |= ~side"),
+    ],
 }  # fmt: skip
 SWITCH = """
 #include <cstdlib>

@@ -26,6 +26,34 @@ def within(formula, bounds, n):
     return True
 
 
+def is_linear(formula):
+    return all(len({*map(abs, a)} & {*map(abs, b)}) < 2 for a, b in combinations(formula, 2))
+
+
+def clause_signs(formula):
+    """Which clauses of a connected formula are positive in a monotone form of it, if it has one."""
+    clauses, signs, waiting = list(map(set, formula)), {0: True}, [0]
+    for one in waiting:
+        for other, clause in enumerate(clauses):
+            for x in (x for x in clauses[one] if {x, -x} & clause):
+                waiting += [] if other in signs else [other]
+                if signs.setdefault(other, signs[one] == (x in clause)) != (signs[one] == (x in clause)):
+                    return None
+    return [signs[index] for index in range(len(clauses))]
+
+
+def meets(formula, family):
+    """The restrictions, up to flipping variables."""
+    if "linear" in family.restrict and not is_linear(formula):
+        return False
+    if "monotone" not in family.restrict:
+        return True
+    if not (signs := clause_signs(formula)):
+        return False
+    sides = ([x for c, own in zip(formula, signs, strict=True) if own == sign for x in c] for sign in (0, 1))
+    return any(max(map(side.count, side)) <= family.bounds[0] for side in sides)
+
+
 @cache
 def all_classes(widths, n):
     """Every minimally unsatisfiable formula with these clause widths and exactly n variables."""
@@ -67,5 +95,7 @@ def classes(case):
     if max(widths) > case.n:
         return set()
     return {
-        formula for formula in all_classes(tuple(widths), case.n) if within(formula, family.bounds, case.n)
+        formula
+        for formula in all_classes(tuple(widths), case.n)
+        if within(formula, family.bounds, case.n) and meets(formula, family)
     }

@@ -11,6 +11,8 @@ from functools import cache, reduce
 from math import exp
 from operator import and_
 
+from oracle import meets
+
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 
@@ -64,6 +66,17 @@ def split(formula, k, chance):
     return formula[:index] + formula[index + 1 :] + halves
 
 
+def fan(formula, k, chance):
+    """Replaces a clause by some parts with a new variable each, and their negations. It stays monotone."""
+    index, used = chance.randrange(len(formula)), variables_of(formula)
+    new = sorted({*range(1, MOST_VARIABLES + 1)} - {*used})[: chance.randint(2, k)]
+    parts = [{x} for x in new]
+    for literal in sorted(formula[index]) if new else ():
+        for part in chance.sample(parts, chance.choice([1, 1, len(parts)])):
+            part.add(literal)
+    return formula[:index] + formula[index + 1 :] + [*parts, {-x for x in new}] if new else formula
+
+
 def lengthen(formula, k, chance):
     """Gives a short clause a literal that is false wherever only this clause is."""
     index = min(chance.choices(range(len(formula)), k=3), key=lambda index: len(formula[index]))
@@ -106,22 +119,24 @@ def cost(formula, k, reward):
 
 
 def planted(name, most_clauses, count, seed=0, edits=60):
-    """Yields formulas of the family, each with its case."""
-    family, chance, formula = Family.parse(name), random.Random(f"{name} {seed}"), ROOT
+    """Yields formulas of the family, each with its case. Its name may go on with restrictions."""
+    bounds, _, restrict = name.partition(" ")
+    family, chance, formula = Family.parse(bounds, None, restrict), random.Random(f"{name} {seed}"), ROOT
+    weights = {split: 4, lengthen: 4, shorten: 1, merge: 1} | ({fan: 4} if restrict else {})
     for _ in range(count):
         temperature, limit = chance.choice([0.3, 0.6, 1.5]), chance.randint(most_clauses // 2, most_clauses)
-        reward = chance.uniform(0.2, 1.2) * (family.k - 2) ** 1.5
+        reward = chance.uniform(0.2, 1.2) * (family.k - 2) ** 1.5 + 0.6 * bool(restrict)
         if chance.random() < 0.1:
             formula = ROOT
         for _ in range(edits):
             changed = formula
-            for edit in chance.choices(
-                [split, lengthen, shorten, merge], [4, 4, 1, 1], k=chance.randint(1, 2)
-            ):
+            for edit in chance.choices(list(weights), list(weights.values()), k=chance.randint(1, 2)):
                 changed = edit(changed, family.k, chance)
             if changed is formula or not fits(changed, family, max(limit, len(formula))):
                 continue
             changed = minimal(changed)
+            if not meets(changed, family):
+                continue
             gain = cost(formula, family.k, reward) - cost(changed, family.k, reward)
             if chance.random() < exp(min(0, gain / temperature)):
                 formula = changed

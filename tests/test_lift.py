@@ -27,6 +27,9 @@ PLANTED = {
     "2,4": (12, 30), "3,3": (12, 30), "3,4": (22, 200), "3,2,2": (22, 200), "3,1,3": (18, 150),
     "3,1,5": (18, 100), "3,5": (18, 200), "3,2,3": (16, 100), "3,7": (14, 100), "4,5": (16, 150),
     "4,1,5": (14, 80), "4,3,3": (16, 80), "4,8": (16, 60), "4,12": (16, 30), "5,7": (12, 40), "6,9": (10, 20),
+    "3,inf monotone": (16, 60), "3,5 monotone": (18, 60), "3,1,4 monotone": (18, 60),
+    "3,inf linear": (16, 60), "3,2,2 linear": (18, 60), "2,inf linear": (12, 40), "4,6 linear": (14, 30),
+    "3,2,3 monotone": (18, 60), "3,2,3 monotone linear": (16, 40),
 }  # fmt: skip
 # Low limits take small cases the ways that only huge ones go otherwise.
 LIMITS = {
@@ -83,15 +86,15 @@ def test_planted_formulas_are_reached(family):
 
 
 @pytest.mark.parametrize("limits", ["few models", "few options", "no region"])
-@pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5"])
+@pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5", "3,2,3 monotone linear"])
 def test_planted_formulas_are_reached_beyond_the_limits(family, limits):
     assert lost(formulas_of(family)[::5], limits) == []
 
 
-@pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5", "4,8"])
+@pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5", "4,8", "3,1,4 monotone", "3,inf linear"])
 def test_planted_formulas_are_what_they_claim_and_of_real_sizes(family):
     formulas = formulas_of(family)
-    assert not any(witness_problems(formula, case) for formula, case in formulas[::10])
+    assert not any(witness_problems(case.family.arranged(formula), case) for formula, case in formulas[::10])
     assert sum(case.m >= 12 for _, case in formulas) >= len(formulas) / 5
 
 

@@ -17,6 +17,7 @@ class Propagator:
         k: int,
         stairway: Sequence[int],
         placed: bool,
+        may_flip: bool,
         /,
     ) -> None: ...
     def check_model(self, model: Sequence[int], /) -> bool: ...

@@ -21,6 +21,8 @@ class Tree:
         variables: tuple[int, int],
         prices: Sequence[int],
         limits: tuple[int, int, int],
+        restrictions: Sequence[str],
+        is_by_literal: bool,
         /,
     ) -> None: ...
     def walk(

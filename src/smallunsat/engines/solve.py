@@ -8,7 +8,7 @@ from itertools import count
 from typing import Literal
 
 from smallunsat.engines import engine_for
-from smallunsat.engines.base import CHOOSING_SHARE, Choosing, Options
+from smallunsat.engines.base import CHOOSING_SHARE, Choice, Choosing, Options
 from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.driver import Driver
 from smallunsat.formula.canonical import canonical_form
@@ -21,6 +21,8 @@ from smallunsat.support.units import counted
 from smallunsat.support.watch import Watch, may_go_on
 
 _FORMULAS_PER_LOOK = 16
+# A search is not taken to be shorter than so many seconds, as choosing again would gain it nothing.
+LEAST_FORECAST = 3.0
 
 
 @dataclass(frozen=True)
@@ -66,34 +68,50 @@ def solve_case(
     kept = count(1)
 
     def search(part: Case, watch: Watch) -> bool:
-        driver = Driver([cube])
+        driver, began, surprise = Driver([cube]), cpu_seconds(), math.inf
 
         def go_on() -> bool:
             if driver.position and watch.is_due:
                 cell = f" of n={part.n}" if part.n else ""
                 found = f", {counted(len(classes), 'class')}" if settings.find_all else ""
                 watch.show(f"{min(driver.position.share, 0.999):.1%}{cell} searched{found}")
-            return watch()
+            return watch() and (surprise == math.inf or cpu_seconds() - began < surprise)
 
         def keep(formula: Formula) -> bool:
             if (copy := canonical_form(formula)[0]) not in classes:
                 checked(formula, part, chosen.name)
                 classes.add(copy)
             # A look at the clock costs as much as a small formula does.
-            return settings.find_all and (bool(next(kept) % _FORMULAS_PER_LOOK) or go_on())
+            return settings.find_all and (bool(next(kept) % _FORMULAS_PER_LOOK) or watch())
+
+        def is_answered() -> bool:
+            return bool(classes) and not settings.find_all
 
         with closing(chosen(part, settings)) as running:
             # A given cube lies in the given tree.
-            if cube == WHOLE and not settings.tree:
-                order = Choosing(chosen.tree, (timeout or math.inf) * CHOOSING_SHARE)
-                for _ in running.choose(order, watch, None if settings.find_all else keep):
-                    watch.show("choosing the search tree")
-                if classes and not settings.find_all:
+            if cube != WHOLE or settings.tree:
+                return driver.run(running, go_on, keep)
+            order = Choosing(chosen.tree, (timeout or math.inf) * CHOOSING_SHARE)
+            while True:
+                choice = None
+                for choice in running.choose(order, watch, None if settings.find_all else keep):
+                    watch.show(f"choosing the search tree, {counted(choice.tried, 'rival')} tried")
+                if running.own_tree != order.tree:
+                    driver = Driver([cube])
+                # Light samples mostly fall short, so a search that outlasts its forecast chooses again.
+                if choice:
+                    known = max(choice.seconds, cpu_seconds() - began, LEAST_FORECAST)
+                    surprise = Choice.SURPRISE * known
+                if not is_answered() and driver.run(running, go_on, keep):
+                    return True
+                if is_answered() or not watch() or cpu_seconds() - began < surprise:
                     return False
-            return driver.run(running, go_on, keep)
+                tree = running.own_tree
+                order = Choosing(tree, order.most_seconds, choice, surprise, {tree: driver.open})
 
     with Watch(str(case), timeout, lambda: not interrupted()) as watch:
         is_complete = all(search(part, watch) for part in chosen.parts_of(case))
     timed_out = not is_complete and (settings.find_all or not classes)
     status: Literal["found", "none", "timeout"] = "timeout" if timed_out else "found" if classes else "none"
-    return Solution(status, sorted(classes), cpu_seconds() - started, chosen.name)
+    witnesses = sorted(map(case.family.arranged, classes))
+    return Solution(status, witnesses, cpu_seconds() - started, chosen.name)

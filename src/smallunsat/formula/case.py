@@ -8,6 +8,7 @@ from typing import Any
 
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.formula.restrictions import Change
 from smallunsat.support.errors import InputError
 
 # The compiled core holds a clause, and a set of clauses, in one machine word.
@@ -36,6 +37,8 @@ class Case:
     def check(self) -> None:
         if not 2 <= self.family.k <= MAX_WIDTH:
             raise InputError(f"k is {self.family.k}, but searches need a k between 2 and {MAX_WIDTH}")
+        if not self.is_plain and not self.family.survives(Change.FLIP):
+            raise InputError(f"hard-coded rows and a surplus hold up to flips, which {self.family} forbids")
         if self.n is None and not 2 <= self.m <= MAX_VARIABLES + 1:
             raise InputError(
                 f"m is {self.m}, but a search over every n needs an m between 2 and {MAX_VARIABLES + 1}; "

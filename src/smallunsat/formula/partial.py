@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from smallunsat.formula.cnf import Formula, as_formula, degrees, variables
 from smallunsat.formula.family import Family
+from smallunsat.formula.restrictions import Change
 from smallunsat.support.errors import InputError
 
 
@@ -29,6 +30,8 @@ class Partial:
 
     def check(self, family: Family) -> None:
         """Refuses what no formula of the family can match, which is most likely a slip."""
+        if self.clauses and not family.survives(Change.FLIP):
+            raise InputError(f"a partial formula is matched up to flipping variables, which {family} forbids")
         if variables(self.clauses) != list(range(1, self.size + 1)):
             raise InputError("the variables of a partial formula must be 1, 2, 3 and so on, without gaps")
         for clause in self.clauses:

@@ -58,7 +58,7 @@ def covering(family: Family, m: int, any_rare: bool = False) -> Family:
 def without_top_degree(family: Family) -> Family:
     """The formulas of a (k,p,q) family in which no literal occurs q times."""
     p, q = family.bounds
-    return Family(family.k, (min(p, q - 1), q - 1))
+    return replace(family, bounds=(min(p, q - 1), q - 1))
 
 
 def _head_start(stairway: tuple[int, ...]) -> int:

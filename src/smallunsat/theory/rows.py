@@ -15,6 +15,7 @@ from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.cnf import Clause, degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
+from smallunsat.formula.restrictions import Change
 from smallunsat.support.errors import InputError
 from smallunsat.support.watch import Watch
 
@@ -46,7 +47,8 @@ class RowSplit:
 
 
 def applies(family: Family) -> bool:
-    return family.k == 3 and family.bounds[:-1] == (1,) and family.frequent >= 3 and not family.stairway
+    is_shaped = family.k == 3 and family.bounds[:-1] == (1,) and family.frequent >= 3 and not family.stairway
+    return is_shaped and family.survives(Change.REWIRE)
 
 
 def row_splits(family: Family, m: int) -> list[RowSplit]:

@@ -83,7 +83,7 @@ class Ledger:
             each for each in self.store.of_kind() if each.kind.is_exhaustive and each.refuting_trees
         ):
             case, family = progress.case, progress.case.family
-            for formula in by_shape.get((family.k, case.m, family.stairway), []):
+            for formula in map(family.arranged, by_shape.get((family.k, case.m, family.stairway), [])):
                 fits = case.n in (None, len(variables(formula))) and is_within_bounds(formula, family)
                 if fits and meets_profile(formula, case) and not _is_listed(formula, progress.finds):
                     claim = f"with {len(progress.finds)} other formulas" if progress.finds else "as none"

@@ -33,7 +33,8 @@ def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
     )
     # A list that has only begun shows at least the formula that gave the size.
     known = filter(None, [ledger.upper(family).witness])
-    classes = distinct([*known, *(formula for each in cases for formula in each.finds)])
+    copies = distinct([*known, *(formula for each in cases for formula in each.finds)])
+    classes = list(map(family.arranged, copies))
     for formula in classes:
         if problems := witness_problems(formula, Case(family, m, None)):
             raise ContradictionError(

@@ -71,7 +71,7 @@ def _finer_numbers(split: rows.RowSplit) -> dict[Partial, int]:
 def least_mu1_size(family: Family) -> float:
     """No formula of the family with n = m - 1 has fewer clauses."""
     try:
-        derivation = smallest_derivation(family)
+        derivation = smallest_derivation(family.plain)
     except TooLarge:
         return 0
     return derivation.size if derivation else float("inf")

@@ -9,6 +9,7 @@ from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
 from smallunsat.formula.case import MAX_CLAUSES, Case
 from smallunsat.formula.family import Family
+from smallunsat.formula.restrictions import Change
 from smallunsat.theory import counting
 
 _LEMMA_NAMES = {"rows": "hard-coded-row cases", "reductions": "reduction profiles"}
@@ -127,6 +128,8 @@ class LowerBounds:
         if wider := self._refuting(family, m):
             reason = Reason("derived", f"{family} is part of {wider}", (self[wider].reason,))
             return Bound(self.value(wider), reason)
+        if not family.survives(Change.NARROW):
+            return None
         lemma = self._by_degrees(family, m) or self._by_stairways(family, m)
         return Bound(m + 1, lemma) if lemma else None
 
@@ -219,16 +222,18 @@ def _stairways(family: Family) -> list[Family]:
     """What is left of a (k,p,q)-formula when a literal of degree q is made true."""
     if family.stairway or len(family.bounds) == 1 or not 1 < family.frequent <= MAX_CLAUSES:
         return []
+    if not family.survives(Change.NARROW):
+        return []
     return [family.with_stairway((1,) * length) for length in range(1, family.rare + 1)]
 
 
 def _closure(families: set[Family]) -> list[Family]:
-    """With the narrower families that the lemmas lead to."""
-    found = set(families)
-    for family in families:
-        if not family.stairway and len(family.bounds) == 2:
+    """With the plain families, whose bounds pass on, and the narrower ones that the lemmas lead to."""
+    found = families | {family.plain for family in families}
+    for family in list(found):
+        if not family.stairway and len(family.bounds) == 2 and family.survives(Change.NARROW):
             p, q = family.bounds
-            found.update(Family(family.k, (min(p, top), top)) for top in range(1, min(q, MAX_CLAUSES)))
+            found.update(replace(family, bounds=(min(p, top), top)) for top in range(1, min(q, MAX_CLAUSES)))
     return sorted(
         found | {each for family in found if family.rare <= family.k for each in _stairways(family)}
     )

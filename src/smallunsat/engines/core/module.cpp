@@ -37,7 +37,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("calibration_loop", calibration_loop);
   module.def("has_avx2", has_avx2);
   py::class_<Propagator>(module, "Propagator")
-      .def(py::init<int, int, int, const std::vector<int> &, int, const std::vector<int> &, bool>())
+      .def(py::init<int, int, int, const std::vector<int> &, int, const std::vector<int> &, bool, bool>())
       .def("on_assignment", [](Propagator &self, int literal, int fixed) { self.on_assignment(literal, fixed); })
       .def("on_new_level", &Propagator::on_new_level)
       .def("on_backtrack", &Propagator::on_backtrack)

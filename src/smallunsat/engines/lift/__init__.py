@@ -76,11 +76,16 @@ class LiftEngine(Engine):
     def _filter(
         self, found: Callable[[Formula], bool], go_on: Callable[[], bool]
     ) -> Callable[[list[int]], bool]:
-        """The search knows nothing of profiles. It lists the whole cell, and they only filter."""
-        is_plain = self.case.is_plain
+        """The search knows nothing of profiles. It lists the whole cell, and they only filter.
+
+        So does a restriction without a compiled test. The search flips variables, which is undone here.
+        """
+        is_plain, family = self.case.is_plain, self.case.family
 
         def filtered(masks: list[int]) -> bool:
             formula = from_masks(masks)
+            if family.restrict and any(family.breaches(formula := family.arranged(formula))):
+                return True
             try:
                 is_answer = is_plain or has_profile(formula, self.case, go_on)
             except Abandoned:

@@ -6,19 +6,11 @@
 
 namespace smallunsat {
 
-class Branching {
+class Branching : Site {
  public:
-  Branching(Workshop &shop, Forks &forks, const Remainder &open, Fresh fresh, const Models &models)
-      : shop_(shop),
-        forks_(forks),
-        open_(open),
-        fresh_(fresh),
-        models_(models),
-        k_(shop.family.k),
-        coverage_(shop, models, open.left, fresh.most),
-        share_(k_) {}
+  explicit Branching(const Site &site) : Site(site), k_(shop_.family.k), coverage_(site), share_(k_) {}
 
-  void measure_share(int pivot) { shop_.work += 10 + share_.measure(shop_.draft, pivot, shop_.limits.models); }
+  void measure_share() { shop_.work += 10 + share_.measure(shop_.draft, pivot_, shop_.limits.models); }
 
   bool is_hopeless() const { return coverage_.needed_before(open_.left) > 0 || share_.needed_before(open_.left) > 0; }
 
@@ -40,11 +32,6 @@ class Branching {
   }
 
  private:
-  Workshop &shop_;
-  Forks &forks_;
-  const Remainder &open_;
-  const Fresh fresh_;
-  const Models &models_;
   const int k_;
   const Coverage coverage_;
   OpenShare share_;
@@ -91,11 +78,12 @@ class Branching {
       for (int below = 1; below < more; ++below) tops &= tops - 1;
       for (int literal : Bits{tops}) {
         const Mask narrowed = excluded & coverage_.holders(literal);
-        if (!self(self, from & (bit(literal & ~1) - 1), more - 1, known | bit(literal), narrowed)) return false;
+        const Mask below = from & (bit(literal & ~1) - 1) & ~bans_.beside[literal];
+        if (!self(self, below, more - 1, known | bit(literal), narrowed)) return false;
       }
       return true;
     };
-    return add_literals(add_literals, fork.pool, kind.width - kind.has_pivot - fresh, 0, coverage_.all());
+    return add_literals(add_literals, pool_for(kind, fork.pool), kind.width - kind.has_pivot - fresh, 0, coverage_.all());
   }
 };
 

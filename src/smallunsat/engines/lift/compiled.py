@@ -26,7 +26,8 @@ class Limits(NamedTuple):
 
 def compiled_tree(case: Case, prices: Sequence[int], limits: Limits) -> "build.Tree":
     family, m, counts = case.family, case.m, case.variable_counts
-    return build.Tree(family.compiled_bounds(m), family.stairway, m, (counts[0], counts[-1]), prices, limits)
+    target = family.compiled_bounds(m), family.stairway, m, (counts[0], counts[-1])
+    return build.Tree(*target, prices, limits, family.restrict, len(family.bounds) == 2)
 
 
 def ends_of(cube: Cube) -> tuple[Steps, Steps | None]:

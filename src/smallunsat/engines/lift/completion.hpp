@@ -31,7 +31,7 @@ class Completion {
     if (is_wanted_ == false) return;
     growth_ = &growth;
     Remainder open{growth.is_by_unit() ? Allowance{} : growth.allowance};
-    if (!find_room(open, first_bits(pivot_))) return;
+    if (!find_room(open, first_bits(pivot_)) || !obey_bans(open)) return;
     if (!growth.is_by_unit()) return shop_.guided(Guide::Stage::partial, open.left.all(), [&] { start(open); });
     if (is_wanted()) finish(bit(pivot_), true);
   }
@@ -63,6 +63,13 @@ class Completion {
     return shop_.room_finder.fill(open, *growth_, draft_, literals);
   }
 
+  bool obey_bans(Remainder &open) {
+    if (!shop_.restrictions.any()) return true;
+    const Bans &bans = shop_.bans();
+    open.room &= ~bans.literals & (open.left.others ? ~Mask{0} : ~bans.beside[pivot_]);
+    return subset(open.owed, open.room);
+  }
+
   void start(const Remainder &open) {
     is_tight_ = open.left.all().size() > 2 && OpenShare::is_tight(draft_, pivot_, k_, open.left);
     if (!std::exchange(has_started_, true)) own_.critical.reset(draft_.within_family() & first_bits(pivot_));
@@ -79,11 +86,12 @@ class Completion {
     if (!models().size() || fresh.least > fresh.most) return;
     shop_.work += models().size();
     if (left == 1) return add_last_clause(open);
-    if (left == 2) return fork(Pairing(shop_, own_.forks, open, fresh, models()), open);
+    const Site site{shop_, own_.forks, open, fresh, models(), shop_.bans(), pivot_};
+    if (left == 2) return fork(Pairing(site), open);
 
     models().narrow(open.room);
-    Branching branching(shop_, own_.forks, open, fresh, models());
-    if (is_tight_ && !branching.is_hopeless()) branching.measure_share(pivot_);
+    Branching branching(site);
+    if (is_tight_ && !branching.is_hopeless()) branching.measure_share();
     if (!branching.is_hopeless() && (left < ask_from || is_wanted())) fork(branching, open);
   }
 
@@ -112,7 +120,7 @@ class Completion {
     draft_.push(option.known | fresh | (option.kind.has_pivot ? bit(pivot_) : 0));
     Remainder open{after(before.left, option.kind, k_)};
     shop_.guided(Guide::Stage::partial, open.left.all(), [&] {
-      if (!find_room(open, before.room | fresh)) return;
+      if (!find_room(open, before.room | fresh) || !shop_.admits_draft() || !obey_bans(open)) return;
       models().follow(earlier, option.known, fresh);
       extend(open);
     });
@@ -136,7 +144,7 @@ class Completion {
   void finish(Mask clause, bool is_certain) {
     shop_.work += 8;
     draft_.push(clause);
-    if (is_certain || !is_satisfiable(draft_, draft_.all(), 0)) complete_(*growth_);
+    if (shop_.admits_draft() && (is_certain || !is_satisfiable(draft_, draft_.all(), 0))) complete_(*growth_);
     draft_.pop();
   }
 };

@@ -3,17 +3,18 @@
 // Any sample gives a valid bound. A fresh variable splits each model in two halves.
 #pragma once
 
-#include "models.hpp"
-#include "workshop.hpp"
+#include "site.hpp"
 
 namespace smallunsat {
 
 class Coverage {
  public:
   // The models are narrowed, so those with the fewest literals come first. They are the hard ones to exclude.
-  Coverage(Workshop &shop, const Models &models, const Allowance &left, int most_fresh)
-      : shop_(shop), k_(shop.family.k) {
-    std::fill_n(holders_.begin(), 2 * shop.draft.variables, 0);
+  explicit Coverage(const Site &site) : shop_(site.shop_), bans_(site.bans_), k_(shop_.family.k) {
+    const Models &models = site.models_;
+    const Allowance &left = site.open_.left;
+    const int most_fresh = site.fresh_.most;
+    std::fill_n(holders_.begin(), 2 * shop_.draft.variables, 0);
     const int largest = count(*models.begin()) + size_spread;
     Mask literals = 0;
     int size = 0;
@@ -56,6 +57,7 @@ class Coverage {
   static constexpr int unit = 1 << max_width, size_spread = 2, most_sampled = 64;
 
   Workshop &shop_;
+  const Bans &bans_;
   const int k_;
   Mask all_ = 0;
   std::array<Mask, max_literals> holders_;
@@ -71,9 +73,9 @@ class Coverage {
     }
     if (width > 4) shop_.walk.tick();
     for (Mask rest = held_by_over(most, among, literals); count(rest) >= width;) {
-      const Mask narrowed = among & holders_[lowest(rest)];
+      const Mask narrowed = among & holders_[lowest(rest)], banned = bans_.beside[lowest(rest)];
       rest &= rest - 1;
-      if (count(narrowed) > most) most = most_excluded(rest, width - 1, narrowed, most);
+      if (count(narrowed) > most) most = most_excluded(rest & ~banned, width - 1, narrowed, most);
     }
     return most;
   }

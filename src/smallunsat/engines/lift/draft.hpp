@@ -40,8 +40,8 @@ class Draft {
 
   // The formula as it was when it had this many clauses and variables.
   Clauses earlier(int size, int variables_then) const {
-    Clauses clauses(clauses_.begin(), clauses_.begin() + size);
-    for (Mask &clause : clauses) clause &= first_bits(2 * variables_then);
+    Clauses clauses(size);
+    for (int index = 0; index < size; ++index) clauses[index] = clauses_[index] & first_bits(2 * variables_then);
     return clauses;
   }
   Clauses clauses() const { return earlier(size_, variables); }

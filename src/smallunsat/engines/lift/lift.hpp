@@ -72,7 +72,9 @@ class Lift {
       shop_.walk.subsets(draft_.with_holes(holes), left[holes], go_on, chosen);
     } else if (!node.is_known_wrong()) {
       shop_.work += 3;
-      with_lifted(node, chosen, [&] { shop_.guided(Guide::Stage::lifted, {}, [&] { visit(chosen); }); });
+      with_lifted(node, chosen, [&] {
+        if (shop_.admits_draft()) shop_.guided(Guide::Stage::lifted, {}, [&] { visit(chosen); });
+      });
     }
   }
 

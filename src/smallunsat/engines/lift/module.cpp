@@ -13,14 +13,15 @@ namespace {
 using Ends = std::pair<Position, std::optional<Position>>;
 
 Tree tree_of(const std::array<int, 4> &bounds, const std::vector<int> &stairway, int clauses,
-             std::pair<int, int> variables, const Prices::List &prices, const std::tuple<long, int, int> &limits) {
-  const Family family{bounds[0], bounds[1], bounds[2], bounds[3]};
+             std::pair<int, int> variables, const Prices::List &prices, const std::tuple<long, int, int> &limits,
+             const std::vector<std::string> &restrictions, bool is_by_literal) {
+  const Family family{bounds[0], bounds[1], bounds[2], bounds[3], is_by_literal};
   if (family.k < 2 || family.k > max_width || clauses > max_clauses || variables.second > max_variables)
     throw std::invalid_argument("the case is too large for the compiled core");
   Shape shape = Shape::of(0, clauses - static_cast<int>(stairway.size()));
   for (int holes : stairway) shape = shape + Shape::of(holes);
   const auto [region_work, models, options] = limits;
-  return Tree(family, {shape, variables.first, variables.second}, {region_work, models, options}, prices);
+  return Tree(family, {shape, variables.first, variables.second}, {region_work, models, options}, prices, restrictions);
 }
 
 auto walk(Tree &tree, const Ends &cube, const Walk::Progress &progress, double report_seconds,

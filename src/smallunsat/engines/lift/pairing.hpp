@@ -1,14 +1,13 @@
 // The options for the last clause but one. The models that it leaves share the literals of the last.
 #pragma once
 
-#include "workshop.hpp"
+#include "site.hpp"
 
 namespace smallunsat {
 
-class Pairing {
+class Pairing : Site {
  public:
-  Pairing(Workshop &shop, Forks &forks, const Remainder &open, Fresh fresh, const Models &models)
-      : shop_(shop), forks_(forks), open_(open), fresh_(fresh), models_(models) {}
+  explicit Pairing(const Site &site) : Site(site) {}
 
   // As `Branching::choose`.
   Fork choose() const {
@@ -25,12 +24,6 @@ class Pairing {
   }
 
  private:
-  Workshop &shop_;
-  Forks &forks_;
-  const Remainder &open_;
-  const Fresh fresh_;
-  const Models &models_;
-
   // The known literals of the two clauses come from the pools. Stops, and fails, once the options are beyond `end`.
   bool list(Mask pool, Mask last_pool, int fresh, std::size_t end) const {
     const int k = shop_.family.k, places = open_.left.all().literals(k) - open_.left.with_pivot.size();
@@ -39,7 +32,7 @@ class Pairing {
       if (count(last_pool) < last_size) return true;
       if (!size) return offer({0, kind}, last_pool, last_size, end);
       std::array<Mask, max_literals> shared_without;
-      const Mask usable = weigh(pool, last_pool, last_size, shared_without);
+      const Mask usable = weigh(pool_for(kind, pool), last_pool, last_size, shared_without);
       // In ascending order. `shared` is what the models have in common that lack one of the `known` literals.
       const auto add_literals = [&](const auto &self, Mask from, int more, Mask known, Mask shared) -> bool {
         if (more > 3) shop_.walk.tick();
@@ -47,7 +40,7 @@ class Pairing {
           const Mask chosen = known | bit(literal), left = shared & shared_without[literal];
           ++shop_.work;
           if (count(left) < last_size) continue;
-          if (more > 1 ? !self(self, from & (bit(literal) - 1), more - 1, chosen, left)
+          if (more > 1 ? !self(self, from & (bit(literal) - 1) & ~bans_.beside[literal], more - 1, chosen, left)
                        : !offer({chosen, kind}, left, last_size, end))
             return false;
         }

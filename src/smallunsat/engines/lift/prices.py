@@ -23,6 +23,8 @@ _STARTS = (
 _STARTS_BELOW_FOUR = (((40, 103), (45, 62)), ((40, 91), (42, 46)), ((40, 84), (44, 64)))
 # Where a variable has a literal that occurs once, these come first.
 _STARTS_IF_SINGULAR = (((40, 100), (80, 210)), ((40, 110), (37, 150)))
+# In a linear formula, a pivot that shortens few clauses leaves a large parent, so steep rises pay.
+_STARTS_IF_RESTRICTED = {"linear": (((40, 60), (170, 500)), ((40, 50), (54, 242)))}
 
 
 def starts(family: Family) -> list[Prices]:
@@ -36,7 +38,11 @@ def starts(family: Family) -> list[Prices]:
     def fitted(row: tuple[int, ...]) -> list[int]:
         return [*row, *(row[-1] + (row[-1] - row[-2]) * more for more in range(1, k))][: k - 1]
 
-    rows = (*(_STARTS_IF_SINGULAR if family.rare == 1 else ()), *(_STARTS if k > 3 else _STARTS_BELOW_FOUR))
+    rows = (
+        *(row for name in family.restrict for row in _STARTS_IF_RESTRICTED.get(name, ())),
+        *(_STARTS_IF_SINGULAR if family.rare == 1 else ()),
+        *(_STARTS if k > 3 else _STARTS_BELOW_FOUR),
+    )
     return [(*fitted(prices), *fitted(rises)) for prices, rises in rows]
 
 

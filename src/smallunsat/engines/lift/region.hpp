@@ -4,7 +4,7 @@
 #include <bitset>
 #include <map>
 
-#include "score.hpp"
+#include "restrictions/all.hpp"
 #include "walk.hpp"
 
 namespace smallunsat {
@@ -36,8 +36,14 @@ class Region {
   };
   using Layer = std::map<Mask, Entry>;
 
-  Region(const Family &family, const Prices &prices, const Target &target, long work_limit, Walk &walk)
-      : family_(family), prices_(prices), walk_(&walk), work_limit_(work_limit), layers_(target.shape.size() + 1) {
+  Region(const Family &family, const Restrictions &restrictions, const Prices &prices, const Target &target,
+         long work_limit, Walk &walk)
+      : family_(family),
+        restrictions_(restrictions),
+        prices_(prices),
+        walk_(&walk),
+        work_limit_(work_limit),
+        layers_(target.shape.size() + 1) {
     if (!may_be_unsatisfiable(target.shape)) return;
     try {
       for (int n = target.min_variables; n <= target.max_variables; ++n) entry(target.shape).ceiling[n] = any_score;
@@ -65,6 +71,7 @@ class Region {
   static constexpr long work_of_a_move = 10, work_of_a_shape = 150;
 
   const Family family_;
+  const Restrictions restrictions_;
   const Prices prices_;
   Walk *walk_;  // only while the region is worked out
   const long work_limit_;
@@ -107,7 +114,8 @@ class Region {
       if (n < fewest || n >= shape.size()) from.ceiling[n] = no_score;
     for (const Move &move : moves) {
       Entry *to = nullptr;
-      for (int n = fewest; n <= std::min(max_variables, shape.size() - 1); ++n) {
+      const int least = std::max(fewest, restrictions_.fewest_variables(shape, move.satisfied + move.shortened));
+      for (int n = least; n <= std::min(max_variables, shape.size() - 1); ++n) {
         if (from.ceiling[n] < move.floor || move.score < from.least_score[n]) continue;
         if (!to) to = &entry(shape - move.satisfied - move.shortened + move.shortened.shortened());
         for (int left = std::max(1, n - move.satisfied.size()); left < n; ++left)
@@ -148,6 +156,7 @@ class Region {
       (shape - satisfied).for_parts(family_.most_beside(satisfied.size()), [&](Shape shortened) {
         spend(1);
         if (!shortened || !is_balanced(shape, satisfied, shortened)) return;
+        if (restrictions_.fewest_variables(shape, satisfied + shortened) >= shape.size()) return;
         const int score = prices_.score(satisfied, shortened);
         if (score < prices_.score(shortened, satisfied)) return;
         moves.push_back({satisfied, shortened, score, floor(satisfied, shortened)});

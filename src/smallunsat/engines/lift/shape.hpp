@@ -10,6 +10,7 @@ constexpr int max_width = 8, max_clauses = 64;
 // Clause width and occurrence bounds. (k,s) and (k,p,q) are both of this form.
 struct Family {
   int k, total, rare, frequent;
+  bool is_by_literal = false;  // it was given as (k,p,q)
 
   // The highest degree of a literal whose negation has this one.
   int most_beside(int opposite) const { return std::min(total - opposite, opposite > rare ? rare : frequent); }

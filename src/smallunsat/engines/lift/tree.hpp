@@ -11,8 +11,14 @@ namespace smallunsat {
 
 class Tree {
  public:
-  Tree(const Family &family, const Target &target, const Limits &limits, const Prices::List &prices)
-      : family_(family), target_(target), limits_(limits), prices_(family, prices), room_finder_(family, prices_) {}
+  Tree(const Family &family, const Target &target, const Limits &limits, const Prices::List &prices,
+       const std::vector<std::string> &restrictions)
+      : family_(family),
+        target_(target),
+        limits_(limits),
+        prices_(family, prices),
+        restrictions_(family, restrictions),
+        room_finder_(family, prices_) {}
 
   // Returns where a callback stopped the walk, or nothing at the cube's end.
   std::optional<Position> walk(const Cube &cube, const Walk::Progress &progress, double report_seconds,
@@ -54,6 +60,7 @@ class Tree {
   const Target target_;
   const Limits limits_;
   const Prices prices_;
+  const Restrictions restrictions_;
   RoomFinder room_finder_;
   std::optional<Prospector> prospector_;
   // The cubes that were last sampled, what is known of them, and the effort that went into that.
@@ -64,7 +71,7 @@ class Tree {
   // Both return where the walk was stopped, if it was.
   std::optional<Position> prepare(Walk &walk) {
     try {
-      if (!prospector_) prospector_.emplace(Region(family_, prices_, target_, limits_.region_work, walk));
+      if (!prospector_) prospector_.emplace(Region(family_, restrictions_, prices_, target_, limits_.region_work, walk));
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;
     }
@@ -74,7 +81,7 @@ class Tree {
   std::optional<Position> run(Walk &walk, const Lift::Found &found, Guide *guide) {
     if (const auto stop = prepare(walk)) return stop;
     try {
-      Workshop shop{family_, prices_, limits_, room_finder_, walk, guide};
+      Workshop shop{family_, prices_, limits_, restrictions_, room_finder_, walk, guide};
       Lift(shop, target_, *prospector_, found).run();
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;

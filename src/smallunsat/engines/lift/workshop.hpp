@@ -40,19 +40,30 @@ struct Shelf {
   Models models;
   Critical critical;
   Forks forks;
+  Bans bans;
 };
 
 struct Workshop {
   const Family family;
   const Prices prices;
   const Limits limits;
+  const Restrictions &restrictions;
   RoomFinder &room_finder;
   Walk &walk;
   Guide *const guide;
   long work = 0;  // since the guide last heard of it
   Draft draft{family, prices, {bit(0), bit(1)}};
   Canonizer canonical{};
-  std::vector<Shelf> shelves{max_clauses, Shelf(limits.models)};
+  std::vector<Shelf> shelves{max_clauses + 1, Shelf(limits.models)};
+
+  const Bans &bans() const { return shelves[draft.size()].bans; }
+
+  // Does the draft meet the restrictions? If so, the bans are now its own.
+  bool admits_draft() {
+    if (!restrictions.any()) return true;
+    work += 4;
+    return restrictions.admit(draft, shelves[draft.size()].bans);
+  }
 
   template <class Visit>
   void guided(Guide::Stage stage, Shape to_add, const Visit &visit) {

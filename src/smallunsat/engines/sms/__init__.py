@@ -13,6 +13,7 @@ from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.engines.sms.solver import Solver, model_of, needs_every_clause
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
+from smallunsat.formula.restrictions import Change
 from smallunsat.support.watch import Abandoned
 
 # After this many conflicts a node is split, which gives a position to save.
@@ -35,6 +36,7 @@ class SmsEngine(Engine):
         assert case.n is not None
         self._n = case.n
         self._short_first = not case.partial.clauses
+        self._may_flip = case.family.survives(Change.FLIP)
         self._cells = column_cells(case, self._short_first) if has_room(case) else []
         literals = [sign * variable for variable in range(1, case.n + 1) for sign in (1, -1)]
         self._rows = RowTree(case, literals, self._cells, ones_first=True)
@@ -59,7 +61,7 @@ class SmsEngine(Engine):
         self._circuit.send(self._solver.add_clause)
         shape = rows, case.m, 2 * case.partial.size, self._cells
         self._solver.connect_propagator(
-            _core.Propagator(*shape, case.family.k, case.family.stairway, self._short_first)
+            _core.Propagator(*shape, case.family.k, case.family.stairway, self._short_first, self._may_flip)
         )
         for entry in range(1, rows * case.m + 1):
             self._solver.observe(entry)
@@ -108,7 +110,7 @@ class SmsEngine(Engine):
             if right not in cell_starts:
                 self._require_not_less([(holds(x, left), holds(x, right)) for x in literals])
         free = self._encoding.variables[self.case.partial.size :]
-        for x in free:
+        for x in free if self._may_flip else ():
             self._require_not_less([(holds(x, j), holds(-x, j)) for j in columns])
         for x, y in pairwise(free):
             self._require_not_less([(holds(x, j), holds(y, j)) for j in columns])

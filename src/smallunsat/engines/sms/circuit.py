@@ -79,6 +79,9 @@ class Circuit:
             for total in range(top + 1)
         ]
 
+    def at_most(self, bound: int, signals: Sequence[int]) -> int:
+        return TRUE if bound >= len(signals) else -self.count(signals, bound + 1)[-1]
+
     def require_exactly(self, signals: Sequence[int], number: int) -> None:
         count = self.count(signals, number + 1)
         self.require(count[number])

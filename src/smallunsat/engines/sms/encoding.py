@@ -53,6 +53,7 @@ class Encoding:
         self._require_widths()
         if case.surplus is not None:
             self._require_surplus(case.surplus)
+        self._require_restrictions()
 
     def holds(self, literal: int, column: int) -> int:
         """The entry, or a constant where the rows are hard-coded, which shrinks the circuit."""
@@ -84,6 +85,11 @@ class Encoding:
                 require(-self.variable_degree(x)[-1])  # F4, for variables
             else:
                 require(-self.degree[x][rare], -self.degree[-x][rare])  # F4, for literals
+
+    def _require_restrictions(self) -> None:
+        for restriction in self.family.restrictions:
+            for fact in restriction.demands(_Matrix(self), self.family):
+                self.circuit.require(fact)
 
     def _require_widths(self) -> None:
         k = self.family.k
@@ -157,3 +163,12 @@ class Encoding:
             for column in self.columns:
                 if column != dropped:
                     self.circuit.require(self.satisfied(column, values))
+
+
+class _Matrix:
+    """An encoding as a restriction sees it."""
+
+    def __init__(self, encoding: Encoding) -> None:
+        self.n, self.m, circuit = len(encoding.variables), len(encoding.columns), encoding.circuit
+        self.holds = encoding.holds
+        self.any_of, self.all_of, self.at_most = circuit.any_of, circuit.all_of, circuit.at_most

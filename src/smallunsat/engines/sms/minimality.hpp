@@ -2,7 +2,7 @@
 //
 // Row r is literal r, and column j is clause j. Of all copies of a formula, the one that is kept
 // is the greatest when read row by row. The first `pinned` rows stay in place; the other variables
-// may be reordered and flipped; columns may be reordered inside their `cells`.
+// may be reordered, and flipped if `may_flip`; columns may be reordered inside their `cells`.
 #pragma once
 
 #include "../core/bits.hpp"
@@ -15,8 +15,8 @@ struct Matrix {
 
 class MinimalityCheck {
  public:
-  MinimalityCheck(int rows, int columns, int pinned, const std::vector<int> &cell_sizes)
-      : rows_(rows), columns_(columns), pinned_(pinned) {
+  MinimalityCheck(int rows, int columns, int pinned, const std::vector<int> &cell_sizes, bool may_flip)
+      : rows_(rows), columns_(columns), pinned_(pinned), first_of_variable_(may_flip ? ~Mask{0} : positive_literals) {
     int start = 0;
     for (int size : cell_sizes) {
       levels_[0].push_back({first_bits(size) << start, start});
@@ -44,6 +44,7 @@ class MinimalityCheck {
   };
 
   int rows_, columns_, pinned_, effort_ = 0;
+  Mask first_of_variable_;  // the rows that can become a variable's first
   const Matrix *matrix_ = nullptr;
   std::array<std::vector<Cell>, max_literals + 1> levels_;
   std::array<int, max_literals> source_{};
@@ -52,7 +53,7 @@ class MinimalityCheck {
   // Compares the least that the permuted matrix can become with the most that the matrix can.
   bool search(int row, Mask unplaced) {
     if (row == rows_ || --effort_ < 0) return false;
-    Mask candidates = unplaced;
+    Mask candidates = unplaced & first_of_variable_;
     if (row < pinned_) candidates = bit(row);
     else if (row & 1) candidates = bit(source_[row - 1] ^ 1);
     const Mask most = ~matrix_->zeros[row] & first_bits(columns_);

@@ -1,6 +1,6 @@
 """The 2-QBF of Zhang, Peitl and Szeider for a case, over the edges of the clause-literal graph."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
 from smallunsat.engines.cubes import WHOLE, Cube
@@ -8,6 +8,7 @@ from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells
 from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.formula.case import Case
+from smallunsat.formula.restrictions import Change
 from smallunsat.support.watch import may_go_on
 
 
@@ -24,9 +25,9 @@ class Graph:
         )
         self.vertices = len(self.literals) + case.m
         self.edges = {edge: number for number, edge in enumerate(combinations(range(self.vertices), 2), 1)}
-        self.partition = [
-            size for size in [1] * 2 * len(pinned) + [2 * len(free)] + column_cells(case) if size
-        ]
+        # Literals in one cell are interchangeable, so each sign has its own where flips are not allowed.
+        signs = [2 * len(free)] if case.family.survives(Change.FLIP) else [len(free)] * 2
+        self.partition = [size for size in [1] * 2 * len(pinned) + signs + column_cells(case) if size]
         self.rows = RowTree(case, self.literals, column_cells(case), ones_first=False)
         self._vertex = {literal: vertex for vertex, literal in enumerate(self.literals)}
 
@@ -55,7 +56,21 @@ class Graph:
             circuit.require(*self._alternatives(cube, circuit))
         values = [circuit.new_input() for _ in encoding.variables]
         circuit.require(*(-encoding.satisfied(column, values) for column in encoding.columns))
-        return "\n".join(circuit.qcir(values)) + "\n"
+        header, *lines = circuit.qcir(values)
+        return "\n".join([header, *self._legend(values), *lines]) + "\n"
+
+    def _legend(self, values: list[int]) -> Iterator[str]:
+        """What a user needs to add constraints."""
+        yield f"# {self.case}"
+        yield "# 'entry V literal L clause C': variable V is true if clause C, from 1, holds literal L."
+        yield "# 'value V variable X': the universal variable V is the truth value of X."
+        yield "# The other variables up to the last entry are edges of the graph that are fixed."
+        yield "# Constraints have to treat the literals of a cell of smsg's partition alike, and the clauses."
+        for literal in sorted(self.literals, key=lambda each: (abs(each), -each)):
+            for column in range(self.case.m):
+                yield f"# entry {self.entry(literal, column)} literal {literal} clause {column + 1}"
+        for variable, value in enumerate(values, 1):
+            yield f"# value {value} variable {variable}"
 
     def _alternatives(self, cube: Cube, circuit: Circuit) -> list[int]:
         def is_row(depth: int, row: Row) -> int:
