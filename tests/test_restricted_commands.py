@@ -16,7 +16,9 @@ from smallunsat.cli.family import family_of
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.report.paper import cited_size
+from smallunsat.report.plots import derivation_picture
 from smallunsat.support.errors import InputError
+from smallunsat.theory.derivation import Derivation, Half, Part, assembled, joined
 
 # Two triangles of implications. No two clauses share both variables.
 LINEAR = ((1, 2), (1, 3), (-2, -3), (-1, 4), (-1, 5), (-4, -5))
@@ -174,6 +176,13 @@ def test_the_paper_has_no_size_for_a_restricted_family():
     for name, stairway in ("3,4", None), ("3,4", "2"), ("3,1,4", "1"), ("4,5", None):
         assert cited_size(Family.parse(name, stairway))
         assert cited_size(Family.parse(name, stairway, "monotone")) is None
+
+
+def test_the_picture_of_a_derivation_does_not_take_a_skeleton_for_an_axiom():
+    empty = Half(Derivation.of_axiom(((),), k=2), filled=(2,))
+    units = joined(empty, empty)
+    whole = assembled((Part(units, ((1, (1, 1)),)), Part(units, ((-1, (1, 1)),))))
+    assert b"skeleton of F1" in derivation_picture(Family(2, (4,)), whole).svg
 
 
 @pytest.fixture

@@ -31,6 +31,8 @@ def meaning(family: Family, lower: float, upper: float) -> str:
     if lower == math.inf:
         minimally = "minimally " * bool(family.stairway)
         return "no enforcer exists" if is_enforcer else f"no {minimally}unsatisfiable formula exists"
+    if family.restrict and upper == math.inf:
+        return f"a smallest formula, if there is one, has {_amount(lower, upper)} clauses"
     if not is_enforcer:
         return f"a smallest formula has {_amount(lower, upper)} clauses"
     whole = f"{_amount(lower, upper)} with the unit clause that denies it"

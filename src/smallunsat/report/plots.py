@@ -154,7 +154,7 @@ def derivation_picture(family: Family, derivation: Derivation) -> Plot:
     nodes = steps_of(derivation)
     depth: dict[Derivation, int] = {}
     for node in nodes:
-        depth[node] = max((depth[half.source] + 1 for half in node.halves), default=0)
+        depth[node] = max((depth[part.source] + 1 for part in node.parts), default=0)
     layers = [[node for node in nodes if depth[node] == level] for level in range(depth[derivation] + 1)]
     place = {
         node: (index - (len(layer) - 1) / 2, float(level))
@@ -167,10 +167,13 @@ def derivation_picture(family: Family, derivation: Derivation) -> Plot:
     axes.set_axis_off()
     for node in nodes:
         uses = " and ".join(f"{len(half.filled)} of F{nodes.index(half.source)}" for half in node.halves)
+        sources = list(dict.fromkeys(part.source for part in node.parts))
+        if node.skeleton:
+            uses = f"skeleton of {' '.join(f'F{nodes.index(source)}' for source in sources)}"
         label = f"F{nodes.index(node)} ({','.join(map(str, node.stairway))}): {node.size}\n{uses}".rstrip()
-        box = {"boxstyle": "round", "facecolor": "#eef2f6" if node.halves else "#a9d3f5", "edgecolor": _EDGE}
+        box = {"boxstyle": "round", "facecolor": "#eef2f6" if sources else "#a9d3f5", "edgecolor": _EDGE}
         axes.text(*place[node], label, ha="center", va="center", size=7.5, bbox=box, zorder=2)
-        for side, source in enumerate(dict.fromkeys(half.source for half in node.halves)):
+        for side, source in enumerate(sources):
             reach = depth[node] - depth[source]
             bend = 0 if reach == 1 else (-1) ** (side + depth[node]) * min(0.9, 3.2 / reach)
             arrow = _ARROW | {"connectionstyle": f"arc3,rad={bend}"}
