@@ -10,13 +10,14 @@ from smallunsat.support.errors import InputError, SmallunsatError
 from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, effort_for, is_derivable
 from smallunsat.theory.derivation import Derivation, describe, steps_of
+from smallunsat.theory.splitting import is_wired
 
 
 def construct(arguments: Namespace) -> int:
-    family = Family.parse(arguments.family, arguments.stairway)
+    family = Family.parse(arguments.family, arguments.stairway, getattr(arguments, "restrict", None))
     search, seed, timeout = (getattr(arguments, name, None) for name in ("search", "seed", "timeout"))
     check_width(family)
-    if seed is not None and search is None:
+    if seed is not None and search is None and not is_wired(family):
         raise InputError("--seed goes with --search; splitting alone makes no random choice")
     if arguments.decide and (family.stairway or search):
         raise InputError(f"--decide does not go with {'--search' if search else '--stairway'}")
@@ -28,7 +29,7 @@ def construct(arguments: Namespace) -> int:
     built = construct_best(
         family, axioms, merge=arguments.merge, search=search, seed=seed or 0, timeout=timeout
     )
-    if not built and search:
+    if not built and (search or is_wired(family)):
         raise SmallunsatError(f"the search found no {family} formula; that does not show that none exists")
     if not built:
         raise SmallunsatError(f"no {family} formula can be derived from {_source(axioms)}")

@@ -6,14 +6,24 @@ from itertools import count
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.skeletons.explorer import Explorer, check_searchable
+from smallunsat.skeletons import _search
+from smallunsat.skeletons.explorer import check_searchable
 from smallunsat.skeletons.library import Library
+from smallunsat.skeletons.wired_explorer import explorer_for
 from smallunsat.support.errors import SmallunsatError
 from smallunsat.support.watch import Watch
 from smallunsat.theory import counting
-from smallunsat.theory.construct import MOST_CLAUSES, Built, construct_formula, effort_for, finished, split
+from smallunsat.theory.construct import (
+    DEFAULT_WORK,
+    MOST_CLAUSES,
+    Built,
+    construct_formula,
+    effort_for,
+    finished,
+    split,
+)
 from smallunsat.theory.derivation import Derivation
-from smallunsat.theory.splitting import realised
+from smallunsat.theory.splitting import PLAN_WORK, is_wired, realised
 
 # However short the search, plain splitting gets this long, so that the search does no worse.
 SPLITTING_SECONDS = 5.0
@@ -28,29 +38,44 @@ def construct_best(
     seed: int = 0,
     timeout: float | None = None,
 ) -> Built | None:
-    """A verified formula and its derivation. `search` and `timeout` are in seconds."""
+    """A verified formula and its derivation. `search` and `timeout` are in seconds.
+
+    Splitting alone does badly under a restriction, so there a fixed amount of search is the default.
+    """
     with Watch(f"Constructing {family}"):
         effort = effort_for(timeout)
-        if search is None:
+        if search is not None:
+            built = _searched(family, axioms, search, seed, effort)
+        elif is_wired(family) and family.k <= _search.MOST_WIDTH:
+            built = _searched(family, axioms, math.inf, seed, effort, DEFAULT_WORK)
+        else:
             return construct_formula(family, axioms, merge, effort)
-        built = _searched(family, axioms, search, seed, effort)
         return built and finished(built, family, merge, effort)
 
 
 def _searched(
-    family: Family, axioms: list[Formula], seconds: float, seed: int, effort: Watch
+    family: Family,
+    axioms: list[Formula],
+    seconds: float,
+    seed: int,
+    effort: Watch,
+    most_work: float = math.inf,
 ) -> Built | None:
     def for_at_most(span: float) -> Watch:
         return effort.ending_in(min(effort.seconds_left, span))
 
     check_searchable(family)
     searching, plain, failure = for_at_most(seconds), None, None
+    splitting = for_at_most(max(seconds, SPLITTING_SECONDS))
+    if is_wired(family):
+        # It need not end, and the search is the better use of the time.
+        splitting.most_work = PLAN_WORK
     try:
-        plain = split(family, axioms, for_at_most(max(seconds, SPLITTING_SECONDS)))
+        plain = split(family, axioms, splitting)
     except SmallunsatError as error:
-        failure = error
+        failure = None if is_wired(family) else error
     is_least = plain and len(plain[0]) <= counting.fewest_clauses(family)
-    goals = [] if is_least else list(_goals(family, axioms, seed, searching))
+    goals = [] if is_least else list(_goals(family, axioms, seed, searching, most_work))
     most_clauses = len(plain[0]) - 1 if plain else MOST_CLAUSES
     for goal in reversed(goals):
         if goal.size <= most_clauses and (formula := realised(goal, family)):
@@ -64,13 +89,15 @@ def _searched(
     return plain
 
 
-def _goals(family: Family, axioms: list[Formula], seed: int, effort: Watch) -> Iterator[Derivation]:
+def _goals(
+    family: Family, axioms: list[Formula], seed: int, effort: Watch, most_work: float
+) -> Iterator[Derivation]:
     """The library's goal, each time that it is smaller."""
     library = Library(family, axioms, lambda: effort.show("splitting"))
-    explorer = Explorer(library, effort)
+    explorer = explorer_for(library, effort)
     best = math.inf
     for number in count():
-        is_over = not effort() or best <= counting.fewest_clauses(family)
+        is_over = not effort() or explorer.work > most_work or best <= counting.fewest_clauses(family)
         if is_over:
             explorer.flush()
         if library.goal and library.goal.size < best:

@@ -8,12 +8,15 @@ from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.skeletons.explorer import Explorer
 from smallunsat.skeletons.library import Library
+from smallunsat.skeletons.wired_explorer import explorer_for
 from smallunsat.theory.derivation import Derivation, build, steps_of
 from smallunsat.theory.splitting import realised
 
 ROUNDS = 1 << 40
 # Early finds are soon beaten, so they are handed in only now and then, and at the end.
 ROUNDS_BETWEEN_REPORTS = 2048
+# A round for a restricted family takes longer.
+WIRED_ROUNDS_BETWEEN_REPORTS = 128
 # Of blocks that the best formula does not use yet.
 SPARE_BLOCKS_PER_REPORT = 8
 # Whoever opens the store verifies each formula, in time that grows with the square of its size.
@@ -38,12 +41,13 @@ class SkeletonEngine(Engine):
             is_wanted = is_wanted and listener.progress(Position.of([(number, ROUNDS)]))
             return is_wanted
 
-        explorer = Explorer(Library(self.case.family, self._axioms, go_on), go_on)
+        explorer = explorer_for(Library(self.case.family, self._axioms, go_on), go_on)
         news = _News(explorer.library)
+        between = WIRED_ROUNDS_BETWEEN_REPORTS if explorer.library.is_wired else ROUNDS_BETWEEN_REPORTS
         while number < end and go_on():
             explorer.play(f"round {number}")
             number += is_wanted
-            if is_wanted and number % ROUNDS_BETWEEN_REPORTS == 0:
+            if is_wanted and number % between == 0:
                 is_wanted = self._report(explorer, news, listener)
         self._report(explorer, news, listener)
         return [Cube(Position.of([(number, ROUNDS)]), cube.end)] if number < end else []
@@ -78,7 +82,7 @@ class _News:
         ]
         for block in needed + spare[:SPARE_BLOCKS_PER_REPORT]:
             self._told.add(block)
-            yield build(block)
+            yield self._library.family.arranged(build(block))
         if goal and goal.size < self._size and goal.size <= MOST_CLAUSES:
             self._size = goal.size
-            yield realised(goal, self._library.family) or build(goal)
+            yield realised(goal, self._library.family) or self._library.family.arranged(build(goal))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from random import Random
 
-from smallunsat.formula.family import Family
+from smallunsat.formula.family import MAX_BOUND, Family
 from smallunsat.skeletons import _search
 from smallunsat.skeletons.assembly import assembled_minimally, filled
 from smallunsat.skeletons.library import Library
@@ -28,14 +28,20 @@ class Explorer:
         self.library, self._go_on = library, go_on
         self._finds: list[Derivation] = []
         self._work = 0
+        # Of all rounds and saturations so far.
+        self.work = library.work
 
     def play(self, seed: str) -> None:
         self.anneal(drawn_round(self.library, Random(seed)))
 
     def anneal(self, settings: Round) -> None:
+        self.keep(self._found_by(settings), settings.steps * STEP_WORK)
+
+    def keep(self, finds: list[Derivation], work: int) -> None:
         """Finds wait for the library until the rounds have cost as much as adding them will."""
-        self._finds += self._found_by(settings)
-        self._work += settings.steps * STEP_WORK
+        self._finds += finds
+        self._work += work
+        self.work += work
         if self._work >= self.library.work:
             self.flush()
 
@@ -43,11 +49,13 @@ class Explorer:
         if self._finds:
             self.library.add(self._finds)
             self._finds, self._work = [], 0
+            self.work += self.library.work
 
     def _found_by(self, settings: Round) -> list[Derivation]:
         family, blocks = self.library.family, self.library.blocks
+        assert not self.library.is_wired, "it minds the degrees alone"
         # No variable of a smaller formula can occur more often than this.
-        most = int(min(self.library.size_to_beat, family.total))
+        most = int(min(self.library.size_to_beat, family.total, 2 * MAX_BOUND))
         skeletons = _search.anneal(
             (most, min(family.rare, most), min(family.frequent, most)),
             [(block.stairway, block.size) for block in blocks],

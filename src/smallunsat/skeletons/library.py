@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.support.watch import TooLarge, Watch
-from smallunsat.theory.derivation import Derivation
-from smallunsat.theory.saturation import Saturation
-from smallunsat.theory.splitting import PLAN_WORK, is_within_bounds, lacks_no_more
+from smallunsat.theory.derivation import Derivation, build
+from smallunsat.theory.splitting import PLAN_WORK, is_goal, is_wired, saturation_by_size, within_bounds
 
 
 class Library:
@@ -22,11 +21,12 @@ class Library:
             return True  # a saturation that is cut short would lose finds
 
         self.family, self._effort = family, Watch(is_wanted=is_wanted, most_work=PLAN_WORK)
+        self.is_wired = is_wired(family)
         self.blocks: list[Derivation] = []
         self.goal: Derivation | None = None
         # What the last saturation took.
         self.work = 0
-        self.add(Derivation.of_axiom(each, family.k) for each in axioms if is_within_bounds(each, family))
+        self.add(Derivation.of_axiom(each, family.k) for each in within_bounds(axioms, family))
 
     @property
     def size_to_beat(self) -> float:
@@ -34,16 +34,18 @@ class Library:
 
     def add(self, finds: Iterable[Derivation]) -> None:
         axioms = [block for block in [*self.blocks, *finds] if not block.halves and block.size > 1]
+        # Restricted splitting is not always exhaustive, so it might not find the goal again.
+        axioms += [self.goal] if self.is_wired and self.goal else []
         self.blocks = []
         for block in self._saturated(axioms):
             self.blocks.append(block)
-            if lacks_no_more(block.stairway, self.family.stairway):
+            if is_goal(block, self.family):
                 self.goal = block
                 break
 
     def _saturated(self, axioms: list[Derivation]) -> Iterator[Derivation]:
         """Where the saturation is given up, the axioms beyond its reach follow as they are."""
-        saturation = Saturation(self.family, axioms, by_size=True, any_target=bool(self.family.stairway))
+        saturation = saturation_by_size(self.family, axioms, bool(self.family.stairway))
         try:
             for block in saturation.run(effort=self._effort):
                 self.work = saturation.work
@@ -51,4 +53,6 @@ class Library:
         except TooLarge:
             reach = max((block.size for block in saturation.found), default=0)
             beyond = (each for each in axioms if each.size >= reach and each not in saturation.found)
-            yield from sorted(beyond, key=lambda axiom: axiom.size)
+            for axiom in sorted(beyond, key=lambda axiom: axiom.size):
+                if not self.is_wired or self.family.admits(build(axiom)):
+                    yield axiom

@@ -42,10 +42,10 @@ def drawn_round(library: Library, random: Random) -> Round:
     """The ranges are those in which rounds found the most per second, for k = 4 and k = 5."""
     model = _model(library, random)
     target = _target(library, model, random)
-    variables = round(_between(random, 4, 13) if random.random() < 0.95 else _between(random, 13, 24))
+    variables = round(between(random, 4, 13) if random.random() < 0.95 else between(random, 13, 24))
     start, largest_block = _start(model, variables, library.family.k, random)
     price = _hole_price(library, largest_block, random)
-    growth, temperature = _between(random, 1, 2.5), price * _between(random, 0.08, 0.3)
+    growth, temperature = between(random, 1, 2.5), price * between(random, 0.08, 0.3)
     return Round(
         target,
         bool(target) and target == library.family.stairway,
@@ -62,7 +62,7 @@ def drawn_round(library: Library, random: Random) -> Round:
     )
 
 
-def _between(random: Random, low: float, high: float) -> float:
+def between(random: Random, low: float, high: float) -> float:
     """Each factor of two is as likely as any other."""
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
@@ -90,13 +90,13 @@ def _start(model: Derivation, variables: int, k: int, random: Random) -> tuple[S
     """The model's own skeleton or the empty clause, and a limit on blocks that keeps the model itself out."""
     if random.random() < 0.3:
         skeleton, largest = unfolded(model, variables - random.randint(0, 2), k)
-        return skeleton, min(largest, LARGEST_BLOCK) * _between(random, 1, 2)
+        return skeleton, min(largest, LARGEST_BLOCK) * between(random, 1, 2)
     size = min(model.size, LARGEST_BLOCK)
-    return ((),), max(2, _between(random, math.sqrt(size), size / 3))
+    return ((),), max(2, between(random, math.sqrt(size), size / 3))
 
 
 def _hole_price(library: Library, largest_block: float, random: Random) -> float:
     if not library.goal and random.random() < 0.4:
         # While any formula at all would do, size hardly matters.
-        return largest_block * _between(random, 2, 20)
-    return _between(random, 3.5, 14) * math.pow(max(1, largest_block / 6), random.uniform(0, 0.7))
+        return largest_block * between(random, 2, 20)
+    return between(random, 3.5, 14) * math.pow(max(1, largest_block / 6), random.uniform(0, 0.7))

@@ -9,7 +9,14 @@ from smallunsat.support.errors import ContradictionError, InputError, Smallunsat
 from smallunsat.support.watch import Abandoned, TooLarge, Watch, insist, may_go_on
 from smallunsat.theory.derivation import Derivation
 from smallunsat.theory.merging import merge_variables
-from smallunsat.theory.splitting import MOST_WIDTH, construction, full_tree, has_derivation, verifying
+from smallunsat.theory.splitting import (
+    MOST_WIDTH,
+    construction,
+    full_tree,
+    has_derivation,
+    is_wired,
+    verifying,
+)
 
 MOST_CLAUSES = 10_000
 # Without a timeout, each stage of a construction gets this much work: about ten seconds.
@@ -28,13 +35,18 @@ def checked_axiom(
     formula: Formula, family: Family, name: str, go_on: Callable[[], bool] = may_go_on
 ) -> Formula:
     """A minimally unsatisfiable part of the formula, which has to keep the family's bounds."""
+    formula = family.arranged(formula) if family.admits(formula) else formula
     verdict = verify(formula, family.with_stairway(stairway_of(formula, family.k)), go_on=go_on)
     if problems := [problem for problem in verdict.problems if "not minimal" not in problem]:
-        raise InputError(f"{name}: not an axiom for ({family.name}): {'; '.join(problems)}")
-    while number := verdict.redundant:
+        raise InputError(f"{name}: not an axiom for {family.with_stairway(())}: {'; '.join(problems)}")
+    return family.arranged(minimal_part(formula, go_on)) if verdict.redundant else renumbered(formula)
+
+
+def minimal_part(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> Formula:
+    """Of an unsatisfiable formula."""
+    while number := verify(formula, go_on=go_on).redundant:
         formula = formula[: number - 1] + formula[number:]
         insist(go_on)
-        verdict = verify(formula, go_on=go_on)
     return renumbered(formula)
 
 
@@ -63,18 +75,18 @@ def construct_formula(
 def split(family: Family, axioms: list[Formula], effort: Watch) -> Built | None:
     """The smallest formula that disjunctive splitting gives, not yet verified."""
     check_width(family)
-    if not family.stairway and not is_derivable(family, axioms, effort):
+    if not family.stairway and not is_wired(family) and not is_derivable(family, axioms, effort):
         return None
     try:
         return construction(family, axioms, MOST_CLAUSES, effort)
     except Abandoned as error:
-        fact = "" if family.stairway else f"{family} has derivable formulas, but "
+        fact = "" if family.stairway or is_wired(family) else f"{family} has derivable formulas, but "
         cause = str(error) or f"finding the smallest {MORE_TIME}"
         raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
 
 
 def finished(built: Built, family: Family, merge: bool, effort: Watch) -> Built:
-    formula = merge_variables(built[0], family, effort) if merge else built[0]
+    formula = family.arranged(merge_variables(built[0], family, effort)) if merge else built[0]
     try:
         problems = verify(formula, family, go_on=verifying(effort)).problems
     except Abandoned:

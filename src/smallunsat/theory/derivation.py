@@ -1,14 +1,18 @@
 """Derivations: how a formula is put together from smaller ones (docs/constructions.md)."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import count
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, count, repeat
 
 from smallunsat.formula.cnf import Clause, Formula, as_formula, renamed, stairway_of, variables
 
 Stairway = tuple[int, ...]
 # Each clause is paired with the number of literals that it lacks.
 Block = list[tuple[Clause, int]]
+# Which of a block's `short_clauses` get a literal. Only a restriction makes that matter.
+Places = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,23 @@ class Derivation:
     def parts(self) -> tuple["Part", ...]:
         """Two halves are the skeleton x, ¬x."""
         signed = zip(self.halves, (1, -1), strict=False)
-        return self.skeleton or tuple(Part(half.source, ((sign, half.filled),)) for half, sign in signed)
+        return self.skeleton or tuple(
+            Part(half.source, ((sign, half.filled),), (half.places,)) for half, sign in signed
+        )
+
+    @cached_property
+    def short_clauses(self) -> Block:
+        """Those of its formula, in their order there, up to the numbers of the variables."""
+        if self.axiom is not None:
+            return list(zip(sorted(self.axiom, key=len), self.stairway, strict=False))
+        parts, block = self.parts, []
+        names = {abs(literal): abs(literal) for part in parts for literal, _ in part.fills}
+        fresh = count(max(names) + 1)
+        for part in parts:
+            new, own = defaultdict[int, int](fresh.__next__), part.source.short_clauses
+            copy = [(tuple(new[x] if x > 0 else -new[-x] for x in clause), lacks) for clause, lacks in own]
+            block += [pair for pair in part.applied(copy, names) if pair[1]]
+        return block
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +58,7 @@ class Half:
 
     source: Derivation
     filled: Stairway
+    places: Places = ()
 
     @property
     def stairway(self) -> Stairway:
@@ -50,6 +71,7 @@ class Part:
 
     source: Derivation
     fills: tuple[tuple[int, Stairway], ...]
+    places: tuple[Places, ...] = ()
 
     @property
     def stairway(self) -> Stairway:
@@ -57,10 +79,11 @@ class Part:
 
     def applied(self, block: Block, names: dict[int, int]) -> Block:
         """The block's clauses with the part's literals added, whose variables get the new names."""
-        block = list(block)
-        for literal, filled in self.fills:
+        block, short = list(block), [index for index, (_, lacks) in enumerate(block) if lacks]
+        for (literal, filled), places in zip(self.fills, chain(self.places, repeat(())), strict=False):
             unfilled, named = list(filled), names[literal] if literal > 0 else -names[-literal]
-            for index, (clause, lacks) in enumerate(block):
+            for index in [short[at] for at in places] or short:
+                clause, lacks = block[index]
                 if lacks in unfilled:
                     unfilled.remove(lacks)
                     block[index] = (*clause, named), lacks - 1
@@ -82,6 +105,25 @@ def joined(left: Half, right: Half) -> Derivation:
 def assembled(parts: tuple[Part, ...]) -> Derivation:
     stairway = tuple(sorted((step for part in parts for step in part.stairway), reverse=True))
     return Derivation(stairway, sum(part.source.size for part in parts), skeleton=parts)
+
+
+def flipped(derivation: Derivation) -> Derivation:
+    """The derivation of the formula with all variables negated.
+
+    >>> build(flipped(Derivation.of_axiom(((1, 2), (-1,), (-2,)), k=2)))
+    ((1,), (2,), (-1, -2))
+    """
+    done: dict[Derivation, Derivation] = {}
+    for node in steps_of(derivation):
+        if node.axiom is not None:
+            done[node] = replace(node, axiom=as_formula((-x for x in clause) for clause in node.axiom))
+        else:
+            parts = (
+                Part(done[part.source], tuple((-x, filled) for x, filled in part.fills), part.places)
+                for part in node.parts
+            )
+            done[node] = Derivation(node.stairway, node.size, skeleton=tuple(parts))
+    return done[derivation]
 
 
 def skeleton_of(parts: Iterable[Part]) -> Formula:

@@ -10,12 +10,14 @@ from itertools import product
 
 from smallunsat.formula.cnf import Formula, degrees, renamed, renumbered, variables
 from smallunsat.formula.family import Family
+from smallunsat.formula.restrictions import Change
 from smallunsat.formula.sat import SatSolver
 from smallunsat.support.watch import TooLarge, Watch, may_go_on
 
 MOST_REPAIR_FLIPS = 20
 # In the saturation's unit, for each clause: the work of trying a pair, and of a call to the solver.
 PAIR_WORK, SOLVER_WORK = 300, 100
+RESTRICTION_WORK = 500
 
 
 def merge_variables(formula: Formula, family: Family, effort: Watch | None = None) -> Formula:
@@ -59,11 +61,21 @@ class _Merging:
             gone = rarest_first.pop(0)
             for kept in (sign * x for x, sign in product(reversed(rarest_first), (1, -1))):
                 fits = family.allows(degree[gone] + degree[kept], degree[-gone] + degree[-kept])
-                if fits and self._can_merge(gone, kept):
+                if fits and self._keeps(family, gone, kept) and self._can_merge(gone, kept):
                     self._merge(gone, kept)
                     degree.update({kept: degree[gone], -kept: degree[-gone]})
                     yield self._formula
                     break
+
+    def _keeps(self, family: Family, gone: int, kept: int) -> bool:
+        """Would the restrictions still hold?"""
+        if family.survives(Change.REWIRE):
+            return True
+        self._spend(RESTRICTION_WORK)
+        clauses = list(self._formula)
+        for index in (*self._holders[gone], *self._holders[-gone]):
+            (clauses[index],) = renamed((clauses[index],), {gone: kept})
+        return not any(family.breaches(tuple(clauses)))
 
     def _can_merge(self, gone: int, kept: int) -> bool:
         """Changes the witnesses so that they agree on the two literals, as far as that can be done."""

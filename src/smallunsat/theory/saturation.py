@@ -6,6 +6,7 @@ from itertools import product
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
+from smallunsat.formula.restrictions import Change
 from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory import _closure
 from smallunsat.theory.derivation import Derivation, Half, Stairway, joined
@@ -31,6 +32,7 @@ class Saturation:
         by_size: bool,
         any_target: bool = False,
     ) -> None:
+        assert family.survives(Change.REWIRE), "it minds the degrees alone"
         self.k, self.by_size, self.any_target = family.k, by_size, any_target
         self._axioms = [
             axiom if isinstance(axiom, Derivation) else Derivation.of_axiom(axiom, self.k)

@@ -8,10 +8,12 @@ from itertools import product
 
 from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import MAX_BOUND, Family
+from smallunsat.formula.restrictions import Change
 from smallunsat.formula.verifier import verify
 from smallunsat.support.watch import TooLarge, Watch, may_go_on
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined, steps_of
 from smallunsat.theory.saturation import Saturation, fillings
+from smallunsat.theory.wired_saturation import WiredSaturation
 
 MOST_WIDTH = 9
 # What a plan spends on a family before it does without: about a second.
@@ -20,6 +22,21 @@ PLAN_WORK = 300_000_000
 JOIN_WORK = 200
 # What was found by the deadline still has to be verified.
 GRACE_SECONDS = 5.0
+# Up to this size, verifying a formula takes a moment.
+MOST_TRIED_CLAUSES = 300
+
+
+def is_wired(family: Family) -> bool:
+    """Do constructions have to mind more than the degrees?"""
+    return not family.survives(Change.REWIRE)
+
+
+def saturation_by_size(
+    family: Family, axioms: Iterable[Formula | Derivation], any_target: bool
+) -> Saturation | WiredSaturation:
+    if is_wired(family):
+        return WiredSaturation(family, axioms, any_target=any_target)
+    return Saturation(family, axioms, by_size=True, any_target=any_target)
 
 
 def has_derivation(
@@ -32,8 +49,23 @@ def has_derivation(
     """
     if full_tree(family.with_stairway(())):
         return True
+    if is_wired(family):
+        return _has_wired_derivation(family.with_stairway(()), tuple(axioms), most_joins, effort)
     saturation = Saturation(family, axioms, by_size=False)
     return any(not found.stairway for found in saturation.run(most_joins, effort))
+
+
+def _has_wired_derivation(
+    family: Family, axioms: tuple[Formula, ...], most_joins: float, effort: Watch | None
+) -> bool:
+    if not has_derivation(family.plain, axioms, most_joins, effort):
+        return False
+    saturation = WiredSaturation(family, _useful(family, axioms))
+    if any(not found.stairway for found in saturation.run(most_joins, effort)):
+        return True
+    if not saturation.is_exhaustive:
+        raise TooLarge(f"splitting found no {family} formula; that does not show that none can be derived")
+    return False
 
 
 def smallest_derivation(
@@ -41,7 +73,8 @@ def smallest_derivation(
 ) -> Derivation | None:
     """The smallest derivation that lacks no more than the family's stairway, clause by clause.
 
-    Without axioms, no formula of the family in MU(1) is smaller. Raises TooLarge past the effort.
+    Without axioms, no formula of the family in MU(1) is smaller; for a restricted family that is not
+    promised. Raises TooLarge past the effort.
 
     >>> smallest_derivation(Family.parse("3,1,3")).size
     22
@@ -52,13 +85,15 @@ def smallest_derivation(
         raise TooLarge
     plain, any_target = family.with_stairway(()), bool(family.stairway)
     useful = _useful(plain, axioms)
+    # With a restriction, the blocks that are kept depend on the stairway.
+    plain = family if is_wired(family) else plain
     derivations: Iterable[Derivation]
     if effort:
-        saturation = Saturation(plain, useful, by_size=True, any_target=any_target)
+        saturation = saturation_by_size(plain, useful, any_target)
         derivations, is_whole = saturation.run(effort=effort), True
     else:
         derivations, is_whole = _saturated(plain, useful, any_target)
-    found = next((each for each in derivations if lacks_no_more(each.stairway, family.stairway)), None)
+    found = next((each for each in derivations if is_goal(each, family)), None)
     if not (found or is_whole):
         raise TooLarge
     return found
@@ -67,7 +102,7 @@ def smallest_derivation(
 def full_tree(family: Family) -> Derivation | None:
     """Gives each new variable to all clauses, if the family allows that. By counting, nothing is smaller."""
     full = (1 << family.k) - sum(1 << lacking for lacking in family.stairway)
-    if not 0 <= full <= family.total or family.k > MAX_BOUND.bit_length():
+    if is_wired(family) or not 0 <= full <= family.total or family.k > MAX_BOUND.bit_length():
         return None
     join = cache(lambda *pair: joined(*(Half(each, each.stairway) for each in pair)))
     leaf = Derivation.of_axiom(((),), family.k)
@@ -82,8 +117,19 @@ def lacks_no_more(have: Stairway, want: Stairway) -> bool:
     return len(have) <= len(want) and all(a <= b for a, b in zip(have, want, strict=False))
 
 
+def is_goal(block: Derivation, family: Family) -> bool:
+    """Restricted blocks are not the smallest possible, so deleting literals often spoils their minimality."""
+    if not lacks_no_more(block.stairway, family.stairway):
+        return False
+    is_sure = not is_wired(family) or block.stairway == family.stairway or block.size > MOST_TRIED_CLAUSES
+    return is_sure or realised(block, family, lambda: True) is not None
+
+
 def _useful(family: Family, axioms: Iterable[Formula]) -> tuple[Formula, ...]:
     """The smallest axiom for each stairway, among those within the family's bounds."""
+    if is_wired(family):
+        # The stairway does not say which of these serves best.
+        return tuple(sorted(within_bounds(axioms, family), key=lambda formula: (len(formula), formula)))
     best: dict[tuple[int, ...], Formula] = {}
     for axiom in sorted(axioms, key=lambda formula: (len(formula), formula)):
         if is_within_bounds(axiom, family):
@@ -96,7 +142,7 @@ def _saturated(
     family: Family, axioms: tuple[Formula, ...], any_target: bool
 ) -> tuple[list[Derivation], bool]:
     """What a plan can afford of the saturation, which many stairways share, and whether that is all."""
-    saturation = Saturation(family, axioms, by_size=True, any_target=any_target)
+    saturation = saturation_by_size(family, axioms, any_target)
     with suppress(TooLarge):
         return list(saturation.run(effort=Watch(most_work=PLAN_WORK))), True
     return saturation.found, False
@@ -112,6 +158,18 @@ def is_within_bounds(formula: Formula, family: Family) -> bool:
     )
 
 
+def as_member(formula: Formula, family: Family) -> Formula | None:
+    """The formula as the family writes it, if that is within the bounds and restrictions."""
+    if not is_within_bounds(formula, family.plain):
+        return None
+    formula = family.arranged(formula)
+    return None if any(family.breaches(formula)) else formula
+
+
+def within_bounds(formulas: Iterable[Formula], family: Family) -> list[Formula]:
+    return [member for formula in formulas if (member := as_member(formula, family))]
+
+
 def construction(
     family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5, effort: Watch | None = None
 ) -> tuple[Formula, Derivation] | None:
@@ -125,7 +183,8 @@ def construction(
     if formula := realised(derivation, family, verifying(effort) if effort else may_go_on):
         return formula, derivation
     exact = _exact_derivation(family, _useful(family, axioms), effort or Watch(most_work=PLAN_WORK))
-    return (build(exact), exact) if exact else None
+    formula = as_member(build(exact), family) if exact else None
+    return (formula, exact) if exact and formula else None
 
 
 def verifying(effort: Watch) -> Watch:
@@ -136,10 +195,10 @@ def verifying(effort: Watch) -> Watch:
 def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] = may_go_on) -> Formula | None:
     """The derivation's formula with exactly the family's stairway, if it stays minimal on the way there."""
     if derivation.stairway == family.stairway:
-        return build(derivation)
+        return family.arranged(build(derivation))
     if derivation.size < len(family.stairway):
         return None
-    formula = _shortened(build(derivation), family)
+    formula = family.arranged(_shortened(build(derivation), family))
     return formula if verify(formula, family, go_on=go_on).holds else None
 
 

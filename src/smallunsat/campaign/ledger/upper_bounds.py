@@ -7,7 +7,7 @@ from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
 from smallunsat.formula.case import Case
-from smallunsat.formula.cnf import Formula, stairway_of
+from smallunsat.formula.cnf import Formula, as_formula, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify, witness_problems
 from smallunsat.support.errors import ContradictionError
@@ -15,7 +15,7 @@ from smallunsat.support.units import counted
 from smallunsat.support.watch import TooLarge
 from smallunsat.theory import enforcers, reductions
 from smallunsat.theory.derivation import Derivation, steps_of
-from smallunsat.theory.splitting import construction, is_within_bounds
+from smallunsat.theory.splitting import as_member, construction
 
 # Verifying minimality takes time that grows with the square of this.
 MOST_CLAUSES = 3000
@@ -40,18 +40,27 @@ class UpperBounds:
         return self._bounds[family]
 
     def axioms(self, family: Family) -> tuple[Formula, ...]:
-        """The known formulas within the family's occurrence bounds, with any stairway."""
-        return tuple(f for k, f in self.known if k == family.k and is_within_bounds(f, family))
+        """The known formulas within the family's bounds and restrictions, with any stairway."""
+        return tuple(self._members(family))
+
+    def _members(self, family: Family) -> dict[Formula, Reason]:
+        """Each as the family writes it, whichever family it was found for."""
+        members: dict[Formula, Reason] = {}
+        for (k, formula), reason in self.known.items():
+            if k == family.k and (member := as_member(formula, family)):
+                members.setdefault(member, reason)
+        return members
 
     def _smallest(self, family: Family) -> Bound:
-        axioms = self.axioms(family)
+        members = self._members(family)
+        axioms = tuple(members)
         direct = [formula for formula in axioms if stairway_of(formula, family.k) == family.stairway]
-        bounds = [Bound(len(formula), self.known[family.k, formula], formula) for formula in direct]
+        bounds = [Bound(len(formula), members[formula], formula) for formula in direct]
         # Axioms are used only if they beat plain MU(1).
         for formula, derivation in filter(None, (_built(family, ()), _built(family, axioms))):
             used = [node.axiom for node in steps_of(derivation) if node.axiom and node.size > 1]
             source = "the empty clause" + (f" and {counted(len(used), 'found formula')}" if used else "")
-            parts = tuple(self.known[family.k, axiom] for axiom in used)
+            parts = tuple(members.get(axiom) or members[_negated(axiom)] for axiom in used)
             reason = Reason(
                 "derived", f"disjunctive splitting from {source} gives {len(formula)} clauses", parts
             )
@@ -59,17 +68,25 @@ class UpperBounds:
         return min(bounds, key=lambda bound: bound.value, default=UNKNOWN)
 
 
+def _negated(formula: Formula) -> Formula:
+    """Splitting may use a formula with all its variables flipped."""
+    return as_formula((-literal for literal in clause) for clause in formula)
+
+
 @lru_cache(maxsize=4096)
 def _consequences(case: Case, witness: Formula) -> list[tuple[Formula, Reason]]:
-    """A stored witness, checked once more, and the formulas without a stairway that follow from it."""
-    family, plain = case.family, case.family.with_stairway(())
+    """A stored witness, checked once more, and the formulas without a stairway that follow from it.
+
+    These need not keep the case's restrictions. Each family checks its own before it counts one.
+    """
+    family, plain = case.family, case.family.plain.with_stairway(())
     if problems := witness_problems(witness, case):
         raise ContradictionError(f"the stored witness of {case} is wrong: {'; '.join(problems)}")
     found = Reason("computed", f"{case}: found", cases=(case,))
     built = []
     if family == enforcers.enforcer_family(family):
         built.append((enforcers.combine(witness, family.k), f"{family.k} copies of an enforcer"))
-    if plain in reductions.FAMILIES and family.stairway == (1,) and case.surplus in (0, 1):
+    if family.with_stairway(()) in reductions.FAMILIES and family.stairway == (1,) and case.surplus in (0, 1):
         built.append((reductions.expand(witness, case.surplus), "the expansion of a reduced formula"))
     return [(witness, found)] + [
         (formula, Reason("derived", f"{text}, with {len(formula)} clauses", (found,)))

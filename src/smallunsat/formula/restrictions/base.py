@@ -1,6 +1,7 @@
 """What every restriction says of itself."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TYPE_CHECKING, ClassVar, Protocol
 
@@ -21,6 +22,18 @@ class Change(Enum):
     NARROW = auto()
     # Putting literals into clauses, or identifying variables, with regard to the degrees alone.
     REWIRE = auto()
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """What a construction has to mind when it gives a literal to clauses (docs/constructions.md)."""
+
+    # All literals of a clause have the same sign.
+    one_sign: bool = False
+    # No two variables are together in two clauses.
+    no_shared_pairs: bool = False
+    # The most occurrences of a negative literal, if the signs are bounded apart.
+    most_negative: int | None = None
 
 
 class Matrix(Protocol):
@@ -67,6 +80,10 @@ class Restriction:
     def arranged(self, formula: Formula, family: "Family") -> Formula:
         """Flips variables so that the formula meets it, if any flips do. Needed unless it survives FLIP."""
         return formula
+
+    def wiring(self, family: "Family") -> Wiring | None:
+        """A wiring that says just what it does. Without one, constructions check each block they make."""
+        return None
 
     def includes(self, family: "Family", other: "Family") -> bool:
         """Does a formula of `other` meet it as `family` reads it? Both have it, and the bounds are wider."""

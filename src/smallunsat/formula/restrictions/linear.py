@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING
 
 from smallunsat.formula.cnf import Formula
-from smallunsat.formula.restrictions.base import Change, Matrix, Restriction
+from smallunsat.formula.restrictions.base import Change, Matrix, Restriction, Wiring
 
 if TYPE_CHECKING:
     from smallunsat.formula.family import Family
@@ -25,6 +25,9 @@ class Linear(Restriction):
             for other, (x, y) in sorted(met.items()):
                 if other != number:
                     yield f"it is not linear: clauses {other} and {number} share the variables {x} and {y}"
+
+    def wiring(self, family: "Family") -> Wiring:
+        return Wiring(no_shared_pairs=True)
 
     def demands(self, matrix: Matrix, family: "Family") -> Iterator[int]:
         occurs = [

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from smallunsat.formula.cnf import Formula, degrees, renamed, variables
-from smallunsat.formula.restrictions.base import Matrix, Restriction
+from smallunsat.formula.restrictions.base import Matrix, Restriction, Wiring
 
 if TYPE_CHECKING:
     from smallunsat.formula.family import Family
@@ -40,6 +40,9 @@ class Monotone(Restriction):
         signs = _signs(formula)
         formula = renamed(formula, {x: sign * x for x, sign in signs.items()})
         return renamed(formula, {x: -x for x in signs}) if _above_p(formula, family, -1) else formula
+
+    def wiring(self, family: "Family") -> Wiring:
+        return Wiring(one_sign=True, most_negative=family.rare if len(family.bounds) == 2 else None)
 
     def includes(self, family: "Family", other: "Family") -> bool:
         """A (k,s)-formula may have its frequent literals on both sides."""

@@ -1,0 +1,55 @@
+"""The ways in which blocks can stand for a clause of a skeleton, under a family's wiring."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from smallunsat.theory.derivation import Derivation, Part, Places
+from smallunsat.theory.wiring import Wirer, lacks_of
+
+# The weights of a clause's literals, each with its literal's sign.
+Shape = tuple[int, ...]
+# The compiled search adds sizes up as 32-bit numbers.
+LARGEST_MEASURED = 10**7
+
+
+@dataclass(frozen=True)
+class Filling:
+    """A block, the short clauses that get each literal, and the measure of the result."""
+
+    block: Derivation
+    places: tuple[Places, ...]
+    measure: tuple[int, ...]
+
+    def part(self, clause: Sequence[int]) -> Part:
+        lacks, fills = lacks_of(self.block), []
+        for literal, places in zip(clause, self.places, strict=True):
+            fills.append((literal, tuple(lacks[at] for at in places)))
+            for at in places:
+                lacks[at] -= 1
+        return Part(self.block, tuple(fills), self.places)
+
+
+def filling_of(block: Derivation, shape: Shape, wirer: Wirer) -> Filling | None:
+    """Each literal goes to the shortest clauses that can take it, and leaves a hole for each later one."""
+    clauses, lacks = [clause for clause, _ in block.short_clauses], lacks_of(block)
+    if len(shape) > sum(lacks):
+        return None
+    new, given = max((abs(literal) for clause in clauses for literal in clause), default=0), []
+    for number, weight in enumerate(shape, 1):
+        sign = 1 if weight > 0 else -1
+        places = wirer.open_to(clauses, sign)
+        later = sum(not wirer.one_sign or each * sign > 0 for each in shape[number:])
+        most = min(abs(weight), sum(lacks[at] for at in places) - later)
+        if most < 1:
+            return None
+        given.append(tuple(wirer.takers(clauses, places, lacks)[:most]))
+        for at in given[-1]:
+            clauses[at] += (sign * (new + number),)
+            lacks[at] -= 1
+    return Filling(block, tuple(given), measure_of(block.size, wirer.tails(clauses, lacks), wirer))
+
+
+def measure_of(size: int, tails: list[int], wirer: Wirer) -> tuple[int, ...]:
+    """The size, and the first k tails of each sign."""
+    first = (each for at, each in enumerate(tails) if at % wirer.turns < wirer.family.k)
+    return min(size, LARGEST_MEASURED), *first

@@ -1,0 +1,146 @@
+"""Disjunctive splitting that keeps a family's restrictions (docs/constructions.md)."""
+
+import heapq
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from smallunsat.formula.cnf import Clause, Formula
+from smallunsat.formula.family import Family
+from smallunsat.support.watch import TooLarge, Watch
+from smallunsat.theory.derivation import Derivation, Half, build, joined
+from smallunsat.theory.wiring import Wirer, clauses_of, lacks_of
+
+# In the unit of the compiled saturation: comparing two keys, an offer, and looking at a short clause.
+COMPARING_WORK, OFFER_WORK, CLAUSE_WORK = 30, 200, 200
+# A key has its counts side by side in one number, so that keys add up and compare in one step.
+LANE_BITS = 24
+MOST_SHORT_CLAUSES = 4000
+# Keys do not show all that clauses share, so where that matters it takes this many to rule a block out.
+RIVALS = 32
+
+
+@dataclass(frozen=True)
+class _Shelved:
+    half: Half
+    key: int
+    size: int
+    degree: int
+
+
+class WiredSaturation:
+    """Like `Saturation`, always by size. A block is needless if another's `Wirer.tails` are no higher.
+
+    Only if `is_exhaustive` does it show anything that it ends without a formula.
+    """
+
+    def __init__(
+        self, family: Family, axioms: Iterable[Formula | Derivation] = (), *, any_target: bool = False
+    ) -> None:
+        self._family, self._wirer, self._any_target = family, Wirer(family), any_target
+        self.is_exhaustive = self._wirer.is_complete and not (self._wirer.no_shared_pairs or any_target)
+        self._axioms = [Derivation.of_axiom(((),), family.k)]
+        for axiom in axioms:
+            block = axiom if isinstance(axiom, Derivation) else Derivation.of_axiom(axiom, family.k)
+            self._axioms += self._wirer.orientations(block)
+        self._rivals = RIVALS if self._wirer.no_shared_pairs else 1
+        lanes = len(self._wirer.signs) * (self._wirer.turns + family.k)
+        self._guards = sum(1 << LANE_BITS * lane - 1 for lane in range(1, lanes + 1))
+        self.found: list[Derivation] = []
+        self.work = 0
+
+    def run(self, most_joins: float = math.inf, effort: Watch | None = None) -> Iterator[Derivation]:
+        """Raises TooLarge past either limit. `found` keeps what was yielded."""
+        self.found, self.work = [], 0
+        self._front: list[int] = []
+        self._shelves: dict[int, list[_Shelved]] = {1: [], -1: []}
+        self._least: dict[int, int] = {}
+        self._order, self._effort = count(), effort or Watch()
+        self._queue: list[tuple[int, int, int, Derivation | tuple[Half, Half]]] = [
+            (each.size, self._key(clauses_of(each), lacks_of(each)), next(self._order), each)
+            for each in self._axioms
+        ]
+        heapq.heapify(self._queue)
+        while self._queue:
+            size, key, _, source = heapq.heappop(self._queue)
+            self._effort.check(self.work, f"{len(self.found):,} stairways, up to {size:,} clauses")
+            if block := self._taken(key, source):
+                self.found.append(block)
+                yield block
+                if not block.stairway:
+                    return
+                if len(block.stairway) > MOST_SHORT_CLAUSES or len(self.found) > most_joins:
+                    raise TooLarge("a stairway is too long")
+                for sign in (1, -1):
+                    for half in self._halves(block, sign):
+                        self._shelve(half, sign)
+
+    def _taken(self, key: int, source: Derivation | tuple[Half, Half]) -> Derivation | None:
+        if not self._any_target and self._is_needless(key):
+            return None
+        block = source if isinstance(source, Derivation) else joined(*source)
+        if self._wirer.no_shared_pairs:
+            # The new variable ties clauses together, which the sum of the halves' keys does not show.
+            key = self._key(clauses_of(block), lacks_of(block))
+        if self._is_needless(key) and not (self._any_target and block.stairway == self._family.stairway):
+            return None
+        if not self._wirer.is_complete:
+            self.work += 20 * CLAUSE_WORK * block.size
+            if not self._family.admits(build(block)):
+                return None
+        self._front.append(key)
+        return block
+
+    def _key(self, clauses: list[Clause], lacks: list[int]) -> int:
+        """With `any_target`, it also counts the clauses by what they lack."""
+        counts = self._wirer.tails(clauses, lacks)
+        for sign in self._wirer.signs if self._any_target else ():
+            own = [lacks[at] for at in self._wirer.open_to(clauses, sign)]
+            counts += [sum(each > level for each in own) for level in range(self._family.k)]
+        self.work += CLAUSE_WORK * (len(lacks) + 5) * self._wirer.turns
+        return sum(each << LANE_BITS * lane for lane, each in enumerate(counts))
+
+    def _is_needless(self, key: int) -> bool:
+        guards, guarded, rivals = self._guards, key | self._guards, self._rivals
+        for tried, other in enumerate(reversed(self._front), 1):
+            if (guarded - other) & guards == guards and (other == key or not (rivals := rivals - 1)):
+                self.work += COMPARING_WORK * tried
+                return True
+        self.work += COMPARING_WORK * len(self._front)
+        return False
+
+    def _halves(self, block: Derivation, sign: int) -> Iterator[_Shelved]:
+        wirer, family, lacks = self._wirer, self._family, lacks_of(block)
+        # The empty clause is open to both signs, but only until it gets a literal.
+        clauses = [clause or (sign,) for clause in clauses_of(block)]
+        places = sorted(wirer.open_to(clauses, sign), key=lambda at: -lacks[at])
+        # The shortest clauses may be those that the family's stairway is to keep.
+        for spared in range(min(len(places), 1 + family.k * self._any_target)):
+            takers = wirer.takers(clauses, places[spared:], lacks)
+            for degree, charged in wirer.degrees(sign, len(takers)):
+                left = list(lacks)
+                for at in takers[:degree]:
+                    left[at] -= 1
+                half = Half(block, tuple(lacks[at] for at in takers[:degree]), tuple(takers[:degree]))
+                yield _Shelved(half, self._key(clauses, left), block.size, charged)
+
+    def _shelve(self, new: _Shelved, sign: int) -> None:
+        guards, shelf, partners = self._guards, self._shelves[sign], self._shelves[-sign]
+        self.work += 2 * COMPARING_WORK * len(shelf)
+        self._effort.check(self.work)
+        guarded = new.key | guards
+        rivals = [
+            old.key for old in shelf if old.degree <= new.degree and (guarded - old.key) & guards == guards
+        ]
+        if len(rivals) >= self._rivals or new.key in rivals:
+            return
+        shelf.append(new)
+        self.work += OFFER_WORK * len(partners)
+        for partner in partners:
+            left, right = (new, partner)[::sign]
+            key, size = left.key + right.key, left.size + right.size
+            if size < self._least.get(key, math.inf) and self._wirer.allows(left.degree, right.degree):
+                self._least[key] = size
+                if self._any_target or not self._is_needless(key):
+                    heapq.heappush(self._queue, (size, key, next(self._order), (left.half, right.half)))
