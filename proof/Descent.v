@@ -90,10 +90,12 @@ Section Descent.
 
   Lemma valid_copy r F G : Renaming r -> Copy r F G -> Valid F -> Valid G.
   Proof.
-    intros R P [? N ? ? Monotone ? ?]. split; eauto using copy_clauses, copy_unsat, copy_minimal, linear_copy.
+    intros R P [K ? ? ? Monotone U M].
+    refine (Build_Valid G (copy_clauses R P k K) _ _ _ _ (copy_unsat R P U) (copy_minimal R P M)).
     - now intros ([|] & ? & ?%image_length)%(copy_in _ _ _ _ P).
     - refine (all_renamed R _ _). intro. now rewrite (copy_degree R P), (copy_opposite R P).
-    - intros [side ?]%Monotone. eauto using sides_copy.
+    - intro. apply (linear_copy r F); auto.
+    - intros [side ?]%Monotone. now apply (sides_copy _ side r F).
   Qed.
 
   Lemma valid_alike F G : Alike F G -> Valid F -> Valid G.
@@ -265,14 +267,15 @@ Section Descent.
     Valid (L ++ K).
   Proof.
     intros [Clauses N D ? Monotone _ _] ? ? ?. pose proof (lifted_shrinks t L K R) as S. unfold lifted in Clauses, N.
-    split; eauto using shrinks_linear.
+    split; trivial.
     - intros C [I|I]%in_app_or; [|apply Clauses; rewrite !in_app_iff; auto].
       destruct (Clauses ((- t)%Z :: C)) as (? & ? & [_ ?]%NoDup_cons_iff); [rewrite !in_app_iff; auto using in_map|].
       simpl in *. repeat split; auto; lia.
     - rewrite !in_app_iff in *. tauto.
     - intro l. specialize (D l). pose proof (shrinks_degree _ _ l S). pose proof (shrinks_degree _ _ (- l) S).
       unfold allowed in *. reflect. rewrite !leb_true by lia. easy.
-    - intros [side ?]%Monotone. eauto using shrinks_sides.
+    - intro. apply (shrinks_linear _ _ S). auto.
+    - intros [side ?]%Monotone. exists side. now apply (shrinks_sides _ _ _ _ S).
   Qed.
 
   Lemma only_root t F : Valid F -> t <> 0%Z -> In [t] F -> In [(- t)%Z] F -> Alike F root.
