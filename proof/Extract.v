@@ -1,9 +1,10 @@
-(** Writes the checker as OCaml, and lists what its theorem assumes: nothing. *)
-From Coq Require Import Extraction ExtrOcamlBasic.
-From Smallunsat Require Import Checker Examples.
+(** Writes the checker as OCaml, and lists what its theorems assume: the standard library's machine integers. *)
+From Coq Require Import Extraction ExtrOcamlBasic ExtrOCamlInt63.
+From Smallunsat Require Import Checker.
 
-Check checker_sound : forall r c, Issued r -> verdict r = Some c -> Claim.holds c.
-Definition all_results := (checker_sound, not_sixteen, not_seven, seven_are_too_few).
+Check checker_sound : forall h guess receipts passes, (forall load, In load receipts -> Issued h (load tt)) ->
+  conclude (start h guess) receipts passes = Proved -> Claim.holds (subject h).
+Definition all_results := (checker_sound, tt).
 Print Assumptions all_results.
 
-Extraction "verified.ml" start feed receipt_of join verdict.
+Extraction "verified.ml" start blank feed conclude formula_of.

@@ -27,7 +27,7 @@ class Limits(NamedTuple):
 def compiled_tree(case: Case, prices: Sequence[int], limits: Limits) -> "build.Tree":
     family, m, counts = case.family, case.m, case.variable_counts
     target = family.compiled_bounds(m), family.stairway, m, (counts[0], counts[-1])
-    return build.Tree(*target, prices, limits, family.restrict, len(family.bounds) == 2)
+    return build.Tree(*target, prices, limits, family.restrict, len(family.bounds) == 2, False)
 
 
 def ends_of(cube: Cube) -> tuple[Steps, Steps | None]:

@@ -3,6 +3,7 @@
 
 #include "blind.hpp"
 #include "completion.hpp"
+#include "scribe.hpp"
 
 namespace smallunsat {
 
@@ -12,8 +13,13 @@ class Lift {
   // Is given each formula of the target. Returns whether to go on.
   using Found = std::function<bool(const Clauses &)>;
 
-  Lift(Workshop &shop, const Target &target, Prospector &prospector, Found found)
-      : shop_(shop), draft_(shop.draft), target_(target), prospector_(prospector), found_(std::move(found)) {}
+  Lift(Workshop &shop, const Target &target, Prospector &prospector, Found found, Scribe *scribe)
+      : shop_(shop),
+        draft_(shop.draft),
+        target_(target),
+        prospector_(prospector),
+        found_(std::move(found)),
+        scribe_(scribe) {}
 
   void run() { visit(nullptr, Node::Origin::genuine); }
 
@@ -23,17 +29,21 @@ class Lift {
   const Target target_;
   Prospector &prospector_;
   Found found_;
+  Scribe *const scribe_;  // if the walk writes a certificate
 
   void visit(Node *parent, Node::Origin origin) {
     Node node(shop_, parent, origin);
     shop_.guided(Guide::Stage::formula, {}, [&] {
-      if (draft_.size() == target_.shape.size()) return report(node);
+      if (target_.has(draft_.shape())) report(node);
+      if (draft_.size() == target_.shape.size()) return;
+      const Scribe::Arrival arrival = scribe_ ? scribe_->arrive(shop_) : Scribe::Arrival{};
       prospector_.region().is_tabulated() ? grow(node) : grow_blindly(node);
+      if (scribe_) scribe_->leave(shop_, node, arrival);
     });
   }
 
   void report(Node &node) {
-    if (!(draft_.shape() == target_.shape) || draft_.variables < target_.min_variables) return;
+    if (draft_.variables < target_.min_variables) return;
     if (node.is_genuine() && !found_(node.canonical())) shop_.walk.stop();
   }
 
@@ -89,6 +99,7 @@ class Lift {
 
   // Visits the completed draft if the pivot that made it may be its own.
   void adopt(Node &parent, const Growth &growth) {
+    parent.has_child = true;
     const Mask pivot = bit(parent.next_pivot()), best = best_pivots(draft_, pivot);
     if (!best || !parent.is_genuine()) return;
     if (best != pivot || growth.allowance.others) return visit(&parent, Node::Origin::unknown);

@@ -14,19 +14,31 @@ using Ends = std::pair<Position, std::optional<Position>>;
 
 Tree tree_of(const std::array<int, 4> &bounds, const std::vector<int> &stairway, int clauses,
              std::pair<int, int> variables, const Prices::List &prices, const std::tuple<long, int, int> &limits,
-             const std::vector<std::string> &restrictions, bool is_by_literal) {
+             const std::vector<std::string> &restrictions, bool is_by_literal, bool has_smaller) {
   const Family family{bounds[0], bounds[1], bounds[2], bounds[3], is_by_literal};
   if (family.k < 2 || family.k > max_width || clauses > max_clauses || variables.second > max_variables)
     throw std::invalid_argument("the case is too large for the compiled core");
   Shape shape = Shape::of(0, clauses - static_cast<int>(stairway.size()));
   for (int holes : stairway) shape = shape + Shape::of(holes);
   const auto [region_work, models, options] = limits;
-  return Tree(family, {shape, variables.first, variables.second}, {region_work, models, options}, prices, restrictions);
+  const Target target{shape, variables.first, variables.second, has_smaller};
+  return Tree(family, target, {region_work, models, options}, prices, restrictions);
 }
 
 auto walk(Tree &tree, const Ends &cube, const Walk::Progress &progress, double report_seconds,
           const Lift::Found &found) {
   return tree.walk({cube.first, cube.second}, progress, report_seconds, found);
+}
+
+auto transcribe(Tree &tree, const Ends &cube, const Walk::Progress &progress, double report_seconds,
+                const Lift::Found &found, std::pair<int, long> terms, const std::function<void(py::bytes, long)> &write) {
+  const Scribe scribe({terms.first, terms.second}, [&](const std::string &records, long work) { write(records, work); });
+  return tree.transcribe({cube.first, cube.second}, progress, report_seconds, found, scribe);
+}
+
+std::optional<std::vector<Region::Listed>> region(Tree &tree, const Walk::Progress &progress) {
+  const Region *const known = tree.region(progress);
+  return known ? std::optional(known->listed()) : std::nullopt;
 }
 
 auto sample(Tree &tree, const std::vector<Ends> &ends, const std::tuple<double, Mask, bool, double, double> &order,
@@ -51,6 +63,8 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   py::class_<Tree>(module, "Tree", py::module_local())
       .def(py::init(&tree_of))
       .def("walk", &walk)
+      .def("transcribe", &transcribe)
+      .def("region", &region)
       .def("sample", &sample)
       .def("reaches", &Tree::reaches)
       .def_property_readonly("setup_steps", &Tree::setup_work)

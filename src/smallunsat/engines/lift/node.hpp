@@ -24,6 +24,9 @@ class Node {
     if (origin == Origin::genuine) is_genuine_ = true;
   }
 
+  // A completion of it has been met, whether or not that was kept.
+  bool has_child = false;
+
   bool is_root() const { return !parent_; }
 
   // The pivot of its children.

@@ -12,6 +12,11 @@ namespace smallunsat {
 struct Target {
   Shape shape;
   int min_variables, max_variables;
+  bool has_smaller = false;  // so are the formulas with fewer full clauses, and any number of variables
+
+  bool has(Shape other) const {
+    return has_smaller ? other.short_clauses() == shape.short_clauses() : other == shape;
+  }
 };
 
 // Making a literal true, told by the clauses that hold it and those that hold its negation.
@@ -28,11 +33,13 @@ class Region {
   struct Entry {
     // The highest floor with which a formula can still be a target or descend from one.
     ByVariables ceiling;
+    // The same for what a move leaves, before or after dropping clauses.
+    ByVariables remainder;
     // The pivot scores at least this much.
     ByVariables least_score;
     std::vector<Move> moves;
 
-    Entry() { ceiling.fill(no_score), least_score.fill(any_score); }
+    Entry() { ceiling.fill(no_score), remainder.fill(no_score), least_score.fill(any_score); }
   };
   using Layer = std::map<Mask, Entry>;
 
@@ -46,13 +53,13 @@ class Region {
         layers_(target.shape.size() + 1) {
     if (!may_be_unsatisfiable(target.shape)) return;
     try {
-      for (int n = target.min_variables; n <= target.max_variables; ++n) entry(target.shape).ceiling[n] = any_score;
       // Every step makes the formula smaller, so a shape's ceilings are final when its turn comes.
-      for (int size = target.shape.size(); size > 2; --size)
-        for (auto &[bytes, from] : layers_[size]) {
-          if (size < target.shape.size()) drop_a_clause({bytes}, from);
-          take_moves({bytes}, from);
-        }
+      for (int size = target.shape.size(); size >= 2; --size) {
+        for (auto &[bytes, from] : layers_[size]) drop_a_clause({bytes}, from), from.remainder = from.ceiling;
+        add_target(target, size);
+        for (auto &[bytes, from] : layers_[size])
+          if (size > 2) take_moves({bytes}, from);
+      }
     } catch (const TooLarge &) {
       layers_.clear();
     }
@@ -63,6 +70,26 @@ class Region {
   long work() const { return work_; }
   // The shapes, by their number of clauses.
   const std::vector<Layer> &layers() const { return layers_; }
+
+  // For a certificate: a shape's counts, its (n, ceiling, least score) for formulas, and (n, ceiling) for remainders.
+  using Listed = std::tuple<std::vector<int>, std::vector<std::array<int, 3>>, std::vector<std::array<int, 2>>>;
+
+  std::vector<Listed> listed() const {
+    std::vector<Listed> all;
+    for (const Layer &layer : layers_)
+      for (const auto &[bytes, entry] : layer) {
+        const Shape shape{bytes};
+        auto &[counts, cells, remainders] = all.emplace_back();
+        for (int holes = 0; holes < family_.k; ++holes) counts.push_back(shape[holes]);
+        for (int n = 1; n <= max_variables; ++n) {
+          // Without a move that the restrictions allow, there is no least score to confirm.
+          const int least = n < restrictions_.fewest_variables(shape, {}) ? no_score : entry.least_score[n];
+          if (entry.ceiling[n] > no_score && n < shape.size()) cells.push_back({n, entry.ceiling[n], least});
+          if (entry.remainder[n] > no_score) remainders.push_back({n, entry.remainder[n]});
+        }
+      }
+    return all;
+  }
 
   bool may_be_unsatisfiable(Shape shape) const { return shape.share() >= 1 << family_.k; }
 
@@ -90,6 +117,14 @@ class Region {
   }
 
   static void raise(int &value, int to) { value = std::max(value, to); }
+
+  void add_target(const Target &target, int size) {
+    const int fewer = target.shape.size() - size;
+    if (fewer > (target.has_smaller ? target.shape[0] : 0)) return;
+    const Shape shape = target.shape - Shape::of(0, fewer);
+    if (!may_be_unsatisfiable(shape)) return;
+    for (int n = target.min_variables; n <= target.max_variables; ++n) entry(shape).ceiling[n] = any_score;
+  }
 
   // The parent is any part of what a move leaves. Its deficiency has the same bound as before.
   void drop_a_clause(Shape shape, const Entry &from) {

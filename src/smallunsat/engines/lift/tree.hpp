@@ -27,6 +27,21 @@ class Tree {
     return run(walk, found, nullptr);
   }
 
+  // The same, and writes a certificate's records. Those before a position are written when `progress` hears of it.
+  std::optional<Position> transcribe(const Cube &cube, const Walk::Progress &progress, double report_seconds,
+                                     const Lift::Found &found, Scribe scribe) {
+    Walk walk(cube, [&](const Position &position) { return scribe.flush(), progress(position); }, report_seconds);
+    const std::optional<Position> stop = run(walk, found, nullptr, &scribe);
+    scribe.flush();
+    return stop;
+  }
+
+  // Null if it is too large, or a callback stopped the work on it.
+  const Region *region(const Walk::Progress &progress) {
+    Walk walk({}, progress, 1);
+    return prepare(walk) || is_blind() ? nullptr : &prospector_->region();
+  }
+
   // Nothing if a callback stopped it.
   std::optional<Sample> sample(const std::vector<Cube> &cubes, const Sampler::Order &order,
                                const Walk::Progress &progress, double report_seconds, const Lift::Found &found) {
@@ -78,11 +93,11 @@ class Tree {
     return std::nullopt;
   }
 
-  std::optional<Position> run(Walk &walk, const Lift::Found &found, Guide *guide) {
+  std::optional<Position> run(Walk &walk, const Lift::Found &found, Guide *guide, Scribe *scribe = nullptr) {
     if (const auto stop = prepare(walk)) return stop;
     try {
       Workshop shop{family_, prices_, limits_, restrictions_, room_finder_, walk, guide};
-      Lift(shop, target_, *prospector_, found).run();
+      Lift(shop, target_, *prospector_, found, scribe).run();
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;
     } catch (const Walk::Finished &) {

@@ -89,6 +89,14 @@ class Walk {
     if (!(++ticks_ % steps_per_look)) keep_reporting();
   }
 
+  // Roughly how much of the present node's subtree lies after the cube's start.
+  double share_ahead() const {
+    double share = 1;
+    for (std::size_t depth = start_.size(); !past_start_ && depth-- > path_.size();)
+      share = (share + start_[depth].second - 1 - start_[depth].first) / start_[depth].second;
+    return past_start_ || start_.size() <= path_.size() ? 1 : std::min(share, 0.99);
+  }
+
   const Position &position() const { return past_start_ ? path_ : start_; }
 
   [[noreturn]] void stop() const { throw Stopped{position()}; }
