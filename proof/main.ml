@@ -59,7 +59,10 @@ let conclude heading gather =
   close_out shelf;
   if megabytes () > 400 then Gc.compact ();
   match conclude (start heading) !receipts (Reader.unary (!count / lemmas_per_pass)) with
-  | Proved -> Printf.printf "%s\n%s\n" (Sentence.line heading.subject) (Sentence.words heading.subject)
+  | Proved ->
+      let claim = heading.subject in
+      Printf.printf "%s\n%s\n" (Sentence.line claim) (Sentence.words claim);
+      if claim.catalogue <> [] then print_endline (Sentence.catalogue claim)
   | UnsoundHeading -> reject "its region is too small for its claim and its prices"
   | FalseAtRoot -> reject "two unit clauses are a counterexample"
   | Incomplete -> reject "it leaves a case unproved"

@@ -44,3 +44,10 @@ let words c =
   | _, 0 -> Printf.sprintf "No %s is minimally unsatisfiable." formula
   | _, listed ->
       Printf.sprintf "Every minimally unsatisfiable %s is a renaming of one of the %d in the catalogue." formula listed
+
+(* For programs, as in a certificate's heading. *)
+let catalogue c =
+  let rec binary = function XH -> 1 | XO p -> 2 * binary p | XI p -> (2 * binary p) + 1 in
+  let literal = function Z0 -> "0" | Zpos p -> string_of_int (binary p) | Zneg p -> string_of_int (-binary p) in
+  let joined by show items = String.concat by (List.map show items) in
+  "catalogue " ^ joined " " (joined ";" (joined "," literal)) c.catalogue

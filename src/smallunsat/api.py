@@ -262,5 +262,5 @@ def _frame(table: Callable[[Plan], Table], config_paths: object, store_path: obj
     for warning in store.warnings():
         warnings.warn(warning, stacklevel=3)
     text = table(Plan(config, store)).csv()
-    words = "family", "stairway", "restrict", "profile", "hosts", "case", "witness", "failure"
+    words = "family", "stairway", "restrict", "profile", "hosts", "case", "witness", "failure", "checker"
     return pd.read_csv(io.StringIO(text), dtype=dict.fromkeys(words, str), keep_default_na=False)

@@ -142,7 +142,9 @@ class Worker:
         # Half a slice leaves time to make use of a split.
         patience = min(job.save_interval, job.work_seconds / 2, task.allowance)
         try:
-            options = Options(patience=patience, smsg=job.smsg, folder=self.store.folder(task.case))
+            options = Options(
+                patience=patience, smsg=job.smsg, folder=self.store.folder(task.case), slice=job.work_seconds
+            )
             work.run(options, lambda: self._may_go_on(work), self._bench)
         except MemoryError:
             self._fail(work, OUT_OF_MEMORY, "an allocation failed")

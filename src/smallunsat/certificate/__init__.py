@@ -1,4 +1,4 @@
-"""Certificates that no formula exists: an untrusted search writes them, and a verified checker reads them.
+"""Certificates that no formula exists: lift writes them, and a verified checker reads them.
 
 See docs/certificates.md.
 """

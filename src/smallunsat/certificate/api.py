@@ -1,40 +1,51 @@
 """Writing a certificate as one file, and checking one."""
 
 import gzip
-import os
-import sys
-import zlib
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from io import BufferedReader
 from itertools import chain
 from pathlib import Path
-from types import SimpleNamespace
-from typing import BinaryIO
+from typing import IO
 
+from smallunsat.certificate.building import fingerprint
 from smallunsat.certificate.checker import Checker, RejectionError
-from smallunsat.certificate.claim import FIRST_LINE, Claim
-from smallunsat.certificate.pieces import DAMAGED, Pieces, is_whole, packed
+from smallunsat.certificate.claim import FIRST_LINE, FIRST_LINE_OF_FORMAT_1, Claim
+from smallunsat.certificate.pieces import PACKING_LEVEL
+from smallunsat.certificate.reading import (
+    chunks_of,
+    claim_by_name,
+    claim_of_format_1,
+    groups_in,
+    joined,
+    opened,
+)
 from smallunsat.certificate.writing import Writer
+from smallunsat.engines.base import CHOOSING_SHARE, Options
 from smallunsat.engines.cubes import WHOLE, Position
+from smallunsat.engines.solve import solve_case
+from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
 from smallunsat.support.files import display_name, draft_of
 from smallunsat.support.watch import Abandoned, Watch
 
-_CHUNK_BYTES = 1 << 16
-_REDO = "Merge a whole copy of the store, or run its campaign again."
-_FREE_BYTES, _MOST_RATIO = 1 << 20, 100
+AFRESH = "It is of format 1, so its claim was proved afresh; its own steps were not read."
 
 
 @dataclass(frozen=True)
 class Certification:
-    """With a counterexample, no file is written. Otherwise the file proves nothing until it is checked."""
+    """With a counterexample, no file is written. Otherwise the file proves nothing until it is checked.
+
+    With `is_afresh`, the pieces were of format 1, and the file comes from a new search.
+    """
 
     counterexample: Formula | None
+    is_afresh: bool = False
 
     @property
     def is_written(self) -> bool:
@@ -46,7 +57,11 @@ class Certification:
 
 @dataclass(frozen=True)
 class Check:
-    """If it `holds`, the other fields give the claim that was checked. If not, `words` say why."""
+    """If it `holds`, the other fields give the claim that was checked. If not, `words` say why.
+
+    `checker` names the sources of the checker that accepted it. With `is_afresh`, the certificate was of
+    format 1, and the checker accepted a new one for its claim.
+    """
 
     holds: bool
     words: str
@@ -54,6 +69,9 @@ class Check:
     stairway: tuple[int, ...] | None = None
     m: int | None = None
     restrict: tuple[str, ...] = ()
+    catalogue: tuple[Formula, ...] = ()
+    checker: str | None = None
+    is_afresh: bool = False
 
     def __bool__(self) -> bool:
         return self.holds
@@ -68,44 +86,104 @@ def certify(
     pieces: str | Path | None = None,
     timeout: float | str | timedelta | None = None,
     restrict: str | Sequence[str] | None = None,
+    find_all: bool = False,
 ) -> Certification:
     """Writes a certificate that no formula of the family has at most m clauses, or finds a smallest one.
 
-    With `pieces`, a campaign's folder for this claim, it joins those instead of searching.
+    With `pieces`, a campaign's folder for this claim, it joins those instead of searching. With `find_all`,
+    it lists the formulas that there are, and the claim is that this catalogue is whole.
     """
     claim = Claim.of(family, values.whole("m", m), stairway, restrict)
     target = values.path("output", output)
     if target.exists() and not target.is_file():
         raise InputError(f"{target}: is there already, and is no regular file")
+    if values.flag("find_all", find_all) and pieces is not None:
+        raise InputError("a campaign's pieces have no catalogue, so they do not go with listing all formulas")
     try:
         with _deciding(f"Certifying {claim}", timeout) as watch, draft_of(target.resolve(), True) as draft:
-            if pieces is None:
-                _write(claim, draft, watch)
-            else:
-                _join(claim, Pieces(values.path("pieces", pieces)), draft, watch)
+            groups = {} if pieces is None else groups_in(values.path("pieces", pieces), watch)
+            with gzip.GzipFile("", "wb", PACKING_LEVEL, draft, mtime=0) as packed:
+                if groups:
+                    packed.writelines(joined(*_group_for(claim, groups, watch), watch))
+                else:
+                    _write(claim, packed, watch, find_all)
     except _RefutedError as refuted:
         return Certification(*refuted.args)
-    return Certification(None)
+    return Certification(None, is_afresh=pieces is not None and not groups)
 
 
 def check(certificate: str | Path, *, timeout: float | str | timedelta | None = None) -> Check:
-    """Runs the verified checker on a file, or on standard input for `-`. It is built on first use."""
+    """Runs the verified checker on a file, a folder of pieces, or standard input for `-`.
+
+    The checker is built on first use.
+    """
     certificate = values.path("certificate", certificate)
-    name = display_name(certificate)
-    with _deciding(f"Checking {name}", timeout) as watch, _opened(certificate) as stream:
+    with _deciding(f"Checking {display_name(certificate)}", timeout) as watch:
         try:
-            size = os.fstat(stream.fileno()).st_size
-            chunks = _chunks(stream, size, watch)
-            first = next(chunks, b"")
-            if not first.startswith(FIRST_LINE):
-                raise InputError(
-                    f"{name}: not a certificate: it does not start with '{FIRST_LINE.decode().strip()}'"
-                )
-            watch.text = "building the checker, once"
-            claim, words = Checker(watch.check).prove("certificate", chain([first], chunks), size)
+            is_folder = str(certificate) != "-" and certificate.is_dir()
+            return (_check_folder if is_folder else _check_file)(certificate, watch)
         except RejectionError as reason:
             return Check(False, str(reason))
-    return Check(True, words, claim.family.name, claim.family.stairway, claim.m, claim.family.restrict)
+
+
+def _check_file(path: Path, watch: Watch) -> Check:
+    with opened(path) as stream:
+        chunks = chunks_of(stream, watch)
+        if (first := next(chunks, b"")).startswith(FIRST_LINE):
+            return _checked(chain([first], chunks), watch)
+        if first.startswith(FIRST_LINE_OF_FORMAT_1):
+            deque(chunks, 0)  # a packed file tells if it is cut short
+            return _check_afresh(claim_of_format_1(first.removeprefix(FIRST_LINE_OF_FORMAT_1)), watch)
+    kind = FIRST_LINE[:-2]
+    if first.startswith(kind):
+        raise InputError(f"{display_name(path)}: is of a later format of certificates; upgrade smallunsat")
+    raise InputError(f"{display_name(path)}: not a certificate: it does not start with '{kind.decode()}'")
+
+
+def _check_folder(folder: Path, watch: Watch) -> Check:
+    if not (groups := groups_in(folder, watch)):
+        return _check_afresh(claim_by_name(folder), watch)
+    return _first_accepted(groups, watch)[1]
+
+
+def _first_accepted(groups: dict[bytes, list[Path]], watch: Watch) -> tuple[bytes, Check]:
+    """A campaign that started over at other prices has left pieces of several certificates."""
+    reasons = []
+    for heading, pieces in groups.items():
+        try:
+            return heading, _checked(joined(heading, pieces, watch), watch)
+        except RejectionError as reason:
+            reasons.append(reason)
+    raise reasons[0]
+
+
+def _group_for(claim: Claim, groups: dict[bytes, list[Path]], watch: Watch) -> tuple[bytes, list[Path]]:
+    own = {
+        key: paths for key, paths in groups.items() if key.startswith(FIRST_LINE + f"{claim.line}\n".encode())
+    }
+    if not own:
+        raise InputError(f"{next(iter(groups.values()))[0].parent}: holds no piece for the claim {claim}")
+    heading = _first_accepted(own, watch)[0] if len(own) > 1 else next(iter(own))
+    return heading, own[heading]
+
+
+def _checked(content: Iterable[bytes], watch: Watch) -> Check:
+    watch.text = "building the checker, once"
+    claim, words = Checker(watch.check).prove("certificate", content)
+    family = claim.family
+    return Check(
+        True, words, family.name, family.stairway, claim.m, family.restrict, claim.catalogue, fingerprint()
+    )
+
+
+def _check_afresh(claim: Claim, watch: Watch) -> Check:
+    with tempfile.TemporaryFile() as scratch:
+        try:
+            _write(claim, scratch, watch)
+        except _RefutedError as refuted:
+            raise RejectionError(f"its claim is false: a formula has {len(*refuted.args)} clauses") from None
+        scratch.seek(0)
+        return replace(_checked(iter(lambda: scratch.read(1 << 16), b""), watch), is_afresh=True)
 
 
 @contextmanager
@@ -121,63 +199,23 @@ class _RefutedError(Exception):
     """Carries a counterexample."""
 
 
-def _write(claim: Claim, draft: BinaryIO, watch: Watch) -> None:
+def _write(claim: Claim, file: IO[bytes] | gzip.GzipFile, watch: Watch, find_all: bool = False) -> None:
     def keep(position: Position, records: bytes) -> bool:
-        if m == claim.m:
-            draft.write(packed(records))
-        watch.check(progress=f"{m} clauses, {draft.tell() / 1e6:.1f} MB written")
+        file.write(records)
+        watch.check(
+            progress=f"{min(position.share, 0.999):.1%} searched, {file.tell() / 1e6:.1f} MB of records"
+        )
         return True
 
     # Far above the smallest size, the search could take years to meet a formula.
-    for m in range(1, claim.m + 1):
-        writer = Writer(replace(claim, m=m), watch.check)
-        if m == claim.m:
-            draft.write(packed(writer.heading))
-        if counterexample := writer.write(WHOLE, keep):
-            raise _RefutedError(counterexample)
-
-
-def _join(claim: Claim, pieces: Pieces, draft: BinaryIO, watch: Watch) -> None:
-    if not (paths := pieces.paths()):
-        raise InputError(f"{pieces.folder}: holds no piece of a certificate")
-    for path in pieces.lost():
-        raise InputError(f"{path} is lost. {_REDO}")
-    draft.write(packed(Writer(claim, watch.check).heading))
-    for number, path in enumerate(paths, 1):
-        watch.check(progress=f"piece {number} of {len(paths)}")
-        if not is_whole(path, content := path.read_bytes()):
-            raise InputError(f"{path} {DAMAGED}. {_REDO}")
-        draft.write(content)
-
-
-def _opened(source: str | Path) -> BufferedReader:
-    is_piped = str(source) == "-"
-    try:
-        return open(sys.stdin.fileno() if is_piped else source, "rb", closefd=not is_piped)
-    except OSError as error:
-        raise InputError(f"{source}: cannot be read: {error.strerror}") from None
-
-
-def _chunks(stream: BufferedReader, size: int, watch: Watch) -> Iterator[bytes]:
-    """The certificate, unpacked if it is packed."""
-    taken = given = 0
-
-    def read(count: int) -> bytes:
-        nonlocal taken
+    for m in range(2, claim.m + find_all):
+        formulas = solve_case(Case(claim.family, m, None), "lift", Options(find_all=find_all)).witnesses
         watch.check()
-        if max(taken, given) > _FREE_BYTES + _MOST_RATIO * min(taken, given):
-            raise RejectionError("its packing is out of all proportion to its content")
-        taken += len(block := stream.read(count))
-        return block
-
-    is_packed = stream.peek(1).startswith(b"\x1f")
-    content = gzip.GzipFile(fileobj=SimpleNamespace(read=read)) if is_packed else stream
-    try:
-        while chunk := content.read(_CHUNK_BYTES):
-            watch.text = f"{stream.tell() / size:.0%}" if size and stream.seekable() else ""
-            given += len(chunk)
-            yield chunk
-    except EOFError:
-        raise RejectionError("it is cut short") from None
-    except (gzip.BadGzipFile, zlib.error):
-        raise RejectionError("its packing is damaged") from None
+        if formulas and not find_all:
+            raise _RefutedError(formulas[0])
+        claim = replace(claim, catalogue=(*claim.catalogue, *formulas))
+    writer = Writer(claim, watch.check)
+    writer.choose_prices(watch.seconds_left * CHOOSING_SHARE)
+    file.write(writer.heading)
+    if counterexample := writer.write(WHOLE, keep):
+        raise _RefutedError(counterexample)

@@ -4,6 +4,7 @@ import atexit
 import hashlib
 import os
 import platform
+import re
 import shutil
 import sys
 import tempfile
@@ -19,9 +20,9 @@ INSTALL_ADVICE = (
     "the verified checker is built with Coq and OCaml. On Debian or Ubuntu, run `apt install coq ocaml`; "
     "elsewhere, `opam install coq.8.16.1`"
 )
-_PROJECT = "_CoqProject"
-_PROGRAM = ("reader.ml", "main.ml")
-_NO_ASSUMPTIONS = "Closed under the global context"
+# The lists of the proof's files, of the program's, and of the names that the proof may assume.
+_PROJECT, _PROGRAM, _ASSUMPTIONS = "_CoqProject", "program.txt", "assumptions.txt"
+_EXTRACTED = ("verified.mli", "verified.ml")
 
 
 def missing_compilers() -> list[str]:
@@ -32,7 +33,7 @@ def missing_compilers() -> list[str]:
 def fingerprint() -> str:
     """Names the checker's sources."""
     digest = hashlib.sha256()
-    for name in _source_names():
+    for name in source_names():
         digest.update(hashlib.sha256((SOURCES / name).read_bytes()).digest())
     return digest.hexdigest()[:16]
 
@@ -55,22 +56,27 @@ def build(sources: Path, workshop: Path, pulse: Pulse) -> Path:
     """Checks the proof, and compiles the program that is extracted from it."""
     if missing := missing_compilers():
         raise EngineError(f"{' and '.join(missing)} not found: {INSTALL_ADVICE}")
-    for name in _source_names(sources):
+    for name in source_names(sources):
         shutil.copyfile(sources / name, workshop / name)
     flags, *files = (sources / _PROJECT).read_text().splitlines()
     for file in files:
-        assumptions = _compile(["coqc", "-q", *flags.split(), file], workshop, pulse)
-    if not assumptions.rstrip().endswith(_NO_ASSUMPTIONS):
-        raise EngineError(f"the checker's proof rests on assumptions:\n{assumptions}")
-    modules = ("verified.mli", "verified.ml", *_PROGRAM)
+        said = _compile(["coqc", "-q", *flags.split(), file], workshop, pulse)
+    _, is_listed, listed = said.partition("Axioms:\n")
+    assumed = {name.rpartition(".")[2] for name in re.findall(r"^\S+", listed, re.MULTILINE)}
+    allowed = {name.rpartition(".")[2] for name in (sources / _ASSUMPTIONS).read_text().split()}
+    if not is_listed or not assumed <= allowed:
+        raise EngineError(f"the checker's proof rests on assumptions:\n{said}")
+    modules = (sources / _PROGRAM).read_text().split()
     _compile(["ocamlopt", "-inline", "200", "-w", "-a", *modules, "-o", "checker"], workshop, pulse)
     with open(workshop / "checker", "rb") as program:
         os.fsync(program.fileno())
     return workshop / "checker"
 
 
-def _source_names(sources: Path = SOURCES) -> list[str]:
-    return [_PROJECT, *(sources / _PROJECT).read_text().splitlines()[1:], *_PROGRAM]
+def source_names(sources: Path = SOURCES) -> list[str]:
+    """All that the checker is built from."""
+    program = (name for name in (sources / _PROGRAM).read_text().split() if name not in _EXTRACTED)
+    return [_PROJECT, _PROGRAM, _ASSUMPTIONS, *(sources / _PROJECT).read_text().splitlines()[1:], *program]
 
 
 def _compile(command: list[str], workshop: Path, pulse: Pulse) -> str:
@@ -103,7 +109,7 @@ def _build_afresh() -> int:
     kept.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=kept.parent) as workshop:
         build(SOURCES, Path(workshop), lambda: None).replace(kept)
-    print(f"Coq accepts the proof. Print Assumptions: {_NO_ASSUMPTIONS}. The checker is {kept}.")
+    print(f"Coq accepts the proof, which assumes only what {_ASSUMPTIONS} lists. The checker is {kept}.")
     return 0
 
 

@@ -21,12 +21,10 @@ class Checker:
     def __init__(self, pulse: Pulse) -> None:
         self._pulse, self._program = pulse, checker_path(pulse)
 
-    def prove(
-        self, source: Literal["certificate", "cover"], feed: Iterable[bytes], size: int | None = None
-    ) -> tuple[Claim, str]:
-        """What a certificate, or its receipts, prove: as data and in words. A file's `size` sets limits."""
-        line, words = self._run([source] if size is None else [source, str(size)], feed).decode().splitlines()
-        return Claim.from_line(line), words
+    def prove(self, source: Literal["certificate", "cover"], feed: Iterable[bytes]) -> tuple[Claim, str]:
+        """What a certificate, or its receipts, prove: as data and in words."""
+        line, words, *catalogue = self._run([source], feed).decode().splitlines()
+        return Claim.from_line(line, *catalogue), words
 
     def receipt(self, piece: Iterable[bytes]) -> bytes:
         return self._run(["piece"], piece)

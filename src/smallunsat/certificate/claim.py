@@ -3,25 +3,33 @@
 from dataclasses import dataclass
 
 from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError
 
-FIRST_LINE = b"smallunsat certificate 1\n"
+FIRST_LINE = b"smallunsat certificate 2\n"
+FIRST_LINE_OF_FORMAT_1 = b"smallunsat certificate 1\n"
+HEADING_LINES = 5
+# Those that proof/Claim.v defines.
+CERTIFIABLE = frozenset({"linear", "monotone"})
 
 
 @dataclass(frozen=True)
 class Claim:
-    """No formula of the family has at most m clauses.
+    """No minimally unsatisfiable formula of the family has at most m clauses, but copies of the `catalogue`.
 
     >>> Claim.of("3,1,3", 14, stairway="1").line
     'family 3,1,3 stairway 1 clauses 14'
+    >>> Claim.of("3,inf", 13, restrict="monotone").line
+    'family 3,inf stairway none clauses 13 restrict monotone'
     """
 
     family: Family
     m: int
+    catalogue: tuple[Formula, ...] = ()
 
     def __post_init__(self) -> None:
-        if cause := why_uncertifiable(self.family, self.m):
+        if cause := why_uncertifiable(self.family):
             raise InputError(cause)
 
     @classmethod
@@ -32,31 +40,36 @@ class Claim:
         return cls(parsed, m)
 
     @classmethod
-    def from_line(cls, line: str) -> "Claim":
-        family, stairway, m = line.split()[1::2]
-        return cls(Family.parse(family, None if stairway == "none" else stairway), int(m))
+    def from_line(cls, line: str, catalogue_line: str = "") -> "Claim":
+        family, stairway, m, *restrict = line.split()[1::2]
+        catalogue = tuple(
+            as_formula(map(int, filter(None, clause.split(","))) for clause in formula.split(";"))
+            for formula in catalogue_line.split()[1:]
+        )
+        return cls(
+            Family.parse(family, None if stairway == "none" else stairway, restrict), int(m), catalogue
+        )
 
     @property
     def line(self) -> str:
         """As in a certificate's heading, and in what the checker prints."""
-        return f"family {self.family.name} stairway {self.family.stairway_name or 'none'} clauses {self.m}"
+        family = self.family
+        restrict = f" restrict {family.restrict_name}" if family.restrict else ""
+        return f"family {family.name} stairway {family.stairway_name or 'none'} clauses {self.m}{restrict}"
+
+    @property
+    def catalogue_line(self) -> str:
+        formulas = (";".join(",".join(map(str, clause)) for clause in each) for each in self.catalogue)
+        return " ".join(("catalogue", *formulas))
 
     def __str__(self) -> str:
         return f"{self.family} m≤{self.m}"
 
 
-def why_uncertifiable(family: Family, m: int) -> str | None:
-    """A certificate's heading has words for neither a restriction nor `inf`.
-
-    >>> why_uncertifiable(Family.parse("3,1,inf"), 12)
-    'a certificate cannot state the bound inf; up to 12 clauses, 3,1,12 has the same formulas'
-    """
-    if family.restrict:
-        return (
-            f"a certificate cannot state a restriction, so {family} cannot be certified; "
-            "`smallunsat crosscheck` gives a second opinion on a campaign's results"
-        )
-    if family.is_unbounded:
-        same = family.name.replace("inf", str(max(m, 1)))
-        return f"a certificate cannot state the bound inf; up to {m} clauses, {same} has the same formulas"
-    return None
+def why_uncertifiable(family: Family) -> str | None:
+    unknown = sorted(set(family.restrict) - CERTIFIABLE)
+    return (
+        f"the checker's claim does not define '{unknown[0]}', so {family} cannot be certified"
+        if unknown
+        else None
+    )

@@ -8,19 +8,21 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
+from smallunsat.certificate.building import fingerprint
 from smallunsat.certificate.checker import Checker, RejectionError
 from smallunsat.certificate.claim import Claim
-from smallunsat.certificate.pieces import Pieces, piece_of, unpacked
-from smallunsat.certificate.writing import Writer
+from smallunsat.certificate.pieces import Pieces, heading_of, piece_of, unpacked
+from smallunsat.certificate.writing import Prover, Writer
 from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.cubes import Cube, Position
+from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.formula.case import Case
 from smallunsat.support.errors import EngineError
 from smallunsat.support.watch import Abandoned, insist
 
-PIECE_SECONDS = 2.0
-# A piece is checked in one go, which takes several times as long as to write it.
-PIECES_PER_PATIENCE = 40
+# A piece holds so many seconds of search at first, and later that share of the time so far.
+PIECE_SECONDS, PIECE_SHARE = 2.0, 1 / 8
+# A piece is checked in one go, which takes about ten times as long as to write it.
+PIECES_PER_SLICE = 40
 _NAME_DIGITS = 8
 
 
@@ -29,10 +31,15 @@ class _Stage(Engine):
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
-        if options.folder is None:
-            raise EngineError(f"{case}: engine {self.name} needs a folder for the pieces")
-        self.claim, self.pieces = Claim.of(case.family, case.m), Pieces(options.folder)
-        self.written = self.pieces.written
+        self.claim = Claim.of(case.family, case.m)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        if self.options.folder is None:
+            raise EngineError(f"{self.case}: engine {self.name} needs a folder for the pieces")
+        pieces = Pieces(self.options.folder)
+        self.written = pieces.written
+        return pieces
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         self.position, self.listener = cube.start, listener
@@ -48,32 +55,46 @@ class _Stage(Engine):
     def pulse(self) -> None:
         insist(lambda: self.listener.progress(self.position))
 
+
+class CertifyEngine(_Stage, Prover):
+    """It chooses its prices, and is forecast, as lift is."""
+
+    name = "certify"
+
     @cached_property
     def writer(self) -> Writer:
-        return Writer(self.claim, self.pulse)
-
-
-class CertifyEngine(_Stage):
-    name = "certify"
-    tree = "certify-1"
+        return Writer(self.claim, self.pulse, self)
 
     def _work(self, cube: Cube) -> None:
-        seconds = min(PIECE_SECONDS, self.options.patience / PIECES_PER_PATIENCE)
-        unsaved, due = bytearray(), time.monotonic() + seconds
+        longest = min(self.options.patience, self.options.slice / PIECES_PER_SLICE)
+        heading, unsaved, weight = self.writer.heading, bytearray(), 0.0
+        began = saved = time.monotonic()
 
-        def keep(position: Position, records: bytes) -> bool:
-            nonlocal due
+        def save() -> None:
+            nonlocal weight
+            self.pieces.add(heading + unsaved)
+            unsaved.clear()
+            weight = 0.0
+
+        def take(records: bytes, seconds: float) -> None:
+            nonlocal weight
             unsaved.extend(records)
-            is_over = position == cube.end or not self.listener.progress(self.position)
-            if is_over or time.monotonic() >= due:
-                self.pieces.add(bytes(unsaved))
-                unsaved.clear()
-                self.position, due = position, time.monotonic() + seconds
+            if (weight := weight + seconds) >= longest:
+                save()
+
+        def reach(position: Position) -> bool:
+            nonlocal saved
+            is_over, now = position == cube.end or not self.listener.progress(self.position), time.monotonic()
+            if is_over or now - saved >= min(longest, max(PIECE_SECONDS, (now - began) * PIECE_SHARE)):
+                # A claim that needs no record still needs its heading.
+                if unsaved or position == END:
+                    save()
+                self.position, saved = max(self.position, position, key=lambda each: each.key), now
             return not is_over
 
-        if counterexample := self.writer.write(cube, keep):
+        if counterexample := self.writer.transcribe(cube, take, reach, longest):
             self.listener.found(counterexample)
-        if self.position != cube.end:
+        if self.position.key != cube.end.key:
             raise Abandoned
 
 
@@ -84,17 +105,17 @@ class _CheckingStage(_Stage):
     def checker(self) -> Checker:
         return Checker(self.pulse)
 
-    def _prepare(self) -> tuple[Checker, Writer]:
-        """This cannot be saved half-way, so it comes before the first step that counts as progress."""
-        return self.checker, self.writer
+    @property
+    def version(self) -> str:
+        return f"{super().version}+{fingerprint()}"
 
     def _unchecked(self) -> Iterator[Path]:
         receipts = self.pieces.receipts()
-        return (piece for piece in self.pieces.paths() if piece.stem not in receipts)
+        return (piece for piece in self.pieces.paths() if piece.stem not in receipts and heading_of(piece))
 
     def _check(self, piece: Path) -> None:
         try:
-            self.pieces.add_receipt(piece, self.checker.receipt([self.writer.heading, unpacked(piece)]))
+            self.pieces.add_receipt(piece, self.checker.receipt([unpacked(piece)]))
         except RejectionError as reason:
             raise EngineError(f"the checker rejects {piece}: {reason}") from None
 
@@ -109,7 +130,8 @@ class CheckEngine(_CheckingStage):
         for piece in self._unchecked():
             position = Position.of((int(digit, 16), 16) for digit in piece.stem[:_NAME_DIGITS])
             if cube.start.key <= position.key < cube.end.key:
-                self._prepare()
+                # Building it cannot be saved half-way, so that comes before the first step of progress.
+                assert self.checker
                 self.position = position
                 self._check(piece)
 
@@ -124,16 +146,19 @@ class CoverEngine(_CheckingStage):
         # A merge may have brought more pieces, and an upgrade another checker.
         for piece in self._unchecked():
             self._check(piece)
-        paths = self.pieces.receipts().values()
-        # The receipt for no records fixes the claim and the region that all others must have.
-        receipts = chain([self.checker.receipt([self.writer.heading])], map(unpacked, paths))
-        try:
-            proved, _ = self.checker.prove("cover", receipts)
-        except RejectionError as reason:
-            raise EngineError(f"the checker rejects {self.pieces.folder}: {reason}") from None
-        if proved != self.claim:
-            raise EngineError(f"{self.claim}: the pieces in {self.pieces.folder} prove {proved} instead")
-        self.needs = [name for path in paths for name in (piece_of(path.name), path.name)]
+        receipts, faults = self.pieces.receipts(), []
+        for heading, pieces in self.pieces.by_heading().items():
+            paths = [receipts[piece.stem] for piece in pieces if piece.stem in receipts]
+            try:
+                proved, _ = self.checker.prove("cover", chain([heading], map(unpacked, paths)))
+            except RejectionError as reason:
+                faults.append(f"the checker rejects {self.pieces.folder}: {reason}")
+                continue
+            if proved == self.claim:
+                self.needs = [name for path in paths for name in (piece_of(path.name), path.name)]
+                return
+            faults.append(f"{self.claim}: the pieces in {self.pieces.folder} prove {proved} instead")
+        raise EngineError(faults[0] if faults else f"{self.pieces.folder}: holds no piece of a certificate")
 
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         return [cube]

@@ -1,15 +1,19 @@
 """A certificate as a folder of pieces, and the checker's receipts for them.
 
-A piece is some records, packed. Every file is named by its content, so work that is done twice does no harm.
+A piece is a heading and some records, packed. Every file is named by its content, so work that is done twice
+does no harm.
 """
 
 import gzip
 import hashlib
 import os
+import zlib
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from smallunsat.certificate.building import fingerprint
+from smallunsat.certificate.claim import FIRST_LINE, HEADING_LINES
 from smallunsat.support.errors import EngineError
 from smallunsat.support.files import patiently, write_atomically
 
@@ -47,6 +51,14 @@ class Pieces:
         )
         return {name.partition(".")[0]: self.folder / name for name in names}
 
+    def by_heading(self) -> dict[bytes, list[Path]]:
+        """The heading with the most pieces comes first. Pieces of format 1 have none, and are left out."""
+        groups: dict[bytes, list[Path]] = {}
+        for path in self.paths():
+            groups.setdefault(heading_of(path), []).append(path)
+        groups.pop(b"", None)
+        return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
+
     def lost(self) -> list[Path]:
         """The pieces that a receipt speaks of, and that are not there."""
         names = set(map(piece_of, self._names(RECEIPT))) - set(self._names(PIECE))
@@ -66,6 +78,11 @@ def piece_of(name: str) -> str:
     return name.partition(".")[0] + PIECE
 
 
+def checker_of(name: str) -> str:
+    """The fingerprint of the checker that wrote a file, if that is a receipt."""
+    return name.split(".")[1] if name.endswith(RECEIPT) else ""
+
+
 def is_whole(path: Path, content: bytes) -> bool:
     return _digest(content) == path.stem.rpartition(".")[2]
 
@@ -75,6 +92,20 @@ def unpacked(path: Path) -> bytes:
     if not is_whole(path, content := patiently(path.read_bytes)):
         raise EngineError(f"{path} {DAMAGED}")
     return gzip.decompress(content)
+
+
+def heading_of(piece: Path) -> bytes:
+    """Empty for a piece of format 1."""
+
+    def read() -> bytes:
+        with gzip.open(piece) as stream:
+            is_headed = stream.read(len(FIRST_LINE)) == FIRST_LINE
+            return FIRST_LINE + b"".join(islice(stream, HEADING_LINES - 1)) if is_headed else b""
+
+    try:
+        return patiently(read)
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        raise EngineError(f"{piece} {DAMAGED}") from None
 
 
 def _digest(content: bytes) -> str:

@@ -1,31 +1,89 @@
-"""The search that writes a certificate's records. Nothing here is trusted."""
+"""Lift's search over all sizes of a claim, which writes a certificate as it goes. Nothing here is trusted."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
-from smallunsat.certificate import _search
 from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.programs import Pulse
-from smallunsat.engines.cubes import END, Cube, Position
-from smallunsat.engines.lift import from_masks
+from smallunsat.engines.base import Choosing, Options
+from smallunsat.engines.cubes import Cube, Position
+from smallunsat.engines.lift import LiftEngine, from_masks
+from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
+from smallunsat.engines.lift.prices import Prices
+from smallunsat.engines.lift.tuning import STEPS_PER_SECOND
+from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.verifier import verify
 from smallunsat.support.errors import EngineError
+from smallunsat.support.watch import Abandoned
+
+MOST_VARIABLES = 31
+# A formula that lacks this many clauses or more may be dear to complete, so it is cited even without a child.
+DEAR_FROM = 5
+
+
+class Prover(LiftEngine):
+    """Its tree has the targets of every size up to its case's m."""
+
+    # A certificate has no way to do without the region.
+    limits = Limits(region_work=4 * Limits().region_work)
+    # The checker repeats each step, and takes about that much longer.
+    dearness = 10
+
+    @property
+    def has_targets(self) -> bool:
+        return any(self.case.family.variable_counts(m) for m in range(2, self.case.m + 1))
+
+    def _plant(self, prices: Prices) -> "build.Tree":
+        return compiled_tree(self.case, prices, self.limits, has_smaller=True)
 
 
 class Writer:
-    def __init__(self, claim: Claim, pulse: Pulse = lambda: None) -> None:
-        self.claim, family = claim, claim.family
-        bounds = family.k, family.total, family.rare, family.frequent
-        self._search = _search.Search(bounds, family.stairway, claim.m, pulse)
+    """Without a `prover`, it walks lift's default tree."""
+
+    def __init__(self, claim: Claim, pulse: Pulse = lambda: None, prover: Prover | None = None) -> None:
+        self.claim, self._pulse = claim, pulse
+        self._prover = prover or Prover(Case(claim.family, claim.m, None), Options())
+        self._cited_up_to = max(0, claim.m - DEAR_FROM)
+
+    def choose_prices(self, most_seconds: float = math.inf) -> None:
+        for _ in self._prover.choose(Choosing(self._prover.own_tree, most_seconds), self._go_on):
+            pass
+        self._pulse()
+
+    def _go_on(self, *_: object) -> bool:
+        with suppress(Abandoned):
+            self._pulse()
+            return True
+        return False
 
     @property
     def heading(self) -> bytes:
         """
-        >>> Writer(Claim.of("3,4", 7)).heading.splitlines()
-        [b'smallunsat certificate 1', b'family 3,4 stairway none clauses 7', b'region']
+        >>> Writer(Claim.of("3,4", 7)).heading.decode().splitlines()[1:]
+        ['family 3,4 stairway none clauses 7', 'prices 40,103 rises 45,62 cited 2', 'region', 'catalogue']
         """
-        cells = (",".join(map(str, cell)) for cell in self._search.region())
-        return FIRST_LINE + f"{self.claim.line}\n{' '.join(('region', *cells))}\n".encode()
+        half, all_prices = self.claim.family.k - 1, self._prover.prices
+        prices = (
+            f"prices {_list(all_prices[:half])} rises {_list(all_prices[half:])} cited {self._cited_up_to}"
+        )
+        lines = self.claim.line, prices, " ".join(("region", *self._entries())), self.claim.catalogue_line
+        return FIRST_LINE + "".join(f"{line}\n" for line in lines).encode()
+
+    def _entries(self) -> list[str]:
+        region = self._prover.compiled.region(self._go_on) if self._prover.has_targets else []
+        if region is None:
+            self._pulse()
+            raise EngineError(f"{self.claim}: its region has too many shapes for a certificate")
+        if any(n > MOST_VARIABLES for _, cells, _ in region for n, *_ in cells):
+            raise EngineError(
+                f"{self.claim}: a certificate's formulas have at most {MOST_VARIABLES} variables"
+            )
+        return [
+            ":".join((_list(counts), *(_list(_list(each, "/") for each in part) for part in parts)))
+            for counts, *parts in region
+        ]
 
     def write(self, cube: Cube, keep: Callable[[Position, bytes], bool]) -> Formula | None:
         """Works through the cube, unless it meets a counterexample, which it returns.
@@ -33,17 +91,51 @@ class Writer:
         Several times a second, `keep` is given the records that take the proof up to a position,
         and returns whether to go on.
         """
+        unsent = bytearray()
 
-        def report(steps: Sequence[tuple[int, int]] | None, records: bytes) -> bool:
-            return keep(cube.end if steps is None else Position.of(steps), records)
+        def reach(position: Position) -> bool:
+            records, unsent[:] = bytes(unsent), b""
+            return keep(position, records)
 
-        try:
-            masks = self._search.run(cube.start.steps, None if cube.end == END else cube.end.steps, report)
-        except RuntimeError as error:
-            raise EngineError(f"{self.claim}: {error}") from None
-        if masks is None:
-            return None
-        formula = from_masks(masks)
-        if problems := verify(formula, self.claim.family).problems:
-            raise EngineError(f"{self.claim}: the search gave a wrong formula: {'; '.join(problems)}")
-        return formula
+        return self.transcribe(cube, lambda records, _: unsent.extend(records), reach)
+
+    def transcribe(
+        self,
+        cube: Cube,
+        take: Callable[[bytes, float], object],
+        reach: Callable[[Position], bool],
+        part_seconds: float = math.inf,
+    ) -> Formula | None:
+        """As `write`. `take` is given records and their seconds of search; `reach` then hears of a position.
+
+        A formula that takes over `part_seconds` is shared out, with a record for each part.
+        """
+        counterexamples: list[Formula] = []
+
+        def found(masks: list[int]) -> bool:
+            # The checker holds each target against the catalogue.
+            if not self.claim.catalogue:
+                counterexamples.append(self.claim.family.arranged(from_masks(masks)))
+            return not counterexamples
+
+        def progress(steps: Sequence[tuple[int, int]]) -> bool:
+            return reach(Position.of(steps))
+
+        def write(records: bytes, steps: int) -> None:
+            take(records, steps / STEPS_PER_SECOND)
+
+        stop, terms = None, (self._cited_up_to, int(min(part_seconds, 1e9) * STEPS_PER_SECOND) + 1)
+        if self._prover.has_targets:
+            with self._prover.naming_the_case():
+                walk = self._prover.compiled.transcribe
+                stop = walk(ends_of(cube), progress, self._prover.report_seconds, found, terms, write)
+        if stop is None:
+            reach(cube.end)
+        for formula in counterexamples:
+            if problems := verify(formula, self.claim.family).problems:
+                raise EngineError(f"{self.claim}: the search gave a wrong formula: {'; '.join(problems)}")
+        return next(iter(counterexamples), None)
+
+
+def _list(items: Iterable[object], separator: str = ",") -> str:
+    return separator.join(map(str, items))

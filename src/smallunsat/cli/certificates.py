@@ -6,14 +6,16 @@ import signal
 import sys
 from argparse import Namespace
 from dataclasses import asdict
+from pathlib import Path
 
 from smallunsat.campaign.store import Store
 from smallunsat.certificate import api
 from smallunsat.cli.family import family_of
 from smallunsat.formula.dimacs import format_dimacs
-from smallunsat.support.errors import warn
+from smallunsat.support.errors import InputError, TimeLimitError, report_error, warn
 from smallunsat.support.files import display_name
 from smallunsat.support.units import shortened
+from smallunsat.support.watch import Watch
 
 
 def certify(arguments: Namespace) -> int:
@@ -26,7 +28,7 @@ def certify(arguments: Namespace) -> int:
         faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
         lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]
         warn(*shortened(lines, 20))
-    formula = api.certify(
+    result = api.certify(
         family.name,
         m=arguments.m,
         output=arguments.output,
@@ -34,22 +36,40 @@ def certify(arguments: Namespace) -> int:
         restrict=family.restrict,
         pieces=arguments.pieces,
         timeout=arguments.timeout,
-    ).counterexample
-    if formula:
+        find_all=getattr(arguments, "all", False),
+    )
+    if formula := result.counterexample:
         comment = f"no certificate: this minimally unsatisfiable {family} formula has {len(formula)} clauses"
         print(format_dimacs(formula, [comment]), end="")
         return 1
+    if result.is_afresh:
+        print(f"The pieces in {arguments.pieces} are of format 1, so their claim was proved afresh.")
     command = shlex.join(["smallunsat", "check", str(arguments.output)])
     print(f"Wrote {arguments.output}. It is a proof once this accepts it: {command}")
     return 0
 
 
 def check(arguments: Namespace) -> int:
-    result = api.check(arguments.file, timeout=arguments.timeout)
-    if arguments.json:
-        print(json.dumps(asdict(result)))
-    elif result.holds:
-        print(f"Certified: {result.words}")
-    else:
-        print(f"{display_name(arguments.file)} is rejected: {result.words}.")
-    return 0 if result.holds else 1
+    """One bad file does not keep the others from their verdicts. The time limit is for all together."""
+    files = [arguments.file] if isinstance(arguments.file, str | Path) else arguments.file
+    clock, codes = Watch(seconds=arguments.timeout), []
+    for file in files:
+        try:
+            result = api.check(file, timeout=arguments.timeout and max(clock.seconds_left, 0))
+        except (InputError, TimeLimitError) as error:
+            codes.append(report_error(error))
+            continue
+        codes.append(0 if result.holds else 1)
+        name = display_name(file)
+        if arguments.json:
+            print(json.dumps(asdict(result) | {"file": name}), flush=True)
+        else:
+            print(_verdict(name, result, len(files) > 1), flush=True)
+    return next((code for code in (InputError.exit_code, 1, TimeLimitError.exit_code) if code in codes), 0)
+
+
+def _verdict(name: str, result: api.Check, is_one_of_many: bool) -> str:
+    if not result.holds:
+        return f"{name} is rejected: {result.words}."
+    lines = [f"{name}: " * is_one_of_many + f"Certified: {result.words}", *[api.AFRESH] * result.is_afresh]
+    return "\n".join((*lines, *(format_dimacs(each).rstrip() for each in result.catalogue)))

@@ -62,8 +62,13 @@ def add_certificates(command: Commands) -> None:
     certify.add_argument(
         "--pieces", type=Path, metavar="DIR", help="join a campaign's pieces instead of searching"
     )
-    check = command("check", "certificates", "Check a certificate with the verified checker.", "json")
-    check.add_argument("file", metavar="FILE", help="a certificate; - for standard input")
+    certify.add_argument(
+        "--all", action="store_true", help="list the formulas that there are, and certify that list as whole"
+    )
+    check = command("check", "certificates", "Check certificates with the verified checker.", "json")
+    check.add_argument(
+        "file", nargs="+", metavar="FILE", help="a certificate or a folder of pieces; - for standard input"
+    )
     for sub in (certify, check):
         _add_timeout(sub)
 

@@ -23,12 +23,30 @@ class Tree:
         limits: tuple[int, int, int],
         restrictions: Sequence[str],
         is_by_literal: bool,
+        has_smaller: bool,
         /,
     ) -> None: ...
     def walk(
         self, cube: _Cube, progress: _Progress, report_seconds: float, found: _Found, /
     ) -> _Position | None:
         """Returns where a callback stopped it, or None at the cube's end."""
+
+    def transcribe(
+        self,
+        cube: _Cube,
+        progress: _Progress,
+        report_seconds: float,
+        found: _Found,
+        terms: tuple[int, int],
+        write: Callable[[bytes, int], None],
+        /,
+    ) -> _Position | None:
+        """As `walk`. The terms and `write` are those of `Scribe`."""
+
+    def region(
+        self, progress: _Progress, /
+    ) -> list[tuple[list[int], list[list[int]], list[list[int]]]] | None:
+        """As `Region::Listed`. None if it is too large, or a callback stopped the work on it."""
 
     def sample(
         self,

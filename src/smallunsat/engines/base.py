@@ -22,7 +22,7 @@ class Options:
     """`patience` is how many seconds may pass without a position that can be saved.
 
     `folder` is for files that are too large for a record. `axioms` are formulas to build on.
-    `tree` names the search tree, if it is not the engine's default.
+    `tree` names the search tree, if it is not the engine's default. A job has `slice` seconds at most.
     """
 
     find_all: bool = False
@@ -31,6 +31,7 @@ class Options:
     folder: Path | None = None
     axioms: tuple[Formula, ...] = ()
     tree: str = ""
+    slice: float = float("inf")
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from smallunsat.report.table import Table
 
 BOUNDS_COLUMNS = (
     *("family", "stairway", "lower", "upper", "lower_reason", "upper_reason"),
-    *("witness", "certified", "certified_lower", "restrict"),
+    *("witness", "certified", "certified_lower", "restrict", "checker"),
 )
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
@@ -49,7 +49,17 @@ def bounds_table(plan: Plan) -> Table:
         witness = path_in(plan, f"{witness_name(family)}.cnf") if upper.witness else ""
         certified = str(plan.ledger.is_certified(family)).lower(), plan.ledger.certified_lower(family) or ""
         bounds = lower, upper, lower.reason, upper.reason
-        rows.append([family.name, family.stairway_name, *bounds, witness, *certified, family.restrict_name])
+        rows.append(
+            [
+                family.name,
+                family.stairway_name,
+                *bounds,
+                witness,
+                *certified,
+                family.restrict_name,
+                plan.ledger.certified_by(family),
+            ]
+        )
     return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)
 
 

@@ -48,7 +48,8 @@ def _amount(low: float, high: float) -> str:
 def explanation(plan: Plan, family: Family, full: bool = False) -> str:
     lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
     below = reason_lines(lower.reason, plan.store) if full else _brief_lower(plan.ledger, family)
-    certified = certified_words(plan.ledger, family)
+    if certified := certified_words(plan.ledger, family):
+        certified += f" by checker {plan.ledger.certified_by(family)}"
     sections = [(f"Lower bound {lower}" + (f" ({certified})" if certified else ""), below, _LOWER_LINES)]
     if lower.value < math.inf:
         sections.append((f"Upper bound {upper}", _upper_lines(upper, plan.store, full), _UPPER_LINES))

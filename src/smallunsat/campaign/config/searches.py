@@ -105,7 +105,7 @@ def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:
             "strategy",
             f"{search.strategy} rests on lemmas that are not shown for {family}; use auto or basic",
         )
-    if search.certify and (cause := why_uncertifiable(family, search.max_clauses)):
+    if search.certify and (cause := why_uncertifiable(family)):
         yield "certify", cause
     if search.strategy == "rows" and not rows.applies(search.family):
         yield "strategy", "rows is for (3,1,q) with q of 3 or more, without a stairway"

@@ -9,7 +9,9 @@ from smallunsat.campaign.ledger.lower_bounds import LowerBounds
 from smallunsat.campaign.ledger.reasons import Bound
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.audit import checker_in
 from smallunsat.campaign.store.consistency import check_cubes
+from smallunsat.certificate.pieces import checker_of
 from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, stairway_of, variables
@@ -27,7 +29,7 @@ class Ledger:
         check_cubes(store)
         families = sorted({*families, *(progress.case.family for progress in store.of_kind())})
         covers = (each.case for each in store.of_kind() if each.kind.certifies and each.is_closed)
-        self._certified = {case.family: case.m + 1 for case in covers}  # the largest m comes last
+        self._covers = {case.family: case for case in covers}  # the largest m comes last
         self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
         for family in families:
             lower, upper = self.lower(family), self._uppers[family]
@@ -52,7 +54,15 @@ class Ledger:
 
     def certified_lower(self, family: Family) -> int | None:
         """The lower bound that the verified checker has accepted, which rests on no lemma or other case."""
-        return self._certified.get(family)
+        return self._covers[family].m + 1 if family in self._covers else None
+
+    def certified_by(self, family: Family) -> str:
+        """The fingerprint of the checker that accepted that bound, if there is one."""
+        if not (case := self._covers.get(family)):
+            return ""
+        named = [checker_in(each) for each in self.store[case].attempts if each.closed]
+        files = (path for path in sorted(self.store.audit.in_use) if path.parent == self.store.folder(case))
+        return next(filter(None, [*named, *(checker_of(path.name) for path in files)]), "unknown")
 
     def smallest_size(self, family: Family) -> int | None:
         lower, upper = self.lower(family).value, self.upper(family).value

@@ -78,6 +78,11 @@ class Store:
         stray = sorted(self.audit.stray) if is_idle else []
         lines = [f"{fault}; it is left out, and the next run redoes its work" for fault in faults]
         lines += [f"{path} is stray: no attempt wrote it; it is left out" for path in stray]
+        lines += [
+            f"{folder} has an unfinished certificate of format 1; the next run proves its claim afresh"
+            for folder in sorted(self.audit.outdated)
+            if not any(path.parent == folder for path in self.audit.in_use)
+        ]
         return shortened(lines, 20)
 
     def names(self) -> list[str]:

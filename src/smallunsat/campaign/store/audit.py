@@ -11,21 +11,39 @@ from smallunsat.certificate.pieces import DAMAGED, PIECE, RECEIPT, is_whole, pie
 from smallunsat.support.files import patiently
 from smallunsat.support.watch import may_go_on
 
+FORMAT_1_TREE = "certify-1"
+
 
 @dataclass
 class Audit:
     """An attempt is `void` if a file that it wrote or needs is among the `faults`, or is not `in_use`.
 
     A file is in use if an attempt wrote it that is not void, and `stray` if no attempt wrote it.
+    A folder is `outdated` if it has an unfinished certificate of format 1.
     """
 
     void: set[Key] = field(default_factory=set)
     in_use: set[Path] = field(default_factory=set)
     faults: dict[Path, str] = field(default_factory=dict)
     stray: set[Path] = field(default_factory=set)
+    outdated: set[Path] = field(default_factory=set)
 
     def add(self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]) -> None:
         """The `dropped` attempts are taken to be gone, with their files."""
+        of_format_1 = {each.key for each in attempts if each.tree == FORMAT_1_TREE}
+        self._add(folder, present, attempts, dropped)
+        # Only their own checker could read those pieces, so they count just where it has accepted them.
+        void = self.void.union(dropped)
+        covers = (each for each in attempts if kind_of(each.case).certifies and each.closed)
+        if of_format_1 - void and all(each.key in void or checker_in(each) for each in covers):
+            self.outdated.add(folder)
+            self.in_use -= {folder / name for name in present}
+            self._add(folder, present, attempts, of_format_1.union(dropped))
+            self.void |= of_format_1
+
+    def _add(
+        self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]
+    ) -> None:
         lists = _lists(attempts, present)
         kept = [attempt for attempt in attempts if attempt.key not in dropped]
         banned = _names(lists[attempt.key][0] for attempt in attempts if attempt.key in dropped)
@@ -45,6 +63,11 @@ class Audit:
                 in_use |= own
         self.in_use |= {folder / name for name in in_use}
         self.stray |= {folder / name for name in present - _names(wrote for wrote, _ in lists.values())}
+
+
+def checker_in(attempt: Attempt) -> str:
+    """The fingerprint of the checker that it ran. For format 1, only the names of receipts have it."""
+    return attempt.version.partition("+")[2]
 
 
 def _lists(attempts: list[Attempt], present: set[str]) -> dict[Key, tuple[set[str], set[str]]]:

@@ -26,16 +26,26 @@ class LiftEngine(Engine):
     can_probe = can_sample = can_choose = True
     report_seconds = 0.02
     limits = Limits()
+    # A step costs so many times its own time in all, which makes choosing prices worth that much more.
+    dearness = 1
 
     @classmethod
     def walks(cls, tree: str, case: Case) -> bool:
         return prices_in(tree, case.family) is not None
 
-    @cached_property
-    def _compiled(self) -> "build.Tree":
+    @property
+    def has_targets(self) -> bool:
+        return bool(self.case.variable_counts)
+
+    @property
+    def prices(self) -> Prices:
         if not (prices := prices_in(self.own_tree, self.case.family)):
             raise EngineError(f"{self.case}: lift has no search tree '{self.own_tree}'")
-        return self._plant(prices)
+        return prices
+
+    @cached_property
+    def compiled(self) -> "build.Tree":
+        return self._plant(self.prices)
 
     def _plant(self, prices: Prices) -> "build.Tree":
         return compiled_tree(self.case, prices, self.limits)
@@ -43,20 +53,22 @@ class LiftEngine(Engine):
     def choose(
         self, order: Choosing, go_on: Callable[[], bool], found: Callable[[Formula], bool] | None = None
     ) -> Iterator[Choice]:
-        if not self.case.variable_counts:
+        if not self.has_targets:
             return
-        tuner = Tuner(self.case.family, self._plant, order, go_on, found and self._filter(found, go_on))
-        with self._naming_the_case():
+        tuner = Tuner(
+            self.case.family, self._plant, order, go_on, found and self._filter(found, go_on), self.dearness
+        )
+        with self.naming_the_case():
             for choice in tuner.choices():
                 if choice.tree == tree_name(tuner.best.prices, self.case.family):
-                    self._compiled = tuner.best.tree
+                    self.compiled = tuner.best.tree
                 elif choice.tree != self.own_tree:
-                    vars(self).pop("_compiled", None)
+                    vars(self).pop("compiled", None)
                 self.options = replace(self.options, tree=choice.tree)
                 yield choice
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
-        if not self.case.variable_counts:
+        if not self.has_targets:
             return []
 
         reached = cube.start
@@ -67,8 +79,8 @@ class LiftEngine(Engine):
             return listener.progress(reached)
 
         found = self._filter(listener.found, lambda: listener.progress(reached))
-        with self._naming_the_case():
-            stop = self._compiled.walk(ends_of(cube), progress, self.report_seconds, found)
+        with self.naming_the_case():
+            stop = self.compiled.walk(ends_of(cube), progress, self.report_seconds, found)
         if stop is None:
             return []
         return [Cube(max(cube.start, Position.of(stop), key=lambda position: position.key), cube.end)]
@@ -95,7 +107,7 @@ class LiftEngine(Engine):
         return filtered
 
     @contextmanager
-    def _naming_the_case(self) -> Iterator[None]:
+    def naming_the_case(self) -> Iterator[None]:
         try:
             yield
         except RuntimeError as error:
@@ -111,11 +123,11 @@ class LiftEngine(Engine):
         self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
     ) -> tuple[list[tuple[Sequence[tuple[int, int]], float]], float, int] | None:
         """A sample's marks, their sum in steps, and the steps that it took. No clock affects the steps."""
-        if not self.case.variable_counts:
+        if not self.has_targets:
             return [], 0.0, 0
         order = effort, seed, True, math.inf, math.inf
-        with self._naming_the_case():
-            return self._compiled.sample(
+        with self.naming_the_case():
+            return self.compiled.sample(
                 list(map(ends_of, cubes)), order, lambda _: go_on(), self.report_seconds, None
             )
 
@@ -124,9 +136,9 @@ class LiftEngine(Engine):
 
         Pricing 0 is its own tree. The others are the prices at which the search for prices begins.
         """
-        if not self.case.variable_counts:
+        if not self.has_targets:
             return False
         known = starts(self.case.family)
-        return (self._plant(known[pricing % len(known)]) if pricing else self._compiled).reaches(
+        return (self._plant(known[pricing % len(known)]) if pricing else self.compiled).reaches(
             to_masks(formula)
         )

@@ -24,10 +24,14 @@ class Limits(NamedTuple):
     options: int = 4096
 
 
-def compiled_tree(case: Case, prices: Sequence[int], limits: Limits) -> "build.Tree":
-    family, m, counts = case.family, case.m, case.variable_counts
+def compiled_tree(
+    case: Case, prices: Sequence[int], limits: Limits, has_smaller: bool = False
+) -> "build.Tree":
+    """With `has_smaller`, the formulas with fewer than m clauses are targets too."""
+    family, m = case.family, case.m
+    counts = range(1, m) if has_smaller else case.variable_counts
     target = family.compiled_bounds(m), family.stairway, m, (counts[0], counts[-1])
-    return build.Tree(*target, prices, limits, family.restrict, len(family.bounds) == 2, False)
+    return build.Tree(*target, prices, limits, family.restrict, len(family.bounds) == 2, has_smaller)
 
 
 def ends_of(cube: Cube) -> tuple[Steps, Steps | None]:

@@ -51,7 +51,9 @@ class Tuner:
         order: Choosing,
         go_on: Callable[[], bool],
         found: Callable[[list[int]], bool] | None,
+        dearness: float = 1,
     ) -> None:
+        self._share = Choice.SHARE * dearness
         self._family, self._plant, self._order, self._go_on, self._found = family, plant, order, go_on, found
         earlier = order.earlier or Choice(order.tree)
         self._spent, self._tried, self._gained = (
@@ -89,7 +91,7 @@ class Tuner:
 
     def _is_worth_more(self) -> bool:
         # Light samples mostly fall short, and the more so that which has just won by one.
-        is_cheap = self._spent <= Choice.SHARE * self.best.steps * (1 + SHORTFALL / max(1, self.best.effort))
+        is_cheap = self._spent <= self._share * self.best.steps * (1 + SHORTFALL / max(1, self.best.effort))
         return is_cheap and self._spent < self._most and not self._is_settled()
 
     def _enter(self, prices: Prices) -> Entrant:

@@ -1,0 +1,95 @@
+"""A certificate as a stream of bytes, from a file or from a folder of pieces."""
+
+import gzip
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator, Sequence
+from io import BufferedReader
+from pathlib import Path
+from types import SimpleNamespace
+
+from smallunsat.certificate.checker import RejectionError
+from smallunsat.certificate.claim import Claim
+from smallunsat.certificate.pieces import DAMAGED, Pieces, is_whole, unpacked
+from smallunsat.support.errors import InputError
+from smallunsat.support.watch import Watch
+
+_CHUNK_BYTES = 1 << 16
+_REDO = "Merge a whole copy of the store, or run its campaign again."
+_FREE_BYTES, _MOST_RATIO = 1 << 20, 100
+_FORMAT_1_CLAIM = re.compile(rb"family ([0-9,]+) stairway (?:none|([0-9,]+)) clauses ([0-9]{1,9})\n")
+_FOLDER_NAME = re.compile(r"([0-9-]+)(?:_stairway_([0-9-]+))?_m([0-9]{1,9})")
+
+
+def opened(source: str | Path) -> BufferedReader:
+    is_piped = str(source) == "-"
+    try:
+        return open(sys.stdin.fileno() if is_piped else source, "rb", closefd=not is_piped)
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read: {error.strerror}") from None
+
+
+def chunks_of(stream: BufferedReader, watch: Watch) -> Iterator[bytes]:
+    """The certificate, unpacked if it is packed."""
+    size, taken, given = os.fstat(stream.fileno()).st_size, 0, 0
+
+    def read(count: int) -> bytes:
+        nonlocal taken
+        watch.check()
+        if max(taken, given) > _FREE_BYTES + _MOST_RATIO * min(taken, given):
+            raise RejectionError("its packing is out of all proportion to its content")
+        taken += len(block := stream.read(count))
+        return block
+
+    is_packed = stream.peek(1).startswith(b"\x1f")
+    content = gzip.GzipFile(fileobj=SimpleNamespace(read=read)) if is_packed else stream
+    try:
+        while chunk := content.read(_CHUNK_BYTES):
+            watch.text = f"{stream.tell() / size:.0%}" if size and stream.seekable() else ""
+            given += len(chunk)
+            yield chunk
+    except EOFError:
+        raise RejectionError("it is cut short") from None
+    except (gzip.BadGzipFile, zlib.error):
+        raise RejectionError("its packing is damaged") from None
+
+
+def groups_in(folder: Path, watch: Watch) -> dict[bytes, list[Path]]:
+    """The pieces by their heading, once all are seen to be whole. Empty if all are of format 1."""
+    pieces = Pieces(folder)
+    if not (paths := pieces.paths()):
+        raise InputError(f"{folder}: holds no piece of a certificate")
+    for path in pieces.lost():
+        raise InputError(f"{path} is lost. {_REDO}")
+    for number, path in enumerate(paths, 1):
+        watch.check(progress=f"reading piece {number} of {len(paths)}")
+        if not is_whole(path, path.read_bytes()):
+            raise InputError(f"{path} {DAMAGED}. {_REDO}")
+    return pieces.by_heading()
+
+
+def joined(heading: bytes, pieces: Sequence[Path], watch: Watch) -> Iterator[bytes]:
+    yield heading
+    for number, piece in enumerate(pieces, 1):
+        watch.check(progress=f"piece {number} of {len(pieces)}")
+        yield unpacked(piece).removeprefix(heading)
+
+
+def claim_of_format_1(after_first_line: bytes) -> Claim:
+    if not (words := _FORMAT_1_CLAIM.match(after_first_line)):
+        raise RejectionError("it is malformed: its second line is no claim")
+    try:
+        return Claim.of(words[1].decode(), int(words[3]), (words[2] or b"").decode())
+    except InputError as error:
+        raise RejectionError(f"it is malformed: {error}") from None
+
+
+def claim_by_name(folder: Path) -> Claim:
+    """Pieces of format 1 have no heading, so only the name that the store gave their folder tells."""
+    if not (words := _FOLDER_NAME.fullmatch(folder.resolve().name)):
+        raise InputError(
+            f"{folder}: pieces of format 1 need their folder's name from the store, like 3-4_m15"
+        )
+    return Claim.of(words[1].replace("-", ","), int(words[3]), (words[2] or "").replace("-", ","))
