@@ -103,7 +103,13 @@ def test_verify_reads_the_formula_as_it_is_written():
     assert "both 1 and -2" in next(family_of("2,1,2", "monotone").breaches(TWO_WAYS))
 
 
-@pytest.mark.parametrize("text", ["3,inf", "(3, Inf)", [3, float("inf")], "3,∞", "3,inf,inf"])
+def test_an_enforcer_needs_room_on_the_sign_that_p_bounds():
+    enforcer = ((1, 2), (-2, -3), (3, 4), (3, 5), (-4, -5), (-1, -6))
+    assert 1 in verify(enforcer, family_of("2,1,2"), enforcer=True).enforced
+    assert 1 not in verify(enforcer, family_of("2,1,2", "monotone"), enforcer=True).enforced
+
+
+@pytest.mark.parametrize("text", ["3,inf", "3,+.inf", "(3, Inf)", [3, float("inf")], "3,∞", "3,inf,inf"])
 def test_ways_to_write_no_bound(text):
     assert Family.parse(text).name == "3,inf"
 

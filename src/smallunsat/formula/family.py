@@ -175,7 +175,8 @@ class Family:
         """
         if m < len(self.stairway):
             return range(0)
-        return range(max(1, -(-self.occurrences(m) // self.total)), m)
+        total = max(1, m) if self.is_unbounded else self.total
+        return range(max(1, -(-self.occurrences(m) // total)), m)
 
 
 def _numbers(value: object) -> list[int] | None:
@@ -186,6 +187,6 @@ def _numbers(value: object) -> list[int] | None:
     parts = re.split(r"\s*,\s*|\s+", text.strip().removesuffix(",").strip())
     if parts == [""]:
         return []
-    if not all(re.fullmatch(r"[0-9]{1,9}|\.?inf(inity)?|∞", part, re.IGNORECASE) for part in parts):
+    if not all(re.fullmatch(r"[0-9]{1,9}|\+?\.?inf(inity)?|∞", part, re.IGNORECASE) for part in parts):
         return None
     return [int(part) if part.isdigit() else UNBOUNDED for part in parts]

@@ -73,7 +73,12 @@ def verify(
         verdict.problems.append("it is unsatisfiable, but an enforcer is satisfiable")
     elif enforcer and assignment is not None:
         degree, forced = degrees(formula), _backbone(formula, assignment, go_on)
-        verdict.enforced = [x for x in forced if not family or family.allows(degree[x], degree[-x] + 1)]
+        verdict.enforced = [
+            x
+            for x in forced
+            if not family
+            or (family.allows(degree[x], degree[-x] + 1) and not any(family.breaches((*formula, (-x,)))))
+        ]
         if not forced:
             verdict.problems.append("no literal is true in every satisfying assignment")
         elif not verdict.enforced:
