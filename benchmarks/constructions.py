@@ -2,6 +2,7 @@
 
 constructions.py reach 4,5=235 4,9=24 --seeds 20
 constructions.py sizes 4,6 5,10 --seconds 15
+constructions.py defaults 3,inf 3,1,5 --restrict monotone
 constructions.py lists 4,5 --seconds 5 --clauses 7
 constructions.py blocks 4,5 4,6 --seconds 5 --clauses 12
 """
@@ -20,9 +21,12 @@ from common import show
 import smallunsat
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
+from smallunsat.formula.verifier import verify
+from smallunsat.skeletons.construct import construct_best
 from smallunsat.skeletons.explorer import Explorer
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.rounds import drawn_round
+from smallunsat.skeletons.wired_explorer import explorer_for
 from smallunsat.support.watch import may_go_on
 from smallunsat.theory.counting import fewest_clauses
 from smallunsat.theory.derivation import build
@@ -33,7 +37,7 @@ ROUNDS_PER_LISTED_SKELETON, STEPS_PER_LISTED_SKELETON = 4, 100
 def searched(family: Family, seed: int, seconds: float, size: int = 0) -> tuple[Explorer, float]:
     """The rounds of `construct --search`, on the CPU's clock. Also returns when the goal last improved."""
     started, improved = time.process_time(), 0.0
-    explorer = Explorer(Library(family, []), may_go_on)
+    explorer = explorer_for(Library(family, []), may_go_on)
     for number in count():
         best = explorer.library.size_to_beat
         if best <= size or time.process_time() - started > seconds:
@@ -42,14 +46,17 @@ def searched(family: Family, seed: int, seconds: float, size: int = 0) -> tuple[
         if explorer.library.size_to_beat < best:
             improved = time.process_time() - started
     goal = explorer.library.goal
-    assert not goal or smallunsat.verify(build(goal), family.name).holds
+    assert not goal or verify(build(goal), family).holds
     return explorer, improved
 
 
 def reach(arguments: argparse.Namespace) -> None:
     rows = []
     for name, size in (each.split("=") for each in arguments.families):
-        runs = [searched(Family.parse(name), s, arguments.seconds, int(size)) for s in range(arguments.seeds)]
+        runs = [
+            searched(Family.parse(name, None, arguments.restrict), s, arguments.seconds, int(size))
+            for s in range(arguments.seeds)
+        ]
         times = [seconds for explorer, seconds in runs if explorer.library.size_to_beat <= int(size)]
         spread = [f"{statistics.median(times):.2f}", f"{max(times):.2f}"] if times else ["", ""]
         rows.append([name, size, f"{len(times)} of {len(runs)}", *spread])
@@ -58,13 +65,22 @@ def reach(arguments: argparse.Namespace) -> None:
 
 def sizes(arguments: argparse.Namespace) -> None:
     rows = []
-    for family in map(Family.parse, arguments.families):
+    for family in (Family.parse(name, None, arguments.restrict) for name in arguments.families):
         explorer, improved = searched(family, 0, arguments.seconds)
         found = explorer.library.size_to_beat
         rows.append([family.name, Library(family, []).size_to_beat, found, f"{improved:.1f}"])
     show(
         f"Sizes after {arguments.seconds:g} CPU seconds", ["family", "splitting", "search", "found at"], rows
     )
+
+
+def defaults(arguments: argparse.Namespace) -> None:
+    rows = []
+    for family in (Family.parse(name, None, arguments.restrict) for name in arguments.families):
+        started, built = time.process_time(), construct_best(family, [])
+        seconds = f"{time.process_time() - started:.1f}"
+        rows.append([str(family), Library(family, []).size_to_beat, len(built[0]) if built else "", seconds])
+    show("`construct` without options", ["family", "before any round", "size", "CPU seconds"], rows)
 
 
 def listed(family: Family, most_clauses: int):
@@ -129,10 +145,11 @@ def blocks(arguments: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    modes = {mode.__name__: mode for mode in (reach, sizes, lists, blocks)}
+    modes = {mode.__name__: mode for mode in (reach, sizes, defaults, lists, blocks)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("mode", choices=modes)
     parser.add_argument("families", nargs="+")
+    parser.add_argument("--restrict", help="for reach, sizes and defaults")
     parser.add_argument("--seconds", type=float, default=15)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--clauses", type=int, default=7)

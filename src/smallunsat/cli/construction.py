@@ -62,7 +62,8 @@ def _comments(family: Family, derivation: Derivation, is_merged: bool) -> list[s
     method = "weighted skeletons" if has_skeleton else "disjunctive splitting"
     comments = [f"minimally unsatisfiable, {family}, by {method}:", *describe(derivation)]
     if derivation.stairway != family.stairway:
-        comments.append("then literals are deleted until the stairway fits")
+        deleted = "literals and needless clauses" if is_wired(family) else "literals"
+        comments.append(f"then {deleted} are deleted until the stairway fits")
     if is_merged:
         comments.append("then variables of low degree are identified")
     return comments

@@ -65,13 +65,16 @@ def _searched(
         return effort.ending_in(min(effort.seconds_left, span))
 
     check_searchable(family)
+    if is_wired(family) and counting.most_clauses(family.plain) < counting.fewest_clauses(family.plain):
+        return None
     searching, plain, failure = for_at_most(seconds), None, None
     splitting = for_at_most(max(seconds, SPLITTING_SECONDS))
     if is_wired(family):
         # It need not end, and the search is the better use of the time.
         splitting.most_work = PLAN_WORK
     try:
-        plain = split(family, axioms, splitting)
+        # The library splits as well, but does not try as hard to meet a stairway.
+        plain = split(family, axioms, splitting) if family.stairway or not is_wired(family) else None
     except SmallunsatError as error:
         failure = None if is_wired(family) else error
     is_least = plain and len(plain[0]) <= counting.fewest_clauses(family)

@@ -1,11 +1,12 @@
 """The search for weighted skeletons as a case of a campaign. Its tree is one long row of seeded rounds."""
 
+import math
 from collections.abc import Iterator
 
 from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import END, Cube, Position
 from smallunsat.formula.case import Case
-from smallunsat.formula.cnf import Formula
+from smallunsat.formula.cnf import Formula, stairway_of
 from smallunsat.skeletons.explorer import Explorer
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.wired_explorer import explorer_for
@@ -42,7 +43,7 @@ class SkeletonEngine(Engine):
             return is_wanted
 
         explorer = explorer_for(Library(self.case.family, self._axioms, go_on), go_on)
-        news = _News(explorer.library)
+        news = _News(explorer.library, self._axioms)
         between = WIRED_ROUNDS_BETWEEN_REPORTS if explorer.library.is_wired else ROUNDS_BETWEEN_REPORTS
         while number < end and go_on():
             explorer.play(f"round {number}")
@@ -68,8 +69,12 @@ def _round_at(position: Position) -> int:
 class _News:
     """What a library has gained that is worth a place in the store."""
 
-    def __init__(self, library: Library) -> None:
+    def __init__(self, library: Library, stored: list[Formula]) -> None:
         self._library, self._size = library, library.size_to_beat
+        if library.is_wired:
+            # The ledger may not get as far as the library did without a round.
+            k, stairway = library.family.k, library.family.stairway
+            self._size = min((len(f) for f in stored if stairway_of(f, k) == stairway), default=math.inf)
         self._told: set[Derivation] = set()
 
     def take(self) -> Iterator[Formula]:

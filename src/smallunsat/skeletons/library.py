@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.support.watch import TooLarge, Watch
+from smallunsat.theory.construct import MOST_CLAUSES
 from smallunsat.theory.derivation import Derivation, build
 from smallunsat.theory.splitting import PLAN_WORK, is_goal, is_wired, saturation_by_size, within_bounds
 
@@ -26,7 +27,10 @@ class Library:
         self.goal: Derivation | None = None
         # What the last saturation took.
         self.work = 0
-        self.add(Derivation.of_axiom(each, family.k) for each in within_bounds(axioms, family))
+        examples = (
+            formula for each in family.restrictions for formula in each.examples(family, MOST_CLAUSES)
+        )
+        self.add(Derivation.of_axiom(each, family.k) for each in within_bounds([*axioms, *examples], family))
 
     @property
     def size_to_beat(self) -> float:

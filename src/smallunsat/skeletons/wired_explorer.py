@@ -1,8 +1,9 @@
 """Rounds of annealing for a restricted family (docs/constructions.md)."""
 
+import math
 from collections.abc import Callable
 from functools import cache
-from operator import mul
+from operator import itemgetter, mul
 from random import Random
 
 from smallunsat.formula.cnf import as_formula
@@ -12,8 +13,8 @@ from smallunsat.skeletons.explorer import Explorer
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.wired_fillings import Filling, Shape, filling_of, measure_of
 from smallunsat.skeletons.wired_rounds import CoverRound, WalkRound, drawn_wired_round
-from smallunsat.theory.construct import minimal_part
 from smallunsat.theory.derivation import Derivation, assembled
+from smallunsat.theory.splitting import minimal_part
 from smallunsat.theory.wiring import Wirer, clauses_of, lacks_of
 
 # In the unit of the saturation's work: pricing a filling, and finding one for each of its short clauses.
@@ -54,7 +55,8 @@ class WiredExplorer(Explorer):
     def _walked(self, settings: WalkRound) -> tuple[list[Derivation], int]:
         self._read_library()
         prices, work = (1, *settings.hole_prices), 0
-        small = [block for block in self._fillings if block.size <= settings.largest_block]
+        hole_price = min(settings.hole_prices[:: self.library.family.k])
+        small = [block for block in self._fillings if block.size <= max(1, settings.largest_block)]
 
         def cost_of(filling: Filling) -> float:
             return float(sum(map(mul, prices, filling.measure)))
@@ -63,11 +65,17 @@ class WiredExplorer(Explorer):
         def best(shape: Shape) -> Filling | None:
             nonlocal work
             work += PRICING_WORK * len(small)
-            for block in (block for block in small if shape not in self._fillings[block]):
-                work += FILLING_WORK * (len(block.stairway) + len(shape))
-                self._fillings[block][shape] = filling_of(block, shape, self._wirer)
-            fillings = filter(None, (self._fillings[block][shape] for block in small))
-            return min(fillings, key=cost_of, default=None)
+            most_filled, chosen, least = sum(map(abs, shape)), None, math.inf
+            bounds = [block.size + hole_price * max(0, sum(block.stairway) - most_filled) for block in small]
+            for bound, block in sorted(zip(bounds, small, strict=True), key=itemgetter(0)):
+                if bound >= least:
+                    break
+                if shape not in (known := self._fillings[block]):
+                    work += FILLING_WORK * (len(block.stairway) + len(shape))
+                    known[shape] = filling_of(block, shape, self._wirer)
+                if (filling := known[shape]) and (cost := cost_of(filling)) < least:
+                    chosen, least = filling, cost
+            return chosen
 
         def price(weights: list[int]) -> tuple[float, tuple[int, ...], list[int]] | None:
             filling = best(tuple(weights))
@@ -89,8 +97,7 @@ class WiredExplorer(Explorer):
             return
         self._read, wirer = self.library.blocks, self._wirer
         self._measures = [
-            measure_of(block.size, wirer.tails(clauses_of(block), lacks_of(block)), wirer)
-            for block in self._read
+            measure_of(block.size, clauses_of(block), lacks_of(block), wirer) for block in self._read
         ]
         # Each saturation makes its blocks anew, but mostly the same ones, whose fillings are known.
         old = {(block.size, *block.short_clauses): block for block in self._fillings}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from smallunsat.formula.cnf import Clause
 from smallunsat.theory.derivation import Derivation, Part, Places
 from smallunsat.theory.wiring import Wirer, lacks_of
 
@@ -46,10 +47,9 @@ def filling_of(block: Derivation, shape: Shape, wirer: Wirer) -> Filling | None:
         for at in given[-1]:
             clauses[at] += (sign * (new + number),)
             lacks[at] -= 1
-    return Filling(block, tuple(given), measure_of(block.size, wirer.tails(clauses, lacks), wirer))
+    return Filling(block, tuple(given), measure_of(block.size, clauses, lacks, wirer))
 
 
-def measure_of(size: int, tails: list[int], wirer: Wirer) -> tuple[int, ...]:
+def measure_of(size: int, clauses: list[Clause], lacks: list[int], wirer: Wirer) -> tuple[int, ...]:
     """The size, and the first k tails of each sign."""
-    first = (each for at, each in enumerate(tails) if at % wirer.turns < wirer.family.k)
-    return min(size, LARGEST_MEASURED), *first
+    return min(size, LARGEST_MEASURED), *wirer.tails(clauses, lacks, wirer.family.k)

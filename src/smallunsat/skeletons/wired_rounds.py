@@ -94,11 +94,16 @@ def _cover(library: Library, wirer: Wirer, random: Random) -> CoverRound | None:
 def _walk(library: Library, wirer: Wirer, random: Random) -> WalkRound:
     start = _start(library, random) if random.random() < 0.5 else ()
     used = len(variables(start))
+    # Light rounds polish small formulas, and the others look for blocks with fewer holes at any size.
+    is_light = random.random() < (0.75 if library.size_to_beat < 10 << wirer.family.k else 0.4)
     n = max(round(between(random, 7, 28)), min(used + 2, _search.MOST_VARIABLES))
-    clauses, deficiency = round(n * between(random, 0.6, 1.2)), round(between(random, 2, 5))
+    clauses, deficiency = (
+        round(n * between(random, 0.3 if is_light else 0.6, 1.2)),
+        round(between(random, 2, 5)),
+    )
     if len(start) > used + 1 and random.random() < 0.5:
         clauses, deficiency = len(start) + random.randint(-2, 2), len(start) - used + random.randint(-1, 1)
-    price, growth = between(random, 4, 60), between(random, 1, 2)
+    price, growth = between(random, *((2, 10) if is_light else (5, 60))), between(random, 1, 2)
     # A hole is dearer if few literals of its sign can be had.
     lean = between(random, 1, min(wirer.family.frequent / wirer.most_negative, 5))
     temperature = price * between(random, 0.14, 0.3)
@@ -113,13 +118,13 @@ def _walk(library: Library, wirer: Wirer, random: Random) -> WalkRound:
         deficiency,
         price * between(random, 0.7, 2),
         min(random.randint(1, _wired.MOST_WEIGHT), wirer.family.k + 1),
-        between(random, 4, 25) * (1 << wirer.family.k) / 2,
+        between(random, *((0.25, 3) if is_light else (1, 12))) * (1 << wirer.family.k),
         tuple(
             price * (lean if sign < 0 else 1) * (growth - 1 if level else 1)
             for sign in wirer.signs
             for level in range(wirer.family.k)
         ),
-        round(between(random, 80, 300) * n**2),
+        round(between(random, *((20, 100) if is_light else (80, 300))) * n**2),
     )
 
 

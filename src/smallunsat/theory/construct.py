@@ -6,7 +6,7 @@ from smallunsat.formula.cnf import Formula, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
 from smallunsat.support.errors import ContradictionError, InputError, SmallunsatError
-from smallunsat.support.watch import Abandoned, TooLarge, Watch, insist, may_go_on
+from smallunsat.support.watch import Abandoned, TooLarge, Watch, may_go_on
 from smallunsat.theory.derivation import Derivation
 from smallunsat.theory.merging import merge_variables
 from smallunsat.theory.splitting import (
@@ -15,6 +15,7 @@ from smallunsat.theory.splitting import (
     full_tree,
     has_derivation,
     is_wired,
+    minimal_part,
     verifying,
 )
 
@@ -40,14 +41,6 @@ def checked_axiom(
     if problems := [problem for problem in verdict.problems if "not minimal" not in problem]:
         raise InputError(f"{name}: not an axiom for {family.with_stairway(())}: {'; '.join(problems)}")
     return family.arranged(minimal_part(formula, go_on)) if verdict.redundant else renumbered(formula)
-
-
-def minimal_part(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> Formula:
-    """Of an unsatisfiable formula."""
-    while number := verify(formula, go_on=go_on).redundant:
-        formula = formula[: number - 1] + formula[number:]
-        insist(go_on)
-    return renumbered(formula)
 
 
 def check_width(family: Family) -> None:

@@ -10,7 +10,7 @@ from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import MAX_BOUND, Family
 from smallunsat.formula.restrictions import Change
 from smallunsat.formula.verifier import verify
-from smallunsat.support.watch import TooLarge, Watch, may_go_on
+from smallunsat.support.watch import TooLarge, Watch, insist, may_go_on
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined, steps_of
 from smallunsat.theory.saturation import Saturation, fillings
 from smallunsat.theory.wired_saturation import WiredSaturation
@@ -51,6 +51,9 @@ def has_derivation(
         return True
     if is_wired(family):
         return _has_wired_derivation(family.with_stairway(()), tuple(axioms), most_joins, effort)
+    if family.is_unbounded:
+        # One clause denies k new variables. Each goes to all clauses of its own formula of width k-1.
+        return True
     saturation = Saturation(family, axioms, by_size=False)
     return any(not found.stairway for found in saturation.run(most_joins, effort))
 
@@ -118,7 +121,7 @@ def lacks_no_more(have: Stairway, want: Stairway) -> bool:
 
 
 def is_goal(block: Derivation, family: Family) -> bool:
-    """Restricted blocks are not the smallest possible, so deleting literals often spoils their minimality."""
+    """Under a restriction, deleting literals may leave too few clauses for the stairway."""
     if not lacks_no_more(block.stairway, family.stairway):
         return False
     is_sure = not is_wired(family) or block.stairway == family.stairway or block.size > MOST_TRIED_CLAUSES
@@ -198,8 +201,22 @@ def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] =
         return family.arranged(build(derivation))
     if derivation.size < len(family.stairway):
         return None
-    formula = family.arranged(_shortened(build(derivation), family))
+    formula = _shortened(build(derivation), family)
+    # A restricted block is seldom the smallest, so clauses may become needless, and short ones among them.
+    while is_wired(family) and len(family.stairway) <= len(part := minimal_part(formula, go_on)) < len(
+        formula
+    ):
+        formula = _shortened(part, family)
+    formula = family.arranged(formula)
     return formula if verify(formula, family, go_on=go_on).holds else None
+
+
+def minimal_part(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> Formula:
+    """Of an unsatisfiable formula."""
+    while number := verify(formula, go_on=go_on).redundant:
+        formula = formula[: number - 1] + formula[number:]
+        insist(go_on)
+    return renumbered(formula)
 
 
 def _shortened(formula: Formula, family: Family) -> Formula:

@@ -18,7 +18,8 @@ COMPARING_WORK, OFFER_WORK, CLAUSE_WORK = 30, 200, 200
 LANE_BITS = 24
 MOST_SHORT_CLAUSES = 4000
 # Keys do not show all that clauses share, so where that matters it takes this many to rule a block out.
-RIVALS = 32
+# One with the same key counts for more.
+RIVALS, TWIN_WEIGHT = 32, 16
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class WiredSaturation:
             block = axiom if isinstance(axiom, Derivation) else Derivation.of_axiom(axiom, family.k)
             self._axioms += self._wirer.orientations(block)
         self._rivals = RIVALS if self._wirer.no_shared_pairs else 1
+        # Halves that spare holes for the family's stairway would crowd out the rivals that lead on.
+        self._spares_holes = any_target and self._rivals == 1
         lanes = len(self._wirer.signs) * (self._wirer.turns + family.k)
         self._guards = sum(1 << LANE_BITS * lane - 1 for lane in range(1, lanes + 1))
         self.found: list[Derivation] = []
@@ -55,7 +58,7 @@ class WiredSaturation:
         self.found, self.work = [], 0
         self._front: list[int] = []
         self._shelves: dict[int, list[_Shelved]] = {1: [], -1: []}
-        self._least: dict[int, int] = {}
+        self._least: dict[tuple[int, int], int] = {}
         self._order, self._effort = count(), effort or Watch()
         self._queue: list[tuple[int, int, int, Derivation | tuple[Half, Half]]] = [
             (each.size, self._key(clauses_of(each), lacks_of(each)), next(self._order), each)
@@ -77,7 +80,7 @@ class WiredSaturation:
                         self._shelve(half, sign)
 
     def _taken(self, key: int, source: Derivation | tuple[Half, Half]) -> Derivation | None:
-        if not self._any_target and self._is_needless(key):
+        if not self._is_wanted(key):
             return None
         block = source if isinstance(source, Derivation) else joined(*source)
         if self._wirer.no_shared_pairs:
@@ -93,20 +96,30 @@ class WiredSaturation:
         return block
 
     def _key(self, clauses: list[Clause], lacks: list[int]) -> int:
-        """With `any_target`, it also counts the clauses by what they lack."""
-        counts = self._wirer.tails(clauses, lacks)
-        for sign in self._wirer.signs if self._any_target else ():
+        """Where holes are spared, it also counts the clauses by what they lack."""
+        counts = self._wirer.tails(clauses, lacks, self._wirer.turns)
+        for sign in self._wirer.signs if self._spares_holes else ():
             own = [lacks[at] for at in self._wirer.open_to(clauses, sign)]
             counts += [sum(each > level for each in own) for level in range(self._family.k)]
         self.work += CLAUSE_WORK * (len(lacks) + 5) * self._wirer.turns
         return sum(each << LANE_BITS * lane for lane, each in enumerate(counts))
 
+    def _is_wanted(self, key: int) -> bool:
+        """With as many holes as the family's stairway, a block may be the goal, whatever rules it out."""
+        if self._any_target:
+            starts = (LANE_BITS * self._wirer.turns * side for side in range(len(self._wirer.signs)))
+            if sum((key >> start) % (1 << LANE_BITS) for start in starts) == sum(self._family.stairway):
+                return True
+        return not self._is_needless(key)
+
     def _is_needless(self, key: int) -> bool:
         guards, guarded, rivals = self._guards, key | self._guards, self._rivals
         for tried, other in enumerate(reversed(self._front), 1):
-            if (guarded - other) & guards == guards and (other == key or not (rivals := rivals - 1)):
-                self.work += COMPARING_WORK * tried
-                return True
+            if (guarded - other) & guards == guards:
+                rivals -= TWIN_WEIGHT if other == key else 1
+                if rivals <= 0:
+                    self.work += COMPARING_WORK * tried
+                    return True
         self.work += COMPARING_WORK * len(self._front)
         return False
 
@@ -116,7 +129,7 @@ class WiredSaturation:
         clauses = [clause or (sign,) for clause in clauses_of(block)]
         places = sorted(wirer.open_to(clauses, sign), key=lambda at: -lacks[at])
         # The shortest clauses may be those that the family's stairway is to keep.
-        for spared in range(min(len(places), 1 + family.k * self._any_target)):
+        for spared in range(min(len(places), 1 + family.k * self._spares_holes)):
             takers = wirer.takers(clauses, places[spared:], lacks)
             for degree, charged in wirer.degrees(sign, len(takers)):
                 left = list(lacks)
@@ -133,14 +146,15 @@ class WiredSaturation:
         rivals = [
             old.key for old in shelf if old.degree <= new.degree and (guarded - old.key) & guards == guards
         ]
-        if len(rivals) >= self._rivals or new.key in rivals:
+        if len(rivals) + (TWIN_WEIGHT - 1) * rivals.count(new.key) >= self._rivals:
             return
         shelf.append(new)
         self.work += OFFER_WORK * len(partners)
         for partner in partners:
             left, right = (new, partner)[::sign]
             key, size = left.key + right.key, left.size + right.size
-            if size < self._least.get(key, math.inf) and self._wirer.allows(left.degree, right.degree):
-                self._least[key] = size
-                if self._any_target or not self._is_needless(key):
+            kind = key, size if self._wirer.no_shared_pairs else 0
+            if size < self._least.get(kind, math.inf) and self._wirer.allows(left.degree, right.degree):
+                self._least[kind] = size
+                if self._is_wanted(key):
                     heapq.heappush(self._queue, (size, key, next(self._order), (left.half, right.half)))

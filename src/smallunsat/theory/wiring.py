@@ -66,13 +66,13 @@ class Wirer:
                 chosen.append(at)
         return chosen
 
-    def tails(self, clauses: Sequence[Clause], lacks: list[int]) -> list[int]:
+    def tails(self, clauses: Sequence[Clause], lacks: list[int], turns: int) -> list[int]:
         """For each sign, the holes that are left after 0, 1, ... literals went to all that can take them."""
         tails = []
         for sign in self.signs:
             places, left = self.open_to(clauses, sign), list(lacks)
             holes = sum(left[at] for at in places)
-            for _ in range(self.turns):
+            for _ in range(turns):
                 tails.append(holes)
                 for at in self.takers(clauses, places, left) if holes else ():
                     left[at] -= 1

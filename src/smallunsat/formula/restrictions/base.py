@@ -85,6 +85,10 @@ class Restriction:
         """A wiring that says just what it does. Without one, constructions check each block they make."""
         return None
 
+    def examples(self, family: "Family", most_clauses: int) -> Iterator[Formula]:
+        """Minimally unsatisfiable formulas of width k that meet it, for a search to start from."""
+        return iter(())
+
     def includes(self, family: "Family", other: "Family") -> bool:
         """Does a formula of `other` meet it as `family` reads it? Both have it, and the bounds are wider."""
         return Change.NARROW in self.survives or family.bounds == other.bounds

@@ -5,6 +5,8 @@ In a (k,p,q) family, p bounds the same sign for every variable. The product writ
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
+from math import comb
 from typing import TYPE_CHECKING
 
 from smallunsat.formula.cnf import Formula, degrees, renamed, variables
@@ -43,6 +45,12 @@ class Monotone(Restriction):
 
     def wiring(self, family: "Family") -> Wiring:
         return Wiring(one_sign=True, most_negative=family.rare if len(family.bounds) == 2 else None)
+
+    def examples(self, family: "Family", most_clauses: int) -> Iterator[Formula]:
+        """Among 2k-1 variables some k have the same value, and it can be any k alone."""
+        if 2 * comb(n := 2 * family.k - 1, family.k) <= most_clauses:
+            subsets = list(combinations(range(1, n + 1), family.k))
+            yield tuple(tuple(sign * x for x in subset) for sign in (1, -1) for subset in subsets)
 
     def includes(self, family: "Family", other: "Family") -> bool:
         """A (k,s)-formula may have its frequent literals on both sides."""
