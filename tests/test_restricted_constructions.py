@@ -18,10 +18,11 @@ from smallunsat.skeletons import construct
 from smallunsat.skeletons.library import Library
 from smallunsat.skeletons.wired_explorer import explorer_for
 from smallunsat.support.errors import InputError
-from smallunsat.support.watch import TooLarge
+from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory.construct import checked_axiom, construct_formula
 from smallunsat.theory.derivation import build, flipped
 from smallunsat.theory.splitting import construction, has_derivation, smallest_derivation
+from smallunsat.theory.wired_saturation import WiredSaturation
 
 FANO = [(1, 2, 3), (1, 4, 5), (1, 6, 7), (2, 4, 6), (2, 5, 7), (3, 4, 7), (3, 5, 6)]
 BOTH_FANOS = as_formula([sign * x for x in line] for sign in (1, -1) for line in FANO)
@@ -89,6 +90,13 @@ def test_every_block_is_minimal_and_keeps_the_restrictions(text):
             sum(x > 0 for x in c) for c, _ in block.short_clauses
         ]
         assert sorted(degrees(build(flipped(block))).values()) == sorted(degrees(formula).values())
+
+
+def test_haste_reaches_a_formula_that_the_order_by_size_does_not():
+    family, effort = family_of("monotone 4,inf"), Watch(most_work=50_000_000)
+    with pytest.raises(TooLarge):
+        list(WiredSaturation(family).run(effort=effort))
+    check(build(list(WiredSaturation(family, haste=2).run(effort=effort))[-1]), family)
 
 
 def test_a_seed_gives_the_same_formula():

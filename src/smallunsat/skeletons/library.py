@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
@@ -9,6 +10,7 @@ from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory.construct import MOST_CLAUSES
 from smallunsat.theory.derivation import Derivation, build
 from smallunsat.theory.splitting import PLAN_WORK, is_goal, is_wired, saturation_by_size, within_bounds
+from smallunsat.theory.wired_saturation import HASTES, WiredSaturation
 
 
 class Library:
@@ -31,6 +33,19 @@ class Library:
             formula for each in family.restrictions for formula in each.examples(family, MOST_CLAUSES)
         )
         self.add(Derivation.of_axiom(each, family.k) for each in within_bounds([*axioms, *examples], family))
+        if self.is_wired and not self.goal and self.work > PLAN_WORK / 2:
+            self._hurry()
+
+    def _hurry(self) -> None:
+        """Where splitting by size does not get far enough, a larger formula is better than none."""
+        axioms = [block for block in self.blocks if not block.halves and block.size > 1]
+        for haste in HASTES:
+            with suppress(TooLarge):
+                for block in WiredSaturation(self.family, axioms, haste=haste).run(effort=self._effort):
+                    if is_goal(block, self.family) and block.size <= MOST_CLAUSES:
+                        self.goal = block
+                        self.blocks = [*(each for each in self.blocks if each.size < block.size), block]
+                        return
 
     @property
     def size_to_beat(self) -> float:

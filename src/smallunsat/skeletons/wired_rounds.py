@@ -56,7 +56,7 @@ class CoverRound(_Annealing):
 
 
 def drawn_wired_round(library: Library, wirer: Wirer, random: Random) -> WalkRound | CoverRound:
-    """The ranges are those in which rounds found the most per second, for k = 3."""
+    """The ranges come from short trials with k = 3."""
     # A formula on few variables needs high degrees.
     is_dense = library.family.total >= 2 * library.family.k
     cover = random.random() < (0.7 if is_dense else 0.05) and _cover(library, wirer, random)

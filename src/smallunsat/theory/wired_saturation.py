@@ -17,6 +17,8 @@ COMPARING_WORK, OFFER_WORK, CLAUSE_WORK = 30, 200, 200
 # A key has its counts side by side in one number, so that keys add up and compare in one step.
 LANE_BITS = 24
 MOST_SHORT_CLAUSES = 4000
+# To try in turn where the order by size takes too long.
+HASTES = 2, 4
 # Keys do not show all that clauses share, so where that matters it takes this many to rule a block out.
 # One with the same key counts for more.
 RIVALS, TWIN_WEIGHT = 32, 16
@@ -31,15 +33,22 @@ class _Shelved:
 
 
 class WiredSaturation:
-    """Like `Saturation`, always by size. A block is needless if another's `Wirer.tails` are no higher.
+    """Like `Saturation`. A block is needless if another's `Wirer.tails` are no higher.
 
+    Blocks come by size. With `haste`, those with low tails come earlier, which ends sooner but larger.
     Only if `is_exhaustive` does it show anything that it ends without a formula.
     """
 
     def __init__(
-        self, family: Family, axioms: Iterable[Formula | Derivation] = (), *, any_target: bool = False
+        self,
+        family: Family,
+        axioms: Iterable[Formula | Derivation] = (),
+        *,
+        any_target: bool = False,
+        haste: float = 0,
     ) -> None:
         self._family, self._wirer, self._any_target = family, Wirer(family), any_target
+        self._haste = haste
         self.is_exhaustive = self._wirer.is_complete and not (self._wirer.no_shared_pairs or any_target)
         self._axioms = [Derivation.of_axiom(((),), family.k)]
         for axiom in axioms:
@@ -60,13 +69,11 @@ class WiredSaturation:
         self._shelves: dict[int, list[_Shelved]] = {1: [], -1: []}
         self._least: dict[tuple[int, int], int] = {}
         self._order, self._effort = count(), effort or Watch()
-        self._queue: list[tuple[int, int, int, Derivation | tuple[Half, Half]]] = [
-            (each.size, self._key(clauses_of(each), lacks_of(each)), next(self._order), each)
-            for each in self._axioms
-        ]
-        heapq.heapify(self._queue)
+        self._queue: list[tuple[float, int, int, int, Derivation | tuple[Half, Half]]] = []
+        for axiom in self._axioms:
+            self._offer(axiom.size, self._key(clauses_of(axiom), lacks_of(axiom)), axiom)
         while self._queue:
-            size, key, _, source = heapq.heappop(self._queue)
+            _, size, key, _, source = heapq.heappop(self._queue)
             self._effort.check(self.work, f"{len(self.found):,} stairways, up to {size:,} clauses")
             if block := self._taken(key, source):
                 self.found.append(block)
@@ -78,6 +85,11 @@ class WiredSaturation:
                 for sign in (1, -1):
                     for half in self._halves(block, sign):
                         self._shelve(half, sign)
+
+    def _offer(self, size: int, key: int, source: Derivation | tuple[Half, Half]) -> None:
+        # This remainder is the sum of the key's counts.
+        priority = math.log(size) + self._haste * math.log1p(key % ((1 << LANE_BITS) - 1))
+        heapq.heappush(self._queue, (priority, size, key, next(self._order), source))
 
     def _taken(self, key: int, source: Derivation | tuple[Half, Half]) -> Derivation | None:
         if not self._is_wanted(key):
@@ -157,4 +169,4 @@ class WiredSaturation:
             if size < self._least.get(kind, math.inf) and self._wirer.allows(left.degree, right.degree):
                 self._least[kind] = size
                 if self._is_wanted(key):
-                    heapq.heappush(self._queue, (size, key, next(self._order), (left.half, right.half)))
+                    self._offer(size, key, (left.half, right.half))
