@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from smallunsat.cli.family import family_of
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
@@ -14,7 +15,7 @@ from smallunsat.theory.splitting import is_wired
 
 
 def construct(arguments: Namespace) -> int:
-    family = Family.parse(arguments.family, arguments.stairway, getattr(arguments, "restrict", None))
+    family = family_of(arguments)
     search, seed, timeout = (getattr(arguments, name, None) for name in ("search", "seed", "timeout"))
     check_width(family)
     if seed is not None and search is None and not is_wired(family):
