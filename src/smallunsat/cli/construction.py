@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from smallunsat.cli.family import family_of
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
@@ -14,7 +15,7 @@ from smallunsat.theory.splitting import is_wired
 
 
 def construct(arguments: Namespace) -> int:
-    family = Family.parse(arguments.family, arguments.stairway, getattr(arguments, "restrict", None))
+    family = family_of(arguments)
     search, seed, timeout = (getattr(arguments, name, None) for name in ("search", "seed", "timeout"))
     check_width(family)
     if seed is not None and search is None and not is_wired(family):
@@ -62,7 +63,8 @@ def _comments(family: Family, derivation: Derivation, is_merged: bool) -> list[s
     method = "weighted skeletons" if has_skeleton else "disjunctive splitting"
     comments = [f"minimally unsatisfiable, {family}, by {method}:", *describe(derivation)]
     if derivation.stairway != family.stairway:
-        comments.append("then literals are deleted until the stairway fits")
+        deleted = "literals and needless clauses" if is_wired(family) else "literals"
+        comments.append(f"then {deleted} are deleted until the stairway fits")
     if is_merged:
         comments.append("then variables of low degree are identified")
     return comments
