@@ -1,10 +1,19 @@
 (** Writes the checker as OCaml, and lists what its theorems assume: the standard library's machine integers. *)
-From Coq Require Import Extraction ExtrOcamlBasic ExtrOCamlInt63.
-From Smallunsat Require Import Checker.
+From Coq Require Import List Extraction ExtrOcamlBasic ExtrOCamlInt63.
+From Smallunsat Require Import Claim.
+(* Not imported, so that each assumption is printed with the name of its file. *)
+From Smallunsat Require Checker Witness Examples.
 
-Check checker_sound : forall h guess receipts passes, (forall load, In load receipts -> Issued h (load tt)) ->
-  conclude (start h guess) receipts passes = Proved -> Claim.holds (subject h).
-Definition all_results := (checker_sound, tt).
+Theorem certificates h guess receipts passes : (forall load, In load receipts -> Checker.Issued h (load tt)) ->
+  Checker.conclude (Checker.start h guess) receipts passes = Checker.Proved -> holds (Lemmas.subject h).
+Proof. apply Checker.checker_sound. Qed.
+
+Theorem witnesses X c F steps name models : @Witness.examine X c F steps name models = Witness.Witnessed ->
+  in_family c F /\ length F = max_clauses c /\ minimally_unsatisfiable F.
+Proof. apply Witness.witness_sound. Qed.
+
+Definition all_results := (certificates, witnesses, Witness.witness_refutes, Examples.all_examples).
+Set Printing Width 10000.
 Print Assumptions all_results.
 
-Extraction "verified.ml" start blank feed conclude formula_of.
+Extraction "verified.ml" Checker.start Checker.blank Checker.feed Checker.conclude Words.formula_of Witness.examine.

@@ -3,6 +3,7 @@
      checker certificate   checks a whole certificate, and prints its claim
      checker piece         checks the records after a heading, and writes a receipt
      checker cover         checks that the receipts after a heading make up a certificate, and prints its claim
+     checker witness       checks a minimally unsatisfiable formula, and prints the claim that it refutes
 
    It exits with 0 only if [Verified.conclude] said [Proved] or a receipt was written, with 1 on a rejection,
    and with 4 at its limit on memory. *)
@@ -89,7 +90,8 @@ let () =
     | [ _; "certificate" ] -> with_heading (fun heading _ -> conclude heading (check_records heading))
     | [ _; "piece" ] -> with_heading (fun heading text -> check_records heading (write_receipt text))
     | [ _; "cover" ] -> with_heading (fun heading text -> conclude heading (read_receipts text))
-    | _ -> prerr_endline "usage: checker certificate|piece|cover < FILE"; exit 2);
+    | [ _; "witness" ] -> Witness.check stdin
+    | _ -> prerr_endline "usage: checker certificate|piece|cover|witness < FILE"; exit 2);
     flush stdout
   with
   | Rejected reason -> fail reason
