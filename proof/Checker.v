@@ -27,7 +27,8 @@ Definition most_parts := 256.
 Definition has_lemma (i : index) (key : list word) : bool :=
   let own := map snd (filter (fun e => equal_words (fst e) key) (bucket (hash key) i)) in
   let has_part p n :=
-    existsb (fun q => (part q =? n) && (parts q =? parts p) && equal_symmetries (symmetries q) (symmetries p))%uint63 own in
+    existsb (fun q => (part q =? n) && (parts q =? parts p) &&
+                      equal_symmetries (symmetries q) (symmetries p))%uint63 own in
   existsb (fun p =>
       (parts p =? 1)%uint63 ||
       (0 <? parts p)%uint63 && (parts p <=? word_of most_parts)%uint63 &&
@@ -65,7 +66,8 @@ Definition feed (j : job) (d : draft) (clauses : list word) (parts part : word) 
   end.
 
 Definition is_heading_sound (h : heading) : bool :=
-  is_fit (subject h) (prices h) (rises h) && equal_lists equal_formulas (catalogue (subject h)) (map formula_of (listed h)) &&
+  is_fit (subject h) (prices h) (rises h) &&
+  equal_lists equal_formulas (catalogue (subject h)) (map formula_of (listed h)) &&
   holds_targets (subject h) (prices h) (rises h) (region h) && is_closed (setting_for h) (region h).
 
 Definition root_words : list word := [1; 2]%uint63.
@@ -133,12 +135,14 @@ Proof.
   { intros ? ([key' p] & <- & [I <-%equal_words_eq]%filter_In)%in_map_iff.
     now apply (proj1 (Forall_forall _ _) (holds_bucket P i H (hash key'))). }
   intros (p & I & Test)%existsb_exists. exists (symmetries p). intro clauses. unfold is_in_portion.
-  apply orb_prop in Test as [One|[[Some%ltb_spec Few%leb_spec]%andb_prop All]%andb_prop]; [exists p; rewrite One; auto|].
+  apply orb_prop in Test as [One|[[Some%ltb_spec Few%leb_spec]%andb_prop All]%andb_prop];
+    [exists p; rewrite One; auto|].
   assert (most_parts <= 1000) as Most by now apply Nat.leb_le. rewrite word_of_value in Few by easy.
   destruct (some_digit (hash clauses) (parts p) most_parts) as (n & N & E & ?); [easy|now split|].
   apply (proj1 (forallb_forall _ _) All), orb_prop in N as [?%leb_spec|(q & ? & Same)%existsb_exists]; [lia|].
   apply andb_prop in Same as [[Part%eqb_correct Parts%eqb_correct]%andb_prop Same]. exists q. repeat split; auto.
-  - revert Same. apply equal_lists_eq, equal_lists_eq. intros [] [] [?%eqb_correct ?%eqb_correct]%andb_prop. now f_equal.
+  - revert Same. apply equal_lists_eq, equal_lists_eq.
+    intros [] [] [?%eqb_correct ?%eqb_correct]%andb_prop. now f_equal.
   - rewrite Parts, Part, E, Uint63.eqb_refl. apply orb_true_r.
 Qed.
 
@@ -188,7 +192,8 @@ Proof.
   apply (has_lemma_whole (fun e => exists load, In load receipts /\ In e (lemmas (load tt))) i).
   - assert (forall {X} (f : index -> X -> index) P xs, (forall i x, In x xs -> Holds P i -> Holds P (f i x)) ->
       forall i, Holds P i -> Holds P (fold_left f xs i)) as Fold by (induction xs; simpl; auto).
-    apply Fold, holds_none. intros ? load ?. apply Fold. intros ? e ? ?. destruct (_ =? _)%uint63; eauto using holds_enter.
+    apply Fold, holds_none. intros ? load ?. apply Fold. intros ? e ? ?.
+    destruct (_ =? _)%uint63; eauto using holds_enter.
   - apply andb_prop in I as [First Others]. rewrite forallb_forall in First, Others.
     destruct Needed as [N%First|(load & Each%Others & N)]; [|apply (proj1 (forallb_forall _ _) Each) in N];
       now rewrite Due, Uint63.eqb_refl in N.
@@ -205,8 +210,10 @@ Proof.
   pose proof (fun key => passes_cover receipts first _ key Range Passes) as Cover.
   apply (claim_holds _ _ _ IsFit). intros F V T.
   apply (all_settled h Fit IsFit Closed (Covered receipts)); [| |now apply target_member|destruct T; lia|easy].
-  - intro key. apply whole_weaker. intros p (load & I & ?). destruct (Issue load I) as [i [_ Shows]%(drafted_sound h Same)].
+  - intro key. apply whole_weaker. intros p (load & I & ?).
+    destruct (Issue load I) as [i [_ Shows]%(drafted_sound h Same)].
     apply Shows; auto; [apply Forall_forall; eauto 6|]. intro. apply whole_weaker. eauto.
-  - intros G M A. apply (note_settles h Fit IsFit Closed guess _ G (Cites []) root_words (start_lists h Same guess) M A first);
+  - intros G M A.
+    apply (note_settles h Fit IsFit Closed guess _ G (Cites []) root_words (start_lists h Same guess) M A first);
       [exact Root|apply Forall_forall; auto].
 Qed.

@@ -20,9 +20,11 @@ Definition is_in_portion (p : portion) (clauses : list word) : bool :=
 (** What is done with a child. A [Counterexample] is minimal, of the claim's shape, and not listed. *)
 Inductive outcome := Cites (keys : list (list word)) | Counterexample (clauses : list word).
 
+Definition is_refuted (found : outcome) : bool := match found with Counterexample _ => true | _ => false end.
+
 Section Lemmas.
   Variables (h : heading) (c : context) (guess : oracle).
-  (** The canonical copies of the listed formulas. *)
+  (** Is this the key of a listed formula? *)
   Variable is_listed : list word -> bool.
 
   Definition key_for (clauses : list word) := copy_by (labelling guess clauses) clauses.
@@ -30,7 +32,8 @@ Section Lemmas.
   Definition may_be_valid (clauses : list word) := admits (its_setting c) clauses && negb (has_needless [] clauses).
 
   Definition may_have_child (G : parent) : bool :=
-    for_children c (fun _ => true) [] G (fun some found => found || existsb may_be_valid some) (fun found => found) false.
+    for_children c (fun _ => true) [] G (fun some found => found || existsb may_be_valid some)
+      (fun found => found) false.
 
   Definition note (found : outcome) (clauses : list word) : outcome :=
     match found, parent_of c clauses with
@@ -54,7 +57,7 @@ Section Lemmas.
     | Some G =>
         let p := Build_portion (symmetries_of guess key) parts part in
         if forallb (is_symmetry key G) (symmetries p)
-        then Some (key, p, for_children c (is_in_portion p) (symmetries p) G (fold_left note) (fun _ => false) (Cites []))
+        then Some (key, p, for_children c (is_in_portion p) (symmetries p) G (fold_left note) is_refuted (Cites []))
         else None
     | None => None
     end.
@@ -80,14 +83,16 @@ Section Soundness.
   Definition Settles (F : formula) (found : outcome) :=
     forall keys Known, found = Cites keys -> Forall Known keys -> Settled Known F.
 
-  Lemma note_keeps guess is_listed F found clauses : Settles F found -> Settles F (note h c guess is_listed found clauses).
+  Lemma note_keeps guess is_listed F found clauses :
+    Settles F found -> Settles F (note h c guess is_listed found clauses).
   Proof.
     intros S keys Known. unfold note. destruct found as [before|]; [|easy]. destruct (parent_of _ _); [|easy].
     repeat match goal with |- context [if ?test then _ else _] => destruct test end; try easy; try apply S.
     intros [=<-] ?%Forall_inv_tail. now apply (S before).
   Qed.
 
-  Lemma valid_passes clauses : Valid x (formula_of clauses) -> admits x clauses = true /\ has_needless [] clauses = false.
+  Lemma valid_passes clauses :
+    Valid x (formula_of clauses) -> admits x clauses = true /\ has_needless [] clauses = false.
   Proof.
     intro V. split; [apply (admits_parts x clauses []); now rewrite app_nil_r|].
     apply not_true_is_false. intros []%needless_not_minimal. apply V.
@@ -98,7 +103,8 @@ Section Soundness.
     intros A [(t & L & K & R & ? & ? & ?) ?]. split; auto. exists t, L, K, R. eauto using alike_trans, alike_sym.
   Qed.
 
-  Lemma child_seen clauses G F : parent_of c clauses = Some G -> Child (formula_of clauses) F -> may_have_child c G = true.
+  Lemma child_seen clauses G F :
+    parent_of c clauses = Some G -> Child (formula_of clauses) F -> may_have_child c G = true.
   Proof.
     intros E (P & M & L). destruct (children_complete x _ fit closed clauses G [] F E eq_refl P M L) as [part All].
     apply (All bool (fun found => found = true)); auto; [now intros ? ? ->|]. intros some found F' I A.
@@ -112,7 +118,8 @@ Section Soundness.
   Proof.
     intros Lists M A keys Known. unfold note. destruct found as [before|]; [|easy].
     destruct (parent_of c clauses) as [G|] eqn:E; [|easy]. apply (member_alike x _ _ _ A) in M.
-    destruct (member_in_region x _ fit closed clauses G E M) as [-> ->], (valid_passes clauses (proj1 M)) as [Admits ->].
+    destruct (member_in_region x _ fit closed clauses G E M) as [-> ->],
+      (valid_passes clauses (proj1 M)) as [Admits ->].
     cbn [its_setting context_of]. rewrite Admits, andb_true_r. cbn [andb negb].
     set (is_target := is_target_shape _ _). set (key := key_for guess clauses).
     assert (Alike F (formula_of key)) as Key by (eapply alike_trans, copy_by_alike; auto).
@@ -131,7 +138,7 @@ Section Soundness.
   (** The portion of the key's lemma was worked through, and cites only what is known. *)
   Definition Shown (Known : list word -> Prop) (key : list word) (p : portion) := exists guess is_listed G keys,
     Lists is_listed /\ parent_of c key = Some G /\ forallb (is_symmetry key G) (symmetries p) = true /\
-    for_children c (is_in_portion p) (symmetries p) G (fold_left (note h c guess is_listed)) (fun _ => false) (Cites [])
+    for_children c (is_in_portion p) (symmetries p) G (fold_left (note h c guess is_listed)) is_refuted (Cites [])
       = Cites keys /\ Forall Known keys.
 
   Lemma prove_shows guess is_listed clauses parts part key p keys Known : Lists is_listed ->
@@ -152,10 +159,10 @@ Section Soundness.
     destruct (Each part) as (p & (guess & is_listed & G' & keys & Lists & E' & _ & Run & Cited) & Same & Mine).
     replace G' with G in Run by congruence. rewrite Same in Run. revert keys Known Run Cited Each.
     enough (Settles F (for_children c (is_in_portion p) (symmetries first) G (fold_left (note h c guess is_listed))
-                         (fun _ => false) (Cites []))) as S by (intros; eapply S; eauto).
+                         is_refuted (Cites []))) as S by (intros; eapply S; eauto).
     assert (forall some found, Settles F found -> Settles F (fold_left (note h c guess is_listed) some found)) as Keeps
       by (induction some; simpl; auto using note_keeps).
-    apply All; auto; [easy|]. intros some found F' (A & B & ->)%in_split ?. rewrite fold_left_app.
+    apply All; auto; [now intros []|]. intros some found F' (A & B & ->)%in_split ?. rewrite fold_left_app.
     apply Keeps with (some := B). now apply note_settles.
   Qed.
 

@@ -49,7 +49,9 @@ let rec refine clauses colours before =
 
 let names_by order =
   let names = Array.make (Array.length order) (-1) and next = ref 0 in
-  Array.iter (fun l -> if names.(l) < 0 then (names.(l) <- !next; names.(l lxor 1) <- !next + 1; next := !next + 2)) order;
+  Array.iter
+    (fun l -> if names.(l) < 0 then (names.(l) <- !next; names.(l lxor 1) <- !next + 1; next := !next + 2))
+    order;
   names
 
 let inverse names =
@@ -71,7 +73,8 @@ let search words =
         let back = inverse best_names in
         symmetries := Array.map (Array.get back) names :: !symmetries;
         let rec fork depth = function
-          | l :: path, l' :: path' when names.(l) = best_names.(l') -> if l <> l' then depth else fork (depth + 1) (path, path')
+          | l :: path, l' :: path' when names.(l) = best_names.(l') ->
+              if l <> l' then depth else fork (depth + 1) (path, path')
           | _ -> max_int
         in
         fork 0 (path, best_path)

@@ -43,9 +43,11 @@ let claim text catalogue =
       | _ -> malformed "'%s' is not a family" (shown family)
     in
     let linear = List.mem "linear" restrictions and monotone = List.mem "monotone" restrictions in
-    List.iter (fun name -> if name <> "linear" && name <> "monotone" then malformed "'%s' is no restriction" (shown name))
+    List.iter
+      (fun name -> if name <> "linear" && name <> "monotone" then malformed "'%s' is no restriction" (shown name))
       restrictions;
-    { width; family; linear; monotone; stairway = none_or (nat 1000) stairway; max_clauses = nat 1_000_000 m; catalogue }
+    { width; family; linear; monotone; stairway = none_or (nat 1000) stairway;
+      max_clauses = nat 1_000_000 m; catalogue }
   in
   match split ' ' text with
   | [ "family"; family; "stairway"; stairway; "clauses"; m ] -> of_words family stairway m []

@@ -1,118 +1,114 @@
-"""A small file that is no proof costs little, whatever it holds, and a true proof stays within the limits."""
+"""Certificates of earlier releases are accepted, and a file that is no proof gets a clear answer."""
 
 import gzip
 import random
-import resource
-import subprocess
-import sys
-from itertools import product
+import shutil
 
 import pytest
-from certificates import CITE, FINISH, GROW, LEMMA, NEEDLESS, SKIP, Certificate, Step, needs_coq
-from helpers import ROOT
+from certificates import Certificate, Record, needs_coq
+from helpers import ROOT, run_here
 
+from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import Record as StoredRecord
 from smallunsat.certificate.api import certify, check
-from smallunsat.certificate.building import checker_path
+from smallunsat.certificate.building import fingerprint
 from smallunsat.certificate.claim import FIRST_LINE
+from smallunsat.cli import main
+from smallunsat.formula.family import Family
+from smallunsat.support.errors import InputError
 
 pytestmark = needs_coq
-# Release eb67709 wrote it. It is never written again.
-FORMAT_1 = ROOT / "tests/data/certificates/format-1.cert"
-REAL = Certificate.read(FORMAT_1)
+# Each is as its first release wrote it, and is never written again.
+FORMAT_1, FORMAT_2 = (ROOT / f"tests/data/certificates/format-{number}.cert" for number in (1, 2))
+OLD_STORE = ROOT / "tests/data/stores/format-2"
+OLD_FAMILY, OLD_PIECES = Family.parse("3,5", "2"), "files/3-5_stairway_2_m4"
+REAL = Certificate.read(FORMAT_2)
 HEAD = REAL.heading
-ROOT_LEMMA = b"\x0c\x01\x00"
 PACKING = "out of all proportion"
+
+
+@pytest.mark.parametrize("path", [FORMAT_1, FORMAT_2], ids=lambda path: path.stem)
+def test_each_format_is_accepted(path, capsys):
+    result = check(path)
+    assert (result.holds, result.family, result.stairway, result.m) == (True, "3,5", (), 10)
+    assert main(["check", str(path)]) == 0
+    assert ("proved afresh" in capsys.readouterr().out) == result.is_afresh == (path == FORMAT_1)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "reason"),
+    [(b"clauses 10", b"clauses 11", "claim is false"), (b"family 3,5", b"family 3", "malformed")],
+)
+def test_a_wrong_claim_of_format_1_is_rejected(right, wrong, reason, tmp_path):
+    (tmp_path / "file").write_bytes(gzip.decompress(FORMAT_1.read_bytes()).replace(right, wrong))
+    assert reason in check(tmp_path / "file").words
+    (tmp_path / "file").write_bytes(FORMAT_1.read_bytes()[:-30])
+    assert check(tmp_path / "file").words == "it is cut short"
+
+
+def test_a_later_format_asks_for_an_upgrade(tmp_path):
+    (tmp_path / "file").write_bytes(b"smallunsat certificate 3\n")
+    with pytest.raises(InputError, match="upgrade"):
+        check(tmp_path / "file")
+
+
+def test_pieces_of_format_1_keep_their_bound_and_give_a_certificate(tmp_path):
+    ledger = Ledger(Store.load(OLD_STORE), [])
+    assert (ledger.certified_lower(OLD_FAMILY), ledger.certified_by(OLD_FAMILY)) == (5, "fead851c2f7cd15b")
+    assert certify(
+        "3,5", stairway="2", m=4, pieces=OLD_STORE / OLD_PIECES, output=tmp_path / "file"
+    ).is_afresh
+    results = check(tmp_path / "file"), check(OLD_STORE / OLD_PIECES)
+    assert [(each.stairway, each.m, each.is_afresh) for each in results] == [
+        ((2,), 4, False),
+        ((2,), 4, True),
+    ]
+
+
+def test_a_campaign_proves_an_unfinished_certificate_of_format_1_afresh(folder):
+    config = folder.configure({"family": "3,5", "stairway": [2], "max_clauses": 5, "certify": True})
+    shutil.copytree(OLD_STORE, config.store)
+    store = Store.load(config.store)
+    for name, record in list(store.records.items()):
+        store.write(name, StoredRecord(tuple(each for each in record.attempts if each.engine != "cover")))
+    assert "proves its claim afresh" in "".join(Store.load(config.store).warnings())
+    run_here(config)
+    ledger = Ledger(Store.load(config.store), [])
+    assert (ledger.certified_lower(OLD_FAMILY), ledger.certified_by(OLD_FAMILY)) == (5, fingerprint())
+    assert not ledger.store.warnings() and not check(config.store / OLD_PIECES).is_afresh
+
+
+@pytest.mark.parametrize(("family", "stairway", "m"), [("2,1000", "1,1,1", 8), ("8,2,7", "7,6,6,6,4,1", 6)])
+def test_claims_with_wide_clauses_or_high_degrees_are_certified(family, stairway, m, tmp_path):
+    certify(family, m=m, stairway=stairway, output=tmp_path / "file")
+    assert check(tmp_path / "file").holds
 
 
 def bomb(start, repeated, megabytes=100):
     return gzip.compress(start) + gzip.compress(repeated * (10**6 // len(repeated))) * megabytes
 
 
-def heading(claim, cells=()):
-    return FIRST_LINE + f"family {claim}\n{' '.join(['region', *cells])}\n".encode()
-
-
-def lemma(formula, step):
-    return bytes(Step(LEMMA, (formula,), [step]))
-
-
-def run_check(path, content, piped=False):
-    """The exit code and all that is said, within 1 GB and, lest a fault hang the test, 30 s of CPU."""
-
-    def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
-        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-
-    checker_path(lambda: None)
-    path.write_bytes(content)
-    command = [sys.executable, "-m", "smallunsat", "check", "-" if piped else path]
-    done = subprocess.run(command, input=content if piped else b"", capture_output=True, preexec_fn=cap)
-    return done.returncode, (done.stdout + done.stderr).decode()
-
-
-def test_format_1_is_still_accepted():
-    result = check(FORMAT_1)
-    assert (result.holds, result.family, result.stairway, result.m) == (True, "3,5", (), 10)
-
-
-@pytest.mark.parametrize(("family", "stairway", "m"), [("2,1000", "1,1,1", 8), ("8,2,7", "7,6,6,6,4,1", 6)])
-def test_proofs_that_are_dear_for_their_size_are_accepted(family, stairway, m, tmp_path):
-    certify(family, m=m, stairway=stairway, output=tmp_path / "file")
-    assert check(tmp_path / "file").holds
-
-
 REJECTED = {
-    "endless line": (FIRST_LINE + b"9" * (2 << 20), "a line is too long"),
-    "endless number": (bomb(HEAD + b"\x0c", b"\xff"), "a number is too long"),
-    "endless formula": (bomb(HEAD + b"\x0c\xff\xff\xff\xff\x7f", b"\0"), "a list is too long"),
-    "endless plans": (HEAD + ROOT_LEMMA + b"\x03\xff\xff\xff\x7f", "a list is too long"),
-    "lists of lists": (HEAD + ROOT_LEMMA + b"\x03\xff\xff\xff\x03\x01\xff\xff\xff\x07", "record is too long"),
-    "endless nesting": (bomb(HEAD + ROOT_LEMMA, bytes([FINISH])), "nested too deeply"),
-    "endless skips": (bomb(HEAD + ROOT_LEMMA, bytes([SKIP])), PACKING),
-    "many skips": (HEAD + ROOT_LEMMA + bytes([SKIP]) * 10**6 + b"\0", "record 1 is wrong"),
-    "endless citations": (bomb(HEAD + ROOT_LEMMA, bytes([CITE, 0])), PACKING),
-    "endless useless records": (bomb(HEAD, ROOT_LEMMA + b"\0"), PACKING),
+    "endless line": (bomb(FIRST_LINE, b"9"), PACKING),
+    "endless clause": (bomb(HEAD + b"\2\0\0", b"\1"), "a clause is out of range"),
+    "endless useless records": (bomb(HEAD, bytes(Record(((0, 2, 4), (1, 3, 5))))), PACKING),
     "endless empty members": (gzip.compress(HEAD) + gzip.compress(b"") * 60_000, PACKING),
     "endless padding": (gzip.compress(HEAD) + bytes(2 << 20), PACKING),
-    "a dear heading alone": (heading("8,1000 stairway none clauses 64", ["512,64,0,512"]), "unproved"),
+    "a huge number": (HEAD.replace(b"clauses 10", b"clauses " + b"9" * 30), "is not a number"),
+    "a huge width": (HEAD.replace(b"family 3,5", b"family 900,5"), "out of range"),
+    "an unknown restriction": (HEAD.replace(b"clauses 10", b"clauses 10 restrict horn"), "no restriction"),
+    "a gap in the variables": (HEAD + bytes(Record(((0,), (5,)))), "record 1 has a gap"),
+    "too many clauses": (HEAD + b"\xff", "255 clauses"),
 }
 
 
 @pytest.mark.parametrize("name", REJECTED)
-def test_what_has_no_end_is_rejected(name, tmp_path):
+def test_what_is_no_certificate_is_rejected_with_its_cause(name, tmp_path):
     content, reason = REJECTED[name]
     (tmp_path / "file").write_bytes(content)
     result = check(tmp_path / "file")
     assert not result.holds and reason in result.words
-
-
-# An empty region will do for this claim, so any formula may grow by any plans.
-TRIVIAL = heading("8,1000 stairway none clauses 1")
-
-
-def hard_implication():
-    """The checker's solver branches on 28 variables before it comes to the three that matter."""
-    core = [[a, 2 + b, 4 + c] for a, b, c in product((0, 1), repeat=3)]
-    formula = [[2 * v, 2 * v + 1] for v in range(3, 31)] + core
-    return TRIVIAL + lemma(formula, Step(GROW, ([(0, [0])], []), [Step(NEEDLESS, (len(formula),))]))
-
-
-def many_cases():
-    return gzip.compress(TRIVIAL + lemma([[]], Step(GROW, ([(0, [0] * 900_000)], []))))
-
-
-DENSE = [f"{holes},{top},0,33" for holes in range(300) for top in range(34)]
-TOO_DEAR = {
-    "a huge region": gzip.compress(heading("8,1000 stairway none clauses 33", DENSE) + ROOT_LEMMA + b"\0"),
-    "a hard implication": hard_implication(),
-    "many cases": many_cases(),
-}
-
-
-@pytest.mark.parametrize("name", TOO_DEAR)
-def test_what_makes_the_verified_code_blow_up_is_stopped(name, tmp_path):
-    code, said = run_check(tmp_path / "file", TOO_DEAR[name], piped=name == "many cases")
-    assert code == 2 and "nothing is decided" in said
 
 
 def mutated(content, chance):
@@ -132,4 +128,4 @@ def test_a_damaged_proof_is_rejected_or_still_proves_a_true_claim(tmp_path):
         result = check(tmp_path / "file")
         assert not result.holds or (result.family, result.stairway, result.m) == ("3,5", (), 10)
         reasons.add(result.words[:15])
-    assert {"it is malformed", "a step in recor"} <= reasons
+    assert {"it is malformed", "its region is t"} <= reasons

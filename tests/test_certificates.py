@@ -1,9 +1,9 @@
 """certify and check: true claims pass, and nothing else does."""
 
-import copy
 import gzip
 import json
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -12,22 +12,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from certificates import (
-    ABSENT,
-    BLOCKED,
-    CITE,
-    EXCLUDE,
-    FINISH,
-    GROW,
-    MISFIT,
-    NEEDLESS,
-    OUTSIDE,
-    OVERLAP,
-    SKIP,
-    Certificate,
-    Step,
-    needs_coq,
-)
+from certificates import Certificate, Record, needs_coq
 from helpers import ROOT, wait_for
 
 from smallunsat import solve, verify
@@ -36,6 +21,7 @@ from smallunsat.certificate.api import certify, check
 from smallunsat.certificate.claim import Claim
 from smallunsat.certificate.writing import Writer
 from smallunsat.cli import main
+from smallunsat.engines.cubes import WHOLE
 from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.support.errors import EngineError, TimeLimitError
 
@@ -59,7 +45,7 @@ SMALLEST = [
 def sound(tmp_path_factory):
     """A certificate with many lemmas."""
     path = tmp_path_factory.mktemp("certificate") / "sound"
-    certify("3,4", m=12, output=path)
+    certify("3,4", m=14, output=path)
     return path
 
 
@@ -91,6 +77,39 @@ def test_a_false_claim_gets_a_smallest_formula_and_no_file(family, stairway, siz
     formula = certify(family, m=size + 9, stairway=stairway, output=tmp_path / "file").counterexample
     assert len(formula) == size and verify(formula, family, stairway=stairway).holds
     assert not list(tmp_path.iterdir())
+
+
+@needs_coq
+@pytest.mark.parametrize(
+    ("family", "restrict", "size"), [("3,inf", "monotone", 14), ("2,inf", "linear", 6), ("3,inf", None, 8)]
+)
+def test_restricted_and_unbounded_claims_are_certified_up_to_the_smallest_size(
+    family, restrict, size, tmp_path
+):
+    assert certify(family, m=size - 1, restrict=restrict, output=tmp_path / "file")
+    result = check(tmp_path / "file")
+    assert (result.holds, result.family, result.restrict) == (True, family, (restrict,) if restrict else ())
+    formula = certify(family, m=size, restrict=restrict, output=tmp_path / "file").counterexample
+    assert len(formula) == size and verify(formula, family, restrict=restrict)
+
+
+@needs_coq
+@pytest.mark.parametrize("restrict", [None, "monotone", "linear", "both"])
+@pytest.mark.parametrize(
+    ("family", "stairway", "m"),
+    [("2,1,3", None, 9), ("3,1,4", "2,1,1,1,1", 7), ("3,2,3", "2,2,1", 7), ("4,5", "3,3,2,2,2,2", 7)],
+)
+def test_the_checker_lists_the_formulas_that_lift_does(family, stairway, m, restrict, tmp_path, verdict_on):
+    """It accepts the whole catalogue, and meets each formula that is left out of it."""
+    asked = {"stairway": stairway, "restrict": restrict}
+    certify(family, m=m, find_all=True, output=tmp_path / "file", **asked)
+    listed = [f for size in range(2, m + 1) for f in solve(family, m=size, find_all=True, **asked).witnesses]
+    assert list(check(tmp_path / "file").catalogue) == listed
+    certificate = Certificate.read(tmp_path / "file")
+    words = certificate.line(4).split()
+    for lost in some(words[1:], 3):
+        shorter = certificate.with_line(4, " ".join(word for word in words if word != lost))
+        assert "counterexample" in verdict_on(shorter).words
 
 
 @needs_coq
@@ -136,184 +155,153 @@ def test_a_certificate_that_is_cut_short_is_rejected(sound, verdict_on):
 
 @needs_coq
 def test_a_certificate_without_one_formula_is_rejected(sound, verdict_on):
+    """Lift also meets some formulas just outside the region, which no lemma needs, but those are rare."""
     certificate = Certificate.read(sound)
-    for lost in some(certificate.records):
-        others = [record for record in certificate.records if record.hint != lost.hint]
+    small = [record for record in certificate.records if len(record.clauses) <= 6]
+    for lost in some(small, 8):
+        others = [record for record in certificate.records if record != lost]
         assert verdict_on(Certificate(certificate.heading, others)).words == "it leaves a case unproved"
 
 
-def skip_a_case(step):
-    step.below[-1] = Step(SKIP)
-
-
-def drop_a_case(step):
-    step.below.pop()
-
-
-def drop_a_pattern(step):
-    step.hint[0].pop()
-    step.below.pop()
-
-
-def drop_a_plan(step):
-    step.hint[0][-1][1].pop()
-    step.below.pop()
-
-
-def shorten_a_plan(step):
-    top, clauses, *others = step.hint[0][-1][1][-1]
-    step.hint[0][-1][1][-1] = (top, clauses - 1, *others)
-
-
-def has_cases(step):
-    return step.below and all(case.rule != SKIP for case in step.below)
-
-
-def has_all_cases(step):
-    """The record may end in the middle of a step."""
-    wanted = len(step.hint[0]) if step.rule == EXCLUDE else sum(len(plans) for _, plans in step.hint[0])
-    return has_cases(step) and len(step.below) == wanted
-
-
-def flip_a_variable(step):
-    step.hint[0][0] ^= 1
-
-
-def spoil_a_mirror(step):
-    step.hint[1][0][1].clear()
-
-
-def spoil_the_models(step):
-    step.hint[1][:] = [~model & 0xFF for model in step.hint[1]]
-
-
-def lower_the_counts(step):
-    step.hint[2][:] = [0] * len(step.hint[2])
-
-
-def replaced_by(rule, *hint):
-    def replace(step):
-        step.rule, step.hint, step.below = rule, hint, []
-
-    replace.__name__ = f"rule_{rule}"
-    return replace
-
-
-def leads_on(step):
-    """Of a partial formula that is part of a minimally unsatisfiable one."""
-    return has_all_cases(step) and any(each.rule == CITE for each in step.walk())
-
-
-DAMAGE = [
-    (EXCLUDE, leads_on, skip_a_case),
-    (EXCLUDE, has_all_cases, drop_a_case),
-    (EXCLUDE, has_all_cases, drop_a_pattern),
-    (GROW, has_all_cases, drop_a_plan),
-    (GROW, lambda step: has_all_cases(step) and step.hint[0][-1][1][-1], shorten_a_plan),
-    (GROW, lambda step: step.hint[1], spoil_a_mirror),
-    (CITE, lambda step: len(step.hint[0]) > 4, flip_a_variable),
-    (EXCLUDE, lambda step: len(step.hint[1]) > 3, spoil_the_models),
-    (EXCLUDE, lambda step: step.hint[2], lower_the_counts),
-    (EXCLUDE, leads_on, replaced_by(FINISH)),
-    (EXCLUDE, leads_on, replaced_by(MISFIT, 0)),
-    (EXCLUDE, leads_on, replaced_by(BLOCKED, 0, 0)),
-    (EXCLUDE, leads_on, replaced_by(ABSENT, list(range(40)))),
-    (CITE, bool, replaced_by(NEEDLESS, 0)),
-    (CITE, bool, replaced_by(OUTSIDE)),
-    (CITE, bool, replaced_by(OVERLAP, 2)),
-    (GROW, has_all_cases, replaced_by(GROW, [], [])),
-]
+@needs_coq
+def test_a_lemma_in_parts_needs_them_all(verdict_on):
+    writer, records = Writer(Claim.of("3,4", 13)), []
+    writer.transcribe(WHOLE, lambda some, _: records.append(some), lambda _: True, part_seconds=1e-5)
+    parts = [record for record in records if record[1]]
+    assert len(parts) > 20 and verdict_on(writer.heading + b"".join(records)).holds
+    for lost in some(parts):
+        others = b"".join(record for record in records if record is not lost)
+        assert verdict_on(writer.heading + others).words == "it leaves a case unproved"
 
 
 @needs_coq
-@pytest.mark.parametrize(("rule", "suits", "damage"), DAMAGE, ids=[each[2].__name__ for each in DAMAGE])
-def test_a_lost_branch_or_a_wrong_hint_is_rejected(rule, suits, damage, sound, verdict_on):
+def test_parts_of_different_divisions_make_no_lemma(sound, verdict_on):
     certificate = Certificate.read(sound)
-    for step in some(list(filter(suits, certificate.steps(rule))), 3):
-        original = copy.deepcopy(vars(step))
-        damage(step)
-        result = verdict_on(certificate)
-        assert not result.holds and "malformed" not in result.words
-        vars(step).update(original)
+    *others, root = certificate.records
+    for parts, holds in [
+        ([(2, 0), (2, 1)], True),
+        ([(2, 0), (3, 1), (3, 2)], False),
+        ([(2, 0), (2, 2)], False),
+    ]:
+        divided = [Record(root.clauses, *each) for each in parts]
+        assert verdict_on(Certificate(certificate.heading, others + divided)).holds == holds
 
 
 @needs_coq
 @pytest.mark.parametrize(
     "claim",
     [
-        "family 3,4 stairway none clauses 13",
+        "family 3,4 stairway none clauses 15",
         "family 3,4 stairway none clauses 16",
-        "family 3,5 stairway none clauses 12",
-        "family 3,2,3 stairway none clauses 12",
-        "family 2,4 stairway none clauses 12",
-        "family 3,4 stairway 2 clauses 12",
+        "family 3,5 stairway none clauses 14",
+        "family 3,2,3 stairway none clauses 14",
+        "family 2,4 stairway none clauses 14",
+        "family 3,4 stairway 2 clauses 14",
+        "family 3,inf stairway none clauses 14 restrict monotone",
     ],
 )
 def test_another_claim_is_rejected_even_with_its_own_region(claim, sound, verdict_on):
     certificate = Certificate.read(sound)
-    first, _, region = certificate.heading.splitlines(keepends=True)
-    for heading in (first + f"{claim}\n".encode() + region, Writer(Claim.from_line(claim)).heading):
-        assert not verdict_on(Certificate(heading, certificate.records)).holds
+    assert not verdict_on(certificate.with_line(1, claim)).holds
+    assert not verdict_on(Certificate(Writer(Claim.from_line(claim)).heading, certificate.records)).holds
 
 
 @needs_coq
-def test_a_region_that_is_not_closed_is_rejected(sound, verdict_on):
+def test_a_restricted_proof_does_not_pass_for_the_plain_claim(tmp_path, verdict_on):
+    for restrict in ("monotone", "linear"):
+        certify("3,5", m=12, restrict=restrict, output=tmp_path / "file")
+        certificate = Certificate.read(tmp_path / "file")
+        assert not verdict_on(certificate.with_line(1, "family 3,5 stairway none clauses 12")).holds
+
+
+def changed(entry, part, place, by):
+    """One number in each cell, or in each remainder, of an entry of the region."""
+    fields = entry.split(":")
+    cells = [list(map(int, cell.split("/"))) for cell in fields[part].split(",")]
+    fields[part] = ",".join(
+        "/".join(str(x + by * (i == place)) for i, x in enumerate(cell)) for cell in cells
+    )
+    return ":".join(fields)
+
+
+DAMAGE = {
+    "no entry": lambda entry: "",
+    "a lower ceiling": lambda entry: changed(entry, 1, 1, -1),
+    "a higher least score": lambda entry: changed(entry, 1, 2, 1),
+    "a lower remainder": lambda entry: changed(entry, 2, 1, -1),
+}
+
+
+@needs_coq
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_region_that_is_not_closed_is_rejected(damage, sound, verdict_on):
     certificate = Certificate.read(sound)
-    first, claim, region = certificate.heading.splitlines()
-    for cell in some([cell for cell in region.split()[1:] if cell.split(b",")[1] == b"2"]):
-        smaller = b" ".join(other for other in region.split() if other != cell)
-        result = verdict_on(Certificate(b"\n".join([first, claim, smaller, b""]), certificate.records))
-        assert result.words == "its region is too small for its claim"
+    words = certificate.line(3).split()
+    for entry in some([entry for entry in words[1:] if re.fullmatch(r"\d+,[1-9],0:[^:]+:[^:]+", entry)]):
+        region = " ".join(filter(None, (DAMAGE[damage](word) if word == entry else word for word in words)))
+        assert "its region is too small" in verdict_on(certificate.with_line(3, region)).words
+
+
+@needs_coq
+@pytest.mark.parametrize(
+    ("prices", "reason"),
+    [
+        ("40,41 rises 45,62 cited 9", "region is too small"),
+        ("40,103 rises 5,6 cited 9", "region is too small"),
+        ("40,39 rises 45,62 cited 9", "out of range"),
+        ("40,103 rises 45,44 cited 9", "out of range"),
+        ("-1,103 rises 45,62 cited 9", "out of range"),
+    ],
+)
+def test_wrong_prices_are_rejected(prices, reason, sound, verdict_on):
+    assert reason in verdict_on(Certificate.read(sound).with_line(2, f"prices {prices}")).words
 
 
 @needs_coq
 def test_the_claim_that_is_printed_is_the_one_that_was_checked(sound, verdict_on):
-    weaker = verdict_on(gzip.decompress(sound.read_bytes()).replace(b"clauses 12", b"clauses 011"))
-    assert (weaker.holds, weaker.m) == (True, 11) and "at most 11 clauses" in weaker.words
+    weaker = verdict_on(gzip.decompress(sound.read_bytes()).replace(b"clauses 14", b"clauses 11"))
+    assert (weaker.holds, weaker.m, weaker.checker) == (True, 11, building.fingerprint())
+    assert "at most 11 clauses of exactly 3 literals" in weaker.words
 
 
-# Each makes the search lose formulas if MUTANT has its number.
+# Each makes lift lose formulas if MUTANT has its number.
 MUTATIONS = [
+    ("lift.hpp", "if (target_.has(draft_.shape()))", "if (target_.has(draft_.shape()) && MUTANT != 1)"),
     (
-        "prover.hpp",
-        "if (claim_.has_stairway(formula)) throw",
-        "if (claim_.has_stairway(formula) && MUTANT != 1) throw",
+        "lift.hpp",
+        "if (shop_.admits_draft())",
+        "if (shop_.admits_draft() && (MUTANT != 2 || count(chosen) != 2))",
     ),
-    ("prover.hpp", "if (is_owed &&", "if (is_owed && (MUTANT != 2 || child.size() != 6) &&"),
-    ("growths.hpp", "if (chosen)", "if (chosen && (MUTANT != 3 || count(chosen) != 2))"),
-    ("branching.hpp", "count(excluded) < needed", "count(excluded) < needed + (MUTANT == 4)"),
-    ("region.hpp", "<= limit;", "<= limit - (MUTANT == 5);"),
-    ("branching.hpp", "fresh <= partial.fresh_limit", "fresh <= partial.fresh_limit - (MUTANT == 6)"),
+    ("branching.hpp", "fewest - 1", "fewest - (MUTANT != 3)"),
+    ("pairing.hpp", "count(left) < last_size", "count(left) < last_size + (MUTANT == 4)"),
+    ("room.hpp", "rise > growth.score", "rise + (MUTANT == 5) > growth.score"),
+    ("node.hpp", "if (precedes(image, chosen))", "if (precedes(image, chosen) || MUTANT == 6)"),
+    ("region.hpp", "move.score < from.least_score[n]", "move.score < from.least_score[n] + (MUTANT == 7)"),
+    ("growth.hpp", "child.ceiling[n] < floor", "child.ceiling[n] < floor + 40 * (MUTANT == 8)"),
 ]
 MUTANT_MAIN = """
 #include <cstdio>
-#include <cstdlib>
 int MUTANT;
-#include "certificate/search/prover.hpp"
-using namespace smallunsat::certificate;
+#include "lift/tree.hpp"
+using namespace smallunsat;
 int main(int, char **words) {
   MUTANT = std::atoi(words[1]);
-  const Claim claim{3, 5, 2, 4, {}, std::atoi(words[2])};
-  Transcript transcript({}, std::nullopt, [](const auto &, const std::string &records) {
-    return std::fwrite(records.data(), 1, records.size(), stdout) == records.size();
-  });
-  try {
-    const Region region(claim, [] {});
-    Prover(claim, region, transcript).run();
-  } catch (const Counterexample &) {
-    return 1;
-  }
+  const int m = std::atoi(words[2]);
+  Tree tree({3, 4, 2, 3}, {Shape::of(0, m), 1, m - 1, true}, {30000000, 1024, 4096}, {40, 103, 45, 62}, {});
+  const Scribe scribe({m - 5, 1L << 60}, [](const std::string &all, long) { fwrite(all.data(), 1, all.size(), stdout); });
+  const auto go_on = [](const Position &) { return true; };
+  return tree.transcribe({}, go_on, 1, [](const Clauses &) { return false; }, scribe).has_value();
 }
 """
 
 
 @needs_coq
 @pytest.mark.skipif(not shutil.which("g++"), reason="g++ is not on PATH")
-def test_what_a_search_that_loses_formulas_writes_is_rejected(tmp_path, verdict_on):
-    for part in ("certificate/search", "engines/core"):
-        shutil.copytree(ROOT / "src/smallunsat" / part, tmp_path / part)
+def test_what_a_lift_that_loses_formulas_writes_is_rejected(tmp_path, verdict_on):
+    for part in ("lift", "core"):
+        shutil.copytree(ROOT / "src/smallunsat/engines" / part, tmp_path / part)
     for name, right, wrong in MUTATIONS:
-        path = tmp_path / "certificate/search" / name
+        path = tmp_path / "lift" / name
         assert path.read_text().count(right) == 1
         path.write_text(path.read_text().replace(right, wrong))
     (tmp_path / "main.cpp").write_text(MUTANT_MAIN)
@@ -321,11 +309,21 @@ def test_what_a_search_that_loses_formulas_writes_is_rejected(tmp_path, verdict_
 
     def verdict(mutant, m):
         done = subprocess.run([tmp_path / "mutant", str(mutant), str(m)], capture_output=True, check=True)
-        return verdict_on(Writer(Claim.of("3,5", m)).heading + done.stdout)
+        return verdict_on(Writer(Claim.of("3,4", m)).heading + done.stdout)
 
-    assert verdict(0, 10).holds
-    assert not verdict(1, 11).holds
-    assert not any(verdict(mutant, 10).holds for mutant in range(2, len(MUTATIONS) + 1))
+    assert verdict(0, 15).holds
+    assert "counterexample with 16 clauses" in verdict(1, 16).words
+    assert [mutant for mutant in range(2, len(MUTATIONS) + 1) if verdict(mutant, 15).holds] == []
+
+
+@needs_coq
+def test_check_takes_several_files(sound, tmp_path, capsys):
+    (tmp_path / "short").write_bytes(sound.read_bytes()[:-20])
+    assert main(["check", str(sound), str(tmp_path / "short"), str(sound)]) == 1
+    assert [": Certified" in line for line in capsys.readouterr().out.splitlines()] == [True, False, True]
+    assert main(["check", "--json", str(tmp_path / "missing"), str(sound)]) == 2
+    said = capsys.readouterr()
+    assert json.loads(said.out)["file"] == str(sound) and "missing: cannot be read" in said.err
 
 
 @needs_coq
@@ -341,7 +339,7 @@ def test_the_commands_and_their_exit_codes(tmp_path, capsys, monkeypatch):
     assert main(["certify", "3,5", "-m", "10", "-o", "new folder/proof"]) == 0
     assert "certified" not in capsys.readouterr().out.lower()
     assert main(["check", "new folder/proof"]) == 0
-    assert "Certified: Every 3-CNF with at most 10 clauses is satisfiable if" in capsys.readouterr().out
+    assert "Certified: Every CNF with at most 10 clauses of exactly 3 literals" in capsys.readouterr().out
     assert main(["check", "--json", "new folder/proof"]) == 0
     assert json.loads(capsys.readouterr().out)["family"] == "3,5"
 
@@ -364,7 +362,7 @@ def test_the_commands_and_their_exit_codes(tmp_path, capsys, monkeypatch):
     ("command", "message"),
     [
         ("check missing", "missing: cannot be read"),
-        ("check .", ".: cannot be read"),
+        ("check .", ".: holds no piece"),
         ("check empty", "empty: not a certificate"),
         ("check formula.cnf", "formula.cnf: not a certificate"),
         ("certify 3,4 -m 0 -o file", "m is 0"),
@@ -452,7 +450,7 @@ def test_a_checker_that_is_killed_gives_no_verdict(sound, no_compilers, slow_bui
 
 @needs_coq
 def test_a_proof_with_a_gap_is_not_built(tmp_path):
-    files = {"_CoqProject": "-Q . Gap\nGap.v\n", "reader.ml": "", "main.ml": ""}
+    files = {"_CoqProject": "-Q . Gap\nGap.v\n", "program.txt": "", "assumptions.txt": "Uint63.of_to_Z"}
     for name, text in (files | {"Gap.v": "Lemma gap : False. Admitted. Print Assumptions gap."}).items():
         (tmp_path / name).write_text(text)
     (tmp_path / "workshop").mkdir()
@@ -462,5 +460,6 @@ def test_a_proof_with_a_gap_is_not_built(tmp_path):
 
 def test_the_claim_is_short_and_stands_alone():
     lines = (ROOT / "proof/Claim.v").read_text().splitlines()
-    assert len(lines) <= 60
+    assert len(lines) <= 80
+    assert not re.search("lift|pivot|price|Uint63", "".join(lines))
     assert all(line.startswith("From Coq ") for line in lines if "Require" in line)

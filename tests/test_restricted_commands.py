@@ -10,7 +10,6 @@ from helpers import attempt, store_with
 
 import smallunsat
 from smallunsat.campaign.config import load_config
-from smallunsat.certificate.claim import Claim
 from smallunsat.cli import main
 from smallunsat.cli.family import family_of
 from smallunsat.formula.case import Case
@@ -103,19 +102,6 @@ def test_arguments_of_an_earlier_release_name_a_plain_family():
 
 
 @pytest.mark.parametrize(
-    ("family", "restrict", "cause"), [("3,4", "linear", "a restriction"), ("3,inf", "", "3,7 has the same")]
-)
-def test_nothing_is_certified_that_a_certificate_cannot_state(run, tmp_path, family, restrict, cause):
-    target = tmp_path / "proof"
-    assert cause in run("certify", family, "--restrict", restrict, "-m", 7, "-o", target, code=2)
-    with pytest.raises(InputError, match=cause):
-        smallunsat.certify(family, m=7, output=target, restrict=restrict)
-    with pytest.raises(InputError, match=cause):
-        Claim(Family.parse(family, None, restrict), 7)
-    assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize(
     "entry",
     [
         "{family: 3,inf, restrict: monotone,linear, max_clauses: 9}",
@@ -140,8 +126,6 @@ def test_a_config_reads_inf_and_restrictions_in_any_spelling(config_of, entry):
             "family: 3,4, restrict: monotone, partial: {clauses: [[1]]}",
             "partial: a partial formula is matched up to flipping",
         ),
-        ("family: 3,4, restrict: linear, certify: true", "certify: a certificate cannot state a restriction"),
-        ("family: 3,inf, certify: true", "certify: a certificate cannot state the bound inf"),
     ],
 )
 def test_a_config_is_refused_by_file_place_and_cause(config_of, keys, message):

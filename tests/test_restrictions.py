@@ -14,6 +14,7 @@ from smallunsat.campaign.ledger.catalogues import catalogue_of
 from smallunsat.campaign.ledger.items import lemma_method
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Record
+from smallunsat.certificate.claim import Claim
 from smallunsat.engines.base import Options
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import solve_case
@@ -257,3 +258,5 @@ def test_a_third_restriction_needs_only_its_definition(third, folder):
     wanted = [each for each in plain if not any(third.problems(each, family))]
     assert classes(Case(family, m, None)) == classes(Case(family, m, None), "sms") == wanted != plain
     assert verify(ledger.upper(family).witness, family)
+    with pytest.raises(InputError, match="does not define 'sparse'"):
+        Claim(family, m - 1)

@@ -62,9 +62,8 @@ def build(sources: Path, workshop: Path, pulse: Pulse) -> Path:
     for file in files:
         said = _compile(["coqc", "-q", *flags.split(), file], workshop, pulse)
     _, is_listed, listed = said.partition("Axioms:\n")
-    assumed = {name.rpartition(".")[2] for name in re.findall(r"^\S+", listed, re.MULTILINE)}
-    allowed = {name.rpartition(".")[2] for name in (sources / _ASSUMPTIONS).read_text().split()}
-    if not is_listed or not assumed <= allowed:
+    assumed = set(re.findall(r"^\S+", listed, re.MULTILINE))
+    if not is_listed or not assumed.issubset((sources / _ASSUMPTIONS).read_text().split()):
         raise EngineError(f"the checker's proof rests on assumptions:\n{said}")
     modules = (sources / _PROGRAM).read_text().split()
     _compile(["ocamlopt", "-inline", "200", "-w", "-a", *modules, "-o", "checker"], workshop, pulse)

@@ -61,7 +61,7 @@ def probe(
 
 
 def forecastable(plan: Plan) -> list[Case]:
-    """In turn. Constructions and certificates have no tree to probe, and an external engine hides its own."""
+    """In turn. Constructions and certificates are left to their jobs, and an external engine hides its tree."""
     ranked = (
         (rank, item.case)
         for search in plan.searches

@@ -83,7 +83,8 @@ class Branching : Site {
       }
       return true;
     };
-    return add_literals(add_literals, pool_for(kind, fork.pool), kind.width - kind.has_pivot - fresh, 0, coverage_.all());
+    const int known_size = kind.width - kind.has_pivot - fresh;
+    return add_literals(add_literals, pool_for(kind, fork.pool), known_size, 0, coverage_.all());
   }
 };
 

@@ -31,8 +31,10 @@ auto walk(Tree &tree, const Ends &cube, const Walk::Progress &progress, double r
 }
 
 auto transcribe(Tree &tree, const Ends &cube, const Walk::Progress &progress, double report_seconds,
-                const Lift::Found &found, std::pair<int, long> terms, const std::function<void(py::bytes, long)> &write) {
-  const Scribe scribe({terms.first, terms.second}, [&](const std::string &records, long work) { write(records, work); });
+                const Lift::Found &found, std::pair<int, long> terms,
+                const std::function<void(py::bytes, long)> &write) {
+  const Scribe scribe({terms.first, terms.second},
+                      [&](const std::string &records, long work) { write(records, work); });
   return tree.transcribe({cube.first, cube.second}, progress, report_seconds, found, scribe);
 }
 

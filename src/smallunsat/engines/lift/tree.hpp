@@ -86,7 +86,8 @@ class Tree {
   // Both return where the walk was stopped, if it was.
   std::optional<Position> prepare(Walk &walk) {
     try {
-      if (!prospector_) prospector_.emplace(Region(family_, restrictions_, prices_, target_, limits_.region_work, walk));
+      if (!prospector_)
+        prospector_.emplace(Region(family_, restrictions_, prices_, target_, limits_.region_work, walk));
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;
     }
