@@ -30,7 +30,7 @@ test-cluster: $(INSTALLED)
 
 # Each install compiles all the C++, which on a busy machine outlasts the usual limit for a test.
 test-install: $(INSTALLED)
-	$(BIN)/pytest -m install --numprocesses 2 --timeout 1500 tests/test_install.py tests/test_tutorial.py
+	$(BIN)/pytest -m install --numprocesses 2 --timeout 1500 tests/test_install.py tests/test_tutorial.py tests/test_referee.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

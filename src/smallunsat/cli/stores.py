@@ -1,7 +1,7 @@
 """crosscheck, merge, export and forget."""
 
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from smallunsat.campaign.jobs import JobBoard
@@ -47,6 +47,7 @@ def _target(arguments: Namespace) -> Path:
 
 def export(arguments: Namespace) -> int:
     from smallunsat.report.publish import publish  # matplotlib takes a second to load
+    from smallunsat.report.referee import referee_files
 
     config = config_of(arguments)
     store = store_of(arguments, config)
@@ -55,8 +56,10 @@ def export(arguments: Namespace) -> int:
     if arguments.archive.exists():
         raise InputError(f"{arguments.archive} exists; name another file")
     publish(config, store)
-    files = archive.export(config, store, arguments.archive)
+    with closing(referee_files(config, store, arguments.archive.parent)) as further:
+        files = archive.export(config, store, arguments.archive, further)
     print(f"{arguments.archive} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.")
+    print("Its README.md states the results, and `make` checks their certificates and witnesses.")
     return 0
 
 
