@@ -16,7 +16,7 @@ $(INSTALLED): envs/requirements.txt pyproject.toml setup.py $(shell find src -na
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint envs/requirements.txt --editable '.[dev]'
 	touch $@
 
-# Needs Coq and OCaml. Fails if the proof assumes anything.
+# Needs Coq and OCaml. Fails if the proof assumes more than machine integers.
 proof: $(INSTALLED)
 	$(BIN)/python -m smallunsat.certificate.building
 

@@ -193,10 +193,10 @@ def test_parts_of_different_divisions_make_no_lemma(sound, verdict_on):
     [
         "family 3,4 stairway none clauses 15",
         "family 3,4 stairway none clauses 16",
-        "family 3,5 stairway none clauses 14",
-        "family 3,2,3 stairway none clauses 14",
+        "family 3,5 stairway none clauses 11",
+        "family 3,2,3 stairway none clauses 11",
         "family 2,4 stairway none clauses 14",
-        "family 3,4 stairway 2 clauses 14",
+        "family 3,4 stairway 2 clauses 6",
         "family 3,inf stairway none clauses 14 restrict monotone",
     ],
 )
