@@ -10,6 +10,8 @@ from smallunsat.engines.solve import solve_case
 from smallunsat.support.errors import EngineError, InputError
 
 SATISFIABLE_GRAPH = "[(0,6),(1,6),(0,7),(2,7),(0,8),(3,8),(0,9),(4,9)]"
+# The MU formula (1 2) (1 -2) (-1 3) (-1 -3).
+FULL_GRAPH = "[(0,6),(1,6),(0,7),(4,7),(2,8),(5,8),(3,9),(5,9)]"
 
 
 @pytest.mark.parametrize(
@@ -18,6 +20,10 @@ SATISFIABLE_GRAPH = "[(0,6),(1,6),(0,7),(2,7),(0,8),(3,8),(0,9),(4,9)]"
         "exit 0",
         "echo 'Result: 20'",
         "echo 'Result: 20'; echo 'Total time: 1'; exit 1",
+        "echo 'Result: 20'; echo 'Total time: 1'; exit 10",
+        f"echo '{FULL_GRAPH}'; echo 'Result: 10'; echo 'Total time: 1'; exit 20",
+        "echo 'Result: 20'; exit 20",
+        "exit 20",
         "echo 'Result: 20'; echo 'Total time: 1'; kill -9 $$",
         "echo 'Result: 0'; echo 'Total time: 1'",
         "echo 'Result: 10'; echo 'Total time: 1'",
@@ -28,6 +34,18 @@ SATISFIABLE_GRAPH = "[(0,6),(1,6),(0,7),(2,7),(0,8),(3,8),(0,9),(4,9)]"
 def test_unclear_answers_are_errors(folder, behaviour):
     with pytest.raises(EngineError):
         solve_case(case_of("2,4", 4, 3), "smsg", Options(smsg=str(folder.script("smsg", behaviour))))
+
+
+@pytest.mark.parametrize("exits_with_result", [False, True])
+@pytest.mark.parametrize(
+    ("graph", "result", "find_all", "status"),
+    [("", 20, False, "none"), (FULL_GRAPH, 10, False, "found"), (FULL_GRAPH, 20, True, "found")],
+)
+def test_an_exit_code_may_repeat_the_result(folder, graph, result, find_all, status, exits_with_result):
+    behaviour = f"echo '{graph}'; echo 'Result: {result}'; echo 'Total time: 1'"
+    program = folder.script("smsg", f"{behaviour}; exit {result if exits_with_result else 0}")
+    options = Options(find_all=find_all, smsg=str(program))
+    assert solve_case(case_of("2,4", 4, 3), "smsg", options).status == status
 
 
 def test_a_missing_program_is_named():

@@ -25,7 +25,8 @@ from smallunsat.support.watch import Abandoned, insist
 
 INSTALL_PAGE = "https://sat-modulo-symmetries.readthedocs.io"
 PIECES = 8
-_FOUND, _NONE = "10", "20"
+# The results that smsg prints. Newer releases exit with them too, and older ones with 0.
+_FOUND, _NONE = 10, 20
 _POLL_SECONDS = 0.1
 
 
@@ -131,7 +132,7 @@ class SmsgEngine(Engine):
                     process.wait(_POLL_SECONDS)
                 code = process.returncode
                 # A scheduler's warning goes to smsg as well, and ending on it is no crash.
-                if code != 0 and not go_on():
+                if code not in (0, _FOUND, _NONE) and not go_on():
                     return None
                 if code is not None or time.monotonic() > deadline:
                     return code
@@ -143,7 +144,8 @@ class SmsgEngine(Engine):
         results = re.findall(r"^Result: (\S+)\s*$", output, re.MULTILINE)
         graphs = re.findall(r"^\[(\(\d+,\d+\)(?:,\(\d+,\d+\))*)\]\s*$", output, re.MULTILINE)
         expected = _FOUND if graphs and not self.options.find_all else _NONE
-        if code or results != [expected] or "Total time:" not in output or output.count("[(") != len(graphs):
+        is_whole = "Total time:" in output and output.count("[(") == len(graphs)
+        if code not in (0, expected) or results != [str(expected)] or not is_whole:
             ending = f"exited with code {code}" if code >= 0 else f"was killed ({signal.strsignal(-code)})"
             last_words = " | ".join(output.strip().splitlines()[-3:])[-300:] or "nothing"
             raise EngineError(f"{self.case}: smsg {ending} without a clear answer; it printed: {last_words}")
