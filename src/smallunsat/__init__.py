@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # ruff: noqa: F405
 __all__ = [
+    "Addition",
     "Bounds",
     "Certification",
     "Check",
@@ -31,6 +32,7 @@ __all__ = [
     "TimeLimitError",
     "Verdict",
     "__version__",
+    "add",
     "certify",
     "check",
     "construct",

@@ -12,11 +12,14 @@ from functools import partial
 from os import PathLike
 from typing import IO, TYPE_CHECKING, cast
 
+from smallunsat.campaign.adding import Addition as Addition
+from smallunsat.campaign.adding import adding
 from smallunsat.campaign.config import load_config
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, Bounds, find_bounds
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.transfer import store_at
+from smallunsat.campaign.store.transfer import root_of, store_at
 from smallunsat.certificate.api import Certification as Certification
 from smallunsat.certificate.api import Check as Check
 from smallunsat.certificate.api import certify as certify
@@ -165,6 +168,39 @@ def construct(
     return built[0] if built else None
 
 
+def add(
+    *results: FormulaSource,
+    source: str | None = None,
+    config: Place | Sequence[Place] | None = None,
+    store: Place | None = None,
+    timeout: Duration | None = None,
+) -> list[Addition]:
+    """Checks formulas and certificates, and enters those that hold in the store (docs/store.md).
+
+    Each result is a path or a list of clauses. After an error, nothing is entered.
+    """
+    credit, seconds = (
+        "" if source is None else values.text("source", source),
+        values.seconds("timeout", timeout),
+    )
+    if config is None and store:
+        root, families = root_of(values.path("store", store)), list[Family]()
+    else:
+        loaded = _config(DEFAULT_CONFIG if config is None else config)
+        root, families = root_of(values.path("store", store)) if store else loaded.store, [*loaded.families]
+    try:
+        with adding(root, credit, seconds) as adder:
+            for number, result in enumerate(results, 1):
+                if values.is_path(result):
+                    adder.file(values.path(f"result {number}", result))
+                else:
+                    adder.formula(f"result {number}", _formula(f"result {number}", result))
+            adder.enter(families)
+    except OSError as error:
+        raise InputError(f"{error.filename or root}: {error.strerror}") from None
+    return adder.additions
+
+
 def read_dimacs(source: Place | IO[str]) -> Formula:
     """The one formula in a file, given by its path or open."""
     return dimacs.parse_dimacs(*_text_and_name(source))
@@ -252,15 +288,20 @@ def _text_and_name(source: object) -> tuple[str, str]:
     return (content if isinstance(content, str) else content.decode(errors="replace")), name
 
 
+def _config(given: object) -> Config:
+    paths = [given] if values.is_path(given) else values.items("config", given, "a path")
+    return load_config([values.path("config", path) for path in paths])
+
+
 def _frame(table: Callable[[Plan], Table], config_paths: object, store_path: object) -> "pd.DataFrame":
     import pandas as pd
 
-    paths = [config_paths] if values.is_path(config_paths) else values.items("config", config_paths, "a path")
-    config = load_config([values.path("config", path) for path in paths])
+    config = _config(config_paths)
     is_own = store_path is None or store_path == ""
     store = Store.load(config.store) if is_own else store_at(values.path("store", store_path))
     for warning in store.warnings():
         warnings.warn(warning, stacklevel=3)
     text = table(Plan(config, store)).csv()
     words = "family", "stairway", "restrict", "profile", "hosts", "case", "witness", "failure", "checker"
-    return pd.read_csv(io.StringIO(text), dtype=dict.fromkeys(words, str), keep_default_na=False)
+    types = dict.fromkeys((*words, "lower_source", "upper_source"), str)
+    return pd.read_csv(io.StringIO(text), dtype=types, keep_default_na=False)

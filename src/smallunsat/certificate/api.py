@@ -3,10 +3,11 @@
 import gzip
 import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from io import BufferedReader
 from itertools import chain
 from pathlib import Path
 from typing import IO
@@ -35,6 +36,8 @@ from smallunsat.support.files import display_name, draft_of
 from smallunsat.support.watch import Abandoned, Watch
 
 AFRESH = "It is of format 1, so its claim was proved afresh; its own steps were not read."
+# It is given each certificate that goes to the checker, and hands it on.
+Tap = Callable[[Iterable[bytes]], Iterable[bytes]]
 
 
 @dataclass(frozen=True)
@@ -119,39 +122,44 @@ def check(certificate: str | Path, *, timeout: float | str | timedelta | None = 
     """
     certificate = values.path("certificate", certificate)
     with _deciding(f"Checking {display_name(certificate)}", timeout) as watch:
-        try:
-            is_folder = str(certificate) != "-" and certificate.is_dir()
-            return (_check_folder if is_folder else _check_file)(certificate, watch)
-        except RejectionError as reason:
-            return Check(False, str(reason))
+        return verdict_on(certificate, watch)
 
 
-def _check_file(path: Path, watch: Watch) -> Check:
-    with opened(path) as stream:
-        chunks = chunks_of(stream, watch)
-        if (first := next(chunks, b"")).startswith(FIRST_LINE):
-            return _checked(chain([first], chunks), watch)
-        if first.startswith(FIRST_LINE_OF_FORMAT_1):
-            deque(chunks, 0)  # a packed file tells if it is cut short
-            return _check_afresh(claim_of_format_1(first.removeprefix(FIRST_LINE_OF_FORMAT_1)), watch)
+def verdict_on(path: Path, watch: Watch, tap: Tap = iter, stream: BufferedReader | None = None) -> Check:
+    """`stream` is the file, if that is open already."""
+    try:
+        if str(path) != "-" and path.is_dir():
+            return _check_folder(path, watch, tap)
+        with nullcontext(stream) if stream else opened(path) as file:
+            return _check_file(path, chunks_of(file, watch), watch, tap)
+    except RejectionError as reason:
+        return Check(False, str(reason))
+
+
+def _check_file(path: Path, chunks: Iterator[bytes], watch: Watch, tap: Tap) -> Check:
+    if (first := next(chunks, b"")).startswith(FIRST_LINE):
+        return _checked(tap(chain([first], chunks)), watch)
+    if first.startswith(FIRST_LINE_OF_FORMAT_1):
+        deque(chunks, 0)  # a packed file tells if it is cut short
+        return _check_afresh(claim_of_format_1(first.removeprefix(FIRST_LINE_OF_FORMAT_1)), watch, tap)
     kind = FIRST_LINE[:-2]
     if first.startswith(kind):
         raise InputError(f"{display_name(path)}: is of a later format of certificates; upgrade smallunsat")
     raise InputError(f"{display_name(path)}: not a certificate: it does not start with '{kind.decode()}'")
 
 
-def _check_folder(folder: Path, watch: Watch) -> Check:
+def _check_folder(folder: Path, watch: Watch, tap: Tap) -> Check:
     if not (groups := groups_in(folder, watch)):
-        return _check_afresh(claim_by_name(folder), watch)
-    return _first_accepted(groups, watch)[1]
+        return _check_afresh(claim_by_name(folder), watch, tap)
+    return _first_accepted(groups, watch, tap)[1]
 
 
-def _first_accepted(groups: dict[bytes, list[Path]], watch: Watch) -> tuple[bytes, Check]:
+def _first_accepted(groups: dict[bytes, list[Path]], watch: Watch, tap: Tap = iter) -> tuple[bytes, Check]:
     """A campaign that started over at other prices has left pieces of several certificates."""
     reasons = []
     for heading, pieces in groups.items():
         try:
-            return heading, _checked(joined(heading, pieces, watch), watch)
+            return heading, _checked(tap(joined(heading, pieces, watch)), watch)
         except RejectionError as reason:
             reasons.append(reason)
     raise reasons[0]
@@ -176,14 +184,14 @@ def _checked(content: Iterable[bytes], watch: Watch) -> Check:
     )
 
 
-def _check_afresh(claim: Claim, watch: Watch) -> Check:
+def _check_afresh(claim: Claim, watch: Watch, tap: Tap) -> Check:
     with tempfile.TemporaryFile() as scratch:
         try:
             _write(claim, scratch, watch)
         except _RefutedError as refuted:
             raise RejectionError(f"its claim is false: a formula has {len(*refuted.args)} clauses") from None
         scratch.seek(0)
-        return replace(_checked(iter(lambda: scratch.read(1 << 16), b""), watch), is_afresh=True)
+        return replace(_checked(tap(iter(lambda: scratch.read(1 << 16), b"")), watch), is_afresh=True)
 
 
 @contextmanager

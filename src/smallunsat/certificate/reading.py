@@ -6,12 +6,13 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from io import BufferedReader
 from pathlib import Path
 from types import SimpleNamespace
 
 from smallunsat.certificate.checker import RejectionError
-from smallunsat.certificate.claim import Claim
+from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.pieces import DAMAGED, Pieces, is_whole, unpacked
 from smallunsat.support.errors import InputError
 from smallunsat.support.watch import Watch
@@ -29,6 +30,14 @@ def opened(source: str | Path) -> BufferedReader:
         return open(sys.stdin.fileno() if is_piped else source, "rb", closefd=not is_piped)
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror}") from None
+
+
+def is_certificate(stream: BufferedReader) -> bool:
+    """Does it start like one, of any format? The stream stays where it is, as it may be a pipe."""
+    start, words = stream.peek(_CHUNK_BYTES), FIRST_LINE[:-2]
+    with suppress(zlib.error):
+        start = zlib.decompressobj(zlib.MAX_WBITS + 16).decompress(start, len(words))
+    return start.startswith(words)
 
 
 def chunks_of(stream: BufferedReader, watch: Watch) -> Iterator[bytes]:

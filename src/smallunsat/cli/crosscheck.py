@@ -47,7 +47,8 @@ def crosscheck(arguments: Namespace) -> int:
 
 
 def _under(plan: Plan, family: Family) -> set[Case]:
-    return cases_behind([plan.ledger.lower(family).reason])
+    """The searches. No engine can repeat a certificate."""
+    return {case for case in cases_behind([plan.ledger.lower(family).reason]) if not case.kind}
 
 
 def _fitting_cases(plan: Plan, named: list[Family], arguments: Namespace) -> list[Case]:
@@ -82,7 +83,8 @@ def _outcome(case: Case, checks: list[Check]) -> str:
 def _confirmed_share(plan: Plan, family: Family, checks: dict[Case, list[Check]]) -> str:
     bound, cases = f"The lower bound {plan.ledger.lower(family)} of {family}", _under(plan, family)
     if not cases:
-        return f"{bound} rests on no case."
+        is_certified = cases_behind([plan.ledger.lower(family).reason])
+        return f"{bound} rests on {'a certificate, and on no search' if is_certified else 'no case'}."
     outcomes = Counter(_outcome(case, checks.get(case, [])) for case in cases)
     confirmed = outcomes.pop(CONFIRMED, 0)
     rest = "".join(f"; {count} {outcome}" for outcome, count in sorted(outcomes.items()))

@@ -38,6 +38,7 @@ def add_formulas(command: Commands) -> None:
     sub.add_argument("--engine", choices=ENGINE_CHOICES, default="auto")
     sub.add_argument("--all", action="store_true", help="list one formula per isomorphism class")
     sub.add_argument("--count", action="store_true", help="print only how many classes there are")
+    sub.add_argument("--graph6", action="store_true", help="print clause-literal graphs, for nauty's tools")
     _add_timeout(sub)
     sub = command("encode", "formulas", "Write a cell's 2-QBF as QCIR.", "family", "cell")
     sub.add_argument("-n", type=int, required=True, help="the number of variables")
@@ -46,7 +47,10 @@ def add_formulas(command: Commands) -> None:
     summary = "Check that formulas are minimally unsatisfiable."
     sub = command("verify", "verification", summary, "restrict", "json")
     sub.add_argument(
-        "file", nargs="*", metavar="FILE", help="DIMACS, also packed or a list; - or none for standard input"
+        "file",
+        nargs="*",
+        metavar="FILE",
+        help="DIMACS, a matrix or graph6, also packed or a list; - or none for standard input",
     )
     sub.add_argument("--family", metavar="F", help=f"{FAMILY} (default: say which it is in)")
     _add_timeout(sub, f"for all files together: {_TIME}")
@@ -111,6 +115,16 @@ def add_stores(command: Commands) -> None:
         "--engine", choices=list(ENGINES), help="default: lift or sms, whichever had no part in the verdict"
     )
     _add_timeout(sub, "for each check (default: 60s)", 60)
+    summary = "Check your own formulas and certificates, and enter them in the store."
+    sub = command("add", "adding", summary, "config", "json")
+    sub.add_argument(
+        "file",
+        nargs="+",
+        metavar="FILE",
+        help="formulas, a certificate or a folder of pieces; - for standard input",
+    )
+    sub.add_argument("--source", default="", metavar="TEXT", help="whom or what the tables credit")
+    _add_timeout(sub, f"for checking all files together: {_TIME}")
     sub = command("merge", "stores", "Copy other stores' results into this one.", "config")
     sub.add_argument("sources", nargs="+", type=Path, metavar="STORE", help="a store, or a folder with one")
     sub = command("export", "stores", "Write an archive for publication, with checksums.", "config")
@@ -120,11 +134,12 @@ def add_stores(command: Commands) -> None:
     sub = command(
         "forget", "stores", "Set aside the attempts of a faulty engine or host.", "restrict", "config"
     )
-    sub.add_argument("--engine", metavar="NAME", help="such as lift, sms, smsg or skeleton")
+    sub.add_argument("--engine", metavar="NAME", help="such as lift, sms, smsg, skeleton or add")
     sub.add_argument(
         "--engine-version", "--version", dest="version", metavar="V", help="as `explain` prints it"
     )
     sub.add_argument("--host", metavar="NAME")
+    sub.add_argument("--source", metavar="TEXT", help="what was added with this source")
     sub.add_argument(
         "--family", metavar="F", help="only its cases; name a stairway or a restriction to get theirs"
     )

@@ -16,7 +16,7 @@ from smallunsat.support.errors import InputError, warn
 
 
 def merge(arguments: Namespace) -> int:
-    target = _target(arguments)
+    target = target_of(arguments)
     sources = [transfer.store_at(source) for source in arguments.sources]
     warn(*(warning for source in sources if not source.damaged for warning in source.warnings()))
     count = transfer.merge(target, sources, check=lambda store: Ledger(store, []))
@@ -33,7 +33,7 @@ def merge(arguments: Namespace) -> int:
     return 0
 
 
-def _target(arguments: Namespace) -> Path:
+def target_of(arguments: Namespace) -> Path:
     """The store that other commands would find, also if it does not exist yet."""
     if not arguments.store:
         return config_of(arguments).store
@@ -67,12 +67,13 @@ def forget(arguments: Namespace) -> int:
     family = optional_family(arguments)
     if getattr(arguments, "stairway", None) and not family:
         raise InputError("--stairway needs --family")
-    wanted = (arguments.engine, arguments.version, arguments.host, family)
+    source = " ".join((getattr(arguments, "source", None) or "").split()) or None
+    wanted = (arguments.engine, arguments.version, arguments.host, family, source)
     if not any(wanted):
-        raise InputError("say what to forget, with --engine, --engine-version, --host or --family")
+        raise InputError("say what to forget, with --engine, --engine-version, --host, --family or --source")
 
     def facts(attempt: Attempt) -> tuple[object, ...]:
-        return attempt.engine, attempt.version, attempt.host.name, attempt.case.family
+        return attempt.engine, attempt.version, attempt.host.name, attempt.case.family, attempt.source
 
     config = config_of(arguments)
     root = transfer.store_at(arguments.store).root if arguments.store else config.store

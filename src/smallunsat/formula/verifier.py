@@ -1,7 +1,7 @@
 """Checks what is claimed of a formula. It shares no code, and no SAT solver, with any engine."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -58,7 +58,7 @@ def verify(
     """
     assignment = satisfying_assignment(formula, go_on)
     satisfiable = assignment is not None
-    needless = None if satisfiable else _needless_clause(formula, go_on)
+    needless = None if satisfiable else next(needless_clauses(formula, go_on), None)
     verdict = Verdict(
         len(variables(formula)),
         len(formula),
@@ -171,7 +171,8 @@ def satisfying_assignment(formula: Formula, go_on: Callable[[], bool] = may_go_o
         return solver.model() if solver.solve() else None
 
 
-def _needless_clause(formula: Formula, go_on: Callable[[], bool]) -> int | None:
+def needless_clauses(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> Iterator[int]:
+    """The numbers, from 1, of the clauses that an unsatisfiable formula can lose one after another."""
     first = max(variables(formula), default=0) + 1
     switches = range(first, first + len(formula))
     switched = tuple((*clause, -switch) for clause, switch in zip(formula, switches, strict=True))
@@ -181,7 +182,11 @@ def _needless_clause(formula: Formula, go_on: Callable[[], bool]) -> int | None:
     with SatSolver(switched, go_on) as solver:
         for number, switch in enumerate(switches, 1):
             if number not in needed and not solver.solve(switches[number:]):
-                return number
+                yield number
+                solver.add((-switch,))
+                for x in formula[number - 1]:
+                    holders[x].remove(number)
+                continue
             # A model leaves only its clause false. If a flip breaks just one other, that is needed too.
             models = {} if number in needed else {number: set(solver.model())}
             while models:
@@ -195,7 +200,6 @@ def _needless_clause(formula: Formula, go_on: Callable[[], bool]) -> int | None:
                     model ^= {x, -x}
             # The clause is needed, so it stays on from here.
             solver.add((switch,))
-    return None
 
 
 def _backbone(formula: Formula, assignment: list[int], go_on: Callable[[], bool]) -> list[int]:

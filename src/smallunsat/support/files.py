@@ -37,12 +37,15 @@ def display_name(source: str | Path) -> str:
     return "standard input" if str(source) == "-" else str(source)
 
 
-def read_text(source: str | Path, limit: int = MAX_INPUT_BYTES) -> str:
-    """The text of a file, or of standard input for `-`: unpacked, decoded, lines ending in LF."""
+def read_text(source: str | Path, limit: int = MAX_INPUT_BYTES, stream: BinaryIO | None = None) -> str:
+    """The text of a file, or of standard input for `-`: unpacked, decoded, lines ending in LF.
+
+    `stream` is the source, if that is open already.
+    """
     name = display_name(source)
     try:
-        if str(source) == "-":
-            data = sys.stdin.buffer.read(limit + 1)
+        if stream or str(source) == "-":
+            data = (stream or sys.stdin.buffer).read(limit + 1)
         else:
             with open(source, "rb") as stream:
                 data = stream.read(limit + 1)

@@ -9,7 +9,7 @@ from itertools import product
 from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import MAX_BOUND, Family
 from smallunsat.formula.restrictions import Change
-from smallunsat.formula.verifier import verify
+from smallunsat.formula.verifier import needless_clauses, verify
 from smallunsat.support.watch import TooLarge, Watch, insist, may_go_on
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined, steps_of
 from smallunsat.theory.saturation import Saturation, fillings
@@ -213,10 +213,11 @@ def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] =
 
 def minimal_part(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> Formula:
     """Of an unsatisfiable formula."""
-    while number := verify(formula, go_on=go_on).redundant:
-        formula = formula[: number - 1] + formula[number:]
+    needless = set()
+    for number in needless_clauses(formula, go_on):
+        needless.add(number)
         insist(go_on)
-    return renumbered(formula)
+    return renumbered(tuple(clause for number, clause in enumerate(formula, 1) if number not in needless))
 
 
 def _shortened(formula: Formula, family: Family) -> Formula:

@@ -1,10 +1,12 @@
 """Every bound with its reason. Results that exclude each other stop everything here."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
+from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
+from smallunsat.campaign.ledger.certified import closed_covers
 from smallunsat.campaign.ledger.lower_bounds import LowerBounds
 from smallunsat.campaign.ledger.reasons import Bound
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
@@ -27,9 +29,10 @@ class Ledger:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self.store = store
         check_cubes(store)
-        families = sorted({*families, *(progress.case.family for progress in store.of_kind())})
-        covers = (each.case for each in store.of_kind() if each.kind.certifies and each.is_closed)
-        self._covers = {case.family: case for case in covers}  # the largest m comes last
+        # Nobody has asked for the family of an added formula, and its constructions could take long.
+        worked_on = (each.case.family for each in store.of_kind() if each.case.kind != FORMULA)
+        families = self._families = sorted({*families, *worked_on})
+        self._covers = closed_covers(store)
         self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
         for family in families:
             lower, upper = self.lower(family), self._uppers[family]
@@ -41,6 +44,21 @@ class Ledger:
                 )
         built = {(family.k, witness) for family in families if (witness := self._uppers[family].witness)}
         self._check_refutations({*self._uppers.known, *built})
+        self.check_formulas(self._uppers.added)
+
+    def check_formulas(self, formulas: Collection[Formula]) -> None:
+        """Raises if the store denies one of these minimally unsatisfiable formulas, for whatever k."""
+        for formula in formulas:
+            # The lemmas may lead from the store's families to these.
+            for family in Family.narrowest(formula):
+                if (lower := self.lower(family)).value > len(formula):
+                    raise ContradictionError(
+                        f"CONTRADICTION for {family}: the lower bound {lower} ({lower.reason}) is above the "
+                        f"size {len(formula)} of a formula.\n{self._suspects(family, len(formula))}{_ADVICE}"
+                    )
+        if formulas:
+            widths = {family.k for family in self._families}
+            self._check_refutations({(k, formula) for k in widths for formula in formulas})
 
     def lower(self, family: Family) -> Bound:
         return self.lowers[family]
@@ -103,7 +121,8 @@ class Ledger:
                     )
 
     def _suspects(self, family: Family, m: float) -> str:
-        refuted = (each for each in self.store if each.is_none and each.case.m == m)
+        refuted = [each for each in self.store if each.is_none and each.case.m == m]
+        refuted += [self.store[case] for case in self._covers.values() if case.m >= m]
         sources = {
             f"  {attempt.case}: {attempt.engine} {attempt.version} on {attempt.host.name}\n"
             for progress in refuted

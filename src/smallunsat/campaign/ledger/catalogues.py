@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.store.audit import checker_in
+from smallunsat.campaign.store.records import sources_of
 from smallunsat.formula.canonical import distinct
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
@@ -15,12 +17,17 @@ from smallunsat.support.errors import ContradictionError
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`m` is None while the smallest size is open, and if the family has no formula."""
+    """`m` is None while the smallest size is open, and if the family has no formula.
+
+    If a certificate shows that it is complete, `checker` names the one that accepted it.
+    """
 
     family: Family
     m: int | None
     classes: list[Formula]
     is_complete: bool
+    checker: str = ""
+    sources: tuple[str, ...] = ()
 
 
 def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
@@ -40,4 +47,6 @@ def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
             raise ContradictionError(
                 f"a stored formula of the {family} catalogue is wrong: {'; '.join(problems)}"
             )
-    return Catalogue(family, m, classes, not ledger.unlisted_counts(family, m))
+    added = [each for each in ledger.store[Case(family, m, None, kind=CATALOGUE)].attempts if each.files]
+    checker = checker_in(added[0]) if added else ""
+    return Catalogue(family, m, classes, not ledger.unlisted_counts(family, m), checker, sources_of(added))

@@ -1,7 +1,7 @@
 """A bound, and why it holds."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from smallunsat.formula.case import Case
@@ -11,15 +11,32 @@ from smallunsat.theory.derivation import Derivation
 
 @dataclass(frozen=True, eq=False)
 class Reason:
-    """computed: by the attempts on `cases`. derived: by a lemma, from `parts`. cited: from the literature."""
+    """computed: by the attempts on `cases`. derived: by a lemma, from `parts`. cited: from the literature.
 
-    kind: Literal["computed", "derived", "cited"]
+    added: a user's result, which was checked here. All that rests on it `credits` its `sources`.
+    """
+
+    kind: Literal["computed", "derived", "cited", "added"]
     text: str
     parts: tuple["Reason", ...] = ()
     cases: tuple[Case, ...] = ()
+    sources: tuple[str, ...] = ()
+    credits: tuple[str, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        inherited = (source for part in self.parts for source in part.credits)
+        object.__setattr__(self, "credits", tuple(dict.fromkeys((*self.sources, *inherited))))
+
+    @property
+    def credited(self) -> str:
+        """
+        >>> Reason("derived", "so it is", (Reason("added", "a formula", sources=("Ann 2020",)),)).credited
+        'so it is (source: Ann 2020)'
+        """
+        return self.text + f" (source: {'; '.join(self.credits)})" * bool(self.credits)
 
     def __str__(self) -> str:
-        return f"{self.kind}: {self.text}"
+        return f"{self.kind}: {self.credited}"
 
 
 @dataclass(frozen=True, eq=False)

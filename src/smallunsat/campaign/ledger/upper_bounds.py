@@ -4,8 +4,10 @@ import math
 from functools import lru_cache
 
 from smallunsat.campaign.kinds import kind_of
+from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import Attempt, sources_of
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula, stairway_of
 from smallunsat.formula.family import Family
@@ -24,14 +26,26 @@ UNKNOWN = Bound(math.inf, Reason("derived", "no formula is known"))
 
 class UpperBounds:
     def __init__(self, store: Store) -> None:
+        # `known` has those that were found for one k. An added one is for any k that its clauses allow.
         self.known: dict[tuple[int, Formula], Reason] = {}
         for progress in store:
             if progress.witness:
                 for formula, reason in _consequences(progress.case, progress.witness):
                     self.known.setdefault((progress.case.family.k, formula), reason)
+        self.added: dict[Formula, Reason] = {}
         for progress in store.of_kind():
-            for formula in progress.kind.upper_bounds(progress.finds):
-                self.known.setdefault((progress.case.family.k, formula), _find(progress.case, formula))
+            case, kept = progress.case, progress.kind.upper_bounds(progress.finds)
+            finders: dict[Formula, list[Attempt]] = {formula: [] for formula in kept}
+            for attempt in progress.attempts:
+                for formula in finders.keys() & attempt.finds:
+                    finders[formula].append(attempt)
+            for formula, attempts in finders.items():
+                is_added = all(attempt.source is not None for attempt in attempts)
+                reason = _find(case, formula, sources_of(attempts) if is_added else None)
+                if case.kind == FORMULA:
+                    self.added[formula] = reason
+                else:
+                    self.known.setdefault((case.family.k, formula), reason)
         self._bounds: dict[Family, Bound] = {}
 
     def __getitem__(self, family: Family) -> Bound:
@@ -46,8 +60,9 @@ class UpperBounds:
     def _members(self, family: Family) -> dict[Formula, Reason]:
         """Each as the family writes it, whichever family it was found for."""
         members: dict[Formula, Reason] = {}
-        for (k, formula), reason in self.known.items():
-            if k == family.k and (member := as_member(formula, family)):
+        own = ((formula, reason) for (k, formula), reason in self.known.items() if k == family.k)
+        for formula, reason in (*own, *self.added.items()):
+            if member := as_member(formula, family):
                 members.setdefault(member, reason)
         return members
 
@@ -96,9 +111,12 @@ def _consequences(case: Case, witness: Formula) -> list[tuple[Formula, Reason]]:
 
 
 @lru_cache(maxsize=4096)
-def _find(case: Case, formula: Formula) -> Reason:
+def _find(case: Case, formula: Formula, sources: tuple[str, ...] | None = None) -> Reason:
+    """A formula that a user added has `sources`, or an empty list of them."""
     if problems := kind_of(case).problems(formula, case):
         raise ContradictionError(f"a stored formula of {case} is wrong: {'; '.join(problems)}")
+    if sources is not None:
+        return Reason("added", f"a verified formula with {len(formula)} clauses", (), (case,), sources)
     return Reason("computed", f"{case}: found {len(formula)} clauses", cases=(case,))
 
 

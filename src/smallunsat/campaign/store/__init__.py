@@ -57,8 +57,11 @@ class Store:
         audit, folders = Audit(), defaultdict[Path, tuple[set[str], list[Attempt]]](lambda: (set(), []))
         for path in self.files():
             folders[path.parent][0].add(path.name)
-        for case in (case for case in self._attempts if kind_of(case).writes):
-            folders[self.folder(case)][1].extend(self._attempts[case].values())
+        for case, known in self._attempts.items():
+            # An added catalogue has files, though its kind writes none.
+            writes = kind_of(case).writes
+            if writers := [attempt for attempt in known.values() if writes or attempt.files]:
+                folders[self.folder(case)][1].extend(writers)
         with Watch("Reading the store's files"):
             for folder, (present, attempts) in folders.items():
                 audit.add(folder, present, attempts, without)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from smallunsat.formula.cnf import Formula, as_formula
 # The newest format. A record is written in the oldest one that can hold it.
 FORMAT = 3
 # These fields stand beside the attempts, where a reader that does not know them passes them over.
-_NOTES = ("files", "needs", "surveys", "choice")
+_NOTES = ("files", "needs", "surveys", "choice", "source")
 # Normalised times are those of a machine on which the calibration takes this long.
 REFERENCE_SECONDS = 0.01
 Key = tuple[str, str, str]
@@ -105,6 +106,7 @@ class Attempt:
     `finds` are the formulas of a case with a kind, as far as `closed` reaches. `files` are those that it
     wrote into the store, or None if it kept no list, and `needs` those that its verdict rests on.
     The time of its `surveys` is not part of its own, but that of its `choice` of the tree is.
+    An attempt that `smallunsat add` made has a `source`, which is empty if the user named none.
     """
 
     job: str
@@ -126,6 +128,7 @@ class Attempt:
     needs: tuple[str, ...] = ()
     surveys: tuple[Survey, ...] = ()
     choice: Choice | None = None
+    source: str | None = None
 
     @property
     def key(self) -> Key:
@@ -141,8 +144,9 @@ class Attempt:
     @property
     def format(self) -> int:
         # An older release would take a restricted case for the plain one, and cannot read `inf`.
-        family = self.case.family
-        return 3 if family.restrict or family.is_unbounded else kind_of(self.case).format
+        # It would also keep an added result without its source, or a catalogue without its certificate.
+        family, is_added = self.case.family, self.source is not None
+        return 3 if family.restrict or family.is_unbounded or is_added else kind_of(self.case).format
 
     def to_json(self) -> dict[str, Any]:
         unset = {each.name for each in fields(self) if getattr(self, each.name) == each.default}
@@ -170,6 +174,7 @@ class Attempt:
             "finds": tuple(map(as_formula, data.get("finds", ()))),
             "surveys": Survey.all_from_json(data.get("surveys", ())),
             "choice": choice_from_json(data.get("choice")),
+            "source": " ".join(str(data["source"]).split()) if "source" in data else None,
         }
         parsed |= {name: tuple(data[name]) for name in ("files", "needs") if name in data}
         return cls(**(data | parsed))
@@ -210,6 +215,10 @@ class Record:
             return cls(tuple(map(Attempt.from_json, data["attempts"])), data["final"], data.get("holding"))
         except (KeyError, TypeError) as error:
             raise ValueError(f"it is not a record ({error!r})") from None
+
+
+def sources_of(attempts: Iterable[Attempt]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(attempt.source for attempt in attempts if attempt.source))
 
 
 class NewerFormat(Exception):
