@@ -1,14 +1,18 @@
 """The shipped stores give what the docs say of them."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from helpers import ROOT, shipped
 
 from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, stored_forecasts
 from smallunsat.campaign.ledger.catalogues import catalogue_of
+from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.formula.family import Family
+from smallunsat.report import cited
+from smallunsat.report.document.cells import all_timed
 
 STORES = sorted(path.parent for path in (ROOT / "examples").glob("*/records"))
 
@@ -48,10 +52,21 @@ def test_every_open_case_of_the_frontier_has_had_its_budget(frontier):
     assert {frontier.status(case) for case in frontier.open_cases} == {"timeout"}
 
 
-def test_every_cell_of_the_runtime_tables_is_closed_or_has_had_its_budget():
+def test_lift_closes_every_cell_of_the_runtime_tables_within_five_minutes_as_the_paper_does():
     plan = shipped("paper-tables.yaml", "tables-store")
+    cells = all_timed(plan)
+    assert not plan.open_cases and len(cells) == 234 and all(each.is_closed_by("lift") for each in cells)
+    assert sum(each.cpu_seconds for each in plan.store.attempts if each.engine == "lift") < 300
+    assert sum(each.cited.endswith(cited.FOUND) for each in cells) == 3
+    for each in (each for each in cells if each.cited not in (cited.TIMEOUT, cited.NOT_GIVEN)):
+        assert (each.timings["lift"].kind == "found") == each.cited.endswith(cited.FOUND), each.item.name
+
+
+def test_the_sms_engine_has_closed_each_cell_of_the_runtime_tables_or_had_its_budget():
+    plan = shipped("paper-tables.yaml", "tables-store")
+    plan = Plan(replace(plan.config, only_engines=frozenset()), plan.store)
     assert {plan.status(case) for case in plan.open_cases} == {"timeout"}
-    assert {attempt.engine for attempt in plan.store.attempts} == {"sms"}
+    assert all(each.timings["sms"].seconds for each in all_timed(plan))
 
 
 def test_the_frontier_page_has_the_bounds_of_the_store(frontier):

@@ -43,26 +43,28 @@ def lines_of(document, label, start):
     return [line.removesuffix(r" \\").split(" & ") for line in table.splitlines() if line.startswith(start)]
 
 
-def test_times_are_the_sms_engines_alone_and_show_how_far_it_got(tmp_path):
+def test_each_engine_has_its_own_time_and_shows_how_far_it_got(tmp_path):
     store = store_with(
         tmp_path,
-        attempt(case_of("3,4", 13, 10, detect_blocked=False), cpu_seconds=7),
+        attempt(case_of("3,4", 13, 10, detect_blocked=False), cpu_seconds=8),
         attempt(case_of("3,4", 13, 10), cpu_seconds=7),
         by_sms(case_of("3,4", 13, 10), QUARTER, cpu_seconds=30),
         by_sms(reduction_items(Family(3, (4,)), 15, 12)[1].case, cpu_seconds=5),
         by_sms(row_items(Family(3, (1, 4)), 17, 11)[6].case, cpu_seconds=9),
     )
     document = document_of(store)
-    assert lines_of(document, "table:3-4-time", "$n = 10$")[1][2:4] == [r"$\cdot$", r"\stopped{30s}{25\%}"]
-    profile = ["12", "15", "1", "1", "no", "11", "14", "1", "0", "1", "5s", r"\cited{2.1h}"]
+    assert lines_of(document, "table:3-4-time", "$n = 10$")[1][2:4] == ["lift", r"\multicolumn{2}{c}{7s}"]
+    assert lines_of(document, "table:3-4-time", " &  & SMS")[6][3:5] == [r"$\cdot$", r"\stopped{30s}{25\%}"]
+    assert "Of the 234 timed cells, 4 are closed" in document
+    profile = ["12", "15", "1", "1", "no", "11", "14", "1", "0", "1", r"$\cdot$", "5s", r"\cited{2.1h}"]
     assert lines_of(document, "table:3-4-cases", "12 & 15")[1] == profile
-    assert lines_of(document, "tab:time-3-1-4", " & two")[0][2:6] == [*[r"$\cdot$"] * 2, "9s", r"$\cdot$"]
+    assert lines_of(document, "tab:time-3-1-4", " &  & SMS")[1][3:7] == [*[r"$\cdot$"] * 2, "9s", r"$\cdot$"]
 
 
 def test_a_split_cell_sums_its_sub_cases_and_counts_the_untouched(tmp_path):
     parts = row_items(Family(3, (1, 3)), 20, 17)[1].finer()
     store = store_with(tmp_path, *(by_sms(part.case, cpu_seconds=1) for part in parts[:34]))
-    entry = lines_of(document_of(store), "tab:time-3-1-3", "$n = 17$")[1][3]
+    entry = lines_of(document_of(store), "tab:time-3-1-3", " &  & SMS")[7][4]
     assert len(parts) == 136 and entry == r"\stopped{34s$^\blacktriangle$}{25\%}"
 
 

@@ -24,7 +24,12 @@ properties:
           minItems: 1
           items: {type: integer, minimum: 1}
         strategy: {enum: [auto, basic, rows, reductions]}
-        engine: {enum: [auto, lift, sms, smsg]}
+        engine:
+          type: [string, array]
+          minItems: 1
+          items: {enum: [lift, sms, smsg]}
+          if: {type: string}
+          then: {enum: [auto, lift, sms, smsg]}
         detect_blocked: {enum: [true, false, both]}
         budget: {$ref: "#/$defs/amount"}
         share_budget: {type: boolean}
@@ -80,6 +85,7 @@ properties:
       submit_interval: {$ref: "#/$defs/amount"}
       cores_per_job: {type: integer, minimum: 1, maximum: 1024}
   only_families: {type: [string, array], items: {type: string}}
+  only_engines: {type: [string, array], items: {type: string}}
   only_kinds: {type: [string, array], items: {type: string}}
   smsg: {type: string, minLength: 1}
   results: {type: string, minLength: 1}

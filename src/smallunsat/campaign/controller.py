@@ -46,7 +46,7 @@ class Controller:
         self.since = clock()
         self.tally = failures.Tally()
         self._adopted: set[str] = set()
-        self._trees: dict[Case, str] = {}
+        self._trees: dict[tuple[Case, str], str] = {}
         self._saves: dict[str, object] = {}
         self._overdue: dict[str, float] = {}
         self._writing: set[Path] = set()
@@ -99,7 +99,7 @@ class Controller:
         """The open cases that a failure keeps from running, each with the cause and what to change."""
         packer, lines = self._packer(), []
         for item in self.plan.open_items:
-            progress = self.store[item.case]
+            progress = self.plan.progress(item.case)
             if obstacle := packer.obstacle(item.case):
                 lines.append(f"{item.name}: {obstacle}")
             elif progress.failure and packer.is_stalled(item.case):
@@ -228,7 +228,8 @@ class Controller:
         is_long = attempt.wall_seconds > min(whole / 2, self.config.limits.split_after)
         tasks = (task for task in seat.given if task.case == attempt.case)
         is_stuck = is_long and not seat.called_off and not all(task.is_advanced_by(attempt) for task in tasks)
-        return is_stuck and self.plan.status(attempt.case) == "pending"
+        status = self.plan.progress(attempt.case).status(self.plan.budget(attempt.case))
+        return is_stuck and status == "pending"
 
     def _judge_ending(self, job: Job, ending: str) -> None:
         """For a job that left no final record."""
@@ -298,7 +299,7 @@ class Controller:
         for case, name in (before or self.plan).open_cases.items():
             progress, engine = self.store[case], engine_named(name)
             tree = progress.tree_for(engine)
-            last, self._trees[case] = self._trees.get(case, tree), tree
+            last, self._trees[case, name] = self._trees.get((case, name), tree), tree
             is_new = last != tree and progress.closed.get(last) if before else not progress.closed.get(tree)
             if is_new and (words := new_start(progress, engine, tree)):
                 self._say(f"{case} starts over: {words}")
@@ -308,7 +309,7 @@ class Controller:
 
         def is_needed(task: Task) -> bool:
             tree = self.store[task.case].tree_for(engine_named(task.engine))
-            return task.case in self.plan.open_cases and task.tree == tree
+            return self.plan.wants(task.case, task.engine) and task.tree == tree
 
         for job in list(self.active.values()):
             needless = {task.case.id for task in job.tasks if not is_needed(task)}

@@ -95,7 +95,7 @@ class Dealer:
             if not (demand.is_divided or any(_holds(job, demand) for job in queued)):
                 continue
             budget = sum(
-                packer.plan.budget(case) - packer.plan.store[case].cpu_seconds for case in demand.cases
+                packer.plan.budget(case) - packer.plan.progress(case).cpu_seconds for case in demand.cases
             )
             wanted = int(min(demand.workers, budget / packer.limits.split_after)) - demand.holders
             wanted, unused = wanted - unused, max(0, unused - max(0, wanted))

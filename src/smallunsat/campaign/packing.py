@@ -65,17 +65,17 @@ class Packer:
     def memory(self, case: Case) -> int:
         """Twice what was too little, up to the cap and to what the site takes."""
         cap = min(self.limits.max_memory, self._queue_memory, self._tally.ceiling)
-        return int(max(self.limits.memory, min(2 * self.plan.store[case].outgrown_memory, cap)))
+        return int(max(self.limits.memory, min(2 * self.plan.progress(case).outgrown_memory, cap)))
 
     def is_stalled(self, case: Case) -> bool:
         """Is it out of budget, or failing for good?"""
-        return self.plan.store[case].cpu_seconds >= self.plan.budget(case) or bool(self.obstacle(case))
+        return self.plan.progress(case).cpu_seconds >= self.plan.budget(case) or bool(self.obstacle(case))
 
     def obstacle(self, case: Case) -> str | None:
         """The failure that keeps the case from running again in this run, and what to change."""
         failures = [
             each.failure
-            for each in self.plan.store[case].failures
+            for each in self.plan.progress(case).failures
             if each.failure and each.started >= self._since and each.key not in self._tally.forgiven
         ]
         outgrown = max((failure.memory for failure in failures if failure.cause == OUT_OF_MEMORY), default=0)
@@ -199,7 +199,7 @@ class Packer:
             # A job may go on to the next m only if it holds all that is open below.
             complete = len(tasks) == len(levels[0].items) and not is_held
             for level in levels[1:]:
-                if not complete or any(self.plan.store[item.case].is_begun for item in level.items):
+                if not complete or any(self.plan.progress(item.case).is_begun for item in level.items):
                     break
                 more = self._tasks(index, plan, level, claimed)
                 later += more
@@ -209,7 +209,7 @@ class Packer:
         return self._ranked(demands)
 
     def _demand(self, cases: list[Case], tasks: list[Task], later: list[Task]) -> Demand:
-        store, least = self.plan.store, self.limits.split_after
+        progress, least = self.plan.progress, self.limits.split_after
         holders = len({name for case in cases for name in self._holders.get(case, ())})
         demand = Demand(frozenset(cases), tasks, later, holders, holders + bool(tasks) > 1)
         spent_in_run = sum(map(self._spent_in_run, cases))
@@ -218,14 +218,15 @@ class Packer:
         costs = [self._cost(case) for case in cases]
         # Without a forecast, a case is taken to be half done.
         rank = sum(
-            store[case].cpu_seconds if cost is None else cost for case, cost in zip(cases, costs, strict=True)
+            progress(case).cpu_seconds if cost is None else cost
+            for case, cost in zip(cases, costs, strict=True)
         )
         if None not in costs:
             return replace(demand, rank=rank, workers=max(len(cases), math.ceil(rank / least)))
         if spent_in_run:
             return replace(demand, rank=rank)
         # Its first turn brings a forecast.
-        is_small = len(cases) < 100 and not holders and not any(store[case].is_begun for case in cases)
+        is_small = len(cases) < 100 and not holders and not any(progress(case).is_begun for case in cases)
         return replace(demand, rank=0, turn=least, is_small=is_small)
 
     def _ranked(self, demands: list[Demand]) -> list[Demand]:
@@ -247,18 +248,18 @@ class Packer:
 
     def _cost(self, case: Case) -> float | None:
         """The forecast of what is left. One that is nearly used up is no reason to stop sharing."""
-        progress = self.plan.store[case]
+        progress = self.plan.progress(case)
         left = time_left(progress, self.plan.tree(case))
         return max(left.cpu_seconds, progress.cpu_seconds / 20) if left else None
 
     def unreserved_budget(self, case: Case) -> float:
         reserved = sum(task.allowance for task in self._taken.get(case, []))
-        return self.plan.budget(case) - self.plan.store[case].cpu_seconds - reserved
+        return self.plan.budget(case) - self.plan.progress(case).cpu_seconds - reserved
 
     def _is_worth_waiting(self, level: Level, wider: Level) -> bool:
         """A narrower family can be far cheaper, so it gets some time once the wider one proves hard."""
         own, other = (
-            sum(self.plan.store[item.case].cpu_seconds for item in each.items) for each in (level, wider)
+            sum(self.plan.progress(item.case).cpu_seconds for item in each.items) for each in (level, wider)
         )
         return other < WIDER_PATIENCE + WIDER_RATIO * own
 
@@ -283,7 +284,7 @@ class Packer:
     def _tasks(self, index: int, plan: SearchPlan, level: Level, claimed: set[Case]) -> list[Task]:
         tasks = []
         for case in (item.case for item in level.items if item.case not in claimed):
-            engine, progress, running = plan.engine(case), self.plan.store[case], self._taken.get(case, [])
+            engine, progress, running = plan.engine(case), self.plan.progress(case), self._taken.get(case, [])
             tree = progress.tree_for(engine_named(engine))
             taken: list[Cube] = [cube for task in running if task.tree == tree for cube in task.cubes]
             allowance = self.unreserved_budget(case)
@@ -305,7 +306,9 @@ class Packer:
                         tree=tree,
                     )
                 )
-        return sorted(tasks, key=lambda task: self._cost(task.case) or self.plan.store[task.case].cpu_seconds)
+        return sorted(
+            tasks, key=lambda task: self._cost(task.case) or self.plan.progress(task.case).cpu_seconds
+        )
 
 
 def _share(task: Task, sharers: int) -> float:

@@ -94,14 +94,14 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
     running = [beat.case for beat in beats if beat and beat.is_fresh]
 
     def state(item: Item) -> str:
-        progress = store[item.case]
+        progress = plan.progress(item.case)
         if progress.is_closed:
             return "closed"
         if item.case.id in running:
             return "running"
         if item.case not in plan.open_cases:
             return "needless"
-        return {"error": "failed", "timeout": "timeout"}.get(plan.status(item.case), "open")
+        return {"error": "failed", "timeout": "timeout"}.get(progress.status(plan.budget(item.case)), "open")
 
     every_item = [*plan.items, *plan.further_items]
     probed_seconds = {case: known.cpu_seconds for case, known in probed.items()}
@@ -130,10 +130,10 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
         Unfinished(
             item.name,
             state(item),
-            store[item.case].closed_share,
-            store[item.case].cpu_seconds,
+            plan.progress(item.case).closed_share,
+            plan.progress(item.case).cpu_seconds,
             item.case.kind,
-            done_share(store[item.case], plan.tree(item.case), probed.get(item.case)),
+            done_share(plan.progress(item.case), plan.tree(item.case), probed.get(item.case)),
             probed.get(item.case),
         )
         for item in every_item

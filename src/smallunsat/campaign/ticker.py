@@ -42,12 +42,12 @@ class Ticker:
 
 
 def tally(plan: Plan) -> str:
-    closed = sum(progress.is_closed for progress in plan.store.of_kind())
+    closed = sum(plan.progress(each.case).is_closed for each in plan.store.of_kind())
     return f"{counted(closed, 'case')} closed, {len(plan.open_cases)} open"
 
 
 def _running(plan: Plan, case: Case, closed: list[Cube]) -> str:
     if not kind_of(case).has_end:
         return f"{case} at {plan.ledger.upper(case.family)}"
-    share = done_share(plan.store[case], plan.tree(case), unsaved=closed)
+    share = done_share(plan.progress(case), plan.tree(case), unsaved=closed)
     return str(case) if share is None else f"{case} {share_words(share)}"

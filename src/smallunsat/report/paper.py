@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from smallunsat.campaign.ledger.reasons import cases_behind
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.progress import Progress
+from smallunsat.engines import EMBEDDED
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.report import cited
-from smallunsat.report.basic_method import ENGINE
 from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.size_tables import size_text
 from smallunsat.report.table import Entry, Kind, Table
@@ -86,6 +86,6 @@ def _bound_times(plan: Plan) -> Iterator[tuple[str, list[Progress], str]]:
 def _cell_times(plan: Plan, grids: list[Grid]) -> Iterator[tuple[str, list[Progress], str]]:
     for grid in (grid for grid in grids if grid.family == Family(3, (4,))):
         for (m, n), (_, theirs) in cited.TIMES_3_4.items():
-            run = measured(plan.store[Case(grid.family, m, n)], ENGINE)
-            if run.is_none and theirs != cited.TIMEOUT:
-                yield f"{grid.family} m={m} n={n}", [run], theirs.removesuffix(cited.FOUND)
+            for run in (measured(plan.store[Case(grid.family, m, n)], engine) for engine in EMBEDDED):
+                if run.is_closed and theirs != cited.TIMEOUT:
+                    yield f"{grid.family} m={m} n={n}", [run], theirs.removesuffix(cited.FOUND)

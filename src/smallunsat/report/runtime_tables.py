@@ -10,6 +10,7 @@ from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.report.data_tables import cells_of, normalised_seconds, shown_items
+from smallunsat.report.engine_tables import compared_families, engine_tables
 from smallunsat.report.table import Entry, Kind, Table
 from smallunsat.report.timing import (
     BUILT,
@@ -35,6 +36,7 @@ _GRID_LEGEND = (
     f"{_LEGEND} {BUILT}: a formula came from elsewhere. "
     f"{BY_WHOLE}: settled by one search over all n, which is timed in the row '{ALL_N}'."
 )
+_MIXED = " Each time is that of the engine that got furthest, and the table of engines has them all."
 _SUMMED = " *: the sum over sub-cases."
 
 
@@ -67,6 +69,13 @@ def _unless_waiting(plan: Plan, timing: Timing, item: Item, parts: list[Item]) -
     return Timing("pending" if _standing(plan, item) == "pending" else "planned")
 
 
+def _comparable(timings: list[Timing]) -> list[Timing]:
+    """Times without and with detection stand together only if they are one engine's."""
+    if len({timing.engines for timing in timings if timing.engines}) < 2:
+        return timings
+    return [max(reversed(timings), key=lambda timing: timing.kind in ("plain", "found"))]
+
+
 def _entry(timings: list[Timing]) -> Entry:
     return Entry(" / ".join(timing.text for timing in timings), timings[-1].kind if timings else "blank")
 
@@ -90,7 +99,7 @@ def _grid(plan: Plan, family: Family, items: list[Item], clock: Clock) -> Grid:
         timing = timing_of([measured(plan.store[item.case])], clock)
         own.setdefault((item.m, item.n), []).append(_unless_waiting(plan, timing, item, [item]))
     cells = {
-        (m, n): own.get((m, n)) or [_untimed(plan, Case(family, m, n))]
+        (m, n): _comparable(own.get((m, n), [])) or [_untimed(plan, Case(family, m, n))]
         for m in ms
         for n in family.variable_counts(m)
     }
@@ -114,16 +123,20 @@ def runtime_tables(plan: Plan) -> Iterator[Table]:
         ("", "CPU time", cpu_seconds),
         ("_normalised", "Normalised CPU time", normalised_seconds),
     ]
+    compared = compared_families(plan)
     for suffix, what, clock in clocks:
         for grid in grids(plan, clock):
             rows = [[n, *(_entry(grid.cells.get((m, n), [])) for m in grid.ms)] for n in grid.ns]
             rows += [[ALL_N, *(_entry(grid.wholes.get(m, [])) for m in grid.ms)]] if grid.wholes else []
             columns, name = ["n", *(f"m={m}" for m in grid.ms)], f"runtime_{grid.family.slug}{suffix}"
-            yield Table.of(name, f"{what} per cell of {grid.family}", columns, rows, _GRID_LEGEND)
+            note = _GRID_LEGEND + _MIXED * (grid.family in compared)
+            yield Table.of(name, f"{what} per cell of {grid.family}", columns, rows, note)
     items = shown_items(plan)
     for family, group in groupby((item for item in items if item.split), key=lambda item: item.family):
-        yield _rows_table(plan, family, list(group))
-    yield _profiles_table(plan, [item for item in items if item.reduction])
+        yield _rows_table(plan, family, list(group), _MIXED * (family in compared))
+    reduced = [item for item in items if item.reduction]
+    yield _profiles_table(plan, reduced, _MIXED * any(item.family in compared for item in reduced))
+    yield from engine_tables(plan)
 
 
 def _both_ways(plan: Plan, items: list[Item]) -> Entry:
@@ -134,10 +147,10 @@ def _both_ways(plan: Plan, items: list[Item]) -> Entry:
         whole = group[0].parent() if group[0].is_finer else group[0]
         timing = item_timing(plan.store, whole, is_split=any(item.is_finer for item in group))
         timings.append(_unless_waiting(plan, timing, whole, group))
-    return _entry(timings)
+    return _entry(_comparable(timings))
 
 
-def _rows_table(plan: Plan, family: Family, items: list[Item]) -> Table:
+def _rows_table(plan: Plan, family: Family, items: list[Item], remark: str) -> Table:
     cells: dict[tuple[int, int], dict[str, list[Item]]] = {}
     for item in items:
         assert item.split and item.n
@@ -145,18 +158,23 @@ def _rows_table(plan: Plan, family: Family, items: list[Item]) -> Table:
     labels = sorted({label for cell in cells.values() for label in cell})
     rows = []
     for (m, n), cell in cells.items():
-        entries = {item.profile: _entry([Timing(_standing(plan, item))]) for item in row_items(family, m, n)}
+        others = (item for item in row_items(family, m, n) if item.profile not in cell)
+        entries = {item.profile: _entry([Timing(_standing(plan, item))]) for item in others}
         entries |= {label: _both_ways(plan, group) for label, group in cell.items()}
         rows.append([m, n, *(entries.get(label, _entry([])) for label in labels)])
     note = (
         f"The numbers in a heading are the degrees of the negations of a singular clause. {_LEGEND}{_SUMMED}"
     )
     return Table.of(
-        f"rows_{family.slug}", f"CPU time per hard-coded case of {family}", ["m", "n", *labels], rows, note
+        f"rows_{family.slug}",
+        f"CPU time per hard-coded case of {family}",
+        ["m", "n", *labels],
+        rows,
+        note + remark,
     )
 
 
-def _profiles_table(plan: Plan, items: list[Item]) -> Table:
+def _profiles_table(plan: Plan, items: list[Item], remark: str) -> Table:
     rows = []
     for reduction, group in groupby(items, key=lambda item: item.reduction):
         assert reduction
@@ -167,4 +185,4 @@ def _profiles_table(plan: Plan, items: list[Item]) -> Table:
     of_profile = ["family", "n", "m", "n2", "n3", "overlap"]
     of_case = ["n'", "m'", "2-clauses", "surplus", "hard-coded"]
     columns = [*of_profile, *of_case, "time", "restrict"]
-    return Table.of("profiles", "CPU time per reduction profile", columns, rows, _LEGEND)
+    return Table.of("profiles", "CPU time per reduction profile", columns, rows, _LEGEND + remark)

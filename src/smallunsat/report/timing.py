@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from smallunsat.campaign.estimate.shares import joint_share, share_words
 from smallunsat.campaign.ledger.items import Item
@@ -25,6 +25,7 @@ class Timing:
     mark: str = ""
     share: float = 0.0
     done: float | None = None
+    engines: frozenset[str] = frozenset()
 
     @property
     def text(self) -> str:
@@ -55,35 +56,39 @@ def measured(progress: Progress, engine: str | None = None) -> Progress:
     By default the engine is the one that got furthest, and of those the first to try.
     """
     if engine is None:
-        runs = [measured(progress, name) for name in dict.fromkeys(each.engine for each in progress.attempts)]
+        runs = [measured(progress, name) for name in progress.engines]
         best = max(runs, key=lambda run: (run.is_closed, run.closed_share), default=progress)
         # Engines that share a search tree can close a case between them.
         return best if best.is_closed == progress.is_closed else progress
-    own = tuple(attempt for attempt in progress.attempts if attempt.engine == engine)
+    progress = progress.by(engine)
+    if len(own := progress.attempts) < 2 or not progress.is_closed:
+        return progress
     needed = bisect_left(
         range(len(own)), True, key=lambda count: Progress(progress.case, own[:count]).is_closed
     )
     return Progress(progress.case, own[:needed])
 
 
-def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "") -> Timing:
-    """Of cases that together stand for one. Each counts equally in the closed share, begun or not."""
-    seconds = sum(map(clock, runs))
+def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "", unbegun: int = 0) -> Timing:
+    """Of cases that stand for one, with so many `unbegun` ones. Each counts equally in the closed share."""
+    engines = frozenset(engine for run in runs for engine in run.engines)
+    timing = Timing("plain", sum(map(clock, runs)), mark, engines=engines)
     if any(run.witness for run in runs):
-        return Timing("found", seconds, mark)
-    if all(run.is_none for run in runs):
-        return Timing("plain", seconds, mark)
+        return replace(timing, kind="found")
+    if all(run.is_none for run in runs) and not unbegun:
+        return timing
     if not any(run.attempts for run in runs):
         return Timing("pending")
     kind: Kind = "error" if any(run.failure for run in runs) else "timeout"
-    return Timing(kind, seconds, mark, sum(run.closed_share for run in runs) / len(runs), joint_share(runs))
+    share = sum(run.closed_share for run in runs) / (len(runs) + unbegun)
+    return replace(timing, kind=kind, share=share, done=None if unbegun else joint_share(runs))
 
 
 def item_timing(store: Store, item: Item, is_split: bool, engine: str | None = None) -> Timing:
     """The item's own time, or if that did not close it and it `is_split`, the sum over its sub-cases."""
     whole = measured(store[item.case], engine)
     if is_split and not whole.is_closed:
-        parts = [measured(store[part.case], engine) for part in item.finer()]
+        parts = [measured(each, engine) for each in store if item.has_part(each.case)]
         if any(part.attempts for part in parts):
-            return timing_of(parts, mark=SUMMED)
+            return timing_of(parts, mark=SUMMED, unbegun=item.part_count - len(parts))
     return timing_of([whole])

@@ -14,7 +14,7 @@ import jsonschema
 import yaml
 
 from smallunsat.campaign.config.document import Document, Location, schema, typed
-from smallunsat.campaign.config.searches import families_named, read_search
+from smallunsat.campaign.config.searches import families_named, read_searches
 from smallunsat.campaign.config.settings import Config, Limits, Queue, Site
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.support.units import parse_duration, parse_memory
@@ -65,8 +65,10 @@ def load_config(
     data = document.data
     config = Config(
         tuple(
-            read_search(document, ("searches", index), _amounts(document, ("searches", index), entry))
+            search
             for index, entry in enumerate(data["searches"])
+            for location in [("searches", index)]
+            for search in read_searches(document, location, _amounts(document, location, entry))
         ),
         _limits(document),
         _site(document),
@@ -80,8 +82,12 @@ def load_config(
             for name in _names(data.get("only_families"))
             for each in families_named(name, config.families)
         }
-    kinds = frozenset(kind.lower() for text in _names(data.get("only_kinds")) for kind in text.split(","))
-    config = replace(config, only_families=frozenset(chosen), only_kinds=kinds)
+    kinds, engines = (_choices(data.get(key)) for key in ("only_kinds", "only_engines"))
+    config = replace(config, only_families=frozenset(chosen), only_kinds=kinds, only_engines=engines)
+    compared = sorted({search.lane for search in config.searches} - {""})
+    for name in sorted(engines.difference(compared)):
+        hint = f"choose from {', '.join(compared)}" if compared else "write one as `engine: [lift, sms]`"
+        raise document.error(("only_engines",), f"no search has '{name[:60]}' in a list of engines; {hint}")
     with document.at(("cluster", "queues")):
         config.site.route(config.limits.wall_seconds, config.limits.memory)
     if set("{}") & set(str(config.results)):
@@ -107,6 +113,10 @@ def _names(value: str | list[str] | None) -> list[str]:
     """
     text = value if isinstance(value, str) else " ".join(value or [])
     return re.sub(r"\s*([,/])\s*", r"\1", text).replace(";", " ").split()
+
+
+def _choices(value: str | list[str] | None) -> frozenset[str]:
+    return frozenset(word.lower() for text in _names(value) for word in text.split(","))
 
 
 def _expanded(document: Document, key: str) -> str:

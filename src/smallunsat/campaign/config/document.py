@@ -14,6 +14,7 @@ from typing import Any
 
 import yaml
 
+from smallunsat.engines import ENGINES
 from smallunsat.formula.restrictions import RESTRICTIONS
 from smallunsat.paths import SCHEMA
 from smallunsat.support.errors import InputError
@@ -138,7 +139,7 @@ def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
     for key, value in node.value:
         is_bare = node.flow_style and value.value == "" and bool(pairs)
         name, start = pairs[-1] if is_bare and _continues(pairs[-1][0].value, key.value) else (key, None)
-        if name.value in ("family", "stairway", "restrict") and isinstance(start, yaml.ScalarNode):
+        if name.value in ("family", "stairway", "restrict", "engine") and isinstance(start, yaml.ScalarNode):
             pairs[-1] = name, yaml.ScalarNode(start.tag, f"{start.value},{key.value}", start.start_mark)
         elif name.value == "variables" and isinstance(start, yaml.ScalarNode | yaml.SequenceNode):
             items = start.value if isinstance(start, yaml.SequenceNode) else [start]
@@ -152,6 +153,8 @@ def _continues(name: str, word: str) -> bool:
     """Can the word be part of that key's value?"""
     if name == "restrict":
         return word.lower() in RESTRICTIONS
+    if name == "engine":
+        return word.lower() in ENGINES
     return bool(re.fullmatch(r"([0-9]+|\+?\.?inf(inity)?|∞)\)?", word, re.IGNORECASE))
 
 
@@ -171,6 +174,9 @@ def typed(value: Any, rule: dict[str, Any]) -> Any:
         return str(value) if rule.get("type") == "string" and isinstance(value, int) else value
     if rule.get("type") == ["integer", "array"] and "," in value:
         return typed(value.split(","), rule)
+    if "then" in rule:  # one name, or a list of them
+        names = value.replace(",", " ").split()
+        return typed(names, rule) if len(names) > 1 else typed(value, rule["then"])
     guess = scalar(unicodedata.normalize("NFKC", value).lower() if "enum" in rule else value)
     kind = {int: "integer", bool: "boolean", str: "string"}[type(guess)]
     return guess if kind in rule.get("type", kind) else value.strip()

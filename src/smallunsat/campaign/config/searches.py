@@ -1,6 +1,7 @@
 """Reads one entry of `searches`, and refuses keys that do not go together."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from smallunsat.campaign.config.document import Document, Location
@@ -20,6 +21,35 @@ _PICKING = ("min_clauses", "variables", "partial", "profile", "detect_blocked")
 # These keys need no conversion, and `Search` has their defaults.
 _PLAIN = ("min_clauses", "engine", "finer_splits", "budget", "share_budget", "profile", "find_all", "certify")
 Fault = tuple[str, str]
+
+
+def read_searches(document: Document, location: Location, entry: dict[str, Any]) -> list[Search]:
+    """A list of engines makes a search for each."""
+    if not isinstance(names := entry.get("engine"), list):
+        return [read_search(document, location, entry)]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise document.error((*location, "engine"), f"{repeated[0]} is named twice")
+    if entry.get("strategy") == "auto":
+        cause = "auto picks other cases for each engine, so it does not go with a list of engines; use basic"
+        raise document.error((*location, "strategy"), cause)
+    # What one of the engines can do may be asked for.
+    ablest = max(names, key=lambda name: ENGINES[name].detects_blocked)
+    search = read_search(document, location, {"strategy": "basic", **entry, "engine": ablest})
+    first, *others = (_as_put_to(name, search) for name in names)
+    return [first, *(replace(each, find_all=False, certify=False, construct=False) for each in others)]
+
+
+def _as_put_to(name: str, search: Search) -> Search:
+    """One case stands for those that the engine would solve by the very same search."""
+    engine = ENGINES[name]
+    return replace(
+        search,
+        engine=name,
+        is_compared=True,
+        detect_blocked=search.detect_blocked if engine.detects_blocked else (True,),
+        # An engine that takes all n at once lists the whole cell, whatever is hard-coded.
+        finer_splits=search.finer_splits and not engine.takes_all_n,
+    )
 
 
 def read_search(document: Document, location: Location, entry: dict[str, Any]) -> Search:

@@ -16,6 +16,8 @@ _LEAST_MARGIN = 20
 
 @dataclass(frozen=True)
 class Search:
+    """One that `is_compared` has its engine solve every case itself, whatever other engines have closed."""
+
     family: Family
     max_clauses: int
     min_clauses: int = 1
@@ -32,6 +34,12 @@ class Search:
     certify: bool = False
     construct: bool = False
     construct_budget: float | None = None
+    is_compared: bool = False
+
+    @property
+    def lane(self) -> str:
+        """The engine whose attempts alone count for it. It is empty if those of all engines do."""
+        return self.engine if self.is_compared else ""
 
 
 @dataclass(frozen=True)
@@ -111,6 +119,8 @@ class Config:
     # If set, a run works only on the searches of these families, and on cases of these kinds.
     only_families: frozenset[Family] = frozenset()
     only_kinds: frozenset[str] = frozenset()
+    # If set, the other engines of a comparison are left out.
+    only_engines: frozenset[str] = frozenset()
 
     @property
     def store(self) -> Path:

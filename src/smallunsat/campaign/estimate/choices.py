@@ -26,7 +26,7 @@ def with_choice(plan: Plan, task: Task) -> Task:
 
     Only one task of a case should hold an order.
     """
-    engine, progress = engine_named(task.engine), plan.store[task.case]
+    engine, progress = engine_named(task.engine), plan.progress(task.case)
     if not engine.can_choose:
         return task
     tree, earlier = task.tree, progress.choice_for(engine)

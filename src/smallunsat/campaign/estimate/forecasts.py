@@ -27,7 +27,7 @@ class CaseForecast:
 
 
 def stored_forecasts(plan: Plan) -> dict[Case, Forecast]:
-    left = ((case, time_left(plan.store[case], plan.tree(case))) for case in plan.open_cases)
+    left = ((case, time_left(plan.progress(case), plan.tree(case))) for case in plan.open_cases)
     return {case: known for case, known in left if known}
 
 
@@ -53,7 +53,7 @@ def probe(
             return
         show(str(case))
         engine = plan.open_cases[case]
-        progress, tree = plan.store[case], plan.tree(case)
+        progress, tree = plan.progress(case), plan.tree(case)
         is_fixed = progress.choice_for(ENGINES[engine]) or progress.closed.get(tree)
         share = min(left, max(LEAST_SECONDS, left / (len(waiting) - index)))
         if result := forecast(case, engine, progress.open_cubes(tree), share, tree=tree if is_fixed else ""):
@@ -61,7 +61,7 @@ def probe(
 
 
 def forecastable(plan: Plan) -> list[Case]:
-    """In turn. Constructions and certificates are left to their jobs, and an external engine hides its tree."""
+    """In turn. Constructions and certificates are left to their jobs; an external engine hides its tree."""
     ranked = (
         (rank, item.case)
         for search in plan.searches

@@ -51,7 +51,7 @@ class Outlook:
         known = stored_forecasts(plan)
         self._cpu_seconds, self._is_whole = 0.0, True
         for case in plan.open_cases:
-            allowed = max(0.0, plan.budget(case) - plan.store[case].cpu_seconds)
+            allowed = max(0.0, plan.budget(case) - plan.progress(case).cpu_seconds)
             if case in known:
                 self._cpu_seconds += min(known[case].cpu_seconds, allowed)
             elif not kind_of(case).has_end and math.isfinite(allowed):

@@ -33,7 +33,7 @@ def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | Non
 
     A survey covers all open cubes of the case, so only one of its running tasks should hold an order.
     """
-    engine, progress = engine_named(task.engine), plan.store[task.case]
+    engine, progress = engine_named(task.engine), plan.progress(task.case)
     if not engine.can_probe:
         return None
     spent, closed = normalised_spent(progress, task.tree), progress.closed.get(task.tree, [])

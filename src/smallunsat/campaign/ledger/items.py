@@ -6,6 +6,7 @@ from functools import lru_cache
 from smallunsat.campaign.kinds import kind_of
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.formula.case import Case
+from smallunsat.formula.cnf import degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.support.watch import TooLarge
@@ -55,16 +56,47 @@ class Item:
         case = replace(self.case, partial=self.split.partial)
         return replace(self, case=case, profile=self.split.label, is_finer=False)
 
+    def may_have_part(self, case: Case) -> bool:
+        """Quick, and true for each sub-case: those close more negations, and change no closed literal."""
+        own, other = self.case.partial, case.partial
+        if not self.split or not set(own.closed) < set(other.closed):
+            return False
+        before, after = degrees(own.clauses), degrees(other.clauses)
+        return all(before[x] == after[x] if x in own.closed else x < 0 for x in other.closed)
+
     def finer_item(self, case: Case) -> "Item | None":
         """The sub-case that asks this question, if there is one."""
-        if not self.split or not set(self.case.partial.closed) < set(case.partial.closed):
-            return None
-        return self._part(case) if case.partial in _finer_numbers(self.split) else None
+        is_part = self.may_have_part(case) and case.partial in _finer_numbers(self.split)
+        return self._part(case) if is_part else None
+
+    def has_part(self, case: Case) -> bool:
+        """Is that among `finer()`? The sub-cases are listed only if it may be."""
+        is_alike = (case.m, case.n) == (self.m, self.n) and replace(
+            case, partial=self.case.partial
+        ) == self.case
+        return is_alike and has_room(case) and self.finer_item(case) is not None
+
+    @property
+    def part_count(self) -> int:
+        """How many sub-cases `finer` gives."""
+        assert self.split
+        return sum(
+            count for part, count in _finer_shapes(self.split) if has_room(replace(self.case, partial=part))
+        )
 
 
 @lru_cache(maxsize=256)
 def _finer_numbers(split: rows.RowSplit) -> dict[Partial, int]:
     return {partial: number for number, partial in enumerate(rows.finer_splits(split), 1)}
+
+
+@lru_cache(maxsize=256)
+def _finer_shapes(split: rows.RowSplit) -> list[tuple[Partial, int]]:
+    """A sub-case for each number of clauses, which alone decides on room, and how many are like it."""
+    groups: dict[int, list[Partial]] = {}
+    for partial in _finer_numbers(split):
+        groups.setdefault(len(partial.clauses), []).append(partial)
+    return [(group[0], len(group)) for group in groups.values()]
 
 
 @lru_cache(maxsize=4096)

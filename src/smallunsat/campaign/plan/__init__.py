@@ -11,6 +11,7 @@ from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.items import METHODS, Item, least_mu1_size, lemma_method
 from smallunsat.campaign.plan.methods import items_of, method_of
 from smallunsat.campaign.store import Store, case_order
+from smallunsat.campaign.store.progress import Progress
 from smallunsat.engines import engine_for
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
@@ -22,6 +23,7 @@ MAX_PLANNED_CASES = 200_000
 AXIOM_CLAUSES = 8
 # A smaller share of a budget would mostly go into setting the engine up.
 LEAST_SHARE = 10.0
+_TURNS = ("pending", "error", "timeout")
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,38 @@ class Plan:
         )
         self.ledger = Ledger(store, [*also, *(search.family for search in searches)])
         self._listed: dict[Case, Item] = {}
-        self._budgets: dict[Case, float] = {}
+        self._budgets: dict[tuple[Case, str], float] = {}
+        self._turns: dict[Case, str] = {}
         self.searches = [SearchPlan(search, self._levels(search)) for search in searches]
         self._share_budgets()
-        self.searches += [further for plan in self.searches for further in self._further(plan)]
+        further = [further for plan in self.searches for further in self._further(plan)]
+        if any(search.is_compared for search in searches):
+            self._take_turns()
+        self.searches += further
         self.chosen = self._chosen()
+
+    def _take_turns(self) -> None:
+        """Compared engines work on a case one after another, so each case stays with one search's lane.
+
+        One that has failed waits for the others. A case that is closed waits for none that has run out.
+        """
+        lanes: dict[Case, list[str]] = {}
+        for plan in self.searches:
+            for item in (item for level in plan.levels for item in level.items):
+                lanes.setdefault(item.case, []).append(plan.search.lane)
+        for case, waiting in lanes.items():
+            states = {lane: self._status_in(lane, case) for lane in waiting}
+            lane = min(states, key=lambda each: _TURNS.index(states[each]))
+            if states[lane] != "timeout" or not self.store[case].is_closed:
+                self._turns[case] = lane
+        for index, plan in enumerate(self.searches):
+            levels = (
+                Level(
+                    level.m, [each for each in level.items if self._turns.get(each.case) == plan.search.lane]
+                )
+                for level in plan.levels
+            )
+            self.searches[index] = replace(plan, levels=[level for level in levels if level.items])
 
     def _chosen(self) -> list[SearchPlan]:
         """Those that a run works on. A family's searches for axioms go with it."""
@@ -117,18 +146,36 @@ class Plan:
 
     def tree(self, case: Case) -> str:
         """The tree in which the case would go on, or else the last one that it was searched in."""
-        progress = self.store[case]
+        progress = self.progress(case)
         return (
             progress.tree_for(engine_named(self.open_cases[case]))
             if case in self.open_cases
             else progress.last_tree
         )
 
+    def progress(self, case: Case) -> Progress:
+        """What a run goes on from. In a comparison, that is the work of the engine whose turn it is."""
+        return self.store[case].by(self._turns.get(case, ""))
+
     def budget(self, case: Case) -> float:
-        return self._budgets.get(case, self.config.limits.budget)
+        """For its `progress`."""
+        return self._budgets.get((case, self._turns.get(case, "")), self.config.limits.budget)
 
     def status(self, case: Case) -> str:
-        return self.store[case].status(self.budget(case))
+        """Its verdict, by whichever engine, or else how its `progress` stands."""
+        known = self.store[case]
+        return (known if known.is_closed else self.progress(case)).status(self.budget(case))
+
+    def wants(self, case: Case, engine: str) -> bool:
+        """Is work on it by that engine of use now?"""
+        return case in self.open_cases and self._turns.get(case, "") in ("", engine)
+
+    def is_due(self, case: Case, engine: str) -> bool:
+        """Does a comparison still have that engine work on it?"""
+        return (case, engine) in self._budgets and self._status_in(engine, case) == "pending"
+
+    def _status_in(self, lane: str, case: Case) -> str:
+        return self.store[case].by(lane).status(self._budgets[case, lane])
 
     def _levels(self, search: Search) -> list[Level]:
         family, is_auto = search.family, search.strategy == "auto"
@@ -138,19 +185,21 @@ class Plan:
         # A range or a partial formula of the user's own is searched whatever is known of the family.
         if is_auto or (search.min_clauses == 1 and not search.partial.clauses):
             last = min(last, upper - is_auto)
-        if first == math.inf:
+        if first == math.inf or (
+            search.lane and search.lane not in (self.config.only_engines or [search.lane])
+        ):
             return []
         levels = []
         for m in range(max(int(first), search.min_clauses), int(last) + 1):
             items = [item for item in items_of(search, m) if not (is_auto and self.ledger.lowers.item(item))]
             self._listed |= {item.case: item for item in items}
             for item in items:
-                self._grant(item.case, 0 if search.share_budget else self._budget_of(search))
+                self._grant(item.case, 0 if search.share_budget else self._budget_of(search), search.lane)
             if len(self._listed) > MAX_PLANNED_CASES:
                 raise InputError(
                     f"searches: {family} takes the plan past the limit of {MAX_PLANNED_CASES:,} cases"
                 )
-            if unsettled := [item for item in items if not self.store[item.case].is_closed]:
+            if unsettled := [item for item in items if not self.store[item.case].by(search.lane).is_closed]:
                 levels.append(Level(m, unsettled))
             if any(self.store[item.case].witness for item in items):
                 break
@@ -159,26 +208,30 @@ class Plan:
     def _budget_of(self, search: Search) -> float:
         return search.budget or self.config.limits.budget
 
-    def _grant(self, case: Case, budget: float) -> None:
+    def _grant(self, case: Case, budget: float, lane: str = "") -> None:
         """A case that several searches ask for gets the largest of their budgets."""
-        self._budgets[case] = max(budget, self._budgets.get(case, 0))
+        self._budgets[case, lane] = max(budget, self._budgets.get((case, lane), 0))
 
     def _share_budgets(self) -> None:
         """What such a search has left goes to its first open cases. What they save goes on to the next."""
         for plan in (plan for plan in self.searches if plan.search.share_budget and plan.levels):
             search = plan.search
             sizes = range(search.min_clauses, plan.levels[-1].m + 1)
-            spent = sum(self.store[item.case].cpu_seconds for m in sizes for item in items_of(search, m))
+            cases = (item.case for m in sizes for item in items_of(search, m))
+            spent = sum(self.store[case].by(search.lane).cpu_seconds for case in cases)
             left = self._budget_of(search) - spent
             waiting = [item.case for level in plan.levels for item in level.items]
             funded = waiting[: max(1, int(left / LEAST_SHARE))] if left > 0 else []
             for case in funded:
-                self._grant(case, self.store[case].cpu_seconds + left / len(funded))
+                own = self.store[case].by(search.lane).cpu_seconds
+                self._grant(case, own + left / len(funded), search.lane)
 
     def _further(self, plan: SearchPlan) -> Iterator[SearchPlan]:
         search, ledger = plan.search, self.ledger
         is_at_rest = all(
-            self.status(item.case) == "timeout" for level in plan.levels[:1] for item in level.items
+            self._status_in(search.lane, item.case) == "timeout"
+            for level in plan.levels[:1]
+            for item in level.items
         )
         for kind in KINDS.values():
             if cases := kind.due(search, ledger, is_at_rest):

@@ -1,12 +1,14 @@
-"""Refuses a store whose cubes cannot all be stretches of the trees that they name."""
+"""Refuses a store in which engines disagree, or whose cubes cannot all be stretches of their trees."""
 
 from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import Attempt
 from smallunsat.support.errors import ContradictionError
 
 
 def check_cubes(store: Store) -> None:
     for progress in store.of_kind():
+        _check_verdicts(store, progress)
         for tree, misfits in progress.misfits.items():
             lines = {
                 f"  position {position.text}, by {attempt.engine} {attempt.version} on {attempt.host.name}, "
@@ -18,6 +20,27 @@ def check_cubes(store: Store) -> None:
                 f"of tree {tree}, so they cover nothing.\n{''.join(lines)}"
                 "Nothing was deleted. Set the faulty engine or host aside with `smallunsat forget`."
             )
+
+
+def _check_verdicts(store: Store, progress: Progress) -> None:
+    """Across cases, such as a cell and its sub-cases, the ledger holds each formula against each "none"."""
+    if not (progress.witness and progress.is_none):
+        return
+    said = (
+        ("found" if each.witness else "none", each)
+        for each in progress.attempts
+        if each.witness or (each.closed and each.tree in progress.refuting_trees)
+    )
+    lines = {(verdict, each.engine, each.version, each.host.name): each for verdict, each in said}
+    sources = "".join(
+        f"  {verdict}: {engine} {version} on {host}, in record {_records_with(store, each)}\n"
+        for (verdict, engine, version, host), each in sorted(lines.items())
+    )
+    raise ContradictionError(
+        f"CONTRADICTION for {progress.case}: the engines disagree. It is closed as none, but "
+        f"{[*map(list, progress.witness)]} answers it.\n{sources}"
+        "Nothing was deleted. Set the faulty engine or host aside with `smallunsat forget`."
+    )
 
 
 def _records_with(store: Store, attempt: Attempt) -> str:

@@ -26,6 +26,24 @@ class Progress:
     def kind(self) -> Kind:
         return kind_of(self.case)
 
+    def by(self, engine: str) -> "Progress":
+        """As if no other engine had tried. With an empty name, all count."""
+        if not engine or self.engines in ([], [engine]):
+            return self
+        if engine not in self._by_engine:
+            own = tuple(attempt for attempt in self.attempts if attempt.engine == engine)
+            self._by_engine[engine] = Progress(self.case, own)
+        return self._by_engine[engine]
+
+    @cached_property
+    def _by_engine(self) -> dict[str, "Progress"]:
+        return {}
+
+    @cached_property
+    def engines(self) -> list[str]:
+        """In the order in which they first tried."""
+        return list(dict.fromkeys(attempt.engine for attempt in self.attempts))
+
     @cached_property
     def _trees(self) -> dict[str, Tree]:
         earlier = self.earlier.pop() if self.earlier else None
@@ -76,7 +94,7 @@ class Progress:
 
     @property
     def is_closed(self) -> bool:
-        return bool(self.refuting_trees) or self.witness is not None
+        return bool(self.attempts) and (bool(self.refuting_trees) or self.witness is not None)
 
     @cached_property
     def cpu_seconds(self) -> float:

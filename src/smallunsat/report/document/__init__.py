@@ -1,8 +1,7 @@
 """One LaTeX document with every table of the paper, in its order, and our values beside the cited ones."""
 
 from smallunsat.campaign.plan import Plan
-from smallunsat.report.basic_method import ENGINE
-from smallunsat.report.document import sizes, times
+from smallunsat.report.document import cells, sizes, times
 from smallunsat.report.table import latex
 from smallunsat.support.units import format_duration
 from smallunsat.version import VERSION
@@ -31,9 +30,10 @@ paper by Zhang, Peitl and Szeider (SAT 2024), whose times were taken on other ma
 An interval is open, and \differs{red} marks a value that the cited one excludes. A heading has $\geq$ only if
 each of our entries under it is proved for the whole range.
 
-\textbf{Times} are CPU times of the embedded SMS engine alone. A plain time means that no formula exists, and
+\textbf{Times} are CPU times. Each cell has that of lift, which is not in the paper, that of the embedded SMS
+engine, which follows the paper's method, and the cited one. A plain time means that no formula exists, and
 \found{blue} that one was found. A case like \stopped{5m}{12\%} ran out after that time, with that share of
-its search tree closed; the share is no forecast. A dot is a case that this engine has not run, and a blank is
+its search tree closed; the share is no forecast. A dot is a case that the engine has not run, and a blank is
 a cell that the paper's table lacks. In the cited rows, t.o.\ is a timeout and a dash is a value not given.
 """
 
@@ -55,12 +55,18 @@ def paper_document(plan: Plan) -> str:
 
 
 def _provenance(plan: Plan) -> str:
-    attempts = [each for each in plan.store.attempts if each.engine == ENGINE and each.version]
-    if not attempts:
-        return f"Written by smallunsat {VERSION}. The SMS engine has not run yet."
-    seconds = format_duration(sum(attempt.cpu_seconds for attempt in attempts))
-    versions = ", ".join(sorted({attempt.version for attempt in attempts}))
-    cpus = "; ".join(sorted({attempt.host.cpu_model or "an unknown CPU" for attempt in attempts}))
-    return (
-        f"Written by smallunsat {VERSION}. The SMS engine ({versions}) ran for {seconds} in all, on {cpus}."
-    )
+    timed = cells.all_timed(plan)
+    closed = sum(any(map(each.is_closed_by, cells.ENGINES)) for each in timed)
+    words = [f"Written by smallunsat {VERSION}. Of the {len(timed)} timed cells, {closed} are closed."]
+    for engine, name in zip(cells.ENGINES, ("Lift", "The SMS engine"), strict=True):
+        runs = {each.stand_in(engine): each.timings[engine] for each in timed}
+        attempts = [each for each in plan.store.attempts if each.engine == engine and each.version]
+        if all(timing.kind == "pending" for timing in runs.values()):
+            words.append(f"{name} has run on none of them.")
+            continue
+        versions = ", ".join(sorted({attempt.version for attempt in attempts}))
+        cpus = "; ".join(sorted({attempt.host.cpu_model or "an unknown CPU" for attempt in attempts}))
+        count = sum(each.is_closed_by(engine) for each in timed)
+        spent = format_duration(sum(timing.seconds for timing in runs.values()))
+        words.append(f"{name} ({versions}) ran on them for {spent}, on {cpus}, and closed {count}.")
+    return " ".join(words)
