@@ -16,7 +16,8 @@ from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import Solution, solve_case
 from smallunsat.formula.case import Case
 from smallunsat.formula.dimacs import format_dimacs
-from smallunsat.support.errors import warn
+from smallunsat.formula.graph6 import format_graph6
+from smallunsat.support.errors import InputError, warn
 from smallunsat.support.files import write_atomically
 from smallunsat.support.processes import STOP_SIGNALS
 from smallunsat.support.units import format_duration
@@ -56,6 +57,10 @@ def _case(arguments: Namespace) -> Case:
 
 def solve(arguments: Namespace) -> int:
     case, is_counting = _case(arguments), getattr(arguments, "count", False)
+    if getattr(arguments, "graph6", False) and (is_counting or arguments.json):
+        raise InputError(
+            f"--graph6 prints graphs, and does not go with --{'count' if is_counting else 'json'}"
+        )
     if arguments.no_blocked and not engine_for(case, arguments.engine).detects_blocked:
         warn(f"--no-blocked does nothing with {arguments.engine}")
     options = Options(find_all=arguments.all or is_counting, smsg=arguments.smsg or "smsg")
@@ -85,7 +90,13 @@ def _print_list(arguments: Namespace, case: Case, solution: Solution) -> None:
         print(json.dumps(vars(solution)))
         return
     classes = f", {len(solution.witnesses)} classes" if arguments.all else ""
-    print(f"c {case}: {solution.status}{classes} {_effort(solution)}")
+    summary = f"{case}: {solution.status}{classes} {_effort(solution)}"
+    if getattr(arguments, "graph6", False):
+        # As in nauty's own tools, since graph6 has no comments.
+        print("".join(map(format_graph6, solution.witnesses)), end="", flush=True)
+        print(summary, file=sys.stderr)
+        return
+    print(f"c {summary}")
     for witness in solution.witnesses:
         print(format_dimacs(witness), end="")
 

@@ -27,7 +27,7 @@ def verify(arguments: Namespace) -> int:
         raise InputError("--stairway needs --family, which says how wide a full clause is")
     sources = [arguments.file] if isinstance(arguments.file, str) else arguments.file
     if not sources and sys.stdin.isatty():
-        raise InputError("name a DIMACS file, or pipe one in")
+        raise InputError("name a DIMACS file, a matrix or graph6, or pipe one in")
     with Watch("Verifying", getattr(arguments, "timeout", None)) as watch:
         check = _Check(arguments, family, watch)
         for source in sources or ["-"]:

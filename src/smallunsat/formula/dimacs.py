@@ -1,4 +1,7 @@
-"""DIMACS CNF, read as people publish it. Whatever could change the formula is refused."""
+"""DIMACS CNF, read as people publish it. Whatever could change the formula is refused.
+
+The readers take the other notations too, so that every command reads all that the product writes.
+"""
 
 import io
 import re
@@ -6,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from smallunsat.formula.cnf import Clause, Formula, as_formula, variables
+from smallunsat.formula.notations import parse_other
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import display_name, read_text
 from smallunsat.support.watch import asking, may_go_on
@@ -25,6 +29,10 @@ def parse_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = may
     >>> parse_dimacs("c a comment\np cnf 2 2\n1 -2\n0 2 0\n%\n0\n")
     ((1, -2), (2,))
     """
+    if formulas := parse_other(text, _content(text, go_on), name, go_on):
+        if len(formulas) > 1:
+            raise InputError(f"{name}: {len(formulas)} formulas, where one is expected")
+        return formulas[0]
     first, *others = _sections(text, name, go_on)
     if others and not first.has_end_mark:
         raise InputError(f"{name}, line {others[0].header_line}: a second formula, where one is expected")
@@ -37,7 +45,8 @@ def parse_all_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] =
     >>> parse_all_dimacs("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n")
     [((1,),), ((-1,),)]
     """
-    return [section.formula() for section in _sections(text, name, go_on)]
+    others = parse_other(text, _content(text, go_on), name, go_on)
+    return others or [section.formula() for section in _sections(text, name, go_on)]
 
 
 class _Section:
@@ -48,7 +57,8 @@ class _Section:
         self._line = line
         if not (sizes := _HEADER.fullmatch(" ".join(header).lower())):
             found = ascii(" ".join(header)[:40]) if header else "nothing"
-            raise self._refusal(f"not DIMACS: expected 'p cnf VARIABLES CLAUSES', found {found}")
+            expected = "'p cnf VARIABLES CLAUSES'" + ", a matrix or graph6" * (found[1:6].lower() != "p cnf")
+            raise self._refusal(f"not DIMACS: expected {expected}, found {found}")
         self._n, self._m = int(sizes[1]), int(sizes[2])
         if max(self._n, self._m) > MAX_DECLARED:
             raise self._refusal(f"more than the limit of {MAX_DECLARED:,} variables or clauses")

@@ -10,12 +10,13 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.formula.canonical import automorphism_count
 from smallunsat.formula.cnf import Formula, degrees, variables
 from smallunsat.formula.dimacs import format_dimacs
+from smallunsat.formula.graph6 import format_graph6
 from smallunsat.report.data_tables import path_in
 from smallunsat.report.matrix import matrix_text
 from smallunsat.report.table import Table
 from smallunsat.support.units import counted
 
-_LIST_COLUMNS = ("family", "stairway", "m", "classes", "complete", "restrict")
+_LIST_COLUMNS = ("family", "stairway", "m", "classes", "complete", "restrict", "checker", "source")
 CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file", "restrict")
 
 
@@ -30,7 +31,8 @@ def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:
     classes, totals = [], []
     for each in lists:
         family, restrict = (each.family.name, each.family.stairway_name), each.family.restrict_name
-        totals.append([*family, each.m or "", len(each.classes), str(each.is_complete).lower(), restrict])
+        listed = each.m or "", len(each.classes), str(each.is_complete).lower()
+        totals.append([*family, *listed, restrict, each.checker, "; ".join(each.sources)])
         for name, formula in _named(each):
             facts = len(formula), len(variables(formula)), types_of(formula), automorphism_count(formula)
             classes.append([*family, *facts, path_in(plan, name), restrict])
@@ -42,11 +44,14 @@ def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:
 
 
 def catalogue_files(lists: list[Catalogue]) -> dict[str, str]:
-    return {
-        name: format_dimacs(formula, [f"a smallest formula of {each.family}"])
-        for each in lists
-        for name, formula in _named(each)
-    }
+    """Line i of a list's graph6 file is its formula number i."""
+    files = {}
+    for each in (each for each in lists if each.classes):
+        named = dict(_named(each))
+        comments = [f"a smallest formula of {each.family}"]
+        files |= {name: format_dimacs(formula, comments) for name, formula in named.items()}
+        files[f"witnesses/catalogue/{each.family.slug}.g6"] = "".join(map(format_graph6, named.values()))
+    return files
 
 
 def catalogue_matrices(lists: Iterable[Catalogue], most: int) -> dict[str, dict[str, str]]:
@@ -58,7 +63,7 @@ def catalogue_matrices(lists: Iterable[Catalogue], most: int) -> dict[str, dict[
             key=lambda entry: -entry[0],
         )
         count = f"{counted(len(ranked), 'class')} with {each.m} clauses"
-        state = "complete" if each.is_complete else "not complete"
+        state = "certified complete" if each.checker else "complete" if each.is_complete else "not complete"
         cut = f"; the {most} most symmetric are shown" * (len(ranked) > most)
         shown[f"{each.family}: {count}, {state}{cut}"] = {
             f"{PurePosixPath(name).name}, automorphisms: {symmetries:,}": matrix_text(formula)

@@ -14,7 +14,7 @@ from smallunsat.report.table import Table
 
 BOUNDS_COLUMNS = (
     *("family", "stairway", "lower", "upper", "lower_reason", "upper_reason"),
-    *("witness", "certified", "certified_lower", "restrict", "checker"),
+    *("witness", "certified", "certified_lower", "restrict", "checker", "lower_source", "upper_source"),
 )
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
@@ -58,6 +58,7 @@ def bounds_table(plan: Plan) -> Table:
                 *certified,
                 family.restrict_name,
                 plan.ledger.certified_by(family),
+                *("; ".join(bound.reason.credits) for bound in (lower, upper)),
             ]
         )
     return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)

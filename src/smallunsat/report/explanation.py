@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import groupby, pairwise
 
 from smallunsat.campaign.config.settings import Search
 from smallunsat.campaign.estimate.shares import done_share, share_words
 from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.ledger.lower_bounds import stretches
 from smallunsat.campaign.ledger.reasons import Bound, Reason, cases_behind
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.plan.methods import items_of
@@ -75,16 +75,8 @@ def lower_stretches(ledger: Ledger, family: Family) -> Iterator[tuple[str, list[
     """The argument for a lower bound, with one sentence for each run of m that has the same reason."""
     steps = ledger.lowers.steps(family)
     yield str(steps[0].reason), [steps[0].reason]
-
-    def gist(pair: tuple[Bound, Bound]) -> tuple[str, str]:
-        before, step = pair
-        return step.reason.kind, step.reason.text.removeprefix(f"m={before}: ")
-
-    for (kind, text), group in groupby(pairwise(steps), key=gist):
-        befores, run = zip(*group, strict=True)
-        first, last = befores[0].value, run[-1].value - 1
-        span = f"m={_amount(first, last)}: " if last < math.inf else ""
-        yield f"{kind}: {span}{text}", [step.reason for step in run]
+    for text, reasons in stretches(family, steps):
+        yield str(Reason(reasons[0].kind, text, tuple(reasons))), reasons
 
 
 def _brief_lower(ledger: Ledger, family: Family) -> Iterator[str]:

@@ -21,10 +21,10 @@ _FIRST = {
 def index_of(plan: Plan, tables: list[Table], files: Iterable[str]) -> str:
     forms: dict[str, list[str]] = {}
     for name in sorted(files):
-        forms.setdefault(str(PurePosixPath(name).with_suffix("")), []).append(name)
+        forms.setdefault(str(PurePosixPath(name).with_suffix("")).removesuffix("_columns"), []).append(name)
 
     def line(stem: str, text: str) -> str:
-        links = ", ".join(f"[{PurePosixPath(name).suffix[1:]}]({name})" for name in forms.pop(stem))
+        links = ", ".join(f"[{name.removeprefix(stem)[1:]}]({name})" for name in forms.pop(stem))
         return f"- `{stem}` ({links})" + (f": {markdown_text(text)}" if text else "")
 
     uppers = ((family, plan.ledger.upper(family)) for family in plan.config.families)

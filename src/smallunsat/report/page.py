@@ -15,11 +15,12 @@ from smallunsat.report import plots
 from smallunsat.report.catalogue_tables import catalogue_matrices
 from smallunsat.report.explanation import certified_words, meaning, reason_lines
 from smallunsat.report.index import PAGE
-from smallunsat.report.matrix import matrix_text
+from smallunsat.report.matrix import columns_text, matrix_text
 from smallunsat.report.runtime_tables import Grid
+from smallunsat.report.size_tables import size_text
 from smallunsat.report.summary import open_cases_table, status_table
-from smallunsat.report.table import Table
-from smallunsat.support.units import format_duration, shortened
+from smallunsat.report.table import Table, with_symbols
+from smallunsat.support.units import counted, format_duration, shortened
 from smallunsat.version import VERSION
 
 MOST_LINES, MOST_MATRICES = 300, 50
@@ -30,7 +31,7 @@ def report_files(
     plan: Plan, tables: dict[str, Table], grids: list[Grid], lists: Sequence[Catalogue] = ()
 ) -> dict[str, str | bytes]:
     ledger, status = plan.ledger, status_of(plan)
-    families = sorted(plan.config.families)
+    families = sorted(plan.config.families, key=lambda family: (bool(family.stairway), family))
     worked_on = {item.family for item in plan.items if item.case in plan.store}
     heat_maps = [plots.heat_map(grid) for grid in grids if grid.cells and grid.family in worked_on]
     charts = [plots.time_by_m(plan), plots.cactus(plan), plots.hosts(plan)]
@@ -44,12 +45,14 @@ def report_files(
             "family": family,
             "lower": lower,
             "upper": upper,
+            "size": size_text(lower.value, upper.value),
             "certified": certified_words(ledger, family),
             "meaning": meaning(family, lower.value, upper.value),
             "reasons": "\n".join(
                 shortened(reasons, MOST_LINES, " lines; `smallunsat explain --full` prints all")
             ),
             "matrix": matrix_text(upper.witness) if upper.witness else "",
+            "columns": columns_text(upper.witness, family.k) if upper.witness else "",
         }
         for family in families
         for lower, upper in [(ledger.lower(family), ledger.upper(family))]
@@ -62,6 +65,8 @@ def report_files(
     environment.filters |= {
         "base64": lambda data: base64.b64encode(data).decode(),
         "duration": format_duration,
+        "counted": counted,
+        "with_symbols": lambda value: with_symbols(str(value)),
     }
     html = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
         bounds=bounds,
@@ -71,7 +76,7 @@ def report_files(
         status_table=status_table(status),
         open_cases=open_cases_table(plan, status),
         heat_maps=heat_maps,
-        charts=charts,
+        charts=[chart for chart in charts if chart.is_telling],
         derivations=derivations,
         cpu_seconds=sum(attempt.cpu_seconds for attempt in attempts),
         closed=sum(each.closed for each in status.families),
@@ -86,4 +91,4 @@ def report_files(
         most=MOST_LINES,
     )
     pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in (*heat_maps, *charts, *derivations)}
-    return {PAGE: html, **pdfs}
+    return {PAGE: html.lstrip(), **pdfs}

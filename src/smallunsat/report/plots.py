@@ -1,21 +1,22 @@
 """The report's plots."""
 
 import io
+import math
 from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, to_hex
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import Family
 from smallunsat.report.runtime_tables import ALL_N, Grid
-from smallunsat.report.timing import BY_WHOLE, Timing, percent
+from smallunsat.report.sheet import Sheet
+from smallunsat.report.timing import BY_WHOLE, Timing, measured, percent
 from smallunsat.theory.derivation import Derivation, steps_of
 
 # A fixed salt and no dates make the files reproducible. Host names are text, not mathematics.
@@ -27,8 +28,11 @@ matplotlib.rcParams.update({"axes.spines.top": False, "axes.spines.right": False
 SHORTEST = 0.001
 MOST_LINES = 10
 MOST_HOSTS = 30
+# In points: the margin of a heat map, and the size of a cell.
+_LEFT, _ACROSS, _DOWN = 40, 45, 19
 _EDGE = "#7d8894"
 _ARROW = {"arrowstyle": "->", "color": _EDGE, "shrinkA": 12, "shrinkB": 14}
+_HEAT, _COLDEST, _HOTTEST = matplotlib.colormaps["YlGn"], 0.01, 86400
 _FILLS = {
     "lemma": "#e4e7eb",
     "needless": "#f3f4f6",
@@ -42,17 +46,20 @@ _FILLS = {
 
 @dataclass(frozen=True)
 class Plot:
+    """`is_telling` is false for a chart with nothing to compare, which the page leaves out."""
+
     name: str
     title: str
     svg: bytes
     pdf: bytes
+    is_telling: bool = True
 
     @classmethod
-    def of(cls, name: str, title: str, figure: Figure) -> "Plot":
+    def of(cls, name: str, title: str, figure: Figure, is_telling: bool = True) -> "Plot":
         svg, pdf = io.BytesIO(), io.BytesIO()
         figure.savefig(svg, format="svg", metadata={"Date": None})
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        return cls(name, title, svg.getvalue(), pdf.getvalue())
+        return cls(name, title, svg.getvalue(), pdf.getvalue(), is_telling)
 
 
 def _canvas(width: float, height: float, left: float = 0.65, right: float = 0.15) -> tuple[Figure, Axes]:
@@ -72,29 +79,32 @@ def _log_seconds(axes: Axes) -> None:
 def heat_map(grid: Grid) -> Plot:
     """The searches over all n go in a row below the last n."""
     rows = {n: str(n) for n in grid.ns} | ({grid.ns[-1] + 1: ALL_N} if grid.wholes else {})
-    figure, axes = _canvas(1 + 0.62 * max(len(grid.ms), 3), 0.8 + 0.27 * max(len(rows), 2))
+    sheet = Sheet(_LEFT + _ACROSS * len(grid.ms) + 4, 4 + _DOWN * len(rows) + 32)
+    x = {m: _LEFT + _ACROSS * (at + 0.5) for at, m in enumerate(grid.ms)}
+    y = {n: 4 + _DOWN * (at + 0.5) for at, n in enumerate(rows)}
     cells = grid.cells | {(m, max(rows)): timings for m, timings in grid.wholes.items()}
     for (m, n), (*_, timing) in cells.items():
         fill, ink = _colours(timing)
-        box = Rectangle((m - 0.5, n - 0.5), 1, 1, facecolor=fill, edgecolor="#c5cad1", linewidth=0.5)
-        axes.add_artist(box)
+        sheet.box(x[m], y[n], _ACROSS, _DOWN, fill)
         stopped = "t.o." if timing.done is None else f"t.o. {percent(timing.done)}"
         text = stopped if timing.kind == "timeout" else timing.text
-        axes.text(
-            m, n, "found" if text.endswith("found") else text, ha="center", va="center", size=8, color=ink
-        )
-    axes.set(xticks=grid.ms, xlabel="clauses m", ylabel="variables n")
-    axes.set_yticks(list(rows), list(rows.values()))
-    axes.set(xlim=(grid.ms[0] - 0.5, grid.ms[-1] + 0.5), ylim=(max(rows) + 0.5, min(rows) - 0.5))
-    return Plot.of(f"heat_{grid.family.slug}", str(grid.family), figure)
+        sheet.write(x[m], y[n], "found" if text.endswith("found") else text, 8, ink)
+    bottom = 4 + _DOWN * len(rows)
+    for m in grid.ms:
+        sheet.write(x[m], bottom + 9, str(m))
+    for n, label in rows.items():
+        sheet.write(_LEFT - 11, y[n], label)
+    sheet.write(_LEFT + _ACROSS * len(grid.ms) / 2, bottom + 23, "clauses m")
+    sheet.write(9, max(bottom / 2, 26), "variables n", upwards=True)
+    return Plot.of(f"heat_{grid.family.slug}", str(grid.family), sheet.page)
 
 
 def _colours(timing: Timing) -> tuple[str, str]:
     """The fill and the ink. Only a measured time has a heat."""
     if timing.kind != "plain" or timing.mark == BY_WHOLE:
         return _FILLS.get(timing.kind, _FILLS["lemma"]), "black"
-    heat = float(LogNorm(0.01, 86400, clip=True)(max(timing.seconds, SHORTEST)))
-    return to_hex(matplotlib.colormaps["YlGn"](0.12 + 0.88 * heat)), "white" if heat > 0.55 else "black"
+    heat = min(math.log(max(timing.seconds / _COLDEST, 1), _HOTTEST / _COLDEST), 1.0)
+    return to_hex(_HEAT(0.12 + 0.88 * heat)), "white" if heat > 0.55 else "black"
 
 
 def time_by_m(plan: Plan) -> Plot:
@@ -103,7 +113,7 @@ def time_by_m(plan: Plan) -> Plot:
     figure, axes = _canvas(6.4 + more, 3.4, left=0.75, right=2.1 + more)
     series: dict[Family, dict[int, float]] = {}
     for (family, m), items in groupby(plan.items, key=lambda item: (item.family, item.m)):
-        progresses = [plan.store[item.case] for item in items]
+        progresses = [measured(plan.store[item.case]) for item in items]
         if all(progress.is_closed for progress in progresses):
             seconds = sum(progress.cpu_seconds for progress in progresses)
             series.setdefault(family, {})[m] = max(SHORTEST, seconds)
@@ -115,17 +125,17 @@ def time_by_m(plan: Plan) -> Plot:
     axes.set(xlabel="clauses m")
     if series:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
-    return Plot.of(
-        "time_by_m", f"CPU time of each finished m, for the costliest families (up to {MOST_LINES})", figure
-    )
+    title = f"CPU time of each finished m, for the costliest families (up to {MOST_LINES})"
+    return Plot.of("time_by_m", title, figure, sum(map(len, series.values())) > 1)
 
 
 def cactus(plan: Plan) -> Plot:
     figure, axes = _canvas(4.6, 3.4, left=0.75)
     times: dict[str, list[float]] = {}
     for progress in (progress for progress in plan.store if progress.is_closed):
-        engines = "+".join(sorted({attempt.engine for attempt in progress.attempts}))
-        times.setdefault(engines, []).append(max(SHORTEST, progress.cpu_seconds))
+        alone = {name: run for name in progress.engines if (run := measured(progress, name)).is_closed}
+        for name, run in (alone or {"+".join(sorted(progress.engines)): progress}).items():
+            times.setdefault(name, []).append(max(SHORTEST, run.cpu_seconds))
     for engine, seconds in sorted(times.items()):
         ranks = range(1, len(seconds) + 1)
         axes.plot(ranks, sorted(seconds), marker=".", markevery=1 + len(seconds) // 200, label=engine)
@@ -133,7 +143,7 @@ def cactus(plan: Plan) -> Plot:
     axes.set(xlabel="cases closed within that time")
     if times:
         axes.legend(frameon=False)
-    return Plot.of("cactus", "Cases closed by each engine", figure)
+    return Plot.of("cactus", "Cases closed by each engine", figure, sum(map(len, times.values())) > 1)
 
 
 def hosts(plan: Plan) -> Plot:
@@ -146,7 +156,7 @@ def hosts(plan: Plan) -> Plot:
     axes.barh(range(len(busiest)), [total for _, total in busiest], color="#3b7ea1")
     axes.set_yticks(range(len(busiest)), [name[:22] for name, _ in busiest])
     axes.set(xlabel="CPU seconds")
-    return Plot.of("hosts", "CPU time per host", figure)
+    return Plot.of("hosts", "CPU time per host", figure, len(busiest) > 1)
 
 
 def derivation_picture(family: Family, derivation: Derivation) -> Plot:

@@ -8,6 +8,7 @@ from smallunsat.campaign.store import Store
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.report import freshness, paper
+from smallunsat.report.added_table import added_tables
 from smallunsat.report.catalogue_tables import catalogue_files, catalogue_tables, catalogues
 from smallunsat.report.data_tables import (
     bounds_table,
@@ -18,7 +19,7 @@ from smallunsat.report.data_tables import (
 )
 from smallunsat.report.document import paper_document
 from smallunsat.report.index import DOCUMENT, INDEX, PAGE, index_of
-from smallunsat.report.matrix import matrix_latex, matrix_text
+from smallunsat.report.matrix import columns_latex, columns_text, matrix_latex, matrix_text
 from smallunsat.report.page import report_files
 from smallunsat.report.runtime_tables import grids, runtime_tables
 from smallunsat.report.size_tables import size_tables
@@ -46,31 +47,34 @@ def _files(plan: Plan, watch: Watch) -> dict[str, str | bytes]:
     tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
     watch.show("catalogues")
     lists = catalogues(plan)
-    tables += [further_cases_table(plan), *catalogue_tables(plan, lists)]
+    tables += [further_cases_table(plan), *catalogue_tables(plan, lists), *added_tables(plan.store)]
     files: dict[str, str | bytes] = {DOCUMENT: paper_document(plan), **catalogue_files(lists)}
     for table in tables:
         watch.show(table.name)
         forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
         files |= {f"tables/{table.name}.{suffix}": content for suffix, content in forms.items()}
-    for name, formula, comments in _witnesses(plan):
+    for name, k, formula, comments in _witnesses(plan):
         files[f"{name}.cnf"] = format_dimacs(formula, comments)
         files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
+        files[f"{name}_columns.txt"] = columns_text(formula, k)
+        files[f"{name}_columns.tex"] = columns_latex(formula, k)
     watch.show("plots")
     files |= report_files(plan, {table.name: table for table in tables}, cells, lists)
     return files | {INDEX: index_of(plan, tables, files)}
 
 
-def _witnesses(plan: Plan) -> Iterator[tuple[str, Formula, list[str]]]:
+def _witnesses(plan: Plan) -> Iterator[tuple[str, int, Formula, list[str]]]:
     for family in plan.config.families:
         upper = plan.ledger.upper(family)
         if not upper.witness:
             continue
         steps = describe(upper.derivation) if upper.derivation else []
         comments = [f"minimally unsatisfiable, {family}", str(upper.reason), *steps]
-        yield witness_name(family), upper.witness, comments
+        yield witness_name(family), family.k, upper.witness, comments
         if family == enforcer_family(family.plain):
             name = f"{witness_name(family.with_stairway(()))}_enforcer"
-            yield name, enforcer_of(upper.witness), [f"a ({family.name})-enforcer"]
+            yield name, family.k, enforcer_of(upper.witness), [f"a ({family.name})-enforcer"]
     for each in plan.store:
         if each.witness:
-            yield case_witness_name(each.case), each.witness, [f"minimally unsatisfiable, {each.case}"]
+            case = each.case
+            yield case_witness_name(case), case.family.k, each.witness, [f"minimally unsatisfiable, {case}"]

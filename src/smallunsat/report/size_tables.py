@@ -1,15 +1,14 @@
 """The tables of smallest sizes: formulas, enforcers, stairways, MU(1) and restricted families."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement, groupby
 
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.items import least_mu1_size
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import UNBOUNDED, Family
-from smallunsat.report.explanation import lower_stretches
 from smallunsat.report.ranges import Lower, Range, proved_ranges
 from smallunsat.report.table import Entry, Table
 from smallunsat.theory.enforcers import enforcer_family
@@ -33,6 +32,10 @@ class _Quantity:
 
     sizes: dict[Family, str]
     ranges: list[Range]
+    credits: dict[Family, str] = field(default_factory=dict)
+
+    def sources(self, families: Iterable[Family]) -> str:
+        return "".join(f" Source for {f}: {self.credits[f]}." for f in families if self.credits.get(f))
 
     @classmethod
     def of(cls, families: list[Family], lower: Lower, upper: Lower, less: int = 0) -> "_Quantity":
@@ -44,7 +47,9 @@ def size_tables(plan: Plan) -> Iterator[Table]:
     ledger, families = plan.ledger, sorted(plan.config.families)
 
     def searched(chosen: list[Family], less: int = 0) -> _Quantity:
-        return _Quantity.of(chosen, ledger.lowers.value, lambda family: ledger.upper(family).value, less)
+        sizes = _Quantity.of(chosen, ledger.lowers.value, lambda family: ledger.upper(family).value, less)
+        named = {f: (*ledger.lower(f).reason.credits, *ledger.upper(f).reason.credits) for f in chosen}
+        return replace(sizes, credits={f: "; ".join(dict.fromkeys(each)) for f, each in named.items()})
 
     plain = searched([family for family in families if not family.stairway and not family.restrict])
     enforcers = searched([family for family in families if family == enforcer_family(family.plain)], less=1)
@@ -59,7 +64,7 @@ def size_tables(plan: Plan) -> Iterator[Table]:
         "Size of a smallest minimally unsatisfiable formula with a stairway",
         ["family", "stairway", "clauses", "in MU(1), at least", "restrict"],
         ([f.name, f.stairway_name, size, _mu1(f), f.restrict_name] for f, size in stairways.sizes.items()),
-        _OPEN + _beyond(stairways, stairways.ranges, name_stairway=True),
+        _OPEN + _beyond(stairways, stairways.ranges, name_stairway=True) + stairways.sources(stairways.sizes),
     )
     yield _restricted_table(searched([family for family in families if family.restrict]))
     yield from _by_bounds("mu1", "Size of a smallest %s-formula in MU(1)", in_mu1, "")
@@ -75,7 +80,7 @@ def _restricted_table(quantity: _Quantity) -> Table:
         "Size of a smallest minimally unsatisfiable formula with a restriction",
         ["family", "stairway", "clauses", "restrict"],
         ([f.name, f.stairway_name, quantity.sizes[f], f.restrict_name] for f in ordered),
-        f"{_OPEN} If it ends in ∞, no formula is known.",
+        f"{_OPEN} If it ends in ∞, no formula is known.{quantity.sources(ordered)}",
     )
 
 
@@ -106,6 +111,7 @@ def _by_bounds(name: str, title: str, quantity: _Quantity, note: str) -> Iterato
         rows = [[*head, *(texts.get((head, last), Entry(kind="blank")) for last in lasts)] for head in heads]
         columns, letters = [*down, *(f"{across}={_bound(last)}" for last in lasts)], [*down, across]
         beyond = _beyond(quantity, [each for each in quantity.ranges if len(each.first.bounds) == len(down)])
+        beyond += quantity.sources(f for f in quantity.sizes if len(f.bounds) == len(down))
         title_here = title % f"({','.join(letters)})"
         yield Table.of(f"{name}_{''.join(letters)}", title_here, columns, rows, (note + beyond).strip())
 
@@ -136,10 +142,9 @@ def _ranges_table(quantities: dict[str, _Quantity]) -> Table:
 def _reasons_table(ledger: Ledger, k: int, families: list[Family], ranges: list[Range]) -> Table:
     rows = []
     for family in families:
-        first, *later = (text for text, _ in lower_stretches(ledger, family))
         lower, upper = ledger.lower(family), ledger.upper(family)
         sign = "≥" * (not family.is_unbounded and any(family in each for each in ranges))
         sizes = (size_text(bound.value, bound.value) for bound in (lower, upper))
-        rows.append([f"{sign}{_bound(family.total)}", *sizes, "; ".join(later) or first, upper.reason])
+        rows.append([f"{sign}{_bound(family.total)}", *sizes, lower.reason, upper.reason])
     columns = ["s", "lower", "upper", "lower_reason", "upper_reason"]
     return Table.of(f"mu_bounds_k{k}", f"Bounds on μ({k},s), and their reasons", columns, rows)

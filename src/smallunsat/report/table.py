@@ -5,35 +5,40 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Literal
+
+from smallunsat.report.fitting import Cell, fitted
+from smallunsat.report.typesetting import latex as latex
 
 Kind = Literal["plain", "found", "timeout", "lemma", "needless", "planned", "pending", "error", "blank"]
 
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "∞": r"$\infty$",
-    "μ": r"$\mu$",
-    "≥": r"$\geq$",
-    "†": r"$^\dagger$",
-    "★": r"$^\star$",
-    "▲": r"$^\blacktriangle$",
-}
 _LATEX_STYLES = {
-    "found": r"\textbf{%s}",
-    "timeout": r"\textit{%s}",
-    "lemma": r"\textsc{%s}",
-    "needless": r"\textsc{%s}",
-    "error": r"\texttt{%s}",
+    "found": "textbf",
+    "timeout": "textit",
+    "lemma": "textsc",
+    "needless": "textsc",
+    "error": "texttt",
 }
+# Any other heading only loses its underscores.
+_HEADINGS = {
+    "restrict": "restriction",
+    "lower": "lower bound",
+    "upper": "upper bound",
+    "lower_reason": "reason for the lower bound",
+    "upper_reason": "reason for the upper bound",
+    "certified_lower": "certified bound",
+    "cpu_seconds": "CPU seconds",
+    "case_cpu_seconds": "CPU seconds of the search",
+    "peak_megabytes": "peak MB",
+    "detect_blocked": "blocked-clause detection",
+    "is_share": "time is a share",
+}
+# A reason credits its sources itself.
+_FOR_PROGRAMS = {"witness", "file", "checker", "case", "lower_source", "upper_source"}
+_NAMES_OF_A_ROW = {"family", "restriction", "stairway", "kind", "k", "p", "m", "n", "profile"}
+_TRUTHS = {"true": "yes", "false": "no", "": ""}
+_INFINITY = re.compile(r"^inf$|(?:(?<=\d,)|(?<=,inf,))inf\b|(?<=\b[spq]=)inf$")
 _MARKDOWN_STYLES = {"found": "**%s**", "timeout": "*%s*"}
 
 
@@ -69,6 +74,18 @@ class Table:
         rows = [[row[index] for index in order] for row in self.rows]
         return replace(self, columns=[self.columns[index] for index in order], rows=rows)
 
+    def for_print(self) -> "Table":
+        """With words and symbols for a reader, and without paths, fingerprints and unused columns."""
+        shown = self.for_reading()
+        columns = {
+            at: _in_print(name, [row[at] for row in shown.rows])
+            for at, name in enumerate(shown.columns)
+            if not _is_left_out(name, at, [row[at] for row in shown.rows])
+        }
+        names = (shown.columns[at] for at in columns)
+        headings = [_HEADINGS.get(name) or with_symbols(name.replace("_", " ")) for name in names]
+        return replace(self, columns=headings, rows=list(map(list, zip(*columns.values(), strict=True))))
+
     def csv(self) -> str:
         output = io.StringIO()
         writer = csv.writer(output, lineterminator="\n")
@@ -88,12 +105,12 @@ class Table:
         return "\n".join(lines).rstrip() + "\n"
 
     def latex(self) -> str:
-        """A tabular for the booktabs package, to go inside a table of the reader's own."""
-        head = row(map(latex, self.columns))
-        body = [row(_LATEX_STYLES.get(e.kind, "%s") % latex(e.text) for e in each) for each in self.rows]
-        lines = [f"% {text}" for text in map(latex, (self.title, self.note)) if text]
-        lines += [rf"\begin{{tabular}}{{l{'r' * (len(self.columns) - 1)}}}", r"\toprule"]
-        return "\n".join([*lines, head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]) + "\n"
+        """To go inside a document of the reader's own, with the title and the legend as comments."""
+        shown = self.for_print()
+        rows = [[Cell(e.text, _LATEX_STYLES.get(e.kind, "")) for e in each] for each in shown.rows]
+        keys = len(list(takewhile(_NAMES_OF_A_ROW.__contains__, shown.columns)))
+        comments = "".join(f"% {text}\n" for text in map(latex, (self.title, self.note)) if text)
+        return comments + fitted(shown.columns, rows, max(keys, 1))
 
     def text(self) -> str:
         shown = self.for_reading()
@@ -102,12 +119,26 @@ class Table:
         return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
-def latex(text: str) -> str:
-    r"""
-    >>> print(latex("a_b 5% ∞ \\x"))
-    a\_b 5\% $\infty$ \textbackslash{}x
+def _is_left_out(name: str, at: int, entries: list[Entry]) -> bool:
+    """A blank in a grid says something, so its column stays."""
+    is_unused = bool(entries) and all(entry == Entry() for entry in entries)
+    return at > 0 and (is_unused or name in _FOR_PROGRAMS)
+
+
+def _in_print(name: str, entries: list[Entry]) -> list[Entry]:
+    texts = {entry.text for entry in entries}
+    shown = _TRUTHS if texts <= _TRUTHS.keys() else {text: with_symbols(text) for text in texts}
+    if name in ("family", "stairway"):
+        shown = {text: text and f"({each})" for text, each in shown.items()}
+    return [Entry(shown[entry.text], entry.kind) for entry in entries]
+
+
+def with_symbols(text: str) -> str:
     """
-    return "".join(_LATEX.get(c) or (c if c.isascii() else "?") for c in " ".join(text.split()))
+    >>> with_symbols("(3,inf,inf) with s <= k, from www.inf.ethz.ch")
+    '(3,∞,∞) with s ≤ k, from www.inf.ethz.ch'
+    """
+    return _INFINITY.sub("∞", text).replace(" <= ", " ≤ ")
 
 
 def row(entries: Iterable[object]) -> str:

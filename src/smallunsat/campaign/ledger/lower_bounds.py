@@ -1,9 +1,11 @@
 """Lower bounds: each family's m goes up for as long as something refutes it (docs/methods.md)."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby, pairwise
 
+from smallunsat.campaign.ledger.certified import certified_bounds
 from smallunsat.campaign.ledger.items import METHODS, Item, is_below_mu1, least_mu1_size, lemma_method
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.campaign.store import Store
@@ -12,6 +14,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.restrictions import Change
 from smallunsat.theory import counting
 
+_BY_CELLS = "every cell is empty"
 _LEMMA_NAMES = {"rows": "hard-coded-row cases", "reductions": "reduction profiles"}
 
 
@@ -19,7 +22,7 @@ class LowerBounds:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self._store = store
         self._refuted: dict[tuple[int, int | None], list[Case]] = {}
-        self._with_rows: set[tuple[Family, int, int | None, int]] = set()
+        self._with_rows: dict[tuple[Family, int, int | None], list[Case]] = {}
         known = set(families)
         for progress in store:
             case = progress.case
@@ -27,7 +30,7 @@ class LowerBounds:
             if progress.is_none and case.is_plain:
                 self._refuted.setdefault((case.m, case.n), []).append(case)
             elif progress.is_none:
-                self._with_rows.add((case.family, case.m, case.n, len(case.partial.closed)))
+                self._with_rows.setdefault((case.family, case.m, case.n), []).append(case)
         self._steps: dict[Family, list[Bound]] = {
             family: [_first_bound(family)] for family in _closure(known)
         }
@@ -35,10 +38,14 @@ class LowerBounds:
         for family in self._steps:
             self._kin.setdefault((family.k, family.stairway), []).append(family)
         self._summaries: dict[Bound, Bound] = {}
+        self._premises: dict[Bound, Reason] = {}
         self._asked: dict[Family, list[Bound]] = {}
+        self._certified = certified_bounds(store)
         # Bounds only rise, and each rests on bounds that stood before it, so no argument is circular.
-        while any([_extend(family, steps, self._next) for family, steps in self._steps.items()]):  # noqa: C419
-            self._asked.clear()
+        # A certificate is cited only where the searches and lemmas do not reach.
+        for step in (self._next, *[self._next_or_certified] * bool(self._certified)):
+            while any([_extend(family, steps, step) for family, steps in self._steps.items()]):  # noqa: C419
+                self._asked.clear()
 
     def __getitem__(self, family: Family) -> Bound:
         return self._summary(family, self.steps(family))
@@ -78,7 +85,7 @@ class LowerBounds:
         for detect in (True, False):
             if self._store[case := replace(item.case, detect_blocked=detect)].is_none:
                 return _computed(case, item.profile)
-        if item.split and not item.is_finer and self._has_finer(item.case):
+        if item.split and not item.is_finer and self._has_finer(item):
             parts = _all(map(self.item, item.finer()))
             if parts is not None:
                 return Reason(
@@ -86,30 +93,32 @@ class LowerBounds:
                 )
         return None
 
-    def _has_finer(self, case: Case) -> bool:
+    def _has_finer(self, item: Item) -> bool:
         """Listing the finer splits takes a while, so it waits until one of them could be in the store."""
-        closed = len(case.partial.closed)
-        return any((case.family, case.m, case.n, closed + more) in self._with_rows for more in (3, 4))
+        return any(map(item.may_have_part, self._with_rows.get((item.family, item.m, item.n), [])))
 
     def _summary(self, family: Family, steps: list[Bound]) -> Bound:
-        *earlier, last = steps
-        if not earlier:
-            return last
-        if last not in self._summaries:
-            parts = tuple(step.reason for step in earlier)
-            if last.value == math.inf:
-                reason = replace(last.reason, parts=parts + last.reason.parts)
-            else:
-                text = f"no {family} formula has fewer than {last} clauses"
-                reason = Reason(last.reason.kind, text, (*parts, last.reason))
+        """The last step's bound, with a reason that names the grounds of every step."""
+        last = steps[-1]
+        if len(steps) > 1 and last not in self._summaries:
+            reason = Reason(last.reason.kind, _grounds(family, steps), tuple(step.reason for step in steps))
             self._summaries[last] = Bound(last.value, reason)
-        return self._summaries[last]
+        return self._summaries.get(last, last)
+
+    def _premise(self, family: Family, steps: list[Bound]) -> Reason:
+        """The same as a part of another family's reason, where it has to say what it claims."""
+        last = steps[-1]
+        if len(steps) > 1 and last not in self._premises:
+            claim = "exists" if last.value == math.inf else f"has fewer than {last} clauses"
+            parts = tuple(step.reason for step in steps)
+            self._premises[last] = Reason(last.reason.kind, f"no {family} formula {claim}", parts)
+        return self._premises.get(last, last.reason)
 
     def _why_above(self, family: Family, m: int) -> Reason:
         """Just the steps that take the family past m, so that no bound cites searches it does not need."""
         steps = self.steps(family)
         enough = next(count for count, step in enumerate(steps, 1) if step.value > m)
-        return self._summary(family, steps[:enough]).reason
+        return self._premise(family, steps[:enough])
 
     def _next(self, family: Family, m: int) -> Bound | None:
         """A higher bound, given that all smaller m are refuted."""
@@ -117,6 +126,10 @@ class LowerBounds:
         if is_searchable and (reason := self._by_cells(family, m) or self._by_lemma(family, m)):
             return Bound(m + 1, reason)
         return self._from_others(family, m)
+
+    def _next_or_certified(self, family: Family, m: int) -> Bound | None:
+        certified = self._certified.get(family)
+        return certified if certified and certified.value > m else self._next(family, m)
 
     def _from_others(self, family: Family, m: int) -> Bound | None:
         """The same, by counting and from the bounds of other families."""
@@ -126,8 +139,9 @@ class LowerBounds:
         if m > MAX_CLAUSES:
             return None
         if wider := self._refuting(family, m):
-            reason = Reason("derived", f"{family} is part of {wider}", (self[wider].reason,))
-            return Bound(self.value(wider), reason)
+            steps = self.steps(wider)
+            text = f"{family} is part of {wider}, whose bound rests on: {self[wider].reason.text}"
+            return Bound(steps[-1].value, Reason("derived", text, (self._premise(wider, steps),)))
         if not family.survives(Change.NARROW):
             return None
         lemma = self._by_degrees(family, m) or self._by_stairways(family, m)
@@ -149,7 +163,7 @@ class LowerBounds:
             {reason.parts[0].cases if reason.parts else reason.text: reason for reason in cells}.values()
         )
         searched = any(part.kind == "computed" for part in parts)
-        return Reason("computed" if searched else "derived", f"m={m}: every cell is empty", parts)
+        return Reason("computed" if searched else "derived", f"m={m}: {_BY_CELLS}", parts)
 
     def _by_lemma(self, family: Family, m: int) -> Reason | None:
         """Sound only because every smaller m is refuted: a formula with m clauses would be a smallest."""
@@ -171,7 +185,7 @@ class LowerBounds:
         part = counting.balanced_part(family, m)
         if part == family or self.value(part) <= m:
             return None
-        text = f"m={m}: so few clauses allow only the degrees of {part}"
+        text = f"m={m}: so few clauses allow only the degrees of {part}, which has no such formula"
         return Reason("derived", text, (self._why_above(part, m),))
 
     def _by_stairways(self, family: Family, m: int) -> Reason | None:
@@ -181,10 +195,47 @@ class LowerBounds:
         if self.value(rest) <= m or any(self.value(each) + q <= m for each in stairways):
             return None
         text = (
-            f"m={m}: a literal of degree {q} would leave a smaller stairway formula; without one it is {rest}"
+            f"m={m}: a literal of degree {q} would leave a stairway formula below its lower bound, "
+            f"and without one it is in {rest}, which has no such formula"
         )
         parts = (*(self._why_above(each, m - q) for each in stairways), self._why_above(rest, m))
         return Reason("derived", text, parts)
+
+
+def stretches(family: Family, steps: list[Bound]) -> Iterator[tuple[str, list[Reason]]]:
+    """The steps after the first, with one sentence for each run of m that has the same reason."""
+
+    def gist(pair: tuple[Bound, Bound]) -> tuple[str, str]:
+        before, step = pair
+        return step.reason.kind, step.reason.text.removeprefix(f"m={before}: ")
+
+    for (_, text), group in groupby(pairwise(steps), key=gist):
+        befores, run = zip(*group, strict=True)
+        first, last = befores[0].value, run[-1].value - 1
+        span = f"m={first:.0f}" + f" to {last:.0f}" * (last > first)
+        is_of_one_m = run[0].reason.text != text
+        if text == _BY_CELLS:
+            text += f", by {_means(family, [cell for step in run for cell in step.reason.parts])}"
+        yield f"{span}: {text}" if is_of_one_m else text, [step.reason for step in run]
+
+
+def _grounds(family: Family, steps: list[Bound]) -> str:
+    """A bound that comes from a wider family or a certificate needs none of the steps before it."""
+    texts = [f"m<{steps[0]}: too few clauses"]
+    for text, reasons in stretches(family, steps):
+        stands_alone = reasons[-1].cases or text.startswith(f"{family} is part of")
+        texts = [text] if stands_alone else [*texts, text]
+    return "; ".join(texts)
+
+
+def _means(family: Family, cells: list[Reason]) -> str:
+    searched = {case.family for cell in cells for each in (cell, *cell.parts) for case in each.cases}
+    means = ["search"] * (family in searched)
+    if wider := sorted(searched - {family}):
+        means.append(f"search in the wider {', '.join(map(str, wider))}")
+    if any(not cell.cases and not cell.parts for cell in cells):
+        means.append("the sizes in MU(1)")
+    return " and ".join(means)
 
 
 def _extend(family: Family, steps: list[Bound], step_from: Callable[[Family, int], Bound | None]) -> bool:

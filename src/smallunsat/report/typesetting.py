@@ -1,0 +1,100 @@
+"""Text as LaTeX that needs no package, and how wide it comes out."""
+
+import unicodedata
+from functools import lru_cache
+
+_MATHS = {
+    **{"<": "<", ">": ">", "|": "|", "∞": r"\infty", "≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "\u2212": "-"},
+    **{"μ": r"\mu", "µ": r"\mu", "\u00d7": r"\times", "→": r"\to", "¬": r"\neg", "·": r"\cdot"},
+    **{"†": r"^\dagger", "★": r"^\star", "▲": r"^\blacktriangle"},
+}
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*`"},
+    **{character: f"${command}$" for character, command in _MATHS.items()},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", '"': r'\texttt{"}'},
+    **{"\u2013": "{--}", "—": "{---}", "“": "{``}", "”": "{''}", "„": ",,", "\u2018": "{`}", "\u2019": "{'}"},
+    **{"…": r"\dots{}", "§": r"\S{}", "ß": r"\ss{}", "\u0131": r"\i{}", "ł": r"\l{}", "Ł": r"\L{}"},
+    **{"ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}"},
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
+)
+# In points, for Computer Modern at 10 pt, rounded up. Any other character counts as the widest.
+_WIDTHS = {
+    character: points
+    for characters, points in {
+        "il.,:;!'`[]|": 2.8,
+        " -fj": 3.4,
+        "rst()I_": 4.0,
+        "cez": 4.5,
+        "0123456789ago/*?$\\{}~^†★": 5.0,
+        'bdhknpquvxyJS"': 5.6,
+        "EFLPZμ": 6.9,
+        "wABCDGHKNOQRTUVXY&+=<>≤≥": 7.9,
+        "m%#": 8.4,
+    }.items()
+    for character in characters
+}
+_WIDEST = 10.3
+_WORD, _PIECE = 70.0, 4
+
+
+@lru_cache(maxsize=4096)
+def _character(character: str) -> str:
+    if character in _LATEX:
+        return _LATEX[character]
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if not (letter.isascii() and letter.isprintable()) or (marks and not letter.isalpha()):
+        return "?"
+    accent = next((_ACCENTS[mark] for mark in marks if mark in _ACCENTS), None)
+    return f"\\{accent}{{{letter}}}" if accent else letter
+
+
+def _words(text: str) -> list[str]:
+    return unicodedata.normalize("NFC", text).split()
+
+
+def latex(text: str) -> str:
+    r"""A character that TeX's own fonts lack becomes a question mark.
+
+    >>> print(latex("a_b 5% ∞ \\x Tomáš"))
+    a\_b 5\% $\infty$ \textbackslash{}x Tom\'{a}\v{s}
+    """
+    return "".join(map(_character, " ".join(_words(text))))
+
+
+@lru_cache(maxsize=65536)
+def width(text: str) -> float:
+    """In points at 10 pt. TeX leaves more room after a stop."""
+    text = " ".join(_words(text))
+    stops = sum(text.count(f"{stop} ") for stop in ".:?!")
+    return sum(_WIDTHS.get(character, _WIDEST) for character in text) + 1.2 * stops
+
+
+def pieces(text: str) -> list[list[str]]:
+    """The words, each cut where a line may end. Only a very long one, such as an address, is cut at all."""
+    return [
+        [word] if width(word) <= _WORD else [word[at : at + _PIECE] for at in range(0, len(word), _PIECE)]
+        for word in _words(text)
+    ]
+
+
+def breakable(text: str) -> str:
+    return " ".join(r"\hskip0pt{}".join(map(latex, word)) for word in pieces(text))
+
+
+def line_count(text: str, room: float) -> int:
+    """At most so many, in a column of that width."""
+    lines, used = 1, 0.0
+    for word in pieces(text):
+        for piece in word:
+            if used and used + width(piece) > room:
+                lines, used = lines + 1, 0.0
+            used += width(piece)
+        used += 4.5
+    return lines
