@@ -100,6 +100,16 @@ def test_adding_again_changes_nothing_but_for_a_further_source(folder):
     assert [each.source for each in folder.store.attempts] == ["Bob"]
 
 
+def test_a_later_formula_of_the_same_size_does_not_take_the_credit(folder):
+    first, *_, last = smallunsat.solve("3,5", m=11, find_all=True).witnesses
+    for name, pair in (("one", (first, last)), ("two", (last, first))):
+        for formula, source in zip(pair, ("Ann", "Bob"), strict=True):
+            assert smallunsat.add(formula, source=source, store=name)[0].status == "added"
+        assert Ledger(Store.load(folder.path / name), []).upper(Family.parse("3,5")).reason.credits == (
+            "Ann",
+        )
+
+
 def test_one_bad_file_keeps_no_other_out(folder, capsys):
     folder.configure({"family": "2,4", "max_clauses": 4})
     several = written(folder.path / "several", SQUARE, SQUARE[1:], ((),), TRIANGLES)
@@ -111,6 +121,8 @@ def test_one_bad_file_keeps_no_other_out(folder, capsys):
     assert main(["add", "missing", "config", written(folder.path / "units", ((1,), (-1,)))]) == 2
     assert "missing: cannot be read" in capsys.readouterr().err
     assert len(folder.store.attempts) == 3
+    assert main(["status", "--json"]) == 0
+    assert [each["family"] for each in json.loads(capsys.readouterr().out)["families"]] == ["2,4"]
 
 
 @pytest.mark.parametrize(
@@ -161,7 +173,7 @@ def test_a_certificate_raises_the_bound_and_spares_the_search(folder, name):
     searches = ({"family": each, "max_clauses": 10, "certify": each == "3,5"} for each in ("3,5", "3,2,3"))
     config = folder.configure(*searches)
     assert Plan(config, folder.store).open_cases
-    (added,) = smallunsat.add(CERTIFICATE.with_name(name), source="Ann")
+    (added,) = smallunsat.add([CERTIFICATE.with_name(name)], source="Ann")
     plan, family = Plan(config, folder.store), Family.parse("3,5")
     assert not plan.open_cases and not plan.store.warnings()
     assert (
@@ -190,14 +202,14 @@ def test_added_pieces_are_merged_audited_and_forgotten(folder, monkeypatch):
 
     (folder.store.files()[0]).write_bytes(b"damaged")
     assert ledger_of(folder).certified_lower(family) is None and ledger_of(folder).lower(family).value == 8
-    assert smallunsat.add(pieces[0].parent)[0].status == "added"
+    assert smallunsat.add(CERTIFICATE)[0].status == "added"
     assert ledger_of(folder).lower(family).value == 11 and not folder.store.warnings()
 
     assert main(["forget", "--engine", "add"]) == 0 and main(["merge", "other"]) == 0
     assert ledger_of(folder).lower(family).value == 8 and not folder.store.files()
 
     # The pieces serve a campaign that has to check them again.
-    smallunsat.add(CERTIFICATE)
+    assert smallunsat.add(pieces[0].parent)[0].status == "added"
     assert main(["forget", "--engine", "cover"]) == 0
     plan = run_here(config)
     assert plan.ledger.is_certified(family) and "certify" not in {each.engine for each in plan.store.attempts}
@@ -248,6 +260,10 @@ def test_the_source_is_credited_everywhere_and_stays_text(folder, capsys):
     assert main(["export", "archive.tar.gz"]) == 0
     (row,) = folder.table("bounds")
     assert row["lower_source"] == row["upper_source"] == SOURCE and SOURCE in row["upper_reason"]
+    assert [(each["result"], each["m"], each["source"]) for each in folder.table("added")] == [
+        ("certificate", "10", SOURCE),
+        ("formula", "11", SOURCE),
+    ]
     page = (folder.path / "results/report/index.html").read_text()
     assert "&lt;b&gt;50%" in page and "<b>50%" not in page
     with tarfile.open("archive.tar.gz") as archive:

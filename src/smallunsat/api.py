@@ -177,7 +177,7 @@ def add(
 ) -> list[Addition]:
     """Checks formulas and certificates, and enters those that hold in the store (docs/store.md).
 
-    Each result is a path or a list of clauses. After an error, nothing is entered.
+    Each result is a path, a list of paths or a list of clauses. After an error, nothing is entered.
     """
     credit, seconds = (
         "" if source is None else values.text("source", source),
@@ -191,10 +191,12 @@ def add(
     try:
         with adding(root, credit, seconds) as adder:
             for number, result in enumerate(results, 1):
-                if values.is_path(result):
-                    adder.file(values.path(f"result {number}", result))
+                name, parts = f"result {number}", result if isinstance(result, list | tuple) else [result]
+                if all(map(values.is_path, parts)):
+                    for part in parts:
+                        adder.file(values.path(name, part))
                 else:
-                    adder.formula(f"result {number}", _formula(f"result {number}", result))
+                    adder.formula(name, _formula(name, result))
             adder.enter(families)
     except OSError as error:
         raise InputError(f"{error.filename or root}: {error.strerror}") from None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from io import BufferedReader
 from pathlib import Path
 
-from smallunsat.campaign.adding.batch import Addition, Batch
+from smallunsat.campaign.adding.batch import Addition, Batch, Status
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.kinds.certifying import Covering, Writing
 from smallunsat.campaign.store.records import Attempt
@@ -55,7 +55,7 @@ def offer_certificate(
             batch.take(replace(batch.blank(replace(case, kind=Writing.name)), files=names), pieces)
             batch.take(replace(checked(case), engine=Covering.engine, files=(), needs=names))
     claim = family.name, family.stairway, family.restrict, check.m
-    status = "added" if is_news else "known"
+    status: Status = "added" if is_news else "known"
     return Addition(name, "certificate", status, " ".join(words), *claim, checker=check.checker)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from smallunsat.campaign.adding.batch import Addition, Batch
+from smallunsat.campaign.adding.batch import Addition, Batch, Status
 from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.formula.canonical import canonical_form
@@ -40,7 +40,7 @@ def offer_formula(batch: Batch, name: str, whole: Formula) -> Addition:
         if case.m == len(whole)
         else f"Of its {len(whole)} clauses, a minimally unsatisfiable part has {size}."
     )
-    status = "added" if is_news else "known"
+    status: Status = "added" if is_news else "known"
     return Addition(name, "formula", status, words, family.name, family.stairway, m=case.m, formula=part)
 
 

@@ -9,3 +9,4 @@ class AddedFormula(Kind):
     """Its case has the formula's narrowest (k,s) family, but the formula serves every family that it fits."""
 
     name, format, choice = FORMULA, 3, "construction"
+    is_work = False

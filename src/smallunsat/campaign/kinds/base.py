@@ -29,6 +29,8 @@ class Kind:
     certifies = False
     # Without an end, it has no share that is done, and takes its whole budget.
     has_end = True
+    # Its family is one that somebody works on, so it has a status, and its bounds are worked out.
+    is_work = True
     # The suffix of the files that it keeps in the store, if any.
     writes = ""
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.ledger.certified import closed_covers
 from smallunsat.campaign.ledger.lower_bounds import LowerBounds
@@ -29,9 +28,7 @@ class Ledger:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self.store = store
         check_cubes(store)
-        # Nobody has asked for the family of an added formula, and its constructions could take long.
-        worked_on = (each.case.family for each in store.of_kind() if each.case.kind != FORMULA)
-        families = self._families = sorted({*families, *worked_on})
+        families = self._families = sorted({*families, *(each.case.family for each in store.of_kind())})
         self._covers = closed_covers(store)
         self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
         for family in families:

@@ -32,20 +32,22 @@ class UpperBounds:
             if progress.witness:
                 for formula, reason in _consequences(progress.case, progress.witness):
                     self.known.setdefault((progress.case.family.k, formula), reason)
-        self.added: dict[Formula, Reason] = {}
-        for progress in store.of_kind():
+        added: list[tuple[float, Formula, Reason]] = []
+        for progress in (*store.of_kind(), *store.of_kind(FORMULA)):
             case, kept = progress.case, progress.kind.upper_bounds(progress.finds)
             finders: dict[Formula, list[Attempt]] = {formula: [] for formula in kept}
             for attempt in progress.attempts:
                 for formula in finders.keys() & attempt.finds:
                     finders[formula].append(attempt)
             for formula, attempts in finders.items():
-                is_added = all(attempt.source is not None for attempt in attempts)
-                reason = _find(case, formula, sources_of(attempts) if is_added else None)
-                if case.kind == FORMULA:
-                    self.added[formula] = reason
+                if any(attempt.source is None for attempt in attempts):
+                    self.known.setdefault((case.family.k, formula), _find(case, formula))
                 else:
-                    self.known.setdefault((case.family.k, formula), reason)
+                    added.append((attempts[0].started, formula, _find(case, formula, sources_of(attempts))))
+        # Of two that are equally good, the earlier keeps the credit.
+        self.added: dict[Formula, Reason] = {}
+        for _, formula, reason in sorted(added, key=lambda each: each[:2]):
+            self.added.setdefault(formula, reason)
         self._bounds: dict[Family, Bound] = {}
 
     def __getitem__(self, family: Family) -> Bound:

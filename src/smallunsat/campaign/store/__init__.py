@@ -179,8 +179,8 @@ class Store:
         return self.of_kind("")
 
     def of_kind(self, *kinds: str) -> Iterator[Progress]:
-        """Without an argument, every case."""
-        cases = (case for case in self._attempts if not kinds or case.kind in kinds)
+        """Without an argument, every case that is work."""
+        cases = (case for case in self._attempts if (case.kind in kinds if kinds else kind_of(case).is_work))
         return (self[case] for case in sorted(cases, key=case_order))
 
     def __contains__(self, case: Case) -> bool:
@@ -188,7 +188,7 @@ class Store:
 
     @property
     def attempts(self) -> list[Attempt]:
-        return [attempt for progress in self.of_kind() for attempt in progress.attempts]
+        return [attempt for case in sorted(self._attempts, key=case_order) for attempt in self[case].attempts]
 
     def fingerprint(self) -> str:
         """Changes whenever a record or a file does."""
