@@ -7,6 +7,10 @@ from statistics import geometric_mean
 
 from common import measure, show
 
+from smallunsat.campaign.ledger.items import METHODS, lemma_method
+from smallunsat.engines.solve import solve_case
+from smallunsat.formula.family import Family
+
 SEVEN = [
     ("3,4", 7, 9),
     ("3,4", 8, 10),
@@ -17,6 +21,17 @@ SEVEN = [
     ("3,2,2", 9, 12),
 ]
 LARGER = [("3,4", 10, 12), ("3,4", 10, 13)]
+# Each with the label of one of its cases.
+HARD_CODED = [
+    ("3,1,4", 12, 19, "one singular 3-3-3"),
+    ("3,1,4", 12, 19, "one singular 4-4-4"),
+    ("3,1,4", 13, 19, "one singular 3-3-4"),
+    ("3,1,4", 11, 17, "two singular 3-4-4"),
+    ("3,1,4", 13, 18, "two singular 3-4-4"),
+    ("3,1,3", 13, 17, "one singular 3-3-3"),
+    ("3,4", 12, 14, "n2=1 n3=4 overlap"),
+    ("3,4", 12, 15, "n2=0 n3=3"),
+]
 
 
 def solve(cell: tuple[str, int, int], engine: str, timeout: float) -> tuple[float, float, bool]:
@@ -61,12 +76,32 @@ def compare(title: str, cells: list[tuple[str, int, int]], timeout: float, engin
     )
 
 
+def compare_hard_coded(timeout: float) -> None:
+    """No command takes a single such case, so both engines are called here."""
+    rows: list[list[object]] = []
+    ratios = []
+    for name, n, m, label in HARD_CODED:
+        family = Family.parse(name)
+        (case,) = (i.case for i in METHODS[lemma_method(family) or ""](family, m, n) if i.profile == label)
+        peer, own = solve_case(case, "smsg", timeout=timeout), solve_case(case, "sms", timeout=3600)
+        print(case, label, peer, own, file=sys.stderr, flush=True)
+        assert own.status == "none" and peer.status != "found"
+        above = "" if peer.status == "none" else "> "
+        ratios.append(peer.cpu_seconds / own.cpu_seconds)
+        times = f"{above}{peer.cpu_seconds:.1f}", f"{own.cpu_seconds:.3g}", f"{above}{ratios[-1]:,.1f}"
+        rows.append([name, n, m, label, *times])
+    rows.append(["geometric mean", *[""] * 5, f"{geometric_mean(ratios):,.1f}"])
+    show("Hard-coded rows", ["family", "n", "m", "case", "smsg s", "sms s", "ratio"], rows)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cells", choices=["seven", "larger"])
+    parser.add_argument("cells", choices=["seven", "larger", "hard-coded"])
     parser.add_argument("--timeout", type=float, default=7200, help="seconds that smsg gets for each cell")
     arguments = parser.parse_args()
     if arguments.cells == "seven":
         compare("Seven cells", SEVEN, arguments.timeout, ["sms", "lift"])
+    elif arguments.cells == "hard-coded":
+        compare_hard_coded(arguments.timeout)
     else:
         compare("Two larger cells", LARGER, arguments.timeout, ["lift"])

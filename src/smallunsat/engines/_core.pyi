@@ -1,9 +1,26 @@
-"""The compiled core: what tells hosts apart, and the propagator of the embedded SMS engine."""
+"""The compiled core: what tells hosts apart, and the checks of the embedded SMS engine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 def calibration_loop() -> int: ...
 def has_avx2() -> bool: ...
+
+class Lookahead:
+    """Tries once to refute hard-coded rows. sms/lookahead.hpp explains the arguments."""
+
+    def __init__(
+        self,
+        parts: Sequence[int],
+        closed: int,
+        named: int,
+        variables: int,
+        most: Sequence[int],
+        widths: Sequence[int],
+        /,
+    ) -> None: ...
+    def refutes(self, go_on: Callable[[int, float], bool], /) -> bool: ...
+    @property
+    def formula(self) -> list[int]: ...
 
 class Propagator:
     """What python-sat expects of an external propagator."""
@@ -18,6 +35,7 @@ class Propagator:
         stairway: Sequence[int],
         placed: bool,
         may_flip: bool,
+        symmetries: Sequence[tuple[Sequence[int], Sequence[int]]],
         /,
     ) -> None: ...
     def check_model(self, model: Sequence[int], /) -> bool: ...

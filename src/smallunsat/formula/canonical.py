@@ -61,6 +61,20 @@ def automorphism_count(formula: Formula) -> int:
     return int(graph.count_automorphisms(color=colours))
 
 
+def automorphism_generators(formula: Formula, *marked: Iterable[int]) -> list[dict[int, int]]:
+    """Renamings of the literals that generate all which leave the formula, and each marked set, as it is.
+
+    >>> automorphism_generators(((1,), (-2,)))
+    [{1: -2, -1: 2, 2: -1, -2: 1}]
+    """
+    literals = _literals(formula)
+    graph, colours = _graph(formula, [set(each) for each in marked])
+    return [
+        {literal: literals[vertex] for literal, vertex in zip(literals, generator, strict=False)}
+        for generator in graph.automorphism_group(color=colours)
+    ]
+
+
 def _literals(formula: Formula) -> list[int]:
     return [sign * variable for variable in variables(formula) for sign in (1, -1)]
 

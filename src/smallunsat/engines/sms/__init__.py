@@ -9,12 +9,14 @@ from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import END, START, Cube, Position, Steps
 from smallunsat.engines.sms.circuit import TRUE, Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells, has_room
+from smallunsat.engines.sms.lookahead import Lookahead
 from smallunsat.engines.sms.row_tree import Row, RowTree
 from smallunsat.engines.sms.solver import Solver, model_of, needs_every_clause
+from smallunsat.engines.sms.symmetries import symmetries
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.restrictions import Change
-from smallunsat.support.watch import Abandoned
+from smallunsat.support.watch import Abandoned, insist
 
 # After this many conflicts a node is split, which gives a position to save.
 CONFLICTS_PER_NODE = 4000
@@ -40,6 +42,7 @@ class SmsEngine(Engine):
         self._cells = column_cells(case, self._short_first) if has_room(case) else []
         literals = [sign * variable for variable in range(1, case.n + 1) for sign in (1, -1)]
         self._rows = RowTree(case, literals, self._cells, ones_first=True)
+        self._lookahead = Lookahead(case, options) if case.partial.clauses and case.detect_blocked else None
         self._solver = Solver()
         self._is_built = self._asks_minimality = False
         is_small = 2 * case.n * case.m <= SMALL_MATRIX
@@ -60,9 +63,9 @@ class SmsEngine(Engine):
         self._require_neighbours_in_order()
         self._circuit.send(self._solver.add_clause)
         shape = rows, case.m, 2 * case.partial.size, self._cells
-        self._solver.connect_propagator(
-            _core.Propagator(*shape, case.family.k, case.family.stairway, self._short_first, self._may_flip)
-        )
+        widths = case.family.k, case.family.stairway, self._short_first
+        moves = self._may_flip, symmetries(case.partial) if case.partial.clauses else []
+        self._solver.connect_propagator(_core.Propagator(*shape, *widths, *moves))
         for entry in range(1, rows * case.m + 1):
             self._solver.observe(entry)
         self._is_built = True
@@ -73,15 +76,8 @@ class SmsEngine(Engine):
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         if not has_room(self.case):
             return []
-
-        def go_on() -> bool:
-            return listener.progress(self._position)
-
         self._position = cube.start
         try:
-            if not self._is_built:
-                self._build(go_on)
-            self._circuit.go_on = go_on
             self._visit((), [], [], cube, listener)
         except Abandoned:
             return [Cube(self._position, cube.end)]
@@ -128,8 +124,9 @@ class SmsEngine(Engine):
         end = () if cube.end == END else cube.end.steps[: len(cube.end.key)]
         on_start = depth < len(start) and start[:depth] == steps
         on_end = depth < len(end) and end[:depth] == steps
-        # A node that reaches out of the cube is split without a try.
-        if not on_start and not on_end and self._settle(steps, assumed, listener):
+        # A node that reaches out of the cube is split without a try, as is one that its only child repeats.
+        is_tried = not (on_start or on_end or self._rows.is_hard_coded(depth))
+        if is_tried and self._settle(steps, rows, assumed, listener):
             return
         children = self._rows.after(rows, start[depth][1] if on_start else end[depth][1] if on_end else None)
         first = start[depth][0] if on_start else 0
@@ -139,14 +136,38 @@ class SmsEngine(Engine):
             entries = [sign * self._entry(x, j) for x, j, sign in self._rows.entries(depth, row)]
             self._visit((*steps, (child, children.count)), [*rows, row], assumed + entries, cube, listener)
 
-    def _settle(self, steps: Steps, assumed: list[int], listener: Listener) -> bool:
+    def _settle(self, steps: Steps, rows: list[Row], assumed: list[int], listener: Listener) -> bool:
         """Searches a node. Returns False if it is too hard and has to be split."""
-        self._position, conflicts = Position.of(steps), 0
-        is_leaf = len(steps) == len(self._encoding.literals)
+
+        def go_on() -> bool:
+            return listener.progress(self._position)
+
+        self._position = Position.of(steps)
+        is_leaf, lookahead = len(steps) == len(self._rows.literals), self._lookahead
+        insist(go_on)
+        tries = [lambda: self._exhaust(assumed, is_leaf, go_on, listener)]
+        if lookahead and not is_leaf:
+            # The look-ahead goes first for as long as it succeeds.
+            place = int(lookahead.has_just_failed)
+            tries.insert(place, lambda: lookahead.refutes(self._rows.partial(rows), go_on, listener.found))
+        for settles in tries:
+            if settles():
+                return True
+            if not go_on():
+                break  # stop in its first child instead, so that a resumed run gets further
+        return False
+
+    def _exhaust(
+        self, assumed: list[int], is_leaf: bool, go_on: Callable[[], bool], listener: Listener
+    ) -> bool:
+        """The solver's try at a node."""
+        if not self._is_built:
+            self._build(go_on)
+        self._circuit.go_on, conflicts = go_on, 0
         while is_leaf or conflicts < CONFLICTS_PER_NODE:
-            if not listener.progress(self._position):
+            if not go_on():
                 if conflicts and not is_leaf:
-                    return False  # stop in its first child instead, so that a resumed run gets further
+                    return False
                 raise Abandoned
             answer = self._solve(assumed, is_leaf)
             if answer is False:

@@ -1,9 +1,12 @@
 // The symmetry check of SAT Modulo Symmetries on a partly known literal-by-clause matrix.
 //
 // Row r is literal r, and column j is clause j. Of all copies of a formula, the one that is kept
-// is the greatest when read row by row. The first `pinned` rows stay in place; the other variables
-// may be reordered, and flipped if `may_flip`; columns may be reordered inside their `cells`.
+// is the greatest when read row by row. The first `pinned` rows move only by one of the `symmetries`; the other
+// variables may be reordered, and flipped if `may_flip`; columns may be reordered inside their `cells`.
 #pragma once
+
+#include <numeric>
+#include <utility>
 
 #include "../core/bits.hpp"
 
@@ -13,14 +16,26 @@ struct Matrix {
   std::array<Mask, max_literals> ones{}, zeros{};
 };
 
+// The source of each pinned row, and of each of the first cells.
+using Symmetry = std::pair<std::vector<int>, std::vector<int>>;
+
 class MinimalityCheck {
  public:
-  MinimalityCheck(int rows, int columns, int pinned, const std::vector<int> &cell_sizes, bool may_flip)
+  MinimalityCheck(int rows, int columns, int pinned, const std::vector<int> &cell_sizes, bool may_flip,
+                  const std::vector<Symmetry> &symmetries)
       : rows_(rows), columns_(columns), pinned_(pinned), first_of_variable_(may_flip ? ~Mask{0} : positive_literals) {
+    Start identity{std::vector<int>(pinned), {}};
+    std::iota(identity.rows.begin(), identity.rows.end(), 0);
     int start = 0;
     for (int size : cell_sizes) {
-      levels_[0].push_back({first_bits(size) << start, start});
+      identity.cells.push_back({first_bits(size) << start, start});
       start += size;
+    }
+    starts_.push_back(identity);
+    for (const auto &[sources, cells] : symmetries) {
+      starts_.push_back({sources, identity.cells});
+      for (std::size_t cell = 0; cell < cells.size(); ++cell)
+        starts_.back().cells[cell].columns = identity.cells[cells[cell]].columns;
     }
   }
 
@@ -30,9 +45,13 @@ class MinimalityCheck {
   // Giving up after `effort` steps is sound: it only keeps some more copies.
   std::vector<int> violation(const Matrix &matrix, int effort) {
     matrix_ = &matrix;
-    effort_ = effort;
     clause_.clear();
-    search(0, first_bits(rows_));
+    for (const Start &start : starts_) {
+      effort_ = effort;
+      start_ = &start;
+      levels_[0] = start.cells;
+      if (search(0, first_bits(rows_))) break;
+    }
     return clause_;
   }
 
@@ -43,6 +62,13 @@ class MinimalityCheck {
     int start;
   };
 
+  struct Start {
+    std::vector<int> rows;
+    std::vector<Cell> cells;
+  };
+
+  std::vector<Start> starts_;
+  const Start *start_ = nullptr;
   int rows_, columns_, pinned_, effort_ = 0;
   Mask first_of_variable_;  // the rows that can become a variable's first
   const Matrix *matrix_ = nullptr;
@@ -54,7 +80,7 @@ class MinimalityCheck {
   bool search(int row, Mask unplaced) {
     if (row == rows_ || --effort_ < 0) return false;
     Mask candidates = unplaced & first_of_variable_;
-    if (row < pinned_) candidates = bit(row);
+    if (row < pinned_) candidates = bit(start_->rows[row]);
     else if (row & 1) candidates = bit(source_[row - 1] ^ 1);
     const Mask most = ~matrix_->zeros[row] & first_bits(columns_);
 

@@ -14,8 +14,8 @@ namespace smallunsat {
 class Propagator {
  public:
   Propagator(int rows, int columns, int pinned, const std::vector<int> &cell_sizes, int k,
-             const std::vector<int> &stairway, bool placed, bool may_flip)
-      : check_(rows, columns, pinned, cell_sizes, may_flip),
+             const std::vector<int> &stairway, bool placed, bool may_flip, const std::vector<Symmetry> &symmetries)
+      : check_(rows, columns, pinned, cell_sizes, may_flip, symmetries),
         counting_(columns, k, stairway, placed),
         entries_(rows * columns),
         columns_(columns) {}

@@ -11,6 +11,7 @@ from itertools import groupby
 from smallunsat.engines.cubes import Cube, Position, Steps
 from smallunsat.engines.sms.encoding import fixed_entry
 from smallunsat.formula.case import Case
+from smallunsat.formula.partial import Partial
 from smallunsat.support.errors import EngineError
 
 Row = frozenset[int]
@@ -90,6 +91,18 @@ class RowTree:
         for child, arity in steps:
             rows.append(self.after(rows, arity)[child])
         return rows
+
+    def is_hard_coded(self, depth: int) -> bool:
+        return depth < len(self.literals) and self.literals[depth] in self.case.partial.closed
+
+    def partial(self, rows: list[Row]) -> Partial:
+        """These rows together with the case's own."""
+        given = self.case.partial
+        clauses = [set(clause) for clause in given.clauses + ((),) * (self.case.m - len(given.clauses))]
+        for literal, row in zip(self.literals, rows, strict=False):
+            for column in row:
+                clauses[column].add(literal)
+        return Partial.of(filter(None, clauses), [*given.closed, *self.literals[: len(rows)]])
 
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         """Leads the cube's start down the tree until there is something to cut at."""
