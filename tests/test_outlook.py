@@ -157,6 +157,7 @@ def test_every_face_shows_the_share_of_the_work(folder):
     assert words in status_text(status_of(plan)) and words in closing_words(plan)[0]
     assert main(["tables"]) == 0
     (line,) = folder.table("cases")
-    assert (list(line)[-1], line["done_share"], line["closed_share"]) == ("done_share", "0.2000", "0.6000")
+    assert list(line)[-2:] == ["done_share", "restrict"]
+    assert (line["done_share"], line["closed_share"]) == ("0.2000", "0.6000")
     page = (folder.path / "results/report/index.html").read_text()
     assert all(f">{entry}</td>" in page for entry in ("20%", "48m", "23m to 1.6h"))

@@ -25,6 +25,7 @@ from smallunsat.report.explanation import explanation
 from smallunsat.report.summary import status_text
 from smallunsat.report.table import Table
 from smallunsat.support.errors import InputError, warn
+from smallunsat.support.processes import collect_garbage_rarely
 
 
 def config_of(arguments: Namespace) -> Config:
@@ -86,9 +87,9 @@ def _facts(planned: Plan, item: Item, forecast: Forecast | None) -> dict[str, ob
         "profile": item.profile,
         "kind": item.case.kind,
         "engine": planned.open_cases[item.case],
-        "status": planned.status(item.case),
+        "status": planned.progress(item.case).status(planned.budget(item.case)),
         "forecast": forecast and asdict(forecast),
-        "done_share": done_share(planned.store[item.case], planned.tree(item.case), forecast),
+        "done_share": done_share(planned.progress(item.case), planned.tree(item.case), forecast),
         "id": item.case.id,
         "question": item.case.to_json(),
     }
@@ -109,6 +110,7 @@ def explain(arguments: Namespace) -> int:
 
 
 def tables(arguments: Namespace) -> int:
+    collect_garbage_rarely()
     from smallunsat.report.publish import publish  # matplotlib takes a second to load
 
     config = config_of(arguments)

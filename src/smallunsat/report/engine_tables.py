@@ -49,7 +49,7 @@ def _table(plan: Plan, family: Family, items: list[Item]) -> Table:
 def _entry(plan: Plan, ways: dict[Item, list[Item]], engine: str) -> Entry:
     timings = {}
     for whole, group in ways.items():
-        timing = item_timing(plan.store, whole, any(item.is_finer for item in group), engine)
+        timing = item_timing(plan.store, whole, any(item.is_finer for item in group), engine, group)
         if timing.kind in ("pending", "timeout") and any(plan.is_due(item.case, engine) for item in group):
             timing = Timing("planned")
         if timing.kind != "pending":

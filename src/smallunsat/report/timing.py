@@ -1,7 +1,7 @@
 """What a table may say of the time of a case: one engine's, as measured, with how far it got."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from smallunsat.campaign.estimate.shares import joint_share, share_words
@@ -84,11 +84,17 @@ def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "", 
     return replace(timing, kind=kind, share=share, done=None if unbegun else joint_share(runs))
 
 
-def item_timing(store: Store, item: Item, is_split: bool, engine: str | None = None) -> Timing:
-    """The item's own time, or if that did not close it and it `is_split`, the sum over its sub-cases."""
+def item_timing(
+    store: Store, item: Item, is_split: bool, engine: str | None = None, among: Sequence[Item] = ()
+) -> Timing:
+    """The item's own time, or if that did not close it and it `is_split`, the sum over its sub-cases.
+
+    If it is known that those in the store are `among` some items, the store need not be gone through.
+    """
     whole = measured(store[item.case], engine)
     if is_split and not whole.is_closed:
-        parts = [measured(each, engine) for each in store if item.has_part(each.case)]
+        cases = (each.case for each in among or store)
+        parts = [measured(store[case], engine) for case in cases if case in store and item.has_part(case)]
         if any(part.attempts for part in parts):
             return timing_of(parts, mark=SUMMED, unbegun=item.part_count - len(parts))
     return timing_of([whole])

@@ -62,11 +62,15 @@ def _stand_in(item: Item, engine: str) -> Item:
 
 
 def _timed(plan: Plan, times: dict[Cell, list[str]], items_of: Callable[[int, int], list[Item]]) -> Cells:
-    split = {(item.split, item.m, item.n) for item in plan.items if item.is_finer}
+    finer: dict[object, list[Item]] = {}
+    for item in (item for item in plan.items if item.is_finer):
+        finer.setdefault((item.split, item.m, item.n), []).append(item)
 
     def timed(item: Item, time: str) -> Timed:
-        is_split = (item.split, item.m, item.n) in split
-        timings = {name: item_timing(plan.store, _stand_in(item, name), is_split, name) for name in ENGINES}
+        parts = finer.get((item.split, item.m, item.n), [])
+        timings = {
+            name: item_timing(plan.store, _stand_in(item, name), bool(parts), name, parts) for name in ENGINES
+        }
         return Timed(item, time, timings)
 
     return {
