@@ -3,16 +3,23 @@ import os
 import re
 import shutil
 import subprocess
+from itertools import cycle
+from typing import get_args
 
 import pytest
 from helpers import attempt, case_of, run_here, shipped, store_with
 
+from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.items import row_items
 from smallunsat.campaign.store.records import Failure, Host
 from smallunsat.cli import main
 from smallunsat.engines.cubes import END, START, Cube, Position
+from smallunsat.formula.cnf import as_formula, renumbered
+from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.report.matrix import columns_latex, matrix_latex
 from smallunsat.report.summary import closing_words
+from smallunsat.report.table import Entry, Kind, Table
 from smallunsat.report.timing import measured
 
 ODD_HOST = Host(r"=1+1 <b>&$x_{1}%#\input|", "Slow <i>CPU", 0.02)
@@ -144,7 +151,10 @@ def test_users_text_stays_text(mixed):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_all_latex_compiles(mixed):
+def test_all_latex_compiles_and_fits(mixed):
+    (mixed.path / "results/extremes").mkdir()
+    for number, text in enumerate(extreme_latex()):
+        (mixed.path / f"results/extremes/{number}.tex").write_text(text, encoding="ascii")
     files = sorted(path.relative_to(mixed.path) for path in mixed.path.glob("results/*/*.tex"))
     body = "\n\n".join(rf"\input{{{path}}}" for path in files)
     (mixed.path / "all.tex").write_text(
@@ -157,6 +167,70 @@ def test_all_latex_compiles(mixed):
         errors="replace",
     )
     assert len(files) > 20 and done.returncode == 0, done.stdout[-2000:]
+    assert re.findall("Overfull.*|Missing character.*", (mixed.path / "all.log").read_text("latin-1")) == []
+    bounds = (mixed.path / "results/tables/bounds.tex").read_text()
+    assert "reason for the" in bounds and not re.search(r"\\_|\binf\b|false", bounds)
+
+
+def extreme_latex():
+    """More than any shipped config writes: wide, long, wordy, and in a user's own characters."""
+    source = "Döcker & Łoś, “50% ~ $x_1$ #2” \\input{f} ^^M \x07 漢字 https://example.org/" + "W%m_" * 60
+    families = [["4,inf,inf", "3,2,2,1,1,1,1", "inf", source * size, "linear,monotone"] for size in (1, 9)]
+    yield Table.of("", source, ["family", "stairway", "upper", "upper_reason", "restrict"], families).latex()
+    kinds = cycle(get_args(Kind))
+    times = [
+        [n, *(Entry("t.o. 1.5h (12%)▲ / needless"[m:], next(kinds)) for m in range(20))] for n in range(50)
+    ]
+    yield Table.of("", "", ["n", *(f"m={m}" for m in range(20))], times).latex()
+    yield Table.of("", "", [f"a long heading {n}" for n in range(9)], [["W" * 12] * 9] * 2).latex()
+    for m, n in ((1, 0), (30, 34), (76, 9), (76, 99), (373, 1200)):
+        formula = as_formula([(-1) ** i * (1 + (4 * i + j) % n) for j in range(4) if n] for i in range(m))
+        yield from (matrix_latex(formula), columns_latex(formula, 4))
+
+
+def test_a_table_in_blocks_loses_no_entry_and_names_every_row():
+    rows = [[f"r{n}", *(f"e{n}x{m}e" for m in range(30))] for n in range(100)]
+    text = Table.of("", "", ["name", *(f"m={m}" for m in range(30))], rows).latex()
+    lines = [
+        line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if re.match(r"r\d+ &", line)
+    ]
+    entries = sorted((name, entry) for name, *rest in lines for entry in rest)
+    assert entries == sorted((name, entry) for name, *rest in rows for entry in rest)
+    assert text.count(r"\begin{tabular}") == text.count("name &") > 6
+
+
+def test_every_text_of_a_witness_is_read_as_that_witness(mixed):
+    folder = mixed.path / "results/witnesses"
+    witnesses = list(folder.glob("*.cnf"))
+    for path in witnesses:
+        forms = [f"{path.stem}{end}" for end in (".txt", ".tex", "_columns.txt", "_columns.tex")]
+        assert {renumbered(read_dimacs(folder / form)) for form in forms} == {renumbered(read_dimacs(path))}
+    assert len(witnesses) >= 4
+
+
+def test_a_reason_names_its_grounds(tmp_path):
+    store_with(tmp_path, *(attempt(case_of("3,5", m, None)) for m in (8, 9)))
+    store = store_with(tmp_path, attempt(case_of("3,4", 10, None)))
+    assert Ledger(store, []).lower(Family(3, (4,))).reason.text == (
+        "m<8: too few clauses; m=8 to 9: every cell is empty, by search in the wider (3,5); "
+        "m=10: every cell is empty, by search"
+    )
+    inherited = Ledger(store, []).lower(Family(3, (2, 2))).reason.text
+    assert inherited.startswith("(3,2,2) is part of (3,4)") and inherited.endswith("by search")
+
+
+@pytest.mark.parametrize("search", [{"family": "3,3"}, {"family": "3,5", "stairway": [1, 1]}])
+def test_the_report_leads_with_results_and_has_no_empty_part(folder, search):
+    run_here(folder.configure(search | {"max_clauses": 8}))
+    assert main(["tables"]) == 0
+    page = (folder.path / "results/report/index.html").read_text()
+    sections = dict(re.findall(r'<h2 id="(\w+)">.*?</h2>(.*?)(?=<h2|</body)', page, re.DOTALL))
+    assert list(sections) == re.findall(r'href="#(\w+)"', page) and next(iter(sections)) in (
+        "sizes",
+        "bounds",
+    )
+    assert all(re.search("<td|<img|<details|<li", content) for content in sections.values())
+    assert "per host" not in page and "catalogues" not in sections
 
 
 PROBE = """<iframe src="results/report/index.html" width="%d" height="900"></iframe><script>

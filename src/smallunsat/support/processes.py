@@ -1,6 +1,7 @@
 """What this process and its children have used, and whether a process lives."""
 
 import ctypes
+import gc
 import os
 import resource
 import signal
@@ -20,6 +21,11 @@ def start_no_idle_threads() -> None:
     It changes the environment, so it is for our own programs, and not for those that import the API.
     """
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"), "1"))
+
+
+def collect_garbage_rarely() -> None:
+    """For a short program of our own that keeps most of what it makes, and would search it in vain."""
+    gc.set_threshold(200_000)
 
 
 def cpu_seconds() -> float:
