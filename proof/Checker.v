@@ -72,23 +72,24 @@ Definition is_heading_sound (h : heading) : bool :=
 
 Definition root_words : list word := [1; 2]%uint63.
 
-(** Is each lemma there that is needed? A pass looks only at the keys with one [digit], and loads one receipt
-    at a time, which bounds the memory. *)
-Definition is_pass_complete (receipts : list (unit -> receipt)) (first : list (list word)) (passes digit : word) :=
-  let is_due key := ((hash key >> 20) mod passes =? digit)%uint63 in
-  let note i e := if is_due (fst e) then enter i e else i in
-  let i := fold_left (fun i load => fold_left note (lemmas (load tt)) i) receipts no_lemmas in
-  let are_there := forallb (fun key => if is_due key then has_lemma i key else true) in
-  are_there first && forallb (fun load => are_there (needed (load tt))) receipts.
+(** The cover takes one shard of all receipts at a time: the keys with one digit. That bounds its memory. *)
+Definition shard_count := 256.
+Definition digit_of (key : list word) : word := ((hash key >> 20) mod 256)%uint63.
+
+Definition is_shard_complete (receipts : list (word -> receipt)) (first : list (list word)) (digit : word) : bool :=
+  let shards := map (fun load => load digit) receipts in
+  let i := fold_left (fun i r => fold_left enter (lemmas r) i) shards no_lemmas in
+  forallb (fun key => negb (digit_of key =? digit)%uint63 || has_lemma i key) first &&
+  forallb (fun r => forallb (has_lemma i) (needed r)) shards.
 
 Inductive verdict := Proved | UnsoundHeading | FalseAtRoot | Incomplete.
 
-Definition conclude (j : job) (receipts : list (unit -> receipt)) (passes : nat) : verdict :=
-  let h := job_heading j in let passes := S (Nat.min passes 999) in
+Definition conclude (j : job) (receipts : list (word -> receipt)) : verdict :=
+  let h := job_heading j in
   if negb (is_heading_sound h) then UnsoundHeading else
   match note h (job_context j) (job_guess j) (is_listed_in j) (Cites []) root_words with
   | Cites first =>
-      if forallb (fun digit => is_pass_complete receipts first (word_of passes) (word_of digit)) (seq 0 passes)
+      if forallb (fun digit => is_shard_complete receipts first (word_of digit)) (seq 0 shard_count)
       then Proved else Incomplete
   | Counterexample _ => FalseAtRoot
   end.
@@ -99,7 +100,10 @@ Inductive Drafted (h : heading) : draft -> Prop :=
   | by_feed guess d clauses parts part d' :
       Drafted h d -> feed (start h guess) d clauses parts part = Accepted d' -> Drafted h d'.
 
-Definition Issued (h : heading) (r : receipt) := exists i, Drafted h (r, i).
+(** [load] gives the shards of a receipt that was drafted. They add no lemma, and lose no need. *)
+Definition Loads (h : heading) (load : word -> receipt) (r : receipt) :=
+  (exists i, Drafted h (r, i)) /\ (forall digit, incl (lemmas (load digit)) (lemmas r)) /\
+  forall key, In key (needed r) -> In key (needed (load (digit_of key))).
 
 (** * The index *)
 
@@ -179,41 +183,45 @@ Section Receipts.
   Qed.
 End Receipts.
 
-Definition Covered (receipts : list (unit -> receipt)) (key : list word) :=
-  Whole (fun p => exists load, In load receipts /\ In (key, p) (lemmas (load tt))).
+Section Cover.
+  Variables (h : heading) (receipts : list (word -> receipt)).
+  Hypothesis issued : forall load, In load receipts -> exists r, Loads h load r.
 
-Lemma passes_cover receipts first passes key : 0 < passes <= 1000 ->
-  forallb (fun digit => is_pass_complete receipts first (word_of passes) (word_of digit)) (seq 0 passes) = true ->
-  In key first \/ (exists load, In load receipts /\ In key (needed (load tt))) -> Covered receipts key.
-Proof.
-  intros ? All Needed. destruct (some_digit (hash key >> 20) (word_of passes) passes) as (digit & I & Due & _);
-    [lia|rewrite word_of_value; lia|].
-  apply (proj1 (forallb_forall _ _) All) in I. unfold is_pass_complete in I. set (i := fold_left _ receipts _) in I.
-  apply (has_lemma_whole (fun e => exists load, In load receipts /\ In e (lemmas (load tt))) i).
-  - assert (forall {X} (f : index -> X -> index) P xs, (forall i x, In x xs -> Holds P i -> Holds P (f i x)) ->
-      forall i, Holds P i -> Holds P (fold_left f xs i)) as Fold by (induction xs; simpl; auto).
-    apply Fold, holds_none. intros ? load ?. apply Fold. intros ? e ? ?.
-    destruct (_ =? _)%uint63; eauto using holds_enter.
-  - apply andb_prop in I as [First Others]. rewrite forallb_forall in First, Others.
-    destruct Needed as [N%First|(load & Each%Others & N)]; [|apply (proj1 (forallb_forall _ _) Each) in N];
-      now rewrite Due, Uint63.eqb_refl in N.
-Qed.
+  Definition Given (r : receipt) := exists load, In load receipts /\ Loads h load r.
+  Definition Covered (key : list word) := Whole (fun p => exists r, Given r /\ In (key, p) (lemmas r)).
 
-Theorem checker_sound h guess receipts passes : (forall load, In load receipts -> Issued h (load tt)) ->
-  conclude (start h guess) receipts passes = Proved -> holds (subject h).
-Proof.
-  intro Issue. unfold conclude. cbn [job_heading start]. destruct (is_heading_sound h) eqn:Sound; [|easy]. cbn [negb].
-  destruct (note _ _ _ _ _ _) as [first|] eqn:Root; [|easy]. destruct (forallb _ _) eqn:Passes; [intros _|easy].
-  apply andb_prop in Sound as [[[IsFit Same]%andb_prop Targets]%andb_prop Closed].
-  apply (equal_lists_eq _ equal_formulas_eq) in Same. destruct (setting_fit _ _ _ IsFit) as (Fit & _ & ?).
-  assert (0 < S (Nat.min passes 999) <= 1000) as Range by (split; [|apply le_n_S, Nat.le_min_r]; auto with arith).
-  pose proof (fun key => passes_cover receipts first _ key Range Passes) as Cover.
-  apply (claim_holds _ _ _ IsFit). intros F V T.
-  apply (all_settled h Fit IsFit Closed (Covered receipts)); [| |now apply target_member|destruct T; lia|easy].
-  - intro key. apply whole_weaker. intros p (load & I & ?).
-    destruct (Issue load I) as [i [_ Shows]%(drafted_sound h Same)].
-    apply Shows; auto; [apply Forall_forall; eauto 6|]. intro. apply whole_weaker. eauto.
-  - intros G M A.
-    apply (note_settles h Fit IsFit Closed guess _ G (Cites []) root_words (start_lists h Same guess) M A first);
-      [exact Root|apply Forall_forall; auto].
-Qed.
+  Lemma shards_cover first key :
+    forallb (fun digit => is_shard_complete receipts first (word_of digit)) (seq 0 shard_count) = true ->
+    In key first \/ (exists r, Given r /\ In key (needed r)) -> Covered key.
+  Proof.
+    intros All Needed. destruct (some_digit (hash key >> 20) 256 shard_count) as (digit & I & Due & _);
+      [now apply Nat.leb_le|easy|].
+    change (digit_of key = word_of digit) in Due. apply (proj1 (forallb_forall _ _) All) in I.
+    unfold is_shard_complete in I. set (i := fold_left _ _ no_lemmas) in I.
+    apply (has_lemma_whole (fun e => exists r, Given r /\ In e (lemmas r)) i).
+    - assert (forall {X} (f : index -> X -> index) P xs, (forall i x, In x xs -> Holds P i -> Holds P (f i x)) ->
+        forall i, Holds P i -> Holds P (fold_left f xs i)) as Fold by (induction xs; simpl; auto).
+      apply Fold, holds_none. intros ? ? (load & <- & J)%in_map_iff. destruct (issued load J) as [r L].
+      apply Fold. intros ? e ?%(proj1 (proj2 L)) ?. apply holds_enter; auto.
+      exists r. split; auto. now exists load.
+    - apply andb_prop in I as [First Others]. rewrite forallb_forall in First, Others.
+      destruct Needed as [N%First|(r & (load & J & _ & _ & L) & N)]; [now rewrite Due, Uint63.eqb_refl in N|].
+      apply (in_map (fun load => load (word_of digit))), Others in J. rewrite <- Due, forallb_forall in J. auto.
+  Qed.
+
+  Theorem checker_sound guess : conclude (start h guess) receipts = Proved -> holds (subject h).
+  Proof.
+    unfold conclude. cbn [job_heading start]. destruct (is_heading_sound h) eqn:Sound; [|easy]. cbn [negb].
+    destruct (note _ _ _ _ _ _) as [first|] eqn:Root; [|easy]. destruct (forallb _ _) eqn:Shards; [intros _|easy].
+    apply andb_prop in Sound as [[[IsFit Same]%andb_prop Targets]%andb_prop Closed].
+    apply (equal_lists_eq _ equal_formulas_eq) in Same. destruct (setting_fit _ _ _ IsFit) as (Fit & _ & ?).
+    pose proof (fun key => shards_cover first key Shards) as Cover. apply (claim_holds _ _ _ IsFit). intros F V T.
+    apply (all_settled h Fit IsFit Closed Covered); [| |now apply target_member|destruct T; lia|easy].
+    - intro key. apply whole_weaker. intros p (r & G & ?).
+      pose proof G as (? & _ & [i [_ Shows]%(drafted_sound h Same)] & _).
+      apply Shows; auto; [apply Forall_forall; eauto 6|]. intro. apply whole_weaker. eauto.
+    - intros G M A.
+      apply (note_settles h Fit IsFit Closed guess _ G (Cites []) root_words (start_lists h Same guess) M A first);
+        [exact Root|apply Forall_forall; auto].
+  Qed.
+End Cover.

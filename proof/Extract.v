@@ -4,9 +4,9 @@ From Smallunsat Require Import Claim.
 (* Not imported, so that each assumption is printed with the name of its file. *)
 From Smallunsat Require Checker Witness Examples.
 
-Theorem certificates h guess receipts passes : (forall load, In load receipts -> Checker.Issued h (load tt)) ->
-  Checker.conclude (Checker.start h guess) receipts passes = Checker.Proved -> holds (Lemmas.subject h).
-Proof. apply Checker.checker_sound. Qed.
+Theorem certificates h guess receipts : (forall load, In load receipts -> exists r, Checker.Loads h load r) ->
+  Checker.conclude (Checker.start h guess) receipts = Checker.Proved -> holds (Lemmas.subject h).
+Proof. intro. now apply Checker.checker_sound. Qed.
 
 Theorem witnesses X c F steps name models : @Witness.examine X c F steps name models = Witness.Witnessed ->
   in_family c F /\ length F = max_clauses c /\ minimally_unsatisfiable F.

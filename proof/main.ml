@@ -14,9 +14,7 @@ exception Rejected of string
 let reject format = Printf.ksprintf (fun reason -> raise (Rejected reason)) format
 let megabytes () = (Gc.quick_stat ()).heap_words * (Sys.word_size / 8) / 1_000_000
 
-(* So many lemmas go into one receipt, and into one pass of the cover. *)
 let lemmas_per_receipt = 100_000
-let lemmas_per_pass = 800_000
 
 (* The tables of a job are dropped at the first limit. At the second, the program gives up. *)
 let fresh_start_megabytes = 1000
@@ -46,20 +44,28 @@ let check_records heading keep =
   in
   read 1 blank
 
-(* Receipts wait in a temporary file, so that they take no memory. *)
+let by_digit key items =
+  let shards = Array.make (Sentence.number shard_count) [] in
+  List.iter (fun item -> let digit = digit_of (key item) in shards.(digit) <- item :: shards.(digit)) items;
+  shards
+
+(* The shards of the receipts wait in a temporary file, so that they take no memory. *)
 let conclude heading gather =
   let name = Filename.temp_file "smallunsat" ".receipts" in
   let shelf = open_out_bin name and back = open_in_bin name in
   Sys.remove name;
-  let receipts = ref [] and count = ref 0 in
-  gather (fun (receipt : receipt) ->
-      let place = pos_out shelf in
-      Marshal.to_channel shelf receipt [ No_sharing ];
-      count := !count + List.length receipt.lemmas;
-      receipts := (fun () -> seek_in back place; (input_value back : receipt)) :: !receipts);
+  let receipts = ref [] in
+  gather (fun receipt ->
+      let lemmas = by_digit fst receipt.lemmas and needed = by_digit Fun.id receipt.needed in
+      let shelve digit =
+        let place = pos_out shelf in
+        Marshal.to_channel shelf { lemmas = lemmas.(digit); needed = needed.(digit) } [ No_sharing ];
+        place
+      in
+      let places = Array.init (Array.length lemmas) shelve in
+      receipts := (fun digit -> seek_in back places.(digit); (input_value back : receipt)) :: !receipts);
   close_out shelf;
-  if megabytes () > 400 then Gc.compact ();
-  match conclude (start heading) !receipts (Reader.unary (!count / lemmas_per_pass)) with
+  match conclude (start heading) !receipts with
   | Proved ->
       let claim = heading.subject in
       Printf.printf "%s\n%s\n" (Sentence.line claim) (Sentence.words claim);
