@@ -103,6 +103,7 @@ def test_the_table_has_a_line_and_a_file_for_each_class(folder):
         set(formulas)
     ) == len(rows)
     assert [row["complete"] for row in folder.table("catalogues")] == ["true", "false"]
+    assert smallunsat.read_all_dimacs("results/witnesses/catalogue/3-6.g6") == formulas
     for row, formula in zip(rows, formulas, strict=True):
         n, clauses = int(row["n"]), set(formula)
         assert sum(int(each.partition("x")[0]) for each in row["types"].split()) == n

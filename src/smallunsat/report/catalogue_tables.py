@@ -16,7 +16,7 @@ from smallunsat.report.matrix import matrix_text
 from smallunsat.report.table import Table
 from smallunsat.support.units import counted
 
-_LIST_COLUMNS = ("family", "stairway", "m", "classes", "complete", "restrict", "checker", "source")
+_LIST_COLUMNS = ("family", "stairway", "m", "classes", "complete", "checker", "source", "restrict")
 CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "file", "restrict")
 
 
@@ -32,7 +32,7 @@ def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:
     for each in lists:
         family, restrict = (each.family.name, each.family.stairway_name), each.family.restrict_name
         listed = each.m or "", len(each.classes), str(each.is_complete).lower()
-        totals.append([*family, *listed, restrict, each.checker, "; ".join(each.sources)])
+        totals.append([*family, *listed, each.checker, "; ".join(each.sources), restrict])
         for name, formula in _named(each):
             facts = len(formula), len(variables(formula)), types_of(formula), automorphism_count(formula)
             classes.append([*family, *facts, path_in(plan, name), restrict])
@@ -45,7 +45,7 @@ def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:
 
 def catalogue_files(lists: list[Catalogue]) -> dict[str, str]:
     """Line i of a list's graph6 file is its formula number i."""
-    files = {}
+    files: dict[str, str] = {}
     for each in (each for each in lists if each.classes):
         named = dict(_named(each))
         comments = [f"a smallest formula of {each.family}"]

@@ -14,7 +14,7 @@ from smallunsat.report.table import Table
 
 BOUNDS_COLUMNS = (
     *("family", "stairway", "lower", "upper", "lower_reason", "upper_reason"),
-    *("witness", "certified", "certified_lower", "restrict", "checker", "lower_source", "upper_source"),
+    *("witness", "certified", "certified_lower", "checker", "lower_source", "upper_source", "restrict"),
 )
 CASES_COLUMNS = (
     *("family", "stairway", "m", "n", "profile", "status", "cpu_seconds", "attempts", "closed_share"),
@@ -56,9 +56,9 @@ def bounds_table(plan: Plan) -> Table:
                 *bounds,
                 witness,
                 *certified,
-                family.restrict_name,
                 plan.ledger.certified_by(family),
                 *("; ".join(bound.reason.credits) for bound in (lower, upper)),
+                family.restrict_name,
             ]
         )
     return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)

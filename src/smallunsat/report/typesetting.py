@@ -48,7 +48,7 @@ _WORD, _PIECE = 70.0, 4
 def _character(character: str) -> str:
     if character in _LATEX:
         return _LATEX[character]
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if not (letter.isascii() and letter.isprintable()) or (marks and not letter.isalpha()):
         return "?"
     accent = next((_ACCENTS[mark] for mark in marks if mark in _ACCENTS), None)
