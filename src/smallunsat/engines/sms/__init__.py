@@ -145,7 +145,7 @@ class SmsEngine(Engine):
         self._position = Position.of(steps)
         is_leaf, lookahead = len(steps) == len(self._rows.literals), self._lookahead
         insist(go_on)
-        tries = [lambda: self._exhaust(assumed, is_leaf, go_on, listener)]
+        tries: list[Callable[[], bool]] = [lambda: self._exhaust(assumed, is_leaf, go_on, listener)]
         if lookahead and not is_leaf:
             # The look-ahead goes first for as long as it succeeds.
             place = int(lookahead.has_just_failed)

@@ -13,8 +13,8 @@ namespace smallunsat {
 
 class Lookahead {
  public:
-  // Hears the steps taken and the share of the ways that is done, and says whether to go on.
-  using GoOn = std::function<bool(std::int64_t, double)>;
+  // Hears the steps taken, and says whether to go on.
+  using GoOn = std::function<bool(std::int64_t)>;
 
   // `parts` has the known literals of every clause, on the first `named` of the variables.
   // `most[d]` is the highest degree of a literal whose negation has degree d, and `widths[w]` clauses have w literals.
@@ -40,7 +40,7 @@ class Lookahead {
   // False if `go_on` stopped it, or if it came across a `formula`.
   bool refutes(GoOn go_on) {
     go_on_ = std::move(go_on);
-    return !is_possible_ || widths_.back() < 0 || search(0, 1);
+    return !is_possible_ || widths_.back() < 0 || search();
   }
 
   const Clauses &formula() const { return formula_; }
@@ -100,10 +100,10 @@ class Lookahead {
     ++widths_[count(clause)];
   }
 
-  bool search(double done, double share) {
+  bool search() {
     if (++steps_ >= next_look_) {
       next_look_ = steps_ + steps_per_look;
-      if (!go_on_(steps_, done)) return false;
+      if (!go_on_(steps_)) return false;
     }
     int missing = 0;
     addable_ = 0;
@@ -125,20 +125,18 @@ class Lookahead {
       return count(first.clause & fresh_) > count(second.clause & fresh_);
     });
     const std::size_t known = refuted_.size();
-    share /= static_cast<double>(std::max<std::size_t>(ways.size(), 1));
     for (const Way &way : ways) {
       const Mask added = way.clause & ~hosts_[way.host].part;
       add_whole(way.clause);
       change_degrees(added, 1);
       --hosts_[way.host].copies;
       fresh_ &= ~added;
-      if (!search(done, share)) return false;
+      if (!search()) return false;
       fresh_ = way.fresh;
       ++hosts_[way.host].copies;
       change_degrees(added, -1);
       drop_whole();
       refuted_.push_back(way);
-      done += share;
     }
     refuted_.resize(known);
     return true;

@@ -12,11 +12,10 @@ from smallunsat.formula.masks import from_masks, to_masks
 from smallunsat.formula.partial import Partial
 from smallunsat.support.watch import Abandoned
 
-# Ten million steps take about a second. After the free ones, an attempt ends if it forecasts too many.
-FREE_STEPS = 1 << 20
-MOST_STEPS = 1 << 23
+# Ten million steps take about a second.
+MOST_STEPS = 1 << 20
 # Where each variable has a literal that occurs once, the ways are few, and the solver is no match.
-MOST_STEPS_IF_SINGULAR = 1 << 33
+MOST_STEPS_IF_SINGULAR = 1 << 30
 
 
 class Lookahead:
@@ -42,8 +41,8 @@ class Lookahead:
         if (form := canonical_form(partial.clauses, partial.closed)) in self._refuted:
             return True
 
-        def is_worth_it(steps: int, done: float) -> bool:
-            return go_on() and steps < FREE_STEPS + done * self._most_steps and time.monotonic() < deadline
+        def is_worth_it(steps: int) -> bool:
+            return go_on() and steps < self._most_steps and time.monotonic() < deadline
 
         parts = to_masks(partial.clauses) + [0] * (case.m - len(partial.clauses))
         (closed,) = to_masks((partial.closed,))
