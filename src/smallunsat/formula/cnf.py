@@ -12,9 +12,7 @@ def as_formula(clauses: Iterable[Iterable[int]]) -> Formula:
     >>> as_formula([[2, -1, 2], []])
     ((-1, 2), ())
     """
-    return tuple(
-        tuple(sorted(set(clause), key=lambda literal: (abs(literal), literal))) for clause in clauses
-    )
+    return tuple([tuple(sorted(sorted(set(clause)), key=abs)) for clause in clauses])
 
 
 def variables(formula: Formula) -> list[int]:

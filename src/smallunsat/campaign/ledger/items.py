@@ -53,7 +53,7 @@ class Item:
     def parent(self) -> "Item":
         """The hard-coded-row case that a sub-case is part of."""
         assert self.split
-        case = replace(self.case, partial=self.split.partial)
+        case = replace(self.case, partial=_rows_of(self.split))
         return replace(self, case=case, profile=self.split.label, is_finer=False)
 
     def may_have_part(self, case: Case) -> bool:
@@ -83,6 +83,11 @@ class Item:
         return sum(
             count for part, count in _finer_shapes(self.split) if has_room(replace(self.case, partial=part))
         )
+
+
+@lru_cache(maxsize=4096)
+def _rows_of(split: rows.RowSplit) -> Partial:
+    return split.partial
 
 
 @lru_cache(maxsize=256)
@@ -118,7 +123,7 @@ def cell_items(family: Family, m: int, n: int) -> list[Item]:
 
 
 def row_items(family: Family, m: int, n: int) -> list[Item]:
-    cases = ((split, Case(family, m, n, split.partial)) for split in rows.row_splits(family, m))
+    cases = ((split, Case(family, m, n, _rows_of(split))) for split in rows.row_splits(family, m))
     return [Item(case, family, m, n, split.label, split) for split, case in cases if has_room(case)]
 
 
