@@ -6,6 +6,7 @@ from helpers import case_of, needs_smsg, run_here
 
 from smallunsat.cli import main
 from smallunsat.engines.base import Options
+from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import solve_case
 from smallunsat.support.errors import EngineError, InputError
 
@@ -46,6 +47,11 @@ def test_an_exit_code_may_repeat_the_result(folder, graph, result, find_all, sta
     program = folder.script("smsg", f"{behaviour}; exit {result if exits_with_result else 0}")
     options = Options(find_all=find_all, smsg=str(program))
     assert solve_case(case_of("2,4", 4, 3), "smsg", options).status == status
+
+
+def test_no_comment_stands_where_smsg_refuses_it():
+    lines = Graph(case_of("2,4", 4, 3)).qcir().splitlines()
+    assert [line.split("(")[0] for line in lines[:4]] == ["#QCIR-G14", "exists", "forall", "output"]
 
 
 def test_a_missing_program_is_named():

@@ -56,8 +56,9 @@ class Graph:
             circuit.require(*self._alternatives(cube, circuit))
         values = [circuit.new_input() for _ in encoding.variables]
         circuit.require(*(-encoding.satisfied(column, values) for column in encoding.columns))
-        header, *lines = circuit.qcir(values)
-        return "\n".join([header, *self._legend(values), *lines]) + "\n"
+        # smsg reads comments only among the gates.
+        header, exists, forall, output, *gates = circuit.qcir(values)
+        return "\n".join([header, exists, forall, output, *self._legend(values), *gates]) + "\n"
 
     def _legend(self, values: list[int]) -> Iterator[str]:
         """What a user needs to add constraints."""
