@@ -82,7 +82,7 @@ def open_cases_table(plan: Plan, status: Status) -> Table:
     waiting = (item for item in plan.open_items if item.name not in begun)
     rows += [[item.name, "not begun", "", "", "unknown", ""] for item in waiting]
     columns = ["case", "status", "CPU time", "work done", "CPU time left", "its range"]
-    note = "The work done and the time left are forecasts, from samples of the tree. A find ends a search sooner."
+    note = "Work done and time left are forecast from samples of the tree. A find ends a search sooner."
     return Table.of("open_cases", "Open cases", columns, rows, note)
 
 
