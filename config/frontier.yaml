@@ -14,10 +14,10 @@ searches:
   - {family: "4,11", max_clauses: 17}
   - {family: "4,12", max_clauses: 16}
 
-  # As much of that as the verified checker reaches in a few minutes. These need Coq.
+  # As much of that as leaves certificates that are small enough to ship. These need Coq.
   - {family: "4,5", max_clauses: 25, certify: true}
-  - {family: "4,6", max_clauses: 22, certify: true}
-  - {family: "4,7", max_clauses: 20, certify: true}
+  - {family: "4,6", max_clauses: 23, certify: true}
+  - {family: "4,7", max_clauses: 19, certify: true}
   - {family: "4,8", max_clauses: 18, certify: true}
   - {family: "4,9", max_clauses: 17, certify: true}
   - {family: "4,10", max_clauses: 16, certify: true}
