@@ -29,7 +29,8 @@ import sys, time, smallunsat
 family, stairway, restrict, most = sys.argv[1].split("/")
 solve = smallunsat.solve
 started = time.process_time()
-assert all(solve(family, stairway=stairway, restrict=restrict, m=m).status == "none" for m in range(2, int(most) + 1))
+for m in range(2, int(most) + 1):
+    assert solve(family, stairway=stairway, restrict=restrict, m=m).status == "none"
 print(time.process_time() - started)
 """
 

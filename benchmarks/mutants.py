@@ -116,7 +116,7 @@ MUTANTS = {
     ],
     "restrictions/monotone.hpp": [
         ("the side that p bounds", "above & side ? ~side : side", "~Mask{0}"),
-        ("degrees above p", "draft[literal].degree() > family.rare", "draft[literal].degree() >= family.rare"),
+        ("degrees above p", "degree() > family.rare", "degree() >= family.rare"),
         ("sides of separate parts", "bans.beside[literal] |= other", "bans.beside[literal] |= ~side"),
     ],
 }  # fmt: skip
