@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 from helpers import case_of
+from planted import planted
 
 from smallunsat.engines import sms
 from smallunsat.engines.base import Listener, Options
@@ -110,3 +111,20 @@ def test_a_search_that_is_stopped_again_and_again_loses_no_formula():
     while left := engine.search(left[0], listener):
         stops += 1
     assert stops > 3 and distinct(found) == every(case)
+
+
+@pytest.mark.parametrize("family", ["3,1,3", "3,1,4", "3,1,5", "3,4", "3,2,2", "4,1,5", "4,5"])
+def test_the_lookahead_completes_the_rows_of_a_planted_formula(family):
+    chance, sizes = random.Random(family), []
+    for formula, case in planted(family, 20, 25):
+        case = replace(case, n=len(variables(formula)))
+        known = chance.sample(variables(formula), case.n - min(case.n // 3, 4))
+        parts = (tuple(x for x in clause if abs(x) in known) for clause in formula)
+        clauses, found = renumbered(tuple(filter(None, parts))), []
+        partial = Partial.of(clauses, [x for x in degrees(clauses) if chance.random() < 0.7])
+        assert not lookahead.Lookahead(case, Options()).refutes(
+            partial, always, lambda each, found=found: not found.append(each)
+        )
+        assert not any(witness_problems(each, replace(case, partial=partial)) for each in found)
+        sizes += map(len, found)
+    assert max(sizes) >= 15
