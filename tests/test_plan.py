@@ -61,6 +61,12 @@ def test_sub_cases_share_one_name_and_one_budget(folder):
     assert tasks(folder.configure(SPLIT | {"budget": "1m"}))[0].case in {task.case for task in second}
 
 
+def test_quick_sub_cases_are_handed_out_many_at_a_time(folder):
+    config = folder.configure(SPLIT)
+    second = tasks(config, *(attempt(task.case, cpu_seconds=0.01) for task in tasks(config)))
+    assert len(second) == 59 and sum(task.allowance for task in second) == pytest.approx(29.97)
+
+
 def test_certifying_waits_for_the_search_and_goes_stage_by_stage(folder):
     config = folder.configure({"family": "3,5", "max_clauses": 9, "certify": True})
     plan, kinds = Plan(config, folder.store), []

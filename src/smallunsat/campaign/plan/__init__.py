@@ -23,6 +23,8 @@ MAX_PLANNED_CASES = 200_000
 AXIOM_CLAUSES = 8
 # A smaller share of a budget would mostly go into setting the engine up.
 LEAST_SHARE = 10.0
+# Cases that prove quick get smaller shares, so that a worker holds many: so many times the dearest so far.
+SHARE_MARGIN, LEAST_QUICK_SHARE = 4, 0.5
 _TURNS = ("pending", "error", "timeout")
 
 
@@ -218,10 +220,12 @@ class Plan:
             search = plan.search
             sizes = range(search.min_clauses, plan.levels[-1].m + 1)
             cases = (item.case for m in sizes for item in items_of(search, m))
-            spent = sum(self.store[case].by(search.lane).cpu_seconds for case in cases)
-            left = self._budget_of(search) - spent
+            costs = [self.store[case].by(search.lane).cpu_seconds for case in cases]
+            left, share = self._budget_of(search) - sum(costs), LEAST_SHARE
+            if any(costs):
+                share = min(share, max(LEAST_QUICK_SHARE, SHARE_MARGIN * max(costs)))
             waiting = [item.case for level in plan.levels for item in level.items]
-            funded = waiting[: max(1, int(left / LEAST_SHARE))] if left > 0 else []
+            funded = waiting[: max(1, int(left / share))] if left > 0 else []
             for case in funded:
                 own = self.store[case].by(search.lane).cpu_seconds
                 self._grant(case, own + left / len(funded), search.lane)
