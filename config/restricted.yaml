@@ -6,7 +6,7 @@ results: results/restricted
 searches:
   # Settled, with every smallest formula
   - {family: "3,inf", restrict: monotone, max_clauses: 14, find_all: true}
-  - {family: "3,3,3", restrict: monotone, max_clauses: 18, find_all: true}
+  - {family: "3,3,3", restrict: monotone, max_clauses: 14, find_all: true}
   - {family: "2,inf", restrict: linear, max_clauses: 6, find_all: true}
 
   # Both bounds. Raise max_clauses once a search has closed all of its sizes.
@@ -14,12 +14,12 @@ searches:
   - {family: "3,2,3", restrict: monotone, max_clauses: 20, construct: 1m}
   - {family: "3,4", restrict: monotone, max_clauses: 25, construct: 1m}
   - {family: "3,2,2", restrict: monotone, max_clauses: 25, construct: 2m}
-  - {family: "3,1,5", restrict: monotone, max_clauses: 26, construct: 2m}
+  - {family: "3,1,5", restrict: monotone, max_clauses: 27, construct: 2m}
   - {family: "3,inf", restrict: linear, max_clauses: 19, construct: 3m}
-  - {family: "3,inf", restrict: [linear, monotone], max_clauses: 19, construct: 1m}
+  - {family: "3,inf", restrict: [linear, monotone], max_clauses: 20, construct: 1m}
 
   # No unsatisfiable formula is known.
-  - {family: "3,1,4", restrict: monotone, max_clauses: 28, construct: 1m}
+  - {family: "3,1,4", restrict: monotone, max_clauses: 29, construct: 1m}
 
 limits:
   slice: 1h
