@@ -111,7 +111,7 @@ def explain(arguments: Namespace) -> int:
 
 def tables(arguments: Namespace) -> int:
     collect_garbage_rarely()
-    from smallunsat.report.publish import publish  # matplotlib takes a second to load
+    from smallunsat.report.publish import publish  # the other commands start sooner without it
 
     config = config_of(arguments)
     store = store_of(arguments, config)

@@ -33,6 +33,8 @@ class Position:
 
     @classmethod
     def parse(cls, text: str) -> "Position":
+        if text in ("", "end"):
+            return END if text else START
         if not _TEXT.fullmatch(text):
             raise ValueError(f"'{text}' is not a position")
         return cls(text)

@@ -36,13 +36,13 @@ def _by_bliss(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, tuple[
     if not literals:
         return formula, tuple(() for _ in sets)
     name: dict[int, int] = {}
-    graph, colours = _graph(formula, sets)
+    graph, colours = _graph(formula, sets, literals)
     # Since igraph 1.0, this lists the vertices in their canonical order.
     for index in graph.canonical_permutation(color=colours):
         if index < len(literals) and literals[index] not in name:
             variable = len(name) // 2 + 1
             name |= {literals[index]: variable, -literals[index]: -variable}
-    copy = tuple(sorted(as_formula((name[literal] for literal in clause) for clause in formula)))
+    copy = tuple(sorted(as_formula(map(name.__getitem__, clause) for clause in formula)))
     return copy, tuple(tuple(sorted(name[literal] for literal in each)) for each in sets)
 
 
@@ -57,7 +57,7 @@ def automorphism_count(formula: Formula) -> int:
     >>> automorphism_count(((1, 2), (1, -2), (-1, 2), (-1, -2))), automorphism_count(((1,), (-1, 2), (-2,)))
     (8, 2)
     """
-    graph, colours = _graph(formula, [])
+    graph, colours = _graph(formula, [], _literals(formula))
     return int(graph.count_automorphisms(color=colours))
 
 
@@ -68,7 +68,7 @@ def automorphism_generators(formula: Formula, *marked: Iterable[int]) -> list[di
     [{1: -2, -1: 2, 2: -1, -2: 1}]
     """
     literals = _literals(formula)
-    graph, colours = _graph(formula, [set(each) for each in marked])
+    graph, colours = _graph(formula, [set(each) for each in marked], literals)
     return [
         {literal: literals[vertex] for literal, vertex in zip(literals, generator, strict=False)}
         for generator in graph.automorphism_group(color=colours)
@@ -79,12 +79,14 @@ def _literals(formula: Formula) -> list[int]:
     return [sign * variable for variable in variables(formula) for sign in (1, -1)]
 
 
-def _graph(formula: Formula, marked: list[set[int]]) -> tuple[Any, list[int]]:
+def _graph(formula: Formula, marked: list[set[int]], literals: list[int]) -> tuple[Any, list[int]]:
     """A vertex for each literal, joined to its negation, then one for each clause, joined to its literals."""
-    vertex = {literal: index for index, literal in enumerate(_literals(formula))}
+    vertex = {literal: index for index, literal in enumerate(literals)}
     edges = [(index, index + 1) for index in range(0, len(vertex), 2)]
     edges += [(index, vertex[x]) for index, clause in enumerate(formula, len(vertex)) for x in set(clause)]
-    marks = [tuple(literal in each for each in marked) for literal in vertex]
+    marks = [0] * len(vertex)
+    for each in marked:
+        marks = [2 * mark + (literal in each) for mark, literal in zip(marks, vertex, strict=True)]
     colour = {mark: rank for rank, mark in enumerate(sorted(set(marks)))}
     colours = [colour[mark] for mark in marks] + [len(colour)] * len(formula)
     return _graph_class()(len(colours), edges), colours

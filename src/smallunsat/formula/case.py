@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from smallunsat.formula.family import Family
@@ -33,6 +33,15 @@ class Case:
     surplus: int | None = None
     detect_blocked: bool = True
     kind: str = ""
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Of numbers alone, so it holds in a process that the case is pickled to."""
+        family = self.family
+        return hash((family.k, family.bounds, family.stairway, self.m, self.n or 0, self.partial))
 
     def check(self) -> None:
         if not 2 <= self.family.k <= MAX_WIDTH:
@@ -81,11 +90,12 @@ class Case:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Case":
+        rows = data.get("partial")
         return cls(
-            Family.parse(data["family"], data.get("stairway"), data.get("restrict")),
+            _family(data["family"], tuple(data.get("stairway", ())), tuple(data.get("restrict", ()))),
             data["m"],
             data["n"],
-            Partial.of(**data["partial"]) if "partial" in data else Partial(),
+            _partial(tuple(map(tuple, rows["clauses"])), tuple(rows["closed"])) if rows else Partial(),
             data.get("surplus"),
             data.get("detect_blocked", True),
             data.get("kind", ""),
@@ -101,3 +111,7 @@ class Case:
         if self.surplus is not None:
             text += f" surplus={self.surplus}"
         return text + (f" with {self.partial.size} hard-coded variables" if self.partial.clauses else "")
+
+
+# The cases of a store have few families and partial formulas between them.
+_family, _partial = lru_cache(1024)(Family.parse), lru_cache(4096)(Partial.of)

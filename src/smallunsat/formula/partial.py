@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from smallunsat.formula.cnf import Formula, as_formula, degrees, variables
 from smallunsat.formula.family import Family
@@ -24,7 +25,7 @@ class Partial:
         """Equal clauses end up next to each other, where engines treat them as interchangeable."""
         return cls(tuple(sorted(as_formula(clauses))), tuple(sorted(set(closed))))
 
-    @property
+    @cached_property
     def size(self) -> int:
         return max(variables(self.clauses), default=0)
 

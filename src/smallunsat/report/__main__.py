@@ -5,6 +5,7 @@ import sys
 
 from smallunsat.campaign.config import load_config
 from smallunsat.campaign.store import Store
+from smallunsat.report.publish import publish
 from smallunsat.support.errors import run_plainly, warn
 from smallunsat.support.processes import collect_garbage_rarely, start_no_idle_threads
 
@@ -12,8 +13,6 @@ from smallunsat.support.processes import collect_garbage_rarely, start_no_idle_t
 def main() -> int:
     start_no_idle_threads()
     collect_garbage_rarely()
-    from smallunsat.report.publish import publish  # loads numpy
-
     config = load_config([], json.loads(sys.argv[1]))
     store = Store.load(config.store)
     warn(*store.warnings())

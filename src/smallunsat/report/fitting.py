@@ -7,8 +7,9 @@ columns that name a row. What is too long gets blocks of rows, each of which rep
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
+from functools import lru_cache
+from itertools import repeat, zip_longest
+from typing import NamedTuple
 
 from smallunsat.report.typesetting import breakable, latex, line_count, pieces, width
 
@@ -23,16 +24,14 @@ _SYMBOL = re.compile(r"[kmnpqs]'?(=\d+)?")
 _STAND_INS = {r"\toprule": r"\hline", r"\midrule": r"\hline", r"\bottomrule": r"\hline"}
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     """`style` is a command such as textbf."""
 
     text: str
     style: str = ""
 
 
-@dataclass(frozen=True)
-class _Type:
+class _Type(NamedTuple):
     """`scale` is the width of a letter against 10 pt, and `gap` the space between two columns."""
 
     command: str
@@ -51,15 +50,16 @@ class _Column:
     """Widths are in points at 10 pt. A long heading is wrapped before it widens a column."""
 
     def __init__(self, heading: str, cells: Sequence[Cell]) -> None:
-        self.heading, self.cells = heading, cells
-        widest = max((width(cell.text) * _STRETCH[cell.style] for cell in set(cells)), default=0.0)
+        self.heading, self.cells, different = heading, cells, set(cells)
+        self.is_long = any(len(cell.text) > _LONGEST_CELL for cell in different)
+        widest = max((width(cell.text) * _STRETCH[cell.style] for cell in different), default=0.0)
         self.is_prose = widest > _PROSE
         words = max((width(piece) + 6 for word in pieces(heading) for piece in word), default=0.0)
         self.full = max(widest, width(heading) + 6 * bool(_SYMBOL.fullmatch(heading)))
         self.least = _NARROWEST if self.is_prose else max(widest, min(self.full, max(words, self.full / 3)))
         self.least = min(self.least, _PROSE)
-        self.is_text = any(cell.text[:1].isalpha() for cell in cells) and not any(
-            cell.text[:1].isdigit() or cell.style for cell in cells
+        self.is_text = any(cell.text[:1].isalpha() for cell in different) and not any(
+            cell.text[:1].isdigit() or cell.style for cell in different
         )
 
 
@@ -135,14 +135,15 @@ def _blocks(columns: list[_Column], size: _Type) -> Iterator[str]:
     sides = "".join("l" if not at or c.is_prose or c.is_text else "r" for at, c in enumerate(columns))
 
     def line(cells: Sequence[Cell], is_head: bool = False) -> tuple[str, float]:
-        entries = [_entry(*each, size, is_head) for each in zip(cells, widths, sides, strict=True)]
-        return " & ".join(text for text, _ in entries) + r" \\", max(height for _, height in entries)
+        texts, heights = zip(*map(_entry, cells, widths, sides, repeat(size), repeat(is_head)), strict=True)
+        return " & ".join(texts) + r" \\", max(heights)
 
     head, head_height = line([Cell(each.heading) for each in columns], is_head=True)
     blocks: list[list[str]] = [[]]
     used = head_height
     rows = zip(*(each.cells for each in columns), strict=True)
-    for cells in (part for row in rows for part in _continued(row)):
+    is_long = any(each.is_long for each in columns)
+    for cells in (part for row in rows for part in _continued(row)) if is_long else rows:
         text, height = line(cells)
         if blocks[-1] and used + height > _PAGE_HEIGHT:
             blocks.append([])
@@ -154,6 +155,7 @@ def _blocks(columns: list[_Column], size: _Type) -> Iterator[str]:
         yield "\n".join([opening, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"])
 
 
+@lru_cache(maxsize=4096)
 def _entry(cell: Cell, room: float, side: str, size: _Type, is_head: bool) -> tuple[str, float]:
     """Its LaTeX, and its height."""
     if is_head and _SYMBOL.fullmatch(cell.text):

@@ -11,11 +11,11 @@ import yaml
 from smallunsat.campaign.ledger.catalogues import Catalogue
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
-from smallunsat.report import plots
 from smallunsat.report.catalogue_tables import catalogue_matrices
 from smallunsat.report.explanation import certified_words, meaning, reason_lines
 from smallunsat.report.index import PAGE
 from smallunsat.report.matrix import columns_text, matrix_text
+from smallunsat.report.pictures import Pictures, families_in_order, pictures_of
 from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.size_tables import size_text
 from smallunsat.report.summary import open_cases_table, status_table
@@ -28,18 +28,14 @@ _LIBRARIES = ("snakemake", "python-sat", "igraph", "matplotlib")
 
 
 def report_files(
-    plan: Plan, tables: dict[str, Table], grids: list[Grid], lists: Sequence[Catalogue] = ()
+    plan: Plan,
+    tables: dict[str, Table],
+    grids: list[Grid],
+    lists: Sequence[Catalogue] = (),
+    pictures: Pictures | None = None,
 ) -> dict[str, str | bytes]:
     ledger, status = plan.ledger, status_of(plan)
-    families = sorted(plan.config.families, key=lambda family: (bool(family.stairway), family))
-    worked_on = {item.family for item in plan.items if item.case in plan.store}
-    heat_maps = [plots.heat_map(grid) for grid in grids if grid.cells and grid.family in worked_on]
-    charts = [plots.time_by_m(plan), plots.cactus(plan), plots.hosts(plan)]
-    derivations = [
-        plots.derivation_picture(family, derivation)
-        for family in families
-        if not family.stairway and (derivation := ledger.upper(family).derivation)
-    ]
+    pictures = pictures or pictures_of(plan, grids)
     bounds = [
         {
             "family": family,
@@ -54,7 +50,7 @@ def report_files(
             "matrix": matrix_text(upper.witness) if upper.witness else "",
             "columns": columns_text(upper.witness, family.k) if upper.witness else "",
         }
-        for family in families
+        for family in families_in_order(plan)
         for lower, upper in [(ledger.lower(family), ledger.upper(family))]
         for reasons in [
             [line for bound in (lower, upper) for line in reason_lines(bound.reason, plan.store, 0)]
@@ -75,9 +71,9 @@ def report_files(
         status=status,
         status_table=status_table(status),
         open_cases=open_cases_table(plan, status),
-        heat_maps=heat_maps,
-        charts=[chart for chart in charts if chart.is_telling],
-        derivations=derivations,
+        heat_maps=pictures.heat_maps,
+        charts=[chart for chart in pictures.charts if chart.is_telling],
+        derivations=pictures.derivations,
         cpu_seconds=sum(attempt.cpu_seconds for attempt in attempts),
         closed=sum(each.closed for each in status.families),
         open=len(plan.open_cases),
@@ -90,5 +86,6 @@ def report_files(
         ),
         most=MOST_LINES,
     )
-    pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in (*heat_maps, *charts, *derivations)}
+    plots = *pictures.heat_maps, *pictures.charts, *pictures.derivations
+    pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in plots}
     return {PAGE: html.lstrip(), **pdfs}

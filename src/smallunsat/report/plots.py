@@ -1,9 +1,7 @@
 """The report's plots."""
 
-import io
 import math
 from collections import Counter
-from dataclasses import dataclass
 from itertools import groupby
 
 import matplotlib
@@ -14,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import Family
+from smallunsat.report.pictures import Plot as Plot
 from smallunsat.report.runtime_tables import ALL_N, Grid
 from smallunsat.report.sheet import Sheet
 from smallunsat.report.timing import BY_WHOLE, Timing, measured, percent
@@ -42,24 +41,6 @@ _FILLS = {
     "pending": "#ffffff",
     "found": "#a9d3f5",
 }
-
-
-@dataclass(frozen=True)
-class Plot:
-    """`is_telling` is false for a chart with nothing to compare, which the page leaves out."""
-
-    name: str
-    title: str
-    svg: bytes
-    pdf: bytes
-    is_telling: bool = True
-
-    @classmethod
-    def of(cls, name: str, title: str, figure: Figure, is_telling: bool = True) -> "Plot":
-        svg, pdf = io.BytesIO(), io.BytesIO()
-        figure.savefig(svg, format="svg", metadata={"Date": None})
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        return cls(name, title, svg.getvalue(), pdf.getvalue(), is_telling)
 
 
 def _canvas(width: float, height: float, left: float = 0.65, right: float = 0.15) -> tuple[Figure, Axes]:

@@ -1,6 +1,6 @@
 """Writes everything that is generated from a store."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.plan import Plan
@@ -21,8 +21,10 @@ from smallunsat.report.document import paper_document
 from smallunsat.report.index import DOCUMENT, INDEX, PAGE, index_of
 from smallunsat.report.matrix import columns_latex, columns_text, matrix_latex, matrix_text
 from smallunsat.report.page import report_files
-from smallunsat.report.runtime_tables import grids, runtime_tables
+from smallunsat.report.pictures import Pictures, pictures_of
+from smallunsat.report.runtime_tables import Grid, grids, runtime_tables
 from smallunsat.report.size_tables import size_tables
+from smallunsat.support.aside import aside
 from smallunsat.support.watch import Watch
 from smallunsat.theory.derivation import describe
 from smallunsat.theory.enforcers import enforcer_family, enforcer_of
@@ -32,7 +34,10 @@ def publish(config: Config, store: Store) -> str:
     """Returns a line that says where it all is."""
     made_from = freshness.stamp(config, store)
     with Watch("Writing the results") as watch:
-        files = _files(Plan(config, store), watch)
+        plan = Plan(config, store)
+        cells = list(grids(plan))
+        with aside(lambda: pictures_of(plan, cells)) as pictures:
+            files = _files(plan, cells, pictures, watch)
     freshness.replace_all(config, made_from, files)
     results = config.results
     return (
@@ -40,9 +45,10 @@ def publish(config: Config, store: Store) -> str:
     )
 
 
-def _files(plan: Plan, watch: Watch) -> dict[str, str | bytes]:
+def _files(
+    plan: Plan, cells: list[Grid], pictures: Callable[[], Pictures], watch: Watch
+) -> dict[str, str | bytes]:
     watch.show("tables")
-    cells = list(grids(plan))
     tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
     tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
     watch.show("catalogues")
@@ -59,7 +65,7 @@ def _files(plan: Plan, watch: Watch) -> dict[str, str | bytes]:
         files[f"{name}_columns.txt"] = columns_text(formula, k)
         files[f"{name}_columns.tex"] = columns_latex(formula, k)
     watch.show("plots")
-    files |= report_files(plan, {table.name: table for table in tables}, cells, lists)
+    files |= report_files(plan, {table.name: table for table in tables}, cells, lists, pictures())
     return files | {INDEX: index_of(plan, tables, files)}
 
 

@@ -145,7 +145,7 @@ def _both_ways(plan: Plan, items: list[Item]) -> Entry:
     for detect in sorted({item.case.detect_blocked for item in items}):
         group = [item for item in items if item.case.detect_blocked == detect]
         whole = group[0].parent() if group[0].is_finer else group[0]
-        timing = item_timing(plan.store, whole, is_split=any(item.is_finer for item in group))
+        timing = item_timing(plan.store, whole, any(item.is_finer for item in group), among=group)
         timings.append(_unless_waiting(plan, timing, whole, group))
     return _entry(_comparable(timings))
 

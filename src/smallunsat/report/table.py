@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import takewhile
 from typing import Literal
 
@@ -60,7 +61,7 @@ class Table:
     def of(
         cls, name: str, title: str, columns: Sequence[str], rows: Iterable[Iterable[object]], note: str = ""
     ) -> "Table":
-        entries = [[each if isinstance(each, Entry) else Entry(str(each)) for each in row] for row in rows]
+        entries = [[each if isinstance(each, Entry) else _plain(str(each)) for each in row] for row in rows]
         return cls(name, title, list(columns), entries, note)
 
     def for_reading(self) -> "Table":
@@ -107,7 +108,7 @@ class Table:
     def latex(self) -> str:
         """To go inside a document of the reader's own, with the title and the legend as comments."""
         shown = self.for_print()
-        rows = [[Cell(e.text, _LATEX_STYLES.get(e.kind, "")) for e in each] for each in shown.rows]
+        rows = [[_cell(e.text, _LATEX_STYLES.get(e.kind, "")) for e in each] for each in shown.rows]
         keys = len(list(takewhile(_NAMES_OF_A_ROW.__contains__, shown.columns)))
         comments = "".join(f"% {text}\n" for text in map(latex, (self.title, self.note)) if text)
         return comments + fitted(shown.columns, rows, max(keys, 1))
@@ -119,9 +120,13 @@ class Table:
         return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
+# A long table has few different entries.
+_plain, _cell = lru_cache(4096)(Entry), lru_cache(4096)(Cell)
+
+
 def _is_left_out(name: str, at: int, entries: list[Entry]) -> bool:
     """A blank in a grid says something, so its column stays."""
-    is_unused = bool(entries) and all(entry == Entry() for entry in entries)
+    is_unused = bool(entries) and not any(entry.text or entry.kind != "plain" for entry in entries)
     return at > 0 and (is_unused or name in _FOR_PROGRAMS)
 
 
@@ -130,7 +135,7 @@ def _in_print(name: str, entries: list[Entry]) -> list[Entry]:
     shown = _TRUTHS if texts <= _TRUTHS.keys() else {text: with_symbols(text) for text in texts}
     if name in ("family", "stairway"):
         shown = {text: text and f"({each})" for text, each in shown.items()}
-    return [Entry(shown[entry.text], entry.kind) for entry in entries]
+    return [each if shown[each.text] == each.text else Entry(shown[each.text], each.kind) for each in entries]
 
 
 def with_symbols(text: str) -> str:
@@ -146,6 +151,7 @@ def row(entries: Iterable[object]) -> str:
     return " & ".join(map(str, entries)) + r" \\"
 
 
+@lru_cache(maxsize=4096)
 def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_|<>\[\]&])", r"\\\1", " ".join(text.split()))
 

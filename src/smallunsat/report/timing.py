@@ -89,12 +89,14 @@ def item_timing(
 ) -> Timing:
     """The item's own time, or if that did not close it and it `is_split`, the sum over its sub-cases.
 
-    If it is known that those in the store are `among` some items, the store need not be gone through.
+    Given the items of its split and cell that they are `among`, the store need not be gone through.
     """
     whole = measured(store[item.case], engine)
     if is_split and not whole.is_closed:
-        cases = (each.case for each in among or store)
-        parts = [measured(store[case], engine) for case in cases if case in store and item.has_part(case)]
+        detect = item.case.detect_blocked
+        cases = [each.case for each in among if each.is_finer and each.case.detect_blocked == detect]
+        cases = cases if among else [each.case for each in store if item.has_part(each.case)]
+        parts = [measured(store[case], engine) for case in cases if case in store]
         if any(part.attempts for part in parts):
             return timing_of(parts, mark=SUMMED, unbegun=item.part_count - len(parts))
     return timing_of([whole])

@@ -14,6 +14,8 @@ from smallunsat.engines.cubes import Cube, Position, merged
 TRUST = 0.1
 # An open case never counts as further than this.
 MOST_SHARE = 0.999
+# A table has no room for a range, so it leaves out a share whose forecast spans more than this factor.
+WIDEST_RANGE = 100
 
 
 def time_left(progress: Progress, tree: str) -> Forecast | None:
@@ -87,7 +89,7 @@ def joint_share(cases: Sequence[Progress]) -> float | None:
     for progress in cases:
         tree = progress.last_tree
         known = time_left(progress, tree)
-        if not known and not progress.is_closed:
+        if not progress.is_closed and (not known or known.high > WIDEST_RANGE * known.low):
             return None
         spent, left = spent + _spent(progress, tree), left + (known.cpu_seconds if known else 0)
     return spent / (spent + left) if left else 1.0

@@ -58,11 +58,7 @@ class Item:
 
     def may_have_part(self, case: Case) -> bool:
         """Quick, and true for each sub-case: those close more negations, and change no closed literal."""
-        own, other = self.case.partial, case.partial
-        if not self.split or not set(own.closed) < set(other.closed):
-            return False
-        before, after = degrees(own.clauses), degrees(other.clauses)
-        return all(before[x] == after[x] if x in own.closed else x < 0 for x in other.closed)
+        return bool(self.split) and _may_refine(self.case.partial, case.partial)
 
     def finer_item(self, case: Case) -> "Item | None":
         """The sub-case that asks this question, if there is one."""
@@ -83,6 +79,14 @@ class Item:
         return sum(
             count for part, count in _finer_shapes(self.split) if has_room(replace(self.case, partial=part))
         )
+
+
+@lru_cache(maxsize=8192)
+def _may_refine(own: Partial, other: Partial) -> bool:
+    if not set(own.closed) < set(other.closed):
+        return False
+    before, after = degrees(own.clauses), degrees(other.clauses)
+    return all(before[x] == after[x] if x in own.closed else x < 0 for x in other.closed)
 
 
 @lru_cache(maxsize=4096)
@@ -123,6 +127,11 @@ def cell_items(family: Family, m: int, n: int) -> list[Item]:
 
 
 def row_items(family: Family, m: int, n: int) -> list[Item]:
+    return list(_row_items(family, m, n))
+
+
+@lru_cache(maxsize=256)
+def _row_items(family: Family, m: int, n: int) -> list[Item]:
     cases = ((split, Case(family, m, n, _rows_of(split))) for split in rows.row_splits(family, m))
     return [Item(case, family, m, n, split.label, split) for split, case in cases if has_room(case)]
 

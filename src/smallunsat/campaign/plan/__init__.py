@@ -269,8 +269,11 @@ def _recognised(case: Case) -> Item:
         return Item.of(case)
     grown = 0 if case.surplus is None else 1 + 2 * case.surplus
     for item in METHODS[method](family, case.m + grown, case.n + grown):
-        if replace(item.case, detect_blocked=case.detect_blocked) == case:
-            return replace(item, case=case)
         if finer := item.finer_item(case):
             return finer
+        if (
+            item.case.partial == case.partial
+            and replace(item.case, detect_blocked=case.detect_blocked) == case
+        ):
+            return replace(item, case=case)
     return Item.of(case)

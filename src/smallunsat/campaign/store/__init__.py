@@ -29,6 +29,7 @@ class Store:
         self.records: dict[str, Record] = {}
         self.damaged: dict[str, str] = {}
         self._attempts: dict[Case, dict[Key, Attempt]] = {}
+        self._sorted: list[Case] = []
         self._progress: dict[Case, Progress] = {}
         self._outdated: dict[Case, Progress] = {}
         self.audit = Audit()
@@ -147,6 +148,7 @@ class Store:
             self._outdated.pop(case, None)
             if not self._attempts[case]:
                 del self._attempts[case]
+                self._sorted = []
 
     def aside(self, why: str, name: str) -> Path:
         return self.root / "set-aside" / why / f"{name}{SUFFIX}"
@@ -165,14 +167,15 @@ class Store:
         path.replace(target)
 
     def __getitem__(self, case: Case) -> Progress:
+        if progress := self._progress.get(case):
+            return progress
         if case not in self._attempts:
             return Progress(case)
-        if case not in self._progress:
-            counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
-            ordered = sorted(counting, key=lambda each: (each.started, each.key))
-            earlier = [self._outdated.pop(case)] if case in self._outdated else []
-            self._progress[case] = Progress(case, tuple(ordered), earlier)
-        return self._progress[case]
+        counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
+        ordered = sorted(counting, key=lambda each: (each.started, each.key))
+        earlier = [self._outdated.pop(case)] if case in self._outdated else []
+        progress = self._progress[case] = Progress(case, tuple(ordered), earlier)
+        return progress
 
     def __iter__(self) -> Iterator[Progress]:
         """The cases that ask whether a formula exists."""
@@ -180,15 +183,20 @@ class Store:
 
     def of_kind(self, *kinds: str) -> Iterator[Progress]:
         """Without an argument, every case that is work."""
-        cases = (case for case in self._attempts if (case.kind in kinds if kinds else kind_of(case).is_work))
-        return (self[case] for case in sorted(cases, key=case_order))
+        cases = (case for case in self._cases() if (case.kind in kinds if kinds else kind_of(case).is_work))
+        return map(self.__getitem__, cases)
+
+    def _cases(self) -> list[Case]:
+        if len(self._sorted) != len(self._attempts):
+            self._sorted = sorted(self._attempts, key=case_order)
+        return self._sorted
 
     def __contains__(self, case: Case) -> bool:
         return case in self._attempts
 
     @property
     def attempts(self) -> list[Attempt]:
-        return [attempt for case in sorted(self._attempts, key=case_order) for attempt in self[case].attempts]
+        return [attempt for case in self._cases() for attempt in self[case].attempts]
 
     def fingerprint(self) -> str:
         """Changes whenever a record or a file does."""

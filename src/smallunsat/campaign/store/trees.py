@@ -4,7 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 
 from smallunsat.campaign.store.records import Attempt
-from smallunsat.engines.cubes import Cube, Position, disagreement, merged
+from smallunsat.engines.cubes import WHOLE, Cube, Position, disagreement, merged
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,12 @@ class Tree:
     nodes: dict[str, tuple[str, Position]] = field(default_factory=dict)
 
     def after(self, attempts: list[Attempt]) -> "Tree":
+        if (
+            not self.closed
+            and len(attempts) == 1
+            and (attempts[0].closed, attempts[0].open) == ((WHOLE,), ())
+        ):
+            return Tree([WHOLE], {}, self.misfit, self.nodes)  # as with most cases of a large grid
         closed = merged([*self.closed, *(cube for each in attempts for cube in each.closed)])
         starts = [cube.start.key for cube in closed]
 
