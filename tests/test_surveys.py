@@ -21,6 +21,7 @@ from smallunsat.campaign.worker import Worker
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
+from smallunsat.report.timing import timing_of
 
 CELL = {"family": "3,4", "min_clauses": 15, "max_clauses": 15, "variables": 12}
 CASE = case_of("3,4", 15, 12)
@@ -181,3 +182,11 @@ def test_a_malformed_note_does_not_cost_the_record(note):
     record = Record((attempt(CASE),))
     line = json.dumps(json.loads(record.to_bytes().splitlines()[0]) | {"notes": [{"surveys": note}]}).encode()
     assert Record.from_bytes(b"%b\n%b\n" % (line, records._checksum(line))) == record
+
+
+@pytest.mark.parametrize(("factor", "is_shown"), [(3, True), (15, False)])
+def test_a_table_leaves_out_the_share_of_a_vague_forecast(folder, factor, is_shown):
+    survey = replace(SURVEY, down=factor, up=factor)
+    stopped = attempt(CASE, [Cube(START, STEPS[10])], cpu_seconds=100, surveys=(survey,))
+    progress = store_with(folder.configure(CELL).store, stopped)[CASE]
+    assert done_share(progress, stopped.tree) and ("%" in timing_of([progress]).text) == is_shown
