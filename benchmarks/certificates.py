@@ -1,4 +1,4 @@
-"""What certifying and checking cost, beside the search for the same sizes. It takes about six CPU-minutes."""
+"""What certifying and checking cost, beside the search for the same sizes. It takes about five CPU-minutes."""
 
 import argparse
 import json
@@ -16,9 +16,10 @@ CLAIMS = [
     "3,4///15",
     "3,2,2///16",
     "3,1,3///21",
-    "3,2,2/1//15",
+    "4,3,3/2,2,1//15",
     "4,5///24",
     "4,6///22",
+    "4,7///20",
     "4,8///18",
     "4,5/2,2,1//15",
     "3,2,3//monotone/19",
@@ -59,7 +60,7 @@ def row_of(claim: str, file: Path) -> list[object]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("claims", nargs="*", default=CLAIMS, help="like 3,2,2/1/linear/15")
+    parser.add_argument("claims", nargs="*", default=CLAIMS, help="like 3,2,2/1/linear/12")
     checker_path(lambda: None)
     with tempfile.TemporaryDirectory() as scratch:
         rows = [row_of(claim, Path(scratch) / "certificate") for claim in parser.parse_args().claims]

@@ -1,5 +1,5 @@
 # The runtime tables of Zhang, Peitl and Szeider (SAT 2024): every cell, as the paper puts it, on lift and on
-# the embedded SMS engine. Lift closes them all in minutes. For the SMS engine's times, which take 3 CPU-hours,
+# the embedded SMS engine. Lift closes them all in minutes. For the SMS engine's times, which take 50 CPU-minutes,
 # run again with `--config only_engines=sms`; a higher limits.budget goes on with its cells that ran out.
 results: results/paper-tables
 only_engines: lift

@@ -13,6 +13,7 @@ from smallunsat.campaign.store import Store
 from smallunsat.formula.family import Family
 from smallunsat.report import cited
 from smallunsat.report.document.cells import all_timed
+from smallunsat.support.units import parse_duration
 
 STORES = sorted(path.parent for path in (ROOT / "examples").glob("*/records"))
 
@@ -67,6 +68,26 @@ def test_the_sms_engine_has_closed_each_cell_of_the_runtime_tables_or_had_its_bu
     plan = Plan(replace(plan.config, only_engines=frozenset()), plan.store)
     assert {plan.status(case) for case in plan.open_cases} == {"timeout"}
     assert all(each.timings["sms"].seconds for each in all_timed(plan))
+
+
+def test_the_sms_engine_closes_three_quarters_of_the_cells_and_the_papers_quick_ones_within_a_minute():
+    cells = all_timed(shipped("paper-tables.yaml", "tables-store"))
+    closed = [each for each in cells if each.is_closed_by("sms")]
+    assert len(closed) >= 0.75 * len(cells)
+    assert all(each.timings["sms"].kind == each.timings["lift"].kind for each in closed)
+    timed = (each for each in cells if re.fullmatch(r"[0-9.]+[sm]", each.cited))
+    quick = [each for each in timed if parse_duration(each.cited) <= 60]
+    assert quick and all(each in closed and each.timings["sms"].seconds < 60 for each in quick)
+
+
+def test_the_frontier_page_has_the_bounds_of_the_restricted_store():
+    plan = shipped("restricted.yaml", "restricted-store")
+    assert {plan.status(case) for case in plan.open_cases} == {"timeout"}
+    rows = rows_under("Monotone and linear formulas")
+    families = [Family.parse(name, None, restrict) for name, restrict, *_ in rows]
+    assert sorted(families) == sorted(plan.config.families)
+    for family, (_, _, lower, upper, *_) in zip(families, rows, strict=True):
+        assert [lower, upper.replace("none known", "inf")] == bounds(plan.ledger, family), family
 
 
 def test_the_frontier_page_has_the_bounds_of_the_store(frontier):

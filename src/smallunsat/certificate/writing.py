@@ -20,7 +20,8 @@ from smallunsat.support.watch import Abandoned
 
 MOST_VARIABLES = 31
 # A formula that lacks this many clauses or more may be dear to complete, so it is cited even without a child.
-DEAR_FROM = 5
+# Larger ones can be millions, and each record costs the checker more than their completions do.
+DEAR_FROM = 7
 
 
 class Prover(LiftEngine):
@@ -62,7 +63,7 @@ class Writer:
     def heading(self) -> bytes:
         """
         >>> Writer(Claim.of("3,4", 7)).heading.decode().splitlines()[1:]
-        ['family 3,4 stairway none clauses 7', 'prices 40,103 rises 45,62 cited 2', 'region', 'catalogue']
+        ['family 3,4 stairway none clauses 7', 'prices 40,103 rises 45,62 cited 0', 'region', 'catalogue']
         """
         half, all_prices = self.claim.family.k - 1, self._prover.prices
         prices = (
