@@ -1,4 +1,4 @@
-"""What certifying and checking cost, beside the search for the same sizes. It takes about five CPU-minutes."""
+"""What certifying and checking cost, beside the search for the same sizes. It takes five CPU-minutes."""
 
 import argparse
 import json
