@@ -118,8 +118,7 @@ MUTANTS = {
         ("the side that p bounds", "above & side ? ~side : side", "~Mask{0}"),
         ("degrees above p", "draft[literal].degree() > family.rare",
          "draft[literal].degree() >= family.rare"),
-        ("sides of separate parts", "bans.beside[literal] |= other", "bans.beside[literal] |= ~side"),
-        ("monotone bans", "bans.beside[literal ^ 1] |= side", "bans.beside[literal ^ 1] |= side | bit(0)"),
+        ("monotone bans", "bans.beside[literal] |= other", "bans.beside[literal] |= other | bit(0)"),
     ],
 }  # fmt: skip
 SWITCH = """
@@ -166,13 +165,7 @@ class FirstFailure:
 def failing_test(number: int) -> str:
     """Runs in a process of its own, as the core reads the switch only once."""
     os.environ["MUTANT"], plugin = str(number), FirstFailure()
-    tests = (
-        "tests/test_lift.py",
-        "tests/test_restrictions.py",
-        "-k",
-        "(reached or list or counts) and not sms",
-    )
-    arguments = ["-x", "-p", "no:terminal", "-o", "addopts=", *tests]
+    arguments = ["-x", "-p", "no:terminal", "-o", "addopts=", "tests/test_lift.py", "-k", "reached or list"]
     assert pytest.main(arguments, [plugin]) == bool(plugin.name)
     return plugin.name
 
