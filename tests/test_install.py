@@ -44,7 +44,8 @@ def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     run(programs / "smallunsat", "certify", "3,5", "-m", "10", "-o", "proof", cwd=folder)
     if not missing_compilers():
-        assert "Certified: Every 3-CNF" in run(programs / "smallunsat", "check", "proof", cwd=folder)
+        said = run(programs / "smallunsat", "check", "proof", cwd=folder)
+        assert "Certified: Every CNF with at most 10 clauses of exactly 3 literals" in said
 
     records = sorted(folder.glob("results/store/records/*"))
     (version,) = Path(tmp_path / "env").glob("lib/*/site-packages/smallunsat/version.py")
