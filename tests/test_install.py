@@ -41,9 +41,10 @@ def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp
         assert files_in(folder / "examples" / store.name) == files_in(store)
 
     # With an empty cache, the checker has to be built from the sources in the package.
+    # The wheel has only what the source archive has, so a file that it holds is in the other install too.
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     run(programs / "smallunsat", "certify", "3,5", "-m", "10", "-o", "proof", cwd=folder)
-    if not missing_compilers():
+    if source == "wheel" and not missing_compilers():
         said = run(programs / "smallunsat", "check", "proof", cwd=folder)
         assert "Certified: Every CNF with at most 10 clauses of exactly 3 literals" in said
 
