@@ -13,7 +13,7 @@ from smallunsat.campaign.failures import OUT_OF_MEMORY, Tally, fault_of
 from smallunsat.campaign.hand import CUBES_PER_WORKER
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.kinds import engine_named, kind_of
-from smallunsat.campaign.plan import Level, Plan, SearchPlan
+from smallunsat.campaign.plan import LEAST_ALLOWANCE, Level, Plan, SearchPlan
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
 
@@ -298,7 +298,7 @@ class Packer:
                         case,
                         engine,
                         tuple(cubes),
-                        max(allowance, 0.5),
+                        max(allowance, LEAST_ALLOWANCE),
                         index,
                         level.m,
                         finish,

@@ -24,7 +24,9 @@ AXIOM_CLAUSES = 8
 # A smaller share of a budget would mostly go into setting the engine up.
 LEAST_SHARE = 10.0
 # Cases that prove quick get smaller shares, so that a worker holds many: so many times the dearest so far.
-SHARE_MARGIN, LEAST_QUICK_SHARE = 4, 0.5
+SHARE_MARGIN = 4
+# No task is given fewer seconds, so a smaller share would overdraw the budget.
+LEAST_ALLOWANCE = 0.5
 _TURNS = ("pending", "error", "timeout")
 
 
@@ -223,7 +225,7 @@ class Plan:
             costs = [self.store[case].by(search.lane).cpu_seconds for case in cases]
             left, share = self._budget_of(search) - sum(costs), LEAST_SHARE
             if any(costs):
-                share = min(share, max(LEAST_QUICK_SHARE, SHARE_MARGIN * max(costs)))
+                share = min(share, max(LEAST_ALLOWANCE, SHARE_MARGIN * max(costs)))
             waiting = [item.case for level in plan.levels for item in level.items]
             funded = waiting[: max(1, int(left / share))] if left > 0 else []
             for case in funded:
@@ -271,9 +273,6 @@ def _recognised(case: Case) -> Item:
     for item in METHODS[method](family, case.m + grown, case.n + grown):
         if finer := item.finer_item(case):
             return finer
-        if (
-            item.case.partial == case.partial
-            and replace(item.case, detect_blocked=case.detect_blocked) == case
-        ):
+        if replace(item.case, detect_blocked=case.detect_blocked) == case:
             return replace(item, case=case)
     return Item.of(case)
