@@ -92,10 +92,12 @@ class Case:
     def from_json(cls, data: dict[str, Any]) -> "Case":
         rows = data.get("partial")
         return cls(
-            _family(data["family"], tuple(data.get("stairway", ())), tuple(data.get("restrict", ()))),
+            Family.parse(data["family"], data.get("stairway"), data.get("restrict")),
             data["m"],
             data["n"],
-            _partial(tuple(map(tuple, rows["clauses"])), tuple(rows["closed"])) if rows else Partial(),
+            _partial(tuple(map(tuple, rows["clauses"])), tuple(rows.get("closed", ())))
+            if rows
+            else Partial(),
             data.get("surplus"),
             data.get("detect_blocked", True),
             data.get("kind", ""),
@@ -113,5 +115,5 @@ class Case:
         return text + (f" with {self.partial.size} hard-coded variables" if self.partial.clauses else "")
 
 
-# The cases of a store have few families and partial formulas between them.
-_family, _partial = lru_cache(1024)(Family.parse), lru_cache(4096)(Partial.of)
+# The cases of a store have few partial formulas between them.
+_partial = lru_cache(4096)(Partial.of)
