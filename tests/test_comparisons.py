@@ -17,6 +17,7 @@ from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Failure
 from smallunsat.engines.sms import SmsEngine
 from smallunsat.formula.family import Family
+from smallunsat.report import timing
 from smallunsat.report.runtime_tables import runtime_tables
 from smallunsat.support.errors import ContradictionError, InputError
 
@@ -131,11 +132,13 @@ def test_lift_takes_a_split_case_whole(tmp_path):
     one, two = row_items(Family(3, (1, 3)), 20, 17)
     parts = [part.case for part in two.finer()]
     assert Plan(config, Store(config.store)).open_cases == {two.case: "lift", **dict.fromkeys(parts, "sms")}
-    assert all(map(two.has_part, parts)) and two.part_count == len(parts)
-    assert not two.may_have_part(one.case) and not two.has_part(replace(parts[0], m=21))
+    assert all(map(two.finer_item, parts)) and two.part_count == len(parts)
+    assert not two.may_have_part(one.case) and not one.finer_item(parts[0])
     store = store_with(config.store, attempt(two.case, cpu_seconds=2), by_sms(parts[0], cpu_seconds=3))
     plan = Plan(replace(config, only_engines=frozenset(["lift"])), store)
     assert table_of(plan, "engines_3-1-3")[1:] == [["20", "17", two.profile, "2s", "t.o. 3s*"]]
+    assert [each.case for each in plan.sub_cases[two.case]] == parts[:1]
+    assert timing.item_timing(store, two, True, "sms") == timing.planned_timing(plan, two, "sms")
 
 
 @pytest.mark.parametrize("text", ["[lift, sms]", "lift,sms", "'Lift, SMS'", "lift sms", "[LIFT, 'sms']"])

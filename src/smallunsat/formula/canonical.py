@@ -85,8 +85,9 @@ def _graph(formula: Formula, marked: list[set[int]], literals: list[int]) -> tup
     edges = [(index, index + 1) for index in range(0, len(vertex), 2)]
     edges += [(index, vertex[x]) for index, clause in enumerate(formula, len(vertex)) for x in set(clause)]
     marks = [0] * len(vertex)
-    for each in marked:
-        marks = [2 * mark + (literal in each) for mark, literal in zip(marks, vertex, strict=True)]
+    for place, each in enumerate(reversed(marked)):
+        for literal in each & vertex.keys():
+            marks[vertex[literal]] += 1 << place
     colour = {mark: rank for rank, mark in enumerate(sorted(set(marks)))}
     colours = [colour[mark] for mark in marks] + [len(colour)] * len(formula)
     return _graph_class()(len(colours), edges), colours

@@ -64,11 +64,6 @@ def bounds_table(plan: Plan) -> Table:
     return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)
 
 
-def shown_items(plan: Plan) -> list[Item]:
-    """Leaves out work that was begun and then turned out not to be needed, unless it failed or timed out."""
-    return [i for i in plan.items if i.case in plan.open_cases or plan.status(i.case) != "pending"]
-
-
 def cells_of(item: Item, progress: Progress) -> list[int]:
     """The n that an item speaks of. One case for all n refutes every cell, but finds a formula in one."""
     if item.n is not None:
@@ -81,7 +76,7 @@ def normalised_seconds(progress: Progress) -> float:
 
 
 def cases_table(plan: Plan) -> Table:
-    rows = (row for item in shown_items(plan) for row in _case_rows(plan, item))
+    rows = (row for item in plan.shown_items for row in _case_rows(plan, item))
     note = "With is_share, the times are an equal share of one search, which took case_cpu_seconds."
     return Table.of("cases", "Cases", CASES_COLUMNS, rows, note)
 

@@ -7,7 +7,7 @@ from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import Family
 from smallunsat.report.table import Entry, Table
-from smallunsat.report.timing import Timing, item_timing
+from smallunsat.report.timing import Timing, planned_timing
 
 _LEGEND = (
     "Each time is that of one engine alone. A plain time means that no formula exists. "
@@ -32,12 +32,12 @@ def _table(plan: Plan, family: Family, items: list[Item]) -> Table:
     listed = [search.lane for search in plan.config.searches if search.family == family and search.lane]
     tried = {engine for item in items for engine in plan.store[item.case].engines}
     engines = list(dict.fromkeys([*listed, *sorted(tried)]))
-    # For each line, its case without and with detection, and for each of those what stands for it.
-    lines: dict[Item, dict[Item, list[Item]]] = {}
-    for item in items:
-        whole = item.parent() if item.is_finer else item
-        line = replace(whole, case=replace(whole.case, detect_blocked=True))
-        lines.setdefault(line, {}).setdefault(whole, []).append(item)
+    wholes = [item for item in items if not item.is_finer]
+    wholes += [parts[0].parent() for parts in plan.sub_cases.values() if parts[0].family == family]
+    # For each line, its case without and with detection.
+    lines: dict[Item, set[Item]] = {}
+    for whole in sorted(wholes, key=lambda item: (item.m, item.n or 0, item.profile)):
+        lines.setdefault(replace(whole, case=replace(whole.case, detect_blocked=True)), set()).add(whole)
     rows = [
         [line.m, line.n or "all", line.profile, *(_entry(plan, ways, engine) for engine in engines)]
         for line, ways in lines.items()
@@ -46,10 +46,10 @@ def _table(plan: Plan, family: Family, items: list[Item]) -> Table:
     return Table.of(f"engines_{family.slug}", title, ["m", "n", "profile", *engines], rows, _LEGEND)
 
 
-def _entry(plan: Plan, ways: dict[Item, list[Item]], engine: str) -> Entry:
+def _entry(plan: Plan, ways: set[Item], engine: str) -> Entry:
     timings = {}
-    for whole, group in ways.items():
-        timing = item_timing(plan.store, whole, any(item.is_finer for item in group), engine, group)
+    for whole in ways:
+        timing, group = planned_timing(plan, whole, engine), (whole, *plan.sub_cases.get(whole.case, ()))
         if timing.kind in ("pending", "timeout") and any(plan.is_due(item.case, engine) for item in group):
             timing = Timing("planned")
         if timing.kind != "pending":

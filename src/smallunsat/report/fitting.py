@@ -6,9 +6,8 @@ columns that name a row. What is too long gets blocks of rows, each of which rep
 
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import repeat, zip_longest
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from smallunsat.report.typesetting import breakable, latex, line_count, pieces, width
@@ -134,17 +133,22 @@ def _blocks(columns: list[_Column], size: _Type) -> Iterator[str]:
     widths = _widths(columns, size)
     sides = "".join("l" if not at or c.is_prose or c.is_text else "r" for at, c in enumerate(columns))
 
-    def line(cells: Sequence[Cell], is_head: bool = False) -> tuple[str, float]:
-        texts, heights = zip(*map(_entry, cells, widths, sides, repeat(size), repeat(is_head)), strict=True)
-        return " & ".join(texts) + r" \\", max(heights)
+    def lines(by_column: Iterable[Sequence[Cell]], is_head: bool = False) -> Iterator[tuple[str, float]]:
+        entries = []
+        for cells, room, side in zip(by_column, widths, sides, strict=True):
+            known = {cell: _entry(cell, room, side, size, is_head) for cell in set(cells)}
+            entries.append(map(known.__getitem__, cells))
+        for row in zip(*entries, strict=True):
+            texts, heights = zip(*row, strict=True)
+            yield " & ".join(texts) + r" \\", max(heights)
 
-    head, head_height = line([Cell(each.heading) for each in columns], is_head=True)
+    ((head, head_height),) = lines(([Cell(each.heading)] for each in columns), is_head=True)
     blocks: list[list[str]] = [[]]
-    used = head_height
-    rows = zip(*(each.cells for each in columns), strict=True)
-    is_long = any(each.is_long for each in columns)
-    for cells in (part for row in rows for part in _continued(row)) if is_long else rows:
-        text, height = line(cells)
+    used, by_column = head_height, [each.cells for each in columns]
+    if any(each.is_long for each in columns):
+        rows = (part for row in zip(*by_column, strict=True) for part in _continued(row))
+        by_column = list(zip(*rows, strict=True))
+    for text, height in lines(by_column):
         if blocks[-1] and used + height > _PAGE_HEIGHT:
             blocks.append([])
             used = head_height
@@ -155,7 +159,6 @@ def _blocks(columns: list[_Column], size: _Type) -> Iterator[str]:
         yield "\n".join([opening, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"])
 
 
-@lru_cache(maxsize=4096)
 def _entry(cell: Cell, room: float, side: str, size: _Type, is_head: bool) -> tuple[str, float]:
     """Its LaTeX, and its height."""
     if is_head and _SYMBOL.fullmatch(cell.text):

@@ -1,7 +1,7 @@
 """The report: one HTML page that needs nothing else."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
@@ -32,10 +32,9 @@ def report_files(
     tables: dict[str, Table],
     grids: list[Grid],
     lists: Sequence[Catalogue] = (),
-    pictures: Pictures | None = None,
+    wait_for_pictures: Callable[[], Pictures] | None = None,
 ) -> dict[str, str | bytes]:
     ledger, status = plan.ledger, status_of(plan)
-    pictures = pictures or pictures_of(plan, grids)
     bounds = [
         {
             "family": family,
@@ -64,7 +63,9 @@ def report_files(
         "counted": counted,
         "with_symbols": lambda value: with_symbols(str(value)),
     }
-    html = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
+    template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    pictures = wait_for_pictures() if wait_for_pictures else pictures_of(plan, grids)
+    html = template.render(
         bounds=bounds,
         tables=tables,
         catalogues=catalogue_matrices(lists, MOST_MATRICES),

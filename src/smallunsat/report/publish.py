@@ -1,8 +1,9 @@
 """Writes everything that is generated from a store."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.ledger.catalogues import Catalogue
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.formula.cnf import Formula
@@ -18,12 +19,14 @@ from smallunsat.report.data_tables import (
     witness_name,
 )
 from smallunsat.report.document import paper_document
+from smallunsat.report.freshness import Files
 from smallunsat.report.index import DOCUMENT, INDEX, PAGE, index_of
 from smallunsat.report.matrix import columns_latex, columns_text, matrix_latex, matrix_text
 from smallunsat.report.page import report_files
-from smallunsat.report.pictures import Pictures, pictures_of
+from smallunsat.report.pictures import pictures_of
 from smallunsat.report.runtime_tables import Grid, grids, runtime_tables
 from smallunsat.report.size_tables import size_tables
+from smallunsat.report.table import Table
 from smallunsat.support.aside import aside
 from smallunsat.support.watch import Watch
 from smallunsat.theory.derivation import describe
@@ -37,24 +40,33 @@ def publish(config: Config, store: Store) -> str:
         plan = Plan(config, store)
         cells = list(grids(plan))
         with aside(lambda: pictures_of(plan, cells)) as pictures:
-            files = _files(plan, cells, pictures, watch)
-    freshness.replace_all(config, made_from, files)
+            lists, tables = _tables(plan, cells, watch)
+            files = _files(plan, lists, tables, watch)
+
+            def report() -> Files:
+                watch.show("plots")
+                page = report_files(plan, {table.name: table for table in tables}, cells, lists, pictures)
+                return page | {INDEX: index_of(plan, tables, files | page)}
+
+            freshness.replace_all(config, made_from, files, later=report)
     results = config.results
     return (
         f"Tables are in {results / 'tables'}, the report is {results / PAGE}, and {results / INDEX} lists all"
     )
 
 
-def _files(
-    plan: Plan, cells: list[Grid], pictures: Callable[[], Pictures], watch: Watch
-) -> dict[str, str | bytes]:
+def _tables(plan: Plan, cells: list[Grid], watch: Watch) -> tuple[list[Catalogue], list[Table]]:
     watch.show("tables")
     tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
     tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
     watch.show("catalogues")
     lists = catalogues(plan)
     tables += [further_cases_table(plan), *catalogue_tables(plan, lists), *added_tables(plan.store)]
-    files: dict[str, str | bytes] = {DOCUMENT: paper_document(plan), **catalogue_files(lists)}
+    return lists, tables
+
+
+def _files(plan: Plan, lists: list[Catalogue], tables: list[Table], watch: Watch) -> Files:
+    files: Files = {DOCUMENT: paper_document(plan), **catalogue_files(lists)}
     for table in tables:
         watch.show(table.name)
         forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
@@ -64,9 +76,7 @@ def _files(
         files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
         files[f"{name}_columns.txt"] = columns_text(formula, k)
         files[f"{name}_columns.tex"] = columns_latex(formula, k)
-    watch.show("plots")
-    files |= report_files(plan, {table.name: table for table in tables}, cells, lists, pictures())
-    return files | {INDEX: index_of(plan, tables, files)}
+    return files
 
 
 def _witnesses(plan: Plan) -> Iterator[tuple[str, int, Formula, list[str]]]:

@@ -9,7 +9,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
-from smallunsat.report.data_tables import cells_of, normalised_seconds, shown_items
+from smallunsat.report.data_tables import cells_of, normalised_seconds
 from smallunsat.report.engine_tables import compared_families, engine_tables
 from smallunsat.report.table import Entry, Kind, Table
 from smallunsat.report.timing import (
@@ -18,8 +18,8 @@ from smallunsat.report.timing import (
     Clock,
     Timing,
     cpu_seconds,
-    item_timing,
     measured,
+    planned_timing,
     timing_of,
 )
 from smallunsat.theory.counting import fewest_clauses
@@ -82,7 +82,7 @@ def _entry(timings: list[Timing]) -> Entry:
 
 def grids(plan: Plan, clock: Clock = cpu_seconds) -> Iterator[Grid]:
     by_family = {
-        family: list(items) for family, items in groupby(shown_items(plan), key=lambda item: item.family)
+        family: list(items) for family, items in groupby(plan.shown_items, key=lambda item: item.family)
     }
     for family in sorted(plan.config.families):
         yield _grid(plan, family, by_family.get(family, []), clock)
@@ -131,7 +131,7 @@ def runtime_tables(plan: Plan) -> Iterator[Table]:
             columns, name = ["n", *(f"m={m}" for m in grid.ms)], f"runtime_{grid.family.slug}{suffix}"
             note = _GRID_LEGEND + _MIXED * (grid.family in compared)
             yield Table.of(name, f"{what} per cell of {grid.family}", columns, rows, note)
-    items = shown_items(plan)
+    items = plan.shown_items
     for family, group in groupby((item for item in items if item.split), key=lambda item: item.family):
         yield _rows_table(plan, family, list(group), _MIXED * (family in compared))
     reduced = [item for item in items if item.reduction]
@@ -145,8 +145,7 @@ def _both_ways(plan: Plan, items: list[Item]) -> Entry:
     for detect in sorted({item.case.detect_blocked for item in items}):
         group = [item for item in items if item.case.detect_blocked == detect]
         whole = group[0].parent() if group[0].is_finer else group[0]
-        timing = item_timing(plan.store, whole, any(item.is_finer for item in group), among=group)
-        timings.append(_unless_waiting(plan, timing, whole, group))
+        timings.append(_unless_waiting(plan, planned_timing(plan, whole), whole, group))
     return _entry(_comparable(timings))
 
 

@@ -1,13 +1,15 @@
 """What a table may say of the time of a case: one engine's, as measured, with how far it got."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from smallunsat.campaign.estimate.shares import joint_share, share_words
 from smallunsat.campaign.ledger.items import Item
+from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.progress import Progress
+from smallunsat.formula.case import Case
 from smallunsat.report.table import Kind
 from smallunsat.support.units import format_duration
 
@@ -84,19 +86,15 @@ def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "", 
     return replace(timing, kind=kind, share=share, done=None if unbegun else joint_share(runs))
 
 
-def item_timing(
-    store: Store, item: Item, is_split: bool, engine: str | None = None, among: Sequence[Item] = ()
-) -> Timing:
-    """The item's own time, or if that did not close it and it `is_split`, the sum over its sub-cases.
+def planned_timing(plan: Plan, item: Item, engine: str | None = None) -> Timing:
+    """The item's own time, or if that did not close it, the sum over the sub-cases that were begun."""
+    parts = [each.case for each in plan.sub_cases.get(item.case, ())]
+    return timing_with_parts(plan.store, item, parts, engine)
 
-    Given the items of its split and cell that they are `among`, the store need not be gone through.
-    """
+
+def timing_with_parts(store: Store, item: Item, parts: list[Case], engine: str | None) -> Timing:
     whole = measured(store[item.case], engine)
-    if is_split and not whole.is_closed:
-        detect = item.case.detect_blocked
-        cases = [each.case for each in among if each.is_finer and each.case.detect_blocked == detect]
-        cases = cases if among else [each.case for each in store if item.has_part(each.case)]
-        parts = [measured(store[case], engine) for case in cases if case in store]
-        if any(part.attempts for part in parts):
-            return timing_of(parts, mark=SUMMED, unbegun=item.part_count - len(parts))
+    runs = [] if whole.is_closed else [measured(store[case], engine) for case in parts if case in store]
+    if any(run.attempts for run in runs):
+        return timing_of(runs, mark=SUMMED, unbegun=item.part_count - len(runs))
     return timing_of([whole])

@@ -1,5 +1,6 @@
 """What this process and its children have used, and whether a process lives."""
 
+import atexit
 import ctypes
 import gc
 import os
@@ -25,7 +26,8 @@ def start_no_idle_threads() -> None:
 
 def collect_garbage_rarely() -> None:
     """For a short program of our own that keeps most of what it makes, and would search it in vain."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(2_000_000)
+    atexit.register(gc.freeze)  # Python searches once more as it ends
 
 
 def cpu_seconds() -> float:

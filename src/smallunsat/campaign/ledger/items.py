@@ -65,13 +65,6 @@ class Item:
         is_part = self.may_have_part(case) and case.partial in _finer_numbers(self.split)
         return self._part(case) if is_part else None
 
-    def has_part(self, case: Case) -> bool:
-        """Is that among `finer()`? The sub-cases are listed only if it may be."""
-        is_alike = (case.m, case.n) == (self.m, self.n) and replace(
-            case, partial=self.case.partial
-        ) == self.case
-        return is_alike and has_room(case) and self.finer_item(case) is not None
-
     @property
     def part_count(self) -> int:
         """How many sub-cases `finer` gives."""

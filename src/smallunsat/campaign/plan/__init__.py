@@ -127,10 +127,24 @@ class Plan:
         return sorted(items.values(), key=lambda i: (i.family, i.m, i.n or 0, i.profile, case_order(i.case)))
 
     @cached_property
+    def shown_items(self) -> list[Item]:
+        """Without work that was begun and then turned out needless, unless it failed or timed out."""
+        return [i for i in self.items if i.case in self.open_cases or self.status(i.case) != "pending"]
+
+    @cached_property
+    def sub_cases(self) -> dict[Case, list[Item]]:
+        """The items that are sub-cases, under the hard-coded-row case that each is part of."""
+        groups: dict[object, list[Item]] = {}
+        for item in (item for item in self.items if item.is_finer):
+            groups.setdefault((item.split, item.m, item.n, item.case.detect_blocked), []).append(item)
+        return {group[0].parent().case: group for group in groups.values()}
+
+    @cached_property
     def further_items(self) -> list[Item]:
         """Every case with a kind that is planned or in the store."""
-        cases = {*self.open_cases, *(progress.case for progress in self.store.of_kind())}
-        return [Item.of(case) for case in sorted(cases, key=case_order) if not kind_of(case).refutes]
+        known = (*self.open_cases, *(progress.case for progress in self.store.of_kind()))
+        cases = {case for case in known if not kind_of(case).refutes}
+        return list(map(Item.of, sorted(cases, key=case_order)))
 
     @cached_property
     def open_items(self) -> list[Item]:

@@ -130,7 +130,7 @@ class Attempt:
     choice: Choice | None = None
     source: str | None = None
 
-    @property
+    @cached_property
     def key(self) -> Key:
         """Two saves of one attempt share this."""
         return self.job, self.case.id, self.engine

@@ -135,4 +135,4 @@ def forgotten_keys(store: Store) -> set[Key]:
             keys.update(attempt.key for attempt in Record.from_bytes(path.read_bytes()).attempts)
         except ValueError as error:
             raise InputError(f"{path} is damaged, so what was forgotten is not known: {error}") from None
-    return keys - {attempt.key for attempt in store.attempts}
+    return keys and keys - {attempt.key for attempt in store.attempts}

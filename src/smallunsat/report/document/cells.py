@@ -9,7 +9,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.formula.case import Case
 from smallunsat.formula.family import Family
 from smallunsat.report import cited
-from smallunsat.report.timing import Timing, item_timing
+from smallunsat.report.timing import Timing, planned_timing
 
 # With the heading of each.
 ENGINES = {"lift": "lift", "sms": "SMS"}
@@ -62,15 +62,8 @@ def _stand_in(item: Item, engine: str) -> Item:
 
 
 def _timed(plan: Plan, times: dict[Cell, list[str]], items_of: Callable[[int, int], list[Item]]) -> Cells:
-    finer: dict[object, list[Item]] = {}
-    for item in (item for item in plan.items if item.is_finer):
-        finer.setdefault((item.split, item.m, item.n), []).append(item)
-
     def timed(item: Item, time: str) -> Timed:
-        parts = finer.get((item.split, item.m, item.n), [])
-        timings = {
-            name: item_timing(plan.store, _stand_in(item, name), bool(parts), name, parts) for name in ENGINES
-        }
+        timings = {name: planned_timing(plan, _stand_in(item, name), name) for name in ENGINES}
         return Timed(item, time, timings)
 
     return {

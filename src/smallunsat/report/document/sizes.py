@@ -22,7 +22,8 @@ _NARROWER = " The cited values of the last row or column are claimed for all lar
 def paper_ledger(plan: Plan) -> Ledger:
     """Knows the paper's families, whichever config the plan is for."""
     tables = (cited.FORMULAS, cited.ENFORCERS, cited.ONE_SHORT_CLAUSE)
-    return Ledger(plan.store, [family for sizes in tables for family in sizes.cells])
+    families = {family for sizes in tables for family in sizes.cells}
+    return plan.ledger if families <= set(plan.config.families) else Ledger(plan.store, families)
 
 
 def formulas(ledger: Ledger) -> str:
