@@ -19,7 +19,7 @@ from smallunsat import solve, verify
 from smallunsat.certificate import building
 from smallunsat.certificate.api import certify, check
 from smallunsat.certificate.claim import Claim
-from smallunsat.certificate.writing import Writer
+from smallunsat.certificate.writing import DEAR_FROM, Writer
 from smallunsat.cli import main
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.formula.dimacs import read_dimacs
@@ -191,7 +191,7 @@ def test_parts_of_different_divisions_make_no_lemma(sound, verdict_on):
 @pytest.mark.parametrize(
     "claim",
     [
-        "family 3,4 stairway none clauses 15",
+        "family 3,4 stairway none clauses 14",
         "family 3,4 stairway none clauses 16",
         "family 3,5 stairway none clauses 11",
         "family 3,2,3 stairway none clauses 11",
@@ -200,8 +200,9 @@ def test_parts_of_different_divisions_make_no_lemma(sound, verdict_on):
         "family 3,inf stairway none clauses 14 restrict monotone",
     ],
 )
-def test_another_claim_is_rejected_even_with_its_own_region(claim, sound, verdict_on):
-    certificate = Certificate.read(sound)
+def test_another_claim_is_rejected_even_with_its_own_region(claim, tmp_path, verdict_on):
+    assert certify("3,4", m=13, output=tmp_path / "file")
+    certificate = Certificate.read(tmp_path / "file")
     assert not verdict_on(certificate.with_line(1, claim)).holds
     assert not verdict_on(Certificate(Writer(Claim.from_line(claim)).heading, certificate.records)).holds
 
@@ -289,7 +290,7 @@ int main(int, char **words) {
   const int m = std::atoi(words[2]);
   Tree tree({3, 4, 2, 3}, {Shape::of(0, m), 1, m - 1, true}, {30000000, 1024, 4096}, {40, 103, 45, 62}, {});
   const auto write = [](const std::string &all, long) { fwrite(all.data(), 1, all.size(), stdout); };
-  const Scribe scribe({m - 5, 1L << 60}, write);
+  const Scribe scribe({m - DEAR_FROM, 1L << 60}, write);
   const auto go_on = [](const Position &) { return true; };
   return tree.transcribe({}, go_on, 1, [](const Clauses &) { return false; }, scribe).has_value();
 }
@@ -306,7 +307,8 @@ def test_what_a_lift_that_loses_formulas_writes_is_rejected(tmp_path, verdict_on
         assert path.read_text().count(right) == 1
         path.write_text(path.read_text().replace(right, wrong))
     (tmp_path / "main.cpp").write_text(MUTANT_MAIN)
-    subprocess.run(["g++", "-std=c++17", "main.cpp", "-o", "mutant"], cwd=tmp_path, check=True)
+    flags = "-std=c++17", f"-DDEAR_FROM={DEAR_FROM}"
+    subprocess.run(["g++", *flags, "main.cpp", "-o", "mutant"], cwd=tmp_path, check=True)
 
     def verdict(mutant, m):
         done = subprocess.run([tmp_path / "mutant", str(mutant), str(m)], capture_output=True, check=True)

@@ -1,11 +1,10 @@
 """Does lift lose a formula at sizes that no other method can list? And does it stop when told to?"""
 
+import os
 import random
 import re
-import time
 from functools import cache
 from itertools import pairwise
-from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
@@ -177,22 +176,19 @@ def test_limits_on_memory_change_no_list(case, limits):
     ],
 )
 def test_the_largest_cases_report_every_second(family, stairway, m, n):
-    """In a fresh process, as a job is: after other tests, the gaps have come out far longer."""
-    with get_context("spawn").Pool(1) as pool:
-        assert pool.apply(longest_excess, [case_of(family, m, n, stairway)]) < 0.3
+    """Time is counted in the host's calibration loops, so neither its speed nor its load matters.
 
-
-def longest_excess(case):
-    """Time is counted in the host's calibration loops, so neither its speed nor its load matters."""
-    host, heard = this_host(), [time.process_time()]
+    The kernel's time is left out: one step takes up to 200 MB, and what a page costs depends on the host.
+    """
+    host, heard = this_host(), [os.times().user]
 
     def progress(_):
-        heard.append(time.process_time())
+        heard.append(os.times().user)
         return normalised(heard[-1] - heard[0], host) < 1
 
-    assert engine_with(case).search(WHOLE, Listener(progress, progress))
-    longest = max(later - earlier for earlier, later in pairwise([*heard, time.process_time()]))
-    return normalised(longest - MEANT_SILENCE, host)
+    assert engine_with(case_of(family, m, n, stairway)).search(WHOLE, Listener(progress, progress))
+    longest = max(later - earlier for earlier, later in pairwise([*heard, os.times().user]))
+    assert normalised(longest - MEANT_SILENCE, host) < 0.3
 
 
 def test_ctrl_c_passes_through():

@@ -16,6 +16,7 @@ from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Host, Record
 from smallunsat.campaign.store.union import united
+from smallunsat.certificate.building import checker_path
 from smallunsat.certificate.pieces import Pieces
 from smallunsat.cli import main
 from smallunsat.formula.family import Family
@@ -36,6 +37,7 @@ def rewrite(root, change):
 def certified(tmp_path_factory):
     """Each stage has run on a host that is named after its engine."""
     config = Folder.create(tmp_path_factory.mktemp("certified")).configure(*SEARCHES)
+    checker_path(lambda: None)  # or else building it ends a slice, which adds an attempt
     run_here(config)
     rewrite(config.store, lambda attempt: replace(attempt, host=Host(attempt.engine)))
     return config.store

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from smallunsat.certificate.programs import Pulse, run_program
 from smallunsat.support.errors import EngineError, run_plainly
+from smallunsat.support.files import draft_of
 
 SOURCES = Path(__file__).parent / "proof"
 COMPILERS = ("coqc", "ocamlopt")
@@ -40,16 +41,22 @@ def fingerprint() -> str:
 
 def checker_path(pulse: Pulse) -> Path:
     """The checker, from the cache if it is there. Each build is private until it is renamed into place."""
+    if not os.access(path := _cached_path(), os.X_OK):
+        _build_to(path, pulse)
+    return path
+
+
+def _cached_path() -> Path:
     name = "-".join(("checker", fingerprint(), platform.machine(), *platform.libc_ver()))
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "smallunsat"
     if not os.access(folder / name, os.X_OK) and not _can_write(folder):
         folder = _private_cache()
-    if not os.access(folder / name, os.X_OK):
-        with tempfile.TemporaryDirectory(
-            dir=folder, prefix=".build-", ignore_cleanup_errors=True
-        ) as workshop:
-            build(SOURCES, Path(workshop), pulse).replace(folder / name)
     return folder / name
+
+
+def _build_to(path: Path, pulse: Pulse) -> None:
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".build-", ignore_cleanup_errors=True) as name:
+        build(SOURCES, Path(name), pulse).replace(path)
 
 
 def build(sources: Path, workshop: Path, pulse: Pulse) -> Path:
@@ -106,8 +113,11 @@ def _private_cache() -> Path:
 def _build_afresh() -> int:
     kept = Path("build/checker")
     kept.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=kept.parent) as workshop:
-        build(SOURCES, Path(workshop), lambda: None).replace(kept)
+    _build_to(kept, lambda: None)
+    if not os.access(cached := _cached_path(), os.X_OK):
+        with draft_of(cached, durable=True) as copy:
+            copy.write(kept.read_bytes())
+            os.fchmod(copy.fileno(), kept.stat().st_mode)
     print(f"Coq accepts the proof, which assumes only what {_ASSUMPTIONS} lists. The checker is {kept}.")
     return 0
 
