@@ -21,7 +21,7 @@ proof: $(INSTALLED)
 	$(BIN)/python -m smallunsat.certificate.building
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 # Needs root on Debian. These tests mostly wait, so more run at once than there are cores.
 test-cluster: $(INSTALLED)
