@@ -26,7 +26,7 @@ CASES = {
     ],
     "sms": [("3,4", "", 12, 9), ("3,1,3", "1", 12, 10), ("4,3,3", "2,2,1", 8, 6)],
 }
-# Family, stairway, m, n and about how many seconds it takes. Sampling was tuned on none of those of lift.
+# Family, stairway, m, n and about how many seconds it takes. The forecasts were tuned on none of them.
 CAMPAIGNS = {
     "lift": [
         ("4,5", [], 26, None, 220),
@@ -35,7 +35,13 @@ CAMPAIGNS = {
         ("4,9", [], 18, None, 170),
         ("4,7", [], 21, None, 440),
     ],
-    "sms": [("3,4", [], 12, 11, 14)],
+    "sms": [
+        ("3,1,4", [], 13, 11, 35),
+        ("3,1,3", [1], 13, 12, 35),
+        ("3,1,3", [], 14, 11, 50),
+        ("3,2,2", [], 14, 12, 250),
+        ("3,4", [], 13, 12, 330),
+    ],
 }
 
 

@@ -1,6 +1,7 @@
 """Forecasts, in counted work. benchmarks/forecasts.py shows how well that tells the time."""
 
 import math
+import random
 import time
 from itertools import count
 
@@ -8,9 +9,9 @@ import pytest
 from clocks import TICK
 from helpers import case_of
 
-from smallunsat.campaign.estimate.probes import Forecast, forecast
+from smallunsat.campaign.estimate.probes import Forecast, forecast, probed
 from smallunsat.engines import ENGINES, engine_for
-from smallunsat.engines.base import Listener, Options
+from smallunsat.engines.base import Engine, Listener, Options
 from smallunsat.engines.cubes import END, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
 from smallunsat.formula.partial import Partial
@@ -111,6 +112,46 @@ def test_sms_forecasts_a_small_case_by_searching_all_its_cells(clock, monkeypatc
     told = forecast(case, "sms", seconds=100)
     assert told.cpu_seconds == clock.now == (6 + 7) * TICK
     assert (told.low, told.high) == pytest.approx((clock.now / 1.5, clock.now * 1.5))
+
+
+class Sparse(Engine):
+    """Like the tree of sms: few children of a node hold any work. Only a leaf takes time, a second."""
+
+    ARITY, DEPTH, LIVE = 30, 7, (0, 11, 12)
+
+    def __init__(self, clock):
+        self.clock = clock
+
+    def leaves(self, cube, path=()):
+        for below in ((*path, child) for child in self.LIVE):
+            position = Position.of((child, self.ARITY) for child in below)
+            if position.key >= cube.end.key or below < cube.start.key[: len(below)]:
+                continue
+            yield from self.leaves(cube, below) if len(below) < self.DEPTH else [position]
+
+    def search(self, cube, listener):
+        for leaf in self.leaves(cube):
+            if not listener.progress(leaf):
+                return [Cube(leaf, cube.end)]
+            self.clock.now += 1
+        return []
+
+    def probed(self, seed, go_on):
+        cube = Cube(Position.of([(0, self.ARITY)] * self.DEPTH), END)
+        return probed(self, [cube], 40, random.Random(seed), go_on)
+
+
+def test_probes_find_the_work_in_a_tree_of_mostly_empty_pieces(clock):
+    whole = len(Sparse.LIVE) ** Sparse.DEPTH
+    told = [Sparse(clock).probed(seed, lambda: True).forecast for seed in range(20)]
+    assert clock.now / 20 < whole / 20
+    assert all(each.low < whole < each.high for each in told)
+    assert all(whole / 4 < each.cpu_seconds < whole * 10 for each in told)
+
+
+@pytest.mark.parametrize(("seconds", "is_told"), [(25, False), (35, True)])
+def test_one_whole_probe_gives_a_forecast_and_a_part_of_one_none(clock, seconds, is_told):
+    assert bool(Sparse(clock).probed(0, lambda: clock.now < seconds)) == is_told
 
 
 @pytest.mark.parametrize("engine", ["lift", "sms", "smsg"])

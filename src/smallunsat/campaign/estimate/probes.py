@@ -19,13 +19,14 @@ from smallunsat.support.watch import Watch
 # The time is meant to suffice for so many estimates at full effort.
 ROUNDS = 6
 # A probe of `sms` searches so long before it cuts what is left into so many pieces.
-MOMENT, PIECES = 0.03, 12
-FEWEST_PROBES = 3
+MOMENT, PIECES = 0.005, 4
+# So many are begun even if their time is up.
+FEWEST_PROBES = 2
 MOST_MARKS = 100
 # A sample reads the clock at each node, and misses twins that the search skips (docs/performance.md).
 SAMPLE_EXCESS = 1.8
 # A few probes mostly miss the largest subtrees.
-PROBE_SHORTFALL = 3
+PROBE_SHORTFALL = 2
 
 
 @dataclass(frozen=True)
@@ -151,47 +152,58 @@ def _by_samples(
 def _by_probes(
     engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random, go_on: Callable[[], bool]
 ) -> Probed | None:
-    """Knuth's estimator. Its tail is heavy, so the range is wide."""
-    samples: list[list[Mark]] = []
+    """Each probe is as wide as the time allows. Their tail is heavy, so the range is wide."""
     deadline = time.process_time() + seconds
-
-    def in_time() -> bool:
-        return go_on() and (len(samples) < FEWEST_PROBES or time.process_time() < deadline)
-
     # A case that is done in a quarter of the time needs no probes, and the others are set up by then.
     left, first = _search_for(engine, cubes, seconds / 4, go_on)
     if not left:
         return _pooled([[first]], [1], 1.5, 1.5)
-    while (marks := _probe(engine, left, in_time, chance)) is not None:
+    samples: list[list[Mark]] = []
+    widths: list[int] = []
+    width, began = 1, time.process_time()
+    # The deadline ends no probe: those that find much work take longest, and must not be the ones dropped.
+    while width and (marks := _probe(engine, left, width, go_on, chance)) is not None:
         samples.append([first, *((position, cost * PROBE_SHORTFALL) for position, cost in marks)])
-    return _pooled(samples, [1] * len(samples), 9, 10) if len(samples) >= FEWEST_PROBES else None
+        widths.append(width)
+        now = time.process_time()
+        affordable = int(sum(widths) * (deadline - now) / max(now - began, MOMENT) * 2 / 3)
+        width = min(4 * width, max(affordable, 2 * (len(widths) < FEWEST_PROBES)))
+    return _pooled(samples, widths, 9, 10 + 30 / sum(widths)) if samples else None
 
 
 def _search_for(
     engine: Engine, cubes: list[Cube], seconds: float, go_on: Callable[[], bool]
 ) -> tuple[list[Cube], Mark]:
-    """What is left, and the time that it took."""
-    driver, started = Driver(cubes), time.process_time()
+    """What is left, and the time that it took. The way down to the first cube is not part of `seconds`."""
+    driver, started, deadline = Driver(cubes), time.process_time(), math.inf
 
     def in_time() -> bool:
-        return go_on() and time.process_time() < started + seconds
+        nonlocal deadline
+        deadline = min(deadline, time.process_time() + seconds)
+        return go_on() and time.process_time() < deadline
 
     driver.run(engine, in_time, lambda _: in_time())
     return driver.open, (cubes[0].start, time.process_time() - started)
 
 
 def _probe(
-    engine: Engine, cubes: list[Cube], in_time: Callable[[], bool], chance: random.Random
+    engine: Engine, cubes: list[Cube], width: int, go_on: Callable[[], bool], chance: random.Random
 ) -> list[Mark] | None:
-    """Goes on in one random piece at a time, whose time counts once for every piece."""
-    marks, weight = [], 1
+    """Goes down the tree in `width` of the open pieces at a time, whose time counts for the others too.
+
+    Most pieces close at once. They are tried before the choice, or a probe would soon end in one of them.
+    """
+    marks, weight = [], 1.0
     while cubes:
-        if not in_time():
-            return None
-        weight *= len(cubes)
-        left, (position, seconds) = _search_for(engine, [chance.choice(cubes)], MOMENT, in_time)
-        marks.append((position, weight * seconds))
-        cubes = [piece for cube in left for piece in engine.split(cube, PIECES)]
+        step, offset = max(1, len(cubes) / width), chance.random()
+        chosen = [cubes[int((index + offset) * step)] for index in range(min(width, len(cubes)))]
+        weight, cubes = weight * step, []
+        for piece in (piece for cube in chosen for piece in engine.split(cube, PIECES)):
+            if not go_on():
+                return None
+            left, (position, seconds) = _search_for(engine, [piece], MOMENT, go_on)
+            marks.append((position, weight * seconds))
+            cubes += left
     return marks
 
 
