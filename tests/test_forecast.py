@@ -149,6 +149,11 @@ def test_probes_find_the_work_in_a_tree_of_mostly_empty_pieces(clock):
     assert all(whole / 4 < each.cpu_seconds < whole * 10 for each in told)
 
 
+def test_a_tiny_rest_can_be_probed_any_number_of_times(clock):
+    start, end = (Position.of([*[(0, Sparse.ARITY)] * (Sparse.DEPTH - 1), (x, Sparse.ARITY)]) for x in (0, 1))
+    assert probed(Sparse(clock), [Cube(start, end)] * 1001, 4000, random.Random(0), lambda: True)
+
+
 @pytest.mark.parametrize(("seconds", "is_told"), [(25, False), (35, True)])
 def test_one_whole_probe_gives_a_forecast_and_a_part_of_one_none(clock, seconds, is_told):
     assert bool(Sparse(clock).probed(0, lambda: clock.now < seconds)) == is_told

@@ -20,6 +20,7 @@ from smallunsat.support.watch import Watch
 ROUNDS = 6
 # A probe of `sms` searches so long before it cuts what is left into so many pieces.
 MOMENT, PIECES = 0.005, 4
+WIDEST_PROBE = 256
 # So many are begun even if their time is up.
 FEWEST_PROBES = 2
 MOST_MARKS = 100
@@ -167,7 +168,7 @@ def _by_probes(
         widths.append(width)
         now = time.process_time()
         affordable = int(sum(widths) * (deadline - now) / max(now - began, MOMENT) * 2 / 3)
-        width = min(4 * width, max(affordable, 2 * (len(widths) < FEWEST_PROBES)))
+        width = min(4 * width, WIDEST_PROBE, max(affordable, 2 * (len(widths) < FEWEST_PROBES)))
     return _pooled(samples, widths, 9, 10 + 30 / sum(widths)) if samples else None
 
 
