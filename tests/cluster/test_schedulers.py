@@ -123,12 +123,14 @@ def test_out_of_memory_is_retried_with_more_in_another_queue(cluster):
     small, large = ("slow", "fast") if cluster.is_slurm else ("slow.q", "fast.q")
     queues = [{"name": small, "max_time": "10m", "max_memory": "20M"}, {"name": large}]
     setup = 'echo "queue $QUEUE$SLURM_JOB_PARTITION"'
-    configure(cluster, SHORT, limits={"memory": "20M", "max_memory": "1G"}, queues=queues, setup=setup)
+    configure(cluster, ONE_CASE, limits={"memory": "20M", "max_memory": "1G"}, queues=queues, setup=setup)
     cluster.run(*cluster.snakemake)
-    assert_undisturbed(cluster)
+    assert_undisturbed(cluster, ONE_CASE_BOUNDS)
     assert causes(cluster)[0] == OUT_OF_MEMORY
-    used = [log.read_text().split()[1] for log in sorted(cluster.path.glob("results/logs/*"))]
-    assert (used[0], used[-1]) == (small, large)
+    # Names do not order the jobs of one second.
+    logs = sorted(cluster.path.glob("results/logs/*"), key=os.path.getmtime)
+    first, *later = (log.read_text().split()[1] for log in logs)
+    assert (first, set(later)) == (small, {large})
 
 
 @sites("sge")
