@@ -139,6 +139,10 @@ def test_lift_takes_a_split_case_whole(tmp_path):
     assert table_of(plan, "engines_3-1-3")[1:] == [["20", "17", two.profile, "2s", "t.o. 3s*"]]
     assert [each.case for each in plan.sub_cases[two.case]] == parts[:1]
     assert timing.item_timing(store, two, True, "sms") == timing.planned_timing(plan, two, "sms")
+    # The same rows in another cell are no part of it.
+    store = store_with(config.store, by_sms(replace(parts[0], m=21), cpu_seconds=5))
+    beside = Plan(plan.config, store)
+    assert len(beside.sub_cases) == 2 and beside.sub_cases[two.case] == plan.sub_cases[two.case]
 
 
 @pytest.mark.parametrize("text", ["[lift, sms]", "lift,sms", "'Lift, SMS'", "lift sms", "[LIFT, 'sms']"])

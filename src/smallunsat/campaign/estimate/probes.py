@@ -167,9 +167,15 @@ def _by_probes(
         samples.append([first, *((position, cost * PROBE_SHORTFALL) for position, cost in marks)])
         widths.append(width)
         now = time.process_time()
-        affordable = int(sum(widths) * (deadline - now) / max(now - began, MOMENT) * 2 / 3)
-        width = min(4 * width, WIDEST_PROBE, max(affordable, 2 * (len(widths) < FEWEST_PROBES)))
+        width = _next_width(widths, now - began, deadline - now)
     return _pooled(samples, widths, 9, 10 + 30 / sum(widths)) if samples else None
+
+
+def _next_width(widths: list[int], taken: float, left: float) -> int:
+    """What fits into two thirds of the seconds left, at the pace of the probes so far. 0 ends the probing."""
+    affordable = int(sum(widths) * left / max(taken, MOMENT) * 2 / 3)
+    least = 2 if len(widths) < FEWEST_PROBES else 0
+    return min(max(affordable, least), 4 * widths[-1], WIDEST_PROBE)
 
 
 def _search_for(
