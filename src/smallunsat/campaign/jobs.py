@@ -5,7 +5,7 @@ import math
 import os
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -17,6 +17,7 @@ from smallunsat.campaign.store.records import Attempt
 from smallunsat.engines.cubes import Cube
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, as_formula
+from smallunsat.support.errors import InputError
 from smallunsat.support.files import patiently, write_atomically
 
 EVERYTHING = "*"
@@ -24,6 +25,15 @@ EVERYTHING = "*"
 FINISHED, CALLED_OFF = "finished", "called off"
 HEARTBEAT_SECONDS = 10
 WORKER, CONTROLLER = "worker", "controller"
+_PARSE_ERRORS = (
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    RecursionError,
+    InputError,
+)
 
 
 @dataclass(frozen=True)
@@ -204,12 +214,54 @@ class JobBoard:
     def job(self, name: str) -> Job | None:
         """None if it is gone or unreadable. Its cubes are then simply still open."""
         try:
-            return Job.from_json(json.loads(patiently(self.spec(name).read_text)))
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return self._parsed(name)
+        except (FileNotFoundError, *_PARSE_ERRORS):
             return None
 
+    def why_unreadable(self, name: str) -> str | None:
+        """What is wrong with the job's file, as "PATH cannot be parsed: CAUSE". None if sound or missing."""
+        try:
+            self._parsed(name)
+        except FileNotFoundError:
+            return None
+        except _PARSE_ERRORS as error:
+            cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else str(error)
+            return f"{self.spec(name)} cannot be parsed: {cause}"
+        return None
+
+    def _parsed(self, name: str) -> Job:
+        data = json.loads(patiently(self.spec(name).read_text))
+        if not isinstance(data, dict):
+            raise ValueError("it holds no JSON object")
+        job = Job.from_json(data)
+        if job.name != name:
+            raise ValueError(f"it describes another job, {job.name!r}")
+        for key in (
+            "work_seconds",
+            "wall_seconds",
+            "save_interval",
+            "memory",
+            "setbacks",
+            "cores",
+            "max_idle",
+        ):
+            if not isinstance(getattr(job, key), int | float):
+                raise ValueError(f"'{key}' is not a number")
+        return job
+
+    def files(self) -> set[str]:
+        """The names of all files here. One listing spares the file server a question for each job."""
+        try:
+            return set(patiently(lambda: os.listdir(self.folder)))
+        except (FileNotFoundError, NotADirectoryError):
+            return set()
+
+    def names(self) -> list[str]:
+        """Of all jobs that have a file here, whether or not it can be parsed."""
+        return sorted(file.removesuffix(".json") for file in self.files() if file.endswith(".json"))
+
     def jobs(self) -> list[Job]:
-        return [job for path in sorted(self.folder.glob("*.json")) if (job := self.job(path.stem))]
+        return [job for name in self.names() if (job := self.job(name))]
 
     def remove(self, name: str) -> None:
         for suffix in ("json", "stop", "beat", "sh", "id", "claim", "order", "first", "exit"):
@@ -254,6 +306,15 @@ class JobBoard:
                 return replace(Heartbeat(**json.load(file)), time=given)
         except (OSError, ValueError):
             return None
+
+    def heartbeats(self, names: Iterable[str]) -> dict[str, Heartbeat]:
+        """Of those of the jobs that have one. It lists the folder once, and opens no file in vain."""
+        try:
+            files = self.files()
+        except OSError:
+            return {}
+        beating = (name for name in names if self.pulse(name).name in files)
+        return {name: beat for name in beating if (beat := self.heartbeat(name))}
 
     @cached_property
     def _clock_offset(self) -> float:
