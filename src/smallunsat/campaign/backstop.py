@@ -14,11 +14,14 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from smallunsat.support.errors import forgive_log_errors
 from smallunsat.support.processes import STOP_SIGNALS
 
 # Less than a scheduler leaves between its warning and the kill.
 SECONDS_AFTER_WARNING = 3.0
 _TOUCH_SECONDS = 10
+# How long it waits for room on a full disk.
+_SAVING_SECONDS = 60
 
 
 class Backstop:
@@ -81,7 +84,7 @@ def _save(root: Path, name: str, lines: list[bytes]) -> None:
     from smallunsat.campaign.jobs import JobBoard
     from smallunsat.campaign.store import Store
     from smallunsat.campaign.store.records import Attempt, Failure, Record
-    from smallunsat.support.files import patiently
+    from smallunsat.support.files import persistently
 
     store, board = Store(root), JobBoard(root.parent)
     if (saved := store.peek(name)) and saved.final:
@@ -96,11 +99,12 @@ def _save(root: Path, name: str, lines: list[bytes]) -> None:
         memory = job.memory if (job := board.job(name)) else 0
         failure = Failure(OVERRAN, f"engine {last.engine} did not stop", str(board.log(name)), memory)
         attempts[-1] = replace(last, failure=last.failure or failure)
-    patiently(lambda: store.write(name, Record(tuple(attempts))))
+    persistently(lambda: store.write(name, Record(tuple(attempts))), _SAVING_SECONDS)
     print("the engine did not stop in time; its work is saved as far as it was reported", flush=True)
 
 
 def main(store: str, name: str, pulse: str, deadline: str, signals: str, worker: str) -> None:
+    forgive_log_errors()
     if (lines := _listen(float(deadline), int(signals), pulse)) is None or os.getppid() != int(worker):
         return
     # Frozen, it cannot write as well. Killed, it would end the job, and this process with it.

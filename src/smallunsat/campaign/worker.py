@@ -23,6 +23,7 @@ from smallunsat.campaign.crew import lead
 from smallunsat.campaign.failures import (
     CRASHED,
     ENGINE_ERROR,
+    FILE_SYSTEM,
     NEAR_LIMIT,
     OUT_OF_MEMORY,
     OVERRAN,
@@ -38,8 +39,8 @@ from smallunsat.campaign.store.records import Attempt, Failure, Record
 from smallunsat.campaign.work import Bench, Work
 from smallunsat.engines.base import Options
 from smallunsat.engines.cubes import Cube
-from smallunsat.support.errors import SmallunsatError, run_plainly
-from smallunsat.support.files import may_pass, patiently
+from smallunsat.support.errors import InputError, SmallunsatError, forgive_log_errors, run_plainly
+from smallunsat.support.files import patiently, persistently, try_writing, will_last
 from smallunsat.support.processes import (
     STOP_SIGNALS,
     peak_megabytes,
@@ -63,7 +64,9 @@ class Worker:
         self.attempts: list[Attempt] = []
         self.signalled = self.is_warned_of_limit = False
         self.backstop: Backstop | None = None
-        self._watch = Watch(seconds=job.work_seconds, is_wanted=lambda: not self.signalled)
+        # Names a folder that cannot be written, and why. The job then ends, as its work would be in vain.
+        self._unwritable = ""
+        self._watch = Watch(seconds=job.work_seconds, is_wanted=self._is_wanted)
         self._started = self._last_save = self._next_look = self._next_beat = self._next_report = (
             time.monotonic()
         )
@@ -72,8 +75,17 @@ class Worker:
         self._order: Order | None = None
         self._work: Work | None = None
         self._saved = 0
+        self._last_good_save = self._started
+
+    def _is_wanted(self) -> bool:
+        return not (self.signalled or self._unwritable)
 
     def run(self) -> None:
+        records = self.store.path(self.job.name).parent
+        try:
+            try_writing(records)
+        except OSError as error:
+            self._note_if_lasting(error, records)
         try:
             with closing(self._bench):
                 while (self._hand.waiting or self._wait_for_tasks()) and self._do_next_task():
@@ -82,6 +94,12 @@ class Worker:
             self.save()
             raise
         self._save_for_good()
+        if self._unwritable:
+            raise InputError(self._unwritable)
+
+    def _note_if_lasting(self, error: OSError, folder: Path) -> None:
+        if will_last(error):
+            self._unwritable = f"{folder} cannot be written ({error.strerror})"
 
     def _wait_for_tasks(self) -> bool:
         watch, began = (
@@ -151,8 +169,7 @@ class Worker:
         except SmallunsatError as error:
             self._fail(work, _cause_of(str(error), ENGINE_ERROR, job), str(error))
         except Exception as error:
-            traceback.print_exc()
-            self._fail(work, _cause_of(str(error), CRASHED, job), f"{type(error).__name__}: {error}")
+            self._fail_by(work, error)
         else:
             if self.is_warned_of_limit and (mapped := peak_virtual_megabytes()) >= job.memory:
                 self._fail(work, OUT_OF_MEMORY, f"it was stopped with {mapped}M mapped")
@@ -182,19 +199,36 @@ class Worker:
         has_allowance = work.spent < task.allowance and not is_done_for_now
         return has_allowance and not work.attempt.failure and self.may_work_on(task, is_setting_up)
 
+    def _fail_by(self, work: Work, error: Exception) -> None:
+        """For an error that no engine means to raise."""
+        folder = self.store.folder(work.task.case)
+        place = Path(str(getattr(error, "filename", "")))
+        if isinstance(error, OSError) and will_last(error) and place.is_relative_to(folder.parent):
+            self._note_if_lasting(error, folder)
+            self._fail(work, FILE_SYSTEM, self._unwritable)
+        else:
+            traceback.print_exception(error)
+            self._fail(work, _cause_of(str(error), CRASHED, self.job), f"{type(error).__name__}: {error}")
+
     def _fail(self, work: Work, cause: str, detail: str) -> None:
         print(f"{cause}: {detail}", flush=True)
         failure = Failure(cause, detail, str(self.board.log(self.job.name)), self.job.memory)
         work.attempt = replace(work.attempt, failure=failure)
 
     def _save_for_good(self) -> None:
-        deadline = time.monotonic() + FILE_SYSTEM_SECONDS
-        while True:
-            try:
-                return self.store.write(self.job.name, Record(tuple(self.attempts)))
-            except OSError as error:
-                if not may_pass(error) or time.monotonic() > deadline:
-                    raise
+        """On a full disk it waits for room, for as long as it would take to do the unsaved work again."""
+        seconds = max(FILE_SYSTEM_SECONDS, time.monotonic() - self._last_good_save)
+
+        def write() -> None:
+            self.beat(None)
+            self.store.write(self.job.name, Record(tuple(self.attempts)))
+
+        try:
+            persistently(write, seconds)
+        except OSError as error:
+            if not will_last(error):
+                raise
+            self._note_if_lasting(error, self.store.path(self.job.name).parent)
 
     def hear(self, number: int, _: object) -> None:
         self.signalled = True
@@ -220,8 +254,10 @@ class Worker:
         now = time.monotonic()
         if now >= self._next_beat:
             self._next_beat = now + min(HEARTBEAT_SECONDS, max(1, (now - self._started) / 30))
-            with suppress(OSError):
+            try:
                 self.board.beat(self.job.name, task.case if task else None, closed())
+            except OSError as error:
+                self._note_if_lasting(error, self.board.folder)
 
     def is_time_to_report(self) -> bool:
         return time.monotonic() >= self._next_report
@@ -247,9 +283,12 @@ class Worker:
         try:
             self.store.write(self.job.name, Record((*self.attempts, *current), False, holding))
             self._saved = len(self.attempts)
+            self._last_good_save = self._last_save
         except OSError as error:
+            self._note_if_lasting(error, self.store.path(self.job.name).parent)
             # A full disk may well have room again by the next save.
-            print(f"could not save, going on: {error}", flush=True)
+            if not self._unwritable:
+                print(f"could not save, going on: {error}", flush=True)
 
 
 def _rest_of(task: Task, attempt: Attempt) -> Task:
@@ -269,6 +308,8 @@ def run_job(results: Path, name: str, spent: float | None = None) -> None:
     """`spent` is given on a cluster's node: how much of the job's time has gone before."""
     board, began = JobBoard(results), time.monotonic() - (spent or 0)
     if not (job := _wait_for_job(board, name, 0 if spent is None else FILE_SYSTEM_SECONDS)):
+        if cause := board.why_unreadable(name):
+            raise InputError(cause)
         print(f"{board.spec(name)} is gone or unreadable; nothing to do")
         return
     with patiently(lambda: open(board.spec(name), "r+")) as spec, ExitStack() as cleanup:
@@ -300,7 +341,7 @@ def run_job(results: Path, name: str, spent: float | None = None) -> None:
 def _wait_for_job(board: JobBoard, name: str, seconds: float) -> Job | None:
     deadline = time.monotonic() + seconds
     board.refresh()
-    while not (job := board.job(name)) and time.monotonic() < deadline:
+    while not (job := board.job(name)) and not board.why_unreadable(name) and time.monotonic() < deadline:
         time.sleep(1)
         board.refresh()
     return job
@@ -319,6 +360,7 @@ def _wait_for_other_worker(board: JobBoard, job: Job) -> None:
 
 
 def main() -> int:
+    forgive_log_errors()
     run_job(Path(sys.argv[1]), sys.argv[2], *map(float, sys.argv[3:4]))
     return 0
 

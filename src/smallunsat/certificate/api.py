@@ -98,12 +98,12 @@ def certify(
     """
     claim = Claim.of(family, values.whole("m", m), stairway, restrict)
     target = values.path("output", output)
-    if target.exists() and not target.is_file():
+    if target.is_dir():
         raise InputError(f"{target}: is there already, and is no regular file")
     if values.flag("find_all", find_all) and pieces is not None:
         raise InputError("a campaign's pieces have no catalogue, so they do not go with listing all formulas")
     try:
-        with _deciding(f"Certifying {claim}", timeout) as watch, draft_of(target.resolve(), True) as draft:
+        with _deciding(f"Certifying {claim}", timeout) as watch, draft_of(target, durable=True) as draft:
             groups = {} if pieces is None else groups_in(values.path("pieces", pieces), watch)
             with gzip.GzipFile("", "wb", PACKING_LEVEL, draft, mtime=0) as packed:
                 if groups:

@@ -15,7 +15,7 @@ from pathlib import Path
 from smallunsat.certificate.building import fingerprint
 from smallunsat.certificate.claim import FIRST_LINE, HEADING_LINES
 from smallunsat.support.errors import EngineError
-from smallunsat.support.files import patiently, write_atomically
+from smallunsat.support.files import patiently, write_durably
 
 # Higher levels cost more time than the search, and save little.
 PACKING_LEVEL = 3
@@ -69,7 +69,7 @@ class Pieces:
         return (name for name in sorted(names) if name.endswith(suffix) and name[0] != ".")
 
     def _write(self, prefix: str, content: bytes, suffix: str) -> None:
-        write_atomically(path := self.folder / f"{prefix}{_digest(content)}{suffix}", content, durable=True)
+        write_durably(path := self.folder / f"{prefix}{_digest(content)}{suffix}", content)
         self.written.append(path.name)
 
 

@@ -13,7 +13,7 @@ from smallunsat.certificate import api
 from smallunsat.cli.family import family_of
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.support.errors import InputError, TimeLimitError, report_error, warn
-from smallunsat.support.files import display_name
+from smallunsat.support.files import display_name, is_standard_output
 from smallunsat.support.units import shortened
 from smallunsat.support.watch import Watch
 
@@ -28,6 +28,7 @@ def certify(arguments: Namespace) -> int:
         faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
         lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]
         warn(*shortened(lines, 20))
+    said = sys.stderr if is_standard_output(arguments.output) else sys.stdout
     result = api.certify(
         family.name,
         m=arguments.m,
@@ -43,9 +44,11 @@ def certify(arguments: Namespace) -> int:
         print(format_dimacs(formula, [comment]), end="")
         return 1
     if result.is_afresh:
-        print(f"The pieces in {arguments.pieces} are of format 1, so their claim was proved afresh.")
+        print(
+            f"The pieces in {arguments.pieces} are of format 1, so their claim was proved afresh.", file=said
+        )
     command = shlex.join(["smallunsat", "check", str(arguments.output)])
-    print(f"Wrote {arguments.output}. It is a proof once this accepts it: {command}")
+    print(f"Wrote {arguments.output}. It is a proof once this accepts it: {command}", file=said)
     return 0
 
 

@@ -5,6 +5,8 @@ import select
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TextIO
 
 
 class SmallunsatError(Exception):
@@ -33,6 +35,31 @@ class TimeLimitError(SmallunsatError):
     """A yes or no was asked for, and the time ran out before either was known."""
 
     exit_code = 5
+
+
+class _Log:
+    """A stream that passes over errors in writing."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        with suppress(OSError):
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+def forgive_log_errors() -> None:
+    """Lets a job outlive a log that cannot be written: no print fails, nor does the flush at exit."""
+    sys.stdout = _Log(sys.stdout)
+    sys.stderr = _Log(sys.stderr)
 
 
 def warn(*warnings: str) -> None:

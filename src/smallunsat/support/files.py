@@ -7,20 +7,28 @@ import gzip
 import io
 import lzma
 import os
+import shutil
+import stat
 import sys
 import tempfile
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
+from smallunsat.paths import TEMPLATE
 from smallunsat.support.errors import InputError
 
 MAX_INPUT_BYTES = 64 * 1024**2
 # What NFS, Lustre and GPFS answer while a server is away, or after another host has replaced a file.
 _PASSING_ERRORS = (errno.ESTALE, errno.EIO, errno.ETIMEDOUT, errno.ENOTCONN, errno.ESHUTDOWN, errno.EAGAIN)
+_FULL_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT)
+# Only a person can mend these.
+_LASTING_ERRORS = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.EEXIST)
+# In an editable install, the examples lie outside the package's own folder.
+_PACKAGE_FOLDERS = (TEMPLATE.parent.resolve(), (TEMPLATE / "examples").resolve())
 _PAUSES = (0.01, 0.1, 0.5, 1, 2, 4)
 _Result = TypeVar("_Result")
 
@@ -80,6 +88,11 @@ def may_pass(error: Exception) -> bool:
     return isinstance(error, OSError) and error.errno in _PASSING_ERRORS
 
 
+def will_last(error: Exception) -> bool:
+    """Whether an error says that a place cannot be written, however long one waits."""
+    return isinstance(error, OSError) and error.errno in _LASTING_ERRORS
+
+
 def patiently(access: Callable[[], _Result]) -> _Result:
     """Rides out a shared file system's errors for some seconds."""
     for pause in _PAUSES:
@@ -92,43 +105,149 @@ def patiently(access: Callable[[], _Result]) -> _Result:
     return access()
 
 
-def why_unwritable(folder: Path) -> str | None:
-    """Makes the folder, and tries it. An error that may pass is no reason."""
+def persistently(write: Callable[[], _Result], seconds: float) -> _Result:
+    """Tries a last save again for so long, while the disk is full or the file system does not answer."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return write()
+        except OSError as error:
+            if not (may_pass(error) or error.errno in _FULL_DISK_ERRORS) or time.monotonic() > deadline:
+                raise
+        time.sleep(1)
+
+
+def refuse_package(path: Path) -> None:
+    """Keeps a write out of the installed package and its shipped results, whatever link leads there."""
+    place = Path(os.path.realpath(path))
+    if any(place.is_relative_to(folder) for folder in _PACKAGE_FOLDERS):
+        words = "it is part of the installed package, which is never changed; work on a copy"
+        raise PermissionError(errno.EACCES, words, str(path))
+
+
+def try_writing(folder: Path) -> None:
+    """Makes the folder, and raises an OSError that names it if no file can be made there."""
+    refuse_package(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        return (
-            None if may_pass(error) else "Not a directory" if error.errno == errno.EEXIST else error.strerror
-        )
+        number = errno.ENOTDIR if error.errno == errno.EEXIST else error.errno
+        raise OSError(number, os.strerror(number or errno.EIO), str(folder)) from None
+
+
+def why_unwritable(folder: Path) -> str | None:
+    """Makes the folder, and tries it. An error that may pass is no reason."""
+    try:
+        try_writing(folder)
+    except OSError as error:
+        return None if may_pass(error) else error.strerror
     return None
 
 
+def is_standard_output(path: Path) -> bool:
+    """Whether output to this path would mix with what is printed."""
+    try:
+        return os.path.samestat(path.stat(), os.fstat(1))
+    except OSError:
+        return False
+
+
+def write_durably(path: Path, content: str | bytes) -> None:
+    """Writes a file of the store. It always takes the name by rename, so a linked copy is left alone."""
+    refuse_package(path.parent)
+    patiently(lambda: _write(_renamed_into(path, durable=True), path, content))
+
+
 def write_atomically(path: Path, content: str | bytes, durable: bool = False) -> None:
-    """Readers see the old file or the new one, also on NFS and when the disk is full."""
-    patiently(lambda: _write(path, content, durable))
+    """Writes output as `draft_of` does, and rides out a shared file system's errors."""
+    patiently(lambda: _write(draft_of(path, durable), path, content))
 
 
-def _write(path: Path, content: str | bytes, durable: bool) -> None:
-    with draft_of(path, durable) as stream:
+def _write(draft: AbstractContextManager[BinaryIO], path: Path, content: str | bytes) -> None:
+    with _errors_naming(path), draft as stream:
         stream.write(content.encode() if isinstance(content, str) else content)
 
 
 @contextmanager
 def draft_of(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
-    """A file that takes the path's place if the block ends without an exception."""
+    """A stream whose content goes where the name leads, if the block ends without an exception.
+
+    Links are followed, and a file keeps its permissions. Readers of an ordinary file see the old content or
+    the new, also on NFS and when the disk is full. A device or a pipe gets the content as it comes.
+    """
+    refuse_package(path)
+    with _errors_naming(path), _destination(path, durable) as stream:
+        yield stream
+
+
+def _destination(path: Path, durable: bool) -> AbstractContextManager[BinaryIO]:
+    try:
+        facts = path.stat()
+    except FileNotFoundError:
+        return _renamed_into(path.resolve() if path.is_symlink() else path, durable)
+    if not stat.S_ISREG(facts.st_mode):
+        return open(path, "wb")
+    if _can_be_replaced(path, facts):
+        return _renamed_into(path.resolve(), durable, like=facts)
+    return _copied_into(path)
+
+
+def _can_be_replaced(path: Path, facts: os.stat_result) -> bool:
+    """Whether a new file under this name is as good as writing to the one that is there."""
+    is_protected = not facts.st_mode & stat.S_IWUSR
+    is_shared = facts.st_nlink != 1 or (facts.st_uid != os.geteuid() and os.access(path, os.W_OK))
+    if is_protected or is_shared or _names_a_descriptor(path):
+        return False
+    return os.access(path.resolve().parent, os.W_OK)
+
+
+def _names_a_descriptor(path: Path) -> bool:
+    """As /dev/stdout does. Whoever has that file open would not see a new one."""
+    if not path.is_symlink():
+        return False
+    return path.parent.resolve().is_relative_to("/proc") or _names_a_descriptor(path.parent / path.readlink())
+
+
+@contextmanager
+def _renamed_into(path: Path, durable: bool, like: os.stat_result | None = None) -> Iterator[BinaryIO]:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
+    draft = path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.tmp")
     try:
         with open(draft, "wb") as stream:
+            if like:
+                # Some file systems have no permissions, and a user may have left the file's group.
+                with suppress(OSError):
+                    os.fchmod(stream.fileno(), stat.S_IMODE(like.st_mode))
+                    os.fchown(stream.fileno(), -1, like.st_gid)
             yield stream
             if durable:
                 stream.flush()
                 os.fsync(stream.fileno())
         draft.replace(path)
+    except BaseException as error:
+        with suppress(OSError):
+            draft.unlink()
+        if isinstance(error, OSError) and error.filename == str(draft):
+            raise OSError(error.errno, error.strerror) from None
+        raise
+
+
+@contextmanager
+def _copied_into(path: Path) -> Iterator[BinaryIO]:
+    """The file is opened first, so that a refusal comes before the work."""
+    with open(os.open(path, os.O_WRONLY), "wb") as target, tempfile.TemporaryFile() as draft:
+        yield draft
+        draft.seek(0)
+        target.truncate()
+        shutil.copyfileobj(draft, target)
+
+
+@contextmanager
+def _errors_naming(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        if error.filename not in (None, str(draft)):
+        if error.filename is not None:
             raise
         raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)

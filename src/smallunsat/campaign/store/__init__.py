@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from itertools import count
@@ -13,12 +14,14 @@ from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import FORMAT, Attempt, Key, NewerFormat, Record
 from smallunsat.formula.case import Case
 from smallunsat.support.errors import InputError
-from smallunsat.support.files import patiently, write_atomically
+from smallunsat.support.files import patiently, write_durably
 from smallunsat.support.units import shortened
 from smallunsat.support.watch import Watch
 
 SUFFIX = ".jsonl"
 FILES = "files"
+# A job that has given no heartbeat for this long is taken to have ended.
+_SILENCE_SECONDS = 120
 
 
 class Store:
@@ -104,6 +107,14 @@ class Store:
             return None
         return facts.st_ino, facts.st_size, facts.st_mtime_ns
 
+    def is_still_written(self, name: str) -> bool:
+        """Whether a job will replace this record. Jobs outlive their controller, and so its lock."""
+        try:
+            heartbeat = (self.root.parent / "jobs" / f"{name}.beat").stat().st_mtime
+        except FileNotFoundError:
+            return False
+        return not self.records[name].final and time.time() < heartbeat + _SILENCE_SECONDS
+
     def peek(self, name: str) -> Record | None:
         """A record as it is on disk, without taking it in."""
         self.damaged.pop(name, None)
@@ -125,8 +136,8 @@ class Store:
 
     def write(self, name: str, record: Record) -> None:
         if self._format() < record.format:
-            write_atomically(self.root / "FORMAT", f"{record.format}\n", durable=True)
-        write_atomically(self.path(name), record.to_bytes(), durable=True)
+            write_durably(self.root / "FORMAT", f"{record.format}\n")
+        write_durably(self.path(name), record.to_bytes())
         self.records[name] = record
         self.include(record.attempts)
 
@@ -139,6 +150,11 @@ class Store:
                 known[attempt.key] = attempt
                 if progress := self._progress.pop(attempt.case, None):
                     self._outdated[attempt.case] = progress
+
+    def holds(self, attempt: Attempt) -> bool:
+        """Whether this save of the attempt counts here, or a later one."""
+        known = self._attempts.get(attempt.case, {}).get(attempt.key)
+        return bool(known and known.wall_seconds >= attempt.wall_seconds and known.key not in self.audit.void)
 
     def drop(self, keys: Collection[Key]) -> None:
         """The reverse of `include`."""
@@ -173,7 +189,7 @@ class Store:
             return Progress(case)
         counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
         ordered = sorted(counting, key=lambda each: (each.started, each.key))
-        earlier = [self._outdated.pop(case)] if case in self._outdated else []
+        earlier = self._outdated.pop(case).as_basis() if case in self._outdated else []
         progress = self._progress[case] = Progress(case, tuple(ordered), earlier)
         return progress
 

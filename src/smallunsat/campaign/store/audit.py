@@ -19,7 +19,8 @@ class Audit:
     """An attempt is `void` if a file that it wrote or needs is among the `faults`, or is not `in_use`.
 
     A file is in use if an attempt wrote it that is not void, and `stray` if no attempt wrote it.
-    A folder is `outdated` if it has an unfinished certificate of format 1.
+    A folder is `outdated` if it has an unfinished certificate of format 1. What is out of use only for that
+    reason is among the `outdated_attempts` and `outdated_files`.
     """
 
     void: set[Key] = field(default_factory=set)
@@ -27,6 +28,8 @@ class Audit:
     faults: dict[Path, str] = field(default_factory=dict)
     stray: set[Path] = field(default_factory=set)
     outdated: set[Path] = field(default_factory=set)
+    outdated_attempts: set[Key] = field(default_factory=set)
+    outdated_files: set[Path] = field(default_factory=set)
 
     def add(self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]) -> None:
         """The `dropped` attempts are taken to be gone, with their files."""
@@ -37,9 +40,12 @@ class Audit:
         covers = (each for each in attempts if kind_of(each.case).certifies and each.closed)
         if of_format_1 - void and all(each.key in void or checker_in(each) for each in covers):
             self.outdated.add(folder)
-            self.in_use -= {folder / name for name in present}
+            sound_files = self.in_use & {folder / name for name in present}
+            self.in_use -= sound_files
             self._add(folder, present, attempts, of_format_1.union(dropped))
             self.void |= of_format_1
+            self.outdated_attempts |= self.void - void
+            self.outdated_files |= sound_files - self.in_use
 
     def _add(
         self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]

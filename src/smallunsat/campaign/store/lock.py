@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import IO, Any, NoReturn
 
 from smallunsat.support.errors import InputError
-from smallunsat.support.files import patiently
+from smallunsat.support.files import patiently, refuse_package
 from smallunsat.support.processes import birth_of, process_space
 
 RENEWAL_SECONDS = 1.0
@@ -50,10 +50,12 @@ class Lock(AbstractContextManager["Lock"]):
 def hold_lock(results: Path, store: Path | None = None, say: Callable[[str], None] = print) -> Lock:
     """Locks `store`, which by default is that of `results`, under whatever path others reach it."""
     store = store or results / "store"
-    for folder in (results, store):
-        folder.mkdir(parents=True, exist_ok=True)
+    refuse_package(store)
+    store.mkdir(parents=True, exist_ok=True)
     with ExitStack() as release:
-        _flock(release.enter_context(open(results / ".lock", "a+")), results)
+        # A store of another name has no results folder, and the folder around it is not ours.
+        if store == results / "store":
+            _flock(release.enter_context(open(results / ".lock", "a+")), results)
         lease, holder = _take_lease(store.absolute(), say)
         stop = threading.Event()
         release.callback(_give_up, lease, holder, stop)

@@ -1,12 +1,12 @@
 """Where a case stands, given all attempts on it."""
 
 from bisect import bisect_left, insort
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from smallunsat.campaign.failures import OUT_OF_MEMORY, is_sites_fault
 from smallunsat.campaign.kinds import Kind, kind_of
-from smallunsat.campaign.store.records import Attempt, Failure, Survey
+from smallunsat.campaign.store.records import Attempt, Failure, Survey, normalised
 from smallunsat.campaign.store.trees import Tree, ends_of
 from smallunsat.engines.base import Choice, Engine
 from smallunsat.engines.cubes import Cube, Position, gaps
@@ -44,13 +44,15 @@ class Progress:
         """In the order in which they first tried."""
         return list(dict.fromkeys(attempt.engine for attempt in self.attempts))
 
+    def as_basis(self) -> list["Progress"]:
+        """What a later progress can build on. That is never a chain, which would keep all of them alive."""
+        return [self] if "_trees" in vars(self) else list(self.earlier)
+
     @cached_property
     def _trees(self) -> dict[str, Tree]:
         earlier = self.earlier.pop() if self.earlier else None
-        is_ready = earlier and "_trees" in vars(earlier)
-        known, seen = (
-            (earlier._trees, set(map(id, earlier.attempts))) if earlier and is_ready else ({}, set())
-        )
+        known = earlier._trees if earlier else {}
+        seen = set(map(id, earlier.attempts)) if earlier else set()
         news = [attempt for attempt in self.attempts if id(attempt) not in seen]
         names = dict.fromkeys(attempt.tree for attempt in self.attempts)
         return {
@@ -116,8 +118,32 @@ class Progress:
         return surveys
 
     def choice_for(self, engine: type[Engine]) -> Choice | None:
-        """The latest among this engine's trees."""
-        return next((each for each in reversed(self._choices) if engine.walks(each.tree, self.case)), None)
+        """The latest among this engine's trees.
+
+        A merge can bring a begun tree that this choice was never compared with. The case then goes on in the
+        tree that has the least work left, whichever was chosen last.
+        """
+        latest = next((each for each in reversed(self._choices) if engine.walks(each.tree, self.case)), None)
+        if not latest:
+            return None
+        begun = [tree for tree, cubes in self.closed.items() if cubes and engine.walks(tree, self.case)]
+        compared = {tree for each in self._choices if each.tree == latest.tree for tree in each.compared}
+        if latest.tree not in begun or set(begun) <= {latest.tree, *compared}:
+            return latest
+        shortest = min(begun, key=self._work_left)
+        return latest if shortest == latest.tree else replace(latest, tree=shortest, compared=())
+
+    def _work_left(self, tree: str) -> tuple[float, float]:
+        """Ranks a begun tree by the seconds that the best evidence leaves for it, and then by its cubes."""
+        open_share = 1 - sum(cube.share for cube in self.closed[tree])
+        if surveys := [survey for survey in self.surveys.get(tree, ()) if survey.marks]:
+            marks = surveys[-1].marks
+            return sum(seconds for at, seconds in marks if self._trees[tree].is_open(at)), open_share
+        spent = sum(normalised(each.cpu_seconds, each.host) for each in self.attempts if each.tree == tree)
+        forecast = next((each.seconds for each in reversed(self._choices) if each.best == tree), 0)
+        if forecast > spent:
+            return forecast - spent, open_share
+        return spent * open_share / max(1 - open_share, 1e-9), open_share
 
     @cached_property
     def _choices(self) -> list[Choice]:

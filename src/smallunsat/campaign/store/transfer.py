@@ -4,13 +4,14 @@ Both go attempt by attempt, as copies of a store can hold the attempts of one jo
 """
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 from smallunsat.campaign.store import SUFFIX, Store
+from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.campaign.store.records import Attempt, Key, Record
-from smallunsat.support.errors import ContradictionError, InputError
-from smallunsat.support.files import write_atomically
+from smallunsat.support.errors import ContradictionError, InputError, warn
+from smallunsat.support.files import refuse_package, write_durably
 from smallunsat.support.watch import Watch
 
 FORGOTTEN = "forgotten"
@@ -39,47 +40,62 @@ def root_of(path: Path) -> Path:
 
 
 def merge(target: Path, sources: list[Store], check: Callable[[Store], object]) -> int:
-    """Copies in what is new, whole and not forgotten, unless `check` objects. Returns how many records."""
-    store = Store.load(target)
-    forgotten, incoming, files = forgotten_keys(store), {}, dict[Path, Path]()
+    """Copies in what is new, whole and not forgotten, unless `check` objects. Returns how many records.
+
+    It is refused during a run, which would not see the new records, and would take their files for stray.
+    """
+    with hold_lock(target.parent, target, warn) as lock:
+        store = Store.load(target)
+        incoming, files = _take_in(store, sources)
+        try:
+            check(store)
+        except ContradictionError as error:
+            raise ContradictionError(f"the stores disagree, so nothing was merged.\n{error}") from None
+        lock.check()
+        # Files go first, so that no record ever speaks of one that is missing.
+        with Watch("Copying files") as watch:
+            for copy in sorted(files.keys() - store.audit.in_use):
+                watch.show(copy.name)
+                write_durably(copy, files[copy].read_bytes())
+        for name, record in incoming.items():
+            store.write(name, record)
+    return len(incoming)
+
+
+def _take_in(store: Store, sources: list[Store]) -> tuple[dict[str, Record], dict[Path, Path]]:
+    """Counts the news in, in memory only. Returns the records to write, and the source of each file."""
+    forgotten = forgotten_keys(store)
+    incoming: dict[str, Record] = {}
+    files: dict[Path, Path] = {}
     for source in sources:
         if source.damaged:
             raise InputError(f"{next(iter(source.damaged.values()))}; nothing was merged")
         audit = source.audited(without=forgotten)
-        files |= {target / path.relative_to(source.root): path for path in audit.in_use}
+        unwanted = forgotten | audit.void
+        files |= {store.root / path.relative_to(source.root): path for path in audit.in_use}
         for offered in source.records.items():
-            if taken := _to_take(store, *offered, forgotten | audit.void):
+            if taken := _to_take(store, *offered, unwanted):
                 name, record = taken
                 incoming[name] = store.records[name] = record
                 store.include(record.attempts)
-    try:
-        check(store)
-    except ContradictionError as error:
-        raise ContradictionError(f"the stores disagree, so nothing was merged.\n{error}") from None
-    # Files go first, so that no record ever speaks of one that is missing.
-    with Watch("Copying files") as watch:
-        for copy in sorted(files.keys() - store.audit.in_use):
-            watch.show(copy.name)
-            write_atomically(copy, files[copy].read_bytes(), durable=True)
-    for name, record in incoming.items():
-        store.write(name, record)
-    return len(incoming)
+    return incoming, files
 
 
 def _to_take(store: Store, name: str, record: Record, forgotten: set[Key]) -> tuple[str, Record] | None:
     """The record under its own name where that loses and restores nothing, and otherwise its new attempts."""
     wanted = [attempt for attempt in record.attempts if attempt.key not in forgotten]
-    news = tuple(attempt for attempt in wanted if not _holds(store[attempt.case].attempts, attempt))
+    news = tuple(attempt for attempt in wanted if not store.holds(attempt))
     known = store.records.get(name)
     is_whole = len(wanted) == len(record.attempts) and not store.aside(FORGOTTEN, name).exists()
-    if is_whole and all(_holds(record.attempts, attempt) for attempt in (known.attempts if known else ())):
+    if is_whole and (not known or _continues(record, known)):
         return (name, record) if news or (known and record.final and not known.final) else None
     return _kept(news) if news else None
 
 
-def _holds(attempts: Iterable[Attempt], attempt: Attempt) -> bool:
-    """Is this save of the attempt among them, or a later one?"""
-    return any(each.key == attempt.key and each.wall_seconds >= attempt.wall_seconds for each in attempts)
+def _continues(record: Record, earlier: Record) -> bool:
+    """Does it have each attempt of the earlier one, saved at least as far?"""
+    saved = {attempt.key: attempt.wall_seconds for attempt in record.attempts}
+    return all(each.key in saved and saved[each.key] >= each.wall_seconds for each in earlier.attempts)
 
 
 def _kept(attempts: tuple[Attempt, ...]) -> tuple[str, Record]:
@@ -89,12 +105,23 @@ def _kept(attempts: tuple[Attempt, ...]) -> tuple[str, Record]:
 
 
 def forget(store: Store, is_faulty: Callable[[Attempt], bool]) -> int:
-    """Sets the faulty attempts aside, with their files and all that rests on those. Returns how many."""
+    """Sets the faulty attempts aside, with their files and all that rests on those. Returns how many.
+
+    The caller has held the store's lock since it read the store.
+    """
+    refuse_package(store.root)
     faulty = {each.key for record in store.records.values() for each in record.attempts if is_faulty(each)}
     before, after = store.audited(), store.audited(without=faulty)
+    keys = faulty | (after.void - before.void)
+    for name, record in store.records.items():
+        if any(each.key in keys for each in record.attempts) and store.is_still_written(name):
+            raise InputError(
+                f"job {name} is still running, and would save these attempts again, so nothing is forgotten. "
+                "Wait for it, or cancel it and wait two minutes."
+            )
     for path in before.in_use - after.in_use:
         store.set_file_aside(FORGOTTEN, path)
-    _set_aside(store, FORGOTTEN, keys := faulty | (after.void - before.void))
+    _set_aside(store, FORGOTTEN, keys)
     return len(keys)
 
 
@@ -103,12 +130,20 @@ def set_faults_aside(store: Store, busy: set[Path]) -> list[str]:
     audit = store.audit
     attempts = (each for record in store.records.values() for each in record.attempts)
     idle = {each.key for each in attempts if store.folder(each.case) not in busy}
-    _set_aside(store, "damaged", idle & audit.void)
+    _set_aside(store, "damaged", idle & (audit.void - audit.outdated_attempts))
+    _set_aside(store, "outdated", idle & audit.outdated_attempts)
     faults = {path: fault for path, fault in audit.faults.items() if path.parent not in busy}
     lines = [f"{path} {fault}. Its work is redone." for path, fault in faults.items()]
     for path in (path for path in store.files() if path not in audit.in_use and path.parent not in busy):
-        store.set_file_aside("stray" if path in audit.stray else "damaged", path)
-        lines += [f"{path} is stray: no attempt wrote it. It is set aside."] * (path in audit.stray)
+        if path in audit.stray:
+            store.set_file_aside("stray", path)
+            lines.append(f"{path} is stray: no attempt wrote it. It is set aside.")
+        else:
+            store.set_file_aside("outdated" if path in audit.outdated_files else "damaged", path)
+    lines += [
+        f"{folder} had an unfinished certificate of format 1. It is set aside as outdated."
+        for folder in {path.parent for path in audit.outdated_files} - busy
+    ]
     return sorted(lines)
 
 

@@ -19,6 +19,10 @@ class Tree:
     misfit: tuple[Position, Position] | None = None
     nodes: dict[str, tuple[str, Position]] = field(default_factory=dict)
 
+    def is_open(self, position: Position) -> bool:
+        index = bisect_right(self.closed, position.key, key=lambda cube: cube.start.key)
+        return not index or self.closed[index - 1].end.key <= position.key
+
     def after(self, attempts: list[Attempt]) -> "Tree":
         if (
             not self.closed
@@ -27,14 +31,9 @@ class Tree:
         ):
             return Tree([WHOLE], {}, self.misfit, self.nodes)  # as with most cases of a large grid
         closed = merged([*self.closed, *(cube for each in attempts for cube in each.closed)])
-        starts = [cube.start.key for cube in closed]
-
-        def is_open(position: Position) -> bool:
-            index = bisect_right(starts, position.key)
-            return not index or closed[index - 1].end.key <= position.key
-
         stops = filter(
-            is_open, [*self.cuts.values(), *(cube.start for each in attempts for cube in each.open)]
+            Tree(closed).is_open,
+            [*self.cuts.values(), *(cube.start for each in attempts for cube in each.open)],
         )
         # Of equal positions the deepest is kept: it says that the nodes above it are too hard.
         cuts = {stop.key: stop for stop in sorted(stops, key=lambda stop: (stop.key, len(stop.text)))}
