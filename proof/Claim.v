@@ -42,12 +42,16 @@ Definition has_variable (v : Z) (C : clause) : bool := existsb (fun l => (Z.abs 
 Definition is_linear (F : formula) : Prop :=
   forall v w, v <> w -> length (filter (fun C => has_variable v C && has_variable w C)%bool F) <= 1.
 
-(** The literals of a clause have one sign, and [p] bounds the same sign of every variable. *)
+(** Every variable occurs at most [p] times positively, and at most [q] times negatively. *)
+Definition signs_within (p q : option nat) (F : formula) : Prop :=
+  (forall v, within p (occurrences (Z.pos v) F)) /\ (forall v, within q (occurrences (Z.neg v) F)).
+
+(** The literals of a clause have one sign. [p] bounds the same sign of every variable, and [q] the other. *)
 Definition is_monotone (b : bounds) (F : formula) : Prop :=
   (forall C l l', In C F -> In l C -> In l' C -> Z.sgn l = Z.sgn l') /\
   match b with
   | Total _ => True
-  | Signed p _ => (forall v, within p (occurrences (Z.pos v) F)) \/ (forall v, within p (occurrences (Z.neg v) F))
+  | Signed p q => signs_within p q F \/ signs_within q p F
   end.
 
 (** [G] is [F] with variables renamed and flipped, and with clauses and literals in another order. *)

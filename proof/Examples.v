@@ -27,6 +27,10 @@ Proof. now apply (refuted_by [[1; 2]; [1; 3]; [2; 3]; [-1; -2]; [-1; -3]; [-2; -
 Example linear_six : ~ holds (Build_claim 2 (Total None) true false [] 6 []).
 Proof. now apply (refuted_by [[-1; 2]; [-2; 3]; [-3; -1]; [1; 4]; [-4; 5]; [-5; 1]]). Qed.
 
+(** The order of the two bounds does not matter. *)
+Example either_order p q F : is_monotone (Signed p q) F -> is_monotone (Signed q p) F.
+Proof. unfold is_monotone. tauto. Qed.
+
 (** A minimally unsatisfiable (3,1,4)-formula with one unit clause. *)
 Definition seven : formula := [[1]; [-1; -4; 6]; [-1; -4; -6]; [-1; 4; -5]; [-1; -3; 5]; [2; 3; 5]; [-2; 3; 5]].
 
@@ -41,4 +45,4 @@ Qed.
 Example stairway_seven : ~ holds (Build_claim 3 (Signed (Some 1%nat) (Some 4%nat)) false false [2%nat] 7 []).
 Proof. intro H. destruct (H seven) as (? & [] & _); auto using seven_is_minimal. now apply in_family_sound. Qed.
 
-Definition all_examples := (plain_sixteen, monotone_six, linear_six, stairway_seven).
+Definition all_examples := (plain_sixteen, monotone_six, linear_six, either_order, stairway_seven).

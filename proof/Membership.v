@@ -120,17 +120,19 @@ Qed.
 Definition has_sides (b : bounds) (F : formula) : bool :=
   let t := tally_of (concat F) in
   let is_bounded p sign := forallb (fun l => negb (Z.sgn l =? sign)%Z || fits_bound p (tallied l t)) (concat F) in
+  let has_signs p q := is_bounded p 1%Z && is_bounded q (-1)%Z in
   forallb (fun C => forallb (fun l => forallb (fun l' => Z.sgn l =? Z.sgn l')%Z C) C) F &&
-  match b with Total _ => true | Signed p _ => is_bounded p 1%Z || is_bounded p (-1)%Z end.
+  match b with Total _ => true | Signed p q => has_signs p q || has_signs q p end.
 
 Lemma sides_sound b F : has_sides b F = true -> is_monotone b F.
 Proof.
   intros [Signs Bounded]%andb_prop. split.
   - intros C l l' I L L'. rewrite forallb_forall in Signs. apply Signs in I. rewrite forallb_forall in I.
     apply I in L. rewrite forallb_forall in L. now apply Z.eqb_eq, L.
-  - destruct b as [|p q]; auto. apply orb_prop in Bounded as [All|All]; [left|right]; intro v;
-      rewrite forallb_forall in All; match goal with |- within _ (occurrences ?l _) =>
-        destruct (absent_or_in l F) as [->|H%All]; [destruct p; simpl; lia|] end;
+  - destruct b as [|p q]; auto. apply orb_prop in Bounded as [Both|Both]; [left|right].
+    all: apply andb_prop in Both as [Positive Negative]; split; [rename Positive into All|rename Negative into All].
+    all: intro v; rewrite forallb_forall in All; match goal with |- within ?bound (occurrences ?l _) =>
+        destruct (absent_or_in l F) as [->|H%All]; [destruct bound; simpl; lia|] end;
       rewrite tally_counts in H; now apply fits_bound_iff.
 Qed.
 

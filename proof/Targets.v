@@ -170,7 +170,7 @@ Section Targets.
       pose proof (count_le_length (mem l) A : degree l A <= _). destruct p; simpl; lia. }
     assert ((forall v, degree (Z.pos v) A <= one_side setting_of) \/
             (forall v, degree (Z.neg v) A <= one_side setting_of)) as [Low|Low].
-    { unfold allowed, setting_of in *. destruct (family c); simpl in *; [left|destruct Bound; auto].
+    { unfold allowed, setting_of in *. destruct (family c); simpl in *; [left|destruct Bound as [[]|[]]; auto].
       intro v. specialize (Allowed (Z.pos v)). reflect. lia. }
     1: exists (fun l => Z.sgn l =? -1)%Z. 2: exists (fun l => Z.sgn l =? 1)%Z.
     all: split; [now intros []|intros C l l' ? ? ?|intros [] ?; auto; easy || lia].
