@@ -129,15 +129,13 @@ def test_another_jobs_account_under_a_reused_id_is_ignored(site):
 @pytest.mark.parametrize(
     ("reason", "state"),
     [
-        *(
-            (each, "stuck")
-            for each in ("AssocMaxMemPerNode", "QOSMinGRES", "QOSNotAllowed", "InvalidAccount")
-        ),
+        *((each, "stuck") for each in ("AssocMaxMemPerNode", "QOSMinGRES", "QOSNotAllowed", "InvalidQOS")),
         *(
             (each, "stuck")
             for each in ("DependencyNeverSatisfied", "user_env_retrieval_failed_requeued_held")
         ),
         *((each, "pending") for each in ("QOSMaxJobsPerUserLimit", "AssocGrpCpuLimit", "PartitionDown")),
+        *((each, "pending") for each in ("InvalidAccount", "ReqNodeNotAvail, UnavailableNodes:n1")),
     ],
 )
 def test_only_a_reason_that_never_clears_is_stuck(site, reason, state):

@@ -1,17 +1,21 @@
 """The failure policy, from a job's ending to what the next job asks for."""
 
 import errno
+import json
+import re
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from canned import JOB
 from helpers import attempt, case_of, run_here, store_with
 
 from smallunsat.campaign import failures
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.failures import SiteError
-from smallunsat.campaign.jobs import CALLED_OFF, FINISHED
-from smallunsat.campaign.store.records import Failure
+from smallunsat.campaign.jobs import CALLED_OFF, FINISHED, Holding, JobBoard, Order
+from smallunsat.campaign.store.records import Failure, Record
 from smallunsat.campaign.worker import Worker
 
 CELL = {"family": "3,6", "min_clauses": 8, "max_clauses": 8, "variables": 6}
@@ -84,6 +88,8 @@ POLICY = "Job violates accounting/QOS policy (job submit limit, user's size and/
         (f"QOSMaxMemoryPerJob {POLICY}", "lasting"),
         ("Unable to contact slurm controller (connect failure)", "passing"),
         ("Required partition not available (inactive or drain)", "passing"),
+        ("Required node not available (down, drained or reserved)", "passing"),
+        ("denied: request limit exceeded for user", "passing"),
         ("invalid partition specified: maintenance", "lasting"),
         ("Invalid account or account/partition combination specified", "lasting"),
         ("Requested time limit is invalid (missing or exceeds some limit)", "lasting"),
@@ -130,6 +136,88 @@ def test_jobs_that_one_node_takes_with_it_are_one_setback(folder):
     for _ in range(64):
         tally.note_setback(CASE, 0, failures.NODE_FAILED, "", retries=0)
     assert tally.setbacks == {CASE: 1} and not tally.given_up
+
+
+def test_progress_between_two_events_does_not_make_many_of_the_second():
+    tally = failures.Tally()
+    for _ in range(5):
+        tally.note_setback(CASE, tally.events, failures.KILLED, "", retries=0)
+    known = tally.events
+    tally.note_work(CASE, is_progress=True)
+    for _ in range(64):
+        tally.note_setback(CASE, known, failures.KILLED, "", retries=0)
+    assert tally.setbacks == {CASE: 1}
+
+
+def share_one_case(controller, slots):
+    """Starts jobs whose workers all hold the case, by an order that they have answered."""
+    (first,) = controller.step({}, 1)
+    roster, member = controller._roster, controller.active[(*first.crew, first.name)[0]]
+    others = [replace(first, name=f"su{number}", tasks=()) for number in range(slots - 1)]
+    roster.post(others)
+    for name, job in list(controller.active.items()):
+        controller.board.claim(name).touch()
+        if not job.crew and not job.tasks:
+            roster.give(name, Order(0, member.tasks))
+            roster.hear(name, Record((), final=False, holding=Holding(1, member.tasks, 0).to_json()))
+    return [first, *others]
+
+
+@pytest.mark.parametrize(("cores", "slots"), [(12, 1), (1, 12)])
+@pytest.mark.parametrize(
+    ("ending", "setbacks", "retries"), [("CANCELLED by 0", 1, 0), ("NODE_FAIL", 1, 0), ("exit 135", 0, 1)]
+)
+def test_one_event_that_ends_many_workers_is_one_failure(folder, cores, slots, ending, setbacks, retries):
+    controller = started(folder, limits={"retries": 1})
+    controller.cores, controller.max_idle = cores, 100
+    jobs = share_one_case(controller, slots)
+    assert controller.step({job.name: ending for job in jobs}, 1) and not controller.obstacles()
+    assert controller.tally.setbacks.get(CASE, 0) == setbacks
+    assert len(controller.store[CASE].failures) == retries
+    assert len(controller.store.attempts) == (slots if setbacks else 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"name": "su', "Unterminated string"),
+        ("[]", "no JSON object"),
+        ("{}", "'tasks' is missing"),
+        (json.dumps(JOB.to_json() | {"name": "su2"}), "another job"),
+        (json.dumps(JOB.to_json() | {"memory": "2G"}), "'memory' is not a number"),
+    ],
+)
+def test_a_job_file_that_cannot_be_parsed_is_named_and_removed_by_the_next_run(folder, capsys, text, cause):
+    board = JobBoard(folder.path / "results")
+    assert board.why_unreadable("su1") is None
+    board.post(JOB)
+    assert board.why_unreadable("su1") is None
+    board.spec("su1").write_text(text)
+    board.ticket("su1").write_text("7")
+    controller = started(folder)
+    assert re.search(f"su1.json cannot be parsed: .*{cause}", capsys.readouterr().out)
+    assert not board.files() and controller.step({}, 1)
+
+
+@pytest.mark.parametrize("content", [b"\xff{", b"[]"])
+def test_a_jobs_other_files_block_no_run_if_they_are_damaged(folder, content):
+    earlier = started(folder)
+    (job,) = earlier.step({}, 1)
+    earlier.close()
+    for suffix in ("order", "stop", "beat"):
+        earlier.board.spec(job.name).with_suffix(f".{suffix}").write_bytes(content)
+    controller = started(folder)
+    assert controller.active[job.name].tasks == job.tasks and controller.step({job.name: "NODE_FAIL"}, 1)
+
+
+def test_a_job_file_that_is_damaged_during_a_run_is_named_as_the_cause(folder):
+    controller = started(folder)
+    (job,) = controller.step({}, 1)
+    controller.board.spec(job.name).write_text("{")
+    assert controller.step({job.name: "COMPLETED, exit code 0:0, without a record"}, 1)
+    (failure,) = (each.failure for each in controller.store.attempts)
+    assert failure.cause == failures.BAD_JOB_FILE and f"{job.name}.json cannot be parsed" in failure.detail
+    assert not controller.board.spec(job.name).exists()
 
 
 def test_a_setup_that_fails_from_the_start_ends_the_run(folder):

@@ -113,6 +113,18 @@ def test_memory_grows_no_further_than_the_largest_node(cluster):
     cluster.run(*cluster.snakemake)
 
 
+@sites(*BOTH, "drmaa")
+@pytest.mark.parametrize("name", ["a b'c\"d %j $HOME,e:f#$é", "back\\slash %j"])
+def test_a_folder_behind_a_link_with_an_odd_name(cluster, name):
+    (cluster.path / "disk").mkdir()
+    link = cluster.path / name
+    link.symlink_to("disk")
+    configure(cluster, SHORT, setup='echo "$PWD" > seen')
+    doctor = 'cp -r config "$1" && cd "$1" && exec smallunsat doctor --profile "$2"'
+    cluster.run("bash", "-c", doctor, "bash", str(link), cluster.snakemake[-1])
+    assert (link / "seen").read_text() == f"{link}\n"
+
+
 @sites("sge")
 def test_slow_login_files_shorten_the_work_and_not_the_margin(cluster):
     (cluster.path / "login.sh").write_text('sleep 25; touch "$SGE_O_WORKDIR/logged-in"')

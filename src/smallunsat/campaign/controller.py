@@ -1,7 +1,7 @@
 """Keeps a campaign's jobs in step with its store. Snakemake calls it, and runs what it hands out."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from smallunsat.campaign.kinds import engine_named, kind_of
 from smallunsat.campaign.packing import Packer
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.roster import Roster
+from smallunsat.campaign.saves import Saves
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.lock import Lock, hold_lock
 from smallunsat.campaign.store.records import Attempt, Failure, Record
@@ -40,14 +41,15 @@ class Controller:
         self.board = JobBoard(config.results)
         self.store = Store.load(config.store)
         self.plan = Plan(config, self.store)
-        self._roster = Roster(self.board, clock)
+        self.tally = failures.Tally()
+        self._roster = Roster(self.board, clock, self.tally)
         self.active = self._roster.active
         self.cores, self.max_idle = 1, 0.0
         self.since = clock()
-        self.tally = failures.Tally()
         self._adopted: set[str] = set()
         self._trees: dict[tuple[Case, str], str] = {}
-        self._saves: dict[str, object] = {}
+        self._saves = Saves(self.store, clock)
+        self._read_stamps: dict[str, object] = {}
         self._overdue: dict[str, float] = {}
         self._writing: set[Path] = set()
         self._next_refresh = 0.0
@@ -55,7 +57,7 @@ class Controller:
         self._lock: Lock | None = None
 
     def has_work(self) -> bool:
-        return bool(self.board.jobs() or self.store.warnings() or Packer(self.plan).jobs(1))
+        return bool(self.board.names() or self.store.warnings() or Packer(self.plan).jobs(1))
 
     def take_charge(self) -> list[Job]:
         """Locks the folder and tidies up after earlier runs. Returns the jobs that may still be running."""
@@ -64,6 +66,7 @@ class Controller:
             self.store.read(name)
         self._set_damaged_aside()
         jobs, final = self.board.jobs(), self._final()
+        self._remove_unparsable(set(self.board.names()) - {job.name for job in jobs})
         alive = {job.name for job in jobs} - final
         for job in jobs:
             if job.name in alive and (job.leader or job.name) in alive:
@@ -80,6 +83,14 @@ class Controller:
         self.plan = Plan(self.config, self.store)
         self._announce_new_starts()
         return places
+
+    def _remove_unparsable(self, names: set[str]) -> None:
+        """A worker that still runs such a job finds itself called off, and its last save counts."""
+        for name in sorted(names):
+            if reason := self.board.why_unreadable(name):
+                self._say(f"{reason}. It is removed, and what the job has not saved is planned again.")
+                self.board.remove(name)
+                self._overdue[name] = self._clock()
 
     def _final(self) -> set[str]:
         return {name for name, record in self.store.records.items() if record.final}
@@ -144,19 +155,21 @@ class Controller:
 
     def _read_saves(self) -> None:
         """Takes in what jobs have saved since the last look, also after they were given up."""
-        self.board.refresh()
-        self._roster.note_starts()
+        files = self.board.files()
+        self._roster.note_starts(files)
         for job in [job for job in self.active.values() if job.leader]:
-            if self.board.exit_note(job.name).exists():
+            if self.board.exit_note(job.name).name in files:
                 self._settle(job, "")
         for name in [name for name, since in self._overdue.items() if self._clock() > since + LATE_SECONDS]:
             if name not in self.active:
                 del self._overdue[name]
-        for name in self._saves.keys() - self.active.keys() - self._overdue.keys():
-            del self._saves[name]
-        for name in {*self.active, *self._overdue}:
-            if (stamp := self.store.stamp(name)) != self._saves.get(name) and self._read(name):
-                self._saves[name], self._has_news = stamp, True
+        stamps = self._saves.stamps({*self.active, *self._overdue})
+        for name in self._read_stamps.keys() - stamps.keys():
+            del self._read_stamps[name]
+        for name, stamp in stamps.items():
+            if stamp != self._read_stamps.get(name) and self._read(name):
+                self._read_stamps[name] = stamp
+                self._has_news = True
 
     def _read(self, name: str) -> Record | None:
         record = self.store.read(name)
@@ -168,19 +181,20 @@ class Controller:
                 self._judge_attempt(self.active[name], attempt, record)
         return record
 
-    def _settle(self, job: Job, ending: str) -> None:
+    def _settle(self, job: Job, ending: str, shared: list[Job] | None = None) -> None:
+        """A member of a crew that ends with its leader joins the `shared`, which fail as one job."""
         name, seat = job.name, self._roster.seats[job.name]
         has_begun, crew = (
             self.board.claim(name).exists(),
             [self.active[each] for each in job.crew if each in self.active],
         )
         if crew and has_begun:
-            for member in crew:
-                self._settle(member, ending)
+            self._settle_crew(job, crew, ending)
             if any(member.name in self.active for member in crew):
                 return
         elif job.leader and (note := self.board.exit_note(name)).exists():
             ending = note.read_text().replace("exit 0", FINISHED)
+            shared = None
         record, is_called_off = self._read(name), EVERYTHING in seat.called_off or ending == CALLED_OFF
         if record and record.final:
             # An order may come too late for a job through no fault. Its first tasks cannot.
@@ -192,12 +206,25 @@ class Controller:
             if ending == FINISHED and self._clock() < since + REFRESH_SECONDS:
                 return  # the record was there a moment ago
             if not is_called_off or has_begun:
+                if shared is not None:
+                    shared.append(self.active[name])
+                    return
                 tasks = tuple(task for each in (self.active[name], *crew) for task in each.tasks)
                 self._judge_ending(replace(job, tasks=tasks), ending.strip())
         for each in (*job.crew, name):
             self._roster.remove(each)
         self._has_news = True
         self._set_damaged_aside()
+
+    def _settle_crew(self, leader: Job, crew: list[Job], ending: str) -> None:
+        shared: list[Job] = []
+        for member in crew:
+            self._settle(member, ending, shared)
+        if shared:
+            self._judge_ending(leader, ending.strip(), shared)
+            self._has_news = True
+        for member in shared:
+            self._roster.remove(member.name)
 
     def _busy_folders(self) -> set[Path]:
         cases = {task.case for job in self.active.values() for task in job.tasks}
@@ -216,7 +243,8 @@ class Controller:
     def _judge_attempt(self, job: Job, attempt: Attempt, record: Record) -> None:
         if failure := attempt.failure:
             self._say(f"{attempt.case} failed: {failure.detail} (log: {failure.log})")
-            self._note_setback(job, attempt)
+            if failures.is_sites_fault(failure.cause):
+                self._count_setback(job, attempt, failure.cause, failure.detail)
         elif self._is_in_vain(job, attempt, record):
             words = f"it was stopped after {format_duration(attempt.wall_seconds)}, before it could save"
             self._say(f"{attempt.case} starts over: {words}.")
@@ -231,12 +259,14 @@ class Controller:
         status = self.plan.progress(attempt.case).status(self.plan.budget(attempt.case))
         return is_stuck and status == "pending"
 
-    def _judge_ending(self, job: Job, ending: str) -> None:
-        """For a job that left no final record."""
+    def _judge_ending(self, job: Job, ending: str, crew: Sequence[Job] = ()) -> None:
+        """For a job that left no final record. `crew` are the members that it took with it."""
         log = self.board.log(job.name)
         last_words = log.read_text(errors="replace")[-2000:].strip() if log.is_file() else ""
         now, has_begun = self._clock(), self.board.claim(job.name).exists()
         ran = now - (self._roster.seats[job.name].started or now) if has_begun else None
+        if not has_begun and (reason := self.board.why_unreadable(job.name)):
+            last_words = "" if reason in ending else reason
         cause = failures.cause_of_ending(ending, last_words, job.memory * job.cores, job.wall_seconds, ran)
         if job.name in self._adopted and cause == failures.REFUSED:
             return  # it was planned under an earlier config
@@ -247,36 +277,48 @@ class Controller:
             raise failures.refusal_error(ending)
         else:
             detail = "; ".join([ending, *last_words.splitlines()[-1:]])
-            self._record_failure(job, Failure(cause, detail, str(log), job.memory))
+            self._record_failure(job, Failure(cause, detail, str(log), job.memory), crew or [job])
 
-    def _record_failure(self, job: Job, failure: Failure) -> None:
-        name, heartbeat = f"{job.name}-failed", self.board.heartbeat(job.name)
+    def _record_failure(self, job: Job, failure: Failure, workers: Sequence[Job]) -> None:
+        """Once for each case that the job's workers were at."""
+        name = f"{workers[0].name}-failed"
+        tasks: dict[Case, Task] = {}
+        known: dict[Case, int] = {}
+        for worker in workers:
+            for task in self._tasks_at_hand(worker):
+                tasks.setdefault(task.case, task)
+                known[task.case] = max(known.get(task.case, 0), self._roster.seats[worker.name].known)
+        is_sites = failures.is_sites_fault(failure.cause)
+        # Each record of such a failure uses up a retry, so jobs that fail side by side leave only one.
+        uses_retry = not is_sites and failure.cause != failures.OUT_OF_MEMORY
+        cases = [
+            case for case in tasks if not uses_retry or self.tally.take_event((case, "own"), known[case])
+        ]
 
         def attempt_at(task: Task) -> Attempt:
             started = self.store[task.case].start_after(self._clock())
             return Attempt(name, task.case, task.engine, "", task.tree, started, failure=failure)
 
-        # It is noted with the case at hand. If the job never got to one, with all that it began with.
-        at_hand = [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case]
-        record = Record(tuple(map(attempt_at, at_hand or job.first_tasks)))
+        record = Record(tuple(attempt_at(tasks[case]) for case in cases))
         if record.attempts:
             self.store.write(name, record)
-        whose = " No case is blamed." if failures.is_sites_fault(failure.cause) or not record.attempts else ""
+        whose = " No case is blamed." if is_sites or not tasks else ""
         self._say(
             f"Job {job.name} failed: {failure.cause} ({failure.detail}).{whose} "
             f"What it saved is kept. Log: {failure.log}"
         )
-        for attempt in record.attempts:
-            self._note_setback(job, attempt)
+        for case in cases if is_sites else ():
+            self.tally.note_setback(
+                case, known[case], failure.cause, failure.detail, self.config.limits.retries
+            )
 
-    def _note_setback(self, job: Job, attempt: Attempt) -> None:
-        if (failure := attempt.failure) and failures.is_sites_fault(failure.cause):
-            self._count_setback(job, attempt, failure.cause, failure.detail)
+    def _tasks_at_hand(self, job: Job) -> list[Task]:
+        """Those of the case that it was at. If it never got to one, all that it began with."""
+        heartbeat = self.board.heartbeat(job.name)
+        return [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case] or job.first_tasks
 
     def _count_setback(self, job: Job, attempt: Attempt, cause: str, detail: str) -> None:
-        seat = self._roster.seats[job.name]
-        # What it took on later was not known to fail when the job was planned.
-        known = self.tally.setbacks.get(attempt.case, 0) if seat.obeyed and not seat.is_over else job.setbacks
+        known = self._roster.seats[job.name].known
         self.tally.note_setback(attempt.case, known, cause, detail, self.config.limits.retries)
 
     def _replan(self) -> None:

@@ -204,7 +204,7 @@ class JobBoard:
         return self.folder / f"{name}.beat"
 
     def ticket(self, name: str) -> Path:
-        """Holds the scheduler's id of the job, for a later run."""
+        """Holds the scheduler's id of the job for a later run, and below it the name that a site gave it."""
         return self.folder / f"{name}.id"
 
     def post(self, job: Job) -> None:
@@ -272,13 +272,13 @@ class JobBoard:
         write_atomically(self.folder / f"{name}.order", json.dumps(data))
 
     def order(self, name: str, after: int) -> Order | None:
-        """The job's latest order, if it has a higher number."""
+        """The job's latest order, if it has a higher number. One that cannot be parsed was never given."""
         try:
             data = json.loads((self.folder / f"{name}.order").read_text())
-        except FileNotFoundError:
+            is_new = data["number"] > after
+            return Order(**data | {"tasks": tuple(map(Task.from_json, data["tasks"]))}) if is_new else None
+        except (FileNotFoundError, *_PARSE_ERRORS):
             return None
-        is_new = data["number"] > after
-        return Order(**data | {"tasks": tuple(map(Task.from_json, data["tasks"]))}) if is_new else None
 
     def wins_tasks(self, name: str, side: str) -> bool:
         """A job's first tasks go to its WORKER or back to the CONTROLLER, whichever asks first."""
@@ -304,7 +304,7 @@ class JobBoard:
             with open(self.pulse(name)) as file:
                 given = os.fstat(file.fileno()).st_mtime + self._clock_offset
                 return replace(Heartbeat(**json.load(file)), time=given)
-        except (OSError, ValueError):
+        except (OSError, *_PARSE_ERRORS):
             return None
 
     def heartbeats(self, names: Iterable[str]) -> dict[str, Heartbeat]:
@@ -325,13 +325,17 @@ class JobBoard:
         except OSError:
             return 0.0
 
+    def stop_note(self, name: str) -> Path:
+        """Names the cases that the worker is to leave."""
+        return self.folder / f"{name}.stop"
+
     def call_off(self, name: str, case_ids: set[str]) -> None:
         """Asks the worker to save and leave these cases, or EVERYTHING."""
-        write_atomically(self.folder / f"{name}.stop", "\n".join(sorted(case_ids)))
+        write_atomically(self.stop_note(name), "\n".join(sorted(case_ids)))
 
     def called_off(self, name: str) -> set[str]:
         try:
-            return set((self.folder / f"{name}.stop").read_text().split())
+            return set(self.stop_note(name).read_text(errors="replace").split())
         except OSError:
             return {EVERYTHING} if self._is_removed(name) else set()
 

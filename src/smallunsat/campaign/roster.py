@@ -10,13 +10,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from smallunsat.campaign.failures import Tally
 from smallunsat.campaign.jobs import CONTROLLER, EVERYTHING, Holding, Job, JobBoard, Order, Task
 from smallunsat.campaign.store.records import Attempt, Record
 
 
 @dataclass
 class Seat:
-    """`since` is when it was posted, began, or was last given or answered an order."""
+    """`since` is when it was posted, began, or was last given or answered an order.
+
+    `known` is the tally's count of events when it was posted, or given the last order that it has answered.
+    `known_at_order` is that count for the order that it has yet to answer.
+    """
 
     since: float
     started: float | None = None
@@ -28,13 +33,16 @@ class Seat:
     posted: tuple[Task, ...] = ()
     given: list[Task] = field(default_factory=list)
     judged: int = 0
+    known: int = 0
+    known_at_order: int = 0
 
 
 class Roster:
     """The `tasks` of a job in `active` are those that it holds now."""
 
-    def __init__(self, board: JobBoard, clock: Callable[[], float]) -> None:
+    def __init__(self, board: JobBoard, clock: Callable[[], float], tally: Tally) -> None:
         self.board, self.clock = board, clock
+        self._tally = tally
         self.active: dict[str, Job] = {}
         self.last_idle_exit = -math.inf
         self._half_posted: list[str] = []
@@ -65,6 +73,7 @@ class Roster:
         for job in jobs:
             seat = self.seats[job.name]
             self.active[job.name], seat.posted, seat.given = job, job.tasks, list(job.tasks)
+            seat.known = self._tally.events
 
     def withdraw_half_posted(self) -> None:
         """Before their cubes go to others, or the next controller would run both."""
@@ -91,6 +100,8 @@ class Roster:
         """Takes in a save. Returns the attempts that have ended since the last one."""
         seat, finished = self.seats[name], len(record.attempts) * record.final
         if record.final:
+            if seat.order and seat.order.tasks and len(record.attempts) > seat.judged:
+                seat.known = seat.known_at_order  # it may have answered and ended between two looks
             self._note_exit(name)
             seat.is_over, seat.order = True, None
             self._hold(name, ())
@@ -98,13 +109,15 @@ class Roster:
             seat.obeyed, finished = holding.order, holding.finished
             if seat.order and seat.order.number <= holding.order:
                 seat.order, seat.since = None, self.clock()
+                seat.known = seat.known_at_order
             self._hold(name, holding.tasks + (seat.order.tasks if seat.order else ()))
         before, seat.judged = seat.judged, max(seat.judged, finished)
         return record.attempts[before:finished]
 
-    def note_starts(self) -> None:
+    def note_starts(self, files: set[str]) -> None:
+        """`files` is a listing of the board."""
         for name in self.active:
-            if (seat := self.seats[name]).started is None and self.board.claim(name).exists():
+            if (seat := self.seats[name]).started is None and self.board.claim(name).name in files:
                 seat.started = seat.since = self.clock()
 
     def give(self, name: str, order: Order) -> None:
@@ -124,6 +137,8 @@ class Roster:
 
     def take_back(self, name: str) -> None:
         """The tasks of a job that has not begun. It keeps its place in the queue."""
+        if self.seats[name].started is not None:
+            return
         if not self.board.claim(name).exists() and self.board.wins_tasks(name, CONTROLLER):
             self._hold(name, ())
 
@@ -141,6 +156,7 @@ class Roster:
     def _note(self, name: str, order: Order) -> None:
         seat = self.seats[name]
         seat.order, seat.since, seat.given = order, self.clock(), seat.given + list(order.tasks)
+        seat.known_at_order = self._tally.events
         self._hold(name, self.active[name].tasks + order.tasks)
 
     def _hold(self, name: str, tasks: tuple[Task, ...]) -> None:

@@ -16,12 +16,15 @@ from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.failures import SiteError, Spell
 from smallunsat.campaign.failures.nodes import Nodes
 from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, HEARTBEAT_SECONDS, JobBoard
+from smallunsat.campaign.saves import Saves
 from smallunsat.campaign.store import Store
-from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
+from smallunsat.cluster.locations import as_given
+from smallunsat.cluster.scheduler import Listed, Listing, Scheduler, SchedulerError, shows_name
 from smallunsat.cluster.sge import Drmaa, GridEngine
 from smallunsat.cluster.slurm import Slurm
 from smallunsat.cluster.submitter import Submitter
 from smallunsat.cluster.tracked import Tracked
+from smallunsat.support.files import write_atomically
 from smallunsat.support.units import format_duration
 
 SCHEDULERS: dict[str, type[Scheduler]] = {"sge": GridEngine, "slurm": Slurm, "drmaa": Drmaa}
@@ -32,6 +35,12 @@ RECORD_SECONDS = 90
 # A job that is listed as running, and gives no sign of life for this long, is on a dead node.
 SILENT_SECONDS = 900
 SILENT = "lost: listed as running, with no sign of life"
+# A job is deleted once it has been stuck for this long, which is two rounds of Slurm's backfill scheduler.
+STUCK_SECONDS = 60
+# The same for a job that the scheduler holds, or whose reason has outlasted that time with another job.
+HELD_SECONDS = 5
+# The heartbeat of a job that is listed is read only when the last news of it is this old.
+PULSE_SECONDS = 3 * HEARTBEAT_SECONDS
 # How often final records are looked for.
 LOOK_SECONDS = 1
 SAVE_SECONDS = 4
@@ -52,7 +61,12 @@ class Dispatcher:
     ) -> None:
         self.scheduler, self.site = SCHEDULERS[scheduler](site), site
         self._say, self._note, self._latency = say, note or say, latency
-        self.board, self.store = JobBoard(results.absolute()), Store(results / "store")
+        self.board, self.store = JobBoard(as_given(results)), Store(results / "store")
+        self._saves = Saves(self.store, time.monotonic)
+        # The board's files at the last look.
+        self._files: set[str] = set()
+        self._lasting_reasons: set[str] = set()
+        self._site_renames = False
         self._nodes = Nodes(say)
         self._submitter = Submitter(self.scheduler, self.board, self._nodes, self._note, self._tell_of_wait)
         self._watches: dict[str, Tracked] = {}
@@ -73,18 +87,20 @@ class Dispatcher:
         watches, endings = {name: self._watch(name) for name in names}, {}
 
         def end(name: str, ending: str | None) -> None:
+            if ending == FINISHED:
+                self._nodes.has_sound_one |= watches[name].is_ours
+                self._submitter.note_room()
+                self._idleness = None
             if ending and name not in endings:
                 if tell:
                     tell(name, ending)
                 endings[name], watches[name].is_over = ending, True
 
         def look() -> None:
-            self.board.refresh()
-            for name in [name for name in names if name not in endings and self._has_finished(name)]:
-                self._nodes.has_sound_one |= watches[name].is_ours
+            self._files = self.board.files()
+            stamps = self._saves.stamps([name for name in names if name not in endings])
+            for name in [name for name, stamp in stamps.items() if self._has_finished(name, stamp)]:
                 end(name, FINISHED)
-                self._submitter.note_room()
-                self._idleness = None
             self._next_look = time.monotonic() + LOOK_SECONDS
 
         def look_if_due() -> None:
@@ -105,7 +121,7 @@ class Dispatcher:
                 del self._watches[name]
         return endings
 
-    def listing(self) -> dict[str, Listed]:
+    def listing(self) -> Listing:
         """Every listing goes through here, and so counts against `poll_interval`."""
         try:
             listing = self.scheduler.listing()
@@ -123,8 +139,9 @@ class Dispatcher:
         deadline = time.monotonic() + SAVE_SECONDS
         ids = {name: watch.id for name in names if (watch := self._watches.get(name)) and watch.id}
         with suppress(SchedulerError):
-            listing = self.listing() if any(map(self._may_be_sent, set(names) - ids.keys())) else {}
-            ids |= {name: listing[name].id for name in names if name in listing}
+            if unseen := [name for name in names if name not in ids and self._may_be_sent(name)]:
+                listing = self.listing()
+                ids |= {name: listed.id for name in unseen if (listed := self._find_to_cancel(name, listing))}
         with suppress(OSError):
             while time.monotonic() < deadline and any(map(self._is_at_work, names)):
                 time.sleep(0.2)
@@ -133,6 +150,21 @@ class Dispatcher:
                 self.scheduler.cancel(list(ids.values()))
         except SchedulerError as error:
             self._say(f"Jobs could not be cancelled ({error}). They end by themselves as soon as they run.")
+
+    def _find_to_cancel(self, name: str, listing: Listing) -> Listed | None:
+        try:
+            return self._find(name, self._watch(name), listing)
+        except OSError:
+            return listing.get(name)
+
+    def _find(self, name: str, watch: Tracked, listing: Listing) -> Listed | None:
+        """By its id. The id from an earlier run may be another job's by now, so then the name has to fit."""
+        listed = listing.by_id.get(watch.id or watch.ticket or "")
+        if listed and (listed.name == watch.alias or (watch.id and listed.name not in self._watches)):
+            return listed
+        if name in listing or not (watch.is_in_doubt or watch.ticket):
+            return listing.get(name)
+        return next((each for each in listing.values() if shows_name(each.name, name)), None)
 
     def _may_be_sent(self, name: str) -> bool:
         """The script is written before a job is offered."""
@@ -144,9 +176,14 @@ class Dispatcher:
     def _watch(self, name: str) -> Tracked:
         if name not in self._watches:
             path = self.board.ticket(name)
-            ticket = path.read_text() if path.exists() else None
+            text = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
+            ticket, _, alias = text.partition("\n")
             watch = Tracked(
-                self.board.job(name), ticket, time.monotonic(), is_in_doubt=self._may_be_sent(name)
+                self.board.job(name),
+                ticket or None,
+                time.monotonic(),
+                alias or name,
+                is_in_doubt=self._may_be_sent(name),
             )
             self._watches[name] = watch
             if ticket:
@@ -154,11 +191,16 @@ class Dispatcher:
         return self._watches[name]
 
     def _is_at_work(self, name: str) -> bool:
-        return self.board.claim(name).exists() and not self._has_finished(name)
+        return self.board.claim(name).exists() and not self._is_final(name)
 
-    def _has_finished(self, name: str) -> bool:
-        watch, stamp = self._watch(name), self.store.stamp(name)
-        if watch.listed and stamp == watch.unfinished_save:
+    def _is_final(self, name: str) -> bool:
+        record = self.store.peek(name)
+        return bool(record and record.final)
+
+    def _has_finished(self, name: str, stamp: object) -> bool:
+        """Reads the record, unless this save has been read."""
+        watch = self._watch(name)
+        if stamp == watch.unfinished_save:
             return False
         if record := self.store.peek(name):
             watch.unfinished_save = None if record.final else stamp
@@ -171,7 +213,7 @@ class Dispatcher:
             listing = self.listing()
             for name, watch in watches.items():
                 if not self.scheduler.hurry.is_set() and not watch.is_over:
-                    ending = self._follow(name, watch, listing.get(name))
+                    ending = self._follow(name, watch, self._find(name, watch, listing))
                     end(name, ending and self._blame(name, watch, ending))
             self._outage = None
         if self._has_answered and not self._outage:
@@ -181,61 +223,94 @@ class Dispatcher:
                 if not watch.is_over and not watch.is_in_doubt and self._is_unsent(name, watch)
             }
             has_jobs = any(watch.listed and not watch.is_over for watch in watches.values())
-            for name, ending in self._submitter.send(unsent, has_jobs):
+            for name, ending in self._submitter.send(unsent, has_jobs, self._is_called_off):
                 end(name, ending)
         if may_ask:
             self._report_waits([watch for watch in watches.values() if not watch.is_over])
 
     def _is_unsent(self, name: str, watch: Tracked) -> bool:
-        return not (watch.id or watch.ticket or self.board.claim(name).exists())
+        return not (watch.id or watch.ticket or self.board.claim(name).name in self._files)
 
     def _follow(self, name: str, watch: Tracked, listed: Listed | None) -> str | None:
         is_unsent = not listed and self._is_unsent(name, watch)
         is_due = self._submitter.is_ready or self._is_called_off(name) if is_unsent else True
         if not listed and is_due and (not is_unsent or watch.is_in_doubt):
-            listed = self.scheduler.look_up(name, watch.id or watch.ticket)
+            listed = self.scheduler.look_up("" if watch.id else watch.alias, watch.id or watch.ticket)
             watch.is_in_doubt = False
         if listed and not watch.id:
             self._submitter.note_taken(watch.job)
         watch.see(listed)
+        self._read_heartbeat(name, watch)
+        if listed:
+            self._note_alias(name, watch, listed)
+            return self._look_after(name, watch, listed)
+        if is_unsent:
+            return None
+        # A listing of the records can lag. Before a job is given up, its record is asked for by name.
+        if self._is_final(name):
+            return FINISHED
+        return watch.verdict or self._find_out(name, watch)
+
+    def _note_alias(self, name: str, watch: Tracked, listed: Listed) -> None:
+        """A later run knows a renamed job by the ticket."""
+        if listed.name and listed.name != watch.alias:
+            watch.alias = listed.name
+            self._site_renames = True
+            with suppress(OSError):
+                write_atomically(self.board.ticket(name), f"{listed.id}\n{listed.name}")
+
+    def _name_in_accounts(self, name: str, watch: Tracked) -> str:
+        """Empty if it is unknown, as the site renames jobs, and this one was never listed."""
+        return "" if self._site_renames and watch.id and watch.alias == name else watch.alias
+
+    def _read_heartbeat(self, name: str, watch: Tracked) -> None:
+        if self.board.pulse(name).name not in self._files:
+            return
+        is_running = watch.listed and watch.listed.state == "running"
+        if is_running and watch.heartbeat and watch.seconds < min(PULSE_SECONDS, self._silence_limit(watch)):
+            return
         if (heartbeat := self.board.heartbeat(name)) and heartbeat != watch.heartbeat:
             watch.heartbeat, watch.since = heartbeat, time.monotonic()
             self._nodes.has_sound_one |= watch.is_ours
-        if listed:
-            return self._look_after(name, watch, listed)
-        return None if is_unsent else watch.verdict or self._find_out(name, watch)
+
+    def _silence_limit(self, watch: Tracked) -> float:
+        return min(SILENT_SECONDS, watch.job.wall_seconds) if watch.job else SILENT_SECONDS
 
     def _blame(self, name: str, watch: Tracked, ending: str) -> str:
         """Puts the ending down to the job's node, where that is likely."""
         job_id, log = watch.id or watch.ticket, self.board.log(name)
-        if ending == CALLED_OFF or not job_id or not watch.job:
+        if ending in (CALLED_OFF, FINISHED) or not job_id or not watch.job:
             return ending
         last_words = log.read_text(errors="replace")[-2000:] if log.is_file() else None
         job, ran = watch.job, 0 if self.board.claim(name).exists() else None
+        if ran is None and (reason := self.board.why_unreadable(name)):
+            return reason
         cause = failures.cause_of_ending(
             ending, last_words or "", job.memory * job.cores, job.wall_seconds, ran
         )
         return self._nodes.judge(
             ending,
             cause,
-            lambda: self.scheduler.node_of(job_id, name),
+            lambda: self.scheduler.node_of(job_id, self._name_in_accounts(name, watch)),
             has_begun=ran is not None,
             has_log=last_words is not None,
             avoided=watch.avoided,
         )
 
     def _look_after(self, name: str, watch: Tracked, listed: Listed) -> str | None:
-        limit = min(SILENT_SECONDS, watch.job.wall_seconds if watch.job else SILENT_SECONDS)
+        limit = self._silence_limit(watch)
         if watch.verdict:
             pass
-        elif listed.state == "stuck":
+        elif listed.state == "stuck" and watch.seconds >= self._patience_with(listed):
             watch.verdict = f"stuck: {listed.reason or self.scheduler.why_stuck(listed.id)}"
-        elif listed.state in ("pending", "suspended") and self._is_called_off(name):
+            watch.since = time.monotonic()
+            self._lasting_reasons.add(listed.reason)
+        elif listed.state in ("pending", "suspended", "stuck") and self._is_called_off(name):
             watch.verdict = CALLED_OFF
         elif listed.state == "running" and watch.seconds > limit + self._latency:
             watch.verdict = f"{SILENT} for {format_duration(limit)}"
         elif listed.state == "over" and watch.seconds > self._grace:
-            return self.scheduler.ending(listed.id, name) or "lost: it is over, and stays listed"
+            return self.scheduler.ending(listed.id, watch.alias) or "lost: it is over, and stays listed"
         else:
             return None
         try:
@@ -245,7 +320,12 @@ class Dispatcher:
         # A dead node never confirms. Should the job run after all, it finds itself called off.
         return watch.verdict if watch.seconds > self._grace else None
 
+    def _patience_with(self, stuck: Listed) -> float:
+        return HELD_SECONDS if stuck.is_held or stuck.reason in self._lasting_reasons else STUCK_SECONDS
+
     def _is_called_off(self, name: str) -> bool:
+        if self.board.spec(name).name in self._files and self.board.stop_note(name).name not in self._files:
+            return False
         return EVERYTHING in self.board.called_off(name)
 
     @property
@@ -257,7 +337,8 @@ class Dispatcher:
         job_id = watch.id or watch.ticket
         if not self.board.claim(name).exists() and self._is_called_off(name):
             return CALLED_OFF
-        ending = self.scheduler.ending(job_id, name) if job_id and watch.seconds > 1 else None
+        alias = self._name_in_accounts(name, watch)
+        ending = self.scheduler.ending(job_id, alias) if job_id and watch.seconds > 1 else None
         if ending and not failures.ended_well(ending):
             return ending
         is_record_due = ending and self.board.claim(name).exists()
@@ -282,7 +363,7 @@ class Dispatcher:
             watch.since = time.monotonic()
 
     def _report_waits(self, watches: list[Tracked]) -> None:
-        listed = [watch.listed for watch in watches if watch.listed and watch.listed.state != "stuck"]
+        listed = [watch.listed for watch in watches if watch.listed and not watch.verdict]
         for each in (each for each in listed if each.reason):
             self._tell_of_wait(
                 each.reason, f"Job {each.id} waits for a reason that may not clear by itself: {each.reason}."

@@ -1,5 +1,6 @@
 """Tries a site with one tiny job, and says what to mend."""
 
+import re
 import shutil
 import tempfile
 import time
@@ -9,11 +10,13 @@ from pathlib import Path
 
 from smallunsat.campaign import failures
 from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.failures.refusals import FOREIGN_QSUB
 from smallunsat.campaign.jobs import Job, Task, new_job_name
 from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.cluster.conventions import accepted_setting
 from smallunsat.cluster.dispatcher import SCHEDULERS, SILENT, Dispatcher
-from smallunsat.cluster.scheduler import SchedulerError
+from smallunsat.cluster.locations import as_given
+from smallunsat.cluster.scheduler import SchedulerError, run
 from smallunsat.engines import EMBEDDED, ENGINES
 from smallunsat.engines.cubes import WHOLE
 from smallunsat.formula.case import Case
@@ -24,6 +27,12 @@ from smallunsat.support.watch import Watch
 
 _TINY_CASE = Case(Family(2, (4,)), m=4, n=3)
 _POLL_SECONDS = 1
+# How they answer `qsub --version`.
+_OTHER_QSUBS = {
+    "PBS": r"pbs_version|\bPBS\b",
+    "Torque": r"(?im)^version: \d|\btorque\b",
+    "Slurm": r"(?i)\bslurm\b",
+}
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,7 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
         )
         return
     with tempfile.TemporaryDirectory(
-        prefix="doctor-", dir=config.results, ignore_cleanup_errors=True
+        prefix="doctor-", dir=as_given(config.results), ignore_cleanup_errors=True
     ) as folder:
         waits: list[str] = []
         dispatcher = Dispatcher(scheduler, config.site, Path(folder), waits.append, note=lambda _: None)
@@ -69,6 +78,9 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
             )
             return
         except SchedulerError as error:
+            if foreign := _foreign_qsub(str(error), dispatcher):
+                yield foreign
+                return
             keys = failures.outlook(str(error)) == "lasting" and failures.keys_at_fault(str(error))
             yield Finding(
                 str(error), f"check {keys or 'that the scheduler is up and its environment is loaded'}"
@@ -82,6 +94,26 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
         else:
             text = " ".join(["the test job did not end in time.", *waits[:1]])
             yield Finding(text, "if the cluster is just busy, raise --timeout")
+
+
+def _foreign_qsub(words: str, dispatcher: Dispatcher) -> Finding | None:
+    """For a command that has failed with these words. PBS, Torque and Slurm can each bring a qsub."""
+    if "qsub" not in dispatcher.scheduler.commands:
+        return None
+    try:
+        # Not -help, which PBS takes for flags of a job.
+        version = run("qsub", "--version", with_errors=True)
+    except SchedulerError as error:
+        version = str(error)
+    owner = next((name for name, signs in _OTHER_QSUBS.items() if re.search(signs, version)), None)
+    if not owner and failures.keys_at_fault(words) != FOREIGN_QSUB:
+        return None
+    whose = f"another scheduler, {owner}" if owner else "another scheduler"
+    return Finding(
+        f"{shutil.which('qsub')} belongs to {whose}, and not to Grid Engine ({words})",
+        "put Grid Engine's commands first on PATH, or use `--profile slurm` on Slurm; "
+        "on any other site, run `snakemake --cores N` inside a job",
+    )
 
 
 def _test_job(config: Config) -> Job:
@@ -125,6 +157,10 @@ def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> 
     if len(attempts) == len(job.tasks) and all(attempt.witness for attempt in attempts):
         engines, host = ", ".join(task.engine for task in job.tasks), attempts[0].host
         return Finding(f"a test job ran {engines} on {host.name} ({host.cpu_model})")
+    if ending.startswith("refused: ") and (
+        foreign := _foreign_qsub(ending.removeprefix("refused: "), dispatcher)
+    ):
+        return foreign
     if ending.startswith(("refused", "stuck")):
         keys = failures.keys_at_fault(ending) or (
             "cluster.queue, account, memory_resource, parallel_environment and extra_flags, "

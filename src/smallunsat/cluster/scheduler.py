@@ -9,9 +9,9 @@ import subprocess
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar, Literal
 
@@ -35,14 +35,25 @@ class SchedulerError(SmallunsatError):
 
 @dataclass(frozen=True)
 class Listed:
-    """A `stuck` job will never start by itself, and one that is `over` is only being cleared away.
+    """A job as the scheduler shows it. One that is `over` is only being cleared away.
 
-    `reason` is set if a job waits for something other than its turn.
+    `reason` is set if a job waits for something other than its turn. A `stuck` job shows a reason that does
+    not clear by itself. That is believed only after some time, and sooner if the job `is_held` for it.
     """
 
     id: str
     state: State
     reason: str = ""
+    name: str = field(default="", compare=False)
+    is_held: bool = False
+
+
+class Listing(dict[str, Listed]):
+    """The user's jobs by name, and `by_id`, as a site may rename them, even all alike."""
+
+    def __init__(self, jobs: Iterable[Listed]) -> None:
+        self.by_id = {job.id: job for job in jobs}
+        super().__init__((job.name, job) for job in self.by_id.values())
 
 
 class Scheduler(ABC):
@@ -65,8 +76,8 @@ class Scheduler(ABC):
         """Submits under the job's name. Returns the scheduler's id."""
 
     @abstractmethod
-    def listing(self) -> dict[str, Listed]:
-        """All of the user's jobs by name, from one query."""
+    def listing(self) -> Listing:
+        """All of the user's jobs, from one query."""
 
     @abstractmethod
     def cancel(self, ids: list[str]) -> None: ...
@@ -79,7 +90,10 @@ class Scheduler(ABC):
         """How a job ended; None while the accounts do not say. Ids are reused, so the name has to fit."""
 
     def look_up(self, name: str, job_id: str | None) -> Listed | None:
-        """Asks for one job that the listing does not show, in a way that no setting filters."""
+        """Asks for one job that the listing does not show, in a way that no setting filters.
+
+        Ids are reused, so the job's name or script has to show the `name`, unless that is empty.
+        """
         return None
 
     def node_of(self, job_id: str, name: str) -> str | None:
@@ -134,6 +148,15 @@ def is_above(memory: int, written: str) -> bool:
         return False
 
 
+def shows_name(text: str, name: str) -> bool:
+    """Is the job's name in this text, such as its script's path or a name that a site has added to?
+
+    >>> [shows_name(text, "su1") for text in ("su1", "lab_su1", "/jobs/su1.sh", "su12", "other")]
+    [True, True, True, False, False]
+    """
+    return not name or (name in text and bool(re.search(f"{re.escape(name)}(?![0-9a-f])", text)))
+
+
 def as_node(text: str) -> str | None:
     """
     >>> [as_node(text) for text in ("n07.lab", "(null)", "None assigned", "UNKNOWN", "1:0")]
@@ -156,8 +179,12 @@ def run(
     hurry: threading.Event | None = None,
     may_outlive: bool = False,
     meanwhile: Callable[[], None] | None = None,
+    with_errors: bool = False,
 ) -> str:
-    """A command that takes too long is killed, unless it `may_outlive` a run that has to `hurry`."""
+    """Returns a command's output, and `with_errors` also its error stream.
+
+    A command that takes too long is killed, unless it `may_outlive` a run that has to `hurry`.
+    """
     try:
         # In a session of its own, so that Ctrl-C cannot cut a submission in half.
         process = subprocess.Popen(
@@ -179,7 +206,7 @@ def run(
             process.wait()
     if process.returncode:
         raise SchedulerError(words_of(command[0], output, errors, process.returncode))
-    return output
+    return output + errors if with_errors else output
 
 
 def _answer(

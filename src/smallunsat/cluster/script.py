@@ -1,10 +1,11 @@
 """The shell script that a scheduler runs for a job."""
 
+import os
 import shlex
-import sys
 from pathlib import Path
 
 from smallunsat.campaign.jobs import JobBoard
+from smallunsat.cluster.locations import as_given, interpreter
 
 # Sites define `module` in the files of a login shell, which a job's shell need not be.
 _LOG_IN = """\
@@ -19,7 +20,8 @@ fi < /dev/null > /dev/null 2>&1"""
 
 
 def job_script(board: JobBoard, name: str, setup: str) -> str:
-    worker = [sys.executable, "-m", "smallunsat.campaign.worker", str(board.results), name]
+    """`os.fsencode` turns it into the file's bytes, in which each path is as the file system has it."""
+    worker = [str(interpreter()), "-m", "smallunsat.campaign.worker", str(board.results), name]
     lines = [
         "#!/bin/bash",
         "trap '' USR1 USR2  # warnings are for the worker, not for this shell",
@@ -28,8 +30,8 @@ def job_script(board: JobBoard, name: str, setup: str) -> str:
         f"exec >> {shlex.quote(str(board.log(name)))} 2>&1",
         _LOG_IN if setup.strip() else "",
         "set -e",
-        f"cd {shlex.quote(str(Path.cwd()))}",
-        setup,
+        f"cd {shlex.quote(str(as_given(Path())))}",
+        os.fsdecode(setup.encode()),
         f"exec {shlex.join(worker)} $SECONDS",
     ]
     return "\n".join(lines) + "\n"

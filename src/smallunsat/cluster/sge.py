@@ -15,10 +15,12 @@ from smallunsat.campaign.jobs import Job
 from smallunsat.cluster.scheduler import (
     NO_MEMORY_REQUEST,
     Listed,
+    Listing,
     Scheduler,
     SchedulerError,
     as_node,
     is_above,
+    shows_name,
 )
 
 _MEMORY_RESOURCES = ("h_vmem", "mem_free", "m_mem_free", "h_rss", "h_data", "virtual_free")
@@ -104,7 +106,7 @@ class GridEngine(Scheduler):
             return bool(re.search(r"no queues remaining|^qselect: +\[exit code 1\]", str(error)))
         return False
 
-    def listing(self) -> dict[str, Listed]:
+    def listing(self) -> Listing:
         # These flags replace those of an sge_qstat file. Its -l cannot be undone; `look_up` covers that.
         answer = self._run("qstat", "-xml", "-u", self.user, "-s", "a", "-q", "*")
         # A site's banner may stand before or after it.
@@ -115,19 +117,22 @@ class GridEngine(Scheduler):
             raise SchedulerError(f"qstat: unreadable answer ({error})") from None
         if root.tag != "job_info":
             raise SchedulerError(f"qstat: {' '.join(''.join(root.itertext()).split())[:400]}")
-        return {
-            entry.findtext("JB_name", ""): _listed(entry.findtext("JB_job_number", ""), state)
+        jobs = (
+            _listed(
+                entry.findtext("JB_job_number", ""),
+                entry.findtext("JB_name", ""),
+                entry.findtext("state", ""),
+            )
             for entry in root.iter("job_list")
-            if "z" not in (state := entry.findtext("state", ""))
-        }
+        )
+        return Listing(filter(None, jobs))
 
     def look_up(self, name: str, job_id: str | None) -> Listed | None:
         details = self._ask("qstat", "-j", job_id or name)
         fields = dict(re.findall(r"^(job_number|job_name):\s*(\S+)", details, re.MULTILINE))
-        if "job_number" not in fields or fields.get("job_name", name) != name:
+        if "job_number" not in fields or ("job_name" in fields and not shows_name(details, name)):
             return None
-        has = set(re.findall(f"^({_ERROR_REASON}|usage)", details, re.MULTILINE))
-        return _listed(fields["job_number"], "r" if "usage" in has else "Eqw" if has else "qw")
+        return _listed(fields["job_number"], fields.get("job_name", name), _state_in(details))
 
     def cancel(self, ids: list[str]) -> None:
         # It fails for a job that has just ended, and still deletes the others.
@@ -160,7 +165,7 @@ class GridEngine(Scheduler):
             (each for each in reversed(records) if re.search("^failed ", each, re.MULTILINE)), records[-1]
         )
         fields = dict(re.findall(r"^(\w+) +(.*\S)", last, re.MULTILINE))
-        return fields if name in ("", fields.get("jobname", name)) else {}
+        return fields if "jobname" not in fields or shows_name(last, name) else {}
 
     def alternatives(self) -> list[tuple[str, str]]:
         resources = dict.fromkeys([*self._counted_memory(), *_MEMORY_RESOURCES, NO_MEMORY_REQUEST])
@@ -209,17 +214,34 @@ class Drmaa(GridEngine):
             raise SchedulerError(str(error).replace("env:", "DRMAA:", 1)) from None
 
 
-def _listed(job_id: str, state: str) -> Listed:
-    """By the letters of sge_status(5)."""
-    if "E" in state:
-        return Listed(job_id, "stuck")
-    if "d" in state:
-        return Listed(job_id, "over")
-    if "q" in state:
-        return Listed(job_id, "pending", f"held, state {state}" if "h" in state else "")
-    if set("sST") & set(state):
-        return Listed(job_id, "suspended", f"suspended, state {state}")
-    return Listed(job_id, "running")
+def _state_in(details: str) -> str:
+    """The state's letters, from the answer of `qstat -j`. Only newer versions spell them out."""
+    if stated := re.search(r"^job_state[ \d]*: *([A-Za-z]+)", details, re.MULTILINE):
+        return stated[1]
+    if re.search("^usage", details, re.MULTILINE):
+        return "r"
+    return "Eqw" if re.search(f"^{_ERROR_REASON}", details, re.MULTILINE) else "qw"
+
+
+def _listed(job_id: str, name: str, state: str) -> Listed | None:
+    """By the letters of sge_status(5) and qstat(1). None for a job that has ended, and is only remembered.
+
+    Open Cluster Scheduler adds f(inished). Altair adds e(x)iting, (P)reempted and e(N)hanced suspended.
+    """
+    letters = set(state)
+    if letters & set("zf"):
+        return None
+    if letters & set("dx"):
+        return Listed(job_id, "over", name=name)
+    if "E" in letters:
+        return Listed(job_id, "stuck", name=name, is_held=True)
+    if letters & set("qw"):
+        return Listed(job_id, "pending", f"held, state {state}" if "h" in letters else "", name)
+    if letters & set("sSTPN"):
+        return Listed(job_id, "suspended", f"suspended, state {state}", name)
+    if letters & set("rt"):
+        return Listed(job_id, "running", name=name)
+    return Listed(job_id, "pending", f"state {state}", name)
 
 
 def _megabytes(amount: str) -> float:

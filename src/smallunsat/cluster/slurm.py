@@ -3,28 +3,41 @@
 import math
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from smallunsat.campaign.config.settings import Site
 from smallunsat.campaign.jobs import Job
+from smallunsat.cluster.locations import as_given
 from smallunsat.cluster.scheduler import (
     NO_MEMORY_REQUEST,
     Listed,
+    Listing,
     Scheduler,
     SchedulerError,
     as_node,
     is_above,
+    shows_name,
 )
 
 # The reasons of job_reason_codes that concern the job alone, and the texts that slurmctld adds.
+# InvalidAccount is none of them: without accounting, some releases show it for every job that waits its turn.
 _HOPELESS = re.compile(
-    r"PartitionTimeLimit|PartitionConfig|BadConstraints|Invalid(Account|QOS)|(Account|QOS)NotAllowed|"
+    r"PartitionTimeLimit|PartitionConfig|BadConstraints|InvalidQOS|(Account|QOS)NotAllowed|"
     r"Max\w+Per(Job|Node)|MaxMemPerLimit|QOSMin|NeverSatisfied|DeadLine|JobHoldMaxRequeue|launch.fail|"
     r"Reservation.*([Dd]eleted|[Ii]nvalid)|requeued.(in.)?(held|special)|not.(in.group.)?permitted"
 )
-_ORDINARY = re.compile(r"None|Priority|Resources|BeginTime|Prolog|SchedDefer|Cleaning|\w*Max\w*Jobs\w*")
+# With these of them Slurm holds the job, and does not consider it again.
+_HOLDING = re.compile(r"BadConstraints|NeverSatisfied|JobHold|launch.fail|requeued")
+_ORDINARY = re.compile(
+    r"None|Priority|Resources|BeginTime|Prolog|SchedDefer|Cleaning|WaitingForScheduling|\w*Max\w*Jobs\w*"
+)
+# The states and flags of job_state_codes. REVOKED means that another cluster of the federation runs the job.
 _HELD = ("REQUEUE_HOLD", "RESV_DEL_HOLD", "SPECIAL_EXIT")
-_WAITING = ("PENDING", "CONFIGURING", "REQUEUED", "REQUEUE_FED")
+_WAITING = ("PENDING", "CONFIGURING", "REQUEUED", "REQUEUE_FED", "EXPEDITING", "POWER_UP_NODE")
+_RUNNING = ("RUNNING", "RESIZING", "SIGNALING")
+_SUSPENDED = ("SUSPENDED", "STOPPED")
+_LEAVING = ("COMPLETING", "STAGE_OUT")
 _ENDED = re.compile("BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT")
 _PER_CPU = "mem-per-cpu"
 WARNING_SECONDS = 15
@@ -41,11 +54,14 @@ class Slurm(Scheduler):
         super().__init__(site)
         # By id, from the last listing, so that a job's reason costs no further squeue.
         self._reasons: dict[str, str] = {}
+        # The controller has no other job under one of these ids, whatever name it shows.
+        self._submitted: set[str] = set()
 
     def submit(self, job: Job, script: Path, log: Path) -> str:
         flags = ["--parsable", "--no-requeue", "--ntasks=1", f"--time={math.ceil(job.wall_seconds / 60)}"]
         flags += [f"--cpus-per-task={job.cores}"] if job.cores > 1 else []
-        flags += [f"--output={str(log).replace('%', '%%')}", "--open-mode=append"]
+        flags += [] if self._has_own_node_count else ["--nodes=1"]
+        flags += ["-D", str(as_given(Path())), f"--output={_file_pattern(log)}", "--open-mode=append"]
         flags += [f"--signal=B:USR1@{WARNING_SECONDS}"] if job.wall_seconds >= SHORTEST_WARNED_JOB else []
         flags += [f"--partition={queue}"] if (queue := self.queue_for(job)) else []
         flags += [f"--account={self.site.account}"] if self.site.account else []
@@ -59,7 +75,16 @@ class Slurm(Scheduler):
         answer = self._run("sbatch", *flags, str(script))
         if not (ids := re.findall(r"^(?:Submitted batch job )?(\d+(?:;\S+)?)\s*$", answer, re.MULTILINE)):
             raise SchedulerError(f"the answer of sbatch lacks the job's id: {answer[:200]!r}")
+        self._submitted.add(ids[-1])
         return str(ids[-1])
+
+    @property
+    def _has_own_node_count(self) -> bool:
+        """Do the user's flags set the number of nodes? A list of several does so too."""
+        nodes = self._given("--nodelist", "-w") or ""
+        return bool(
+            self._given("--nodes", "-N") or self._given("--nodefile", "-F") or set(",[/") & set(nodes)
+        )
 
     def _memory_flags(self, job: Job) -> list[str]:
         """sbatch takes only one of its flags for memory, so one among the user's own decides which."""
@@ -94,8 +119,8 @@ class Slurm(Scheduler):
         """Where sbatch is told to send jobs. All commands read SLURM_CLUSTERS by themselves."""
         return self._given("--clusters?", "-M") or os.environ.get("SBATCH_CLUSTERS", "")
 
-    def listing(self) -> dict[str, Listed]:
-        jobs, reasons, cluster = {}, {}, self._clusters
+    def listing(self) -> Listing:
+        jobs, reasons, cluster = [], {}, self._clusters
         # Only with its header does squeue say which cluster a job is on.
         flags = [f"--clusters={cluster}" if cluster else "--federation", "--all", f"--user={self.user}"]
         if not cluster and "SLURM_CLUSTERS" in os.environ:
@@ -105,19 +130,31 @@ class Slurm(Scheduler):
                 cluster = line.split()[1]
             elif re.match(r"\d.*(\|.*){3}", line):
                 number, state, reason, name = line.split("|", 3)
-                if state != "REVOKED":  # another cluster of the federation runs it
-                    jobs[name] = _listed(f"{number};{cluster}" if cluster else number, state, reason)
-                    reasons[jobs[name].id] = reason
+                if state != "REVOKED":
+                    job_id = f"{number};{cluster}" if cluster else number
+                    jobs.append(self._listed(job_id, name, state, reason))
+                    reasons[job_id] = reason
             elif re.match(r"(\S+ )?error:", line):
                 raise SchedulerError(f"squeue: {line[:200]}")
         self._reasons = reasons
-        return jobs
+        return Listing(jobs)
 
     def look_up(self, name: str, job_id: str | None) -> Listed | None:
         shown = self._shown(job_id, name) if job_id else {}
-        if not job_id or not shown or _ENDED.match(shown["JobState"]):
+        if not job_id or not shown or _ENDED.match(shown["JobState"]) or shown["JobState"] == "REVOKED":
             return None
-        return _listed(job_id, shown["JobState"], shown.get("Reason", "None"))
+        return self._listed(
+            job_id, shown.get("JobName", name), shown["JobState"], shown.get("Reason", "None")
+        )
+
+    def _listed(self, job_id: str, name: str, state: str, reason: str) -> Listed:
+        """A job that may go to several partitions shows the reason of one, and can still start in another."""
+        listed = _as_listed(job_id, name, state, reason)
+        partitions = [self._given("--partition", "-p") or "", os.environ.get("SBATCH_PARTITION", "")]
+        has_choice = any("," in each for each in (*partitions, *(queue.name for queue in self.site.queues)))
+        if listed.state == "stuck" and has_choice and not listed.is_held:
+            return replace(listed, state="pending")
+        return listed
 
     def cancel(self, ids: list[str]) -> None:
         for cluster in {job_id.partition(";")[2] for job_id in ids}:
@@ -142,10 +179,11 @@ class Slurm(Scheduler):
     def _account(self, job_id: str, name: str) -> list[str]:
         """The job's state, exit code and node. Each is empty if the accounts do not say."""
         number, _, cluster = job_id.partition(";")
-        flags = ["-nPX", *_on(cluster), f"--jobs={number}", *[f"--name={name}"] * bool(name)]
-        answer = self._try("sacct", *flags, "--format=State,ExitCode,NodeList")
-        rows = re.findall(r"^([A-Z_]+[^|\n]*)\|(\d+:\d+)\|?(.*)", answer, re.MULTILINE)
-        return list(rows[-1]) if rows else ["", "", ""]
+        flags = ["-nPX", *_on(cluster), f"--jobs={number}"]
+        answer = self._try("sacct", *flags, "--format=State,ExitCode,NodeList,JobName")
+        rows = re.findall(r"^([A-Z_]+[^|\n]*)\|(\d+:\d+)\|?([^|\n]*)\|?(.*)", answer, re.MULTILINE)
+        ours = [fields for *fields, its_name in rows if not its_name or shows_name(its_name, name)]
+        return ours[-1] if ours else ["", "", ""]
 
     def _remembered(self, job_id: str, name: str) -> dict[str, str]:
         """The controller remembers a job for some minutes, also where there is no accounting."""
@@ -160,8 +198,11 @@ class Slurm(Scheduler):
         if not answer and cluster and not self._clusters:
             # Naming even this very cluster needs accounting.
             answer = self._ask("scontrol", "show", "job", number)
-        shown = dict(re.findall(r"\b(JobName|JobState|Reason|ExitCode|BatchHost|NodeList)=(\S+)", answer))
-        return shown if "JobState" in shown and name in ("", shown.get("JobName", name)) else {}
+        fields = re.findall(r"\b(JobName|JobState|Reason|ExitCode|BatchHost|NodeList)=(\S+)", answer)
+        # The first of each counts, as the paths that follow can hold any text.
+        shown = dict(reversed(fields))
+        is_ours = job_id in self._submitted or "JobName" not in shown or shows_name(answer, name)
+        return shown if "JobState" in shown and is_ours else {}
 
     def alternatives(self) -> list[tuple[str, str]]:
         return [("memory_resource", name) for name in (_PER_CPU, "mem", NO_MEMORY_REQUEST)]
@@ -171,13 +212,24 @@ def _on(cluster: str) -> list[str]:
     return [f"--clusters={cluster}"] if cluster else []
 
 
-def _listed(job_id: str, state: str, reason: str) -> Listed:
-    if state in _HELD or (state == "PENDING" and _HOPELESS.search(reason)):
-        return Listed(job_id, "stuck", reason)
+def _file_pattern(path: Path) -> str:
+    """The path as --output takes it. In a name with a backslash, Slurm replaces no % symbol."""
+    text = str(path)
+    return text.replace("\\", "\\\\") if "\\" in text else text.replace("%", "%%")
+
+
+def _as_listed(job_id: str, name: str, state: str, reason: str) -> Listed:
+    if state in _HELD:
+        return Listed(job_id, "stuck", reason, name, is_held=True)
+    if state == "PENDING" and _HOPELESS.search(reason):
+        return Listed(job_id, "stuck", reason, name, is_held=bool(_HOLDING.search(reason)))
     if state in _WAITING:
-        return Listed(job_id, "pending", "" if _ORDINARY.fullmatch(reason) else reason)
-    if state in ("SUSPENDED", "STOPPED"):
-        return Listed(job_id, "suspended", state)
-    return Listed(
-        job_id, "over" if state in ("COMPLETING", "STAGE_OUT") or _ENDED.match(state) else "running"
-    )
+        return Listed(job_id, "pending", "" if _ORDINARY.fullmatch(reason) else reason, name)
+    if state in _SUSPENDED:
+        return Listed(job_id, "suspended", state, name)
+    if state in _LEAVING or _ENDED.match(state):
+        return Listed(job_id, "over", name=name)
+    if state in _RUNNING:
+        return Listed(job_id, "running", name=name)
+    # LAUNCH_FAILED, RECONFIG_FAIL and UPDATE_DB lead to another state. So may one that a later release adds.
+    return Listed(job_id, "pending", f"state {state}", name)

@@ -1,6 +1,7 @@
 """Offers jobs to the scheduler at a steady pace, and bears its refusals."""
 
 import math
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -9,7 +10,7 @@ from smallunsat.campaign import failures
 from smallunsat.campaign.failures import Spell
 from smallunsat.campaign.failures.nodes import Nodes
 from smallunsat.campaign.failures.refusals import cause_in
-from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, Job, JobBoard
+from smallunsat.campaign.jobs import CALLED_OFF, Job, JobBoard
 from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
 from smallunsat.cluster.script import job_script
 from smallunsat.cluster.tracked import Tracked
@@ -48,13 +49,17 @@ class Submitter:
         if job:
             self._taken.add((job.wall_seconds, job.memory, job.cores))
 
-    def send(self, unsent: dict[str, Tracked], has_jobs: bool) -> Iterator[tuple[str, str]]:
+    def send(
+        self, unsent: dict[str, Tracked], has_jobs: bool, is_called_off: Callable[[str], bool]
+    ) -> Iterator[tuple[str, str]]:
         """Yields the jobs that will never run, with their endings. `has_jobs`: others are queued."""
         deadline = time.monotonic() + ROUND_SECONDS
         # One job that the site will not take must not hold up the others.
         for name, watch in sorted(unsent.items(), key=lambda item: item[1].refusals):
-            if not watch.job or EVERYTHING in self._board.called_off(name):
+            if is_called_off(name):
                 yield name, CALLED_OFF
+            elif not watch.job:
+                yield name, self._board.why_unreadable(name) or CALLED_OFF
             elif (
                 watch.seconds >= failures.pause_before(watch.job.setbacks, self._site.poll_interval)
                 and self._await_turn(deadline)
@@ -75,7 +80,7 @@ class Submitter:
     def _offer(self, job: Job, watch: Tracked) -> str | None:
         """Returns the scheduler's words, if it refuses."""
         script = self._board.script(job.name)
-        write_atomically(script, job_script(self._board, job.name, self._site.setup))
+        write_atomically(script, os.fsencode(job_script(self._board, job.name, self._site.setup)))
         watch.avoided = self._scheduler.avoided = self._nodes.avoided
         # After an error it may have gone through all the same. The next listing tells, by the job's name.
         watch.is_ours = watch.is_in_doubt = True
@@ -85,7 +90,7 @@ class Submitter:
             return None if watch.is_over else str(error)
         finally:
             self._next_turn = time.monotonic() + self._site.submit_interval
-        watch.see(Listed(job_id, "pending"))
+        watch.see(Listed(job_id, "pending", name=job.name))
         self._refusals, watch.is_in_doubt = None, False
         self.note_taken(job)
         if not watch.is_over:  # a short job can end before a slow sbatch does

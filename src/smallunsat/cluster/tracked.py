@@ -11,6 +11,7 @@ from smallunsat.cluster.scheduler import Listed
 @dataclass
 class Tracked:
     """`id` is set once this run has seen the job. `ticket` is what an earlier run has noted.
+    `alias` is the name under which the scheduler last listed it, as a site may rename jobs.
 
     A job `is_in_doubt` from a submission without an answer until the scheduler has been asked for it.
     It `is_ours` if this run has offered it, and `avoided` are the nodes that it was then kept off.
@@ -19,6 +20,7 @@ class Tracked:
     job: Job | None
     ticket: str | None
     since: float
+    alias: str
     id: str | None = None
     listed: Listed | None = None
     is_in_doubt: bool = False

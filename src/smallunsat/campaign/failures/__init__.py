@@ -27,6 +27,7 @@ FILE_SYSTEM = "file system failed"
 TIME_LIMIT = "killed at the time limit"
 KILLED = "killed or cancelled"
 NOT_STARTED = "could not start"
+BAD_JOB_FILE = "job file cannot be parsed"
 
 # A job that used this share of a limit is taken to have met it, as schedulers only sample its use.
 NEAR_LIMIT = 0.9
@@ -63,6 +64,13 @@ _DOCTOR = "run `smallunsat doctor`"
 _FAULTS = (
     Fault(REFUSED, _DOCTOR, "^refused", tries=1),
     Fault(STUCK, _DOCTOR, "^stuck", tries=20, first_tries=6),
+    Fault(
+        BAD_JOB_FILE,
+        "check that the nodes run this release of smallunsat, and that nothing else edits the job files",
+        r"\.json cannot be parsed: ",
+        tries=5,
+        first_tries=3,
+    ),
     Fault(
         NODE_FAILED,
         "check that the nodes can write the working folder, tell the site's staff, "
@@ -241,6 +249,9 @@ class Tally:
 
     `forgiven` are the keys of the attempts that failed in earlier runs. `ceiling` is the most memory that
     the site may take, and `refusal` its answer to more.
+
+    One event, such as a kill or a dead node, can end many workers of a case, and counts once. `events` is the
+    number counted so far. A worker's failure is a new event only if it got its work after the case's last.
     """
 
     forgiven: set[Hashable] = field(default_factory=set)
@@ -249,6 +260,8 @@ class Tally:
     has_worked: bool = False
     setbacks: dict[Hashable, int] = field(default_factory=dict)
     given_up: dict[Hashable, str] = field(default_factory=dict)
+    events: int = 0
+    _last_events: dict[Hashable, int] = field(default_factory=dict)
     # The CPU time that each case had had when the run began.
     spent_before: dict[Hashable, float] = field(default_factory=dict)
 
@@ -258,10 +271,21 @@ class Tally:
             self.setbacks.pop(case, None)
             self.given_up.pop(case, None)
 
+    def take_event(self, subject: Hashable, known: int) -> bool:
+        """Counts a failure if it is a new event. `known` is what `events` was when the work was given."""
+        if known < self._last_events.get(subject, 0):
+            return False
+        self.events += 1
+        self._last_events[subject] = self.events
+        return True
+
     def note_setback(self, case: Hashable, known: int, cause: str, detail: str, retries: int) -> None:
-        """`known` is the count when the job was planned: jobs that fail side by side count as one."""
-        count, fault = self.setbacks.get(case, 0), fault_of(cause)
-        self.setbacks[case] = count = count + (count <= known)
+        """Counts a fault of the site against the case's tries. `known` is as for `take_event`."""
+        if not self.take_event(case, known):
+            return
+        fault = fault_of(cause)
+        count = self.setbacks.get(case, 0) + 1
+        self.setbacks[case] = count
         words = f"{cause} {count} times in a row ({detail}). To mend it: {fault.remedy}"
         if not self.has_worked and count >= max(fault.first_tries, retries + 1):
             raise SiteError(f"No job gets to work: {words}.")

@@ -27,18 +27,28 @@ _NOT_SET_UP = (
     r"slurm\.conf|configuration (source|file)|shared libraries|command not found|Exec format|"
     r"^\w+: (No such file or directory|Permission denied)$"
 )
+FOREIGN_QSUB = "that Grid Engine's qsub and qstat are first on PATH, as these belong to another scheduler"
+# How the qsub and qstat of PBS and Torque, and Slurm's imitations of them, answer Grid Engine's flags.
+_NOT_GRID_ENGINE = (
+    r"^q(sub|stat): .*((invalid|illegal) option -- |illegal -t value|unknown option: (terse|xml)\b|"
+    r"conflicting options|\bpbs_(iff|version)\b|usage: qsub \[-a (date|start)_time)"
+)
 _NEVER = re.compile(
-    rf"unknown (queue|resource)|invalid (partition|account|qos)|unrecognized opt|{_NOT_SET_UP}", re.IGNORECASE
+    r"unknown (queue|resource)|invalid (partition|account|qos)|unrecognized opt|"
+    rf"{_NOT_SET_UP}|{_NOT_GRID_ENGINE}",
+    re.IGNORECASE,
 )
 _PASSING = re.compile(
     r"timed? ?out|no answer|unable to (contact|send)|connect|communication|commlib|gdi request|munge|"
     r"authentication|zero bytes|standby|try (again|later)|retry|temporar|rate limit|maintenance|"
     r"(Max|Grp)Submit|MaxJobCount|queue full|too many|jobs are allowed per|event clients|exit code 25\b|"
-    r"submissions disabled|inactive or drain|DOWN state|\bbusy|not available now|TryLater|cannot allocate",
+    r"submissions disabled|inactive or drain|DOWN state|\bbusy|not available now|TryLater|cannot allocate|"
+    r"required nodes? not available|nodes required for job are|not usable now|request limit",
     re.IGNORECASE,
 )
 # With the key that is at fault.
 _LASTING = {
+    _NOT_GRID_ENGINE: FOREIGN_QSUB,
     _NOT_SET_UP: _SET_UP,
     r"no submit host|neither submit nor": "that you are on a submit host",
     r"(invalid|missing|specify|no) (an )?account|AccountNotAllowed": "cluster.account",
