@@ -258,7 +258,9 @@ def test_the_source_is_credited_everywhere_and_stays_text(folder, capsys):
     assert "The lower bound of (3,2,3) goes from 8 to 11." in capsys.readouterr().out
     assert main(["explain", "3,2,3"]) == 0 and capsys.readouterr().out.count(SOURCE) == 2
     assert main(["export", "archive.tar.gz"]) == 0
-    (row,) = folder.table("bounds")
+    row, wider = folder.table("bounds")
+    assert (wider["family"], wider["lower_source"]) == ("3,5", SOURCE)
+    assert row["certified_lower"] == wider["certified_lower"] == "11"
     assert row["lower_source"] == row["upper_source"] == SOURCE and SOURCE in row["upper_reason"]
     assert [(each["result"], each["m"], each["source"]) for each in folder.table("added")] == [
         ("certificate", "10", SOURCE),
@@ -277,4 +279,5 @@ def test_the_source_is_credited_everywhere_and_stays_text(folder, capsys):
         "unchecked (3,2,3): at least 11 clauses (rests on a lemma)",
         "witnessed (3,2,3): at most 11 clauses",
         "certified (3,5): at least 11 clauses",
+        "witnessed (3,5): at most 11 clauses",
     ]

@@ -231,6 +231,41 @@ def test_a_wrong_line_is_rejected(checker, old, new, words):
 
 
 @needs_coq
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("p", "q", "is_member"), [("2", "3", True), ("2", "inf", True), ("1", "3", False), ("1", "inf", False)]
+)
+def test_the_bounds_of_a_monotone_family_hold_in_either_order(checker, p, q, is_member, sign):
+    """Each variable has a literal that occurs once, but these literals are not all of one sign."""
+    clauses = ((3, 5), (-2, -4, -5), (1, 3, 4), (1, 2, 3), (-1, -5), (-3,))
+    formula = tuple(tuple(sign * x for x in clause) for clause in clauses)
+    text = witness_text(Family.parse("3,inf", "2,1,1", "monotone"), formula)
+    for name in (f"3,{p},{q}", f"3,{q},{p}"):
+        answer = verdict(checker, text.replace("family 3,inf", f"family {name}"))
+        assert ("one sign, the same for all" if is_member else "not of the family") in answer
+        assert "Some CNF" in verdict(checker, text.replace("3,inf", name).replace(" restrict monotone", ""))
+
+
+@needs_coq
+def test_a_certified_catalogue_is_exported_and_checked(folder, checker, tmp_path):
+    """The config does not name its family, and the lower bound of that is still open."""
+    smallunsat.certify("2,3", m=7, output="all.cert", find_all=True)
+    listed = len(smallunsat.check("all.cert").catalogue)
+    smallest = len(smallunsat.solve("2,3", m=5, find_all=True).witnesses)
+    assert smallunsat.add("all.cert")[0]
+    unpacked = unpack(export(folder, {"family": "3,3", "max_clauses": 4}), tmp_path)
+    done = make(unpacked, f"CHECKER={checker}")
+    assert not done.returncode and done.stdout.splitlines()[-3:] == [
+        f"witnessed (2,3): a list of {smallest} with 5 clauses",
+        f"certified (2,3): each with at most 7 clauses is a renaming of one of {listed} in a catalogue",
+        "unchecked (2,3): up to renaming, the list has each smallest formula exactly once "
+        "(rests on a comparison of formulas)",
+    ]
+    edit(unpacked / "README.md", f"one of {listed} in", f"one of {listed - 1} in")
+    assert "FAILED    (2,3): each with" in make(unpacked, f"CHECKER={checker}").stdout
+
+
+@needs_coq
 def test_large_witnesses_are_accepted(checker):
     half = list(combinations(range(1, 8), 4))
     for family, formula in [

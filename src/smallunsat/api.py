@@ -2,7 +2,6 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import math
 import warnings
@@ -33,8 +32,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.restrictions import parse_restrictions
 from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
-from smallunsat.report.data_tables import bounds_table, cases_table
-from smallunsat.report.table import Table
+from smallunsat.report.data_tables import BOUNDS_COLUMNS, CASES_COLUMNS, Value, bounds_rows, cases_rows
 from smallunsat.skeletons.construct import construct_best
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
@@ -245,14 +243,14 @@ def load_bounds(
     config: Place | Sequence[Place] = DEFAULT_CONFIG, store: Place | None = None
 ) -> "pd.DataFrame":
     """The rows of bounds.csv, made afresh from the store. By default that is the config's own."""
-    return _frame(bounds_table, config, store)
+    return _frame(BOUNDS_COLUMNS, bounds_rows, config, store)
 
 
 def load_cases(
     config: Place | Sequence[Place] = DEFAULT_CONFIG, store: Place | None = None
 ) -> "pd.DataFrame":
     """The rows of cases.csv, made afresh from the store."""
-    return _frame(cases_table, config, store)
+    return _frame(CASES_COLUMNS, cases_rows, config, store)
 
 
 def _formula(name: str, source: object) -> Formula:
@@ -295,15 +293,17 @@ def _config(given: object) -> Config:
     return load_config([values.path("config", path) for path in paths])
 
 
-def _frame(table: Callable[[Plan], Table], config_paths: object, store_path: object) -> "pd.DataFrame":
-    import pandas as pd
+def _frame(
+    columns: Sequence[str],
+    rows: Callable[[Plan], Iterable[list[Value]]],
+    config_paths: object,
+    store_path: object,
+) -> "pd.DataFrame":
+    from smallunsat.report.frames import frame_of  # pandas is slow to load
 
     config = _config(config_paths)
     is_own = store_path is None or store_path == ""
     store = Store.load(config.store) if is_own else store_at(values.path("store", store_path))
     for warning in store.warnings():
         warnings.warn(warning, stacklevel=3)
-    text = table(Plan(config, store)).csv()
-    words = "family", "stairway", "restrict", "profile", "hosts", "case", "witness", "failure", "checker"
-    types = dict.fromkeys((*words, "lower_source", "upper_source"), str)
-    return pd.read_csv(io.StringIO(text), dtype=types, keep_default_na=False)
+    return frame_of(columns, rows(Plan(config, store)), config.results)

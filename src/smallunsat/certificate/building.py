@@ -1,6 +1,5 @@
 """Builds the checker from its proof. `make proof` runs this module, to build it afresh."""
 
-import atexit
 import hashlib
 import os
 import platform
@@ -12,6 +11,7 @@ from functools import cache
 from pathlib import Path
 
 from smallunsat.certificate.programs import Pulse, run_program
+from smallunsat.support.cache import cache_folder, shared_cache
 from smallunsat.support.errors import EngineError, run_plainly
 from smallunsat.support.files import draft_of
 
@@ -24,6 +24,8 @@ INSTALL_ADVICE = (
 # The lists of the proof's files, of the program's, and of the names that the proof may assume.
 _PROJECT, _PROGRAM, _ASSUMPTIONS = "_CoqProject", "program.txt", "assumptions.txt"
 _EXTRACTED = ("verified.mli", "verified.ml")
+# For a checker, the released ones that check a piece by the very same code. Any edit of the proof ends that.
+_SAME_RECEIPTS = {"9617b2e33cc4c6ec": ("b03e23deaf934d04",)}
 
 
 def missing_compilers() -> list[str]:
@@ -39,6 +41,11 @@ def fingerprint() -> str:
     return digest.hexdigest()[:16]
 
 
+def receipt_fingerprints() -> tuple[str, ...]:
+    """Names the checkers whose receipts count, so that an upgrade does not repeat weeks of checking."""
+    return fingerprint(), *_SAME_RECEIPTS.get(fingerprint(), ())
+
+
 def checker_path(pulse: Pulse) -> Path:
     """The checker, from the cache if it is there. Each build is private until it is renamed into place."""
     if not os.access(path := _cached_path(), os.X_OK):
@@ -48,10 +55,8 @@ def checker_path(pulse: Pulse) -> Path:
 
 def _cached_path() -> Path:
     name = "-".join(("checker", fingerprint(), platform.machine(), *platform.libc_ver()))
-    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "smallunsat"
-    if not os.access(folder / name, os.X_OK) and not _can_write(folder):
-        folder = _private_cache()
-    return folder / name
+    shared = shared_cache() / name
+    return shared if os.access(shared, os.X_OK) else cache_folder() / name
 
 
 def _build_to(path: Path, pulse: Pulse) -> None:
@@ -92,22 +97,6 @@ def _compile(command: list[str], workshop: Path, pulse: Pulse) -> str:
         said = done.stderr.decode(errors="replace").strip()
         raise EngineError(f"`{' '.join(command)}` failed; {INSTALL_ADVICE}\n{said}")
     return done.stdout.decode(errors="replace")
-
-
-def _can_write(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return False
-    return os.access(folder, os.W_OK)
-
-
-@cache
-def _private_cache() -> Path:
-    """For a node that cannot write to the home folder."""
-    folder = tempfile.mkdtemp(prefix="smallunsat-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
 
 
 def _build_afresh() -> int:

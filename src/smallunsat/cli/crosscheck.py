@@ -41,7 +41,7 @@ def crosscheck(arguments: Namespace) -> int:
     }
     agreeing = Counter(check.agrees for each in checks.values() for check in each)
     print(f"{agreeing[True]} checks agree, {agreeing[False]} ran out of time, none disagrees.")
-    for family in named or [family for family in config.families if _under(plan, family)]:
+    for family in named or [family for family in plan.families if _under(plan, family)]:
         print(_confirmed_share(plan, family, checks))
     return 0
 

@@ -21,10 +21,10 @@ CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "
 
 
 def catalogues(plan: Plan) -> list[Catalogue]:
-    """Those that the config asks for, and those of its families that the store has."""
+    """Those that the config asks for, and those that the store has."""
     wanted = {search.family for search in plan.config.searches if search.find_all}
     wanted |= {progress.case.family for progress in plan.store.of_kind(CATALOGUE)}
-    return [catalogue_of(plan.ledger, family) for family in plan.config.families if family in wanted]
+    return [catalogue_of(plan.ledger, family) for family in plan.families if family in wanted]
 
 
 def catalogue_tables(plan: Plan, lists: list[Catalogue]) -> list[Table]:

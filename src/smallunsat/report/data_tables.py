@@ -1,16 +1,16 @@
 """bounds.csv and cases.csv: the tables for programs. Columns may be added, never renamed."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 
 from smallunsat.campaign.estimate.shares import done_share
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import normalised
-from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import variables
-from smallunsat.formula.family import Family
 from smallunsat.report.table import Table
+from smallunsat.report.witness_files import WitnessFile, case_witness, family_witness
 
 BOUNDS_COLUMNS = (
     *("family", "stairway", "lower", "upper", "lower_reason", "upper_reason"),
@@ -26,14 +26,8 @@ _FURTHER_COLUMNS = (
     *("family", "stairway", "kind", "m", "n", "status", "cpu_seconds", "attempts", "formulas", "case"),
     "restrict",
 )
-
-
-def witness_name(family: Family) -> str:
-    return f"witnesses/{family.slug}"
-
-
-def case_witness_name(case: Case) -> str:
-    return f"witnesses/{case.family.slug}_m{case.m}_{case.id[:8]}"
+# A value of a row. NaN stands for a number that is not known, and None for a witness that there is not.
+Value = str | bool | int | float | WitnessFile | None
 
 
 def path_in(plan: Plan, name: str) -> str:
@@ -42,26 +36,43 @@ def path_in(plan: Plan, name: str) -> str:
     return f"{results.name if results.is_absolute() else results.as_posix()}/{name}"
 
 
+def bounds_rows(plan: Plan) -> Iterator[list[Value]]:
+    ledger = plan.ledger
+    for family in plan.families:
+        bounds = ledger.lower(family), ledger.upper(family)
+        yield [
+            family.name,
+            family.stairway_name,
+            *(bound.value if bound.value == math.inf else int(bound.value) for bound in bounds),
+            *(str(bound.reason) for bound in bounds),
+            family_witness(plan, family),
+            ledger.is_certified(family),
+            ledger.certified_lower(family) or math.nan,
+            ledger.certified_by(family),
+            *("; ".join(bound.reason.credits) for bound in bounds),
+            family.restrict_name,
+        ]
+
+
 def bounds_table(plan: Plan) -> Table:
-    rows = []
-    for family in plan.config.families:
-        lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
-        witness = path_in(plan, f"{witness_name(family)}.cnf") if upper.witness else ""
-        certified = str(plan.ledger.is_certified(family)).lower(), plan.ledger.certified_lower(family) or ""
-        bounds = lower, upper, lower.reason, upper.reason
-        rows.append(
-            [
-                family.name,
-                family.stairway_name,
-                *bounds,
-                witness,
-                *certified,
-                plan.ledger.certified_by(family),
-                *("; ".join(bound.reason.credits) for bound in (lower, upper)),
-                family.restrict_name,
-            ]
-        )
+    rows = _as_text(plan, bounds_rows(plan))
     return Table.of("bounds", "Bounds on the number of clauses", BOUNDS_COLUMNS, rows)
+
+
+def _as_text(plan: Plan, rows: Iterable[list[Value]]) -> Iterator[Iterable[str]]:
+    def text(value: Value) -> str:
+        match value:
+            case None:
+                return ""
+            case WitnessFile():
+                return path_in(plan, value.name)
+            case bool():
+                return str(value).lower()
+            case float():
+                return "" if math.isnan(value) else f"{value:.4f}"
+        return str(value)
+
+    return (map(text, row) for row in rows)
 
 
 def cells_of(item: Item, progress: Progress) -> list[int]:
@@ -72,11 +83,15 @@ def cells_of(item: Item, progress: Progress) -> list[int]:
 
 
 def normalised_seconds(progress: Progress) -> float:
-    return sum(normalised(attempt.cpu_seconds, attempt.host) for attempt in progress.attempts)
+    return sum((normalised(attempt.cpu_seconds, attempt.host) for attempt in progress.attempts), 0.0)
+
+
+def cases_rows(plan: Plan) -> Iterator[list[Value]]:
+    return (row for item in plan.shown_items for row in _case_rows(plan, item))
 
 
 def cases_table(plan: Plan) -> Table:
-    rows = (row for item in plan.shown_items for row in _case_rows(plan, item))
+    rows = _as_text(plan, cases_rows(plan))
     note = "With is_share, the times are an equal share of one search, which took case_cpu_seconds."
     return Table.of("cases", "Cases", CASES_COLUMNS, rows, note)
 
@@ -94,7 +109,7 @@ def further_cases_table(plan: Plan) -> Table:
     )
 
 
-def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
+def _case_rows(plan: Plan, item: Item) -> Iterator[list[Value]]:
     progress = plan.store[item.case]
     attempts, cells = progress.attempts, cells_of(item, progress)
     engines = sorted({attempt.engine for attempt in attempts}) or [plan.open_cases[item.case]]
@@ -103,22 +118,22 @@ def _case_rows(plan: Plan, item: Item) -> Iterator[list[object]]:
         yield [
             *(item.family.name, item.family.stairway_name, item.m, n, item.profile),
             plan.status(item.case),
-            f"{progress.cpu_seconds / len(cells):.4f}",
+            progress.cpu_seconds / len(cells),
             len(attempts),
-            f"{progress.closed_share if progress.is_closed else min(progress.closed_share, 0.9999):.4f}",
-            f"{normalised_seconds(progress) / len(cells):.4f}",
-            f"{sum(attempt.wall_seconds for attempt in attempts) / len(cells):.4f}",
+            float(progress.closed_share if progress.is_closed else min(progress.closed_share, 0.9999)),
+            normalised_seconds(progress) / len(cells),
+            sum(attempt.wall_seconds for attempt in attempts) / len(cells),
             max((attempt.peak_megabytes for attempt in attempts), default=0),
             " ".join(engines),
-            str(item.case.detect_blocked).lower(),
+            item.case.detect_blocked,
             " ".join(sorted({attempt.host.name for attempt in attempts} - {""})),
             item.case.id,
             len(cells),
-            path_in(plan, f"{case_witness_name(item.case)}.cnf") if progress.witness else "",
+            case_witness(progress),
             progress.failure.cause if progress.failure else "",
-            str(len(cells) > 1).lower(),
-            f"{progress.cpu_seconds:.4f}",
+            len(cells) > 1,
+            float(progress.cpu_seconds),
             "all n" if item.n is None else "one n",
-            "" if done is None else f"{done:.4f}",
+            math.nan if done is None else float(done),
             item.family.restrict_name,
         ]

@@ -140,8 +140,8 @@ def _between(plan: Plan, family: Family, lower: int, upper: float) -> Iterator[s
 
 
 def certified_words(ledger: Ledger, family: Family) -> str:
-    """Empty if the verified checker has accepted nothing for the family."""
-    if ledger.is_certified(family):
-        return "certified"
-    lower = ledger.certified_lower(family)
-    return f"at least {lower} is certified" if lower else ""
+    """Empty if the verified checker has accepted nothing for the family, or for a wider one."""
+    if not (cover := ledger.best_cover(family)):
+        return ""
+    words = "certified" if ledger.is_certified(family) else f"at least {cover.m + 1} is certified"
+    return words if cover.family == family else f"{words} for the wider {cover.family}"

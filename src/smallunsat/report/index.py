@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import PurePosixPath
 
 from smallunsat.campaign.plan import Plan
-from smallunsat.report.data_tables import witness_name
 from smallunsat.report.table import Table, markdown_text
+from smallunsat.report.witness_files import witness_name
 
 INDEX = "index.md"
 PAGE = "report/index.html"
@@ -27,7 +27,7 @@ def index_of(plan: Plan, tables: list[Table], files: Iterable[str]) -> str:
         links = ", ".join(f"[{name.removeprefix(stem)[1:]}]({name})" for name in forms.pop(stem))
         return f"- `{stem}` ({links})" + (f": {markdown_text(text)}" if text else "")
 
-    uppers = ((family, plan.ledger.upper(family)) for family in plan.config.families)
+    uppers = ((family, plan.ledger.upper(family)) for family in plan.families)
     sections = {
         "Start here": [f"- [{name}]({name}): {text}" for name, text in _FIRST.items()],
         "The smallest formula known in each family": [

@@ -38,7 +38,7 @@ class Pictures:
 
 
 def families_in_order(plan: Plan) -> list[Family]:
-    return sorted(plan.config.families, key=lambda family: (bool(family.stairway), family))
+    return sorted(plan.families, key=lambda family: (bool(family.stairway), family))
 
 
 def pictures_of(plan: Plan, grids: list[Grid]) -> Pictures:

@@ -1,23 +1,13 @@
 """Writes everything that is generated from a store."""
 
-from collections.abc import Iterator
-
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.ledger.catalogues import Catalogue
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
-from smallunsat.formula.cnf import Formula
-from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.report import freshness, paper
 from smallunsat.report.added_table import added_tables
 from smallunsat.report.catalogue_tables import catalogue_files, catalogue_tables, catalogues
-from smallunsat.report.data_tables import (
-    bounds_table,
-    case_witness_name,
-    cases_table,
-    further_cases_table,
-    witness_name,
-)
+from smallunsat.report.data_tables import bounds_table, cases_table, further_cases_table
 from smallunsat.report.document import paper_document
 from smallunsat.report.freshness import Files
 from smallunsat.report.index import DOCUMENT, INDEX, PAGE, index_of
@@ -27,10 +17,9 @@ from smallunsat.report.pictures import pictures_of
 from smallunsat.report.runtime_tables import Grid, grids, runtime_tables
 from smallunsat.report.size_tables import size_tables
 from smallunsat.report.table import Table
+from smallunsat.report.witness_files import witness_files
 from smallunsat.support.aside import aside
 from smallunsat.support.watch import Watch
-from smallunsat.theory.derivation import describe
-from smallunsat.theory.enforcers import enforcer_family, enforcer_of
 
 
 def publish(config: Config, store: Store) -> str:
@@ -71,26 +60,10 @@ def _files(plan: Plan, lists: list[Catalogue], tables: list[Table], watch: Watch
         watch.show(table.name)
         forms = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
         files |= {f"tables/{table.name}.{suffix}": content for suffix, content in forms.items()}
-    for name, k, formula, comments in _witnesses(plan):
-        files[f"{name}.cnf"] = format_dimacs(formula, comments)
-        files |= {f"{name}.txt": matrix_text(formula), f"{name}.tex": matrix_latex(formula)}
-        files[f"{name}_columns.txt"] = columns_text(formula, k)
-        files[f"{name}_columns.tex"] = columns_latex(formula, k)
+    for each in witness_files(plan):
+        files[each.name] = each.text
+        files[f"{each.stem}.txt"] = matrix_text(each.formula)
+        files[f"{each.stem}.tex"] = matrix_latex(each.formula)
+        files[f"{each.stem}_columns.txt"] = columns_text(each.formula, each.k)
+        files[f"{each.stem}_columns.tex"] = columns_latex(each.formula, each.k)
     return files
-
-
-def _witnesses(plan: Plan) -> Iterator[tuple[str, int, Formula, list[str]]]:
-    for family in plan.config.families:
-        upper = plan.ledger.upper(family)
-        if not upper.witness:
-            continue
-        steps = describe(upper.derivation) if upper.derivation else []
-        comments = [f"minimally unsatisfiable, {family}", str(upper.reason), *steps]
-        yield witness_name(family), family.k, upper.witness, comments
-        if family == enforcer_family(family.plain):
-            name = f"{witness_name(family.with_stairway(()))}_enforcer"
-            yield name, family.k, enforcer_of(upper.witness), [f"a ({family.name})-enforcer"]
-    for each in plan.store:
-        if each.witness:
-            case = each.case
-            yield case_witness_name(case), case.family.k, each.witness, [f"minimally unsatisfiable, {case}"]

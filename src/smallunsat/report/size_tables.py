@@ -44,7 +44,7 @@ class _Quantity:
 
 
 def size_tables(plan: Plan) -> Iterator[Table]:
-    ledger, families = plan.ledger, sorted(plan.config.families)
+    ledger, families = plan.ledger, sorted(plan.families)
 
     def searched(chosen: list[Family], less: int = 0) -> _Quantity:
         sizes = _Quantity.of(chosen, ledger.lowers.value, lambda family: ledger.upper(family).value, less)

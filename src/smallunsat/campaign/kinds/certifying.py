@@ -17,7 +17,8 @@ class _Stage(Kind):
     def due(self, search: "Search", ledger: "Ledger", is_at_rest: bool) -> list[Case]:
         """A certificate is for one size, so it waits for the best bound that the search can reach."""
         m = int(min(ledger.lower(search.family).value - 1, search.max_clauses))
-        if not (search.certify and is_at_rest) or m < (ledger.certified_lower(search.family) or 1):
+        done = ledger.own_cover(search.family)
+        if not (search.certify and is_at_rest) or m <= (done.m if done else 0):
             return []
         stages = {stage.name: Case(search.family, m, None, kind=stage.name) for stage in STAGES}
         first = next((name for name, case in stages.items() if not ledger.store[case].is_closed), None)

@@ -67,13 +67,23 @@ class Ledger:
     def axioms(self, family: Family) -> tuple[Formula, ...]:
         return self._uppers.axioms(family)
 
+    def own_cover(self, family: Family) -> Case | None:
+        """The largest claim about this very family that the verified checker has accepted."""
+        return self._covers.get(family)
+
+    def best_cover(self, family: Family) -> Case | None:
+        """The same, of the family and all that include it. Its own wins a tie."""
+        covers = (case for wider, case in self._covers.items() if wider == family or wider.includes(family))
+        return max(covers, key=lambda case: (case.m, case.family == family), default=None)
+
     def certified_lower(self, family: Family) -> int | None:
-        """The lower bound that the verified checker has accepted, which rests on no lemma or other case."""
-        return self._covers[family].m + 1 if family in self._covers else None
+        """The lower bound that the verified checker has accepted, for the family or for a wider one."""
+        case = self.best_cover(family)
+        return case.m + 1 if case else None
 
     def certified_by(self, family: Family) -> str:
         """The fingerprint of the checker that accepted that bound, if there is one."""
-        if not (case := self._covers.get(family)):
+        if not (case := self.best_cover(family)):
             return ""
         named = [checker_in(each) for each in self.store[case].attempts if each.closed]
         files = (path for path in sorted(self.store.audit.in_use) if path.parent == self.store.folder(case))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.audit import checker_in
-from smallunsat.campaign.store.records import sources_of
+from smallunsat.campaign.store.records import Attempt, sources_of
 from smallunsat.formula.canonical import distinct
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula
@@ -17,7 +18,7 @@ from smallunsat.support.errors import ContradictionError
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`m` is None while the smallest size is open, and if the family has no formula.
+    """`m` is None while nothing shows the smallest size, and if the family has no formula.
 
     If a certificate shows that it is complete, `checker` names the one that accepted it.
     """
@@ -32,7 +33,7 @@ class Catalogue:
 
 def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
     """Slices, cubes, retries and merges can find a class again, so the copies are removed here."""
-    m = ledger.smallest_size(family)
+    m = ledger.smallest_size(family) or _certified_size(ledger, family)
     if m is None:
         return Catalogue(family, None, [], ledger.lower(family).value == math.inf)
     cases = (
@@ -47,6 +48,17 @@ def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
             raise ContradictionError(
                 f"a stored formula of the {family} catalogue is wrong: {'; '.join(problems)}"
             )
-    added = [each for each in ledger.store[Case(family, m, None, kind=CATALOGUE)].attempts if each.files]
+    added = certificates_of(ledger.store, family, m)
     checker = checker_in(added[0]) if added else ""
     return Catalogue(family, m, classes, not ledger.unlisted_counts(family, m), checker, sources_of(added))
+
+
+def certificates_of(store: Store, family: Family, m: int) -> list[Attempt]:
+    """The attempts that brought a certificate for the family's list of formulas with m clauses."""
+    return [each for each in store[Case(family, m, None, kind=CATALOGUE)].attempts if each.files]
+
+
+def _certified_size(ledger: Ledger, family: Family) -> int | None:
+    """A certified list has the smallest formulas, also while the ledger's lower bound is below their size."""
+    upper = ledger.upper(family).value
+    return int(upper) if upper < math.inf and certificates_of(ledger.store, family, int(upper)) else None

@@ -74,7 +74,8 @@ class LowerBounds:
             size = least_mu1_size(family)
             smallest = f"its smallest formula has at least {size} clauses"
             fact = smallest if size < math.inf else "it has no formula"
-            return Reason("derived", f"m={m} n={n} is MU(1), where by disjunctive splitting {fact}")
+            text = f"m={m} n={n} is MU(1), where by disjunctive splitting {fact}"
+            return Reason("derived", text, is_saturated=True)
         return None
 
     def item(self, item: Item) -> Reason | None:
@@ -185,7 +186,7 @@ class LowerBounds:
         part = counting.balanced_part(family, m)
         if part == family or self.value(part) <= m:
             return None
-        text = f"m={m}: so few clauses allow only the degrees of {part}, which has no such formula"
+        text = f"m={m}: so few clauses allow only the degrees of {part}, which has none of this size"
         return Reason("derived", text, (self._why_above(part, m),))
 
     def _by_stairways(self, family: Family, m: int) -> Reason | None:
@@ -196,7 +197,7 @@ class LowerBounds:
             return None
         text = (
             f"m={m}: a literal of degree {q} would leave a stairway formula below its lower bound, "
-            f"and without one it is in {rest}, which has no such formula"
+            f"and without one it is in {rest}, which has none of this size"
         )
         parts = (*(self._why_above(each, m - q) for each in stairways), self._why_above(rest, m))
         return Reason("derived", text, parts)
@@ -233,7 +234,7 @@ def _means(family: Family, cells: list[Reason]) -> str:
     means = ["search"] * (family in searched)
     if wider := sorted(searched - {family}):
         means.append(f"search in the wider {', '.join(map(str, wider))}")
-    if any(not cell.cases and not cell.parts for cell in cells):
+    if any(cell.is_saturated for cell in cells):
         means.append("the sizes in MU(1)")
     return " and ".join(means)
 

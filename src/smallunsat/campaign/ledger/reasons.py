@@ -14,6 +14,7 @@ class Reason:
     """computed: by the attempts on `cases`. derived: by a lemma, from `parts`. cited: from the literature.
 
     added: a user's result, which was checked here. All that rests on it `credits` its `sources`.
+    One that `is_saturated` takes a size in MU(1) from the compiled saturation under disjunctive splitting.
     """
 
     kind: Literal["computed", "derived", "cited", "added"]
@@ -21,6 +22,7 @@ class Reason:
     parts: tuple["Reason", ...] = ()
     cases: tuple[Case, ...] = ()
     sources: tuple[str, ...] = ()
+    is_saturated: bool = False
     credits: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -52,11 +54,16 @@ class Bound:
         return f"{self.value:.0f}"
 
 
-def cases_behind(reasons: Iterable[Reason]) -> set[Case]:
-    """Every case that these reasons rest on, however deep."""
+def reasons_behind(reasons: Iterable[Reason]) -> set[Reason]:
+    """These reasons and all their parts, however deep."""
     seen: set[Reason] = set()
     waiting = set(reasons)
     while waiting:
         seen |= waiting
         waiting = {part for reason in waiting for part in reason.parts} - seen
-    return {case for reason in seen for case in reason.cases}
+    return seen
+
+
+def cases_behind(reasons: Iterable[Reason]) -> set[Case]:
+    """Every case that these reasons rest on."""
+    return {case for reason in reasons_behind(reasons) for case in reason.cases}

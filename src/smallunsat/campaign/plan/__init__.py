@@ -7,6 +7,7 @@ from functools import cached_property
 
 from smallunsat.campaign.config.settings import Config, Search
 from smallunsat.campaign.kinds import KINDS, engine_named, kind_of
+from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.items import METHODS, Item, least_mu1_size, lemma_method
 from smallunsat.campaign.plan.methods import items_of, method_of
@@ -116,6 +117,21 @@ class Plan:
             if not families or plan.search.family in families or plan.search in axioms
             if not kinds or KINDS[plan.kind].choice in kinds
         ]
+
+    @cached_property
+    def families(self) -> list[Family]:
+        """Those that tables and reports show: the config's, and then the others that the store has.
+
+        Work that a search of the config does on the side gives its family no place here. Nor does an
+        added formula that is the witness of another family.
+        """
+        axioms = {each.family for search in self.config.searches for each in axiom_searches(search)}
+        searched = {item.family for item in self.items if item.family not in axioms or item.m > AXIOM_CLAUSES}
+        stored = searched | {item.family for item in self.further_items}
+        witnesses = {self.ledger.upper(family).witness for family in {*self.config.families, *stored}}
+        added = (each for each in self.store.of_kind(FORMULA) if not witnesses.issuperset(each.finds))
+        stored |= {each.case.family for each in added}
+        return list(dict.fromkeys([*self.config.families, *sorted(stored)]))
 
     @cached_property
     def items(self) -> list[Item]:

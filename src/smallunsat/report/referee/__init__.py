@@ -1,19 +1,17 @@
 """What makes an archive enough by itself: the page, the evidence and the checker (docs/store.md)."""
 
 import tempfile
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.kinds.certifying import Covering
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.archive import Entry
 from smallunsat.certificate.api import certify
 from smallunsat.certificate.building import SOURCES, source_names
-from smallunsat.certificate.pieces import PIECE
-from smallunsat.formula.case import Case
+from smallunsat.certificate.claim import Claim
 from smallunsat.report.catalogue_tables import catalogues
 from smallunsat.report.data_tables import path_in
 from smallunsat.report.publish import publish
@@ -28,7 +26,7 @@ def referee_files(config: Config, store: Store, scratch: Path) -> Generator[Entr
     """A certificate can be large, so it is a file under `scratch` that lasts until the next is asked for."""
     plan, watch = Plan(config, store), Watch()
     results = list(results_of(plan, catalogues(plan)))
-    yield "README.md", page_of(plan.ledger, results).encode()
+    yield "README.md", page_of(results).encode()
     yield from ((name, Path(__file__).with_name(name)) for name in ("Makefile", "check.sh"))
     yield from ((f"proof/{name}", SOURCES / name) for name in sorted({*source_names(), "Makefile"}))
     if path_in(plan, "") != "results/":
@@ -37,9 +35,9 @@ def referee_files(config: Config, store: Store, scratch: Path) -> Generator[Entr
         for name, formula in result.witnesses.items():
             watch.show(name)
             yield name, witness_text(result.family, formula).encode()
-        if result.certified:
+        if result.claim:
             with tempfile.TemporaryDirectory(dir=scratch, prefix=".export-") as folder:
-                yield result.evidence, _certificate(store, result.certified, Path(folder))
+                yield result.evidence, _certificate(result.claim, result.pieces, Path(folder))
 
 
 def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Entry]:
@@ -51,26 +49,17 @@ def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Ent
             yield path.relative_to(top).as_posix(), path
 
 
-def _certificate(store: Store, case: Case, scratch: Path) -> Path:
-    family, output = case.family, scratch / "certificate"
-    for piece in _accepted_pieces(store, case):
+def _certificate(claim: Claim, pieces: Iterable[Path], scratch: Path) -> Path:
+    family, output = claim.family, scratch / "certificate"
+    for piece in pieces:
         (scratch / piece.name).symlink_to(piece.absolute())
     if not certify(
         family.name,
-        m=case.m,
+        m=claim.m,
         output=output,
         stairway=family.stairway,
         restrict=family.restrict,
         pieces=scratch,
     ):
-        raise ContradictionError(f"CONTRADICTION for {case}: it is certified, but a formula answers it")
+        raise ContradictionError(f"CONTRADICTION for {claim}: it is certified, but a formula answers it")
     return output
-
-
-def _accepted_pieces(store: Store, case: Case) -> list[Path]:
-    """The folder may also hold stray pieces, and those of a start at other prices."""
-    folder = store.folder(case)
-    *_, cover = (each for each in store[replace(case, kind=Covering.name)].attempts if each.closed)
-    # Release 1.1 kept no lists.
-    paths = [folder / name for name in cover.needs] or store.audit.in_use
-    return [path for path in paths if path.parent == folder and path.suffix == PIECE]

@@ -20,13 +20,15 @@ END
 # Each of these sets `family` and `result` to what the checker accepted, or fails with the reason in `answer`.
 check_certificate() {
     answer=$(gzip -t 2>&1 <"$1") && answer=$(gzip -dc <"$1" | "$checker" certificate 2>&1) || return 1
+    read_claim
     # One that has a catalogue leaves formulas over, and is no lower bound.
     case $answer in
-    *" is satisfiable." | *" is minimally unsatisfiable.") ;;
-    *) answer="it allows the formulas of a catalogue"; return 1 ;;
+    *" is satisfiable." | *" is minimally unsatisfiable.") result="at least $((clauses + 1)) clauses" ;;
+    *)
+        listed=${answer##* is a renaming of one of the }
+        result="each with at most $clauses clauses is a renaming of one of ${listed%% *} in a catalogue"
+        ;;
     esac
-    read_claim
-    result="at least $((clauses + 1)) clauses"
 }
 
 check_witness() {
@@ -78,6 +80,8 @@ while IFS='|' read -r _ stated_family stated_result standing evidence _; do
     " witness ") compare check_witness "witnessed" ;;
     " witnesses ") compare check_list "witnessed" ;;
     " engine ") trust "an engine" ;;
+    " saturation ") trust "the saturation of MU(1)" ;;
+    " comparison ") trust "a comparison of formulas" ;;
     " lemma ") trust "a lemma" ;;
     *) fail "its standing is unknown" ;;
     esac

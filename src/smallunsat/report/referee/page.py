@@ -2,10 +2,6 @@
 
 from pathlib import Path
 
-from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.ledger.reasons import cases_behind
-from smallunsat.formula.family import Family
-from smallunsat.report.explanation import lower_stretches
 from smallunsat.report.referee.results import Result
 from smallunsat.report.table import markdown_text
 from smallunsat.version import VERSION
@@ -23,12 +19,12 @@ These results rest on formulas or certificates from outside the campaign, which 
 """
 
 
-def page_of(ledger: Ledger, results: list[Result]) -> str:
+def page_of(results: list[Result]) -> str:
     rows = (
         f"| {each.family} | {each.words} | {each.standing} | {each.evidence and f'`{each.evidence}`'} |"
         for each in results
     )
-    arguments = "".join(_argument(ledger, each.family) for each in results if each.is_argued)
+    arguments = "".join(_argument(each) for each in results if each.argument)
     template = Path(__file__).with_name("page.md").read_text(encoding="utf-8")
     sources = "".join(
         _item(f"{each.family}, {each.words}: {'; '.join(each.sources)}") for each in results if each.sources
@@ -46,11 +42,5 @@ def _item(text: str) -> str:
     return "- " + markdown_text(text).replace("\\|", "&#124;") + "\n"
 
 
-def _argument(ledger: Ledger, family: Family) -> str:
-    lines = [f"\n### {family}\n\n"]
-    for text, reasons in lower_stretches(ledger, family):
-        searches = (case for case in cases_behind(reasons) if not case.kind)
-        attempts = (attempt for case in searches for attempt in ledger.store[case].attempts)
-        engines = ", ".join(sorted({f"{each.engine} {each.version}" for each in attempts if each.closed}))
-        lines.append(_item(text + (engines and f" (searched by {engines})")))
-    return "".join(lines)
+def _argument(result: Result) -> str:
+    return f"\n### {result.family}\n\n" + "".join(map(_item, result.argument))

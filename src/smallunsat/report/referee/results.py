@@ -1,72 +1,85 @@
 """The results that an archive states, each with what it rests on."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
-from smallunsat.campaign.kinds import kind_of
-from smallunsat.campaign.kinds.certifying import Covering
 from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.ledger.catalogues import Catalogue
-from smallunsat.campaign.ledger.reasons import cases_behind
+from smallunsat.campaign.ledger.catalogues import Catalogue, certificates_of
 from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store.records import sources_of
+from smallunsat.campaign.store import Store
+from smallunsat.campaign.store.records import Attempt, sources_of
+from smallunsat.certificate.claim import Claim
+from smallunsat.certificate.pieces import PIECE, heading_of
 from smallunsat.formula.case import Case
 from smallunsat.formula.cnf import Formula, variables
 from smallunsat.formula.family import Family
+from smallunsat.report.referee.grounds import Grounds
+from smallunsat.report.witness_files import witness_name
+
+Standing = Literal["certified", "witness", "witnesses", "engine", "saturation", "lemma", "comparison"]
 
 
 @dataclass(frozen=True)
 class Result:
-    """check.sh makes the same `words` from what the checker accepts. `evidence` is a path in the archive."""
+    """check.sh makes the same `words` from what the checker accepts. `evidence` is a path in the archive.
+
+    A certified one has the `claim` of its certificate, and the `pieces` that make it up.
+    """
 
     family: Family
     words: str
-    standing: Literal["certified", "witness", "witnesses", "engine", "lemma"]
+    standing: Standing
     evidence: str = ""
-    certified: Case | None = None
+    claim: Claim | None = None
+    pieces: Sequence[Path] = ()
     witnesses: dict[str, Formula] = field(default_factory=dict)
-    is_argued: bool = False
+    argument: Sequence[str] = ()
     sources: tuple[str, ...] = ()
 
 
 def results_of(plan: Plan, lists: list[Catalogue]) -> Iterator[Result]:
-    ledger, families = plan.ledger, plan.config.families
-    for family in families:
-        yield from _bounds(ledger, family)
+    """For each family of the config or the store, even one that was only searched for the sake of another."""
+    stored = sorted({progress.case.family for progress in plan.store.of_kind()})
+    for family in dict.fromkeys([*plan.families, *stored]):
+        yield from _bounds(plan.ledger, family)
         for each in lists:
             if each.family == family and each.classes:
-                yield from _listed(each)
-    # A bound may rest on the certificate of a family that the config does not name.
-    behind = cases_behind(ledger.lower(family).reason for family in families)
-    for family in sorted({case.family for case in behind if kind_of(case).certifies}.difference(families)):
-        yield from _certified(ledger, family)
+                yield from _listed(plan.store, each)
 
 
-def _certified(ledger: Ledger, family: Family) -> Iterator[Result]:
-    if certified := ledger.certified_lower(family):
-        case = Case(family, certified - 1, None)
-        path, words = f"certificates/{family.slug}_m{case.m}.cert", f"at least {certified} clauses"
-        sources = sources_of(ledger.store[replace(case, kind=Covering.name)].attempts)
-        yield Result(family, words, "certified", path, certified=case, sources=sources)
+def _certified(store: Store, cover: Case) -> Result:
+    family, folder, attempts = cover.family, store.folder(cover), store[cover].attempts
+    *_, accepted = (each for each in attempts if each.closed)
+    # The folder may also hold stray pieces, and those of a start at other prices. Release 1.1 kept no lists.
+    paths = [folder / name for name in accepted.needs] or store.audit.in_use
+    return Result(
+        family,
+        f"at least {cover.m + 1} clauses",
+        "certified",
+        f"certificates/{family.slug}_m{cover.m}.cert",
+        Claim(family, cover.m),
+        [path for path in paths if path.parent == folder and path.suffix == PIECE],
+        sources=sources_of(attempts),
+    )
 
 
 def _bounds(ledger: Ledger, family: Family) -> Iterator[Result]:
-    yield from _certified(ledger, family)
-    if not ledger.is_certified(family):
-        lower = ledger.lower(family)
+    lower, cover = ledger.lower(family), ledger.own_cover(family)
+    if cover:
+        yield _certified(ledger.store, cover)
+    if not cover or cover.m + 1 < lower.value:
         words = "no formula" if lower.value == math.inf else f"at least {lower} clauses"
-        is_searched = any(not kind_of(case).certifies for case in cases_behind([lower.reason]))
-        yield Result(
-            family, words, "engine" if is_searched else "lemma", is_argued=True, sources=lower.reason.credits
-        )
+        grounds = Grounds.of(ledger, family)
+        yield Result(family, words, grounds.standing, argument=grounds.lines(), sources=grounds.sources)
     if witness := (upper := ledger.upper(family)).witness:
-        path, words = f"witnesses/{family.slug}.cnf", f"at most {len(witness)} clauses"
+        path, words = f"{witness_name(family)}.cnf", f"at most {len(witness)} clauses"
         yield Result(family, words, "witness", path, witnesses={path: witness}, sources=upper.reason.credits)
 
 
-def _listed(catalogue: Catalogue) -> Iterator[Result]:
+def _listed(store: Store, catalogue: Catalogue) -> Iterator[Result]:
     family, folder = catalogue.family, f"witnesses/catalogue/{catalogue.family.slug}"
     # Numbered as in catalogue.csv.
     ordered = sorted(catalogue.classes, key=lambda formula: len(variables(formula)))
@@ -76,4 +89,19 @@ def _listed(catalogue: Catalogue) -> Iterator[Result]:
     )
     often = "exactly" if catalogue.is_complete else "at most"
     words = f"up to renaming, the list has each smallest formula {often} once"
-    yield Result(family, words, "engine", sources=catalogue.sources)
+    certificates = certificates_of(store, family, catalogue.m) if catalogue.m else []
+    if certificates:
+        yield _certified_list(store, certificates[0], catalogue.sources)
+    is_compared = certificates or not catalogue.is_complete
+    yield Result(family, words, "comparison" if is_compared else "engine")
+
+
+def _certified_list(store: Store, attempt: Attempt, sources: tuple[str, ...]) -> Result:
+    """The certificate may reach beyond the smallest size, so its own heading gives the claim."""
+    pieces = [store.folder(attempt.case) / name for name in attempt.files or ()]
+    _, claim_line, *_, catalogue_line = heading_of(pieces[0]).decode().splitlines()
+    claim = Claim.from_line(claim_line, catalogue_line)
+    count = len(claim.catalogue)
+    words = f"each with at most {claim.m} clauses is a renaming of one of {count} in a catalogue"
+    path = f"certificates/{claim.family.slug}_catalogue.cert"
+    return Result(claim.family, words, "certified", path, claim, pieces, sources=sources)

@@ -1,0 +1,71 @@
+"""The formulas that are written to witnesses/, with the name and the text of each file."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.store.progress import Progress
+from smallunsat.formula.cnf import Formula
+from smallunsat.formula.dimacs import format_dimacs
+from smallunsat.formula.family import Family
+from smallunsat.theory.derivation import describe
+from smallunsat.theory.enforcers import enforcer_family, enforcer_of
+
+_LONGEST_SLUG = 120
+
+
+@dataclass(frozen=True)
+class WitnessFile:
+    """`stem` is its path in the results folder, without a suffix."""
+
+    stem: str
+    k: int
+    formula: Formula
+    comments: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{self.stem}.cnf"
+
+    @property
+    def text(self) -> str:
+        return format_dimacs(self.formula, self.comments)
+
+
+def witness_name(family: Family) -> str:
+    """An added formula may have a stairway that is too long for the name of a file."""
+    slug = family.slug
+    if len(slug) > _LONGEST_SLUG:
+        slug = f"{slug[:_LONGEST_SLUG]}_{hashlib.sha256(slug.encode()).hexdigest()[:16]}"
+    return f"witnesses/{slug}"
+
+
+def family_witness(plan: Plan, family: Family) -> WitnessFile | None:
+    """The formula that gives the family's upper bound."""
+    upper = plan.ledger.upper(family)
+    if not upper.witness:
+        return None
+    steps = describe(upper.derivation) if upper.derivation else []
+    comments = f"minimally unsatisfiable, {family}", str(upper.reason), *steps
+    return WitnessFile(witness_name(family), family.k, upper.witness, comments)
+
+
+def case_witness(progress: Progress) -> WitnessFile | None:
+    """The formula that answers a case."""
+    if not progress.witness:
+        return None
+    case = progress.case
+    stem = f"{witness_name(case.family)}_m{case.m}_{case.id[:8]}"
+    return WitnessFile(stem, case.family.k, progress.witness, (f"minimally unsatisfiable, {case}",))
+
+
+def witness_files(plan: Plan) -> Iterator[WitnessFile]:
+    for family in plan.families:
+        if not (file := family_witness(plan, family)):
+            continue
+        yield file
+        if family == enforcer_family(family.plain):
+            stem = f"{witness_name(family.with_stairway(()))}_enforcer"
+            yield WitnessFile(stem, family.k, enforcer_of(file.formula), (f"a ({family.name})-enforcer",))
+    yield from filter(None, map(case_witness, plan.store))
