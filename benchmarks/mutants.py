@@ -119,6 +119,8 @@ MUTANTS = {
         ("degrees above p", "draft[literal].degree() > family.rare",
          "draft[literal].degree() >= family.rare"),
         ("monotone bans", "bans.beside[literal] |= other", "bans.beside[literal] |= other | bit(0)"),
+        ("monotone bans across parts", "bans.beside[literal ^ 1] |= side",
+         "bans.beside[literal] |= left & ~side & ~other, bans.beside[literal ^ 1] |= left & ~other"),
     ],
 }  # fmt: skip
 SWITCH = """

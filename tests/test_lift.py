@@ -84,6 +84,14 @@ def test_planted_formulas_are_reached(family):
     assert lost(formulas_of(family)) == []
 
 
+def test_monotone_formulas_are_reached_through_separate_parts():
+    """Each part of a partial formula can be flipped by itself, so no pair across two parts may be banned.
+
+    Few walks meet such a pair, so it takes many formulas.
+    """
+    assert lost(list(planted("3,2,3 monotone", 18, 200, seed=1))) == []
+
+
 @pytest.mark.parametrize("limits", ["few models", "few options", "no region"])
 @pytest.mark.parametrize("family", ["3,2,2", "3,1,3", "3,5", "4,5", "3,2,3 monotone linear"])
 def test_planted_formulas_are_reached_beyond_the_limits(family, limits):

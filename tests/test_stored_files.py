@@ -161,3 +161,20 @@ def test_the_lists_stand_where_release_1_1_passes_them_over(certified):
     assert any("notes" in record for record in records) and max(record["format"] for record in records) == 2
     known = {key for attempt in released["attempts"] for key in attempt} | {"finds"}
     assert {key for record in records for attempt in record["attempts"] for key in attempt} <= known
+
+
+def test_a_half_made_certificate_of_format_1_is_set_aside_as_outdated(folder):
+    config = folder.configure(*SEARCHES)
+    shutil.copytree(ROOT / "tests/data/stores/format-2", config.store)
+    store = Store.load(config.store)
+    for name, record in list(store.records.items()):
+        store.write(name, Record(tuple(each for each in record.attempts if each.case.kind != "cover")))
+    names = {path.name for path in store.files()}
+    said = []
+    controller = Controller(config, said.append)
+    controller.take_charge()
+    controller.close()
+    aside = config.store / "set-aside"
+    assert [path.name for path in aside.iterdir()] == ["outdated"] and "outdated" in said[0]
+    assert {path.name for path in aside.glob("outdated/files/*/*")} == names != set()
+    assert list(aside.glob("outdated/*.jsonl")) and not folder.store.warnings()

@@ -1,9 +1,12 @@
 """No sequence of runs, copies, merges and exports loses an attempt or brings a forgotten one back."""
 
 import itertools
+import os
 import shutil
+import sys
 import tarfile
 import tempfile
+import tracemalloc
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,11 +17,17 @@ from hypothesis import strategies as st
 
 from smallunsat.campaign import transfer
 from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.jobs import JobBoard
+from smallunsat.campaign.packing import Packer
+from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import Host, Record
+from smallunsat.campaign.store.lock import hold_lock
+from smallunsat.campaign.store.records import Host, Record, Survey
 from smallunsat.cli import main
-from smallunsat.engines.cubes import Cube
-from smallunsat.support.errors import ContradictionError
+from smallunsat.engines.base import Choice
+from smallunsat.engines.cubes import START, Cube, Position
+from smallunsat.engines.lift.prices import starts, tree_name
+from smallunsat.support.errors import ContradictionError, InputError
 
 SOURCES = list(itertools.product(("lift", "sms"), ("node1", "node2")))
 SEARCH = {"family": "3,5", "max_clauses": 11}
@@ -157,3 +166,79 @@ def test_cubes_of_unlike_trees_cover_nothing_and_are_refused_by_name(folder, tmp
     message = capsys.readouterr().err
     assert f"{second.job}.jsonl" in message and (f"{first.job}.jsonl" in message) == (halves[0][1] != "7/2")
     assert main(["forget", "--engine", "lift"]) == 0 and main(["status"]) == 0
+
+
+def test_merge_and_forget_are_refused_during_a_run(folder, tmp_path, capsys):
+    config = folder.configure(SEARCH)
+    store = store_with(config.store, attempt(case_of("3,5", 8, None)))
+    store_with(tmp_path / "other", attempt(case_of("3,5", 9, None)))
+    with hold_lock(config.results):
+        assert main(["merge", str(tmp_path / "other")]) == 2 and "is in use" in capsys.readouterr().err
+        with pytest.raises(InputError, match="is in use"):
+            transfer.forget(store, lambda _: True)
+    assert folder.store.attempts == store.attempts != []
+    assert main(["merge", str(tmp_path / "other")]) == 0 and len(folder.store.attempts) == 2
+
+
+def test_forget_is_refused_while_a_job_would_save_the_attempts_again(folder, capsys):
+    config = folder.configure(SEARCH)
+    Store(config.store).write("su1", Record((attempt(case_of("3,5", 8, None)),), final=False))
+    board = JobBoard(config.results)
+    board.beat("su1", None)
+    assert main(["forget", "--engine", "lift"]) == 2 and "su1 is still running" in capsys.readouterr().err
+    assert folder.store.attempts
+    os.utime(board.pulse("su1"), (0, 0))
+    assert main(["forget", "--engine", "lift"]) == 0 and not folder.store.attempts
+
+
+def test_merging_takes_work_and_memory_in_proportion(tmp_path, monkeypatch):
+    def cost(jobs):
+        source = Store(tmp_path / "unwritten")
+        for job in range(jobs):
+            cube = Cube.from_json([f"{job}/1000", f"{job + 1}/1000"])
+            source.records[f"su{job}"] = Record((attempt(case_of("3,5", 9, None), [cube]),))
+        events = itertools.count()
+        tracemalloc.start()
+        sys.setprofile(lambda *_: next(events))
+        try:
+            assert transfer.merge(tmp_path / str(jobs), [source]) == jobs
+            return next(events), tracemalloc.get_traced_memory()[1]
+        finally:
+            sys.setprofile(None)
+            tracemalloc.stop()
+
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    for small, large in zip(cost(100), cost(400), strict=True):
+        assert large < 5 * small
+
+
+@pytest.mark.parametrize("is_surveyed", [False, True])
+@pytest.mark.parametrize("is_latest", [False, True])
+def test_after_a_merge_a_case_is_shown_and_run_in_the_tree_with_least_left(
+    folder, tmp_path, is_latest, is_surveyed
+):
+    config = folder.configure({"family": "3,4", "min_clauses": 15, "max_clauses": 15, "variables": 12})
+    (case,) = Plan(config, folder.store).open_cases
+    far_tree, near_tree = (tree_name(prices, case.family) for prices in starts(case.family)[:2])
+
+    def work(tree, tenths, started):
+        stop = Position(f"{tenths}/10")
+        marks = tuple((Position(f"{tenth}/10"), 10.0) for tenth in range(10))
+        return attempt(
+            case,
+            [Cube(START, stop)],
+            open=(Cube(stop),),
+            tree=tree,
+            started=started,
+            cpu_seconds=10 * tenths,
+            choice=Choice(tree, tree, 100, compared=(tree,)),
+            surveys=(Survey(0, 1, marks),) if is_surveyed else (),
+        )
+
+    store_with(config.store, work(near_tree, 1, started=2))
+    store_with(tmp_path / "other", work(far_tree, 9, started=3 if is_latest else 1))
+    assert main(["merge", str(tmp_path / "other")]) == 0
+    plan = Plan(config, folder.store)
+    assert plan.tree(case) == far_tree
+    (task,) = (task for job in Packer(plan).jobs(1) for task in job.tasks if task.case == case)
+    assert task.tree == far_tree and task.cubes == (Cube(Position("9/10")),)

@@ -1,6 +1,8 @@
 """Whatever an engine does in mid-slice, the work that it has reported is saved."""
 
 import errno
+import re
+import shutil
 import signal
 import sys
 from contextlib import nullcontext
@@ -10,10 +12,11 @@ from helpers import case_of, wait_for
 
 from smallunsat.campaign import failures
 from smallunsat.campaign.jobs import Job, JobBoard, Task
-from smallunsat.campaign.worker import Worker
+from smallunsat.campaign.worker import SavingError, Worker, run_job
+from smallunsat.certificate.pieces import Pieces
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
-from smallunsat.support.errors import EngineError
+from smallunsat.support.errors import EngineError, InputError
 
 HALF = Position("1/2")
 TASKS = (
@@ -86,3 +89,68 @@ def test_the_backstop_saves_for_an_engine_that_does_not_come_back(folder, positi
         assert cut.closed == (Cube(START, HALF),) and not cut.failure
     else:
         assert not cut.closed and cut.failure.cause == failures.OVERRAN
+
+
+# Its log is always full, and its store until the second try of the last save.
+FULL_DISK = """
+import errno, itertools, os, runpy
+from smallunsat.campaign.store import Store
+saves, write = itertools.count(1), Store.write
+
+def write_if_there_is_room(store, name, record):
+    if not record.final or next(saves) == 1:
+        raise OSError(errno.ENOSPC, "No space left on device")
+    write(store, name, record)
+
+Store.write = write_if_there_is_room
+for descriptor in (1, 2):
+    os.dup2(os.open("/dev/full", os.O_WRONLY), descriptor)
+runpy.run_module("smallunsat.campaign.worker", run_name="__main__")
+"""
+
+
+def test_a_full_disk_costs_neither_the_job_nor_its_work(folder):
+    JobBoard(folder.path / "results").post(Job("su1", TASKS, 60, 80, 0, 10**5))
+    folder.run(sys.executable, "-c", FULL_DISK, "results", "su1")
+    record = folder.store.records["su1"]
+    assert record.final and [attempt.status for attempt in record.attempts] == ["none", "none"]
+
+
+@pytest.mark.parametrize("name", ["store/records", "store/files", "jobs"])
+def test_a_folder_that_becomes_unwritable_ends_the_job_and_is_named(folder, monkeypatch, name):
+    board = JobBoard(folder.path / "results")
+    place = board.results / name
+
+    def search(self, cube, listener):
+        shutil.rmtree(place, ignore_errors=True)
+        place.touch()
+        Pieces(self.options.folder).add(b"records")
+        monkeypatch.setattr(worker, "_next_beat", 0)
+        assert not listener.progress(HALF)
+        return [Cube(HALF)]
+
+    monkeypatch.setattr(LiftEngine, "search", search)
+    board.post(job := Job("su1", TASKS, 60, 80, 0, 10**5))
+    worker = Worker(board, job)
+    with pytest.raises(SavingError, match=f"{re.escape(str(place))}.* cannot be written"):
+        worker.run()
+    (attempt,) = worker.attempts
+    assert not attempt.failure or failures.is_sites_fault(attempt.failure.cause)
+    assert name == "store/records" or folder.store.records["su1"].final
+
+
+def test_no_work_begins_if_it_could_not_be_saved(folder):
+    worker = Worker(*posted(folder, 60, 80))
+    worker.store.root.mkdir()
+    (worker.store.root / "records").touch()
+    with pytest.raises(SavingError, match="records cannot be written"):
+        worker.run()
+    assert not worker.attempts
+
+
+def test_a_job_file_that_cannot_be_parsed_is_named_without_a_wait(folder, monkeypatch):
+    board, _ = posted(folder, 60, 80)
+    board.spec("su1").write_text("{")
+    monkeypatch.setattr("time.sleep", pytest.fail)
+    with pytest.raises(InputError, match=r"su1\.json cannot be parsed"):
+        run_job(board.results, "su1", 0)

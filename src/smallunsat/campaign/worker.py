@@ -57,6 +57,12 @@ SETTING_UP_SECONDS = 5.0
 FILE_SYSTEM_SECONDS = 60
 
 
+class SavingError(SmallunsatError):
+    """The job cannot keep its work. The exit code tells the controller so, as the log may be lost too."""
+
+    exit_code = os.EX_IOERR
+
+
 class Worker:
     def __init__(self, board: JobBoard, job: Job) -> None:
         self.board, self.job = board, job
@@ -95,7 +101,7 @@ class Worker:
             raise
         self._save_for_good()
         if self._unwritable:
-            raise InputError(self._unwritable)
+            raise SavingError(self._unwritable)
 
     def _note_if_lasting(self, error: OSError, folder: Path) -> None:
         if will_last(error):
@@ -227,7 +233,7 @@ class Worker:
             persistently(write, seconds)
         except OSError as error:
             if not will_last(error):
-                raise
+                raise SavingError(f"the last save failed: {error}") from None
             self._note_if_lasting(error, self.store.path(self.job.name).parent)
 
     def hear(self, number: int, _: object) -> None:
