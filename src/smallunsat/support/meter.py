@@ -3,7 +3,7 @@
 import shutil
 import sys
 import time
-from typing import ClassVar, Self, TextIO
+from typing import Any, ClassVar, Self, TextIO
 
 from smallunsat.support.units import format_duration
 
@@ -11,6 +11,47 @@ QUIET_SECONDS = 2.0
 TERMINAL_SECONDS = 0.25
 FIRST_LOG_SECONDS = 5.0
 LONGEST_LOG_SECONDS = 600.0
+
+
+class _LiveLine:
+    """The terminal's one unfinished line. While it is drawn, all that this process prints erases it first."""
+
+    def __init__(self) -> None:
+        self._stream: TextIO | None = None
+
+    def draw(self, stream: TextIO, line: str) -> None:
+        self._stream = None
+        stream.write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
+        stream.flush()
+        self._stream = stream
+        # The stand-ins stay for good: `print` crashes if its stream is freed while it writes.
+        if sys.stdout and not isinstance(sys.stdout, _ErasingStream):
+            sys.stdout = _ErasingStream(sys.stdout)
+        if sys.stderr and not isinstance(sys.stderr, _ErasingStream):
+            sys.stderr = _ErasingStream(sys.stderr)
+
+    def erase(self) -> None:
+        if stream := self._stream:
+            self._stream = None
+            stream.write("\r\x1b[K")
+            stream.flush()
+
+
+class _ErasingStream:
+    """Stands in for a standard stream, and erases the live line before anything is written."""
+
+    def __init__(self, plain: TextIO) -> None:
+        self._plain = plain
+
+    def write(self, text: str) -> int:
+        _LIVE_LINE.erase()
+        return self._plain.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._plain, name)
+
+
+_LIVE_LINE = _LiveLine()
 
 
 class Meter:
@@ -29,7 +70,6 @@ class Meter:
         self._is_live = self._stream.isatty()
         self._started = time.monotonic()
         self._next = self._started + (QUIET_SECONDS if self._is_live else FIRST_LOG_SECONDS)
-        self._is_drawn = False
 
     @property
     def is_due(self) -> bool:
@@ -43,19 +83,19 @@ class Meter:
         elapsed = now - self._started
         line = f"{self._label} [{format_duration(round(elapsed))}]" + (f": {text}" if text else "")
         if self._is_live:
-            self._next, self._is_drawn = now + TERMINAL_SECONDS, True
-            self._stream.write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
+            self._next = now + TERMINAL_SECONDS
+            _LIVE_LINE.draw(self._stream, line)
         else:
             self._next = now + min(elapsed, LONGEST_LOG_SECONDS)
+            # Where both streams go to one file, this line could land within one that is half written.
+            print(end="", flush=True)
             self._stream.write(f"{line}\n")
-        self._stream.flush()
+            self._stream.flush()
 
     def clear(self) -> None:
-        """Makes room for other output."""
-        if self._is_drawn:
-            self._is_drawn = False
-            self._stream.write("\r\x1b[K")
-            self._stream.flush()
+        """Makes room for other output, such as that of another process."""
+        if self._label:
+            _LIVE_LINE.erase()
 
     def __enter__(self) -> Self:
         return self
