@@ -10,6 +10,7 @@ from pathlib import Path
 from common import measure, show, working_folder
 
 from smallunsat.campaign.estimate.probes import forecast
+from smallunsat.campaign.estimate.shares import time_left
 from smallunsat.campaign.store import Store
 from smallunsat.engines.base import Options
 from smallunsat.engines.solve import solve_case
@@ -45,6 +46,13 @@ CAMPAIGNS = {
 }
 
 
+def suggested_share(folder: Path) -> float | None:
+    """What the surveys of the costliest case say of its done share, also where no table trusts them."""
+    progress = max(Store.load(folder / "results/store"), key=lambda each: each.cpu_seconds)
+    left = time_left(progress, progress.last_tree)
+    return progress.cpu_seconds / (progress.cpu_seconds + left.cpu_seconds) if left else None
+
+
 def shares(
     engine: str,
     family: str,
@@ -58,20 +66,25 @@ def shares(
     search = {"family": family, "stairway": stairway, "max_clauses": m, "engine": engine}
     search |= {"min_clauses": m, "variables": n} if n else {}
     lines = []
+    suggested = []
     with tempfile.TemporaryDirectory() as scratch:
         folder = working_folder(Path(scratch), [search])
         for budget in (about / 5, about / 2, about * 5):
             measure("snakemake", "--cores", 1, "--config", f"limits={{budget: {budget}s}}", cwd=folder)
             with open(folder / "results/tables/cases.csv") as file:
                 lines.append(max(csv.DictReader(file), key=lambda line: int(line["m"])))
+            suggested.append(suggested_share(folder))
         if keep:
             measure("smallunsat", "merge", folder, cwd=keep)
         progress = max(Store.load(folder / "results/store"), key=lambda each: each.cpu_seconds)
     assert progress.is_closed
     row: list[object] = [progress.case, f"{progress.cpu_seconds:.0f}"]
-    for line in lines[:2]:
+    for line, done in zip(lines[:2], suggested, strict=False):
         true = float(line["case_cpu_seconds"]) / progress.cpu_seconds
-        row += [f"{float(share or 'nan'):.0%}" for share in (true, line["done_share"], line["closed_share"])]
+        row += [
+            f"{float(share or 'nan'):.0%}"
+            for share in (true, line["done_share"] or done, line["closed_share"])
+        ]
     row.append(f"{sum(survey.cost for each in progress.attempts for survey in each.surveys):.1f}")
     print(*row, file=sys.stderr, flush=True)
     return row

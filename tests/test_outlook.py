@@ -1,6 +1,7 @@
 """What a user is told of how far a campaign is. All of it comes from the store."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from helpers import attempt, case_of, store_with
@@ -13,11 +14,12 @@ from smallunsat.campaign.jobs import Job, JobBoard, Task
 from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import status_of
 from smallunsat.campaign.store.progress import Progress
-from smallunsat.campaign.store.records import Host, Survey
+from smallunsat.campaign.store.records import Host, Record, Survey
 from smallunsat.campaign.ticker import Ticker
 from smallunsat.cli import main
 from smallunsat.engines.cubes import START, WHOLE, Cube, Position
 from smallunsat.engines.lift import LiftEngine
+from smallunsat.engines.sms import SmsEngine
 from smallunsat.report.summary import closing_words, status_text
 
 CELL = {"family": "3,4", "min_clauses": 15, "max_clauses": 15, "variables": 12}
@@ -110,7 +112,80 @@ def test_the_time_of_a_run_counts_down_between_saves(folder, probed):
 
 
 def test_a_budget_that_ends_sooner_than_the_forecast_decides(folder):
-    assert Outlook().words(plan_of(folder, surveyed(0), budget="5m"), 1) == "roughly 5m left"
+    assert (
+        Outlook(Clock()).words(plan_of(folder, surveyed(0), budget="5m"), 1)
+        == "roughly 5m left until the budget ends"
+    )
+
+
+@pytest.mark.parametrize("budget", ["10h", "30m"])
+def test_the_time_left_never_counts_up_once_it_is_overdue(folder, budget):
+    clock = Clock()
+    outlook = Outlook(clock)
+    plan = plan_of(folder, surveyed(0), budget=budget)
+    assert outlook.words(plan, 1).startswith("roughly")
+    for clock.now in (HOUR, HOUR + 30, 5 * HOUR):
+        assert outlook.words(plan, 1) == "time left unknown"
+
+
+def test_a_construction_counts_down_to_its_own_budget(folder):
+    plan = plan_of(folder, searches=[{"family": "3,4", "construct": "5m"}])
+    assert Outlook(Clock()).words(plan, 1) == "roughly 5m left until the budget ends"
+
+
+def test_only_jobs_at_work_count_the_time_down_and_each_from_its_own_save(folder):
+    clock = Clock()
+    board = JobBoard(folder.path / "results")
+    ticker = Ticker(board, clock)
+    jobs = [Job(name, (Task(CASE, "lift", (WHOLE,), HOUR),), 60, 80, 60, 100) for name in ("su1", "su2")]
+    for job in jobs:
+        board.post(job)
+    plan = plan_of(folder, surveyed(0))
+    for clock.now in (0, 600):
+        assert ticker.line(plan, jobs, 2).endswith("roughly 30m left; jobs are starting")
+    for job in jobs:
+        board.beat(job.name, CASE)
+    clock.now += 60
+    assert "roughly 30m left" in ticker.line(plan, jobs, 2)
+    clock.now += 720
+    assert "roughly 18m left" in ticker.line(plan, jobs, 2)
+    plan.store.write("su1", Record((surveyed(2, surveys=(), job="su1"),)))
+    assert "roughly 18m left" in ticker.line(Plan(plan.config, plan.store), jobs, 2)
+    assert ticker.line(plan, [], 2) == "0 cases closed, 1 open"
+
+
+def test_the_progress_line_reads_the_heartbeats_of_many_jobs_seldom(folder, monkeypatch):
+    clock = Clock()
+    board = JobBoard(folder.path / "results")
+    readings = []
+    monkeypatch.setattr(board, "heartbeats", lambda _: readings.append(clock.now) or {})
+    jobs = [Job(f"su{number}", (), 60, 80, 60, 100) for number in range(500)]
+    ticker = Ticker(board, clock)
+    plan = plan_of(folder)
+    for clock.now in range(60):
+        ticker.line(plan, jobs, 500)
+    assert readings == [0, 20, 40]
+
+
+@pytest.mark.parametrize(
+    ("engine", "facts"),
+    [("sms", {"tree": SmsEngine.tree}), ("lift", {"surveys": (replace(survey(), down=9, up=10),)})],
+)
+def test_a_share_that_cannot_be_trusted_is_unknown_on_every_face(folder, capsys, engine, facts):
+    work = surveyed(2, engine=engine, **facts)
+    searches = [CELL | {"engine": engine}]
+    assert Outlook().words(plan_of(folder, work, searches=searches), 1) == "time left unknown"
+    plan = plan_of(folder, searches=searches, budget="10m")
+    status = status_of(plan)
+    assert [(each.done_share, each.forecast) for each in status.unfinished] == [(None, None)]
+    assert status.families[0].estimated_seconds_left is None
+    assert "timeout after 12m, time left unknown" in closing_words(plan)[0]
+    # Probing is advised only where it can give a forecast.
+    assert ("--forecast" in status_text(status)) == (engine == "lift")
+    assert main(["tables"]) == main(["explain", "3,4"]) == 0
+    assert "%" not in capsys.readouterr().out
+    assert [line["done_share"] for line in folder.table("cases")] == [""]
+    assert {line["n"]: line["m=15"] for line in folder.table("runtime_3-4")}["12"] == "t.o. 12m"
 
 
 def test_a_case_without_a_forecast_makes_it_a_lower_limit(folder):
@@ -126,8 +201,8 @@ def test_the_progress_line_counts_what_jobs_have_not_saved(folder):
     assert Ticker(board).line(plan_of(folder, surveyed(2)), [job], 1).endswith(f"{CASE} 70%")
 
 
-def test_only_the_embedded_engines_are_forecast(folder):
-    for engine, cases in (("lift", [CASE]), ("sms", [CASE]), ("smsg", [])):
+def test_only_an_engine_that_samples_its_tree_is_forecast(folder):
+    for engine, cases in (("lift", [CASE]), ("sms", []), ("smsg", [])):
         assert forecasts.forecastable(plan_of(folder, searches=[CELL | {"engine": engine}])) == cases
 
 

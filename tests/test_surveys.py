@@ -185,8 +185,8 @@ def test_a_malformed_note_does_not_cost_the_record(note):
 
 
 @pytest.mark.parametrize(("factor", "is_shown"), [(3, True), (15, False)])
-def test_a_table_leaves_out_the_share_of_a_vague_forecast(folder, factor, is_shown):
+def test_a_vague_forecast_gives_no_share(folder, factor, is_shown):
     survey = replace(SURVEY, down=factor, up=factor)
     stopped = attempt(CASE, [Cube(START, STEPS[10])], cpu_seconds=100, surveys=(survey,))
     progress = store_with(folder.configure(CELL).store, stopped)[CASE]
-    assert done_share(progress, stopped.tree) and ("%" in timing_of([progress]).text) == is_shown
+    assert bool(done_share(progress, stopped.tree)) == ("%" in timing_of([progress]).text) == is_shown

@@ -102,7 +102,7 @@ class Engine(ABC):
     knows_its_tree: ClassVar[bool] = False
     # Its time can be forecast, by `marks` or else by searching random pieces for a moment each.
     can_probe: ClassVar[bool] = False
-    # It offers `marks`.
+    # It offers `marks`. Only then is a forecast good enough to be shown as a done share or a time left.
     can_sample: ClassVar[bool] = False
     # It has many trees for a case, and offers `choose`.
     can_choose: ClassVar[bool] = False

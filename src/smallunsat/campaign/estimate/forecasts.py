@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from smallunsat.campaign.estimate.probes import Forecast, forecast
-from smallunsat.campaign.estimate.shares import time_left
+from smallunsat.campaign.estimate.shares import is_trusted, time_left
 from smallunsat.campaign.plan import Plan
 from smallunsat.engines import ENGINES
 from smallunsat.formula.case import Case
@@ -27,8 +27,14 @@ class CaseForecast:
 
 
 def stored_forecasts(plan: Plan) -> dict[Case, Forecast]:
-    left = ((case, time_left(plan.progress(case), plan.tree(case))) for case in plan.open_cases)
-    return {case: known for case, known in left if known}
+    """Those that jobs have made, and that can be trusted."""
+    trusted = {}
+    for case in plan.open_cases:
+        progress = plan.progress(case)
+        tree = plan.tree(case)
+        if (left := time_left(progress, tree)) and is_trusted(progress, tree, left):
+            trusted[case] = left
+    return trusted
 
 
 def forecasts(plan: Plan, seconds: float) -> dict[Case, Forecast]:
@@ -61,13 +67,13 @@ def probe(
 
 
 def forecastable(plan: Plan) -> list[Case]:
-    """In turn. Constructions and certificates are left to their jobs; an external engine hides its tree."""
+    """The open cases whose engine samples its tree, in turn. Certificates are left to their jobs."""
     ranked = (
         (rank, item.case)
         for search in plan.searches
         for rank, level in enumerate(search.levels)
         for item in level.items
-        if (engine := ENGINES.get(plan.open_cases[item.case])) and engine.can_probe
+        if (engine := ENGINES.get(plan.open_cases[item.case])) and engine.can_sample
     )
     return list(dict.fromkeys(case for _, case in sorted(ranked, key=lambda entry: entry[0])))
 

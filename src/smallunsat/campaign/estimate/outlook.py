@@ -28,33 +28,48 @@ def seconds_left(plan: Plan, items: list[Item], probed: Mapping[Case, float]) ->
 
 
 class Outlook:
-    """The time that a run has left, by the store alone."""
+    """The time that a run has left, by the store and the work that is not saved yet."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._plan: Plan | None = None
-        self._since, self._cpu_seconds, self._is_whole = clock(), 0.0, False
+        self._since = clock()
+        self._cpu_seconds = 0.0
+        self._is_whole = False
+        self._ends_with_budget = False
 
-    def words(self, plan: Plan, slots: int) -> str:
-        """It says "over" if a case has no forecast yet, and so is left out."""
+    def words(self, plan: Plan, slots: int, unsaved: float | None = None) -> str:
+        """It says "over" if a case has no forecast, and so is left out.
+
+        `unsaved` is the CPU time that the plan does not know of: by default, that of all slots since it came.
+        """
         if plan is not self._plan:
-            self._plan, self._since = plan, self._clock()
+            self._plan = plan
+            self._since = self._clock()
             self._add_up(plan)
-        # The plan knows only what jobs have saved. Overdue work is expected to last as long again.
-        left = self._cpu_seconds / slots - (self._clock() - self._since)
-        if self._is_whole:
-            return f"roughly {long_duration(max(1, abs(left)))} left"
-        return f"over {long_duration(left)} left" if left >= 1 else "time left unknown"
+        if unsaved is None:
+            unsaved = slots * (self._clock() - self._since)
+        left = (self._cpu_seconds - unsaved) / slots
+        # A forecast that the work has outlasted says nothing about the rest.
+        if left < 1:
+            return "time left unknown"
+        words = f"{'roughly' if self._is_whole else 'over'} {long_duration(left)} left"
+        return f"{words} until the budget ends" if self._ends_with_budget else words
 
     def _add_up(self, plan: Plan) -> None:
         """A case ends with its budget at the latest, and one without an end no sooner."""
         known = stored_forecasts(plan)
-        self._cpu_seconds, self._is_whole = 0.0, True
-        for case in plan.open_cases:
-            allowed = max(0.0, plan.budget(case) - plan.progress(case).cpu_seconds)
-            if case in known:
-                self._cpu_seconds += min(known[case].cpu_seconds, allowed)
-            elif not kind_of(case).has_end and math.isfinite(allowed):
+        self._cpu_seconds = 0.0
+        self._is_whole = True
+        self._ends_with_budget = False
+        for case in {item.case for item in plan.open_items}:
+            allowed = plan.budget(case) - plan.progress(case).cpu_seconds
+            if allowed <= 0:
+                continue
+            if case in known and known[case].cpu_seconds <= allowed:
+                self._cpu_seconds += known[case].cpu_seconds
+            elif case in known or (not kind_of(case).has_end and math.isfinite(allowed)):
                 self._cpu_seconds += allowed
-            elif allowed:
+                self._ends_with_budget = True
+            else:
                 self._is_whole = False

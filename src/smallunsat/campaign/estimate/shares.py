@@ -8,20 +8,23 @@ from statistics import fmean
 from smallunsat.campaign.estimate.probes import MOST_MARKS, Forecast
 from smallunsat.campaign.store.progress import Progress
 from smallunsat.campaign.store.records import Survey, normalised
+from smallunsat.engines import ENGINES
 from smallunsat.engines.cubes import Cube, Position, merged
 
 # A survey's own scale weighs as much as the measured time of this share of its marks.
 TRUST = 0.1
 # An open case never counts as further than this.
 MOST_SHARE = 0.999
-# A table has no room for a range, so it leaves out a share whose forecast spans more than this factor.
+# A forecast is not trusted if its range spans more than this factor, or moves the share by more than this.
 WIDEST_RANGE = 100
+WIDEST_SPREAD = 0.5
 
 
 def time_left(progress: Progress, tree: str) -> Forecast | None:
     """The CPU time that the open cubes of this tree still need. None if no job has surveyed them.
 
-    It is for hosts like those that the case has run on.
+    It is for hosts like those that the case has run on. It is good enough to share out work by, but a user
+    is shown only one that `is_trusted`.
     """
     return _time_left(progress, tree, progress.closed.get(tree, []))
 
@@ -65,16 +68,30 @@ def _spent(progress: Progress, tree: str) -> float:
     return sum(each.cpu_seconds for each in progress.attempts if each.tree == tree)
 
 
+def is_trusted(progress: Progress, tree: str, left: Forecast) -> bool:
+    """May a user be shown this time left, and the done share that follows from it?
+
+    Only an engine that samples its tree is forecast well enough (docs/performance.md).
+    """
+    if any(engine.walks(tree, progress.case) for engine in ENGINES.values() if not engine.can_sample):
+        return False
+    if left.high > WIDEST_RANGE * left.low:
+        return False
+    spent = _spent(progress, tree)
+    return not spent or spent / (spent + left.low) - spent / (spent + left.high) <= WIDEST_SPREAD
+
+
 def done_share(
     progress: Progress, tree: str, left: Forecast | None = None, unsaved: Sequence[Cube] = ()
 ) -> float | None:
-    """The share of the case's CPU time that is behind it. None without a forecast.
+    """The share of the case's CPU time that is behind it. None without a forecast that `is_trusted`.
 
     `left` stands in for the surveys. `unsaved` are cubes that running jobs have closed since they last saved.
     """
     if progress.is_closed:
         return 1.0
-    if not (left := left or time_left(progress, tree)):
+    left = left or time_left(progress, tree)
+    if not left or not is_trusted(progress, tree, left):
         return None
     # What went into this engine's trees at other prices is behind it too.
     kin = (name for name in progress.closed if name.partition(":")[0] == tree.partition(":")[0])
@@ -89,7 +106,7 @@ def joint_share(cases: Sequence[Progress]) -> float | None:
     for progress in cases:
         tree = progress.last_tree
         known = time_left(progress, tree)
-        if not progress.is_closed and (not known or known.high > WIDEST_RANGE * known.low):
+        if not progress.is_closed and not (known and is_trusted(progress, tree, known)):
             return None
         spent, left = spent + _spent(progress, tree), left + (known.cpu_seconds if known else 0)
     return spent / (spent + left) if left else 1.0
