@@ -43,7 +43,7 @@ def lines_of(document, label, start):
     return [line.removesuffix(r" \\").split(" & ") for line in table.splitlines() if line.startswith(start)]
 
 
-def test_each_engine_has_its_own_time_and_shows_how_far_it_got(tmp_path):
+def test_each_engine_has_its_own_time_and_a_timeout_has_no_share_that_is_unknown(tmp_path):
     store = store_with(
         tmp_path,
         attempt(case_of("3,4", 13, 10, detect_blocked=False), cpu_seconds=8),
@@ -54,18 +54,18 @@ def test_each_engine_has_its_own_time_and_shows_how_far_it_got(tmp_path):
     )
     document = document_of(store)
     assert lines_of(document, "table:3-4-time", "$n = 10$")[1][2:4] == ["lift", r"\multicolumn{2}{c}{7s}"]
-    assert lines_of(document, "table:3-4-time", " &  & SMS")[6][3:5] == [r"$\cdot$", r"\stopped{30s}{25\%}"]
+    assert lines_of(document, "table:3-4-time", " &  & SMS")[6][3:5] == [r"$\cdot$", r"\stopped{30s}{}"]
     assert "Of the 234 timed cells, 4 are closed" in document
     profile = ["12", "15", "1", "1", "no", "11", "14", "1", "0", "1", r"$\cdot$", "5s", r"\cited{2.1h}"]
     assert lines_of(document, "table:3-4-cases", "12 & 15")[1] == profile
     assert lines_of(document, "tab:time-3-1-4", " &  & SMS")[1][3:7] == [*[r"$\cdot$"] * 2, "9s", r"$\cdot$"]
 
 
-def test_a_split_cell_sums_its_sub_cases_and_counts_the_untouched(tmp_path):
+def test_a_split_cell_sums_its_sub_cases_and_is_a_timeout_while_some_are_untouched(tmp_path):
     parts = row_items(Family(3, (1, 3)), 20, 17)[1].finer()
     store = store_with(tmp_path, *(by_sms(part.case, cpu_seconds=1) for part in parts[:34]))
     entry = lines_of(document_of(store), "tab:time-3-1-3", " &  & SMS")[7][4]
-    assert len(parts) == 136 and entry == r"\stopped{34s$^\blacktriangle$}{25\%}"
+    assert len(parts) == 136 and entry == r"\stopped{34s$^\blacktriangle$}{}"
 
 
 def test_the_cited_cells_are_those_that_the_bounds_on_n_allow():
@@ -127,3 +127,9 @@ def test_one_command_draws_on_two_stores_and_the_document_compiles(folder, tmp_p
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper-tables"]
     done = subprocess.run(command, cwd=results, capture_output=True, errors="replace")
     assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout[-2000:]
+
+
+def test_a_timeout_is_set_with_the_letters_that_say_so(tmp_path):
+    document = document_of(store_with(tmp_path, by_sms(case_of("3,4", 13, 10), QUARTER, cpu_seconds=60)))
+    (definition,) = (line for line in document.splitlines() if line.startswith(r"\newcommand{\stopped}"))
+    assert r"\stopped{1m}{}" in document and r"t.o.\,#1" in definition

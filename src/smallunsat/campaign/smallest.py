@@ -25,6 +25,8 @@ from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.counting import fewest_clauses
 
 DEFAULT_SECONDS = 60.0
+# A search over every n takes no more clauses.
+MOST_SEARCHED_CLAUSES = MAX_VARIABLES + 1
 # For the ledger to take in what the last moments of search have found.
 _GRACE_SECONDS = 2.0
 FIRST_TURN_SECONDS = 0.5
@@ -79,7 +81,7 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
     yield (bounds := _bounds(Ledger(store, [family]), family))
     if bounds.is_exact or not 2 <= family.k <= MAX_WIDTH:
         return
-    config = Config((Search(family, MAX_VARIABLES + 1, construct=True),))
+    config = Config((Search(family, MOST_SEARCHED_CLAUSES, construct=True),))
     spent = defaultdict[object, float](float)
 
     def accounts(plan: SearchPlan) -> list[object]:

@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 
-from smallunsat.campaign.estimate.forecasts import CaseForecast, forecast_words, forecasts
+from smallunsat.campaign.engine_counts import EngineStatus, engine_status, engines_of, whole_items
+from smallunsat.campaign.estimate.forecasts import CaseForecast, forecast_words, forecastable, forecasts
 from smallunsat.campaign.estimate.outlook import items_by_family, seconds_left
 from smallunsat.campaign.estimate.probes import Forecast
 from smallunsat.campaign.estimate.shares import done_share, share_words
@@ -11,6 +12,7 @@ from smallunsat.campaign.jobs import JobBoard
 from smallunsat.campaign.kinds import KINDS, Kind
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
+from smallunsat.formula.family import Family
 from smallunsat.support.units import format_duration
 
 
@@ -19,7 +21,8 @@ class FamilyStatus:
     """Each case counts once: as closed, running, timeout, failed or else open.
 
     `estimated_seconds_left` is None unless each open case has a forecast. `forecast_seconds` adds up those
-    that there are. Nothing is guessed, so `is_guess` is always false.
+    that there are. Nothing is guessed, so `is_guess` is always false. If several engines search the family,
+    `engines` says how far each got by itself.
     """
 
     family: str
@@ -36,6 +39,7 @@ class FamilyStatus:
     is_guess: bool = False
     forecast_seconds: float | None = None
     restrict: str = ""
+    engines: tuple[EngineStatus, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -74,12 +78,15 @@ class FailedJob:
 
 @dataclass(frozen=True)
 class Status:
+    """`can_forecast_more` says that an open case lacks a forecast which probing could give."""
+
     families: list[FamilyStatus]
     unfinished: list[Unfinished]
     failures: list[FailedJob]
     running_jobs: int = 0
     waiting_jobs: int = 0
     forecasts: list[CaseForecast] = field(default_factory=list)
+    can_forecast_more: bool = False
 
 
 def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float = 0) -> Status:
@@ -90,8 +97,9 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
         if board
         else []
     )
-    beats = [board.heartbeat(job.name) for job in jobs] if board else []
-    running = [beat.case for beat in beats if beat and beat.is_fresh]
+    given = board.heartbeats([job.name for job in jobs]) if board else {}
+    beats = [given.get(job.name) for job in jobs]
+    running = {beat.case for beat in beats if beat and beat.is_fresh}
 
     def state(item: Item) -> str:
         progress = plan.progress(item.case)
@@ -105,6 +113,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
 
     every_item = [*plan.items, *plan.further_items]
     probed_seconds = {case: known.cpu_seconds for case, known in probed.items()}
+    engines = _engine_statuses(plan, running)
     families = []
     for family, items in items_by_family(plan).items():
         tally, left = Counter(map(state, items)), seconds_left(plan, items, probed_seconds)
@@ -124,6 +133,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
                 left,
                 forecast_seconds=seconds_left(plan, known, probed_seconds) if known else None,
                 restrict=family.restrict_name,
+                engines=engines.get(family, ()),
             )
         )
     unfinished = [
@@ -152,4 +162,20 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
     ]
     own = [beat for job, beat in zip(jobs, beats, strict=True) if not job.leader]
     alive = sum(beat.is_fresh for beat in own if beat)
-    return Status(families, unfinished, failures, alive, own.count(None), costs)
+    can_forecast_more = any(case not in probed for case in forecastable(plan))
+    return Status(families, unfinished, failures, alive, own.count(None), costs, can_forecast_more)
+
+
+def _engine_statuses(plan: Plan, running: set[str]) -> dict[Family, tuple[EngineStatus, ...]]:
+    """For the families that several engines search. Constructions and certificates have their own engines."""
+    searched: dict[Family, list[Item]] = {}
+    for item in whole_items(plan):
+        searched.setdefault(item.family, []).append(item)
+    statuses = {}
+    for family, items in searched.items():
+        if len(engines_of(plan, items)) > 1:
+            items += [item for item in plan.further_items if item.family == family]
+            statuses[family] = tuple(
+                engine_status(plan, items, engine, running) for engine in engines_of(plan, items)
+            )
+    return statuses

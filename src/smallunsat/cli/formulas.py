@@ -8,7 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from smallunsat.campaign.smallest import DEFAULT_SECONDS, find_bounds
+from smallunsat.campaign.smallest import DEFAULT_SECONDS, MOST_SEARCHED_CLAUSES, Bounds, find_bounds
 from smallunsat.cli.family import family_of
 from smallunsat.engines import engine_for
 from smallunsat.engines.base import Options
@@ -40,12 +40,27 @@ def smallest(arguments: Namespace) -> int:
     ]
     if family.stairway and family == enforcer_family(family.plain) and bounds.witness:
         comments.append("without its unit clause, such a formula is an enforcer")
-    if bounds.timed_out:
-        comments.append(f"stopped after {format_duration(seconds)}; a longer --timeout may narrow the bounds")
+    comments += _prospects(bounds, seconds)
     print("".join(f"c {comment}\n" for comment in comments), end="")
     if bounds.witness:
         print(format_dimacs(bounds.witness), end="")
     return 0
+
+
+def _prospects(bounds: Bounds, seconds: float) -> Iterator[str]:
+    """What more time can still do for the bounds, and what it cannot."""
+    is_at_limit = not bounds.is_exact and bounds.lower > MOST_SEARCHED_CLAUSES
+    if is_at_limit:
+        yield f"searches have a limit of {MOST_SEARCHED_CLAUSES} clauses, so the lower bound cannot rise"
+    if not bounds.timed_out:
+        return
+    stopped = f"stopped after {format_duration(seconds)}"
+    if not is_at_limit:
+        yield f"{stopped}; a longer --timeout may narrow the bounds"
+    elif bounds.upper < math.inf:
+        yield f"{stopped}; a longer --timeout may find a smaller formula"
+    else:
+        yield f"{stopped} of trying to construct a formula, which may not exist"
 
 
 def _case(arguments: Namespace) -> Case:

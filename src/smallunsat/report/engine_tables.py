@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from smallunsat.campaign.engine_counts import whole_items
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import Family
@@ -11,7 +12,8 @@ from smallunsat.report.timing import Timing, planned_timing
 
 _LEGEND = (
     "Each time is that of one engine alone. A plain time means that no formula exists. "
-    "t.o.: stopped, with its time and the share of its work done. to run: planned. Blank: not run. "
+    "t.o.: stopped, with its time and, if known, the share of its work done. "
+    "to run: planned. Blank: not run. "
     "a / b: without / with blocked-clause detection; an engine that has none has one time. "
     "*: the sum over sub-cases."
 )
@@ -32,8 +34,7 @@ def _table(plan: Plan, family: Family, items: list[Item]) -> Table:
     listed = [search.lane for search in plan.config.searches if search.family == family and search.lane]
     tried = {engine for item in items for engine in plan.store[item.case].engines}
     engines = list(dict.fromkeys([*listed, *sorted(tried)]))
-    wholes = [item for item in items if not item.is_finer]
-    wholes += [parts[0].parent() for parts in plan.sub_cases.values() if parts[0].family == family]
+    wholes = [item for item in whole_items(plan) if item.family == family]
     # For each line, its case without and with detection.
     lines: dict[Item, set[Item]] = {}
     for whole in sorted(wholes, key=lambda item: (item.m, item.n or 0, item.profile)):

@@ -1,6 +1,7 @@
 """Our sizes and times beside those that are cited from the paper."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from smallunsat.campaign.ledger.reasons import cases_behind
 from smallunsat.campaign.plan import Plan
@@ -13,7 +14,7 @@ from smallunsat.report.runtime_tables import Grid
 from smallunsat.report.size_tables import size_text
 from smallunsat.report.table import Entry, Kind, Table
 from smallunsat.report.timing import measured
-from smallunsat.support.units import format_duration, parse_duration
+from smallunsat.support.units import RESOLUTION, format_duration, parse_duration
 
 _KINDS: dict[str, Kind] = {"differs": "error", "sharper": "found", "open": "pending", "mixed": "pending"}
 
@@ -59,12 +60,13 @@ def times_beside_paper(plan: Plan, grids: list[Grid]) -> Table:
     rows = []
     for work, runs, theirs in (*_bound_times(plan), *_cell_times(plan, grids)):
         seconds = sum(run.cpu_seconds for run in runs)
-        ratio = _two_digits(parse_duration(theirs) / max(seconds, 0.001))
+        ratio = _two_digits(parse_duration(theirs) / seconds) if seconds >= RESOLUTION else ""
         engines = " ".join(sorted({attempt.engine for run in runs for attempt in run.attempts}))
         rows.append([work, format_duration(seconds), theirs, ratio, engines])
     note = (
         "The paper's times are cited, and were taken on other machines. "
-        "All cases: those that the lower bound rests on, of whichever family."
+        "All cases: those that the lower bound rests on, of whichever family, for an engine that closed "
+        f"them all. A time under {format_duration(RESOLUTION)} gives no ratio."
     )
     columns = ["work", "here", "paper", "ratio", "engine"]
     return Table.of("paper_times", "CPU times beside the paper's", columns, rows, note)
@@ -80,7 +82,16 @@ def _bound_times(plan: Plan) -> Iterator[tuple[str, list[Progress], str]]:
         lower = plan.ledger.lower(family)
         if family in plan.config.families and lower.value == plan.ledger.upper(family).value:
             cases = sorted(cases_behind([lower.reason]), key=lambda case: case.id)
-            yield f"{family}, all cases", [measured(plan.store[case]) for case in cases], theirs
+            for engine in sorted({engine for case in cases for engine in plan.store[case].engines}):
+                runs = [_run_on(plan, case, engine) for case in cases]
+                if all(run.is_closed for run in runs):
+                    yield f"{family}, all cases", runs, theirs
+
+
+def _run_on(plan: Plan, case: Case, engine: str) -> Progress:
+    """The engine's run with blocked-clause detection stands in for one without, which it may not have."""
+    run = measured(plan.store[case], engine)
+    return run if run.is_closed else measured(plan.store[replace(case, detect_blocked=True)], engine)
 
 
 def _cell_times(plan: Plan, grids: list[Grid]) -> Iterator[tuple[str, list[Progress], str]]:

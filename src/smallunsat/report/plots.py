@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from itertools import groupby
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -12,10 +11,12 @@ from matplotlib.ticker import MaxNLocator
 
 from smallunsat.campaign.plan import Plan
 from smallunsat.formula.family import Family
+from smallunsat.report.curves import common_times, times_by_m
 from smallunsat.report.pictures import Plot as Plot
 from smallunsat.report.runtime_tables import ALL_N, Grid
 from smallunsat.report.sheet import Sheet
-from smallunsat.report.timing import BY_WHOLE, Timing, measured, percent
+from smallunsat.report.timing import BY_WHOLE, Timing, percent
+from smallunsat.support.units import counted
 from smallunsat.theory.derivation import Derivation, steps_of
 
 # A fixed salt and no dates make the files reproducible. Host names are text, not mathematics.
@@ -67,9 +68,7 @@ def heat_map(grid: Grid) -> Plot:
     for (m, n), (*_, timing) in cells.items():
         fill, ink = _colours(timing)
         sheet.box(x[m], y[n], _ACROSS, _DOWN, fill)
-        stopped = "t.o." if timing.done is None else f"t.o. {percent(timing.done)}"
-        text = stopped if timing.kind == "timeout" else timing.text
-        sheet.write(x[m], y[n], "found" if text.endswith("found") else text, 8, ink)
+        sheet.write(x[m], y[n], _cell_text(timing), 8, ink)
     bottom = 4 + _DOWN * len(rows)
     for m in grid.ms:
         sheet.write(x[m], bottom + 9, str(m))
@@ -78,6 +77,17 @@ def heat_map(grid: Grid) -> Plot:
     sheet.write(_LEFT + _ACROSS * len(grid.ms) / 2, bottom + 23, "clauses m")
     sheet.write(9, max(bottom / 2, 26), "variables n", upwards=True)
     return Plot.of(f"heat_{grid.family.slug}", str(grid.family), sheet.page)
+
+
+def _cell_text(timing: Timing) -> str:
+    """A cell has room for two words, and the engine's name goes before the done share."""
+    if timing.kind == "found" and not timing.mark:
+        return f"found{timing.engine_note}"
+    if timing.kind != "timeout":
+        return timing.text
+    if timing.engine_note or timing.done is None:
+        return f"t.o.{timing.engine_note}"
+    return f"t.o. {percent(timing.done)}"
 
 
 def _colours(timing: Timing) -> tuple[str, str]:
@@ -89,42 +99,36 @@ def _colours(timing: Timing) -> tuple[str, str]:
 
 
 def time_by_m(plan: Plan) -> Plot:
-    # A restriction makes a name in the legend longer.
-    more = 0.07 * max((len(family.restrict_name) for family in plan.config.families), default=0)
-    figure, axes = _canvas(6.4 + more, 3.4, left=0.75, right=2.1 + more)
-    series: dict[Family, dict[int, float]] = {}
-    for (family, m), items in groupby(plan.items, key=lambda item: (item.family, item.m)):
-        progresses = [measured(plan.store[item.case]) for item in items]
-        if all(progress.is_closed for progress in progresses):
-            seconds = sum(progress.cpu_seconds for progress in progresses)
-            series.setdefault(family, {})[m] = max(SHORTEST, seconds)
-    for family in sorted(series, key=lambda family: -sum(series[family].values()))[:MOST_LINES]:
-        axes.plot(
-            list(series[family]), list(series[family].values()), marker="o", markersize=3.5, label=str(family)
-        )
+    series = times_by_m(plan)
+    labels = sorted(series, key=lambda label: -sum(series[label].values()))[:MOST_LINES]
+    legend_width = 0.7 + 0.062 * max(map(len, labels), default=0)
+    figure, axes = _canvas(4.3 + legend_width, 3.4, left=0.75, right=legend_width)
+    for label in labels:
+        seconds = [max(SHORTEST, each) for each in series[label].values()]
+        axes.plot(list(series[label]), seconds, marker="o", markersize=3.5, label=label)
     _log_seconds(axes)
     axes.set(xlabel="clauses m")
     if series:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
-    title = f"CPU time of each finished m, for the costliest families (up to {MOST_LINES})"
+    title = f"CPU time of each m that one engine finished, for the costliest searches (up to {MOST_LINES})"
     return Plot.of("time_by_m", title, figure, sum(map(len, series.values())) > 1)
 
 
 def cactus(plan: Plan) -> Plot:
     figure, axes = _canvas(4.6, 3.4, left=0.75)
-    times: dict[str, list[float]] = {}
-    for progress in (progress for progress in plan.store if progress.is_closed):
-        alone = {name: run for name in progress.engines if (run := measured(progress, name)).is_closed}
-        for name, run in (alone or {"+".join(sorted(progress.engines)): progress}).items():
-            times.setdefault(name, []).append(max(SHORTEST, run.cpu_seconds))
-    for engine, seconds in sorted(times.items()):
+    count, times = common_times(plan)
+    for engine, seconds in times.items():
         ranks = range(1, len(seconds) + 1)
-        axes.plot(ranks, sorted(seconds), marker=".", markevery=1 + len(seconds) // 200, label=engine)
+        heights = [max(SHORTEST, each) for each in seconds]
+        label = f"{engine}: {len(seconds):,} of {count:,}"
+        axes.plot(ranks, heights, marker=".", markevery=1 + len(seconds) // 200, label=label)
     _log_seconds(axes)
     axes.set(xlabel="cases closed within that time")
     if times:
         axes.legend(frameon=False)
-    return Plot.of("cactus", "Cases closed by each engine", figure, sum(map(len, times.values())) > 1)
+    who = "each of these engines" if len(times) > 1 else "this engine"
+    title = f"Cases closed, of the {counted(count, 'case')} that {who} has tried"
+    return Plot.of("cactus", title, figure, sum(map(len, times.values())) > 1)
 
 
 def hosts(plan: Plan) -> Plot:

@@ -19,6 +19,7 @@ from smallunsat.report.timing import (
     Timing,
     cpu_seconds,
     measured,
+    name_engines,
     planned_timing,
     timing_of,
 )
@@ -26,8 +27,8 @@ from smallunsat.theory.counting import fewest_clauses
 
 ALL_N = "all"
 _LEGEND = (
-    "A plain time means that no formula exists. t.o.: stopped, with its time and the share of its work done. "
-    "?: open. "
+    "A plain time means that no formula exists. "
+    "t.o.: stopped, with its time and, if known, the share of its work done. ?: open. "
     "lemma: empty by other results. needless: a formula with no more clauses is known. "
     "to run: planned, though no bound waits for it. Blank: out of bounds. "
     "a / b: without / with blocked-clause detection."
@@ -105,6 +106,7 @@ def _grid(plan: Plan, family: Family, items: list[Item], clock: Clock) -> Grid:
     }
     ns = [n for _, n in cells]
     wholes = {m: timings for (m, n), timings in own.items() if n is None}
+    name_engines([*cells.values(), *wholes.values()])
     return Grid(family, ms, range(min(ns, default=1), max(ns, default=0) + 1), cells, wholes)
 
 
@@ -139,14 +141,14 @@ def runtime_tables(plan: Plan) -> Iterator[Table]:
     yield from engine_tables(plan)
 
 
-def _both_ways(plan: Plan, items: list[Item]) -> Entry:
+def _both_ways(plan: Plan, items: list[Item]) -> list[Timing]:
     """A case, or if it was split up, the sum over its sub-cases."""
     timings = []
     for detect in sorted({item.case.detect_blocked for item in items}):
         group = [item for item in items if item.case.detect_blocked == detect]
         whole = group[0].parent() if group[0].is_finer else group[0]
         timings.append(_unless_waiting(plan, planned_timing(plan, whole), whole, group))
-    return _entry(_comparable(timings))
+    return _comparable(timings)
 
 
 def _rows_table(plan: Plan, family: Family, items: list[Item], remark: str) -> Table:
@@ -155,12 +157,14 @@ def _rows_table(plan: Plan, family: Family, items: list[Item], remark: str) -> T
         assert item.split and item.n
         cells.setdefault((item.m, item.n), {}).setdefault(item.split.label, []).append(item)
     labels = sorted({label for cell in cells.values() for label in cell})
-    rows = []
+    lines = {}
     for (m, n), cell in cells.items():
         others = (item for item in row_items(family, m, n) if item.profile not in cell)
-        entries = {item.profile: _entry([Timing(_standing(plan, item))]) for item in others}
-        entries |= {label: _both_ways(plan, group) for label, group in cell.items()}
-        rows.append([m, n, *(entries.get(label, _entry([])) for label in labels)])
+        timings = {item.profile: [Timing(_standing(plan, item))] for item in others}
+        timings |= {label: _both_ways(plan, group) for label, group in cell.items()}
+        lines[m, n] = [timings.get(label, []) for label in labels]
+    name_engines(each for line in lines.values() for each in line)
+    rows = [[m, n, *map(_entry, line)] for (m, n), line in lines.items()]
     note = (
         f"The numbers in a heading are the degrees of the negations of a singular clause. {_LEGEND}{_SUMMED}"
     )
@@ -175,12 +179,15 @@ def _rows_table(plan: Plan, family: Family, items: list[Item], remark: str) -> T
 
 def _profiles_table(plan: Plan, items: list[Item], remark: str) -> Table:
     rows = []
-    for reduction, group in groupby(items, key=lambda item: item.reduction):
+    groups = groupby(items, key=lambda item: item.reduction)
+    timed = [(reduction, _both_ways(plan, list(group))) for reduction, group in groups]
+    name_engines(timings for _, timings in timed)
+    for reduction, timings in timed:
         assert reduction
         case, overlap = reduction.case, "yes" if reduction.overlap else "no" if reduction.n2 else "n/a"
         given = [reduction.family.name, reduction.n, reduction.m, reduction.n2, reduction.n3, overlap]
         reduced = [case.n, case.m, len(case.family.stairway), case.surplus or 0, reduction.hard_coded]
-        rows.append([*given, *reduced, _both_ways(plan, list(group)), reduction.family.restrict_name])
+        rows.append([*given, *reduced, _entry(timings), reduction.family.restrict_name])
     of_profile = ["family", "n", "m", "n2", "n3", "overlap"]
     of_case = ["n'", "m'", "2-clauses", "surplus", "hard-coded"]
     columns = [*of_profile, *of_case, "time", "restrict"]

@@ -1,7 +1,9 @@
 """Bounds and status as text for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from smallunsat.campaign.budgets import spent_budget_keys
+from smallunsat.campaign.engine_counts import EngineStatus
 from smallunsat.campaign.estimate.forecasts import forecast_words, long_duration
 from smallunsat.campaign.estimate.shares import share_words
 from smallunsat.campaign.ledger.catalogues import catalogue_of
@@ -14,7 +16,11 @@ from smallunsat.report.table import Table
 from smallunsat.support.units import counted, format_duration
 
 _SHOWN, _SHOWN_AT_THE_END = 20, 5
-_UNKNOWN = "Jobs forecast a search once it has run for some seconds. --forecast 1m probes the others now."
+_UNKNOWN = "Jobs forecast a search by lift after some seconds. --forecast TIME probes the others for so long."
+_BY_ENGINE = (
+    "A family that several engines search has a line for each. There a case that was split up counts once, "
+    "and a timeout counts even if another engine closed the case."
+)
 
 
 def closing_words(plan: Plan) -> tuple[str, bool]:
@@ -28,8 +34,8 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
     ]
     lines = ["", Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()]
     lines += _troubles(status, show_mended=False, most=_SHOWN_AT_THE_END)
-    if any(each.timeout for each in status.families):
-        lines.append("Raise limits.budget and run the same command to go on from there.")
+    if keys := spent_budget_keys(plan):
+        lines.append(f"Raise {' and '.join(keys)} and run the same command to go on from there.")
     lines += ["", f"Tables:    {results / 'tables'}", f"Witnesses: {results / 'witnesses'}"]
     lines += [f"Report:    {results / PAGE}", f"All files: {results / INDEX}"]
     return "\n".join(lines), any(each.failed for each in status.families)
@@ -45,17 +51,24 @@ def _results(plan: Plan, family: Family) -> Iterator[str]:
 
 
 def status_table(status: Status) -> Table:
-    columns = ["family", "stairway", "lower", "upper", "closed", "open", "running", "timeout", "failed"]
-    rows = [
-        [
-            *(getattr(each, column) for column in columns),
-            format_duration(each.cpu_seconds),
-            _left(each),
-            each.restrict,
-        ]
-        for each in status.families
-    ]
-    return Table.of("status", "Cases per family", [*columns, "CPU time", "left (rough)", "restrict"], rows)
+    counts = ["closed", "open", "running", "timeout", "failed"]
+    is_by_engine = any(family.engines for family in status.families)
+    rows = []
+    for family in status.families:
+        lines: Sequence[EngineStatus | FamilyStatus] = family.engines or [family]
+        for line in lines:
+            row: list[object] = [family.family, family.stairway, family.lower, family.upper]
+            if is_by_engine:
+                row.append(line.engine if isinstance(line, EngineStatus) else "")
+            row += [getattr(line, count) for count in counts]
+            # The time left is the whole family's, so it stands once.
+            left = _left(family) if line is lines[0] else ""
+            rows.append([*row, format_duration(line.cpu_seconds), left, family.restrict])
+    columns = ["family", "stairway", "lower", "upper"]
+    if is_by_engine:
+        columns.append("engine")
+    columns += [*counts, "CPU time", "left (rough)", "restrict"]
+    return Table.of("status", "Cases per family", columns, rows, _BY_ENGINE if is_by_engine else "")
 
 
 def _left(family: FamilyStatus) -> str:
@@ -82,7 +95,10 @@ def open_cases_table(plan: Plan, status: Status) -> Table:
     waiting = (item for item in plan.open_items if item.name not in begun)
     rows += [[item.name, "not begun", "", "", "unknown", ""] for item in waiting]
     columns = ["case", "status", "CPU time", "work done", "CPU time left", "its range"]
-    note = "Work done and time left are forecast from samples of the tree. A find ends a search sooner."
+    note = (
+        "Work done and time left are forecast from samples of lift's tree, and unknown where no forecast can "
+        "be trusted. A find ends a search sooner."
+    )
     return Table.of("open_cases", "Open cases", columns, rows, note)
 
 
@@ -94,7 +110,7 @@ def status_text(status: Status) -> str:
     ahead = (each for each in status.forecasts if each.high >= 1 and each.case not in begun)
     costly = [f"  {each.case}: {forecast_words(each)}" for each in ahead]
     costs = _section("CPU time of cases that are not begun, by random probes:", costly, _SHOWN)
-    legend = [_UNKNOWN] * any(each.estimated_seconds_left is None for each in status.families)
+    legend = [_UNKNOWN] if status.can_forecast_more else []
     lines = [status_table(status).text(), *legend, "", totals, *costs, *_troubles(status, show_mended=True)]
     return "\n".join(lines)
 

@@ -1,7 +1,7 @@
 """What a table may say of the time of a case: one engine's, as measured, with how far it got."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from smallunsat.campaign.estimate.shares import joint_share, share_words
@@ -20,7 +20,10 @@ _WORDS = {"error": "error", "pending": "?", "planned": "to run", "lemma": "lemma
 
 @dataclass(frozen=True)
 class Timing:
-    """Of a case that was stopped, `share` is the closed share and `done` the done share, if known."""
+    """Of a case that was stopped, `share` is the closed share and `done` the done share, if known.
+
+    It `names_engine` where it stands among the times of other engines.
+    """
 
     kind: Kind
     seconds: float = 0.0
@@ -28,6 +31,7 @@ class Timing:
     share: float = 0.0
     done: float | None = None
     engines: frozenset[str] = frozenset()
+    names_engine: bool = False
 
     @property
     def text(self) -> str:
@@ -35,12 +39,28 @@ class Timing:
         >>> Timing("timeout", 80, done=0.9999).text, Timing("found", 2).text, Timing("found", mark="†").text
         ('t.o. 1.3m (99%)', '2s found', 'found†')
         """
+        return self._words + self.engine_note
+
+    @property
+    def engine_note(self) -> str:
+        return f" {'+'.join(sorted(self.engines))}" if self.names_engine and self.engines else ""
+
+    @property
+    def _words(self) -> str:
         time = format_duration(self.seconds) + self.mark
         if self.kind == "timeout":
             return f"t.o. {time}" + f" ({share_words(self.done)})" * (self.done is not None)
         if self.mark in (BUILT, BY_WHOLE):
             return "found" * (self.kind == "found" and self.mark == BY_WHOLE) + self.mark
         return {**_WORDS, "plain": time, "found": f"{time} found"}.get(self.kind, "")
+
+
+def name_engines(cells: Iterable[list[Timing]]) -> None:
+    """Makes each time in the cells of a table name its engine, unless they all have the same one."""
+    cells = list(cells)
+    if len({engine for cell in cells for timing in cell for engine in timing.engines}) > 1:
+        for cell in cells:
+            cell[:] = [replace(timing, names_engine=True) for timing in cell]
 
 
 def percent(share: float) -> str:

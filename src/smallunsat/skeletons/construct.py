@@ -15,6 +15,7 @@ from smallunsat.support.watch import Watch
 from smallunsat.theory import counting
 from smallunsat.theory.construct import (
     DEFAULT_WORK,
+    MORE_TIME,
     MOST_CLAUSES,
     Built,
     construct_formula,
@@ -27,6 +28,7 @@ from smallunsat.theory.splitting import PLAN_WORK, is_wired, realised
 
 # However short the search, plain splitting gets this long, so that the search does no worse.
 SPLITTING_SECONDS = 5.0
+_LONGER_SEARCH = "takes too long; a longer search lets it go on"
 
 
 def construct_best(
@@ -72,9 +74,12 @@ def _searched(
     if is_wired(family):
         # It need not end, and the search is the better use of the time.
         splitting.most_work = PLAN_WORK
+    more_time = _LONGER_SEARCH if splitting.deadline < effort.deadline else MORE_TIME
     try:
         # The library splits as well, but does not try as hard to meet a stairway.
-        plain = split(family, axioms, splitting) if family.stairway or not is_wired(family) else None
+        plain = (
+            split(family, axioms, splitting, more_time) if family.stairway or not is_wired(family) else None
+        )
     except SmallunsatError as error:
         failure = None if is_wired(family) else error
     is_least = plain and len(plain[0]) <= counting.fewest_clauses(family)

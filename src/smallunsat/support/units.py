@@ -4,6 +4,8 @@ import re
 
 from smallunsat.support.errors import InputError
 
+# The shortest time that is shown as a number, in seconds.
+RESOLUTION = 0.1
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
     **dict.fromkeys(["m", "min", "mins", "minute", "minutes"], 60),
@@ -66,7 +68,7 @@ def format_duration(seconds: float) -> str:
     >>> [format_duration(s) for s in (0.004, 0.4, 42, 59.8, 720, 5760, 432000)]
     ['<0.1s', '0.4s', '42s', '1m', '12m', '1.6h', '5d']
     """
-    if seconds < 0.05:
+    if seconds < RESOLUTION / 2:
         return "<0.1s"
     for unit, size, limit in (("s", 1, 60), ("m", 60, 60), ("h", 3600, 24), ("d", 86400, float("inf"))):
         amount = round(seconds / size, 1 if seconds / size < 10 else 0)

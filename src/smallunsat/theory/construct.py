@@ -48,12 +48,12 @@ def check_width(family: Family) -> None:
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 
-def is_derivable(family: Family, axioms: list[Formula], effort: Watch) -> bool:
+def is_derivable(family: Family, axioms: list[Formula], effort: Watch, more_time: str = MORE_TIME) -> bool:
     try:
         return has_derivation(family, axioms, effort=effort)
     except TooLarge as error:
         raise SmallunsatError(
-            str(error) or f"deciding whether {family} has a derivation {MORE_TIME}"
+            str(error) or f"deciding whether {family} has a derivation {more_time}"
         ) from None
 
 
@@ -65,16 +65,19 @@ def construct_formula(
     return built and finished(built, family, merge, effort)
 
 
-def split(family: Family, axioms: list[Formula], effort: Watch) -> Built | None:
-    """The smallest formula that disjunctive splitting gives, not yet verified."""
+def split(family: Family, axioms: list[Formula], effort: Watch, more_time: str = MORE_TIME) -> Built | None:
+    """The smallest formula that disjunctive splitting gives, not yet verified.
+
+    `more_time` tells the user how to lift the limit that `effort` has.
+    """
     check_width(family)
-    if not family.stairway and not is_wired(family) and not is_derivable(family, axioms, effort):
+    if not family.stairway and not is_wired(family) and not is_derivable(family, axioms, effort, more_time):
         return None
     try:
         return construction(family, axioms, MOST_CLAUSES, effort)
     except Abandoned as error:
         fact = "" if family.stairway or is_wired(family) else f"{family} has derivable formulas, but "
-        cause = str(error) or f"finding the smallest {MORE_TIME}"
+        cause = str(error) or f"finding the smallest {more_time}"
         raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
 
 

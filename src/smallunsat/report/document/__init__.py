@@ -16,7 +16,7 @@ _OPENING = r"""\documentclass[a4paper]{article}
 \newcommand{\cited}[1]{\textcolor{black!58}{#1}}
 \newcommand{\found}[1]{\textcolor{blue}{\textbf{#1}}}
 \newcommand{\differs}[1]{\textcolor{red!80!black}{\textbf{#1}}}
-\newcommand{\stopped}[2]{\textit{#1}\textsubscript{\,#2}}
+\newcommand{\stopped}[2]{\textit{t.o.\,#1}\textsubscript{#2}}
 \newsavebox{\unscaled}
 \newcommand{\fitted}[1]{\sbox{\unscaled}{#1}%
   \ifdim\wd\unscaled>\linewidth\resizebox{\linewidth}{!}{\usebox{\unscaled}}\else\usebox{\unscaled}\fi}
@@ -32,9 +32,11 @@ each of our entries under it is proved for the whole range.
 
 \textbf{Times} are CPU times. Each cell has that of lift, which is not in the paper, that of the embedded SMS
 engine, which follows the paper's method, and the cited one. A plain time means that no formula exists, and
-\found{blue} that one was found. A case like \stopped{5m}{12\%} ran out after that time, with that share of
-its search tree closed; the share is no forecast. A dot is a case that the engine has not run, and a blank is
-a cell that the paper's table lacks. In the cited rows, t.o.\ is a timeout and a dash is a value not given.
+\found{blue} that one was found. A case like \stopped{5m}{} timed out after that time, and
+that engine has not solved it.
+A subscript is the share of its work that was done, and without one that share is unknown. A dot is a
+case that the engine has not run, and a blank is a cell that the paper's table lacks. In the cited rows,
+t.o.\ is a timeout too, and a dash is a value not given.
 """
 
 

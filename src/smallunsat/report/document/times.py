@@ -31,8 +31,8 @@ def plain_cells(plan: Plan) -> str:
 
 def rows_3_1_3(plan: Plan) -> str:
     caption = (
-        f"Time per cell of $(3,1,3)$ {_WITH_ROWS} A marked time is a sum over sub-cases, each of which "
-        "counts equally in the closed share, begun or not. Lift needs no such split, so one time stands for "
+        f"Time per cell of $(3,1,3)$ {_WITH_ROWS} A marked time is a sum over sub-cases. "
+        "Lift needs no such split, so one time stands for "
         r"all sub-cases. $\star$ splits by where the $\bar a_i$ and "
         r"$\bar b_i$ occur, which needs one singular clause, and $\blacktriangle$ by the $\bar y_i$, which "
         "needs two. The cited times and marks stand where the paper prints them, although by this "
@@ -88,7 +88,8 @@ def _ours(timed: Timed, engine: str) -> str:
     timing, split = timed.timings[engine], timed.item.split
     mark = (cited.STAR if split.unique else cited.TRIANGLE) if split and timing.mark else ""
     time = latex(format_duration(timing.seconds) + mark)
-    stopped = rf"\stopped{{{time}}}{{{latex(percent(timing.share))}}}"
+    done = "" if timing.done is None else latex(percent(timing.done))
+    stopped = rf"\stopped{{{time}}}{{{done}}}"
     texts = {"plain": time, "found": rf"\found{{{time}}}", "timeout": stopped, "error": "failed"}
     return texts.get(timing.kind, r"$\cdot$")
 
