@@ -58,9 +58,7 @@ def test_only_one_part_imports_snakemake(imports):
 
 def test_snakemakes_workflow_is_reached_in_one_place():
     sources = {name: path.read_text() for name, path in MODULES.items() if name != "snake.internals"}
-    assert {each for text in sources.values() for each in re.findall(r"workflow\.(\w+)", text)} == {
-        "smallunsat_config"
-    }
+    assert {each for text in sources.values() for each in re.findall(r"workflow\.(\w+)", text)} == set()
     used = {each for text in sources.values() for each in re.findall(r'snake\["(.*?)"\]', text)}
     assert used <= ATTRIBUTES.keys()
 

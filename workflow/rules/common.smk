@@ -1,18 +1,7 @@
-from smallunsat.snake.feed import FINISHED, Feed
+from smallunsat.snake.feed import FINISHED
+from smallunsat.snake.lifecycle import attach
 
-feed = Feed(workflow)
+feed = attach(workflow, config)
 
 
 report: "../report/workflow.rst"
-
-
-onstart:
-    feed.start()
-
-
-onsuccess:
-    feed.finish()
-
-
-onerror:
-    feed.abort()

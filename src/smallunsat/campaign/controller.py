@@ -22,6 +22,7 @@ from smallunsat.campaign.store.records import Attempt, Failure, Record
 from smallunsat.campaign.store.transfer import set_faults_aside
 from smallunsat.formula.case import Case
 from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.files import why_unwritable
 from smallunsat.support.units import format_duration, shortened
 
 # The saves are read less often the more jobs there are, and so that it takes at most a fifth of the time.
@@ -242,6 +243,7 @@ class Controller:
 
     def _judge_attempt(self, job: Job, attempt: Attempt, record: Record) -> None:
         if failure := attempt.failure:
+            self._check_folders(attempt.case)
             self._say(f"{attempt.case} failed: {failure.detail} (log: {failure.log})")
             if failures.is_sites_fault(failure.cause):
                 self._count_setback(job, attempt, failure.cause, failure.detail)
@@ -249,6 +251,13 @@ class Controller:
             words = f"it was stopped after {format_duration(attempt.wall_seconds)}, before it could save"
             self._say(f"{attempt.case} starts over: {words}.")
             self._count_setback(job, attempt, failures.KILLED, words)
+
+    def _check_folders(self, *cases: Case) -> None:
+        """Ends the run if work on these cases failed for a folder that no job can write."""
+        written = {self.store.folder(case) for case in cases if kind_of(case).writes}
+        for folder in (self.store.root / "records", self.board.results / "logs", *sorted(written)):
+            if reason := why_unwritable(folder):
+                raise failures.SiteError(f"{folder} cannot be written ({reason}). Mend that, and run again.")
 
     def _is_in_vain(self, job: Job, attempt: Attempt, record: Record) -> bool:
         """Did it take a while, and will it be made again just as it was?"""
@@ -261,6 +270,7 @@ class Controller:
 
     def _judge_ending(self, job: Job, ending: str, crew: Sequence[Job] = ()) -> None:
         """For a job that left no final record. `crew` are the members that it took with it."""
+        self._check_folders(*(task.case for task in job.tasks))
         log = self.board.log(job.name)
         last_words = log.read_text(errors="replace")[-2000:].strip() if log.is_file() else ""
         now, has_begun = self._clock(), self.board.claim(job.name).exists()

@@ -4,15 +4,17 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from smallunsat.campaign.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard
 from smallunsat.campaign.store import Store
 from smallunsat.campaign.store.records import Record
-from smallunsat.support.files import patiently, write_atomically
+from smallunsat.support.files import persistently, write_atomically
 from smallunsat.support.processes import STOP_SIGNALS, die_with_parent
 
 LOOK_SECONDS = 0.5
+# How long it waits for room on a full disk.
+SAVING_SECONDS = 60
 
 
 def lead(board: JobBoard, job: Job, spent: float) -> None:
@@ -23,7 +25,10 @@ def lead(board: JobBoard, job: Job, spent: float) -> None:
         signal.signal(number, lambda number, _: heard.append(number))
     for name in job.crew:
         command = [sys.executable, "-m", "smallunsat.campaign.worker", str(board.results), name, str(spent)]
-        with open(board.log(name), "a") as log:
+        with ExitStack() as cleanup:
+            log = None  # without room for a log of its own, it shares the crew's
+            with suppress(OSError):
+                log = cleanup.enter_context(open(board.log(name), "a"))
             crew[name] = subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=die_with_parent)
     last_work = next_beat = time.monotonic()
     while crew:
@@ -46,4 +51,4 @@ def lead(board: JobBoard, job: Job, spent: float) -> None:
                 for name in (name for name in crew if EVERYTHING not in board.called_off(name)):
                     board.call_off(name, {EVERYTHING})
         time.sleep(LOOK_SECONDS * bool(crew))
-    patiently(lambda: Store(board.results / "store").write(job.name, Record(())))
+    persistently(lambda: Store(board.results / "store").write(job.name, Record(())), SAVING_SECONDS)

@@ -2,11 +2,11 @@
 
 import logging
 from pathlib import Path
-from typing import Any
 
 import snakemake
 from snakemake.logging import logger
 
+from smallunsat.paths import RULES
 from smallunsat.snake.internals import Internals
 from smallunsat.support.meter import Meter
 
@@ -18,8 +18,9 @@ _INTERRUPTED, _FAILED = "Terminating processes on user request", "At least one j
 
 
 class Console:
-    def __init__(self, workflow: Any) -> None:
-        self._snake, self._is_interrupted = Internals(workflow), False
+    def __init__(self, snake: Internals) -> None:
+        self._snake = snake
+        self._is_interrupted = False
         quiet = {str(each) for each in self._snake["output_settings.quiet"] or ()}
         Meter.is_enabled = not quiet & {"all", "progress"}
         self.meter = Meter("Progress")
@@ -49,5 +50,11 @@ class Console:
             return False
         if self._snake.is_preview:
             return event == "workflow_started"
+        if event == "job_info" and self._is_users_rule(getattr(record, "rule_name", "")):
+            return False
         is_snakemakes = record.levelno == logging.INFO and record.pathname.startswith(f"{_SNAKEMAKE}/")
         return is_snakemakes and event != "shellcmd" and not str(record.msg).startswith(_WORTH_SAYING)
+
+    def _is_users_rule(self, name: str) -> bool:
+        rules = (rule for rule in self._snake["rules"] if rule.name == name and not rule.norun)
+        return any(Path(str(rule.snakefile)).parent != RULES for rule in rules)

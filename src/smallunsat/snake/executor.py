@@ -2,6 +2,7 @@
 
 import asyncio
 import shutil
+import sys
 import threading
 import time
 from collections.abc import AsyncIterator
@@ -14,9 +15,8 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 from snakemake_interface_executor_plugins.settings import CommonSettings, ExecutorSettingsBase
 
-from smallunsat.campaign.failures import Hiccups, SiteError
 from smallunsat.snake.internals import Internals
-from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.errors import InputError, SmallunsatError, report_error
 from smallunsat.support.files import write_atomically
 
 common_settings = CommonSettings(
@@ -37,12 +37,19 @@ class ExecutorSettings(ExecutorSettingsBase):  # type: ignore[misc]
 class Executor(RemoteExecutor):  # type: ignore[misc]
     def __init__(self, workflow: Any, logger: Any) -> None:
         # Imported late: Snakemake loads every executor, also for workflows that are not ours.
+        from smallunsat.campaign.failures import Hiccups
         from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
+        from smallunsat.snake.modes import check_jobs_for_our_executor
 
         self._snake = Internals(workflow)
-        config, name = workflow.smallunsat_config, self._snake["executor_settings.scheduler"]
-        if name not in SCHEDULERS:
-            raise WorkflowError(f"--smallunsat-scheduler must be one of {', '.join(SCHEDULERS)}")
+        name = self._snake["executor_settings.scheduler"]
+        try:
+            check_jobs_for_our_executor(self._snake)
+            if name not in SCHEDULERS:
+                raise InputError(f"--smallunsat-scheduler must be one of {', '.join(SCHEDULERS)}")
+        except InputError as error:
+            sys.exit(report_error(error))
+        config = self._snake["smallunsat_feed"].config
         latency = self._snake["execution_settings.latency_wait"]
         self._dispatcher = Dispatcher(name, config.site, config.results, logger.warning, logger.info, latency)
         self._hiccups = Hiccups(logger.warning)
@@ -64,10 +71,12 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._has_news = True
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
+        from smallunsat.campaign.failures import SiteError
+
         jobs = {info.external_jobid: info for info in active_jobs}
 
         def end(name: str, ending: str) -> None:
-            """To Snakemake every job succeeds. The controller reads the ending, and retries what failed."""
+            """The controller reads the ending in the marker, and retries what failed."""
             write_atomically(Path(jobs[name].job.output[0]), ending + "\n")
             self._unfinished.discard(name)
             self.report_job_success(jobs.pop(name))

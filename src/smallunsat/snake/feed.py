@@ -1,73 +1,70 @@
 """The campaign as Snakemake sees it: a queue of job files that fills as results come in."""
 
 import json
+import math
 import queue
-import re
 import shutil
 import signal
 import sys
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from snakemake.logging import logger
 
-from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import Controller
 from smallunsat.campaign.failures import Hiccups
-from smallunsat.campaign.jobs import new_job_name
+from smallunsat.campaign.jobs import Job, JobBoard
 from smallunsat.campaign.kinds import engine_named
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.ticker import Ticker, tally
 from smallunsat.engines.base import Options
-from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report import freshness
 from smallunsat.report.summary import closing_words
 from smallunsat.snake.console import Console
 from smallunsat.snake.internals import Internals
+from smallunsat.snake.markers import Markers
 from smallunsat.snake.metadata import keep_no_metadata
+from smallunsat.snake.modes import check_campaign
 from smallunsat.snake.startup import check_results
 from smallunsat.snake.timers import coalesce_timers
-from smallunsat.support.errors import InputError, SmallunsatError, report_error
+from smallunsat.support.errors import SmallunsatError, report_error
 from smallunsat.support.units import format_duration, shortened
 
 FINISHED = object()
 POLL_SECONDS = 0.3
-_PATH_VARIABLE = re.compile("<.*>")
+# A foreign executor starts a second Snakemake on the node, which needs this much on top of the job.
+SNAKEMAKE_MEGABYTES = 256
+SNAKEMAKE_MINUTES = 2
 _SHOWN = 10
 
 
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Ends Snakemake with the message alone. It would print a traceback for any exception."""
-    try:
-        yield
-    except (SmallunsatError, OSError) as error:
-        sys.exit(report_error(error))
-
-
 class Feed:
-    """Snakemake polls it like a `queue.Queue`, so planning needs no thread or daemon of its own."""
+    """Gives Snakemake the campaign's jobs. It polls this like a `queue.Queue`, so planning needs no thread.
 
-    def __init__(self, workflow: Any) -> None:
-        self._snake, self._console = Internals(workflow), Console(workflow)
-        with _plain_errors():
-            self.config = _config_of(self._snake)
-            check_results(self.config.results, is_written=False)
-        self.results = self.config.results
-        # Snakemake's marker files are new in each run, so it never judges work by their age.
-        self.markers = self.results / "jobs" / f"run-{new_job_name().removeprefix('su')}"
+    The campaign starts at the first poll by Snakemake's scheduler. If it cannot, `refusal` says why.
+    """
+
+    def __init__(self, snake: Internals, config: Config) -> None:
+        self._snake = snake
+        self._console = Console(snake)
+        self.config = config
+        self.results = config.results
+        self.board = JobBoard(config.results)
+        self.markers = Markers(config.results)
         self.python = sys.executable
         # Snakemake would take a <word> in it for a path variable.
-        self.config_json = json.dumps(self.config.source).replace("<", "\\u003c")
+        self.config_json = json.dumps(config.source).replace("<", "\\u003c")
+        self.refusal: SmallunsatError | OSError | None = None
+        self.has_failed = False
         self._ready: deque[object] = deque()
-        self._is_wanted = self._is_running = self._is_drained = False
+        self._is_wanted = False
+        self._has_started = False
+        self._is_running = False
+        self._is_drained = False
         self._hiccups = Hiccups(logger.warning)
-        workflow.smallunsat_config = self.config
 
     @cached_property
     def controller(self) -> Controller:
@@ -75,32 +72,58 @@ class Feed:
 
     def outstanding(self, _: object = None) -> list[str]:
         """The campaign's marker, unless there is nothing to solve and the tables are up to date."""
+        # The campaign is not for a Snakemake on a node to run, nor for `--report-after-run` to run again.
+        if not self._snake["is_main_process"] or (self._has_started and not self._is_running):
+            return []
         try:
             self._is_wanted = (
                 self._is_wanted or self.controller.has_work() or not freshness.is_fresh(self.config)
             )
         except (SmallunsatError, OSError):
-            self._is_wanted = True  # `start` meets the same error, where it can be shown plainly
-        return [str(self.markers / "campaign")] if self._is_wanted else []
+            self._is_wanted = True  # `_start` meets the same error, where it can be shown plainly
+        return [str(self.markers.folder / "campaign")] if self._is_wanted else []
 
-    def start(self) -> None:
-        if not self._is_wanted:
-            return
-        with _plain_errors():
-            for engine in set() if self._is_remote else set(self.controller.plan.open_cases.values()):
-                engine_named(engine).check_installed(Options(smsg=self.config.smsg))
-            check_results(self.results)
-            adopted = self.controller.take_charge()
-        site = self.config.site
-        self.controller.cores, self.controller.max_idle = (
-            site.cores_per_job if self._is_remote else 1,
-            site.max_idle,
+    def cores_of(self, wildcards: Any) -> int:
+        return self._request(wildcards).cores
+
+    def megabytes_of(self, wildcards: Any) -> int:
+        job = self._request(wildcards)
+        extra = SNAKEMAKE_MEGABYTES if self._snake.has_foreign_executor else 0
+        return job.memory * job.cores + extra
+
+    def minutes_of(self, wildcards: Any) -> int:
+        return math.ceil(self._request(wildcards).wall_seconds / 60) + SNAKEMAKE_MINUTES
+
+    def _request(self, wildcards: Any) -> Job:
+        """The job, for what it asks of a scheduler. Outside a run, one with the config's limits stands in."""
+        job = self.controller.active.get(wildcards.job) if self._is_running else None
+        limits = self.config.limits
+        return job or Job(
+            "", (), limits.work_seconds, limits.wall_seconds, limits.save_interval, limits.memory
         )
-        keep_no_metadata(self._snake["persistence"], self.markers.parent)
-        for stale in set(self.markers.parent.glob("run-*")) - {self.markers}:
-            shutil.rmtree(stale, ignore_errors=True)
-        self._ready += (str(self.markers / f"{job.name}.ended") for job in adopted)
+
+    @property
+    def seconds_spent(self) -> str:
+        """The worker's last argument, which tells it that it is on a node and may see its files late."""
+        return "" if self._snake["is_main_process"] else "0"
+
+    def _start(self) -> None:
+        self._has_started = True
+        check_campaign(self._snake, self.markers)
+        if not self._is_remote:
+            for engine in set(self.controller.plan.open_cases.values()):
+                engine_named(engine).check_installed(Options(smsg=self.config.smsg))
+        check_results(self.results)
+        adopted = self.controller.take_charge()
         self._is_running = True
+        self.controller.cores = self.config.site.cores_per_job if self._is_remote else 1
+        # Jobs that wait for work are submitted ahead of need, and only our executor can withdraw them.
+        self.controller.max_idle = 0 if self._snake.has_foreign_executor else self.config.site.max_idle
+        keep_no_metadata(self._snake["persistence"], self.markers.folder.parent)
+        coalesce_timers(self._snake["scheduler"])
+        self.markers.remove_those_of_earlier_runs()
+        self.markers.listen(self._snake)
+        self._ready += (self.markers.of_job(job.name) for job in adopted)
         if not self._is_remote:
             self._pass_on_ctrl_c()
         self._snake.poll_queue_every(POLL_SECONDS)
@@ -118,9 +141,11 @@ class Feed:
                 signal.signal(signal.SIGINT, interrupt)
 
     def finish(self) -> None:
-        shutil.rmtree(self.markers, ignore_errors=True)
+        """Unlocks the folder, and prints how the campaign stands. A second call does nothing."""
         if not self._is_running:
             return
+        self._is_running = False
+        shutil.rmtree(self.markers.folder, ignore_errors=True)
         self.controller.close()
         plan = self.controller.plan
         spent = format_duration(sum(attempt.cpu_seconds for attempt in plan.store.attempts))
@@ -129,16 +154,22 @@ class Feed:
         print(text, flush=True)
         if obstacles := self.controller.obstacles():
             print("\nCases that cannot run:", *shortened(obstacles, _SHOWN), sep="\n  ", flush=True)
-        if has_failed or obstacles:
-            sys.exit("error: some cases failed; see above. Mend the cause and run the same command again.")
+        self.has_failed = has_failed or bool(obstacles)
 
     def abort(self) -> None:
         """Asks the jobs to save and end, as nothing is left to look after them."""
+        self._console.meter.clear()
         if self._is_running:
             self._is_running = False
             self.controller.abandon()
 
     def get_nowait(self) -> object:
+        if not (self._has_started or self._snake.is_preview) and self._snake["scheduler"]:
+            try:
+                self._start()
+            except (SmallunsatError, OSError) as error:
+                self.refusal = error
+                raise
         if not self._ready and not self._is_drained:
             try:
                 with self._hiccups:
@@ -159,25 +190,31 @@ class Feed:
 
     def _refill(self) -> None:
         if self._snake.is_preview:
-            self._ready += [
-                *(str(self.markers / f"{name}.open") for name in outline(self.controller.plan)),
-                FINISHED,
-            ]
+            self._ready += map(self.markers.of_open_work, outline(self.controller.plan))
+            self._ready.append(FINISHED)
         elif self._is_running:
-            coalesce_timers(self._snake["scheduler"])
-            markers = ((name, self.markers / f"{name}.ended") for name in self.controller.active)
-            endings = {name: text for name, path in markers if path.exists() and (text := path.read_text())}
-            jobs = self.controller.step(endings, self._slots)
-            self._ready += (str(self.markers / f"{job.name}.ended") for job in jobs)
-            if self._console.meter.is_due:
+            self._ready += (self.markers.of_job(job.name) for job in self._step())
+            if not self.controller.active:
+                self._end_queue()
+            elif self._console.meter.is_due:
                 self._console.meter.show(
                     self._ticker.line(self.controller.plan, self.controller.active.values(), self._slots)
                 )
-            if not self.controller.active:
-                # Snakemake notices the end of the queue only together with a new entry.
-                self.markers.mkdir(parents=True, exist_ok=True)
-                (self.markers / "planned").touch()
-                self._ready += [str(self.markers / "planned"), FINISHED]
+
+    def _step(self) -> list[Job]:
+        """Tells the controller which of its jobs have ended, and returns the new ones."""
+        endings = self.markers.endings
+        for name in endings.copy().keys() - self.controller.active.keys():
+            del endings[name]
+        return self.controller.step(endings.copy(), self._slots)
+
+    def _end_queue(self) -> None:
+        self._console.meter.clear()
+        # Snakemake notices the end of the queue only together with a new entry.
+        last = self.markers.folder / "planned"
+        last.parent.mkdir(parents=True, exist_ok=True)
+        last.touch()
+        self._ready += [str(last), FINISHED]
 
     @cached_property
     def _ticker(self) -> Ticker:
@@ -192,15 +229,3 @@ class Feed:
     @property
     def _is_remote(self) -> bool:
         return bool(self._snake["non_local_exec"])
-
-
-def _config_of(snake: Internals) -> Config:
-    """Read by us, not by Snakemake, whose YAML reader takes 01:30:00 for a number."""
-    default = DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else Path(str(snake["basedir"])) / DEFAULT_CONFIG
-    files = list(snake["config_settings.configfiles"]) or [default]
-    config = load_config(files, dict(snake["config_settings.config"]), default)
-    if _PATH_VARIABLE.search(str(config.results)):
-        raise InputError(
-            f"{files[-1]}: results: Snakemake cannot use the folder '{config.results}', with <...> in it"
-        )
-    return config

@@ -5,6 +5,8 @@ from typing import Any
 
 # Both are private to Snakemake. The method's name is spelled as it is there.
 _SCHEDULE, _SEMAPHORE = "_schedule_reevalutation", "_open_jobs"
+# The controller has its turn only when the scheduler wakes, which a rate limit may put off for hours.
+_LONGEST_SLEEP = 1.0
 
 
 def coalesce_timers(scheduler: Any) -> None:
@@ -22,7 +24,7 @@ def coalesce_timers(scheduler: Any) -> None:
 
     def schedule(delay: float) -> None:
         if waiting.acquire(blocking=False):
-            timer = threading.Timer(delay, wake)
+            timer = threading.Timer(min(delay, _LONGEST_SLEEP), wake)
             timer.daemon = True
             timer.start()
 

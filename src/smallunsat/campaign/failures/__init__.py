@@ -91,7 +91,7 @@ _FAULTS = (
         FILE_SYSTEM,
         "check that the nodes share the working folder",
         r"Stale (NFS )?file handle|Input/output error|Transport endpoint|Read-only file system|"
-        "is gone or unreadable",
+        r"is gone or unreadable|cannot be written|exit(_status| code)? 74\b",
         tries=20,
         first_tries=6,
     ),
