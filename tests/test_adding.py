@@ -122,7 +122,7 @@ def test_one_bad_file_keeps_no_other_out(folder, capsys):
     assert "missing: cannot be read" in capsys.readouterr().err
     assert len(folder.store.attempts) == 3
     assert main(["status", "--json"]) == 0
-    assert [each["family"] for each in json.loads(capsys.readouterr().out)["families"]] == ["2,4"]
+    assert [each["family"] for each in json.loads(capsys.readouterr().out)["families"]] == ["2,4", "1,2"]
 
 
 @pytest.mark.parametrize(

@@ -143,3 +143,10 @@ def test_the_package_and_its_examples_are_what_is_protected(tmp_path):
         assert "installed package" in why_unwritable(link)
         with pytest.raises(PermissionError, match="installed package"):
             write_atomically(link, "")
+
+
+def test_an_archive_goes_to_standard_output(folder):
+    folder.configure({"family": "3,6", "max_clauses": 8})
+    command = [sys.executable, "-m", "smallunsat", "export", "/dev/stdout", "--store", "examples/cases-store"]
+    done = subprocess.run(command, capture_output=True, check=True)
+    assert b"smallunsat-results/SHA256SUMS" in gzip.decompress(done.stdout) and b"holds" in done.stderr

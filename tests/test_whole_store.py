@@ -22,6 +22,7 @@ from smallunsat.cli import main
 from smallunsat.formula.family import Family
 from smallunsat.report.explanation import explanation
 from smallunsat.report.referee.grounds import Grounds
+from smallunsat.report.runtime_tables import grids
 
 SMALL = {"family": "2,4", "max_clauses": 4}
 SQUARE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
@@ -35,7 +36,7 @@ def exported_page():
     return Path("smallunsat-results/README.md").read_text()
 
 
-def test_results_outlast_their_search_in_the_config(folder):
+def test_results_outlast_their_search_in_the_config(folder, capsys):
     run_here(folder.configure({"family": "2,3", "max_clauses": 6, "find_all": True}))
     folder.configure(SMALL)
     smallunsat.add([[1, 2, 3], [1, 2, -3], [1, -2], [-1]])
@@ -49,6 +50,7 @@ def test_results_outlast_their_search_in_the_config(folder):
     assert [(row["family"], row["complete"]) for row in folder.table("catalogues")] == [("2,3", "true")]
     assert "| (2,3) | at most 5 clauses | witness |" in page and "| (2,3) | a list of" in page
     assert "| (3,4) stairway (2,1) | at most 4 clauses | witness |" in page
+    assert main(["status"]) == 0 and "3,4     2,1" in capsys.readouterr().out
     for name in ("index.md", "report/index.html"):
         assert "(2,3)" in (folder.path / "results" / name).read_text()
 
@@ -70,6 +72,7 @@ def test_a_shipped_store_shows_its_families_without_its_config(config, store):
     assert own.families == own.config.families
     bare = Plan(Config(), own.store)
     assert set(bare.families) == {progress.case.family for progress in own.store.of_kind()}
+    assert {grid.family for grid in grids(bare)} == {item.family for item in bare.shown_items}
     for family in bare.families:
         assert bare.ledger.lower(family).value == own.ledger.lower(family).value
         assert bare.ledger.certified_lower(family) == own.ledger.certified_lower(family)
@@ -143,7 +146,7 @@ def test_a_standing_names_all_that_is_trusted(family, standing, trusted, tmp_pat
 def test_the_receipts_of_release_1_2_still_make_a_cover():
     cover = case_of("4,9", 17, None)
     pieces = Pieces(Store(FRONTIER).folder(cover))
-    receipts = sorted(pieces.folder.glob("*.receipt"))
+    receipts = list(pieces.receipts().values())
     assert {checker_of(path.name) for path in receipts} == {receipt_fingerprints()[-1]}
     (heading,) = pieces.by_heading()
     claim, _ = Checker(lambda: None).prove("cover", [heading, *map(unpacked, receipts)])

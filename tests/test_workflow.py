@@ -154,10 +154,10 @@ def test_a_run_ends_without_the_patch(folder, monkeypatch):
 
 
 def test_a_terminal_shows_the_done_share_of_a_running_case(folder):
-    folder.configure({"family": "4,8", "min_clauses": 20, "max_clauses": 20})
+    folder.configure({"family": "4,8", "min_clauses": 20, "max_clauses": 20, "variables": 10})
     terminal, screen = os.openpty()
     folder.start("sh", "-c", f"COLUMNS=200 exec snakemake --cores 1 2> {os.ttyname(screen)}")
-    line, shown = rb"\rProgress \[.*\]: 0 cases closed, 1 open; .*left.*; \(4,8\) m=20 <?\d+%", b""
+    line, shown = rb"\rProgress \[.*\]: 0 cases closed, 1 open; .*left.*; \(4,8\) m=20 n=10 <?\d+%", b""
     while not re.search(line, shown):
         shown += os.read(terminal, 4096)
         assert shown.count(b"\n") < 10

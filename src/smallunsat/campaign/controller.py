@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smallunsat.campaign import failures
+from smallunsat.campaign.budgets import budget_key
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.dealer import Dealer
 from smallunsat.campaign.estimate.choices import new_start
@@ -40,6 +41,7 @@ class Controller:
     ) -> None:
         self.config, self._say, self._clock = config, say, clock
         self.board = JobBoard(config.results)
+        self._loaded = Store(config.store).fingerprint()
         self.store = Store.load(config.store)
         self.plan = Plan(config, self.store)
         self.tally = failures.Tally()
@@ -63,6 +65,9 @@ class Controller:
     def take_charge(self) -> list[Job]:
         """Locks the folder and tidies up after earlier runs. Returns the jobs that may still be running."""
         self._lock = hold_lock(self.config.results, say=self._say)
+        if self.store.fingerprint() != self._loaded:
+            # A command such as `forget` came between the loading and the lock.
+            self.store = Store.load(self.config.store)
         for name in set(self.store.names()) - self._final():
             self.store.read(name)
         self._set_damaged_aside()
@@ -115,7 +120,8 @@ class Controller:
             if obstacle := packer.obstacle(item.case):
                 lines.append(f"{item.name}: {obstacle}")
             elif progress.failure and packer.is_stalled(item.case):
-                lines.append(f"{item.name}: {progress.failure.cause}. To try again, raise limits.budget")
+                key = budget_key(self.plan, item.case)
+                lines.append(f"{item.name}: {progress.failure.cause}. To try again, raise {key}")
         return lines
 
     def step(self, ended: dict[str, str], slots: int) -> list[Job]:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from smallunsat.certificate.building import fingerprint
+from smallunsat.certificate.building import fingerprint, receipt_fingerprints
 from smallunsat.certificate.claim import FIRST_LINE, HEADING_LINES
 from smallunsat.support.errors import EngineError
 from smallunsat.support.files import patiently, write_durably
@@ -44,10 +44,12 @@ class Pieces:
         return [self.folder / name for name in self._names(PIECE)]
 
     def receipts(self) -> dict[str, Path]:
-        """By the stem of their piece. Those of another checker, or of a piece that is gone, do not count."""
+        """By the stem of their piece. Those of an unlike checker, or of a lost piece, do not count."""
         pieces = set(self._names(PIECE))
         names = (
-            name for name in self._names(RECEIPT) if f".{fingerprint()}." in name and piece_of(name) in pieces
+            name
+            for name in self._names(RECEIPT)
+            if checker_of(name) in receipt_fingerprints() and piece_of(name) in pieces
         )
         return {name.partition(".")[0]: self.folder / name for name in names}
 

@@ -1,5 +1,6 @@
 """crosscheck, merge, export and forget."""
 
+import sys
 from argparse import Namespace
 from contextlib import closing, suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from smallunsat.campaign.store.transfer import forgotten_keys, root_of
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.cli.family import optional_family
 from smallunsat.support.errors import InputError, warn
+from smallunsat.support.files import is_standard_output
 
 
 def merge(arguments: Namespace) -> int:
@@ -53,13 +55,18 @@ def export(arguments: Namespace) -> int:
     store = store_of(arguments, config)
     if not store.records:
         raise InputError(f"{store.root} holds no results to export")
-    if arguments.archive.exists():
-        raise InputError(f"{arguments.archive} exists; name another file")
+    target = arguments.archive
+    is_printed = is_standard_output(target)
+    if target.is_dir() or (target.is_file() and not is_printed):
+        raise InputError(f"{target} exists; name another file")
     publish(config, store)
-    with closing(referee_files(config, store, arguments.archive.parent)) as further:
-        files = archive.export(config, store, arguments.archive, further)
-    print(f"{arguments.archive} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.")
-    print("Its README.md states the results, and `make` checks their certificates and witnesses.")
+    # Certificates can be large, so they are put together where the archive goes, unless that is a device.
+    scratch = config.results if target.exists() else target.resolve().parent
+    with closing(referee_files(config, store, scratch)) as further:
+        files = archive.export(config, store, target, further)
+    said = sys.stderr if is_printed else sys.stdout
+    print(f"{target} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.", file=said)
+    print("Its README.md states the results, and `make` checks their certificates and witnesses.", file=said)
     return 0
 
 

@@ -41,7 +41,7 @@ def verdict(ours: cited.Interval, theirs: cited.Interval) -> str:
 
 def sizes_beside_paper(plan: Plan) -> Table:
     rows = []
-    for family in sorted(plan.config.families):
+    for family in sorted(plan.families):
         if theirs := cited_size(family):
             ours = plan.ledger.lower(family).value, plan.ledger.upper(family).value
             word = verdict(ours, theirs)
@@ -80,7 +80,7 @@ def _bound_times(plan: Plan) -> Iterator[tuple[str, list[Progress], str]]:
     for name, theirs in sorted(cited.LOWER_BOUND_TIMES.items()):
         family = Family.parse(name)
         lower = plan.ledger.lower(family)
-        if family in plan.config.families and lower.value == plan.ledger.upper(family).value:
+        if family in plan.families and lower.value == plan.ledger.upper(family).value:
             cases = sorted(cases_behind([lower.reason]), key=lambda case: case.id)
             for engine in sorted({engine for case in cases for engine in plan.store[case].engines}):
                 runs = [_run_on(plan, case, engine) for case in cases]

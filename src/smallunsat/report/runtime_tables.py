@@ -85,12 +85,13 @@ def grids(plan: Plan, clock: Clock = cpu_seconds) -> Iterator[Grid]:
     by_family = {
         family: list(items) for family, items in groupby(plan.shown_items, key=lambda item: item.family)
     }
-    for family in sorted(plan.config.families):
+    for family in sorted({*plan.config.families, *(by_family.keys() & plan.families)}):
         yield _grid(plan, family, by_family.get(family, []), clock)
 
 
 def _grid(plan: Plan, family: Family, items: list[Item], clock: Clock) -> Grid:
-    asked = max(search.max_clauses for search in plan.config.searches if search.family == family)
+    searches = (search for search in plan.config.searches if search.family == family)
+    asked = max((search.max_clauses for search in searches), default=0)
     last = max([int(min(asked, plan.ledger.upper(family).value)), *(item.m for item in items)])
     ms = range(fewest_clauses(family), last + 1)
     own: dict[tuple[int, int | None], list[Timing]] = {}

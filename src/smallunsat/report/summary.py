@@ -33,6 +33,8 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
         for words in ["; ".join(filter(None, _results(plan, family)))]
     ]
     lines = ["", Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()]
+    if others := len(plan.families) - len(plan.config.families):
+        lines.append(f"The tables have {counted(others, 'more row')}, for the store's other families.")
     lines += _troubles(status, show_mended=False, most=_SHOWN_AT_THE_END)
     if keys := spent_budget_keys(plan):
         lines.append(f"Raise {' and '.join(keys)} and run the same command to go on from there.")

@@ -13,7 +13,7 @@ from smallunsat.formula.family import Family
 
 
 def items_by_family(plan: Plan) -> dict[Family, list[Item]]:
-    grouped: dict[Family, list[Item]] = {family: [] for family in plan.config.families}
+    grouped: dict[Family, list[Item]] = {family: [] for family in plan.families}
     for item in (*plan.items, *plan.further_items):
         grouped.setdefault(item.family, []).append(item)
     return grouped
