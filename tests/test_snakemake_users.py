@@ -48,7 +48,13 @@ def test_a_users_handlers_hear_how_the_run_went_and_change_nothing(folder):
     assert "told of" not in folder.run(*SNAKEMAKE, "--no-hooks", code=1)
     folder.configure(SMALL)
     output = folder.run(*SNAKEMAKE)
-    assert output.index("8 clauses") < output.index("told of success")
+    assert output.index("8 clauses") < output.index("Tables: ") < output.index("told of success")
+
+
+def test_a_run_that_stops_before_the_tables_does_not_point_to_them(folder):
+    folder.configure(SMALL)
+    output = folder.run(*SNAKEMAKE, "--until", "campaign")
+    assert "8 clauses" in output and "`snakemake tables` writes them" in output and "Tables: " not in output
 
 
 def test_it_runs_as_a_module_with_the_config_that_it_is_given(folder):

@@ -112,7 +112,7 @@ def _foreign_qsub(words: str, dispatcher: Dispatcher) -> Finding | None:
     return Finding(
         f"{shutil.which('qsub')} belongs to {whose}, and not to Grid Engine ({words})",
         "put Grid Engine's commands first on PATH, or use `--profile slurm` on Slurm; "
-        "on any other site, run `snakemake --cores N` inside a job",
+        "on any other site, use one of Snakemake's own executors (docs/snakemake.md)",
     )
 
 

@@ -11,6 +11,7 @@ from smallunsat.campaign.plan import Plan
 from smallunsat.campaign.status import FamilyStatus, Status, Unfinished, status_of
 from smallunsat.formula.family import Family
 from smallunsat.report.explanation import certified_words, meaning
+from smallunsat.report.freshness import is_fresh
 from smallunsat.report.index import INDEX, PAGE
 from smallunsat.report.table import Table
 from smallunsat.support.units import counted, format_duration
@@ -38,8 +39,11 @@ def closing_words(plan: Plan) -> tuple[str, bool]:
     lines += _troubles(status, show_mended=False, most=_SHOWN_AT_THE_END)
     if keys := spent_budget_keys(plan):
         lines.append(f"Raise {' and '.join(keys)} and run the same command to go on from there.")
-    lines += ["", f"Tables:    {results / 'tables'}", f"Witnesses: {results / 'witnesses'}"]
-    lines += [f"Report:    {results / PAGE}", f"All files: {results / INDEX}"]
+    if is_fresh(plan.config):
+        lines += ["", f"Tables:    {results / 'tables'}", f"Witnesses: {results / 'witnesses'}"]
+        lines += [f"Report:    {results / PAGE}", f"All files: {results / INDEX}"]
+    else:
+        lines += ["", "The tables are not up to date. `snakemake tables` writes them."]
     return "\n".join(lines), any(each.failed for each in status.families)
 
 

@@ -34,7 +34,9 @@ def config_of(snake: Internals, given: dict[str, Any]) -> Config:
     ours = _our_part(given)
     if ours and ours != _our_part(_as_snakemake_reads([*declared, *chosen], overrides)):
         # A round through JSON makes text of paths, and lists of tuples.
-        config = load_config([], json.loads(json.dumps(given, default=str)), default)
+        config = load_config(
+            [], json.loads(json.dumps(given, default=str)), default, "the Snakefile's config"
+        )
     else:
         # A file without any of our keys is for the user's own rules.
         declared = [file for file in declared if _our_part(_as_snakemake_reads([file], {}))]

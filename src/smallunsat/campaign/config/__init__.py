@@ -47,9 +47,12 @@ _KINDS = {
 
 
 def load_config(
-    paths: Sequence[str | Path], overrides: dict[str, Any] | None = None, default: Path = DEFAULT_CONFIG
+    paths: Sequence[str | Path],
+    overrides: dict[str, Any] | None = None,
+    default: Path = DEFAULT_CONFIG,
+    origin: str = "--config",
 ) -> Config:
-    """Later files override earlier ones, and `overrides` comes last.
+    """Later files override earlier ones, and `overrides` comes last. Errors name `origin` as its place.
 
     Files without any searches, such as a site's settings, are laid over the default config.
     """
@@ -57,7 +60,7 @@ def load_config(
     for path in paths:
         document.update(Document.read(path))
     if overrides:
-        document.update(Document("--config", typed(overrides, schema())))
+        document.update(Document(origin, typed(overrides, schema())))
     if "searches" not in document.data and default.is_file():
         given, document = document, Document.read(default)
         document.update(given)
