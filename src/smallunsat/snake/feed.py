@@ -124,16 +124,18 @@ class Feed:
         self.markers.remove_those_of_earlier_runs()
         self.markers.listen(self._snake)
         self._ready += (self.markers.of_job(job.name) for job in adopted)
-        if not self._is_remote:
-            self._pass_on_ctrl_c()
         self._snake.poll_queue_every(POLL_SECONDS)
         logger.info(f"Open cases: {len(self.controller.plan.open_items)}. Slots for them: {self._slots}.")
 
-    def _pass_on_ctrl_c(self) -> None:
-        """Snakemake waits for local jobs to end, and a signal to it alone does not reach them."""
+    def pass_on_ctrl_c(self) -> None:
+        """Snakemake waits for its jobs to end, and a signal to it alone does not reach them.
+
+        Call it ahead of the run. During a poll, asyncio has put a handler of its own in place.
+        """
 
         def interrupt(*_: object) -> None:
-            self.controller.abandon()
+            if self._is_running and not self._snake.has_our_executor:
+                self.controller.abandon()
             raise KeyboardInterrupt
 
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:

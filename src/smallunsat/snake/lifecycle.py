@@ -62,6 +62,7 @@ def _wrap_execution(snake: Internals, feed: Feed) -> None:
         with _plain_errors():
             check_flags(snake, feed.markers)
         _finish_before_handlers(snake, feed)
+        feed.pass_on_ctrl_c()
         try:
             outcome = execute(*arguments, **options)
         except BaseException:
