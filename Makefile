@@ -25,12 +25,12 @@ test: $(INSTALLED)
 
 # Needs root on Debian. These tests mostly wait, so more run at once than there are cores.
 test-cluster: $(INSTALLED)
-	trap 'tests/cluster/schedulers.sh down' EXIT; \
-	tests/cluster/schedulers.sh up && $(BIN)/pytest -m cluster --numprocesses 4 --dist loadgroup $(PYTEST_FLAGS) tests/cluster
+	trap 'tests/cluster/real/schedulers.sh down' EXIT; \
+	tests/cluster/real/schedulers.sh up && $(BIN)/pytest -m cluster --numprocesses 4 --dist loadgroup $(PYTEST_FLAGS) tests/cluster/real
 
 # Each install compiles all the C++, which on a busy machine outlasts the usual limit for a test.
 test-install: $(INSTALLED)
-	$(BIN)/pytest -m install --numprocesses 2 --timeout 1500 tests/test_install.py tests/test_tutorial.py tests/test_referee.py
+	$(BIN)/pytest -m install --numprocesses 2 --timeout 1500 tests/test_install.py tests/test_tutorial.py tests/report/test_referee.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -4,17 +4,17 @@ import argparse
 
 from common import show
 
-from smallunsat.engines import engine_for
+from smallunsat.engines.registry import engine_for
 from smallunsat.engines.solve import solve_case
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import renumbered, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.theory.reductions import reductions
 
 
-def cell(family: str, stairway: str, m: int, n: int | None) -> Case:
-    return Case(Family.parse(family, stairway), m, n)
+def cell(family: str, stairway: str, m: int, n: int | None) -> FormulaCase:
+    return FormulaCase(Family.parse(family, stairway), m, n)
 
 
 EMPTY = [
@@ -38,23 +38,23 @@ HARD_CODED = [
 ]
 
 
-def with_rows(case: Case, rows: int) -> Case:
+def with_rows(case: FormulaCase, rows: int) -> FormulaCase:
     """The case with one more clause, and with so many clauses of one of its formulas hard-coded."""
     (formula,) = solve_case(case).witnesses
     partial = Partial.of(renumbered(formula[:rows]))
-    return Case(case.family, case.m + 1, len(variables(formula)) + 1, partial)
+    return FormulaCase(case.family, case.m + 1, len(variables(formula)) + 1, partial)
 
 
 SAMPLE = [cell(*each) for each in EMPTY + CROWDED] + HARD_CODED
 SAMPLE += [with_rows(cell("3,2,2", "1", 17, None), rows) for rows in (4, 8, 10, 14)]
 
 
-def seconds_of(case: Case, engine: str, timeout: float) -> float:
+def seconds_of(case: FormulaCase, engine: str, timeout: float) -> float:
     solution = solve_case(case, engine, timeout=timeout)
     return float("inf") if solution.status == "timeout" else solution.cpu_seconds
 
 
-def compare(case: Case, timeout: float) -> list[object]:
+def compare(case: FormulaCase, timeout: float) -> list[object]:
     chosen = engine_for(case).name
     own = seconds_of(case, chosen, timeout)
     # The other engine matters only if it is more than a second faster.

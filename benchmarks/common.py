@@ -8,8 +8,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from smallunsat.campaign.host import this_host
-from smallunsat.report.table import Table
+from smallunsat.orchestrator.worker.host import this_host
+from smallunsat.report.formats.table import Table
 
 PROGRAMS = Path(sys.executable).parent
 CHECKOUT = Path(__file__).resolve().parent.parent

@@ -19,14 +19,14 @@ from random import Random
 from common import show
 
 import smallunsat
+from smallunsat.constructions.construct import construct_best
+from smallunsat.constructions.explorer import Explorer
+from smallunsat.constructions.library import Library
+from smallunsat.constructions.rounds import drawn_round
+from smallunsat.constructions.wired_explorer import explorer_for
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-from smallunsat.skeletons.construct import construct_best
-from smallunsat.skeletons.explorer import Explorer
-from smallunsat.skeletons.library import Library
-from smallunsat.skeletons.rounds import drawn_round
-from smallunsat.skeletons.wired_explorer import explorer_for
 from smallunsat.support.watch import may_go_on
 from smallunsat.theory.counting import fewest_clauses
 from smallunsat.theory.derivation import build

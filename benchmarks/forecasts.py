@@ -9,13 +9,14 @@ from pathlib import Path
 
 from common import measure, show, working_folder
 
-from smallunsat.campaign.estimate.probes import forecast
-from smallunsat.campaign.estimate.shares import time_left
-from smallunsat.campaign.store import Store
-from smallunsat.engines.base import Options
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.forecasts import forecast
 from smallunsat.engines.solve import solve_case
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.orchestrator.forecast.shares import time_left
+from smallunsat.search.engine import Options
+from smallunsat.store.store import Store
 
 CASES = {
     "lift": [
@@ -48,7 +49,7 @@ CAMPAIGNS = {
 
 def suggested_share(folder: Path) -> float | None:
     """What the surveys of the costliest case say of its done share, also where no table trusts them."""
-    progress = max(Store.load(folder / "results/store"), key=lambda each: each.cpu_seconds)
+    progress = max(Store.load(folder / "results/store", CLIENT), key=lambda each: each.cpu_seconds)
     left = time_left(progress, progress.last_tree)
     return progress.cpu_seconds / (progress.cpu_seconds + left.cpu_seconds) if left else None
 
@@ -76,7 +77,7 @@ def shares(
             suggested.append(suggested_share(folder))
         if keep:
             measure("smallunsat", "merge", folder, cwd=keep)
-        progress = max(Store.load(folder / "results/store"), key=lambda each: each.cpu_seconds)
+        progress = max(Store.load(folder / "results/store", CLIENT), key=lambda each: each.cpu_seconds)
     assert progress.is_closed
     row: list[object] = [progress.case, f"{progress.cpu_seconds:.0f}"]
     for line, done in zip(lines[:2], suggested, strict=False):
@@ -90,7 +91,7 @@ def shares(
     return row
 
 
-def compare(case: Case, engine: str, seconds: float) -> list[object]:
+def compare(case: FormulaCase, engine: str, seconds: float) -> list[object]:
     started = time.process_time()
     told = forecast(case, engine, seconds=seconds)
     cost, taken = time.process_time() - started, solve_case(case, engine, Options(find_all=True)).cpu_seconds
@@ -124,6 +125,9 @@ if __name__ == "__main__":
         rows = [shares(arguments.engine, *each, keep=arguments.keep) for each in CAMPAIGNS[arguments.engine]]
         show("Done shares", ["case", "search, s", *stops, "surveys, s"], rows)
         sys.exit()
-    cases = (Case(Family.parse(family, stairway), m, n) for family, stairway, m, n in CASES[arguments.engine])
+    cases = (
+        FormulaCase(Family.parse(family, stairway), m, n)
+        for family, stairway, m, n in CASES[arguments.engine]
+    )
     rows = [compare(case, arguments.engine, arguments.seconds) for case in cases]
     show("Forecasts", ["case", "its cost, CPU s", "forecast", "range", "search", "ratio"], rows)

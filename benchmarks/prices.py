@@ -13,19 +13,20 @@ from pathlib import Path
 
 from common import CHECKOUT, show
 
-from smallunsat.campaign.config import load_config
-from smallunsat.campaign.estimate.forecasts import forecastable
-from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store import Store
-from smallunsat.engines.cubes import WHOLE
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.config.loading import load_config
+from smallunsat.campaign.forecasts import forecastable
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.engines.lift.compiled import Limits, compiled_tree, ends_of
 from smallunsat.engines.lift.prices import Prices, prices_in
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
+from smallunsat.search.cubes import WHOLE
+from smallunsat.store.store import Store
 
 BROOD, PARENTS, FINALISTS = 12, 3, 6
 
 
-def steps(case: Case, prices: Prices, seconds: float, chance: random.Random) -> float:
+def steps(case: FormulaCase, prices: Prices, seconds: float, chance: random.Random) -> float:
     """The mean of samples whose effort doubles while there is time."""
     tree, end = compiled_tree(case, prices, Limits()), time.process_time() + seconds
     effort, efforts, total = 2.0, 0.0, 0.0
@@ -50,7 +51,7 @@ def varied(prices: Prices, spread: float, chance: random.Random) -> Prices:
     return (*sorted(values[:half]), *sorted(values[half:]))
 
 
-def search_apart(case: Case, seconds: float, chance: random.Random) -> Prices:
+def search_apart(case: FormulaCase, seconds: float, chance: random.Random) -> Prices:
     widths, end = range(case.family.k - 1), time.process_time() + 0.75 * seconds
     parents, met = [(*(100 << holes for holes in widths), *(105 + 35 * holes for holes in widths))], {}
     while (left := end - time.process_time()) > 0:
@@ -62,7 +63,7 @@ def search_apart(case: Case, seconds: float, chance: random.Random) -> Prices:
     return min(finalists, key=lambda each: steps(case, each, seconds / 4 / len(finalists), chance))
 
 
-def compare(plan: Plan, case: Case, seconds: float) -> list[object]:
+def compare(plan: CampaignPlan, case: FormulaCase, seconds: float) -> list[object]:
     chance, ours = random.Random(case.id), prices_in(plan.tree(case), case.family)
     assert ours
     theirs = search_apart(case, seconds, chance)
@@ -77,6 +78,8 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=300, help="for each separate search")
     parser.add_argument("--store", type=Path, default=CHECKOUT / "examples/frontier-store")
     arguments = parser.parse_args()
-    frontier = Plan(load_config([CHECKOUT / "config/frontier.yaml"]), Store.load(arguments.store))
+    frontier = CampaignPlan(
+        load_config([CHECKOUT / "config/frontier.yaml"]), Store.load(arguments.store, CLIENT)
+    )
     rows = [compare(frontier, case, arguments.seconds) for case in forecastable(frontier)]
     show("Prices", ["case", "chosen", "its steps", "separate search", "its steps", "ratio"], rows)

@@ -9,12 +9,13 @@ from pathlib import Path
 
 from common import measure, show, working_folder
 
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import Attempt, Host, Record
-from smallunsat.engines.cubes import WHOLE, Position
-from smallunsat.engines.lift import LiftEngine
-from smallunsat.formula.case import Case
+from smallunsat.campaign.client import CLIENT
+from smallunsat.engines.lift.engine import LiftEngine
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.search.cubes import WHOLE, Position
+from smallunsat.store.records import Attempt, Host, Record
+from smallunsat.store.store import Store
 
 CUBES_PER_JOB = 20
 DEPTH, ARITY = 20, 9
@@ -27,7 +28,7 @@ COMMANDS = {
 
 
 def fill(root: Path, count: int) -> None:
-    chance, case, store = random.Random(0), Case(Family(3, (5,)), 8, None), Store(root)
+    chance, case, store = random.Random(0), FormulaCase(Family(3, (5,)), 8, None), Store(root, CLIENT)
     points = (Position.of((chance.randrange(ARITY), ARITY) for _ in range(DEPTH)) for _ in range(count - 1))
     cubes = WHOLE.cut_at(sorted(points, key=lambda point: point.key))
     for first in range(0, count, CUBES_PER_JOB):
@@ -45,7 +46,7 @@ def fill(root: Path, count: int) -> None:
             host=host,
         )
         store.write(attempt.job, Record((attempt,)))
-        store = Store(root)
+        store = Store(root, CLIENT)
 
 
 if __name__ == "__main__":

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from common import measure, show, working_folder
 
-from smallunsat.campaign.jobs import Job, JobBoard
-from smallunsat.campaign.store import Store
+from smallunsat.campaign.client import CLIENT
+from smallunsat.orchestrator.jobs import Job, JobBoard
+from smallunsat.store.store import Store
 
 CASES = {
     "lift": ("3,2,2", "", 18, 14),
@@ -25,14 +26,14 @@ def run(engine: str, slice_seconds: float, cores: int) -> tuple[float, int]:
             Path(scratch), [search | {"stairway": stairway}], slice=f"{slice_seconds:.1f}s"
         )
         measure("snakemake", "--cores", cores, cwd=folder)
-        (progress,) = Store.load(folder / "results/store")
+        (progress,) = Store.load(folder / "results/store", CLIENT)
     assert progress.is_none
     return progress.cpu_seconds, len(progress.attempts)
 
 
 def start_up() -> float:
     with tempfile.TemporaryDirectory() as scratch:
-        JobBoard(Path(scratch)).post(Job("empty", (), 600, 600, 600, 1024))
+        JobBoard(Path(scratch), CLIENT).post(Job("empty", (), 600, 600, 600, 1024))
         return measure("python", "-m", "smallunsat.campaign.worker", scratch, "empty").cpu_seconds
 
 

@@ -14,18 +14,19 @@ from statistics import fmean
 
 from common import CHECKOUT, show
 
-from smallunsat.campaign.config.settings import Config, Limits, Search, Site
-from smallunsat.engines.base import Listener, Options
-from smallunsat.engines.cubes import START, WHOLE
-from smallunsat.engines.lift import LiftEngine
-from smallunsat.formula.case import Case
+from smallunsat.campaign.config.settings import Config, Search
+from smallunsat.engines.lift.engine import LiftEngine
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.orchestrator.settings import Limits, Site
+from smallunsat.search.cubes import START, WHOLE
+from smallunsat.search.engine import Listener, Options
 from smallunsat.support.units import format_duration, parse_seconds
 
 sys.path.append(str(CHECKOUT / "tests"))
 from simulation import Cluster, Recording
 
-CASE = Case(Family(3, (2, 2), (1,)), 17, 13)
+CASE = FormulaCase(Family(3, (2, 2), (1,)), 17, 13)
 # Slots, CPU-days, the wait in the queue, and by how much the fastest node beats the slowest.
 RUNS = [(100, 10, 10, 1), (100, 10, 600, 1), (500, 30, 10, 3), (500, 30, 600, 3)]
 

@@ -2,10 +2,11 @@
 
 import time
 
-from smallunsat.campaign.config.settings import Site
-from smallunsat.campaign.jobs import Job
+from smallunsat.campaign.client import CLIENT
 from smallunsat.cluster import scheduler
 from smallunsat.cluster.dispatcher import Dispatcher
+from smallunsat.orchestrator.jobs import Job
+from smallunsat.orchestrator.settings import Site
 
 JOB = Job("su1", (), 3528, 3600, 600, 2048)
 SHOWN = "JobId=7 JobName=su1\n JobState={} Reason=None ExitCode=0:0"
@@ -29,7 +30,7 @@ class Canned:
         return answer
 
     def start(self, kind="slurm", job=JOB, **site):
-        self.dispatcher = Dispatcher(kind, Site(**site), self.folder, self.said.append, note=print)
+        self.dispatcher = Dispatcher(kind, Site(**site), self.folder, CLIENT, self.said.append, note=print)
         self.board = self.dispatcher.board
         self.board.post(job)
         return self.wait(1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
-from smallunsat.engines.lift import LiftEngine
+from smallunsat.engines.lift.engine import LiftEngine
 
 TICK = 2**-10
 

@@ -15,19 +15,20 @@ from pathlib import Path
 import pytest
 import yaml
 
-from smallunsat.campaign.config import load_config
-from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.jobs import new_job_name
-from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import Attempt, Host, Record
-from smallunsat.campaign.worker import Worker
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.config.loading import load_config
+from smallunsat.campaign.controller import controller_for
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.cli import main
-from smallunsat.engines.cubes import WHOLE
-from smallunsat.engines.lift import LiftEngine
+from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.sms.smsg import INSTALL_PAGE
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.orchestrator.jobs import new_job_name
+from smallunsat.orchestrator.worker.worker import Worker
+from smallunsat.search.cubes import WHOLE
+from smallunsat.store.records import Attempt, Host, Record
+from smallunsat.store.store import Store
 
 ROOT = Path(__file__).parent.parent
 needs_smsg = pytest.mark.skipif(not shutil.which("smsg"), reason=f"smsg is not on PATH; see {INSTALL_PAGE}")
@@ -35,11 +36,13 @@ ALL_ENGINES = ["lift", "sms", pytest.param("smsg", marks=needs_smsg)]
 
 
 def case_of(family, m, n, stairway=None, **more):
-    return Case(Family.parse(family, stairway), m, n, **more)
+    return FormulaCase(Family.parse(family, stairway), m, n, **more)
 
 
 def shipped(config, store):
-    return Plan(load_config([ROOT / "config" / config]), Store.load(ROOT / "examples" / store))
+    return CampaignPlan(
+        load_config([ROOT / "config" / config]), Store.load(ROOT / "examples" / store, CLIENT)
+    )
 
 
 def attempt(case, closed=(WHOLE,), **more):
@@ -57,7 +60,7 @@ def attempt(case, closed=(WHOLE,), **more):
 
 
 def store_with(root, *attempts):
-    store = Store.load(root)
+    store = Store.load(root, CLIENT)
     for each in attempts:
         store.write(each.job, Record((each,)))
     return store
@@ -65,7 +68,7 @@ def store_with(root, *attempts):
 
 def run_here(config, slots=2):
     """Runs a campaign in this process, one job after another. Returns its last plan."""
-    controller = Controller(config, say=lambda _: None)
+    controller = controller_for(config, say=lambda _: None)
     jobs = controller.take_charge() or controller.step({}, slots)
     while jobs:
         for job in jobs:
@@ -76,7 +79,9 @@ def run_here(config, slots=2):
 
 
 def assert_nothing_solved_twice(store):
-    for progress, tree in ((each, tree) for each in store for tree in each.closed):
+    for progress, tree in (
+        (each, tree) for each in store.of_kind() if each.kind.refutes for tree in each.closed
+    ):
         cubes = [cube for each in progress.attempts if each.tree == tree for cube in each.closed]
         cubes.sort(key=lambda cube: cube.start.key)
         assert all(first.end.key <= second.start.key for first, second in pairwise(cubes)), progress.case
@@ -154,7 +159,7 @@ class Folder:
 
     @property
     def store(self):
-        return Store.load(self.path / "results/store")
+        return Store.load(self.path / "results/store", CLIENT)
 
     def snapshot(self, part="store"):
         return {p.name: p.read_bytes() for p in (self.path / "results" / part).rglob("*") if p.is_file()}

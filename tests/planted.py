@@ -13,7 +13,7 @@ from operator import and_
 
 from oracle import meets
 
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
 
 ROOT = [{1}, {-1}]
@@ -147,4 +147,6 @@ def with_case(formula, family, any_n):
     name = {x: new for new, x in enumerate(variables_of(formula), 1)}
     clauses = tuple(tuple(name[x] if x > 0 else -name[-x] for x in sorted(c, key=abs)) for c in formula)
     stairway = sorted((family.k - len(clause) for clause in formula if len(clause) < family.k), reverse=True)
-    return clauses, Case(family.with_stairway(tuple(stairway)), len(formula), None if any_n else len(name))
+    return clauses, FormulaCase(
+        family.with_stairway(tuple(stairway)), len(formula), None if any_n else len(name)
+    )

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 from itertools import count
 from unittest.mock import patch
 
-from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED
-from smallunsat.campaign.store.records import Host
-from smallunsat.campaign.worker import Worker
-from smallunsat.engines.base import Choice
-from smallunsat.engines.cubes import Cube, Position
-from smallunsat.engines.lift import LiftEngine
+from smallunsat.campaign.controller import controller_for
+from smallunsat.engines.lift.engine import LiftEngine
+from smallunsat.orchestrator.jobs import CALLED_OFF, EVERYTHING, FINISHED
+from smallunsat.orchestrator.worker.worker import Worker
+from smallunsat.search.cubes import Cube, Position
+from smallunsat.search.engine import Choice
+from smallunsat.store.records import Host
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ class Cluster:
         self._pass_on()
 
     def start_controller(self):
-        self.controller = Controller(self.config, self.said.append, clock=lambda: self.now)
+        self.controller = controller_for(self.config, self.said.append, clock=lambda: self.now)
         self.board, self.controller.max_idle = self.controller.board, self.config.site.max_idle
         for job in self.controller.take_charge():
             if job.name not in self.submitted:
@@ -149,10 +149,12 @@ class Cluster:
             "time.monotonic": lambda: self.now,
             "time.sleep": self.sleep,
             "os.fsync": lambda _: None,
-            "smallunsat.campaign.work.cpu_seconds": lambda: self._own.cpu,
-            "smallunsat.campaign.work.peak_megabytes": lambda: 1,
-            "smallunsat.campaign.worker.peak_megabytes": lambda: 1,
-            "smallunsat.campaign.worker.this_host": lambda: Host("node", "", 0.01 / self._own.speed),
+            "smallunsat.orchestrator.worker.work.cpu_seconds": lambda: self._own.cpu,
+            "smallunsat.orchestrator.worker.work.peak_megabytes": lambda: 1,
+            "smallunsat.orchestrator.worker.worker.peak_megabytes": lambda: 1,
+            "smallunsat.orchestrator.worker.worker.this_host": lambda: Host(
+                "node", "", 0.01 / self._own.speed
+            ),
         }
         with ExitStack() as stack:
             for name, value in replaced.items():
@@ -161,7 +163,7 @@ class Cluster:
                 patch.object(LiftEngine, "search", lambda *arguments: self.search(*arguments))
             )
             stack.enter_context(patch.object(LiftEngine, "choose", lambda _, *more: self.choose(*more)))
-            stack.enter_context(patch("smallunsat.campaign.estimate.surveys.Surveyor._probe", self.probe))
+            stack.enter_context(patch("smallunsat.orchestrator.forecast.surveys.Surveyor._probe", self.probe))
             stack.enter_context(redirect_stdout(io.StringIO()))
             while self.step():
                 if self._errors:

@@ -6,13 +6,15 @@ from dataclasses import replace
 import pytest
 from helpers import ROOT, shipped
 
-from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, stored_forecasts
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.forecasts import forecast_words, forecastable
 from smallunsat.campaign.ledger.catalogues import catalogue_of
-from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store import Store
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.family import Family
-from smallunsat.report import cited
-from smallunsat.report.document.cells import all_timed
+from smallunsat.orchestrator.forecast.time_left import stored_forecasts
+from smallunsat.report.paper import cited
+from smallunsat.report.paper.cells import all_timed
+from smallunsat.store.store import Store
 from smallunsat.support.units import parse_duration
 
 STORES = sorted(path.parent for path in (ROOT / "examples").glob("*/records"))
@@ -37,7 +39,7 @@ def bounds(ledger, family):
 
 @pytest.mark.parametrize("root", STORES, ids=lambda root: root.name)
 def test_a_shipped_store_is_whole_and_has_no_failure(root):
-    store = Store.load(root)
+    store = Store.load(root, CLIENT)
     assert store.records and not store.damaged
     assert not any(attempt.failure for attempt in store.attempts)
 
@@ -45,7 +47,9 @@ def test_a_shipped_store_is_whole_and_has_no_failure(root):
 def test_a_new_folder_has_what_the_readmes_command_for_the_shipped_results_reads(folder):
     (command,) = re.findall(r"^smallunsat (.* examples/.*)", (ROOT / "README.md").read_text(), re.MULTILINE)
     words = command.split()
-    assert all(Store.load(folder.path / word).records for word in words if word.startswith("examples/"))
+    assert all(
+        Store.load(folder.path / word, CLIENT).records for word in words if word.startswith("examples/")
+    )
     assert all((folder.path / word).is_file() for word in words if word.startswith("config/"))
 
 
@@ -65,7 +69,7 @@ def test_lift_closes_every_cell_of_the_runtime_tables_within_five_minutes_as_the
 
 def test_the_sms_engine_has_closed_each_cell_of_the_runtime_tables_or_had_its_budget():
     plan = shipped("paper-tables.yaml", "tables-store")
-    plan = Plan(replace(plan.config, only_engines=frozenset()), plan.store)
+    plan = CampaignPlan(replace(plan.config, only_engines=frozenset()), plan.store)
     assert {plan.status(case) for case in plan.open_cases} == {"timeout"}
     assert all(each.timings["sms"].seconds for each in all_timed(plan))
 

@@ -2,20 +2,20 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
+from helpers import ROOT
 
 import smallunsat
 from smallunsat.snake.internals import ATTRIBUTES, Internals
 
 PACKAGE = Path(smallunsat.__file__).parent
 # A part may import only from itself and from those before it.
-PARTS = [
-    *("version", "paths", "support", "formula", "theory", "engines", "skeletons", "certificate"),
-    *(f"campaign.{part}" for part in ("failures", "config", "kinds", "store", "ledger", "jobs", "plan")),
-    *("campaign.estimate", "campaign", "cluster", "report", "api", "cli", "snake", "__main__", "compat"),
-]
+GENERAL = ("version", "paths", "support", "search", "store", "orchestrator", "cluster")
+MATHEMATICS = ("formula", "theory", "engines", "constructions", "certificate")
+PARTS = [*GENERAL, *MATHEMATICS, "campaign", "report", "api", "cli", "snake", "__main__"]
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
     for path in PACKAGE.rglob("*.py")
@@ -28,12 +28,12 @@ def part_of(module):
 
 
 def imports_of(node):
-    """What it imports when it runs, which leaves out what only names a type."""
+    """All that it imports: also in a function, and also if only to name a type."""
     if isinstance(node, ast.ImportFrom):
         yield from (f"{node.module}.{alias.name}" for alias in node.names)
     elif isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+    else:
         for child in ast.iter_child_nodes(node):
             yield from imports_of(child)
 
@@ -45,11 +45,49 @@ def imports():
     ]
 
 
-def test_imports_point_one_way(imports):
-    own = [
+@pytest.fixture(scope="module")
+def own_imports(imports):
+    """Pairs of modules. A name that is no module stands for the module that it is taken from."""
+
+    def module_of(path):
+        candidates = (
+            path,
+            f"{path}.__init__",
+            path.rpartition(".")[0],
+            f"{path.rpartition('.')[0]}.__init__",
+        )
+        return next((each for each in candidates if each in MODULES), None)
+
+    own = (
         (name, each.removeprefix("smallunsat.")) for name, each in imports if each.startswith("smallunsat.")
-    ]
-    assert [pair for pair in own if PARTS.index(part_of(pair[1])) > PARTS.index(part_of(pair[0]))] == []
+    )
+    return [(name, module) for name, each in own if (module := module_of(each))]
+
+
+def test_imports_point_one_way(own_imports):
+    ranks = {name: PARTS.index(part_of(name)) for name in MODULES}
+    assert [(name, other) for name, other in own_imports if ranks[other] > ranks[name]] == []
+
+
+def test_the_mathematics_knows_nothing_of_stores_and_jobs(own_imports):
+    used = {part_of(other) for name, other in own_imports if part_of(name) in MATHEMATICS}
+    assert used.isdisjoint({"store", "orchestrator", "cluster"}) and "search" in used
+
+
+def test_no_files_import_each_other_in_a_circle(own_imports):
+    graph = TopologicalSorter()
+    for name, other in own_imports:
+        graph.add(name, other)
+    assert len(list(graph.static_order())) > 150
+
+
+def test_no_subsystem_lives_in_an_init_file():
+    assert [path for path in PACKAGE.rglob("__init__.py") if len(path.read_text().splitlines()) >= 80] == []
+
+
+def test_each_folder_of_tests_has_its_folder_of_source():
+    folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    assert len(folders) > 10 and folders <= set(PARTS)
 
 
 def test_only_one_part_imports_snakemake(imports):

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from smallunsat import compat
 from smallunsat.support.errors import (
     ContradictionError,
     EngineError,
@@ -60,6 +59,3 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
-
-
-compat.keep_released_names()

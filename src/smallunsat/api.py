@@ -11,29 +11,30 @@ from functools import partial
 from os import PathLike
 from typing import IO, TYPE_CHECKING, cast
 
-from smallunsat.campaign.adding import Addition as Addition
-from smallunsat.campaign.adding import adding
-from smallunsat.campaign.config import load_config
+from smallunsat.campaign.adding.adder import adding
+from smallunsat.campaign.adding.batch import Addition
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.config.loading import load_config
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, Bounds, find_bounds
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.transfer import root_of, store_at
 from smallunsat.certificate.api import Certification as Certification
 from smallunsat.certificate.api import Check as Check
 from smallunsat.certificate.api import certify as certify
 from smallunsat.certificate.api import check as check
-from smallunsat.engines.base import Options
+from smallunsat.constructions.construct import construct_best
 from smallunsat.engines.solve import Solution, solve_case
 from smallunsat.formula import dimacs, verifier
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
 from smallunsat.formula.restrictions import parse_restrictions
 from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
-from smallunsat.report.data_tables import BOUNDS_COLUMNS, CASES_COLUMNS, Value, bounds_rows, cases_rows
-from smallunsat.skeletons.construct import construct_best
+from smallunsat.report.tables.data import BOUNDS_COLUMNS, CASES_COLUMNS, Value, bounds_rows, cases_rows
+from smallunsat.search.engine import Options
+from smallunsat.store.store import Store
+from smallunsat.store.transfer import root_of, store_at
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
 from smallunsat.support.files import display_name, read_text, write_atomically
@@ -91,7 +92,7 @@ def solve(
     >>> len(solve("3,5", m=11, n=7, find_all=True).witnesses)
     13
     """
-    case = Case(
+    case = FormulaCase(
         Family.parse(family, stairway, restrict),
         values.whole("m", m),
         None if n is None else values.whole("n", n),
@@ -295,15 +296,15 @@ def _config(given: object) -> Config:
 
 def _frame(
     columns: Sequence[str],
-    rows: Callable[[Plan], Iterable[list[Value]]],
+    rows: Callable[[CampaignPlan], Iterable[list[Value]]],
     config_paths: object,
     store_path: object,
 ) -> "pd.DataFrame":
-    from smallunsat.report.frames import frame_of  # pandas is slow to load
+    from smallunsat.report.tables.frames import frame_of  # pandas is slow to load
 
     config = _config(config_paths)
     is_own = store_path is None or store_path == ""
-    store = Store.load(config.store) if is_own else store_at(values.path("store", store_path))
+    store = Store.load(config.store, CLIENT) if is_own else store_at(values.path("store", store_path), CLIENT)
     for warning in store.warnings():
         warnings.warn(warning, stacklevel=3)
-    return frame_of(columns, rows(Plan(config, store)), config.results)
+    return frame_of(columns, rows(CampaignPlan(config, store)), config.results)

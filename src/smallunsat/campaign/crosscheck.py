@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-from smallunsat.campaign.host import this_host
-from smallunsat.campaign.jobs import new_job_name
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.progress import Progress
-from smallunsat.campaign.store.records import Attempt, Record
-from smallunsat.engines import EMBEDDED, ENGINES
-from smallunsat.engines.base import Options
-from smallunsat.engines.cubes import WHOLE, Cube
+from smallunsat.engines.registry import EMBEDDED, ENGINES
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
+from smallunsat.orchestrator.jobs import new_job_name
+from smallunsat.orchestrator.worker.host import this_host
+from smallunsat.search.cubes import WHOLE, Cube
+from smallunsat.search.engine import Options
+from smallunsat.store.progress import Progress
+from smallunsat.store.records import Attempt, Record
+from smallunsat.store.store import Store
 from smallunsat.support.errors import ContradictionError, InputError
 from smallunsat.version import VERSION
 
@@ -29,7 +29,7 @@ PIECES = 16
 class Check:
     """If the second engine ran out of time, `agrees` is false, which is no disagreement."""
 
-    case: Case
+    case: FormulaCase
     cube: Cube
     engine: str
     agrees: bool
@@ -82,7 +82,7 @@ class CrossChecker:
                 )
             yield Check(case, cube, engine, solution.status != "timeout", solution.cpu_seconds)
 
-    def _sample(self, case: Case, engine: str, count: int) -> list[tuple[Case, Cube]]:
+    def _sample(self, case: FormulaCase, engine: str, count: int) -> list[tuple[FormulaCase, Cube]]:
         cells = [cell for n in case.variable_counts if has_room(cell := replace(case, n=n))]
         samples = []
         for cell in self.chance.choices(cells, k=count) if cells else []:
@@ -93,7 +93,7 @@ class CrossChecker:
             samples.append((cell, cube))
         return list(dict.fromkeys(samples))
 
-    def _record(self, case: Case, cube: Cube, solution: Solution) -> None:
+    def _record(self, case: FormulaCase, cube: Cube, solution: Solution) -> None:
         """Only a disagreement is stored, so that checks do not add to a case's time in the tables."""
         name, witness = new_job_name(), next(iter(solution.witnesses), None)
         attempt = Attempt(name, case, solution.engine, VERSION, ENGINES[solution.engine].tree, time.time())

@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from smallunsat.campaign.ledger.items import Item
-from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.plan import CampaignPlan
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class EngineStatus:
     cpu_seconds: float
 
 
-def whole_items(plan: Plan) -> list[Item]:
+def whole_items(plan: CampaignPlan) -> list[Item]:
     """The plan's items, with each case that was split up in the place of its sub-cases."""
     wholes = {item.case: item for item in plan.items if not item.is_finer}
     for case, parts in plan.sub_cases.items():
@@ -32,14 +32,14 @@ def whole_items(plan: Plan) -> list[Item]:
     return list(wholes.values())
 
 
-def engines_of(plan: Plan, items: list[Item]) -> list[str]:
+def engines_of(plan: CampaignPlan, items: list[Item]) -> list[str]:
     """Those that have worked on the items or their sub-cases, and those that are next to."""
     cases = [each.case for item in items for each in (item, *plan.sub_cases.get(item.case, ()))]
     tried = {engine for case in cases for engine in plan.store[case].engines}
     return sorted(tried | {plan.open_cases[case] for case in cases if case in plan.open_cases})
 
 
-def state_with(plan: Plan, item: Item, engine: str, running: Container[str] = ()) -> str:
+def state_with(plan: CampaignPlan, item: Item, engine: str, running: Container[str] = ()) -> str:
     """Closed, running, failed, open or timeout. It is empty if the engine has no part in the case.
 
     `running` has the ids of the cases that jobs are at.
@@ -63,7 +63,9 @@ def state_with(plan: Plan, item: Item, engine: str, running: Container[str] = ()
     return "timeout" if assigned or any(run.is_begun for run in runs) else ""
 
 
-def engine_status(plan: Plan, items: list[Item], engine: str, running: Container[str]) -> EngineStatus:
+def engine_status(
+    plan: CampaignPlan, items: list[Item], engine: str, running: Container[str]
+) -> EngineStatus:
     """`items` are whole ones."""
     states = Counter(state_with(plan, item, engine, running) for item in items)
     cases = (each.case for item in items for each in (item, *plan.sub_cases.get(item.case, ())))

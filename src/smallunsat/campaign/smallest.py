@@ -9,18 +9,20 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.settings import Config, Search
-from smallunsat.campaign.estimate.choices import with_choice
-from smallunsat.campaign.jobs import Task, new_job_name
-from smallunsat.campaign.kinds import engine_named
-from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.plan import Plan, SearchPlan
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.work import Bench, Work
-from smallunsat.engines.base import Options
+from smallunsat.campaign.kinds.registry import engine_named
+from smallunsat.campaign.ledger.ledger import Ledger
+from smallunsat.campaign.plan.plan import CampaignPlan, SearchPlan
 from smallunsat.formula.case import MAX_VARIABLES, MAX_WIDTH
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
+from smallunsat.orchestrator.forecast.choices import with_choice
+from smallunsat.orchestrator.jobs import Task, new_job_name
+from smallunsat.orchestrator.worker.engine_cache import Bench
+from smallunsat.orchestrator.worker.work import Work
+from smallunsat.search.engine import Options
+from smallunsat.store.store import Store
 from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.counting import fewest_clauses
 
@@ -77,7 +79,7 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
     >>> str(list(narrow(Family.parse("3,5", "2"), 300))[-1])
     'a smallest formula has 5 clauses'
     """
-    watch, store = Watch(seconds=seconds), Store(Path(os.devnull))
+    watch, store = Watch(seconds=seconds), Store(Path(os.devnull), CLIENT)
     yield (bounds := _bounds(Ledger(store, [family]), family))
     if bounds.is_exact or not 2 <= family.k <= MAX_WIDTH:
         return
@@ -89,7 +91,7 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
         return [(plan.search.family == family, plan.kind), (plan.search.family, plan.kind)]
 
     while True:
-        plan = Plan(config, store)
+        plan = CampaignPlan(config, store)
         yield (bounds := _bounds(plan.ledger, family))
         searches = [search for search in plan.searches if search.levels]
         if bounds.is_exact or not searches or not watch():
@@ -108,7 +110,7 @@ def _bounds(ledger: Ledger, family: Family) -> Bounds:
     return Bounds(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
 
 
-def _take_turn(plan: Plan, search: SearchPlan, turn: Watch) -> None:
+def _take_turn(plan: CampaignPlan, search: SearchPlan, turn: Watch) -> None:
     store = plan.store
     for case in (item.case for level in search.levels for item in level.items):
         engine = engine_named(search.engine(case))
@@ -121,7 +123,7 @@ def _take_turn(plan: Plan, search: SearchPlan, turn: Watch) -> None:
             axioms=search.axioms,
             tree=tree,
         )
-        work = Work(new_job_name(), with_choice(plan, task))
+        work = Work(new_job_name(), with_choice(plan, task), CLIENT)
         with closing(Bench()) as bench:
             work.run(Options(), turn, bench)
         store.include([work.snapshot()])

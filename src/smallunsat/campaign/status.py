@@ -1,18 +1,20 @@
 """Where a campaign stands, also while it runs."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 
 from smallunsat.campaign.engine_counts import EngineStatus, engine_status, engines_of, whole_items
-from smallunsat.campaign.estimate.forecasts import CaseForecast, forecast_words, forecastable, forecasts
-from smallunsat.campaign.estimate.outlook import items_by_family, seconds_left
-from smallunsat.campaign.estimate.probes import Forecast
-from smallunsat.campaign.estimate.shares import done_share, share_words
-from smallunsat.campaign.jobs import JobBoard
-from smallunsat.campaign.kinds import KINDS, Kind
+from smallunsat.campaign.forecasts import CaseForecast, forecast_words, forecastable, forecasts
+from smallunsat.campaign.kinds.base import FormulaKind
+from smallunsat.campaign.kinds.registry import KINDS
 from smallunsat.campaign.ledger.items import Item
-from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.orchestrator.forecast.probes import Forecast
+from smallunsat.orchestrator.forecast.shares import done_share, share_words
+from smallunsat.orchestrator.jobs import JobBoard
 from smallunsat.support.units import format_duration
 
 
@@ -54,7 +56,7 @@ class Unfinished:
 
     @property
     def has_end(self) -> bool:
-        return KINDS.get(self.kind, Kind).has_end
+        return KINDS.get(self.kind, FormulaKind).has_end
 
     @property
     def words(self) -> str:
@@ -89,7 +91,7 @@ class Status:
     can_forecast_more: bool = False
 
 
-def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float = 0) -> Status:
+def status_of(plan: CampaignPlan, board: JobBoard | None = None, forecast_seconds: float = 0) -> Status:
     """Without a board and without time to forecast, it describes the store alone."""
     store, probed = plan.store, forecasts(plan, forecast_seconds)
     jobs = (
@@ -166,7 +168,7 @@ def status_of(plan: Plan, board: JobBoard | None = None, forecast_seconds: float
     return Status(families, unfinished, failures, alive, own.count(None), costs, can_forecast_more)
 
 
-def _engine_statuses(plan: Plan, running: set[str]) -> dict[Family, tuple[EngineStatus, ...]]:
+def _engine_statuses(plan: CampaignPlan, running: set[str]) -> dict[Family, tuple[EngineStatus, ...]]:
     """For the families that several engines search. Constructions and certificates have their own engines."""
     searched: dict[Family, list[Item]] = {}
     for item in whole_items(plan):
@@ -179,3 +181,18 @@ def _engine_statuses(plan: Plan, running: set[str]) -> dict[Family, tuple[Engine
                 engine_status(plan, items, engine, running) for engine in engines_of(plan, items)
             )
     return statuses
+
+
+def items_by_family(plan: CampaignPlan) -> dict[Family, list[Item]]:
+    grouped: dict[Family, list[Item]] = {family: [] for family in plan.families}
+    for item in (*plan.items, *plan.further_items):
+        grouped.setdefault(item.family, []).append(item)
+    return grouped
+
+
+def seconds_left(plan: CampaignPlan, items: list[Item], probed: Mapping[FormulaCase, float]) -> float | None:
+    """None unless each open case has a forecast. It is 0 only if none is open."""
+    cases = {item.case for item in items if item.case in plan.open_cases}
+    if any(case not in probed for case in cases):
+        return None
+    return round(sum((max(probed[case], 0.001) for case in cases), 0.0), 3)

@@ -25,11 +25,11 @@ from smallunsat.certificate.reading import (
     opened,
 )
 from smallunsat.certificate.writing import Writer
-from smallunsat.engines.base import CHOOSING_SHARE, Options
-from smallunsat.engines.cubes import WHOLE, Position
 from smallunsat.engines.solve import solve_case
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
+from smallunsat.search.cubes import WHOLE, Position
+from smallunsat.search.engine import CHOOSING_SHARE, Options
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
 from smallunsat.support.files import display_name, draft_of
@@ -217,7 +217,9 @@ def _write(claim: Claim, file: IO[bytes] | gzip.GzipFile, watch: Watch, find_all
 
     # Far above the smallest size, the search could take years to meet a formula.
     for m in range(2, claim.m + find_all):
-        formulas = solve_case(Case(claim.family, m, None), "lift", Options(find_all=find_all)).witnesses
+        formulas = solve_case(
+            FormulaCase(claim.family, m, None), "lift", Options(find_all=find_all)
+        ).witnesses
         watch.check()
         if formulas and not find_all:
             raise _RefutedError(formulas[0])

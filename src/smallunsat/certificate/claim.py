@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError
@@ -36,7 +36,7 @@ class Claim:
     def of(cls, family: object, m: int, stairway: object = None, restrict: object = None) -> "Claim":
         parsed = Family.parse(family, stairway, restrict)
         # A search needs two clauses, but a lower bound of 2 is a claim about one.
-        Case(parsed, 2 if m == 1 else m, None).check()
+        FormulaCase(parsed, 2 if m == 1 else m, None).check()
         return cls(parsed, m)
 
     @classmethod

@@ -13,9 +13,10 @@ from smallunsat.certificate.checker import Checker, RejectionError
 from smallunsat.certificate.claim import Claim
 from smallunsat.certificate.pieces import Pieces, heading_of, piece_of, unpacked
 from smallunsat.certificate.writing import Prover, Writer
-from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.cubes import END, Cube, Position
-from smallunsat.formula.case import Case
+from smallunsat.engines.base import FormulaEngine
+from smallunsat.formula.case import FormulaCase
+from smallunsat.search.cubes import END, Cube, Position
+from smallunsat.search.engine import Listener, Options
 from smallunsat.support.errors import EngineError
 from smallunsat.support.watch import Abandoned, insist
 
@@ -26,10 +27,10 @@ PIECES_PER_SLICE = 40
 _NAME_DIGITS = 8
 
 
-class _Stage(Engine):
+class _Stage(FormulaEngine):
     """All before `position` is on disk."""
 
-    def __init__(self, case: Case, options: Options) -> None:
+    def __init__(self, case: FormulaCase, options: Options) -> None:
         super().__init__(case, options)
         self.claim = Claim.of(case.family, case.m)
 

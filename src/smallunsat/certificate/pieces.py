@@ -5,7 +5,6 @@ does no harm.
 """
 
 import gzip
-import hashlib
 import os
 import zlib
 from collections.abc import Iterator
@@ -14,13 +13,13 @@ from pathlib import Path
 
 from smallunsat.certificate.building import fingerprint, receipt_fingerprints
 from smallunsat.certificate.claim import FIRST_LINE, HEADING_LINES
+from smallunsat.search.files import DAMAGED, base_of, digest_of, named_digest
 from smallunsat.support.errors import EngineError
 from smallunsat.support.files import patiently, write_durably
 
 # Higher levels cost more time than the search, and save little.
 PACKING_LEVEL = 3
 PIECE, RECEIPT = ".piece", ".receipt"
-DAMAGED = "is damaged: its content does not match its name"
 
 
 def packed(content: bytes) -> bytes:
@@ -51,7 +50,7 @@ class Pieces:
             for name in self._names(RECEIPT)
             if checker_of(name) in receipt_fingerprints() and piece_of(name) in pieces
         )
-        return {name.partition(".")[0]: self.folder / name for name in names}
+        return {base_of(name): self.folder / name for name in names}
 
     def by_heading(self) -> dict[bytes, list[Path]]:
         """The heading with the most pieces comes first. Pieces of format 1 have none, and are left out."""
@@ -71,13 +70,13 @@ class Pieces:
         return (name for name in sorted(names) if name.endswith(suffix) and name[0] != ".")
 
     def _write(self, prefix: str, content: bytes, suffix: str) -> None:
-        write_durably(path := self.folder / f"{prefix}{_digest(content)}{suffix}", content)
+        write_durably(path := self.folder / f"{prefix}{digest_of(content)}{suffix}", content)
         self.written.append(path.name)
 
 
 def piece_of(name: str) -> str:
     """The piece that a file is, or is the receipt of."""
-    return name.partition(".")[0] + PIECE
+    return base_of(name) + PIECE
 
 
 def checker_of(name: str) -> str:
@@ -85,13 +84,9 @@ def checker_of(name: str) -> str:
     return name.split(".")[1] if name.endswith(RECEIPT) else ""
 
 
-def is_whole(path: Path, content: bytes) -> bool:
-    return _digest(content) == path.stem.rpartition(".")[2]
-
-
 def unpacked(path: Path) -> bytes:
     """The content of a piece or a receipt."""
-    if not is_whole(path, content := patiently(path.read_bytes)):
+    if digest_of(content := patiently(path.read_bytes)) != named_digest(path):
         raise EngineError(f"{path} {DAMAGED}")
     return gzip.decompress(content)
 
@@ -108,7 +103,3 @@ def heading_of(piece: Path) -> bytes:
         return patiently(read)
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise EngineError(f"{piece} {DAMAGED}") from None
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:32]

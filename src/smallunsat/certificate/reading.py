@@ -13,7 +13,8 @@ from types import SimpleNamespace
 
 from smallunsat.certificate.checker import RejectionError
 from smallunsat.certificate.claim import FIRST_LINE, Claim
-from smallunsat.certificate.pieces import DAMAGED, Pieces, is_whole, unpacked
+from smallunsat.certificate.pieces import Pieces, unpacked
+from smallunsat.search.files import DAMAGED, is_intact
 from smallunsat.support.errors import InputError
 from smallunsat.support.watch import Watch
 
@@ -74,7 +75,7 @@ def groups_in(folder: Path, watch: Watch) -> dict[bytes, list[Path]]:
         raise InputError(f"{path} is lost. {_REDO}")
     for number, path in enumerate(paths, 1):
         watch.check(progress=f"reading piece {number} of {len(paths)}")
-        if not is_whole(path, path.read_bytes()):
+        if not is_intact(path):
             raise InputError(f"{path} {DAMAGED}. {_REDO}")
     return pieces.by_heading()
 

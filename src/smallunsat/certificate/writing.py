@@ -6,15 +6,16 @@ from contextlib import suppress
 
 from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.programs import Pulse
-from smallunsat.engines.base import Choosing, Options
-from smallunsat.engines.cubes import Cube, Position
-from smallunsat.engines.lift import LiftEngine, from_masks
 from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
+from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.lift.prices import Prices
 from smallunsat.engines.lift.tuning import STEPS_PER_SECOND
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
+from smallunsat.formula.masks import from_masks
 from smallunsat.formula.verifier import verify
+from smallunsat.search.cubes import Cube, Position
+from smallunsat.search.engine import Choosing, Options
 from smallunsat.support.errors import EngineError
 from smallunsat.support.watch import Abandoned
 
@@ -45,7 +46,7 @@ class Writer:
 
     def __init__(self, claim: Claim, pulse: Pulse = lambda: None, prover: Prover | None = None) -> None:
         self.claim, self._pulse = claim, pulse
-        self._prover = prover or Prover(Case(claim.family, claim.m, None), Options())
+        self._prover = prover or Prover(FormulaCase(claim.family, claim.m, None), Options())
         self._cited_up_to = max(0, claim.m - DEAR_FROM)
 
     def choose_prices(self, most_seconds: float = math.inf) -> None:

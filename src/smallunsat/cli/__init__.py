@@ -13,7 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     """The imports are in here so that Ctrl-C during them gives no traceback either."""
-    from smallunsat.cli.arguments import one_value_each
+    from smallunsat.cli.options import one_value_each
     from smallunsat.cli.parser import build_parser
     from smallunsat.support.meter import Meter
     from smallunsat.support.processes import start_no_idle_threads

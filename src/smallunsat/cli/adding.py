@@ -8,7 +8,8 @@ from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from smallunsat.campaign.adding import Addition, adding
+from smallunsat.campaign.adding.adder import adding
+from smallunsat.campaign.adding.batch import Addition
 from smallunsat.cli.campaign import config_of
 from smallunsat.cli.membership import Membership
 from smallunsat.cli.stores import target_of

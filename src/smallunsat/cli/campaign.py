@@ -6,24 +6,25 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from smallunsat.campaign.config import load_config, overrides_of
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.config.loading import load_config, overrides_of
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.estimate.forecasts import forecast_words, forecastable, forecasts
-from smallunsat.campaign.estimate.probes import Forecast
-from smallunsat.campaign.estimate.shares import done_share
-from smallunsat.campaign.jobs import JobBoard
+from smallunsat.campaign.forecasts import forecast_words, forecastable, forecasts
 from smallunsat.campaign.ledger.items import Item
-from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.status import status_of
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.transfer import store_at
-from smallunsat.campaign.store.union import united
-from smallunsat.cli.arguments import OVERRIDE
 from smallunsat.cli.family import family_of
+from smallunsat.cli.options import OVERRIDE
+from smallunsat.orchestrator.forecast.probes import Forecast
+from smallunsat.orchestrator.forecast.shares import done_share
+from smallunsat.orchestrator.jobs import JobBoard
 from smallunsat.paths import DEFAULT_CONFIG
-from smallunsat.report.explanation import explanation
-from smallunsat.report.summary import status_text
-from smallunsat.report.table import Table
+from smallunsat.report.formats.table import Table
+from smallunsat.report.terminal.explanation import explanation
+from smallunsat.report.terminal.summary import status_text
+from smallunsat.store.store import Store
+from smallunsat.store.transfer import store_at
+from smallunsat.store.union import united
 from smallunsat.support.errors import InputError, warn
 from smallunsat.support.processes import collect_garbage_rarely
 
@@ -42,14 +43,18 @@ def config_of(arguments: Namespace) -> Config:
 
 def store_of(arguments: Namespace, config: Config) -> Store:
     paths = [arguments.store] if isinstance(arguments.store, Path | str) else arguments.store
-    store = united([store_at(Path(path)) for path in paths]) if paths else Store.load(config.store)
+    store = (
+        united([store_at(Path(path), CLIENT) for path in paths])
+        if paths
+        else Store.load(config.store, CLIENT)
+    )
     warn(*store.warnings())
     return store
 
 
-def _plan(arguments: Namespace) -> Plan:
+def _plan(arguments: Namespace) -> CampaignPlan:
     config = config_of(arguments)
-    return Plan(config, store_of(arguments, config))
+    return CampaignPlan(config, store_of(arguments, config))
 
 
 def plan(arguments: Namespace) -> int:
@@ -77,7 +82,7 @@ def plan(arguments: Namespace) -> int:
     return 0
 
 
-def _facts(planned: Plan, item: Item, forecast: Forecast | None) -> dict[str, object]:
+def _facts(planned: CampaignPlan, item: Item, forecast: Forecast | None) -> dict[str, object]:
     return {
         "family": item.family.name,
         "stairway": item.family.stairway_name,
@@ -97,14 +102,14 @@ def _facts(planned: Plan, item: Item, forecast: Forecast | None) -> dict[str, ob
 
 def status(arguments: Namespace) -> int:
     planned = _plan(arguments)
-    state = status_of(planned, JobBoard(planned.config.results), getattr(arguments, "forecast", 0))
+    state = status_of(planned, JobBoard(planned.config.results, CLIENT), getattr(arguments, "forecast", 0))
     print(json.dumps(asdict(state)) if arguments.json else status_text(state))
     return 0
 
 
 def explain(arguments: Namespace) -> int:
     family, config = family_of(arguments), config_of(arguments)
-    planned = Plan(config, store_of(arguments, config), also=[family])
+    planned = CampaignPlan(config, store_of(arguments, config), also=[family])
     print(explanation(planned, family, getattr(arguments, "full", False)))
     return 0
 

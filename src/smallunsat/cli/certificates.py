@@ -8,10 +8,11 @@ from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from smallunsat.campaign.store import Store
+from smallunsat.campaign.client import CLIENT
 from smallunsat.certificate import api
 from smallunsat.cli.family import family_of
 from smallunsat.formula.dimacs import format_dimacs
+from smallunsat.store.store import Store
 from smallunsat.support.errors import InputError, TimeLimitError, report_error, warn
 from smallunsat.support.files import display_name, is_standard_output
 from smallunsat.support.units import shortened
@@ -24,7 +25,7 @@ def certify(arguments: Namespace) -> int:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # In a store, the records tell of pieces that the folder alone does not miss.
     if arguments.pieces and ((root := arguments.pieces.resolve().parent.parent) / "records").is_dir():
-        audit, folder = Store.load(root).audit, arguments.pieces.resolve()
+        audit, folder = Store.load(root, CLIENT).audit, arguments.pieces.resolve()
         faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
         lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]
         warn(*shortened(lines, 20))

@@ -3,10 +3,10 @@
 from argparse import Namespace
 
 from smallunsat.cli.family import family_of
+from smallunsat.constructions.construct import construct_best
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.skeletons.construct import construct_best
 from smallunsat.support.errors import InputError, SmallunsatError
 from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, effort_for, is_derivable

@@ -6,14 +6,13 @@ from collections import Counter
 
 from smallunsat.campaign.crosscheck import Check, CrossChecker, deciding_engines
 from smallunsat.campaign.ledger.reasons import cases_behind
-from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store import case_order
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.cli.family import optional_family
-from smallunsat.engines.base import Options
-from smallunsat.engines.cubes import WHOLE
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.search.cubes import WHOLE
+from smallunsat.search.engine import Options
 from smallunsat.support.errors import InputError
 from smallunsat.support.units import format_duration
 
@@ -24,7 +23,7 @@ def crosscheck(arguments: Namespace) -> int:
     named = [family] if (family := optional_family(arguments, "a FAMILY")) else []
     config, chance = config_of(arguments), random.Random(arguments.seed)
     store = store_of(arguments, config)
-    plan = Plan(config, store, also=named)
+    plan = CampaignPlan(config, store, also=named)
     options = Options(smsg=arguments.smsg or config.smsg)
     checker = CrossChecker(store, arguments.engine, options, arguments.timeout, chance)
     fitting = _fitting_cases(plan, named, arguments)
@@ -46,12 +45,12 @@ def crosscheck(arguments: Namespace) -> int:
     return 0
 
 
-def _under(plan: Plan, family: Family) -> set[Case]:
+def _under(plan: CampaignPlan, family: Family) -> set[FormulaCase]:
     """The searches. No engine can repeat a certificate."""
     return {case for case in cases_behind([plan.ledger.lower(family).reason]) if not case.kind}
 
 
-def _fitting_cases(plan: Plan, named: list[Family], arguments: Namespace) -> list[Case]:
+def _fitting_cases(plan: CampaignPlan, named: list[Family], arguments: Namespace) -> list[FormulaCase]:
     """For a family: its own closed cases, and those of any family that its lower bound rests on."""
     under = {case for family in named for case in _under(plan, family)}
     items = (
@@ -60,7 +59,7 @@ def _fitting_cases(plan: Plan, named: list[Family], arguments: Namespace) -> lis
         if plan.store[item.case].is_closed and (not named or item.family in named or item.case in under)
         if arguments.m in (None, item.m) and item.case.id.startswith(tuple(arguments.case) or "")
     )
-    return sorted((item.case for item in items), key=lambda case: (case.m, case_order(case)))
+    return sorted((item.case for item in items), key=lambda case: (case.m, case.sort_key))
 
 
 def _shown(check: Check) -> Check:
@@ -71,7 +70,7 @@ def _shown(check: Check) -> Check:
     return check
 
 
-def _outcome(case: Case, checks: list[Check]) -> str:
+def _outcome(case: FormulaCase, checks: list[Check]) -> str:
     if not checks:
         return UNCHECKED
     if not any(check.agrees for check in checks):
@@ -80,7 +79,7 @@ def _outcome(case: Case, checks: list[Check]) -> str:
     return CONFIRMED if is_whole else SAMPLED
 
 
-def _confirmed_share(plan: Plan, family: Family, checks: dict[Case, list[Check]]) -> str:
+def _confirmed_share(plan: CampaignPlan, family: Family, checks: dict[FormulaCase, list[Check]]) -> str:
     bound, cases = f"The lower bound {plan.ledger.lower(family)} of {family}", _under(plan, family)
     if not cases:
         is_certified = cases_behind([plan.ledger.lower(family).reason])

@@ -10,13 +10,13 @@ from contextlib import contextmanager
 
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, MOST_SEARCHED_CLAUSES, Bounds, find_bounds
 from smallunsat.cli.family import family_of
-from smallunsat.engines import engine_for
-from smallunsat.engines.base import Options
+from smallunsat.engines.registry import engine_for
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.graph6 import format_graph6
+from smallunsat.search.engine import Options
 from smallunsat.support.errors import InputError, warn
 from smallunsat.support.files import write_atomically
 from smallunsat.support.processes import STOP_SIGNALS
@@ -63,9 +63,9 @@ def _prospects(bounds: Bounds, seconds: float) -> Iterator[str]:
         yield f"{stopped} of trying to construct a formula, which may not exist"
 
 
-def _case(arguments: Namespace) -> Case:
+def _case(arguments: Namespace) -> FormulaCase:
     family = family_of(arguments)
-    case = Case(family, arguments.m, arguments.n, detect_blocked=not arguments.no_blocked)
+    case = FormulaCase(family, arguments.m, arguments.n, detect_blocked=not arguments.no_blocked)
     case.check()
     return case
 
@@ -100,7 +100,7 @@ def _stop_requests() -> Iterator[Callable[[], bool]]:
             signal.signal(number, handler)
 
 
-def _print_list(arguments: Namespace, case: Case, solution: Solution) -> None:
+def _print_list(arguments: Namespace, case: FormulaCase, solution: Solution) -> None:
     if arguments.json:
         print(json.dumps(vars(solution)))
         return
@@ -116,7 +116,7 @@ def _print_list(arguments: Namespace, case: Case, solution: Solution) -> None:
         print(format_dimacs(witness), end="")
 
 
-def _print_count(arguments: Namespace, case: Case, solution: Solution) -> None:
+def _print_count(arguments: Namespace, case: FormulaCase, solution: Solution) -> None:
     """The line starts with a number only if that is the whole count."""
     count = len(solution.witnesses)
     if arguments.json:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.formula.restrictions import RESTRICTIONS
+from smallunsat.formula.restrictions.base import RESTRICTIONS
 
 _LONGEST_STAIRWAY = 20
 # A restriction may look at each pair of literals in a clause, and does not watch the time.

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from smallunsat.cli.arguments import FAMILY, Commands, campaign, count, seconds
-from smallunsat.engines import ENGINE_CHOICES, ENGINES
+from smallunsat.cli.options import CONFIG, FAMILY, Commands, count, seconds
+from smallunsat.engines.registry import ENGINE_CHOICES, ENGINES
 from smallunsat.version import VERSION
 
 _TIME = "seconds, or with a unit like 90m"
@@ -21,13 +21,42 @@ def build_parser() -> ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"smallunsat {VERSION}")
     commands = Commands(parser)
-    for add in (campaign.add, add_formulas, add_certificates, add_construction, add_site, add_stores):
+    for add in (add_campaign, add_formulas, add_certificates, add_construction, add_site, add_stores):
         add(commands)
     return parser
 
 
 def _add_timeout(sub: ArgumentParser, words: str = _TIME, default: float | None = None) -> None:
     sub.add_argument("--timeout", type=seconds, default=default, metavar="T", help=words)
+
+
+def add_campaign(command: Commands) -> None:
+    def reader(name: str, summary: str, *options: str) -> ArgumentParser:
+        """A command that writes to no store, and so can take several."""
+        sub = command(name, "campaign", summary, *options)
+        sub.add_argument("--config", "--configfile", action="append", metavar="FILE", help=CONFIG)
+        store_help = "repeat it to read several stores as one (default: store in the config's results folder)"
+        sub.add_argument("--store", type=Path, action="append", metavar="DIR", help=store_help)
+        return sub
+
+    command("init", "folder", "Make a working folder.").add_argument("folder", type=Path, metavar="DIR")
+    for name, summary, probing in (
+        ("plan", "List the cases that a run would work on.", 5),
+        ("status", "Show where the campaign stands.", 0),
+    ):
+        sub = reader(name, summary, "json")
+        sub.add_argument(
+            "--forecast",
+            type=seconds,
+            default=probing,
+            metavar="T",
+            help=f"how long to probe the open cases that no job has forecast (default: {probing}s)",
+        )
+        sub.add_argument("--no-forecast", dest="forecast", action="store_const", const=0, help="do not probe")
+    sub = reader("explain", "Print the reasons for a family's bounds.", "family")
+    sub.add_argument("--full", action="store_true", help="every step, down to the attempts")
+    sub = reader("tables", "Write the tables and the report from a store.")
+    sub.add_argument("--results", type=Path, metavar="DIR", help="where to write (default: from the config)")
 
 
 def add_formulas(command: Commands) -> None:

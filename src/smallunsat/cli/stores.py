@@ -5,25 +5,28 @@ from argparse import Namespace
 from contextlib import closing, suppress
 from pathlib import Path
 
-from smallunsat.campaign.jobs import JobBoard
-from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.store import Store, archive, transfer
-from smallunsat.campaign.store.lock import hold_lock
-from smallunsat.campaign.store.records import Attempt
-from smallunsat.campaign.store.transfer import forgotten_keys, root_of
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.cli.family import optional_family
+from smallunsat.orchestrator.jobs import JobBoard
+from smallunsat.report.referee import archive
+from smallunsat.store import transfer
+from smallunsat.store.lock import hold_lock
+from smallunsat.store.records import Attempt
+from smallunsat.store.store import Store
+from smallunsat.store.transfer import forgotten_keys, root_of
 from smallunsat.support.errors import InputError, warn
 from smallunsat.support.files import is_standard_output
 
 
 def merge(arguments: Namespace) -> int:
     target = target_of(arguments)
-    sources = [transfer.store_at(source) for source in arguments.sources]
+    sources = [transfer.store_at(source, CLIENT) for source in arguments.sources]
     warn(*(warning for source in sources if not source.damaged for warning in source.warnings()))
     count = transfer.merge(target, sources, check=lambda store: Ledger(store, []))
     print(f"{count} records were copied into {target}.")
-    merged = Store.load(target)
+    merged = Store.load(target, CLIENT)
     warn(*merged.warnings())
     in_use = {attempt.key for attempt in merged.attempts}
     for source in sources:
@@ -49,7 +52,7 @@ def target_of(arguments: Namespace) -> Path:
 
 def export(arguments: Namespace) -> int:
     from smallunsat.report.publish import publish  # matplotlib takes a second to load
-    from smallunsat.report.referee import referee_files
+    from smallunsat.report.referee.files import referee_files
 
     config = config_of(arguments)
     store = store_of(arguments, config)
@@ -83,7 +86,7 @@ def forget(arguments: Namespace) -> int:
         return attempt.engine, attempt.version, attempt.host.name, attempt.case.family, attempt.source
 
     config = config_of(arguments)
-    root = transfer.store_at(arguments.store).root if arguments.store else config.store
+    root = transfer.store_at(arguments.store, CLIENT).root if arguments.store else config.store
     # A running campaign would go on trusting what it has read.
     with hold_lock(root.parent, root):
         store = store_of(arguments, config)
@@ -94,6 +97,6 @@ def forget(arguments: Namespace) -> int:
         present = sorted({"{} {} on {}".format(*facts(each)) for each in store.attempts if each.version})
         raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
     print(f"{count} attempts are set aside in {store.root / 'set-aside'}. The next run redoes them.")
-    if jobs := JobBoard(root.parent).jobs():
+    if jobs := JobBoard(root.parent, CLIENT).jobs():
         warn(f"{len(jobs)} jobs may still be running, and can save such attempts again")
     return 0

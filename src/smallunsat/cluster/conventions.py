@@ -8,11 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from smallunsat.campaign import failures
-from smallunsat.campaign.config.settings import Site
-from smallunsat.campaign.jobs import Job
 from smallunsat.cluster.dispatcher import Dispatcher
 from smallunsat.cluster.scheduler import Scheduler, SchedulerError
+from smallunsat.orchestrator.failures.backoff import Spell
+from smallunsat.orchestrator.failures.refusals import outlook
+from smallunsat.orchestrator.jobs import Job
+from smallunsat.orchestrator.settings import Site
 from smallunsat.support.files import write_atomically
 from smallunsat.support.watch import Watch
 
@@ -64,7 +65,7 @@ def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, wa
         try:
             return scheduler.submit(job, script, Path(os.devnull))
         except SchedulerError as error:
-            if failures.outlook(str(error)) != "passing":
+            if outlook(str(error)) != "passing":
                 break
             if time.monotonic() >= deadline:
                 raise
@@ -86,7 +87,7 @@ def _is_deleted(name: str, job_id: str, scheduler: Scheduler, watch: Watch) -> b
 
 def _tries(watch: Watch) -> Iterator[float]:
     """The seconds since the first try, whenever another is due."""
-    spell = failures.Spell()
+    spell = Spell()
     while True:
         watch.show()
         if spell.is_due:

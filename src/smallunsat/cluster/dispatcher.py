@@ -11,19 +11,27 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from smallunsat.campaign import failures
-from smallunsat.campaign.config.settings import Site
-from smallunsat.campaign.failures import SiteError, Spell
-from smallunsat.campaign.failures.nodes import Nodes
-from smallunsat.campaign.jobs import CALLED_OFF, EVERYTHING, FINISHED, HEARTBEAT_SECONDS, JobBoard
-from smallunsat.campaign.saves import Saves
-from smallunsat.campaign.store import Store
 from smallunsat.cluster.locations import as_given
 from smallunsat.cluster.scheduler import Listed, Listing, Scheduler, SchedulerError, shows_name
 from smallunsat.cluster.sge import Drmaa, GridEngine
 from smallunsat.cluster.slurm import Slurm
 from smallunsat.cluster.submitter import Submitter
 from smallunsat.cluster.tracked import Tracked
+from smallunsat.orchestrator.failures.backoff import Spell
+from smallunsat.orchestrator.failures.nodes import Nodes
+from smallunsat.orchestrator.failures.policy import (
+    SiteError,
+    cause_of_ending,
+    ended_well,
+    patience_with,
+    refusal_error,
+)
+from smallunsat.orchestrator.failures.refusals import keys_at_fault, outlook
+from smallunsat.orchestrator.jobs import CALLED_OFF, EVERYTHING, FINISHED, HEARTBEAT_SECONDS, JobBoard
+from smallunsat.orchestrator.settings import Site
+from smallunsat.search.client import Client
+from smallunsat.store.saves import Saves
+from smallunsat.store.store import Store
 from smallunsat.support.files import write_atomically
 from smallunsat.support.units import format_duration
 
@@ -55,13 +63,14 @@ class Dispatcher:
         scheduler: str,
         site: Site,
         results: Path,
+        client: Client,
         say: Callable[[str], None],
         note: Callable[[str], None] | None = None,
         latency: float = 0,
     ) -> None:
         self.scheduler, self.site = SCHEDULERS[scheduler](site), site
         self._say, self._note, self._latency = say, note or say, latency
-        self.board, self.store = JobBoard(as_given(results)), Store(results / "store")
+        self.board, self.store = JobBoard(as_given(results), client), Store(results / "store", client)
         self._saves = Saves(self.store, time.monotonic)
         # The board's files at the last look.
         self._files: set[str] = set()
@@ -285,9 +294,7 @@ class Dispatcher:
         job, ran = watch.job, 0 if self.board.claim(name).exists() else None
         if ran is None and (reason := self.board.why_unreadable(name)):
             return reason
-        cause = failures.cause_of_ending(
-            ending, last_words or "", job.memory * job.cores, job.wall_seconds, ran
-        )
+        cause = cause_of_ending(ending, last_words or "", job.memory * job.cores, job.wall_seconds, ran)
         return self._nodes.judge(
             ending,
             cause,
@@ -339,7 +346,7 @@ class Dispatcher:
             return CALLED_OFF
         alias = self._name_in_accounts(name, watch)
         ending = self.scheduler.ending(job_id, alias) if job_id and watch.seconds > 1 else None
-        if ending and not failures.ended_well(ending):
+        if ending and not ended_well(ending):
             return ending
         is_record_due = ending and self.board.claim(name).exists()
         if watch.seconds < max(self._grace, RECORD_SECONDS if is_record_due else 0):
@@ -349,12 +356,12 @@ class Dispatcher:
     def _bear_outage(self, error: SchedulerError) -> None:
         """Jobs that an earlier run has left there are not called off for a first error."""
         words = str(error)
-        keys = failures.outlook(words) == "lasting" and failures.keys_at_fault(words)
+        keys = outlook(words) == "lasting" and keys_at_fault(words)
         self._outage = self._outage or Spell()
         if keys and not self._has_answered:
             has_jobs = any(watch.ticket for watch in self._watches.values())
-            if self._outage.seconds >= failures.patience_with(words, has_jobs, has_jobs, has_jobs=False):
-                raise failures.refusal_error(words)
+            if self._outage.seconds >= patience_with(words, has_jobs, has_jobs, has_jobs=False):
+                raise refusal_error(words)
         self._check_patience(self._outage, words)
         if self._outage.take_word() and not self.scheduler.hurry.is_set():
             advice = f" If that lasts, check {keys}." if keys else ""

@@ -8,24 +8,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from smallunsat.campaign import failures
-from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.failures.refusals import FOREIGN_QSUB
-from smallunsat.campaign.jobs import Job, Task, new_job_name
-from smallunsat.campaign.store.lock import hold_lock
 from smallunsat.cluster.conventions import accepted_setting
 from smallunsat.cluster.dispatcher import SCHEDULERS, SILENT, Dispatcher
 from smallunsat.cluster.locations import as_given
 from smallunsat.cluster.scheduler import SchedulerError, run
-from smallunsat.engines import EMBEDDED, ENGINES
-from smallunsat.engines.cubes import WHOLE
-from smallunsat.formula.case import Case
-from smallunsat.formula.family import Family
+from smallunsat.orchestrator.failures.policy import cause_of_ending
+from smallunsat.orchestrator.failures.refusals import FOREIGN_QSUB, keys_at_fault, outlook
+from smallunsat.orchestrator.jobs import Job, Task, new_job_name
+from smallunsat.orchestrator.settings import Settings
+from smallunsat.search.client import Client
+from smallunsat.store.causes import TIME_LIMIT
+from smallunsat.store.lock import hold_lock
 from smallunsat.support.files import why_unwritable
-from smallunsat.support.units import counted
 from smallunsat.support.watch import Watch
 
-_TINY_CASE = Case(Family(2, (4,)), m=4, n=3)
 _POLL_SECONDS = 1
 # How they answer `qsub --version`.
 _OTHER_QSUBS = {
@@ -45,9 +41,10 @@ def detect_scheduler() -> str | None:
     return next((name for name in ("slurm", "sge") if shutil.which(SCHEDULERS[name].commands[0])), None)
 
 
-def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[Finding]:
-    """Ends at the first finding with a remedy."""
-    yield Finding(f"the config is valid, with {counted(len(config.searches), 'search')}")
+def examine(
+    settings: Settings, client: Client, tasks: tuple[Task, ...], scheduler: str | None, patience: float
+) -> Iterator[Finding]:
+    """Tries the site with tasks that find a witness at once. Ends at the first finding with a remedy."""
     scheduler = scheduler or detect_scheduler()
     if not scheduler:
         yield Finding(
@@ -59,36 +56,39 @@ def examine(config: Config, scheduler: str | None, patience: float) -> Iterator[
             f"{', '.join(missing)}: not on PATH", "log in to a submit host, or load the scheduler's module"
         )
         return
-    if reason := why_unwritable(config.results):
+    if reason := why_unwritable(settings.results):
         yield Finding(
-            f"{config.results} cannot be written: {reason}", "set `results` to a folder of your own"
+            f"{settings.results} cannot be written: {reason}", "set `results` to a folder of your own"
         )
         return
     with tempfile.TemporaryDirectory(
-        prefix="doctor-", dir=as_given(config.results), ignore_cleanup_errors=True
+        prefix="doctor-", dir=as_given(settings.results), ignore_cleanup_errors=True
     ) as folder:
         waits: list[str] = []
-        dispatcher = Dispatcher(scheduler, config.site, Path(folder), waits.append, note=lambda _: None)
+        dispatcher = Dispatcher(
+            scheduler, settings.site, Path(folder), client, waits.append, note=lambda _: None
+        )
         try:
             hold_lock(Path(folder)).close()
             dispatcher.listing()
         except OSError as error:
             yield Finding(
-                f"{config.results} cannot be locked: {error.strerror}", "put `results` on another file system"
+                f"{settings.results} cannot be locked: {error.strerror}",
+                "put `results` on another file system",
             )
             return
         except SchedulerError as error:
             if foreign := _foreign_qsub(str(error), dispatcher):
                 yield foreign
                 return
-            keys = failures.outlook(str(error)) == "lasting" and failures.keys_at_fault(str(error))
+            keys = outlook(str(error)) == "lasting" and keys_at_fault(str(error))
             yield Finding(
                 str(error), f"check {keys or 'that the scheduler is up and its environment is loaded'}"
             )
             return
-        yield Finding(f"{scheduler} answers, and {config.results} can be written and locked")
+        yield Finding(f"{scheduler} answers, and {settings.results} can be written and locked")
         yield from (Finding(f"this may do, but {advice}") for advice in dispatcher.scheduler.advice())
-        job, deadline = _test_job(config), time.monotonic() + patience
+        job, deadline = _test_job(settings, tasks), time.monotonic() + patience
         if ending := _run(job, dispatcher, deadline):
             yield _finding(job, ending, dispatcher, deadline)
         else:
@@ -106,7 +106,7 @@ def _foreign_qsub(words: str, dispatcher: Dispatcher) -> Finding | None:
     except SchedulerError as error:
         version = str(error)
     owner = next((name for name, signs in _OTHER_QSUBS.items() if re.search(signs, version)), None)
-    if not owner and failures.keys_at_fault(words) != FOREIGN_QSUB:
+    if not owner and keys_at_fault(words) != FOREIGN_QSUB:
         return None
     whose = f"another scheduler, {owner}" if owner else "another scheduler"
     return Finding(
@@ -116,15 +116,9 @@ def _foreign_qsub(words: str, dispatcher: Dispatcher) -> Finding | None:
     )
 
 
-def _test_job(config: Config) -> Job:
+def _test_job(settings: Settings, tasks: tuple[Task, ...]) -> Job:
     """It asks for the time, memory and cores of a real job, so that the same queue has to take it."""
-    engines = dict.fromkeys(
-        [*EMBEDDED, *(search.engine for search in config.searches if search.engine in ENGINES)]
-    )
-    tasks = tuple(
-        Task(_TINY_CASE, engine, (WHOLE,), 60, search=index) for index, engine in enumerate(engines)
-    )
-    limits, smsg = config.limits, shutil.which(config.smsg) or config.smsg
+    limits, smsg = settings.limits, shutil.which(settings.smsg) or settings.smsg
     return Job(
         new_job_name(),
         tasks,
@@ -133,7 +127,7 @@ def _test_job(config: Config) -> Job:
         limits.save_interval,
         limits.memory,
         smsg,
-        cores=config.site.cores_per_job,
+        cores=settings.site.cores_per_job,
     )
 
 
@@ -162,7 +156,7 @@ def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> 
     ):
         return foreign
     if ending.startswith(("refused", "stuck")):
-        keys = failures.keys_at_fault(ending) or (
+        keys = keys_at_fault(ending) or (
             "cluster.queue, account, memory_resource, parallel_environment and extra_flags, "
             "and limits.slice and memory"
         )
@@ -172,9 +166,9 @@ def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> 
         except SchedulerError as error:
             return Finding(ending, f"{remedy}; to have other settings tried, come back later ({error})")
         return Finding(ending, setting or remedy)
-    cause = failures.cause_of_ending(ending, "", job.memory * job.cores, job.wall_seconds, None)
+    cause = cause_of_ending(ending, "", job.memory * job.cores, job.wall_seconds, None)
     # A job that hangs is given up as silent at about the time when the scheduler kills it.
-    is_overdue = cause == failures.TIME_LIMIT or ending.startswith(SILENT)
+    is_overdue = cause == TIME_LIMIT or ending.startswith(SILENT)
     if is_overdue and not dispatcher.board.claim(job.name).exists():
         return Finding(
             f"the test job used up its time before the worker began ({ending})",

@@ -15,9 +15,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar, Literal
 
-from smallunsat.campaign.config.settings import Site
-from smallunsat.campaign.failures.refusals import outlook, words_of
-from smallunsat.campaign.jobs import Job
+from smallunsat.orchestrator.failures.refusals import outlook, words_of
+from smallunsat.orchestrator.jobs import Job
+from smallunsat.orchestrator.settings import Site
 from smallunsat.support.errors import InputError, SmallunsatError
 from smallunsat.support.units import parse_memory
 

@@ -4,8 +4,8 @@ import os
 import shlex
 from pathlib import Path
 
-from smallunsat.campaign.jobs import JobBoard
 from smallunsat.cluster.locations import as_given, interpreter
+from smallunsat.orchestrator.jobs import JobBoard
 
 # Sites define `module` in the files of a login shell, which a job's shell need not be.
 _LOG_IN = """\
@@ -21,7 +21,7 @@ fi < /dev/null > /dev/null 2>&1"""
 
 def job_script(board: JobBoard, name: str, setup: str) -> str:
     """`os.fsencode` turns it into the file's bytes, in which each path is as the file system has it."""
-    worker = [str(interpreter()), "-m", "smallunsat.campaign.worker", str(board.results), name]
+    worker = [str(interpreter()), "-m", board.client.worker_module, str(board.results), name]
     lines = [
         "#!/bin/bash",
         "trap '' USR1 USR2  # warnings are for the worker, not for this shell",

@@ -10,8 +10,6 @@ from pathlib import Path
 from typing import ClassVar
 from xml.etree import ElementTree
 
-from smallunsat.campaign.failures.refusals import cause_in
-from smallunsat.campaign.jobs import Job
 from smallunsat.cluster.scheduler import (
     NO_MEMORY_REQUEST,
     Listed,
@@ -22,6 +20,8 @@ from smallunsat.cluster.scheduler import (
     is_above,
     shows_name,
 )
+from smallunsat.orchestrator.failures.refusals import cause_in
+from smallunsat.orchestrator.jobs import Job
 
 _MEMORY_RESOURCES = ("h_vmem", "mem_free", "m_mem_free", "h_rss", "h_data", "virtual_free")
 _MEGABYTES = {"": 2**-20, "K": 2**-10, "M": 1, "G": 2**10, "T": 2**20}

@@ -6,8 +6,6 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from smallunsat.campaign.config.settings import Site
-from smallunsat.campaign.jobs import Job
 from smallunsat.cluster.locations import as_given
 from smallunsat.cluster.scheduler import (
     NO_MEMORY_REQUEST,
@@ -19,6 +17,8 @@ from smallunsat.cluster.scheduler import (
     is_above,
     shows_name,
 )
+from smallunsat.orchestrator.jobs import Job
+from smallunsat.orchestrator.settings import Site
 
 # The reasons of job_reason_codes that concern the job alone, and the texts that slurmctld adds.
 # InvalidAccount is none of them: without accounting, some releases show it for every job that waits its turn.

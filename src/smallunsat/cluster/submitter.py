@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from smallunsat.campaign import failures
-from smallunsat.campaign.failures import Spell
-from smallunsat.campaign.failures.nodes import Nodes
-from smallunsat.campaign.failures.refusals import cause_in
-from smallunsat.campaign.jobs import CALLED_OFF, Job, JobBoard
 from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
 from smallunsat.cluster.script import job_script
 from smallunsat.cluster.tracked import Tracked
+from smallunsat.orchestrator.failures.backoff import Spell
+from smallunsat.orchestrator.failures.nodes import Nodes
+from smallunsat.orchestrator.failures.policy import patience_with, pause_before
+from smallunsat.orchestrator.failures.refusals import cause_in, keys_at_fault, outlook
+from smallunsat.orchestrator.jobs import CALLED_OFF, Job, JobBoard
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import write_atomically
 
@@ -61,7 +61,7 @@ class Submitter:
             elif not watch.job:
                 yield name, self._board.why_unreadable(name) or CALLED_OFF
             elif (
-                watch.seconds >= failures.pause_before(watch.job.setbacks, self._site.poll_interval)
+                watch.seconds >= pause_before(watch.job.setbacks, self._site.poll_interval)
                 and self._await_turn(deadline)
                 and (words := self._offer(watch.job, watch))
                 and self._gives_up(watch.job, watch, words, has_jobs)
@@ -100,18 +100,18 @@ class Submitter:
         return None
 
     def _gives_up(self, job: Job, watch: Tracked, words: str, has_jobs: bool) -> bool:
-        is_passing = failures.outlook(words) == "passing"
+        is_passing = outlook(words) == "passing"
         if watch.avoided and (not is_passing or "node" in cause_in(words).lower()):
             self._nodes.readmit(watch.avoided, words)
             return False
         watch.refusals += 1
         watch.refused = None if is_passing else watch.refused or Spell()
-        patience = failures.patience_with(words, self._is_like_taken(job), bool(self._taken), has_jobs)
+        patience = patience_with(words, self._is_like_taken(job), bool(self._taken), has_jobs)
         if watch.refused and watch.refused.seconds >= patience:
             return True
         self._refusals = self._refusals or Spell()
         self._refusals.back_off()
-        keys = not is_passing and failures.keys_at_fault(words)
+        keys = not is_passing and keys_at_fault(words)
         advice = f" If that lasts, check {keys}." if keys else ""
         self._tell_of_wait(
             "refusal", f"The scheduler takes no job for now ({words}). Waiting, and trying again.{advice}"

@@ -3,9 +3,9 @@
 import time
 from dataclasses import dataclass
 
-from smallunsat.campaign.failures import Spell
-from smallunsat.campaign.jobs import Heartbeat, Job
 from smallunsat.cluster.scheduler import Listed
+from smallunsat.orchestrator.failures.backoff import Spell
+from smallunsat.orchestrator.jobs import Heartbeat, Job
 
 
 @dataclass

@@ -1,8 +1,7 @@
-"""The compiled core: what tells hosts apart, and the checks of the embedded SMS engine."""
+"""The compiled core: what this CPU can run, and the checks of the embedded SMS engine."""
 
 from collections.abc import Callable, Sequence
 
-def calibration_loop() -> int: ...
 def has_avx2() -> bool: ...
 
 class Lookahead:

@@ -1,162 +1,19 @@
-"""What every engine offers."""
+"""What an engine for formulas declares, beyond what every engine does."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import ClassVar
 
-from smallunsat.engines.cubes import Cube, Position
-from smallunsat.formula.case import Case
-from smallunsat.formula.cnf import Formula
-from smallunsat.version import VERSION
-
-# A position, and the estimated CPU seconds of the part of the tree that it stands for.
-Mark = tuple[Position, float]
-# Choosing a tree takes at most this share of a time limit or a budget.
-CHOOSING_SHARE = 0.1
+from smallunsat.formula.case import FormulaCase
+from smallunsat.search.engine import Engine
 
 
-@dataclass(frozen=True)
-class Options:
-    """`patience` is how many seconds may pass without a position that can be saved.
-
-    `folder` is for files that are too large for a record. `axioms` are formulas to build on.
-    `tree` names the search tree, if it is not the engine's default. A job has `slice` seconds at most.
-    """
-
-    find_all: bool = False
-    patience: float = float("inf")
-    smsg: str = "smsg"
-    folder: Path | None = None
-    axioms: tuple[Formula, ...] = ()
-    tree: str = ""
-    slice: float = float("inf")
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The `tree` that a case is to be searched in, and how the search for a smaller one stands.
-
-    The `best` tree so far is forecast at so many `seconds`, from samples with this much `effort`. That search
-    has `cost` so many, and `tried` so many rivals, of which number `gained` was the last to gain much. These
-    seconds are counted work, and not measured. The tree was `compared` with the rest of these begun ones.
-    """
-
-    # The search for a tree may take this share of the search in it.
-    SHARE: ClassVar[float] = 0.02
-    # A forecast that is too low by this factor reopens it.
-    SURPRISE: ClassVar[float] = 4
-
-    tree: str
-    best: str = ""
-    seconds: float = 0.0
-    cost: float = 0.0
-    effort: float = 0.0
-    tried: int = 0
-    gained: int = 0
-    is_settled: bool = False
-    compared: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Choosing:
-    """An order to go on from the `earlier` choice, until all choosing has cost `most_seconds` at most.
-
-    The case is now in this `tree`, which is known to take so many `seconds`. `begun` has the open cubes of
-    each tree that has closed ones.
-    """
-
-    tree: str
-    most_seconds: float
-    earlier: Choice | None = None
-    seconds: float = 0.0
-    begun: Mapping[str, Sequence[Cube]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Listener:
-    """Both callbacks return whether to go on.
-
-    `progress` hears, at least once a second, that the cube is searched up to a position.
-    `found` hears of each answer to the case; isomorphic copies may repeat.
-    """
-
-    progress: Callable[[Position], bool]
-    found: Callable[[Formula], bool]
-
-
-class Engine(ABC):
-    """An engine at work on one case. Others go by what its class declares, and never by its name."""
-
-    name: ClassVar[str]
-    # Names the default search tree, which positions refer to. Any change to the tree needs a new name.
-    tree: ClassVar[str]
-    # The work is done by another program, whose CPU time is not known until it ends.
-    is_external: ClassVar[bool] = False
+class FormulaEngine(Engine[FormulaCase]):
     # One search answers for all n of an m.
     takes_all_n: ClassVar[bool] = True
     # It detects blocked clauses, and can do without.
     detects_blocked: ClassVar[bool] = False
-    # `split` needs no search first.
-    knows_its_tree: ClassVar[bool] = False
-    # Its time can be forecast, by `marks` or else by searching random pieces for a moment each.
-    can_probe: ClassVar[bool] = False
-    # It offers `marks`. Only then is a forecast good enough to be shown as a done share or a time left.
-    can_sample: ClassVar[bool] = False
-    # It has many trees for a case, and offers `choose`.
-    can_choose: ClassVar[bool] = False
-    # The files in `options.folder` that it has written, and those that its verdict rests on.
-    written: Sequence[str] = ()
-    needs: Sequence[str] = ()
-
-    def __init__(self, case: Case, options: Options) -> None:
-        self.case, self.options = case, options
 
     @classmethod
-    def parts_of(cls, case: Case) -> list[Case]:
+    def parts_of(cls, case: FormulaCase) -> list[FormulaCase]:
         """The cases that it has to search, to answer this one."""
         return [case] if case.n or cls.takes_all_n else [replace(case, n=n) for n in case.variable_counts]
-
-    @classmethod  # noqa: B027 (most engines need nothing)
-    def check_installed(cls, options: Options) -> None:
-        """Raises InputError if a program that it needs is missing here."""
-
-    @classmethod
-    def walks(cls, tree: str, case: Case) -> bool:
-        """Is that one of its trees? Those of another release may not be."""
-        return tree == cls.tree
-
-    @property
-    def own_tree(self) -> str:
-        return self.options.tree or self.tree
-
-    def choose(
-        self, order: Choosing, go_on: Callable[[], bool], found: Callable[[Formula], bool] | None = None
-    ) -> Iterator[Choice]:
-        """Looks for a smaller tree, and says now and then how that stands. It then walks the last one named.
-
-        `found` hears of the answers that it comes across.
-        """
-        return iter(())
-
-    @property
-    def version(self) -> str:
-        return VERSION
-
-    @abstractmethod
-    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
-        """Searches until the listener stops it. Returns the cubes that are left, in order."""
-
-    def split(self, cube: Cube, pieces: int) -> list[Cube]:
-        """At most this many cubes that cover the given one."""
-        return cube.cut(pieces)
-
-    def marks(
-        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
-    ) -> list[Mark] | None:
-        """One random estimate of where the cubes take their time, or None if `go_on` stopped it."""
-        raise NotImplementedError
-
-    def close(self) -> None:  # noqa: B027 (most engines hold nothing)
-        """Frees what the engine holds."""

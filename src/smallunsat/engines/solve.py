@@ -7,18 +7,19 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 
-from smallunsat.engines import engine_for
-from smallunsat.engines.base import CHOOSING_SHARE, Choice, Choosing, Options
-from smallunsat.engines.cubes import WHOLE, Cube
-from smallunsat.engines.driver import Driver
+from smallunsat.engines.registry import engine_for
 from smallunsat.formula.canonical import canonical_form
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.verifier import witness_problems
-from smallunsat.support.errors import EngineError, TimeLimitError
+from smallunsat.search.case import reject_if_wrong
+from smallunsat.search.cubes import WHOLE, Cube
+from smallunsat.search.driver import Driver
+from smallunsat.search.engine import CHOOSING_SHARE, Choice, Choosing, Options
+from smallunsat.support.errors import TimeLimitError
 from smallunsat.support.processes import cpu_seconds
 from smallunsat.support.units import counted
-from smallunsat.support.watch import Watch, may_go_on
+from smallunsat.support.watch import Watch
 
 _FORMULAS_PER_LOOK = 16
 # A search is not taken to be shorter than so many seconds, as choosing again would gain it nothing.
@@ -43,14 +44,8 @@ class Solution:
         return bool(self.witnesses)
 
 
-def checked(formula: Formula, case: Case, engine: str, go_on: Callable[[], bool] = may_go_on) -> Formula:
-    if problems := witness_problems(formula, case, go_on):
-        raise EngineError(f"{case}: engine {engine} gave a wrong witness: {'; '.join(problems)}")
-    return formula
-
-
 def solve_case(
-    case: Case,
+    case: FormulaCase,
     engine: str = "auto",
     options: Options | None = None,
     timeout: float | None = None,
@@ -59,7 +54,7 @@ def solve_case(
 ) -> Solution:
     """
     >>> from smallunsat.formula.family import Family
-    >>> solve_case(Case(Family.parse("3,4"), m=10, n=8)).status
+    >>> solve_case(FormulaCase(Family.parse("3,4"), m=10, n=8)).status
     'none'
     """
     case.check()
@@ -67,7 +62,7 @@ def solve_case(
     classes: set[Formula] = set()
     kept = count(1)
 
-    def search(part: Case, watch: Watch) -> bool:
+    def search(part: FormulaCase, watch: Watch) -> bool:
         driver, began, surprise = Driver([cube]), cpu_seconds(), math.inf
 
         def go_on() -> bool:
@@ -79,7 +74,7 @@ def solve_case(
 
         def keep(formula: Formula) -> bool:
             if (copy := canonical_form(formula)[0]) not in classes:
-                checked(formula, part, chosen.name)
+                reject_if_wrong(witness_problems(formula, part), part, chosen.name)
                 classes.add(copy)
             # A look at the clock costs as much as a small formula does.
             return settings.find_all and (bool(next(kept) % _FORMULAS_PER_LOOK) or watch())
@@ -94,10 +89,8 @@ def solve_case(
             order = Choosing(chosen.tree, (timeout or math.inf) * CHOOSING_SHARE)
             while True:
                 choice = None
-                for choice in running.choose(order, watch, None if settings.find_all else keep):
+                for choice in driver.choose(running, order, watch, None if settings.find_all else keep):
                     watch.show(f"choosing the search tree, {counted(choice.tried, 'rival')} tried")
-                if running.own_tree != order.tree:
-                    driver = Driver([cube])
                 # Light samples mostly fall short, so a search that outlasts its forecast chooses again.
                 if choice:
                     known = max(choice.seconds, cpu_seconds() - began, LEAST_FORECAST)

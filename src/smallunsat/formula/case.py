@@ -8,7 +8,7 @@ from typing import Any
 
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.restrictions.base import Change
 from smallunsat.support.errors import InputError
 
 # The compiled core holds a clause, and a set of clauses, in one machine word.
@@ -18,7 +18,7 @@ MAX_WIDTH = 8
 
 
 @dataclass(frozen=True)
-class Case:
+class FormulaCase:
     """Is there a minimally unsatisfiable formula of `family` with m clauses and n variables?
 
     With n = None, any number of variables will do. `partial` and `surplus` narrow the question.
@@ -89,7 +89,7 @@ class Case:
         return data
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Case":
+    def from_json(cls, data: dict[str, Any]) -> "FormulaCase":
         rows = data.get("partial")
         return cls(
             Family.parse(data["family"], data.get("stairway"), data.get("restrict")),
@@ -106,6 +106,10 @@ class Case:
     @cached_property
     def id(self) -> str:
         return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()[:20]
+
+    @property
+    def sort_key(self) -> tuple[Family, int, int, str]:
+        return self.family, self.m, self.n or 0, self.id
 
     def __str__(self) -> str:
         words = self.family, self.m and f"m={self.m}", self.n is not None and f"n={self.n}", self.kind

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from smallunsat.formula.cnf import Formula, as_formula, degrees, variables
 from smallunsat.formula.family import Family
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.restrictions.base import Change
 from smallunsat.support.errors import InputError
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from smallunsat.formula import _small
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Clause, Formula, degrees, stairway_of, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
@@ -92,7 +92,7 @@ def verify(
     return verdict
 
 
-def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = may_go_on) -> list[str]:
+def witness_problems(formula: Formula, case: FormulaCase, go_on: Callable[[], bool] = may_go_on) -> list[str]:
     """Why the formula does not answer the case; empty if it does."""
     family, m = case.family, len(formula)
     if n := _small.accept(formula, family.compiled_bounds(m), family.stairway):
@@ -106,7 +106,7 @@ def witness_problems(formula: Formula, case: Case, go_on: Callable[[], bool] = m
     return problems
 
 
-def meets_profile(formula: Formula, case: Case, go_on: Callable[[], bool] = may_go_on) -> bool:
+def meets_profile(formula: Formula, case: FormulaCase, go_on: Callable[[], bool] = may_go_on) -> bool:
     return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial, go_on)
 
 

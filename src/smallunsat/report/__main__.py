@@ -3,9 +3,10 @@
 import json
 import sys
 
-from smallunsat.campaign.config import load_config
-from smallunsat.campaign.store import Store
+from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.config.loading import load_config
 from smallunsat.report.publish import publish
+from smallunsat.store.store import Store
 from smallunsat.support.errors import run_plainly, warn
 from smallunsat.support.processes import collect_garbage_rarely, start_no_idle_threads
 
@@ -14,7 +15,7 @@ def main() -> int:
     start_no_idle_threads()
     collect_garbage_rarely()
     config = load_config([], json.loads(sys.argv[1]))
-    store = Store.load(config.store)
+    store = Store.load(config.store, CLIENT)
     warn(*store.warnings())
     print(publish(config, store))
     return 0

@@ -4,8 +4,9 @@ import hashlib
 import json
 from collections.abc import Callable
 
+from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.store import Store
+from smallunsat.store.store import Store
 from smallunsat.support.files import write_atomically
 from smallunsat.version import VERSION
 
@@ -19,7 +20,7 @@ def stamp(config: Config, store: Store) -> str:
 
 def is_fresh(config: Config) -> bool:
     made_from, files = _read(config)
-    return made_from == stamp(config, Store(config.store)) and all(
+    return made_from == stamp(config, Store(config.store, CLIENT)) and all(
         (config.results / f).exists() for f in files
     )
 

@@ -2,22 +2,23 @@
 
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.ledger.catalogues import Catalogue
-from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store import Store
-from smallunsat.report import freshness, paper
-from smallunsat.report.added_table import added_tables
-from smallunsat.report.catalogue_tables import catalogue_files, catalogue_tables, catalogues
-from smallunsat.report.data_tables import bounds_table, cases_table, further_cases_table
-from smallunsat.report.document import paper_document
+from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.report import freshness
+from smallunsat.report.formats.matrix import columns_latex, columns_text, matrix_latex, matrix_text
+from smallunsat.report.formats.table import Table
 from smallunsat.report.freshness import Files
-from smallunsat.report.index import DOCUMENT, INDEX, PAGE, index_of
-from smallunsat.report.matrix import columns_latex, columns_text, matrix_latex, matrix_text
-from smallunsat.report.page import report_files
-from smallunsat.report.pictures import pictures_of
-from smallunsat.report.runtime_tables import Grid, grids, runtime_tables
-from smallunsat.report.size_tables import size_tables
-from smallunsat.report.table import Table
+from smallunsat.report.pages.html import report_files
+from smallunsat.report.pages.index import DOCUMENT, INDEX, PAGE, index_of
+from smallunsat.report.paper import comparison
+from smallunsat.report.paper.document import paper_document
+from smallunsat.report.plots.pictures import pictures_of
+from smallunsat.report.tables.added import added_tables
+from smallunsat.report.tables.catalogues import catalogue_files, catalogue_tables, catalogues
+from smallunsat.report.tables.data import bounds_table, cases_table, further_cases_table
+from smallunsat.report.tables.runtimes import Grid, grids, runtime_tables
+from smallunsat.report.tables.sizes import size_tables
 from smallunsat.report.witness_files import witness_files
+from smallunsat.store.store import Store
 from smallunsat.support.aside import aside
 from smallunsat.support.watch import Watch
 
@@ -26,7 +27,7 @@ def publish(config: Config, store: Store) -> str:
     """Returns a line that says where it all is."""
     made_from = freshness.stamp(config, store)
     with Watch("Writing the results") as watch:
-        plan = Plan(config, store)
+        plan = CampaignPlan(config, store)
         cells = list(grids(plan))
         with aside(lambda: pictures_of(plan, cells)) as pictures:
             lists, tables = _tables(plan, cells, watch)
@@ -44,17 +45,17 @@ def publish(config: Config, store: Store) -> str:
     )
 
 
-def _tables(plan: Plan, cells: list[Grid], watch: Watch) -> tuple[list[Catalogue], list[Table]]:
+def _tables(plan: CampaignPlan, cells: list[Grid], watch: Watch) -> tuple[list[Catalogue], list[Table]]:
     watch.show("tables")
     tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
-    tables += [paper.sizes_beside_paper(plan), paper.times_beside_paper(plan, cells)]
+    tables += [comparison.sizes_beside_paper(plan), comparison.times_beside_paper(plan, cells)]
     watch.show("catalogues")
     lists = catalogues(plan)
     tables += [further_cases_table(plan), *catalogue_tables(plan, lists), *added_tables(plan.store)]
     return lists, tables
 
 
-def _files(plan: Plan, lists: list[Catalogue], tables: list[Table], watch: Watch) -> Files:
+def _files(plan: CampaignPlan, lists: list[Catalogue], tables: list[Table], watch: Watch) -> Files:
     files: Files = {DOCUMENT: paper_document(plan), **catalogue_files(lists)}
     for table in tables:
         watch.show(table.name)

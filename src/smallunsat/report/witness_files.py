@@ -4,11 +4,12 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store.progress import Progress
+from smallunsat.campaign.kinds.question import QUESTION
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
+from smallunsat.store.progress import Progress
 from smallunsat.theory.derivation import describe
 from smallunsat.theory.enforcers import enforcer_family, enforcer_of
 
@@ -41,7 +42,7 @@ def witness_name(family: Family) -> str:
     return f"witnesses/{slug}"
 
 
-def family_witness(plan: Plan, family: Family) -> WitnessFile | None:
+def family_witness(plan: CampaignPlan, family: Family) -> WitnessFile | None:
     """The formula that gives the family's upper bound."""
     upper = plan.ledger.upper(family)
     if not upper.witness:
@@ -60,7 +61,7 @@ def case_witness(progress: Progress) -> WitnessFile | None:
     return WitnessFile(stem, case.family.k, progress.witness, (f"minimally unsatisfiable, {case}",))
 
 
-def witness_files(plan: Plan) -> Iterator[WitnessFile]:
+def witness_files(plan: CampaignPlan) -> Iterator[WitnessFile]:
     for family in plan.families:
         if not (file := family_witness(plan, family)):
             continue
@@ -68,4 +69,4 @@ def witness_files(plan: Plan) -> Iterator[WitnessFile]:
         if family == enforcer_family(family.plain):
             stem = f"{witness_name(family.with_stairway(()))}_enforcer"
             yield WitnessFile(stem, family.k, enforcer_of(file.formula), (f"a ({family.name})-enforcer",))
-    yield from filter(None, map(case_witness, plan.store))
+    yield from filter(None, map(case_witness, plan.store.of_kind(QUESTION)))

@@ -7,8 +7,8 @@ from typing import Any
 
 from snakemake.utils import update_config
 
-from smallunsat.campaign.config import load_config
 from smallunsat.campaign.config.document import schema
+from smallunsat.campaign.config.loading import load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.snake.configfiles import read_or_skip

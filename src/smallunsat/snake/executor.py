@@ -37,8 +37,9 @@ class ExecutorSettings(ExecutorSettingsBase):  # type: ignore[misc]
 class Executor(RemoteExecutor):  # type: ignore[misc]
     def __init__(self, workflow: Any, logger: Any) -> None:
         # Imported late: Snakemake loads every executor, also for workflows that are not ours.
-        from smallunsat.campaign.failures import Hiccups
+        from smallunsat.campaign.client import CLIENT
         from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
+        from smallunsat.orchestrator.failures.backoff import Hiccups
         from smallunsat.snake.modes import check_jobs_for_our_executor
 
         self._snake = Internals(workflow)
@@ -51,7 +52,9 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
             sys.exit(report_error(error))
         config = self._snake["smallunsat_feed"].config
         latency = self._snake["execution_settings.latency_wait"]
-        self._dispatcher = Dispatcher(name, config.site, config.results, logger.warning, logger.info, latency)
+        self._dispatcher = Dispatcher(
+            name, config.site, config.results, CLIENT, logger.warning, logger.info, latency
+        )
         self._hiccups = Hiccups(logger.warning)
         self._unfinished: set[str] = set()
         self._polling = threading.Lock()
@@ -71,7 +74,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._has_news = True
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
-        from smallunsat.campaign.failures import SiteError
+        from smallunsat.orchestrator.failures.policy import SiteError
 
         jobs = {info.external_jobid: info for info in active_jobs}
 
@@ -105,7 +108,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
 
     def shutdown(self) -> None:
         """After an error, the jobs that the controller has called off leave the queue too."""
-        from smallunsat.campaign.jobs import EVERYTHING
+        from smallunsat.orchestrator.jobs import EVERYTHING
 
         board = self._dispatcher.board
         self._cancel({name for name in self._unfinished.copy() if EVERYTHING in board.called_off(name)})

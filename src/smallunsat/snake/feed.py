@@ -13,16 +13,19 @@ from typing import Any
 
 from snakemake.logging import logger
 
+from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.settings import Config
-from smallunsat.campaign.controller import Controller
-from smallunsat.campaign.failures import Hiccups
-from smallunsat.campaign.jobs import Job, JobBoard
-from smallunsat.campaign.kinds import engine_named
+from smallunsat.campaign.controller import controller_for
+from smallunsat.campaign.kinds.registry import engine_named
 from smallunsat.campaign.plan.outline import outline
-from smallunsat.campaign.ticker import Ticker, tally
-from smallunsat.engines.base import Options
+from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.orchestrator.controller import Controller
+from smallunsat.orchestrator.failures.backoff import Hiccups
+from smallunsat.orchestrator.jobs import Job, JobBoard
+from smallunsat.orchestrator.progress_line import Ticker, tally
 from smallunsat.report import freshness
-from smallunsat.report.summary import closing_words
+from smallunsat.report.terminal.summary import closing_words
+from smallunsat.search.engine import Options
 from smallunsat.snake.console import Console
 from smallunsat.snake.internals import Internals
 from smallunsat.snake.markers import Markers
@@ -52,7 +55,7 @@ class Feed:
         self._console = Console(snake)
         self.config = config
         self.results = config.results
-        self.board = JobBoard(config.results)
+        self.board = JobBoard(config.results, CLIENT)
         self.markers = Markers(config.results)
         self.python = sys.executable
         # Snakemake would take a <word> in it for a path variable.
@@ -67,8 +70,8 @@ class Feed:
         self._hiccups = Hiccups(logger.warning)
 
     @cached_property
-    def controller(self) -> Controller:
-        return Controller(self.config, logger.info)
+    def controller(self) -> Controller[CampaignPlan]:
+        return controller_for(self.config, logger.info)
 
     def outstanding(self, _: object = None) -> list[str]:
         """The campaign's marker, unless there is nothing to solve and the tables are up to date."""

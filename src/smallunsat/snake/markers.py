@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from smallunsat.campaign.jobs import FINISHED, new_job_name
+from smallunsat.orchestrator.jobs import FINISHED, new_job_name
 from smallunsat.snake.internals import Internals
 from smallunsat.support.files import write_atomically
 

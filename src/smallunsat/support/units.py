@@ -92,3 +92,10 @@ def shortened(lines: list[str], most: int, rest: str = "") -> list[str]:
     ['a', 'and 2 more of this kind']
     """
     return lines[:most] + [f"and {len(lines) - most} more{rest}"] * (len(lines) > most)
+
+
+def long_duration(seconds: float) -> str:
+    years = seconds / (365 * 86400)
+    if years >= 1000:
+        return f"{float(f'{years:.2g}'):,.0f} years" if years < 1e9 else f"{years:.0e} years"
+    return f"{years:.3g} years" if years >= 2 else format_duration(seconds)

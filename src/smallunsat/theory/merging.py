@@ -10,7 +10,7 @@ from itertools import product
 
 from smallunsat.formula.cnf import Formula, degrees, renamed, renumbered, variables
 from smallunsat.formula.family import Family
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.restrictions.base import Change
 from smallunsat.formula.sat import SatSolver
 from smallunsat.support.watch import TooLarge, Watch, may_go_on
 

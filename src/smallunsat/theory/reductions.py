@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula, degrees, renumbered, variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
@@ -30,7 +30,7 @@ class Reduction:
         return self.n3 - self.overlap
 
     @property
-    def case(self) -> Case:
+    def case(self) -> FormulaCase:
         # Each brings the clauses (x a .), (-x a .) and (-x a .), and these are all that hold x, -x or a.
         xs = range(1, 2 * self.hard_coded, 2)
         rows = Partial.of(
@@ -38,9 +38,11 @@ class Reduction:
             [literal for x in xs for literal in (x, -x, x + 1)],
         )
         if not self.n2:
-            return Case(self.family, self.m, self.n, rows)
+            return FormulaCase(self.family, self.m, self.n, rows)
         saved = 3 if self.overlap else 1
-        return Case(self.family.with_stairway((1,)), self.m - saved, self.n - saved, rows, int(self.overlap))
+        return FormulaCase(
+            self.family.with_stairway((1,)), self.m - saved, self.n - saved, rows, int(self.overlap)
+        )
 
     @property
     def label(self) -> str:

@@ -15,7 +15,7 @@ from smallunsat.formula.canonical import canonical_form
 from smallunsat.formula.cnf import Clause, degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.restrictions.base import Change
 from smallunsat.support.errors import InputError
 from smallunsat.support.watch import Watch
 

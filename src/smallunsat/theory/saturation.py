@@ -6,7 +6,7 @@ from itertools import product
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.restrictions.base import Change
 from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory import _closure
 from smallunsat.theory.derivation import Derivation, Half, Stairway, joined

@@ -8,7 +8,7 @@ from itertools import product
 
 from smallunsat.formula.cnf import Formula, degrees, renumbered, stairway_of
 from smallunsat.formula.family import MAX_BOUND, Family
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.restrictions.base import Change
 from smallunsat.formula.verifier import needless_clauses, verify
 from smallunsat.support.watch import TooLarge, Watch, insist, may_go_on
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined, steps_of

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from smallunsat.campaign.host import this_host
-from smallunsat.campaign.jobs import new_job_name
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import Attempt, Record, sources_of
-from smallunsat.engines.cubes import WHOLE
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
+from smallunsat.orchestrator.jobs import new_job_name
+from smallunsat.orchestrator.worker.host import this_host
+from smallunsat.search.cubes import WHOLE
+from smallunsat.store.records import Attempt, Record, sources_of
+from smallunsat.store.store import Store
 from smallunsat.version import VERSION
 
 ENGINE, TREE = "add", "added"
@@ -50,18 +50,18 @@ class Batch:
         self.attempts: list[Attempt] = []
         # All formulas that were verified on the way, also those that no attempt keeps.
         self.formulas: list[Formula] = []
-        self._by_case = defaultdict[Case, list[Attempt]](list)
+        self._by_case = defaultdict[FormulaCase, list[Attempt]](list)
         self._files: dict[Path, Path] = {}
         self._job, self._host = new_job_name(), this_host()
 
-    def attempts_on(self, case: Case) -> list[Attempt]:
+    def attempts_on(self, case: FormulaCase) -> list[Attempt]:
         return [*self.store[case].attempts, *self._by_case[case]]
 
     def is_news_after(self, alike: list[Attempt]) -> bool:
         """Given the attempts that have the same result. A further source for it is news."""
         return not alike or self.source not in ("", *sources_of(alike))
 
-    def blank(self, case: Case) -> Attempt:
+    def blank(self, case: FormulaCase) -> Attempt:
         """One that closes the case."""
         started = self.store[case].start_after(time.time())
         return Attempt(

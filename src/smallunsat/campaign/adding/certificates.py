@@ -8,13 +8,13 @@ from pathlib import Path
 from smallunsat.campaign.adding.batch import Addition, Batch, Status
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.kinds.certifying import Covering, Writing
-from smallunsat.campaign.store.records import Attempt
 from smallunsat.certificate.api import AFRESH, verdict_on
 from smallunsat.certificate.cutting import Cutter
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, renumbered
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import witness_problems
+from smallunsat.store.records import Attempt
 from smallunsat.support.errors import InputError
 from smallunsat.support.processes import cpu_seconds
 from smallunsat.support.units import counted
@@ -33,7 +33,7 @@ def offer_certificate(
     family, pieces = Family.parse(check.family, check.stairway, check.restrict), cutter.pieces
     names, words = tuple(piece.name for piece in pieces), [check.words, *[AFRESH] * check.is_afresh]
 
-    def checked(case: Case) -> Attempt:
+    def checked(case: FormulaCase) -> Attempt:
         seconds = round(cpu_seconds() - began, 4)
         return replace(batch.blank(case), version=f"{VERSION}+{check.checker}", cpu_seconds=seconds)
 
@@ -42,7 +42,7 @@ def offer_certificate(
         members = _members(check.catalogue, family, check.m)
         if not members:
             raise InputError(f"{name}: its catalogue has no formula of {family}; certify without --all")
-        case = Case(family, min(map(len, members)), None, kind=CATALOGUE)
+        case = FormulaCase(family, min(map(len, members)), None, kind=CATALOGUE)
         smallest = tuple(formula for formula in members if len(formula) == case.m)
         if is_news := batch.is_news_after([each for each in batch.attempts_on(case) if each.files]):
             batch.take(replace(checked(case), finds=smallest, files=names), pieces)
@@ -50,7 +50,7 @@ def offer_certificate(
         listed = f"{counted(len(smallest), 'formula')} with {case.m} clauses"
         words.append(f"Its list of {listed} is complete. A lower bound takes a certificate without a list.")
     else:
-        case = Case(family, check.m, None, kind=Covering.name)
+        case = FormulaCase(family, check.m, None, kind=Covering.name)
         if is_news := batch.is_news_after([each for each in batch.attempts_on(case) if each.closed]):
             batch.take(replace(batch.blank(replace(case, kind=Writing.name)), files=names), pieces)
             batch.take(replace(checked(case), engine=Covering.engine, files=(), needs=names))
@@ -62,4 +62,4 @@ def offer_certificate(
 def _members(catalogue: tuple[Formula, ...], family: Family, most: int) -> list[Formula]:
     """The checker confirms that a catalogue lacks nothing, but not that all in it belongs there."""
     formulas = dict.fromkeys(family.arranged(renumbered(each)) for each in catalogue if len(each) <= most)
-    return [each for each in formulas if not witness_problems(each, Case(family, len(each), None))]
+    return [each for each in formulas if not witness_problems(each, FormulaCase(family, len(each), None))]

@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import lru_cache
 
 from smallunsat.campaign.adding.batch import Addition, Batch, Status
-from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.kinds.added import FORMULA
+from smallunsat.campaign.kinds.registry import kind_of
 from smallunsat.formula.canonical import canonical_form
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, variables
 from smallunsat.formula.family import MAX_BOUND, UNBOUNDED, Family
 from smallunsat.formula.verifier import satisfying_assignment
@@ -26,7 +26,7 @@ def offer_formula(batch: Batch, name: str, whole: Formula) -> Addition:
     if family.k > MAX_BOUND:
         raise InputError(f"{name}: it needs a clause of {family.k} literals; the limit is {MAX_BOUND}")
     family = replace(family, bounds=(UNBOUNDED,)) if family.total > MAX_BOUND else family
-    case = Case(family, len(part), len(variables(part)), kind=FORMULA)
+    case = FormulaCase(family, len(part), len(variables(part)), kind=FORMULA)
     if problems := kind_of(case).problems(part, case):
         raise EngineError(f"{name}: its minimal part came out wrong: {'; '.join(problems)}")
     alike = [each for each in batch.attempts_on(case) if _class_of(*each.finds) == _class_of(part)]

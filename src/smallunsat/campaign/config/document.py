@@ -14,8 +14,8 @@ from typing import Any
 
 import yaml
 
-from smallunsat.engines import ENGINES
-from smallunsat.formula.restrictions import RESTRICTIONS
+from smallunsat.engines.registry import ENGINES
+from smallunsat.formula.restrictions.base import RESTRICTIONS
 from smallunsat.paths import SCHEMA
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import display_name, read_text

@@ -7,11 +7,11 @@ from typing import Any
 from smallunsat.campaign.config.document import Document, Location
 from smallunsat.campaign.config.settings import Search
 from smallunsat.certificate.claim import why_uncertifiable
-from smallunsat.engines import ENGINES
+from smallunsat.engines.registry import ENGINES
 from smallunsat.formula.case import MAX_WIDTH
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
-from smallunsat.formula.restrictions import RESTRICTIONS
+from smallunsat.formula.restrictions.base import RESTRICTIONS
 from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_duration
 from smallunsat.theory import reductions, rows

@@ -1,11 +1,11 @@
 """A formula that `smallunsat add` has entered (docs/store.md). It is never due."""
 
-from smallunsat.campaign.kinds.base import Kind
+from smallunsat.campaign.kinds.base import FormulaKind
 
 FORMULA = "formula"
 
 
-class AddedFormula(Kind):
+class AddedFormula(FormulaKind):
     """Its case has the formula's narrowest (k,s) family, but the formula serves every family that it fits."""
 
     name, format, choice = FORMULA, 3, "construction"

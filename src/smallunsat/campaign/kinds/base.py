@@ -1,60 +1,73 @@
-"""What every kind of case says of itself."""
+"""What a kind of case about formulas says of itself: when it is due, and what its result means."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar, Protocol
 
-from smallunsat.formula.case import Case
+from smallunsat.campaign.config.settings import Search
+from smallunsat.campaign.ledger.reasons import Bound
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, stairway_of
+from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
-
-if TYPE_CHECKING:
-    from smallunsat.campaign.config.settings import Search
-    from smallunsat.campaign.ledger import Ledger
-
-KINDS: dict[str, "Kind"] = {}
+from smallunsat.search.case import Kind
+from smallunsat.store.store import Store
 
 
-class Kind:
+class Knowledge(Protocol):
+    """What a kind may ask of the ledger, which in turn goes by the kinds. `Ledger` explains each method."""
+
+    store: Store
+
+    def lower(self, family: Family) -> Bound: ...
+
+    def upper(self, family: Family) -> Bound: ...
+
+    def axioms(self, family: Family) -> tuple[Formula, ...]: ...
+
+    def own_cover(self, family: Family) -> FormulaCase | None: ...
+
+    def smallest_size(self, family: Family) -> int | None: ...
+
+    def unlisted_counts(self, family: Family, m: int) -> list[int]: ...
+
+
+class FormulaKind(Kind):
+    """A new kind is a subclass in a file of this folder, and an entry of `KINDS` in registry.py."""
+
     name: ClassVar[str]
-    # The oldest store format that can hold it.
+    # The oldest store format that can hold it, for a plain family.
     format = 2
     # An engine of its own, which is loaded on first use, so that a job starts quickly.
-    engine = engine_class = ""
-    # Closed cubes mean "none", and a formula is the case's witness. Otherwise they mean "done".
-    refutes = False
-    # The search goes on after a formula.
-    lists_all = False
+    engine = ""
+    engine_class = ""
     # A closed case has every formula that answers it.
     is_exhaustive = False
     # A closed case makes a lower bound certified.
     certifies = False
-    # Without an end, it has no share that is done, and takes its whole budget.
-    has_end = True
-    # Its family is one that somebody works on, so it has a status, and its bounds are worked out.
-    is_work = True
-    # The suffix of the files that it keeps in the store, if any.
-    writes = ""
 
-    def __init_subclass__(cls) -> None:
-        if "name" in vars(cls):
-            KINDS[cls.name] = cls()
+    def store_format(self, case: FormulaCase) -> int:
+        # An older release would take a restricted case for the plain one, and cannot read `inf`.
+        return 3 if case.family.restrict or case.family.is_unbounded else self.format
+
+    def folder_name(self, case: FormulaCase) -> str:
+        return f"{case.family.slug}_m{case.m}"
 
     @property
     def choice(self) -> str:
         """The word for it in `only_kinds`."""
         return self.name or "search"
 
-    def due(self, search: "Search", ledger: "Ledger", is_at_rest: bool) -> list[Case]:
+    def due(self, search: Search, ledger: Knowledge, is_at_rest: bool) -> list[FormulaCase]:
         """The open cases that a search asks for now. It is at rest if it can raise its bound no further."""
         return []
 
-    def budget(self, search: "Search") -> float | None:
+    def budget(self, search: Search) -> float | None:
         return search.budget
 
-    def axioms(self, search: "Search", ledger: "Ledger") -> tuple[Formula, ...]:
+    def axioms(self, search: Search, ledger: Knowledge) -> tuple[Formula, ...]:
         """Formulas for the engine to build on."""
         return ()
 
-    def problems(self, formula: Formula, case: Case) -> list[str]:
+    def problems(self, formula: Formula, case: FormulaCase) -> list[str]:
         """Why the case may not keep the formula. By default it may have any stairway."""
         return verify(formula, case.family.with_stairway(stairway_of(formula, case.family.k))).problems
 

@@ -1,43 +1,44 @@
 """The three stages of certifying a lower bound (docs/certificates.md)."""
 
-from typing import TYPE_CHECKING
-
-from smallunsat.campaign.kinds.base import Kind
-from smallunsat.certificate.pieces import PIECE, RECEIPT
-from smallunsat.formula.case import Case
-
-if TYPE_CHECKING:
-    from smallunsat.campaign.config.settings import Search
-    from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.config.settings import Search
+from smallunsat.campaign.kinds.base import FormulaKind, Knowledge
+from smallunsat.formula.case import FormulaCase
+from smallunsat.store.records import Attempt
 
 
-class _Stage(Kind):
+class _Stage(FormulaKind):
     choice = "certificate"
+    writes_files = True
+    # Its engine lists the files of one task.
+    reuses_engine = False
 
-    def due(self, search: "Search", ledger: "Ledger", is_at_rest: bool) -> list[Case]:
+    def due(self, search: Search, ledger: Knowledge, is_at_rest: bool) -> list[FormulaCase]:
         """A certificate is for one size, so it waits for the best bound that the search can reach."""
         m = int(min(ledger.lower(search.family).value - 1, search.max_clauses))
         done = ledger.own_cover(search.family)
         if not (search.certify and is_at_rest) or m <= (done.m if done else 0):
             return []
-        stages = {stage.name: Case(search.family, m, None, kind=stage.name) for stage in STAGES}
+        stages = {stage.name: FormulaCase(search.family, m, None, kind=stage.name) for stage in STAGES}
         first = next((name for name, case in stages.items() if not ledger.store[case].is_closed), None)
         return [stages[self.name]] if first == self.name else []
 
 
 class Writing(_Stage):
     name, engine, engine_class = "certificate", "certify", "smallunsat.certificate.engines:CertifyEngine"
-    writes = PIECE
 
 
 class Checking(_Stage):
     name, engine, engine_class = "check", "check", "smallunsat.certificate.engines:CheckEngine"
-    writes = RECEIPT
 
 
 class Covering(_Stage):
     name, engine, engine_class = "cover", "cover", "smallunsat.certificate.engines:CoverEngine"
-    writes, certifies = RECEIPT, True
+    certifies = True
 
 
 STAGES = (Writing, Checking, Covering)
+
+
+def checker_in(attempt: Attempt) -> str:
+    """The fingerprint of the checker that it ran. For format 1, only the names of receipts have it."""
+    return attempt.version.partition("+")[2]

@@ -1,28 +1,26 @@
 """The search for a small formula (docs/constructions.md). It has no size, so its m is stored as 0."""
 
-from typing import TYPE_CHECKING
-
-from smallunsat.campaign.kinds.base import Kind
-from smallunsat.formula.case import Case
+from smallunsat.campaign.config.settings import Search
+from smallunsat.campaign.kinds.base import FormulaKind, Knowledge
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
 
-if TYPE_CHECKING:
-    from smallunsat.campaign.config.settings import Search
-    from smallunsat.campaign.ledger import Ledger
 
+class Construction(FormulaKind):
+    name, engine, engine_class = "construction", "skeleton", "smallunsat.constructions.engine:SkeletonEngine"
+    lists_all = True
+    has_end = False
+    # Its engine goes by the axioms of one task.
+    reuses_engine = False
 
-class Construction(Kind):
-    name, engine, engine_class = "construction", "skeleton", "smallunsat.skeletons.engine:SkeletonEngine"
-    lists_all, has_end = True, False
-
-    def due(self, search: "Search", ledger: "Ledger", is_at_rest: bool) -> list[Case]:
+    def due(self, search: Search, ledger: Knowledge, is_at_rest: bool) -> list[FormulaCase]:
         """It goes on until the bounds meet, or its budget is spent."""
-        case = Case(search.family, 0, None, kind=self.name)
+        case = FormulaCase(search.family, 0, None, kind=self.name)
         has_room = ledger.lower(search.family).value < ledger.upper(search.family).value
         return [case] if search.construct and has_room and not ledger.store[case].is_closed else []
 
-    def budget(self, search: "Search") -> float | None:
+    def budget(self, search: Search) -> float | None:
         return search.construct_budget or search.budget
 
-    def axioms(self, search: "Search", ledger: "Ledger") -> tuple[Formula, ...]:
+    def axioms(self, search: Search, ledger: Knowledge) -> tuple[Formula, ...]:
         return ledger.axioms(search.family)

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass
 
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
-from smallunsat.campaign.ledger import Ledger
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.audit import checker_in
-from smallunsat.campaign.store.records import Attempt, sources_of
+from smallunsat.campaign.kinds.certifying import checker_in
+from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.formula.canonical import distinct
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import witness_problems
+from smallunsat.store.records import Attempt, sources_of
+from smallunsat.store.store import Store
 from smallunsat.support.errors import ContradictionError
 
 
@@ -44,7 +44,7 @@ def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
     copies = distinct([*known, *(formula for each in cases for formula in each.finds)])
     classes = list(map(family.arranged, copies))
     for formula in classes:
-        if problems := witness_problems(formula, Case(family, m, None)):
+        if problems := witness_problems(formula, FormulaCase(family, m, None)):
             raise ContradictionError(
                 f"a stored formula of the {family} catalogue is wrong: {'; '.join(problems)}"
             )
@@ -55,7 +55,7 @@ def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
 
 def certificates_of(store: Store, family: Family, m: int) -> list[Attempt]:
     """The attempts that brought a certificate for the family's list of formulas with m clauses."""
-    return [each for each in store[Case(family, m, None, kind=CATALOGUE)].attempts if each.files]
+    return [each for each in store[FormulaCase(family, m, None, kind=CATALOGUE)].attempts if each.files]
 
 
 def _certified_size(ledger: Ledger, family: Family) -> int | None:

@@ -1,15 +1,16 @@
 """The lower bounds that the verified checker has accepted. They rest on no lemma and no other case."""
 
+from smallunsat.campaign.kinds.registry import kind_of
 from smallunsat.campaign.ledger.reasons import Bound, Reason
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import sources_of
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.store.records import sources_of
+from smallunsat.store.store import Store
 
 
-def closed_covers(store: Store) -> dict[Family, Case]:
+def closed_covers(store: Store) -> dict[Family, FormulaCase]:
     """For each family that has some, the one with the largest m."""
-    covers = (each.case for each in store.of_kind() if each.kind.certifies and each.is_closed)
+    covers = (each.case for each in store.of_kind() if kind_of(each.case).certifies and each.is_closed)
     return {case.family: case for case in covers}
 
 
@@ -17,7 +18,7 @@ def certified_bounds(store: Store) -> dict[Family, Bound]:
     return {family: Bound(case.m + 1, _reason(store, case)) for family, case in closed_covers(store).items()}
 
 
-def _reason(store: Store, case: Case) -> Reason:
+def _reason(store: Store, case: FormulaCase) -> Reason:
     accepted = [attempt for attempt in store[case].attempts if attempt.closed]
     return Reason(
         "computed" if any(attempt.source is None for attempt in accepted) else "added",

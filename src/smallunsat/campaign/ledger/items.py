@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from smallunsat.campaign.kinds import kind_of
+from smallunsat.campaign.kinds.registry import kind_of
 from smallunsat.engines.sms.encoding import has_room
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import degrees
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
@@ -18,7 +18,7 @@ from smallunsat.theory.splitting import smallest_derivation
 class Item:
     """A case, and what it stands for: a cell of the family, or a profile of that cell."""
 
-    case: Case
+    case: FormulaCase
     family: Family
     m: int
     n: int | None
@@ -28,7 +28,7 @@ class Item:
     is_finer: bool = False
 
     @classmethod
-    def of(cls, case: Case) -> "Item":
+    def of(cls, case: FormulaCase) -> "Item":
         profile = case.kind if case.is_plain else f"partial {case.id[:8]}"
         return cls(case, case.family, case.m, case.n, profile)
 
@@ -46,7 +46,7 @@ class Item:
         cases = (replace(self.case, partial=partial) for partial in _finer_numbers(self.split))
         return [self._part(case) for case in cases if has_room(case)]
 
-    def _part(self, case: Case) -> "Item":
+    def _part(self, case: FormulaCase) -> "Item":
         number = _finer_numbers(self.split)[case.partial]
         return replace(self, case=case, profile=f"{self.profile} #{number}", is_finer=True)
 
@@ -56,11 +56,11 @@ class Item:
         case = replace(self.case, partial=_rows_of(self.split))
         return replace(self, case=case, profile=self.split.label, is_finer=False)
 
-    def may_have_part(self, case: Case) -> bool:
+    def may_have_part(self, case: FormulaCase) -> bool:
         """Quick, and true for each sub-case: those close more negations, and change no closed literal."""
         return bool(self.split) and _may_refine(self.case.partial, case.partial)
 
-    def finer_item(self, case: Case) -> "Item | None":
+    def finer_item(self, case: FormulaCase) -> "Item | None":
         """The sub-case that asks this question, if there is one."""
         is_part = self.may_have_part(case) and case.partial in _finer_numbers(self.split)
         return self._part(case) if is_part else None
@@ -116,7 +116,7 @@ def is_below_mu1(family: Family, m: int, n: int | None) -> bool:
 
 
 def cell_items(family: Family, m: int, n: int) -> list[Item]:
-    return [Item.of(Case(family, m, n))]
+    return [Item.of(FormulaCase(family, m, n))]
 
 
 def row_items(family: Family, m: int, n: int) -> list[Item]:
@@ -125,7 +125,7 @@ def row_items(family: Family, m: int, n: int) -> list[Item]:
 
 @lru_cache(maxsize=256)
 def _row_items(family: Family, m: int, n: int) -> list[Item]:
-    cases = ((split, Case(family, m, n, _rows_of(split))) for split in rows.row_splits(family, m))
+    cases = ((split, FormulaCase(family, m, n, _rows_of(split))) for split in rows.row_splits(family, m))
     return [Item(case, family, m, n, split.label, split) for split, case in cases if has_room(case)]
 
 

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.campaign.ledger.certified import certified_bounds
 from smallunsat.campaign.ledger.items import METHODS, Item, is_below_mu1, least_mu1_size, lemma_method
 from smallunsat.campaign.ledger.reasons import Bound, Reason
-from smallunsat.campaign.store import Store
-from smallunsat.formula.case import MAX_CLAUSES, Case
+from smallunsat.formula.case import MAX_CLAUSES, FormulaCase
 from smallunsat.formula.family import Family
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.restrictions.base import Change
+from smallunsat.store.store import Store
 from smallunsat.theory import counting
 
 _BY_CELLS = "every cell is empty"
@@ -21,10 +22,10 @@ _LEMMA_NAMES = {"rows": "hard-coded-row cases", "reductions": "reduction profile
 class LowerBounds:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self._store = store
-        self._refuted: dict[tuple[int, int | None], list[Case]] = {}
-        self._with_rows: dict[tuple[Family, int, int | None], list[Case]] = {}
+        self._refuted: dict[tuple[int, int | None], list[FormulaCase]] = {}
+        self._with_rows: dict[tuple[Family, int, int | None], list[FormulaCase]] = {}
         known = set(families)
-        for progress in store:
+        for progress in store.of_kind(QUESTION):
             case = progress.case
             known.add(case.family)
             if progress.is_none and case.is_plain:
@@ -255,7 +256,7 @@ def _all(reasons: Iterable[Reason | None]) -> tuple[Reason, ...] | None:
     return tuple(found)
 
 
-def _computed(case: Case, profile: str = "") -> Reason:
+def _computed(case: FormulaCase, profile: str = "") -> Reason:
     return Reason("computed", f"{case}{f' ({profile})' if profile else ''}: none", cases=(case,))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
 from smallunsat.theory.derivation import Derivation
 
@@ -20,7 +20,7 @@ class Reason:
     kind: Literal["computed", "derived", "cited", "added"]
     text: str
     parts: tuple["Reason", ...] = ()
-    cases: tuple[Case, ...] = ()
+    cases: tuple[FormulaCase, ...] = ()
     sources: tuple[str, ...] = ()
     is_saturated: bool = False
     credits: tuple[str, ...] = field(init=False)
@@ -64,6 +64,6 @@ def reasons_behind(reasons: Iterable[Reason]) -> set[Reason]:
     return seen
 
 
-def cases_behind(reasons: Iterable[Reason]) -> set[Case]:
+def cases_behind(reasons: Iterable[Reason]) -> set[FormulaCase]:
     """Every case that these reasons rest on."""
     return {case for reason in reasons_behind(reasons) for case in reason.cases}

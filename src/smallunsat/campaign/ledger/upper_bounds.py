@@ -3,15 +3,16 @@
 import math
 from functools import lru_cache
 
-from smallunsat.campaign.kinds import kind_of
 from smallunsat.campaign.kinds.added import FORMULA
+from smallunsat.campaign.kinds.question import QUESTION
+from smallunsat.campaign.kinds.registry import kind_of
 from smallunsat.campaign.ledger.reasons import Bound, Reason
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import Attempt, sources_of
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify, witness_problems
+from smallunsat.store.records import Attempt, sources_of
+from smallunsat.store.store import Store
 from smallunsat.support.errors import ContradictionError
 from smallunsat.support.units import counted
 from smallunsat.support.watch import TooLarge
@@ -28,13 +29,13 @@ class UpperBounds:
     def __init__(self, store: Store) -> None:
         # `known` has those that were found for one k. An added one is for any k that its clauses allow.
         self.known: dict[tuple[int, Formula], Reason] = {}
-        for progress in store:
+        for progress in store.of_kind(QUESTION):
             if progress.witness:
                 for formula, reason in _consequences(progress.case, progress.witness):
                     self.known.setdefault((progress.case.family.k, formula), reason)
         added: list[tuple[float, Formula, Reason]] = []
         for progress in (*store.of_kind(), *store.of_kind(FORMULA)):
-            case, kept = progress.case, progress.kind.upper_bounds(progress.finds)
+            case, kept = progress.case, kind_of(progress.case).upper_bounds(progress.finds)
             finders: dict[Formula, list[Attempt]] = {formula: [] for formula in kept}
             for attempt in progress.attempts:
                 for formula in finders.keys() & attempt.finds:
@@ -91,7 +92,7 @@ def _negated(formula: Formula) -> Formula:
 
 
 @lru_cache(maxsize=4096)
-def _consequences(case: Case, witness: Formula) -> list[tuple[Formula, Reason]]:
+def _consequences(case: FormulaCase, witness: Formula) -> list[tuple[Formula, Reason]]:
     """A stored witness, checked once more, and the formulas without a stairway that follow from it.
 
     These need not keep the case's restrictions. Each family checks its own before it counts one.
@@ -113,7 +114,7 @@ def _consequences(case: Case, witness: Formula) -> list[tuple[Formula, Reason]]:
 
 
 @lru_cache(maxsize=4096)
-def _find(case: Case, formula: Formula, sources: tuple[str, ...] | None = None) -> Reason:
+def _find(case: FormulaCase, formula: Formula, sources: tuple[str, ...] | None = None) -> Reason:
     """A formula that a user added has `sources`, or an empty list of them."""
     if problems := kind_of(case).problems(formula, case):
         raise ContradictionError(f"a stored formula of {case} is wrong: {'; '.join(problems)}")

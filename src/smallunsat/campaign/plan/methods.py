@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from smallunsat.campaign.config.settings import Search
 from smallunsat.campaign.ledger.items import METHODS, Item, is_below_mu1, lemma_method
-from smallunsat.engines import ENGINES, engine_for
-from smallunsat.formula.case import Case
+from smallunsat.engines.registry import ENGINES, engine_for
+from smallunsat.formula.case import FormulaCase
 
 
 def method_of(search: Search) -> str:
@@ -34,7 +34,7 @@ def _items(search: Search, m: int) -> Iterator[Item]:
         if n in (search.variables or [n]) and not (search.strategy != "basic" and is_below_mu1(family, m, n))
     ]
     if method == "whole":
-        if engine_for(whole := Case(family, m, None), search.engine).takes_all_n:
+        if engine_for(whole := FormulaCase(family, m, None), search.engine).takes_all_n:
             yield from [Item.of(whole)] if counts else []
             return
         method = "basic"

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from smallunsat.campaign.ledger.items import Item
-from smallunsat.campaign.plan import Plan
+from smallunsat.campaign.plan.plan import CampaignPlan
 
 MOST_NAMES = 1000
 
 
-def outline(plan: Plan) -> list[str]:
+def outline(plan: CampaignPlan) -> list[str]:
     """A name for each open case. The sub-cases of a case share one, and in a huge plan more cases do."""
     groupings: tuple[Callable[[Item], str], ...] = (
         lambda item: (item.parent() if item.is_finer else item).name,

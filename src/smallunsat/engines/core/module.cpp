@@ -11,18 +11,6 @@ using namespace smallunsat;
 
 namespace {
 
-// Never change this: stored calibrations are compared with each other.
-Mask calibration_loop() {
-  std::vector<Mask> table(1 << 15);
-  Mask state = 1;
-  for (int step = 0; step < 1000000; ++step) {
-    Mask &entry = table[state % table.size()];
-    state = scramble(state + entry);
-    entry += state & 1 ? state : static_cast<Mask>(count(state));
-  }
-  return state;
-}
-
 // Can this CPU run what setup.py builds with its AVX2 flags?
 bool has_avx2() {
 #if defined(__x86_64__)
@@ -36,7 +24,6 @@ bool has_avx2() {
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
-  module.def("calibration_loop", calibration_loop);
   module.def("has_avx2", has_avx2);
   py::class_<Lookahead>(module, "Lookahead")
       .def(py::init<const Clauses &, Mask, int, int, std::vector<int>, std::vector<int>>())

@@ -5,8 +5,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from smallunsat.engines import _core
-from smallunsat.engines.cubes import END, Cube, Steps
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
+from smallunsat.search.cubes import END, Cube, Steps
 
 __all__ = ["Limits", "build", "compiled_tree", "ends_of"]
 
@@ -25,7 +25,7 @@ class Limits(NamedTuple):
 
 
 def compiled_tree(
-    case: Case, prices: Sequence[int], limits: Limits, has_smaller: bool = False
+    case: FormulaCase, prices: Sequence[int], limits: Limits, has_smaller: bool = False
 ) -> "build.Tree":
     """With `has_smaller`, the formulas with fewer than m clauses are targets too."""
     family, m = case.family, case.m

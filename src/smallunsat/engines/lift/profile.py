@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from itertools import count
 
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
 from smallunsat.support.watch import asking
 
 
-def has_profile(formula: Formula, case: Case, go_on: Callable[[], bool]) -> bool:
+def has_profile(formula: Formula, case: FormulaCase, go_on: Callable[[], bool]) -> bool:
     """Names one variable of the partial formula after another, while each of its clauses can keep a host."""
     rows = {x: {j for j, c in enumerate(formula) if x in c} for y in set().union(*formula) for x in (y, -y)}
     load = {x: sum(1 + (len(formula[j]) < case.family.k) for j in row) for x, row in rows.items()}

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from smallunsat.engines.base import Choice, Choosing
-from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.lift.compiled import build, ends_of
 from smallunsat.engines.lift.prices import Prices, nearby, prices_in, starts, tree_name
 from smallunsat.formula.family import Family
+from smallunsat.search.cubes import WHOLE, Cube
+from smallunsat.search.engine import Choice, Choosing
 from smallunsat.support.watch import Abandoned
 
 # Only to set steps beside a limit in seconds.

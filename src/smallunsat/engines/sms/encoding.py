@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable
 from itertools import chain, combinations, groupby, repeat
 
 from smallunsat.engines.sms.circuit import FALSE, TRUE, Circuit
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula
 
 
-def has_room(case: Case) -> bool:
+def has_room(case: FormulaCase) -> bool:
     """Can the case's matrix hold its hard-coded rows at all?"""
     return bool(case.variable_counts) and (
         case.partial.size <= case.variable_counts[-1] and len(case.partial.clauses) <= case.m
     )
 
 
-def column_cells(case: Case, short_first: bool = False) -> list[int]:
+def column_cells(case: FormulaCase, short_first: bool = False) -> list[int]:
     """The sizes of the runs of clauses that are interchangeable, given the hard-coded rows.
 
     Without such rows the short clauses may be put first, shortest first.
@@ -27,7 +27,7 @@ def column_cells(case: Case, short_first: bool = False) -> list[int]:
     return [len(list(run)) for _, run in groupby(kinds + [None] * (case.m - len(kinds)))]
 
 
-def fixed_entry(case: Case, literal: int, column: int) -> bool | None:
+def fixed_entry(case: FormulaCase, literal: int, column: int) -> bool | None:
     if column < len(case.partial.clauses) and literal in case.partial.clauses[column]:
         return True
     return False if literal in case.partial.closed else None
@@ -36,7 +36,7 @@ def fixed_entry(case: Case, literal: int, column: int) -> bool | None:
 class Encoding:
     """`entry(literal, column)` is the input that puts the literal into that clause."""
 
-    def __init__(self, case: Case, circuit: Circuit, entry: Callable[[int, int], int]) -> None:
+    def __init__(self, case: FormulaCase, circuit: Circuit, entry: Callable[[int, int], int]) -> None:
         assert case.n is not None
         self.case, self.family, self.circuit, self.entry = case, case.family, circuit, entry
         self.variables, self.columns = range(1, case.n + 1), range(case.m)

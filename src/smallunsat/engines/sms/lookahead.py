@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable
 
 from smallunsat.engines import _core
-from smallunsat.engines.base import Options
 from smallunsat.formula.canonical import canonical_form
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.masks import from_masks, to_masks
 from smallunsat.formula.partial import Partial
+from smallunsat.search.engine import Options
 from smallunsat.support.watch import Abandoned
 
 # Ten million steps take about a second.
@@ -21,7 +21,7 @@ MOST_STEPS_IF_SINGULAR = 1 << 30
 class Lookahead:
     """It knows neither restrictions nor a surplus, so it refutes rows only if they are dead without these."""
 
-    def __init__(self, case: Case, options: Options) -> None:
+    def __init__(self, case: FormulaCase, options: Options) -> None:
         self._case, self._options = case, options
         family, degrees = case.family, range(case.m + 1)
         self._most = [

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Iterator
 from itertools import combinations
 
-from smallunsat.engines.cubes import WHOLE, Cube
 from smallunsat.engines.sms.circuit import Circuit
 from smallunsat.engines.sms.encoding import Encoding, column_cells
 from smallunsat.engines.sms.row_tree import Row, RowTree
-from smallunsat.formula.case import Case
-from smallunsat.formula.restrictions import Change
+from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.restrictions.base import Change
+from smallunsat.search.cubes import WHOLE, Cube
 from smallunsat.support.watch import may_go_on
 
 
 class Graph:
     """Vertices are the literals, then the clauses. Edges are numbered as smsg numbers them."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: FormulaCase) -> None:
         assert case.n is not None
         self.case = case
         # Hard-coded literals come first. The least graph pairs the others from the outside in.

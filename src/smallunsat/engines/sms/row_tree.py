@@ -8,10 +8,10 @@ be swapped. So in the copy of a formula that SMS keeps, a row's ones come first 
 from collections.abc import Iterator
 from itertools import groupby
 
-from smallunsat.engines.cubes import Cube, Position, Steps
 from smallunsat.engines.sms.encoding import fixed_entry
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.partial import Partial
+from smallunsat.search.cubes import Cube, Position, Steps
 from smallunsat.support.errors import EngineError
 
 Row = frozenset[int]
@@ -58,7 +58,7 @@ class Children:
 
 
 class RowTree:
-    def __init__(self, case: Case, literals: list[int], cells: list[int], ones_first: bool) -> None:
+    def __init__(self, case: FormulaCase, literals: list[int], cells: list[int], ones_first: bool) -> None:
         self.case, self.literals, self.ones_first = case, literals, ones_first
         self._cell = [index for index, size in enumerate(cells) for _ in range(size)]
 

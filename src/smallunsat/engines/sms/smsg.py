@@ -12,13 +12,14 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from smallunsat.engines.base import Engine, Listener, Options
-from smallunsat.engines.cubes import Cube
+from smallunsat.engines.base import FormulaEngine
 from smallunsat.engines.sms.encoding import has_room
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.sms.solver import model_of, needs_every_clause
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula
+from smallunsat.search.cubes import Cube
+from smallunsat.search.engine import Listener, Options
 from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.processes import die_with_parent
 from smallunsat.support.watch import Abandoned, insist
@@ -40,12 +41,12 @@ def locate(program: str) -> str:
     return path
 
 
-class SmsgEngine(Engine):
+class SmsgEngine(FormulaEngine):
     name = "smsg"
     tree = "smsg-1"
     is_external, takes_all_n, detects_blocked, knows_its_tree = True, False, True, True
 
-    def __init__(self, case: Case, options: Options) -> None:
+    def __init__(self, case: FormulaCase, options: Options) -> None:
         super().__init__(case, options)
         self._program = locate(options.smsg)
         self._asks_minimality = False

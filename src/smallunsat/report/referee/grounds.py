@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from smallunsat.campaign.kinds import kind_of
-from smallunsat.campaign.ledger import Ledger
+from smallunsat.campaign.kinds.registry import kind_of
+from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.ledger.reasons import Reason, cases_behind, reasons_behind
-from smallunsat.campaign.store.records import sources_of
 from smallunsat.formula.family import Family
-from smallunsat.report.explanation import lower_stretches
+from smallunsat.report.terminal.explanation import lower_stretches
+from smallunsat.store.records import sources_of
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from smallunsat.report.formats.table import markdown_text
 from smallunsat.report.referee.results import Result
-from smallunsat.report.table import markdown_text
 from smallunsat.version import VERSION
 
 _ARGUMENTS = """

@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from smallunsat.campaign.ledger import Ledger
 from smallunsat.campaign.ledger.catalogues import Catalogue, certificates_of
-from smallunsat.campaign.plan import Plan
-from smallunsat.campaign.store import Store
-from smallunsat.campaign.store.records import Attempt, sources_of
+from smallunsat.campaign.ledger.ledger import Ledger
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.certificate.claim import Claim
 from smallunsat.certificate.pieces import PIECE, heading_of
-from smallunsat.formula.case import Case
+from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, variables
 from smallunsat.formula.family import Family
 from smallunsat.report.referee.grounds import Grounds
 from smallunsat.report.witness_files import witness_name
+from smallunsat.store.records import Attempt, sources_of
+from smallunsat.store.store import Store
 
 Standing = Literal["certified", "witness", "witnesses", "engine", "saturation", "lemma", "comparison"]
 
@@ -40,7 +40,7 @@ class Result:
     sources: tuple[str, ...] = ()
 
 
-def results_of(plan: Plan, lists: list[Catalogue]) -> Iterator[Result]:
+def results_of(plan: CampaignPlan, lists: list[Catalogue]) -> Iterator[Result]:
     """For each family of the config or the store, even one that was only searched for the sake of another."""
     stored = sorted({progress.case.family for progress in plan.store.of_kind()})
     for family in dict.fromkeys([*plan.families, *stored]):
@@ -50,7 +50,7 @@ def results_of(plan: Plan, lists: list[Catalogue]) -> Iterator[Result]:
                 yield from _listed(plan.store, each)
 
 
-def _certified(store: Store, cover: Case) -> Result:
+def _certified(store: Store, cover: FormulaCase) -> Result:
     family, folder, attempts = cover.family, store.folder(cover), store[cover].attempts
     *_, accepted = (each for each in attempts if each.closed)
     # The folder may also hold stray pieces, and those of a start at other prices. Release 1.1 kept no lists.

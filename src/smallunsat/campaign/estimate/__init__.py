@@ -1,1 +1,0 @@
-"""All estimates: what a case will cost, how far it is, and the time that a run has left."""

@@ -1,0 +1,28 @@
+"""Finds the kind of a case, and an engine by its name."""
+
+import pkgutil
+
+from smallunsat.campaign.kinds.added import AddedFormula
+from smallunsat.campaign.kinds.base import FormulaKind
+from smallunsat.campaign.kinds.catalogue import Listing
+from smallunsat.campaign.kinds.certifying import Checking, Covering, Writing
+from smallunsat.campaign.kinds.construction import Construction
+from smallunsat.campaign.kinds.question import Question
+from smallunsat.engines.registry import ENGINES
+from smallunsat.formula.case import FormulaCase
+from smallunsat.search.engine import Engine
+
+KINDS: dict[str, FormulaKind] = {
+    kind.name: kind() for kind in (AddedFormula, Question, Listing, Writing, Checking, Covering, Construction)
+}
+# A kind that a later release has added proves nothing here, and is never due.
+_UNKNOWN = FormulaKind()
+
+
+def kind_of(case: FormulaCase) -> FormulaKind:
+    return KINDS.get(case.kind, _UNKNOWN)
+
+
+def engine_named(name: str) -> type[Engine]:
+    own = (kind.engine_class for kind in KINDS.values() if kind.engine == name)
+    return ENGINES.get(name) or pkgutil.resolve_name(next(own))

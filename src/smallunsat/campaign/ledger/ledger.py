@@ -1,0 +1,154 @@
+"""Every bound with its reason. Results that exclude each other stop everything here."""
+
+import math
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+
+from smallunsat.campaign.kinds.catalogue import CATALOGUE
+from smallunsat.campaign.kinds.certifying import checker_in
+from smallunsat.campaign.kinds.question import QUESTION
+from smallunsat.campaign.kinds.registry import kind_of
+from smallunsat.campaign.ledger.certified import closed_covers
+from smallunsat.campaign.ledger.lower_bounds import LowerBounds
+from smallunsat.campaign.ledger.reasons import Bound
+from smallunsat.campaign.ledger.upper_bounds import UpperBounds
+from smallunsat.certificate.pieces import checker_of
+from smallunsat.formula.canonical import canonical_form
+from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.cnf import Formula, stairway_of, variables
+from smallunsat.formula.family import Family
+from smallunsat.formula.verifier import meets_profile
+from smallunsat.store.consistency import check_cubes
+from smallunsat.store.store import Store
+from smallunsat.support.errors import ContradictionError
+from smallunsat.theory.splitting import is_within_bounds
+
+_ADVICE = "Nothing was deleted. Find the faulty engine or host, then set it aside with `smallunsat forget`."
+
+
+class Ledger:
+    def __init__(self, store: Store, families: Iterable[Family]) -> None:
+        self.store = store
+        check_cubes(store)
+        families = self._families = sorted({*families, *(each.case.family for each in store.of_kind())})
+        self._covers = closed_covers(store)
+        self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
+        for family in families:
+            lower, upper = self.lower(family), self._uppers[family]
+            if lower.value > upper.value:
+                raise ContradictionError(
+                    f"CONTRADICTION for {family}: the lower bound {lower} ({lower.reason}) is above "
+                    f"the upper bound {upper} ({upper.reason}).\n"
+                    f"{self._suspects(family, upper.value)}{_ADVICE}"
+                )
+        built = {(family.k, witness) for family in families if (witness := self._uppers[family].witness)}
+        self._check_refutations({*self._uppers.known, *built})
+        self.check_formulas(self._uppers.added)
+
+    def check_formulas(self, formulas: Collection[Formula]) -> None:
+        """Raises if the store denies one of these minimally unsatisfiable formulas, for whatever k."""
+        for formula in formulas:
+            # The lemmas may lead from the store's families to these.
+            for family in Family.narrowest(formula):
+                if (lower := self.lower(family)).value > len(formula):
+                    raise ContradictionError(
+                        f"CONTRADICTION for {family}: the lower bound {lower} ({lower.reason}) is above the "
+                        f"size {len(formula)} of a formula.\n{self._suspects(family, len(formula))}{_ADVICE}"
+                    )
+        if formulas:
+            widths = {family.k for family in self._families}
+            self._check_refutations({(k, formula) for k in widths for formula in formulas})
+
+    def lower(self, family: Family) -> Bound:
+        return self.lowers[family]
+
+    def upper(self, family: Family) -> Bound:
+        lower = self.lower(family)
+        return lower if lower.value == math.inf else self._uppers[family]
+
+    def axioms(self, family: Family) -> tuple[Formula, ...]:
+        return self._uppers.axioms(family)
+
+    def own_cover(self, family: Family) -> FormulaCase | None:
+        """The largest claim about this very family that the verified checker has accepted."""
+        return self._covers.get(family)
+
+    def best_cover(self, family: Family) -> FormulaCase | None:
+        """The same, of the family and all that include it. Its own wins a tie."""
+        covers = (case for wider, case in self._covers.items() if wider == family or wider.includes(family))
+        return max(covers, key=lambda case: (case.m, case.family == family), default=None)
+
+    def certified_lower(self, family: Family) -> int | None:
+        """The lower bound that the verified checker has accepted, for the family or for a wider one."""
+        case = self.best_cover(family)
+        return case.m + 1 if case else None
+
+    def certified_by(self, family: Family) -> str:
+        """The fingerprint of the checker that accepted that bound, if there is one."""
+        if not (case := self.best_cover(family)):
+            return ""
+        named = [checker_in(each) for each in self.store[case].attempts if each.closed]
+        files = (path for path in sorted(self.store.audit.in_use) if path.parent == self.store.folder(case))
+        return next(filter(None, [*named, *(checker_of(path.name) for path in files)]), "unknown")
+
+    def smallest_size(self, family: Family) -> int | None:
+        lower, upper = self.lower(family).value, self.upper(family).value
+        return int(lower) if lower == upper < math.inf else None
+
+    def unlisted_counts(self, family: Family, m: int) -> list[int]:
+        """The n for which a catalogue may lack formulas.
+
+        A lemma that holds only for some smallest formula empties no cell, so `cell` does not use one.
+        """
+
+        def is_listed(n: int) -> bool:
+            return any(
+                self.store[FormulaCase(family, m, each, kind=CATALOGUE)].is_closed for each in (None, n)
+            )
+
+        return [
+            n for n in family.variable_counts(m) if not is_listed(n) and not self.lowers.cell(family, m, n)
+        ]
+
+    def is_certified(self, family: Family) -> bool:
+        return (self.certified_lower(family) or 0) >= self.lower(family).value
+
+    def _check_refutations(self, formulas: set[tuple[int, Formula]]) -> None:
+        """No known formula may answer a case that was closed as "none", or be missing from a whole list."""
+        by_shape: dict[tuple[int, int, tuple[int, ...]], list[Formula]] = {}
+        for k, formula in formulas:
+            by_shape.setdefault((k, len(formula), stairway_of(formula, k)), []).append(formula)
+        for progress in (
+            each for each in self.store.of_kind() if kind_of(each.case).is_exhaustive and each.refuting_trees
+        ):
+            case, family = progress.case, progress.case.family
+            for formula in map(family.arranged, by_shape.get((family.k, case.m, family.stairway), [])):
+                fits = case.n in (None, len(variables(formula))) and is_within_bounds(formula, family)
+                if fits and meets_profile(formula, case) and not _is_listed(formula, progress.finds):
+                    claim = f"with {len(progress.finds)} other formulas" if progress.finds else "as none"
+                    raise ContradictionError(
+                        f"CONTRADICTION for {case}: it is closed {claim}, but {[*map(list, formula)]} "
+                        f"answers it.\n{self._suspects(family, case.m)}{_ADVICE}"
+                    )
+
+    def _suspects(self, family: Family, m: float) -> str:
+        refuted = [each for each in self.store.of_kind(QUESTION) if each.is_none and each.case.m == m]
+        refuted += [self.store[case] for case in self._covers.values() if case.m >= m]
+        sources = {
+            f"  {attempt.case}: {attempt.engine} {attempt.version} on {attempt.host.name}\n"
+            for progress in refuted
+            if progress.case.family.includes(family)
+            for attempt in progress.attempts
+            if attempt.closed
+        }
+        return "".join(sorted(sources)[:10])
+
+
+def _is_listed(formula: Formula, listed: list[Formula]) -> bool:
+    """Up to isomorphism."""
+    return formula in listed or any(_class_of(each) == _class_of(formula) for each in listed)
+
+
+@lru_cache(maxsize=100_000)
+def _class_of(formula: Formula) -> Formula:
+    return canonical_form(formula)[0]

@@ -1,1 +1,0 @@
-"""The modules of `cli.arguments` that `cli.parser` has taken in."""

@@ -1,0 +1,79 @@
+"""From a weighted skeleton to a derivation, and back."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count, zip_longest
+
+from smallunsat.constructions import _search
+from smallunsat.formula.cnf import variables
+from smallunsat.formula.verifier import verify
+from smallunsat.theory.derivation import Derivation, Part, assembled, skeleton_of
+
+# Each clause is its (literal, weight) pairs.
+Skeleton = tuple[tuple[tuple[int, int], ...], ...]
+
+
+def filled(block: Derivation, weights: Iterable[tuple[int, int]], kept: Sequence[int] = ()) -> Part:
+    """Gives each literal to the clauses with the most holes, up to its weight. Holes in `kept` stay open.
+
+    >>> block = Derivation(stairway=(3, 2, 1), size=3)
+    >>> filled(block, [(1, 2), (-2, 2)]).stairway, filled(block, [(1, 2), (-2, 2)], kept=[3]).stairway
+    ((1, 1), (3,))
+    """
+    clauses = [[lacks - keeps, lacks] for lacks, keeps in zip_longest(block.stairway, kept, fillvalue=0)]
+    fills = []
+    for literal, weight in sorted(weights, key=lambda pair: -pair[1]):
+        if chosen := [clause for clause in sorted(clauses, reverse=True)[:weight] if clause[0] > 0]:
+            fills.append((literal, tuple(lacks for _, lacks in chosen)))
+        for clause in chosen:
+            clause[:] = clause[0] - 1, clause[1] - 1
+    return Part(block, tuple(fills))
+
+
+def assembled_minimally(parts: Iterable[Part]) -> Derivation:
+    """A literal that found no hole has left its clause, which can make other clauses needless."""
+    kept = list(parts)
+    while number := verify(skeleton_of(kept)).redundant:
+        del kept[number - 1]
+    return assembled(tuple(kept)) if len(kept) > 1 else kept[0].source
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A block, and for each of its short clauses the skeleton's literals that it has been given."""
+
+    block: Derivation
+    given: tuple[tuple[int, ...], ...]
+
+
+def unfolded(derivation: Derivation, most_variables: int, k: int) -> tuple[Skeleton, int]:
+    """A skeleton of the derivation's formula, and its largest block. The largest are opened first."""
+    pieces, used = [_Piece(derivation, ((),) * len(derivation.stairway))], 0
+    while (largest := max(pieces, key=lambda piece: piece.block.size)).block.size > 1:
+        parts = largest.block.parts or _clauses_as_parts(largest.block, k)
+        own = variables(skeleton_of(parts))
+        if used + len(own) > most_variables or len(pieces) + len(parts) > _search.MOST_CLAUSES:
+            break
+        pieces.remove(largest)
+        pieces += _opened(largest, parts, dict(zip(own, count(used + 1), strict=False)))
+        used += len(own)
+    weights = (Counter(literal for clause in piece.given for literal in clause) for piece in pieces)
+    return tuple(tuple(each.items()) for each in weights), largest.block.size
+
+
+def _clauses_as_parts(axiom: Derivation, k: int) -> tuple[Part, ...]:
+    empty = Derivation.of_axiom(((),), k)
+    return tuple(filled(empty, [(literal, 1) for literal in clause]) for clause in axiom.axiom or ())
+
+
+def _opened(piece: _Piece, parts: tuple[Part, ...], names: dict[int, int]) -> list[_Piece]:
+    outer = list(zip(piece.block.stairway, piece.given, strict=True))
+    pieces = []
+    for part in parts:
+        given = []
+        for clause, lacks in part.applied([((), lacks) for lacks in part.source.stairway], names):
+            inherited = outer.pop([step for step, _ in outer].index(lacks))[1] if lacks else ()
+            given.append(clause + inherited)
+        pieces.append(_Piece(part.source, tuple(given)))
+    return pieces

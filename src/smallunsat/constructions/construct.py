@@ -1,0 +1,117 @@
+"""The smallest formula that splitting, and then a search for weighted skeletons, finds in a given time."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+
+from smallunsat.constructions import _search
+from smallunsat.constructions.explorer import check_searchable
+from smallunsat.constructions.library import Library
+from smallunsat.constructions.wired_explorer import explorer_for
+from smallunsat.formula.cnf import Formula
+from smallunsat.formula.family import Family
+from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.watch import Watch
+from smallunsat.theory import counting
+from smallunsat.theory.construct import (
+    DEFAULT_WORK,
+    MORE_TIME,
+    MOST_CLAUSES,
+    Built,
+    construct_formula,
+    effort_for,
+    finished,
+    split,
+)
+from smallunsat.theory.derivation import Derivation
+from smallunsat.theory.splitting import PLAN_WORK, is_wired, realised
+
+# However short the search, plain splitting gets this long, so that the search does no worse.
+SPLITTING_SECONDS = 5.0
+_LONGER_SEARCH = "takes too long; a longer search lets it go on"
+
+
+def construct_best(
+    family: Family,
+    axioms: list[Formula],
+    *,
+    merge: bool = False,
+    search: float | None = None,
+    seed: int = 0,
+    timeout: float | None = None,
+) -> Built | None:
+    """A verified formula and its derivation. `search` and `timeout` are in seconds.
+
+    Splitting alone does badly under a restriction, so there a fixed amount of search is the default.
+    """
+    with Watch(f"Constructing {family}"):
+        effort = effort_for(timeout)
+        if search is not None:
+            built = _searched(family, axioms, search, seed, effort)
+        elif is_wired(family) and family.k <= _search.MOST_WIDTH:
+            built = _searched(family, axioms, math.inf, seed, effort, DEFAULT_WORK)
+        else:
+            return construct_formula(family, axioms, merge, effort)
+        return built and finished(built, family, merge, effort)
+
+
+def _searched(
+    family: Family,
+    axioms: list[Formula],
+    seconds: float,
+    seed: int,
+    effort: Watch,
+    most_work: float = math.inf,
+) -> Built | None:
+    def for_at_most(span: float) -> Watch:
+        return effort.ending_in(min(effort.seconds_left, span))
+
+    check_searchable(family)
+    if is_wired(family) and counting.most_clauses(family.plain) < counting.fewest_clauses(family.plain):
+        return None
+    searching, plain, failure = for_at_most(seconds), None, None
+    splitting = for_at_most(max(seconds, SPLITTING_SECONDS))
+    if is_wired(family):
+        # It need not end, and the search is the better use of the time.
+        splitting.most_work = PLAN_WORK
+    more_time = _LONGER_SEARCH if splitting.deadline < effort.deadline else MORE_TIME
+    try:
+        # The library splits as well, but does not try as hard to meet a stairway.
+        plain = (
+            split(family, axioms, splitting, more_time) if family.stairway or not is_wired(family) else None
+        )
+    except SmallunsatError as error:
+        failure = None if is_wired(family) else error
+    is_least = plain and len(plain[0]) <= counting.fewest_clauses(family)
+    goals = [] if is_least else list(_goals(family, axioms, seed, searching, most_work))
+    most_clauses = len(plain[0]) - 1 if plain else MOST_CLAUSES
+    for goal in reversed(goals):
+        if goal.size <= most_clauses and (formula := realised(goal, family)):
+            return formula, goal
+    if not plain and goals and (size := goals[-1].size) > MOST_CLAUSES:
+        raise SmallunsatError(
+            f"the smallest formula found has {size:,} clauses; at most {MOST_CLAUSES:,} are built"
+        )
+    if failure:
+        raise failure
+    return plain
+
+
+def _goals(
+    family: Family, axioms: list[Formula], seed: int, effort: Watch, most_work: float
+) -> Iterator[Derivation]:
+    """The library's goal, each time that it is smaller."""
+    library = Library(family, axioms, lambda: effort.show("splitting"))
+    explorer = explorer_for(library, effort)
+    best = math.inf
+    for number in count():
+        is_over = not effort() or explorer.work > most_work or best <= counting.fewest_clauses(family)
+        if is_over:
+            explorer.flush()
+        if library.goal and library.goal.size < best:
+            best = library.goal.size
+            yield library.goal
+        if is_over:
+            return
+        effort.show(f"round {number:,}, " + (f"{best:,} clauses" if library.goal else "no formula yet"))
+        explorer.play(f"{seed} {number}")

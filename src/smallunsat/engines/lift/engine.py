@@ -1,0 +1,145 @@
+"""The lift engine: grows minimally unsatisfiable formulas from smaller ones (docs/lift.md)."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+
+from smallunsat.engines.base import FormulaEngine
+from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
+from smallunsat.engines.lift.prices import TREE, Prices, prices_in, starts, tree_name
+from smallunsat.engines.lift.profile import has_profile
+from smallunsat.engines.lift.tuning import Tuner
+from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.cnf import Formula
+from smallunsat.formula.masks import from_masks as from_masks
+from smallunsat.formula.masks import to_masks as to_masks
+from smallunsat.search.cubes import Cube, Position
+from smallunsat.search.engine import Choice, Choosing, Listener, Mark
+from smallunsat.support.errors import EngineError
+from smallunsat.support.watch import Abandoned
+
+
+class LiftEngine(FormulaEngine):
+    name = "lift"
+    tree = TREE
+    can_probe = can_sample = can_choose = True
+    report_seconds = 0.02
+    limits = Limits()
+    # A step costs so many times its own time in all, which makes choosing prices worth that much more.
+    dearness = 1
+
+    @classmethod
+    def walks(cls, tree: str, case: FormulaCase) -> bool:
+        return prices_in(tree, case.family) is not None
+
+    @property
+    def has_targets(self) -> bool:
+        return bool(self.case.variable_counts)
+
+    @property
+    def prices(self) -> Prices:
+        if not (prices := prices_in(self.own_tree, self.case.family)):
+            raise EngineError(f"{self.case}: lift has no search tree '{self.own_tree}'")
+        return prices
+
+    @cached_property
+    def compiled(self) -> "build.Tree":
+        return self._plant(self.prices)
+
+    def _plant(self, prices: Prices) -> "build.Tree":
+        return compiled_tree(self.case, prices, self.limits)
+
+    def choose(
+        self, order: Choosing, go_on: Callable[[], bool], found: Callable[[Formula], bool] | None = None
+    ) -> Iterator[Choice]:
+        if not self.has_targets:
+            return
+        tuner = Tuner(
+            self.case.family, self._plant, order, go_on, found and self._filter(found, go_on), self.dearness
+        )
+        with self.naming_the_case():
+            for choice in tuner.choices():
+                if choice.tree == tree_name(tuner.best.prices, self.case.family):
+                    self.compiled = tuner.best.tree
+                elif choice.tree != self.own_tree:
+                    vars(self).pop("compiled", None)
+                self.options = replace(self.options, tree=choice.tree)
+                yield choice
+
+    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
+        if not self.has_targets:
+            return []
+
+        reached = cube.start
+
+        def progress(steps: Sequence[tuple[int, int]]) -> bool:
+            nonlocal reached
+            reached = Position.of(steps)
+            return listener.progress(reached)
+
+        found = self._filter(listener.found, lambda: listener.progress(reached))
+        with self.naming_the_case():
+            stop = self.compiled.walk(ends_of(cube), progress, self.report_seconds, found)
+        if stop is None:
+            return []
+        return [Cube(max(cube.start, Position.of(stop), key=lambda position: position.key), cube.end)]
+
+    def _filter(
+        self, found: Callable[[Formula], bool], go_on: Callable[[], bool]
+    ) -> Callable[[list[int]], bool]:
+        """The search knows nothing of profiles. It lists the whole cell, and they only filter.
+
+        So does a restriction without a compiled test. The search flips variables, which is undone here.
+        """
+        is_plain, family = self.case.is_plain, self.case.family
+
+        def filtered(masks: list[int]) -> bool:
+            formula = from_masks(masks)
+            if family.restrict and any(family.breaches(formula := family.arranged(formula))):
+                return True
+            try:
+                is_answer = is_plain or has_profile(formula, self.case, go_on)
+            except Abandoned:
+                return False
+            return found(formula) if is_answer else True
+
+        return filtered
+
+    @contextmanager
+    def naming_the_case(self) -> Iterator[None]:
+        try:
+            yield
+        except RuntimeError as error:
+            raise EngineError(f"{self.case}: {error}") from None
+
+    def marks(
+        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+    ) -> list[Mark] | None:
+        estimate = self.estimate(cubes, effort, seed, go_on)
+        return [(Position.of(steps), seconds) for steps, seconds in estimate[0]] if estimate else None
+
+    def estimate(
+        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+    ) -> tuple[list[tuple[Sequence[tuple[int, int]], float]], float, int] | None:
+        """A sample's marks, their sum in steps, and the steps that it took. No clock affects the steps."""
+        if not self.has_targets:
+            return [], 0.0, 0
+        order = effort, seed, True, math.inf, math.inf
+        with self.naming_the_case():
+            return self.compiled.sample(
+                list(map(ends_of, cubes)), order, lambda _: go_on(), self.report_seconds, None
+            )
+
+    def reaches(self, formula: Formula, pricing: int = 0) -> bool:
+        """Does the search find this minimally unsatisfiable formula?
+
+        Pricing 0 is its own tree. The others are the prices at which the search for prices begins.
+        """
+        if not self.has_targets:
+            return False
+        known = starts(self.case.family)
+        return (self._plant(known[pricing % len(known)]) if pricing else self.compiled).reaches(
+            to_masks(formula)
+        )

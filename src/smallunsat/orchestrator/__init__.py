@@ -1,0 +1,1 @@
+"""Runs long searches in jobs, whatever they search for (docs/architecture.md)."""

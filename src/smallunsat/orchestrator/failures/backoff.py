@@ -1,0 +1,54 @@
+"""Waiting out trouble that passes by itself."""
+
+import time
+from collections.abc import Callable
+
+from smallunsat.support.files import may_pass
+
+LONGEST_PAUSE = 600
+LONGEST_FILE_OUTAGE = 3600
+
+
+class Spell:
+    """Trouble that lasts. It is tried less and less often, and so is the user told."""
+
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._next_try = self._next_word = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def is_due(self) -> bool:
+        return self.seconds >= self._next_try
+
+    def back_off(self) -> None:
+        self._next_try = self.seconds + min(max(2, self.seconds / 2), LONGEST_PAUSE / 2)
+
+    def take_word(self) -> bool:
+        """Is it time to tell the user, or to remind them?"""
+        if is_time := self.seconds >= self._next_word:
+            self._next_word = self.seconds + min(max(600, self.seconds), 6 * 3600)
+        return is_time
+
+
+class Hiccups:
+    """Rides out a shared file system's errors, in work that comes round again anyway."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say = say
+        self._spell: Spell | None = None
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        if not isinstance(error, OSError) or not may_pass(error):
+            self._spell = None
+            return False
+        self._spell = self._spell or Spell()
+        if self._spell.take_word():
+            self._say(f"The file system does not answer ({error}). Jobs run on; waiting for it.")
+        return self._spell.seconds < LONGEST_FILE_OUTAGE

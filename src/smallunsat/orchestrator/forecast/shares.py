@@ -1,0 +1,121 @@
+"""How far a case is, by the surveys that jobs have left in the store. Nothing here probes."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from statistics import fmean
+
+from smallunsat.orchestrator.forecast.probes import MOST_MARKS, Forecast
+from smallunsat.search.cubes import Cube, Position, merged
+from smallunsat.store.progress import Progress
+from smallunsat.store.records import Survey, normalised
+
+# A survey's own scale weighs as much as the measured time of this share of its marks.
+TRUST = 0.1
+# An open case never counts as further than this.
+MOST_SHARE = 0.999
+# A forecast is not trusted if its range spans more than this factor, or moves the share by more than this.
+WIDEST_RANGE = 100
+WIDEST_SPREAD = 0.5
+
+
+def time_left(progress: Progress, tree: str) -> Forecast | None:
+    """The CPU time that the open cubes of this tree still need. None if no job has surveyed them.
+
+    It is for hosts like those that the case has run on. It is good enough to share out work by, but a user
+    is shown only one that `is_trusted`.
+    """
+    return _time_left(progress, tree, progress.closed.get(tree, []))
+
+
+def _time_left(progress: Progress, tree: str, closed: list[Cube]) -> Forecast | None:
+    surveys = [survey for survey in progress.surveys.get(tree, ()) if survey.marks]
+    if not surveys:
+        return None
+    if progress.is_closed:
+        return Forecast(0.0, 0.0, 0.0)
+    spent, weights, logs = normalised_spent(progress, tree), [], []
+    for survey in surveys:
+        # The time that was really spent on the marks since closed corrects the scale of the others.
+        passed = survey.seconds - open_seconds(survey, progress.closed[tree])
+        scale = (max(0, spent - survey.after) + TRUST * survey.seconds) / (passed + TRUST * survey.seconds)
+        left = max(open_seconds(survey, closed), survey.seconds / MOST_MARKS / 2)
+        # The fewer marks are left, the less they tell.
+        unused = left / survey.seconds
+        rough = 1 + 2 / (MOST_MARKS * unused)
+        weights.append(max(survey.cost, 0.001) * unused)
+        logs.append([math.log(scale * left * by) for by in (1, 1 / survey.down / rough, survey.up * rough)])
+    pace = _spent(progress, tree) / spent if spent else 1
+    return Forecast(*(pace * math.exp(fmean(each, weights)) for each in zip(*logs, strict=True)))
+
+
+def open_seconds(survey: Survey, closed: list[Cube]) -> float:
+    """Of the marks outside these merged cubes."""
+
+    def is_open(position: Position) -> bool:
+        begun = bisect_right(closed, position.key, key=lambda cube: cube.start.key)
+        return not begun or closed[begun - 1].end.key <= position.key
+
+    return sum(seconds for position, seconds in survey.marks if is_open(position))
+
+
+def normalised_spent(progress: Progress, tree: str) -> float:
+    return sum(normalised(each.cpu_seconds, each.host) for each in progress.attempts if each.tree == tree)
+
+
+def _spent(progress: Progress, tree: str) -> float:
+    return sum(each.cpu_seconds for each in progress.attempts if each.tree == tree)
+
+
+def is_trusted(progress: Progress, tree: str, left: Forecast) -> bool:
+    """May a user be shown this time left, and the done share that follows from it?
+
+    Only an engine that samples its tree is forecast well enough (docs/performance.md).
+    """
+    surveyors = {each.engine for each in progress.attempts if each.tree == tree and each.surveys}
+    if not all(progress.client.engine_named(name).can_sample for name in surveyors):
+        return False
+    if left.high > WIDEST_RANGE * left.low:
+        return False
+    spent = _spent(progress, tree)
+    return not spent or spent / (spent + left.low) - spent / (spent + left.high) <= WIDEST_SPREAD
+
+
+def done_share(
+    progress: Progress, tree: str, left: Forecast | None = None, unsaved: Sequence[Cube] = ()
+) -> float | None:
+    """The share of the case's CPU time that is behind it. None without a forecast that `is_trusted`.
+
+    `left` stands in for the surveys. `unsaved` are cubes that running jobs have closed since they last saved.
+    """
+    if progress.is_closed:
+        return 1.0
+    left = left or time_left(progress, tree)
+    if not left or not is_trusted(progress, tree, left):
+        return None
+    # What went into this engine's trees at other prices is behind it too.
+    kin = (name for name in progress.closed if name.partition(":")[0] == tree.partition(":")[0])
+    whole = sum(_spent(progress, name) for name in kin) + left.cpu_seconds
+    now = _time_left(progress, tree, merged([*progress.closed.get(tree, []), *unsaved])) if unsaved else None
+    return min(max(0, 1 - (now or left).cpu_seconds / whole), MOST_SHARE) if whole else 0.0
+
+
+def joint_share(cases: Sequence[Progress]) -> float | None:
+    """The done share of cases that together stand for one, each in the tree that it was last searched in."""
+    spent = left = 0.0
+    for progress in cases:
+        tree = progress.last_tree
+        known = time_left(progress, tree)
+        if not progress.is_closed and not (known and is_trusted(progress, tree, known)):
+            return None
+        spent, left = spent + _spent(progress, tree), left + (known.cpu_seconds if known else 0)
+    return spent / (spent + left) if left else 1.0
+
+
+def share_words(share: float | None) -> str:
+    """Of unfinished work, so never 100%.
+
+    >>> [share_words(share) for share in (None, 0, 0.004, 0.42, 0.999)]
+    ['unknown', '0%', '<1%', '42%', '99%']
+    """
+    return "unknown" if share is None else "<1%" if 0 < share < 0.01 else f"{min(share, 0.99):.0%}"

@@ -1,0 +1,3 @@
+"""A fixed loop whose CPU time tells how fast a host is."""
+
+def calibration_loop() -> int: ...

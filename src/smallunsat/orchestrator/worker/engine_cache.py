@@ -1,0 +1,32 @@
+"""Keeps an engine from one task to the next of its case, which spares setting it up again."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+
+from smallunsat.search.case import Case
+from smallunsat.search.engine import Engine, Options
+
+
+class Bench:
+    def __init__(self) -> None:
+        self._engine: Engine | None = None
+
+    @contextmanager
+    def engine(self, kind: type[Engine], case: Case, options: Options, is_reused: bool) -> Iterator[Engine]:
+        if self._engine and (type(self._engine), self._engine.case, self._engine.own_tree) != (
+            kind,
+            case,
+            options.tree,
+        ):
+            self.close()
+        engine, self._engine = self._engine, None
+        with ExitStack() as stack:
+            yield (engine := stack.enter_context(closing(engine or kind(case, options))))
+            if is_reused:
+                self._engine = engine
+                stack.pop_all()
+
+    def close(self) -> None:
+        if self._engine:
+            self._engine.close()
+            self._engine = None

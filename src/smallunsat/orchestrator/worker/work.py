@@ -1,0 +1,115 @@
+"""The work on one task, and the attempt that comes of it."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from smallunsat.orchestrator.forecast.choices import choosing
+from smallunsat.orchestrator.forecast.surveys import Surveyor
+from smallunsat.orchestrator.jobs import Task
+from smallunsat.orchestrator.worker.engine_cache import Bench
+from smallunsat.search.case import Witness, reject_if_wrong
+from smallunsat.search.client import Client
+from smallunsat.search.driver import Driver
+from smallunsat.search.engine import Engine, Options
+from smallunsat.store.records import Attempt
+from smallunsat.support.processes import cpu_seconds, peak_megabytes
+from smallunsat.version import VERSION
+
+
+class Work:
+    def __init__(self, job: str, task: Task, client: Client) -> None:
+        self.task, self.driver = task, Driver(task.cubes)
+        self._kind, self._engine = client.kind_of(task.case), client.engine_named(task.engine)
+        started = max(time.time(), task.not_before)
+        self.attempt = Attempt(job, task.case, task.engine, VERSION, task.tree, started)
+        self._running: Engine | type[Engine] = self._engine
+        self._finds: dict[Witness, None] = {}
+        self._cpu, self._wall = cpu_seconds(), time.monotonic()
+        self._surveyor = Surveyor(task, self._engine, task.survey) if task.survey else None
+        # The attempt's CPU and wall seconds, while they stand still for a survey.
+        self._paused: tuple[float, float] | None = None
+        # There is a survey or a choice that no snapshot has had yet, so the worker should save now.
+        self.has_news = False
+
+    def run(self, options: Options, go_on: Callable[[], bool], bench: Bench) -> None:
+        options = replace(
+            options, find_all=self._kind.lists_all, axioms=self.task.axioms, tree=self.task.tree
+        )
+        with bench.engine(self._engine, self.task.case, options, self._kind.reuses_engine) as engine:
+            self._running, self.attempt = engine, replace(self.attempt, version=engine.version)
+            if self._choose(engine, go_on):
+                self.driver.run(engine, lambda: self._survey_if_due(go_on) and go_on(), self._keep)
+
+    def _choose(self, engine: Engine, go_on: Callable[[], bool]) -> bool:
+        """Returns whether the search is still to be made."""
+        if not (order := choosing(self.task)):
+            return True
+        for choice in self.driver.choose(engine, order, go_on, None if self._kind.lists_all else self._keep):
+            self.attempt = replace(self.attempt, tree=choice.tree, choice=choice)
+        # What it was told of the tree that it has left would mislead a survey.
+        if self._surveyor and self.attempt.tree != self.task.tree:
+            self._surveyor = self._surveyor.for_new_tree(self.attempt.tree)
+        # Other jobs may be at work in that tree.
+        self.has_news = bool(order.begun)
+        return not self.attempt.witness
+
+    def _survey_if_due(self, go_on: Callable[[], bool]) -> bool:
+        """False if `go_on` was. It waits until the search has got somewhere, so no slice is in vain."""
+        surveyor, host = self._surveyor, self.attempt.host
+        if not (surveyor and self.driver.can_pause and surveyor.is_due(self.spent, host)):
+            return True
+        is_wanted = True
+        error: Exception | None = None
+
+        def ask() -> bool:
+            # The survey forgives its own errors, but must not swallow the caller's.
+            nonlocal is_wanted, error
+            try:
+                is_wanted = is_wanted and go_on()
+            except Exception as raised:
+                is_wanted, error = False, raised
+            return is_wanted
+
+        if ask():
+            self._paused = cpu, wall = self._times()
+            try:
+                survey = surveyor.survey(cpu, host, self.driver.closed, ask)
+            finally:
+                self._paused, self._cpu, self._wall = None, cpu_seconds() - cpu, time.monotonic() - wall
+            self.attempt = replace(self.attempt, surveys=(*self.attempt.surveys, survey))
+            self.has_news = bool(survey.marks)
+        if error:
+            raise error
+        return is_wanted
+
+    def _keep(self, witness: Witness) -> bool:
+        if witness not in self._finds:
+            reject_if_wrong(self._kind.problems(witness, self.task.case), self.task.case, self.task.engine)
+        if self._kind.refutes:
+            self.attempt = replace(self.attempt, witness=witness)
+        else:
+            self._finds[witness] = None
+        return self._kind.lists_all
+
+    @property
+    def spent(self) -> float:
+        cpu, wall = self._times()
+        return wall if self._engine.is_external else cpu
+
+    def _times(self) -> tuple[float, float]:
+        return self._paused or (cpu_seconds() - self._cpu, time.monotonic() - self._wall)
+
+    def snapshot(self) -> Attempt:
+        (cpu, wall), self.has_news = self._times(), False
+        return replace(
+            self.attempt,
+            closed=tuple(self.driver.closed),
+            open=tuple(self.driver.open),
+            finds=tuple(self._finds),
+            files=tuple(self._running.written) if self._kind.writes_files else None,
+            needs=tuple(self._running.needs),
+            cpu_seconds=round(cpu, 4),
+            wall_seconds=round(wall, 4),
+            peak_megabytes=peak_megabytes(),
+        )

@@ -1,0 +1,1 @@
+"""How a table or a formula is written as text, CSV, Markdown or LaTeX."""

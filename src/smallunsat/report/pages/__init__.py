@@ -1,0 +1,1 @@
+"""The HTML report, and the index of all files."""

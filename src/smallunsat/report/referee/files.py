@@ -1,0 +1,65 @@
+"""What makes an archive enough by itself: the page, the evidence and the checker (docs/store.md)."""
+
+import tempfile
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.certificate.api import certify
+from smallunsat.certificate.building import SOURCES, source_names
+from smallunsat.certificate.claim import Claim
+from smallunsat.report.publish import publish
+from smallunsat.report.referee.archive import Entry
+from smallunsat.report.referee.page import page_of
+from smallunsat.report.referee.results import results_of
+from smallunsat.report.referee.witnesses import witness_text
+from smallunsat.report.tables.catalogues import catalogues
+from smallunsat.report.tables.data import path_in
+from smallunsat.store.store import Store
+from smallunsat.support.errors import ContradictionError
+from smallunsat.support.watch import Watch
+
+
+def referee_files(config: Config, store: Store, scratch: Path) -> Generator[Entry, None, None]:
+    """A certificate can be large, so it is a file under `scratch` that lasts until the next is asked for."""
+    plan, watch = CampaignPlan(config, store), Watch()
+    results = list(results_of(plan, catalogues(plan)))
+    yield "README.md", page_of(results).encode()
+    yield from ((name, Path(__file__).with_name(name)) for name in ("Makefile", "check.sh"))
+    yield from ((f"proof/{name}", SOURCES / name) for name in sorted({*source_names(), "Makefile"}))
+    if path_in(plan, "") != "results/":
+        yield from _published_anew(config, store, scratch)
+    for result in results:
+        for name, formula in result.witnesses.items():
+            watch.show(name)
+            yield name, witness_text(result.family, formula).encode()
+        if result.claim:
+            with tempfile.TemporaryDirectory(dir=scratch, prefix=".export-") as folder:
+                yield result.evidence, _certificate(result.claim, result.pieces, Path(folder))
+
+
+def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Entry]:
+    """The tables and the report name files by the results folder, and in the archive that is `results`."""
+    with tempfile.TemporaryDirectory(dir=scratch, prefix=".export-") as name:
+        top = Path(name).absolute()
+        publish(replace(config, results=top / "results"), store)
+        for path in sorted(filter(Path.is_file, top.rglob("[!.]*"))):
+            yield path.relative_to(top).as_posix(), path
+
+
+def _certificate(claim: Claim, pieces: Iterable[Path], scratch: Path) -> Path:
+    family, output = claim.family, scratch / "certificate"
+    for piece in pieces:
+        (scratch / piece.name).symlink_to(piece.absolute())
+    if not certify(
+        family.name,
+        m=claim.m,
+        output=output,
+        stairway=family.stairway,
+        restrict=family.restrict,
+        pieces=scratch,
+    ):
+        raise ContradictionError(f"CONTRADICTION for {claim}: it is certified, but a formula answers it")
+    return output

@@ -1,0 +1,140 @@
+"""Bounds and status as text for a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from smallunsat.campaign.engine_counts import EngineStatus
+from smallunsat.campaign.forecasts import forecast_words
+from smallunsat.campaign.ledger.catalogues import catalogue_of
+from smallunsat.campaign.plan.budgets import spent_budget_keys
+from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.campaign.status import FamilyStatus, Status, Unfinished, status_of
+from smallunsat.formula.family import Family
+from smallunsat.orchestrator.forecast.shares import share_words
+from smallunsat.report.formats.table import Table
+from smallunsat.report.freshness import is_fresh
+from smallunsat.report.pages.index import INDEX, PAGE
+from smallunsat.report.terminal.explanation import certified_words, meaning
+from smallunsat.support.units import counted, format_duration, long_duration
+
+_SHOWN, _SHOWN_AT_THE_END = 20, 5
+_UNKNOWN = "Jobs forecast a search by lift after some seconds. --forecast TIME probes the others for so long."
+_BY_ENGINE = (
+    "A family that several engines search has a line for each. There a case that was split up counts once, "
+    "and a timeout counts even if another engine closed the case."
+)
+
+
+def closing_words(plan: CampaignPlan) -> tuple[str, bool]:
+    """What a run ends with, and whether a case has failed for good."""
+    status, results = status_of(plan), plan.config.results
+    rows = [
+        [family.name, family.restrict_name, family.stairway_name, lower, upper, words]
+        for family in plan.config.families
+        for lower, upper in [(plan.ledger.lower(family), plan.ledger.upper(family))]
+        for words in ["; ".join(filter(None, _results(plan, family)))]
+    ]
+    lines = ["", Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()]
+    if others := len(plan.families) - len(plan.config.families):
+        lines.append(f"The tables have {counted(others, 'more row')}, for the store's other families.")
+    lines += _troubles(status, show_mended=False, most=_SHOWN_AT_THE_END)
+    if keys := spent_budget_keys(plan):
+        lines.append(f"Raise {' and '.join(keys)} and run the same command to go on from there.")
+    if is_fresh(plan.config):
+        lines += ["", f"Tables:    {results / 'tables'}", f"Witnesses: {results / 'witnesses'}"]
+        lines += [f"Report:    {results / PAGE}", f"All files: {results / INDEX}"]
+    else:
+        lines += ["", "The tables are not up to date. `snakemake tables` writes them."]
+    return "\n".join(lines), any(each.failed for each in status.families)
+
+
+def _results(plan: CampaignPlan, family: Family) -> Iterator[str]:
+    ledger = plan.ledger
+    yield meaning(family, ledger.lower(family).value, ledger.upper(family).value)
+    yield certified_words(ledger, family)
+    if any(search.find_all and search.family == family for search in plan.config.searches):
+        listed = catalogue_of(ledger, family)
+        yield f"{len(listed.classes)} listed, {'which is all' if listed.is_complete else 'not yet all'}"
+
+
+def status_table(status: Status) -> Table:
+    counts = ["closed", "open", "running", "timeout", "failed"]
+    is_by_engine = any(family.engines for family in status.families)
+    rows = []
+    for family in status.families:
+        lines: Sequence[EngineStatus | FamilyStatus] = family.engines or [family]
+        for line in lines:
+            row: list[object] = [family.family, family.stairway, family.lower, family.upper]
+            if is_by_engine:
+                row.append(line.engine if isinstance(line, EngineStatus) else "")
+            row += [getattr(line, count) for count in counts]
+            # The time left is the whole family's, so it stands once.
+            left = _left(family) if line is lines[0] else ""
+            rows.append([*row, format_duration(line.cpu_seconds), left, family.restrict])
+    columns = ["family", "stairway", "lower", "upper"]
+    if is_by_engine:
+        columns.append("engine")
+    columns += [*counts, "CPU time", "left (rough)", "restrict"]
+    return Table.of("status", "Cases per family", columns, rows, _BY_ENGINE if is_by_engine else "")
+
+
+def _left(family: FamilyStatus) -> str:
+    if (seconds := family.estimated_seconds_left) is not None:
+        return "0" if not seconds else "<1s" if seconds < 1 else long_duration(seconds)
+    known = family.forecast_seconds or 0
+    return f"over {long_duration(known)}" if known >= 1 else "unknown"
+
+
+def open_cases_table(plan: CampaignPlan, status: Status) -> Table:
+    """Those with a forecast come first, and those that are not begun last."""
+    begun = {each.case: each for each in sorted(status.unfinished, key=_has_no_forecast)}
+    rows: list[list[object]] = []
+    for each in begun.values():
+        done, left, span = (
+            (share_words(each.done_share), "unknown", "") if each.has_end else ("", "no end", "")
+        )
+        if known := each.forecast:
+            left, span = (
+                long_duration(known.cpu_seconds),
+                " to ".join(map(long_duration, (known.low, known.high))),
+            )
+        rows.append([each.case, each.status, format_duration(each.cpu_seconds), done, left, span])
+    waiting = (item for item in plan.open_items if item.name not in begun)
+    rows += [[item.name, "not begun", "", "", "unknown", ""] for item in waiting]
+    columns = ["case", "status", "CPU time", "work done", "CPU time left", "its range"]
+    note = (
+        "Work done and time left are forecast from samples of lift's tree, and unknown where no forecast can "
+        "be trusted. A find ends a search sooner."
+    )
+    return Table.of("open_cases", "Open cases", columns, rows, note)
+
+
+def status_text(status: Status) -> str:
+    spent = format_duration(sum(each.cpu_seconds for each in status.families))
+    jobs = f"{counted(status.running_jobs, 'job')} running, {status.waiting_jobs} waiting"
+    totals = f"{spent} of CPU time spent; {jobs}"
+    begun = {each.case for each in status.unfinished}
+    ahead = (each for each in status.forecasts if each.high >= 1 and each.case not in begun)
+    costly = [f"  {each.case}: {forecast_words(each)}" for each in ahead]
+    costs = _section("CPU time of cases that are not begun, by random probes:", costly, _SHOWN)
+    legend = [_UNKNOWN] if status.can_forecast_more else []
+    lines = [status_table(status).text(), *legend, "", totals, *costs, *_troubles(status, show_mended=True)]
+    return "\n".join(lines)
+
+
+def _troubles(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
+    unfinished = [f"  {each.case}: {each.words}" for each in sorted(status.unfinished, key=_has_no_forecast)]
+    failures = [
+        f"  {each.case}: {each.cause}{', since retried' * each.is_mended}: {each.detail}\n    log: {each.log}"
+        for each in sorted(status.failures, key=lambda each: each.is_mended)
+        if show_mended or not each.is_mended
+    ]
+    return _section("Unfinished cases:", unfinished, most) + _section("Failures:", failures, most)
+
+
+def _has_no_forecast(case: Unfinished) -> bool:
+    return not case.forecast
+
+
+def _section(heading: str, lines: list[str], most: int) -> list[str]:
+    more = [f"  and {len(lines) - most} more; `smallunsat status --json` lists all"] * (len(lines) > most)
+    return ["", heading, *lines[:most], *more] if lines else []

@@ -1,0 +1,242 @@
+"""The result store: one file per job, written by rename and never taken back (docs/store.md)."""
+
+import hashlib
+import os
+import time
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from itertools import count
+from pathlib import Path
+
+from smallunsat.search.case import AnyCase, Case
+from smallunsat.search.client import Client
+from smallunsat.store.audit import Audit
+from smallunsat.store.legacy import OUTDATED_WORK, audit_with_old_files
+from smallunsat.store.progress import Progress
+from smallunsat.store.records import FORMAT, Attempt, Key, NewerFormat, Record
+from smallunsat.support.errors import InputError
+from smallunsat.support.files import patiently, write_durably
+from smallunsat.support.units import shortened
+from smallunsat.support.watch import Watch
+
+SUFFIX = ".jsonl"
+FILES = "files"
+# A job that has given no heartbeat for this long is taken to have ended.
+_SILENCE_SECONDS = 120
+
+
+class Store:
+    """Reading changes nothing on disk. A `damaged` record counts for nothing, nor does a void attempt."""
+
+    def __init__(self, root: Path, client: Client) -> None:
+        self.root = root
+        self.client = client
+        self.records: dict[str, Record] = {}
+        self.damaged: dict[str, str] = {}
+        self._attempts: dict[Case, dict[Key, Attempt]] = {}
+        self._sorted: list[Case] = []
+        self._progress: dict[Case, Progress] = {}
+        self._outdated: dict[Case, Progress] = {}
+        self.audit = Audit()
+        self._format()
+
+    @classmethod
+    def load(cls, root: Path, client: Client) -> "Store":
+        store = cls(root, client)
+        for name in store.names():
+            store.read(name)
+        store.check_files()
+        return store
+
+    def path(self, name: str) -> Path:
+        return self.root / "records" / f"{name}{SUFFIX}"
+
+    def folder(self, case: Case) -> Path:
+        """For files that are too large for a record."""
+        return self.root / FILES / self.client.kind_of(case).folder_name(case)
+
+    def files(self) -> list[Path]:
+        return sorted(path for path in (self.root / FILES).rglob("[!.]*") if path.is_file())
+
+    def audited(self, without: Collection[Key] = ()) -> Audit:
+        """How the files stand now, or how they would without these attempts."""
+        audit, folders = Audit(), defaultdict[Path, tuple[set[str], list[Attempt]]](lambda: (set(), []))
+        for path in self.files():
+            folders[path.parent][0].add(path.name)
+        for case, known in self._attempts.items():
+            # An added result may have files, though its kind writes none.
+            writes = self.client.kind_of(case).writes_files
+            if writers := [attempt for attempt in known.values() if writes or attempt.files]:
+                folders[self.folder(case)][1].extend(writers)
+        with Watch("Reading the store's files"):
+            for folder, (present, attempts) in folders.items():
+                audit_with_old_files(audit, folder, present, attempts, without)
+        return audit
+
+    def check_files(self) -> None:
+        before, self.audit = self.audit, self.audited()
+        if self.audit.void != before.void:
+            self._progress.clear()
+            self._outdated.clear()
+
+    def warnings(self) -> list[str]:
+        """On all that is left out. A running job's newest files are in no record yet, and are not stray."""
+        is_idle = not any(self.root.parent.glob("jobs/*.json"))
+        files = (f"{path} {fault}" for path, fault in sorted(self.audit.faults.items()))
+        faults = [*self.damaged.values(), *files]
+        stray = sorted(self.audit.stray) if is_idle else []
+        lines = [f"{fault}; it is left out, and the next run redoes its work" for fault in faults]
+        lines += [f"{path} is stray: no attempt wrote it; it is left out" for path in stray]
+        lines += [
+            f"{folder} has {OUTDATED_WORK}; the next run proves its claim afresh"
+            for folder in sorted(self.audit.outdated)
+            if not any(path.parent == folder for path in self.audit.in_use)
+        ]
+        return shortened(lines, 20)
+
+    def names(self) -> list[str]:
+        try:
+            files = patiently(lambda: os.listdir(self.root / "records"))
+        except FileNotFoundError:
+            return []
+        return sorted(file.removesuffix(SUFFIX) for file in files if file.endswith(SUFFIX) and file[0] != ".")
+
+    def stamp(self, name: str) -> tuple[int, int, int] | None:
+        """Changes with each save of a record. It is only ever tested for equality."""
+        try:
+            facts = patiently(self.path(name).stat)
+        except FileNotFoundError:
+            return None
+        return facts.st_ino, facts.st_size, facts.st_mtime_ns
+
+    def is_still_written(self, name: str) -> bool:
+        """Whether a job will replace this record. Jobs outlive their controller, and so its lock."""
+        try:
+            heartbeat = (self.root.parent / "jobs" / f"{name}.beat").stat().st_mtime
+        except FileNotFoundError:
+            return False
+        return not self.records[name].final and time.time() < heartbeat + _SILENCE_SECONDS
+
+    def peek(self, name: str) -> Record | None:
+        """A record as it is on disk, without taking it in."""
+        self.damaged.pop(name, None)
+        try:
+            return Record.from_bytes(patiently(self.path(name).read_bytes), self.client)
+        except FileNotFoundError:
+            return None
+        except NewerFormat as error:
+            raise self._too_new(self.path(name), str(error)) from None
+        except ValueError as error:
+            self.damaged[name] = f"{self.path(name)} is damaged: {error}"
+            return None
+
+    def read(self, name: str) -> Record | None:
+        if record := self.peek(name):
+            self.records[name] = record
+            self.include(record.attempts)
+        return record
+
+    def write(self, name: str, record: Record) -> None:
+        if self._format() < (needed := record.format(self.client)):
+            write_durably(self.root / "FORMAT", f"{needed}\n")
+        write_durably(self.path(name), record.to_bytes(self.client))
+        self.records[name] = record
+        self.include(record.attempts)
+
+    def include(self, attempts: Iterable[Attempt]) -> None:
+        """Counts attempts in, in memory only. Of two saves of one attempt the later wins."""
+        for attempt in attempts:
+            known = self._attempts.setdefault(attempt.case, {})
+            before = known.get(attempt.key)
+            if not before or (before.wall_seconds <= attempt.wall_seconds and before != attempt):
+                known[attempt.key] = attempt
+                if progress := self._progress.pop(attempt.case, None):
+                    self._outdated[attempt.case] = progress
+
+    def holds(self, attempt: Attempt) -> bool:
+        """Whether this save of the attempt counts here, or a later one."""
+        known = self._attempts.get(attempt.case, {}).get(attempt.key)
+        return bool(known and known.wall_seconds >= attempt.wall_seconds and known.key not in self.audit.void)
+
+    def drop(self, keys: Collection[Key]) -> None:
+        """The reverse of `include`."""
+        for case, known in list(self._attempts.items()) if keys else ():
+            self._attempts[case] = {key: attempt for key, attempt in known.items() if key not in keys}
+            self._progress.pop(case, None)
+            self._outdated.pop(case, None)
+            if not self._attempts[case]:
+                del self._attempts[case]
+                self._sorted = []
+
+    def aside(self, why: str, name: str) -> Path:
+        return self.root / "set-aside" / why / f"{name}{SUFFIX}"
+
+    def set_aside(self, why: str, name: str) -> Path:
+        """Never in the place of a record that was set aside before."""
+        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+        target = next(path for each in names if not (path := self.aside(why, each)).exists())
+        target.parent.mkdir(parents=True, exist_ok=True)
+        self.records.pop(name, None)
+        return self.path(name).replace(target)
+
+    def set_file_aside(self, why: str, path: Path) -> None:
+        target = self.aside(why, "").parent / path.relative_to(self.root)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(target)
+
+    def __getitem__(self, case: AnyCase) -> Progress[AnyCase]:
+        if progress := self._progress.get(case):
+            return progress
+        if case not in self._attempts:
+            return Progress(case, self.client)
+        counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
+        ordered = sorted(counting, key=lambda each: (each.started, each.key))
+        earlier = self._outdated.pop(case).as_basis() if case in self._outdated else []
+        progress = self._progress[case] = Progress(case, self.client, tuple(ordered), earlier)
+        return progress
+
+    # With `__getitem__` alone, a loop over the store would never end.
+    __iter__ = None
+
+    def of_kind(self, *kinds: str) -> Iterator[Progress]:
+        """Without an argument, every case that is work."""
+        cases = (
+            case
+            for case in self._cases()
+            if (case.kind in kinds if kinds else self.client.kind_of(case).is_work)
+        )
+        return map(self.__getitem__, cases)
+
+    def _cases(self) -> list[Case]:
+        if len(self._sorted) != len(self._attempts):
+            self._sorted = sorted(self._attempts, key=lambda case: case.sort_key)
+        return self._sorted
+
+    def __contains__(self, case: Case) -> bool:
+        return case in self._attempts
+
+    @property
+    def attempts(self) -> list[Attempt]:
+        return [attempt for case in self._cases() for attempt in self[case].attempts]
+
+    def fingerprint(self) -> str:
+        """Changes whenever a record or a file does."""
+        paths = (*map(self.path, self.names()), *self.files())
+        sizes = [(path.name, patiently(path.stat).st_size) for path in paths]
+        return hashlib.sha256(repr(sizes).encode()).hexdigest()
+
+    def _format(self) -> int:
+        """0 for a store that does not exist yet."""
+        marker = self.root / "FORMAT"
+        if not patiently(marker.exists):
+            return 0
+        version = patiently(marker.read_bytes).decode(errors="replace").strip()
+        if version not in map(str, range(1, FORMAT + 1)):
+            raise self._too_new(marker, version)
+        return int(version)
+
+    @staticmethod
+    def _too_new(path: Path, version: str) -> InputError:
+        return InputError(
+            f"{path}: store format '{version[:20]}' is none of the formats 1 to {FORMAT}; upgrade smallunsat"
+        )
