@@ -7,7 +7,8 @@ from pathlib import Path
 from common import measure, show, working_folder
 
 from smallunsat.campaign.client import CLIENT
-from smallunsat.orchestrator.jobs import Job, JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job
 from smallunsat.store.store import Store
 
 CASES = {
@@ -33,7 +34,7 @@ def run(engine: str, slice_seconds: float, cores: int) -> tuple[float, int]:
 
 def start_up() -> float:
     with tempfile.TemporaryDirectory() as scratch:
-        JobBoard(Path(scratch), CLIENT).post(Job("empty", (), 600, 600, 600, 1024))
+        JobFolder(Path(scratch), CLIENT).post(Job("empty", (), 600, 600, 600, 1024))
         return measure("python", "-m", "smallunsat.campaign.worker", scratch, "empty").cpu_seconds
 
 

@@ -31,8 +31,8 @@ class Canned:
 
     def start(self, kind="slurm", job=JOB, **site):
         self.dispatcher = Dispatcher(kind, Site(**site), self.folder, CLIENT, self.said.append, note=print)
-        self.board = self.dispatcher.board
-        self.board.post(job)
+        self.job_folder = self.dispatcher.job_folder
+        self.job_folder.post(job)
         return self.wait(1)
 
     def wait(self, seconds, step=1):

@@ -29,10 +29,10 @@ class WorkClock:
 
             return search(engine, cube, replace(listener, progress=progress))
 
-        def counted_marks(engine, cubes, effort, seed, go_on):
+        def counted_marks(engine, cubes, effort, seed, watch):
             def counted():
                 self.now += TICK
-                return go_on()
+                return watch()
 
             self.now += TICK
             return marks(engine, cubes, effort, seed, counted)

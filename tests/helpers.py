@@ -18,6 +18,7 @@ import yaml
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.loading import load_config
 from smallunsat.campaign.controller import controller_for
+from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.cli import main
 from smallunsat.engines.lift.engine import LiftEngine
@@ -72,7 +73,7 @@ def run_here(config, slots=2):
     jobs = controller.take_charge() or controller.step({}, slots)
     while jobs:
         for job in jobs:
-            Worker(controller.board, job).run()
+            Worker(controller.job_folder, job).run()
         jobs = controller.step({job.name: "exit 0" for job in jobs}, slots)
     controller.close()
     return controller.plan
@@ -194,3 +195,14 @@ def worker_id(job):
             if "smallunsat.campaign.worker" in words and job in words:
                 return int(entry.parent.name)
     return None
+
+
+def check_bounds(store):
+    """What `merge` asks of the merged store."""
+    Ledger(store, [])
+
+
+def unsent_clauses(circuit):
+    clauses = []
+    circuit.send(clauses.append)
+    return clauses

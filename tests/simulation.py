@@ -86,12 +86,12 @@ class Cluster:
             first, position = reached, recording.positions[min(reached, len(recording.positions) - 1)]
         return []
 
-    def choose(self, order, go_on, found):
+    def choose(self, order, watch, found):
         """The first round takes its time, and finds no better tree."""
         self.sleep(order.most_seconds)
         yield Choice(order.tree, order.tree, 1e9, order.most_seconds, is_settled=True)
 
-    def probe(self, closed, seconds, go_on):
+    def probe(self, closed, seconds, watch):
         """A survey costs its time and finds nothing, so the controller has no forecast to go by."""
         self.sleep(seconds)
 
@@ -113,8 +113,8 @@ class Cluster:
         try:
             if name in self.queued:
                 self.queued.remove(name)
-                self.board.claim(name).touch()
-                Worker(self.board, self.board.job(name)).run()
+                self.job_folder.claim(name).touch()
+                Worker(self.job_folder, self.job_folder.job(name)).run()
                 self.endings[name] = FINISHED
         except Death:
             self.endings[name] = "NODE_FAIL"
@@ -125,7 +125,7 @@ class Cluster:
 
     def start_controller(self):
         self.controller = controller_for(self.config, self.said.append, clock=lambda: self.now)
-        self.board, self.controller.max_idle = self.controller.board, self.config.site.max_idle
+        self.job_folder, self.controller.max_idle = self.controller.job_folder, self.config.site.max_idle
         for job in self.controller.take_charge():
             if job.name not in self.submitted:
                 self.submit(job.name)
@@ -134,7 +134,7 @@ class Cluster:
         """Returns whether the campaign goes on."""
         if not self.controller:
             self.start_controller()
-        for name in [name for name in self.queued if EVERYTHING in self.board.called_off(name)]:
+        for name in [name for name in self.queued if EVERYTHING in self.job_folder.called_off(name)]:
             self.queued.remove(name)
             self.endings[name] = CALLED_OFF
         ended = {name: self.endings[name] for name in self.controller.active if name in self.endings}

@@ -17,7 +17,8 @@ from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.cli import main
 from smallunsat.engines.lift.engine import LiftEngine
-from smallunsat.orchestrator.jobs import EVERYTHING, Job, JobBoard, Task
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import EVERYTHING, Job, Task
 from smallunsat.orchestrator.packing import Packer
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.search.cubes import START, WHOLE, Cube, Position, gaps
@@ -100,12 +101,12 @@ def test_a_witness_calls_its_siblings_off(folder):
     controller.take_charge()
     (job,) = controller.step({}, 1)
     sibling = replace(job, name="su1-sibling")
-    controller.board.post(sibling)
+    controller.job_folder.post(sibling)
     controller.active[sibling.name] = sibling
-    Worker(controller.board, job).run()
+    Worker(controller.job_folder, job).run()
     assert not controller.step({job.name: "exit 0"}, 2)
-    assert controller.board.called_off(sibling.name) == {EVERYTHING}
-    Worker(controller.board, sibling).run()
+    assert controller.job_folder.called_off(sibling.name) == {EVERYTHING}
+    Worker(controller.job_folder, sibling).run()
     assert Store.load(config.store, CLIENT).records[sibling.name].attempts == ()
 
 
@@ -114,7 +115,7 @@ def test_a_slow_case_does_not_hold_back_other_searches(folder, clock):
     controller = controller_for(folder.configure(slow, quick, limits={"split_after": "0.3s"}), say=print)
     controller.take_charge()
     (job,) = controller.step({}, 1)
-    Worker(controller.board, job).run()
+    Worker(controller.job_folder, job).run()
     attempts = folder.store.records[job.name].attempts
     assert [each.status for each in attempts] == ["timeout", "found"]
     assert attempts[0].cpu_seconds == pytest.approx(0.3, abs=TICK)
@@ -127,11 +128,11 @@ def test_idle_slots_make_a_long_job_share_its_work(folder):
     (job,) = controller.step({}, 4)
     for is_running, sharers in ((False, None), (True, None), (True, 3)):
         if is_running:
-            controller.board.claim(job.name).touch()
+            controller.job_folder.claim(job.name).touch()
         now[0] += 60
         controller.step({}, 4)
-        order = controller.board.order(job.name, after=0)
-        assert (order and order.sharers) == sharers and not controller.board.called_off(job.name)
+        order = controller.job_folder.order(job.name, after=0)
+        assert (order and order.sharers) == sharers and not controller.job_folder.called_off(job.name)
 
 
 def test_memory_doubles_up_to_the_cap(folder):
@@ -185,6 +186,6 @@ def test_a_slice_that_is_shorter_than_setting_up_still_gets_somewhere(tmp_path, 
     monkeypatch.setattr(LiftEngine, "search", search)
     case = case_of("3,5", 8, None)
     job = Job("short", (Task(case, "lift", (WHOLE,), 60, tree=LiftEngine.tree),), 0.1, 21, 60, 4096)
-    JobBoard(tmp_path, CLIENT).post(job)
-    Worker(JobBoard(tmp_path, CLIENT), job).run()
+    JobFolder(tmp_path, CLIENT).post(job)
+    Worker(JobFolder(tmp_path, CLIENT), job).run()
     assert Store.load(tmp_path / "store", CLIENT)[case].is_none

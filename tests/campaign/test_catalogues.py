@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import permutations, product
 
 import pytest
-from helpers import attempt, case_of, run_here, store_with
+from helpers import attempt, case_of, check_bounds, run_here, store_with
 from paper_formulas import FORMULAS
 
 import smallunsat
@@ -19,7 +19,8 @@ from smallunsat.formula.canonical import distinct
 from smallunsat.formula.cnf import renamed
 from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.formula.family import Family
-from smallunsat.orchestrator.jobs import Job, JobBoard, Task
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job, Task
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.report.pages.html import MOST_MATRICES
 from smallunsat.search.cubes import WHOLE
@@ -66,8 +67,8 @@ def test_slices_cubes_repeats_and_merges_lose_and_double_nothing(folder, classes
 
     def work(results, name, cube, allowance):
         job = Job(name, (Task(LISTING, "lift", (cube,), allowance, tree=LiftEngine.tree),), 60, 60, 60, 4096)
-        JobBoard(results, CLIENT).post(job)
-        Worker(JobBoard(results, CLIENT), job).run()
+        JobFolder(results, CLIENT).post(job)
+        Worker(JobFolder(results, CLIENT), job).run()
 
     for number in range(4):
         work(
@@ -82,7 +83,7 @@ def test_slices_cubes_repeats_and_merges_lose_and_double_nothing(folder, classes
         assert not catalogue(config).is_complete
         for results in (other, config.results)[: 1 + number % 2]:
             work(results, f"{results.name}{number}", cube, 60)
-        transfer.merge(config.store, [Store.load(other / "store", CLIENT)])
+        transfer.merge(config.store, [Store.load(other / "store", CLIENT)], check_bounds)
     assert (catalogue(config).classes, catalogue(config).is_complete) == (classes, True)
 
 

@@ -94,11 +94,11 @@ def test_a_closed_case_calls_off_only_the_engine_that_closed_it(tmp_path):
     store_with(controller.store.root, attempt(CELL, job=first.name))
     (second,) = controller.step({first.name: "exit 0"}, 1)
     controller._call_off_needless()
-    assert second.tasks[0].engine == "sms" and not controller.board.called_off(second.name)
+    assert second.tasks[0].engine == "sms" and not controller.job_folder.called_off(second.name)
     controller.store.include([by_sms(CELL)])
     controller._replan()
     controller._call_off_needless()
-    assert controller.board.called_off(second.name) == {EVERYTHING}
+    assert controller.job_folder.called_off(second.name) == {EVERYTHING}
     controller.close()
 
 

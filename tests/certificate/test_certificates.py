@@ -291,8 +291,8 @@ int main(int, char **words) {
   Tree tree({3, 4, 2, 3}, {Shape::of(0, m), 1, m - 1, true}, {30000000, 1024, 4096}, {40, 103, 45, 62}, {});
   const auto write = [](const std::string &all, long) { fwrite(all.data(), 1, all.size(), stdout); };
   const Scribe scribe({m - DEAR_FROM, 1L << 60}, write);
-  const auto go_on = [](const Position &) { return true; };
-  return tree.transcribe({}, go_on, 1, [](const Clauses &) { return false; }, scribe).has_value();
+  const auto watch = [](const Position &) { return true; };
+  return tree.transcribe({}, watch, 1, [](const Clauses &) { return false; }, scribe).has_value();
 }
 """
 

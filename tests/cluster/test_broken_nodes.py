@@ -16,15 +16,15 @@ NO_OTHER = SchedulerError("sbatch: Requested node configuration is not available
 
 def start(site, kind="slurm", **settings):
     site.dispatcher = Dispatcher(kind, Site(**settings), site.folder, CLIENT, site.said.append, note=print)
-    site.board = site.dispatcher.board
+    site.job_folder = site.dispatcher.job_folder
 
 
 def fail_on(site, node, log=None):
     """Has the next job fail there before its worker begins. Returns the cause and the ending."""
-    site.board.remove("su1")
-    site.board.post(JOB)
+    site.job_folder.remove("su1")
+    site.job_folder.post(JOB)
     if log:
-        site.board.log("su1").write_text(log)
+        site.job_folder.log("su1").write_text(log)
     site.answers["sacct"] = f"FAILED|1:0|{node}"
     site.answers["qacct"] = f"=====\nhostname {node}\njobname su1\nfailed 0\nexit_status 1\n"
     ending = site.wait(10)
@@ -72,7 +72,7 @@ def test_a_failure_on_node_after_node_is_the_configs(site, log):
 
 def test_once_a_job_has_begun_the_config_is_not_suspect(site):
     site.start()
-    site.board.pulse("su1").write_text('{"time": 0, "case": ""}')
+    site.job_folder.heartbeat_file("su1").write_text('{"time": 0, "case": ""}')
     assert site.wait(60).startswith("vanished")
     assert {fail_on(site, f"n{number}", "no python here")[0] for number in range(6)} == {NODE_FAILED}
 
@@ -87,8 +87,8 @@ def test_the_only_node_is_not_avoided_and_a_faulty_setup_shows_there(site):
 def test_an_exclusion_that_leaves_a_job_stuck_is_dropped_and_costs_no_memory(site):
     start(site)
     fail_on(site, "n1")
-    site.board.remove("su1")
-    site.board.post(JOB)
+    site.job_folder.remove("su1")
+    site.job_folder.post(JOB)
     site.wait(1)
     site.answers["squeue"] = "7|PENDING|BadConstraints|su1"
     assert not may_be_too_large(site.wait(30))

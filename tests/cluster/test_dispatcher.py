@@ -72,9 +72,9 @@ def test_a_job_that_the_listing_hides_lives_on_also_for_the_next_run(site, kind,
 
 def test_a_job_that_no_command_shows_lives_as_long_as_its_heartbeat(site):
     site.start()
-    site.board.claim("su1").touch()
+    site.job_folder.claim("su1").touch()
     for beat in range(5):
-        site.board.beat("su1", case_of("3,6", 8 + beat, 6))
+        site.job_folder.beat("su1", case_of("3,6", 8 + beat, 6))
         assert not site.wait(15)
     assert site.wait(15).startswith("vanished")
 
@@ -106,7 +106,7 @@ def test_a_job_on_a_dead_node_is_given_up(site, state, seconds):
 def test_a_late_record_is_waited_for(site):
     site.answers["scontrol"] = SHOWN.format("COMPLETED")
     site.start()
-    site.board.claim("su1").touch()
+    site.job_folder.claim("su1").touch()
     assert not site.wait(70)
     site.dispatcher.store.write("su1", Record(()))
     assert site.wait(1) == FINISHED
@@ -180,9 +180,9 @@ def test_the_users_environment_does_not_filter_the_listing(folder, monkeypatch):
 def test_setup_has_what_a_login_shell_defines(site, tmp_path):
     site.start()
     (tmp_path / ".bash_profile").write_text("false\nmodule() { echo loaded $2; }\n")
-    script = job_script(site.board, "su1", "module load gcc; exit")
+    script = job_script(site.job_folder, "su1", "module load gcc; exit")
     subprocess.run(["bash", "-c", script], env={"HOME": str(tmp_path), "PATH": os.defpath}, check=True)
-    assert site.board.log("su1").read_text() == "loaded gcc\n"
+    assert site.job_folder.log("su1").read_text() == "loaded gcc\n"
 
 
 @pytest.mark.parametrize(
@@ -190,9 +190,9 @@ def test_setup_has_what_a_login_shell_defines(site, tmp_path):
 )
 def test_the_worker_is_told_the_time_that_the_login_took(site, tmp_path, login, inherited, expected):
     site.start()
-    script = job_script(site.board, "su1", 'exec() { echo "${@: -1}"; }')
+    script = job_script(site.job_folder, "su1", 'exec() { echo "${@: -1}"; }')
     subprocess.run(["bash", "-c", f"{login}\n{script}"], env={"PATH": os.defpath, **inherited}, check=True)
-    assert expected <= int(site.board.log("su1").read_text()) < expected + 400
+    assert expected <= int(site.job_folder.log("su1").read_text()) < expected + 400
 
 
 def test_the_doctor_gives_up_on_a_queue_that_stays_full_and_leaves_no_held_job(site, sleepless):
@@ -231,7 +231,7 @@ def test_ctrl_c_cuts_a_slow_submission_short_and_allows_no_further(folder, monke
     monkeypatch.setattr(scheduler, "HURRIED_SECONDS", 0.1)
     dispatcher, names = Dispatcher("slurm", Site(), folder.path, CLIENT, print), ["su1", "su2", "su3"]
     for name in names:
-        dispatcher.board.post(replace(JOB, name=name))
+        dispatcher.job_folder.post(replace(JOB, name=name))
     poll = threading.Thread(target=dispatcher.poll, args=[names])
     poll.start()
     wait_for((folder.path / "submitted").exists)

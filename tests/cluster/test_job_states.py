@@ -124,8 +124,8 @@ def test_slurm_is_asked_for_one_node_unless_the_user_sets_the_number(site, own, 
 
 def test_a_job_whose_file_cannot_be_parsed_ends_with_that_cause(site):
     site.dispatcher = Dispatcher("slurm", Site(), site.folder, CLIENT, print)
-    site.dispatcher.board.post(JOB)
-    site.dispatcher.board.spec("su1").write_text("{")
+    site.dispatcher.job_folder.post(JOB)
+    site.dispatcher.job_folder.spec("su1").write_text("{")
     assert cause_of_ending(site.wait(1), "", 2048, 3600, None) == BAD_JOB_FILE
 
 

@@ -36,7 +36,7 @@ def test_paths_reach_the_node_and_the_scheduler_by_the_users_link(site, tmp_path
     assert str(link / "work") in site.last("sbatch")
     assert not any(str(disk) in word for word in site.last("sbatch"))
     subprocess.run(["bash", site.last("sbatch")[-1]], cwd="/", env={"PATH": os.defpath}, check=True)
-    seen = os.fsdecode(site.board.log("su1").read_bytes()).splitlines()
+    seen = os.fsdecode(site.job_folder.log("su1").read_bytes()).splitlines()
     assert seen == [str(link / "python"), str(link / "work"), str(link / "work/results")]
 
 
@@ -51,14 +51,14 @@ def test_a_stale_pwd_leads_to_no_other_folder(tmp_path, monkeypatch, stale):
 def test_the_file_server_is_asked_seldom_about_each_job(site, folder, monkeypatch, state):
     config = folder.configure({"family": "3,5", "max_clauses": 9})
     dispatcher = Dispatcher("slurm", Site(), config.results, CLIENT, print)
-    board = dispatcher.board
+    job_folder = dispatcher.job_folder
     names = [f"su{number}" for number in range(100)]
     for number, name in enumerate(names):
-        board.post(replace(JOB, name=name))
-        board.ticket(name).write_text(str(number))
+        job_folder.post(replace(JOB, name=name))
+        job_folder.id_file(name).write_text(str(number))
         if state == "RUNNING":
-            board.claim(name).touch()
-            board.beat(name, None)
+            job_folder.claim(name).touch()
+            job_folder.beat(name, None)
             dispatcher.store.path(name).parent.mkdir(parents=True, exist_ok=True)
             dispatcher.store.path(name).write_bytes(Record((), final=False).to_bytes(CLIENT))
     site.answers["squeue"] = "\n".join(f"{number}|{state}|None|{name}" for number, name in enumerate(names))
@@ -86,7 +86,7 @@ def test_the_file_server_is_asked_seldom_about_each_job(site, folder, monkeypatc
             # As on a real site, some job is always saving, and all beat.
             os.utime(config.store / "records", (site.now, site.now))
             for name in names[site.now % 10 :: 10]:
-                os.utime(board.pulse(name), (site.now, site.now))
+                os.utime(job_folder.heartbeat_file(name), (site.now, site.now))
         assert not dispatcher.poll(names, is_paced=True) and not controller.step({}, 0)
     rate = len(look_ups) / 60 / len(names)
     assert rate <= 0.2 and len(controller.active) == len(names)

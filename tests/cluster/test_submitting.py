@@ -13,7 +13,7 @@ from smallunsat.cluster.scheduler import SchedulerError
 from smallunsat.cluster.sge import GridEngine
 from smallunsat.cluster.slurm import Slurm
 from smallunsat.orchestrator.failures.policy import SiteError
-from smallunsat.orchestrator.failures.refusals import keys_at_fault, outlook, words_of
+from smallunsat.orchestrator.failures.refusals import keys_at_fault, prospect_of, words_of
 from smallunsat.orchestrator.jobs import FINISHED
 from smallunsat.orchestrator.settings import Queue, Site
 from smallunsat.store.records import Record
@@ -26,7 +26,7 @@ NO_QUEUE = SchedulerError("qsub: Unable to run job: error: no suitable queues")
 
 def post(site, *names, **changes):
     for name in names:
-        site.board.post(replace(JOB, name=name, **changes))
+        site.job_folder.post(replace(JOB, name=name, **changes))
 
 
 def rounds(site, names, seconds):
@@ -56,7 +56,7 @@ def test_a_job_that_may_have_gone_through_waits_for_the_next_query(site, is_from
     site.answers["sbatch"] = SchedulerError("sbatch: Socket timed out")
     post(site, "su2")
     if is_from_earlier_run:
-        site.board.script("su2").touch()
+        site.job_folder.script("su2").touch()
     site.answers["squeue"] = "8|PENDING|Priority|su2"
     assert not rounds(site, ["su2"], 100) and len(site.times("sbatch")) == 2 - is_from_earlier_run
 
@@ -82,9 +82,9 @@ def test_an_ending_is_told_in_the_middle_of_a_slow_submission(folder, monkeypatc
     record.rename("late")
     folder.script("sbatch", f'mv late "{record}"; until [ -e told ]; do sleep 0.02; done; echo 8')
     for name in ("su1", "su2"):
-        dispatcher.board.post(replace(JOB, name=name))
+        dispatcher.job_folder.post(replace(JOB, name=name))
     endings = dispatcher.poll(["su1", "su2"], tell=lambda *_: (folder.path / "told").touch())
-    assert endings == {"su1": FINISHED} and dispatcher.board.ticket("su2").read_text() == "8"
+    assert endings == {"su1": FINISHED} and dispatcher.job_folder.id_file("su2").read_text() == "8"
 
 
 @pytest.mark.parametrize("is_adopted", [False, True])
@@ -98,7 +98,7 @@ def test_a_request_like_a_taken_one_is_not_given_up_while_jobs_are_queued(site, 
     assert "Invalid user" in site.said[0]
     site.answers["sbatch"] = "8\n"
     rounds(site, ["su1", "su2"], 320)
-    assert site.board.ticket("su2").read_text() == "8"
+    assert site.job_folder.id_file("su2").read_text() == "8"
 
 
 @pytest.mark.parametrize(("changes", "seconds"), [({}, 1800), ({"memory": 4096}, 0), ({"cores": 2}, 0)])
@@ -115,7 +115,7 @@ def test_a_scheduler_that_is_not_set_up_ends_the_run_unless_jobs_were_left_there
     site.answers["qstat -xml"] = unset
     with pytest.raises(SiteError, match=r"To mend it: check that the scheduler's environment is loaded"):
         site.start("sge")
-    site.board.ticket("su1").write_text("7")
+    site.job_folder.id_file("su1").write_text("7")
     assert not site.start("sge") and not site.wait(100) and "environment is loaded" in site.said[0]
 
 
@@ -128,7 +128,7 @@ def test_a_scheduler_that_is_not_set_up_ends_the_run_unless_jobs_were_left_there
     ],
 )
 @pytest.mark.parametrize(
-    ("error", "outlook"),
+    ("error", "prospect"),
     [
         (f"{FAILED}Socket timed out on send/recv operation", "passing"),
         (f"{FAILED}Invalid qos specification", "lasting"),
@@ -140,17 +140,17 @@ def test_a_scheduler_that_is_not_set_up_ends_the_run_unless_jobs_were_left_there
         ("DeniedByDrmException: code 17: ask Bob", "unclear"),
     ],
 )
-def test_a_banner_is_shown_and_decides_nothing(banner, error, outlook):
+def test_a_banner_is_shown_and_decides_nothing(banner, error, prospect):
     plain = words_of("sbatch", "", error, 1)
     for streams in [("", f"{banner}\n{error}"), ("", f"{error}\n{banner}"), (banner, error), (error, banner)]:
         words = words_of("sbatch", *streams, 1)
-        assert outlook(words) == outlook and banner in words
+        assert prospect_of(words) == prospect and banner in words
         assert keys_at_fault(words) == keys_at_fault(plain)
 
 
 def test_a_notice_that_slurm_prints_as_an_error_decides_nothing():
     errors = f"sbatch: error: Maintenance on Friday\n{FAILED}Requested time limit is invalid"
-    assert outlook(words_of("sbatch", "", errors, 1)) == "lasting"
+    assert prospect_of(words_of("sbatch", "", errors, 1)) == "lasting"
 
 
 def test_a_banner_spoils_no_answer(site):
@@ -184,7 +184,7 @@ def test_a_grid_engine_without_nodes_gets_the_job_unchecked(site, memory, queues
     site.answers |= {"qhost": hosts, "qselect": queues}
     site.answers["qsub"] = lambda command: "7\n" if command[-3:-1] == ("-w", "n") else NO_QUEUE
     assert site.start("sge") == (None if is_sent else f"refused: {NO_QUEUE}")
-    assert site.board.ticket("su1").exists() == is_sent and "`-w n`" in keys_at_fault(str(NO_QUEUE))
+    assert site.job_folder.id_file("su1").exists() == is_sent and "`-w n`" in keys_at_fault(str(NO_QUEUE))
 
 
 @pytest.mark.parametrize(

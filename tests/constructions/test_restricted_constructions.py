@@ -94,10 +94,10 @@ def test_every_block_is_minimal_and_keeps_the_restrictions(text):
 
 
 def test_haste_reaches_a_formula_that_the_order_by_size_does_not():
-    family, effort = family_of("monotone 4,inf"), Watch(most_work=50_000_000)
+    family, watch = family_of("monotone 4,inf"), Watch(most_work=50_000_000)
     with pytest.raises(TooLarge):
-        list(WiredSaturation(family).run(effort=effort))
-    check(build(list(WiredSaturation(family, haste=2).run(effort=effort))[-1]), family)
+        list(WiredSaturation(family).run(watch=watch))
+    check(build(list(WiredSaturation(family, haste=2).run(watch=watch))[-1]), family)
 
 
 def test_a_seed_gives_the_same_formula():

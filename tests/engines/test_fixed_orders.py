@@ -30,7 +30,7 @@ def test_the_row_tree(case, digests):
         digest = hashlib.sha256()
         for stride in range(12):
             path = []
-            while children := tree.children(path):
+            while children := list(tree.after(path)):
                 digest.update(repr([sorted(row) for row in children]).encode())
                 path.append(children[stride % len(children)])
         assert digest.hexdigest()[:16] == expected

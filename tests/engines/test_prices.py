@@ -17,9 +17,10 @@ from smallunsat.engines.solve import solve_case
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast import surveys
 from smallunsat.orchestrator.forecast.choices import with_choice
-from smallunsat.orchestrator.jobs import Job, JobBoard, Task
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job, Task
 from smallunsat.orchestrator.packing import Packer
-from smallunsat.orchestrator.worker.engine_cache import Bench
+from smallunsat.orchestrator.worker.engine_cache import EngineCache
 from smallunsat.orchestrator.worker.work import Work
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.search.cubes import START, WHOLE, Cube, Position
@@ -35,9 +36,9 @@ def searches(case):
     return {"family": case.family.name, "min_clauses": case.m, "max_clauses": case.m, "variables": case.n}
 
 
-def chosen(case, most_seconds=math.inf, go_on=lambda: True, **more):
+def chosen(case, most_seconds=math.inf, watch=lambda: True, **more):
     order = Choosing(**{"tree": LiftEngine.tree, "most_seconds": most_seconds} | more)
-    return list(LiftEngine(case, Options(tree=order.tree)).choose(order, go_on))
+    return list(LiftEngine(case, Options(tree=order.tree)).choose(order, watch))
 
 
 def steps(case, tree):
@@ -135,7 +136,7 @@ def said_in_a_run(config):
     controller = controller_for(config, said.append)
     jobs = controller.take_charge() or controller.step({}, 1)
     while jobs:
-        Worker(controller.board, jobs[0]).run()
+        Worker(controller.job_folder, jobs[0]).run()
         jobs = controller.step({jobs[0].name: "exit 0"}, 1)
     controller.close()
     return " ".join(said), controller.store[SMALL]
@@ -158,7 +159,7 @@ def test_a_case_that_starts_over_gets_a_survey_of_its_new_tree(folder, monkeypat
     assert task.choice and task.survey["due"] > 200
     monkeypatch.setattr(surveys, "FIRST_SECONDS", 0)
     monkeypatch.setattr(LiftEngine, "report_seconds", 0)
-    (work := Work("su1", task, CLIENT)).run(Options(), lambda: True, Bench())
+    (work := Work("su1", task, CLIENT)).run(Options(), lambda: True, EngineCache())
     assert work.attempt.tree != BAD and work.attempt.surveys[0].marks
 
 
@@ -196,7 +197,7 @@ def test_jobs_in_a_tree_that_was_given_up_are_called_off(folder):
     controller.store.write(switch.job, Record((switch,)))
     controller._has_news = True
     (new,) = controller.step({}, 2)
-    assert controller.board.called_off(old.name) and (new.tasks[0].tree, new.tasks[0].cubes) == (
+    assert controller.job_folder.called_off(old.name) and (new.tasks[0].tree, new.tasks[0].cubes) == (
         other,
         (WHOLE,),
     )
@@ -204,7 +205,7 @@ def test_jobs_in_a_tree_that_was_given_up_are_called_off(folder):
 
 
 def test_a_job_that_an_older_release_queued_closes_nothing_in_the_new_tree(folder):
-    board = JobBoard(folder.path / "results", CLIENT)
+    job_folder = JobFolder(folder.path / "results", CLIENT)
     job = Job(
         "su1",
         (Task(SMALL, "lift", (Cube(Position("0/1.1/2")),), 100, tree=LiftEngine.tree),),
@@ -213,11 +214,11 @@ def test_a_job_that_an_older_release_queued_closes_nothing_in_the_new_tree(folde
         100,
         10**5,
     )
-    board.post(job)
+    job_folder.post(job)
     data = job.to_json()
     data["tasks"] = [{key: value for key, value in data["tasks"][0].items() if key not in ("tree", "choice")}]
-    board.spec(job.name).write_text(json.dumps(data))
-    Worker(board, board.job(job.name)).run()
+    job_folder.spec(job.name).write_text(json.dumps(data))
+    Worker(job_folder, job_folder.job(job.name)).run()
     assert folder.store.records[job.name].final and not list(folder.store.attempts)
 
 
@@ -225,5 +226,7 @@ def test_a_job_that_an_older_release_queued_closes_nothing_in_the_new_tree(folde
 def test_a_malformed_choice_does_not_cost_the_record(damage):
     whole = attempt(SMALL, choice=Choice(BAD, BAD))
     data = whole.to_json()
-    assert type(whole).from_json(data) == whole
-    assert type(whole).from_json(data | {"choice": data["choice"] | damage}) == replace(whole, choice=None)
+    assert type(whole).from_json(data, CLIENT) == whole
+    assert type(whole).from_json(data | {"choice": data["choice"] | damage}, CLIENT) == replace(
+        whole, choice=None
+    )

@@ -8,7 +8,7 @@ from itertools import combinations, count
 from pathlib import Path
 
 import pytest
-from helpers import ALL_ENGINES, case_of, wait_for
+from helpers import ALL_ENGINES, case_of, unsent_clauses, wait_for
 
 from smallunsat.engines.registry import ENGINES
 from smallunsat.engines.sms.circuit import Circuit
@@ -38,7 +38,7 @@ def pigeons(holes):
 
 
 def for_looks(number):
-    """A `go_on` that does not depend on the clock."""
+    """A `watch` that does not depend on the clock."""
     looks = count()
     return lambda *_: next(looks) < number
 
@@ -101,11 +101,11 @@ def test_a_circuit_that_is_stopped_while_it_is_sent_sends_each_clause_once():
         return circuit
 
     circuit, sent = built(), []
-    circuit.go_on = lambda: False
+    circuit.watch = lambda: False
     with pytest.raises(Abandoned):
         circuit.send(sent.append)
-    circuit.go_on = lambda: True
-    assert sent and sent + circuit.new_clauses() == built().new_clauses()
+    circuit.watch = lambda: True
+    assert sent and sent + unsent_clauses(circuit) == built().new_clauses()
 
 
 def test_smsg_stops_while_it_checks_a_long_list(folder):
@@ -119,10 +119,10 @@ def test_smsg_stops_while_it_checks_a_long_list(folder):
 @pytest.mark.parametrize(
     "work",
     [
-        lambda go_on: verify(pigeons(14), go_on=go_on),
-        lambda go_on: verify(tuple((*clause, 999) for clause in pigeons(14)), None, True, go_on),
-        lambda go_on: parse_all_dimacs("p cnf 1 9999\n" + "1 0 " * 9999, "one long line", go_on),
-        lambda go_on: matches(pigeons(6), Partial.of([[x] for x in range(1, 20)], [19]), go_on),
+        lambda watch: verify(pigeons(14), watch=watch),
+        lambda watch: verify(tuple((*clause, 999) for clause in pigeons(14)), None, True, watch),
+        lambda watch: parse_all_dimacs("p cnf 1 9999\n" + "1 0 " * 9999, "one long line", watch),
+        lambda watch: matches(pigeons(6), Partial.of([[x] for x in range(1, 20)], [19]), watch),
     ],
     ids=["satisfiability", "enforcer", "parsing", "matching"],
 )

@@ -10,7 +10,7 @@ from smallunsat.campaign.controller import controller_for
 from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.cli import main
-from smallunsat.orchestrator.failures.history import Tally
+from smallunsat.orchestrator.failures.history import FailureHistory
 from smallunsat.orchestrator.jobs import Order
 from smallunsat.orchestrator.packing import Packer
 from smallunsat.search.cubes import START, Cube, Position
@@ -75,8 +75,8 @@ def test_the_cheapest_case_goes_first_and_constructions_last(folder, cheap):
     config = folder.configure(CONSTRUCTION, *(cell(*each) for each in cells), limits={"budget": "30d"})
     cases = [case_of(*each) for each in cells]
     store_with(config.store, *(surveyed(case, 1e4 if case == cases[cheap] else 1e6) for case in cases))
-    tally = Tally(spent_before=dict.fromkeys(cases, 10))
-    jobs = Packer(CampaignPlan(config, folder.store), tally=tally).jobs(12)
+    history = FailureHistory(spent_before=dict.fromkeys(cases, 10))
+    jobs = Packer(CampaignPlan(config, folder.store), history=history).jobs(12)
     # The construction's building blocks are new searches, and get their first turn before these.
     order = [task.case for job in jobs for task in job.tasks if task.case in cases or task.case.kind]
     order = list(dict.fromkeys(order))
@@ -90,7 +90,7 @@ def test_constructions_get_their_tenth_once_searches_have_had_their_time(folder)
 
     def first(spent_before):
         demands = Packer(
-            CampaignPlan(config, folder.store), tally=Tally(spent_before={case: spent_before})
+            CampaignPlan(config, folder.store), history=FailureHistory(spent_before={case: spent_before})
         ).demands
         return next(each for each in demands if case in each.cases or next(iter(each.cases)).kind)
 
@@ -109,7 +109,7 @@ def test_a_worker_leaves_its_case_only_for_one_that_is_much_cheaper(folder, seco
     controller = controller_for(config, lambda _: None, lambda: now[0])
     controller.take_charge()
     (job,) = controller.step({}, 1)
-    controller.board.claim(job.name).touch()
+    controller.job_folder.claim(job.name).touch()
     controller.close()
 
     controller = controller_for(
@@ -120,4 +120,4 @@ def test_a_worker_leaves_its_case_only_for_one_that_is_much_cheaper(folder, seco
         assert not controller.step({}, 1)
         now[0] += 1000
     controller.close()
-    assert controller.board.order(job.name, after=0) == (Order(1) if gives_way else None)
+    assert controller.job_folder.order(job.name, after=0) == (Order(1) if gives_way else None)

@@ -13,10 +13,12 @@ from helpers import ROOT, attempt, case_of, run_here, store_with
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.controller import controller_for
-from smallunsat.orchestrator.failures.backoff import Hiccups
-from smallunsat.orchestrator.failures.history import Tally
+from smallunsat.orchestrator.failures.backoff import FileRetry
+from smallunsat.orchestrator.failures.history import FailureHistory
 from smallunsat.orchestrator.failures.policy import FAULTS, SiteError, cause_of_ending
-from smallunsat.orchestrator.jobs import CALLED_OFF, FINISHED, Holding, JobBoard, Order
+from smallunsat.orchestrator.failures.refusals import prospect_of
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import CALLED_OFF, FINISHED, Holding, Order
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.store.causes import (
     BAD_JOB_FILE,
@@ -52,7 +54,7 @@ def fail(controller, endings, has_begun=True):
         (job,) = jobs
         asked.append(job.memory)
         if has_begun:
-            controller.board.claim(job.name).touch()
+            controller.job_folder.claim(job.name).touch()
         jobs = controller.step({job.name: ending}, 1)
     return asked, next(iter(jobs), None)
 
@@ -93,7 +95,7 @@ POLICY = "Job violates accounting/QOS policy (job submit limit, user's size and/
 
 
 @pytest.mark.parametrize(
-    ("words", "outlook"),
+    ("words", "prospect"),
     [
         (f"QOSMaxSubmitJobPerUserLimit {POLICY}", "passing"),
         (f"AssocGrpSubmitJobsLimit {POLICY}", "passing"),
@@ -120,8 +122,8 @@ POLICY = "Job violates accounting/QOS policy (job submit limit, user's size and/
         ("Unspecified error", "unclear"),
     ],
 )
-def test_a_refusal_is_judged_by_its_words(words, outlook):
-    assert outlook(words) == outlook
+def test_a_refusal_is_judged_by_its_words(words, prospect):
+    assert prospect_of(words) == prospect
 
 
 def test_the_docs_list_each_fault_with_whose_it_is():
@@ -142,38 +144,38 @@ def test_a_site_that_always_fails_is_given_up_with_the_cause(folder):
     assert fail(controller, ["NODE_FAIL"] * 20)[1] is None
     assert "node failed 20 times in a row" in controller.obstacles()[0]
     controller.close()
-    assert run_here(controller.config).status(CASE) != "pending"
+    assert run_here(controller.settings).status(CASE) != "pending"
 
 
 def test_jobs_that_one_node_takes_with_it_are_one_setback(folder):
-    tally = Tally()
+    history = FailureHistory()
     for _ in range(64):
-        tally.note_setback(CASE, 0, NODE_FAILED, "", retries=0)
-    assert tally.setbacks == {CASE: 1} and not tally.given_up
+        history.note_setback(CASE, 0, NODE_FAILED, "", retries=0)
+    assert history.setbacks == {CASE: 1} and not history.given_up
 
 
 def test_progress_between_two_events_does_not_make_many_of_the_second():
-    tally = Tally()
+    history = FailureHistory()
     for _ in range(5):
-        tally.note_setback(CASE, tally.events, KILLED, "", retries=0)
-    known = tally.events
-    tally.note_work(CASE, is_progress=True)
+        history.note_setback(CASE, history.events, KILLED, "", retries=0)
+    known = history.events
+    history.note_work(CASE, is_progress=True)
     for _ in range(64):
-        tally.note_setback(CASE, known, KILLED, "", retries=0)
-    assert tally.setbacks == {CASE: 1}
+        history.note_setback(CASE, known, KILLED, "", retries=0)
+    assert history.setbacks == {CASE: 1}
 
 
 def share_one_case(controller, slots):
     """Starts jobs whose workers all hold the case, by an order that they have answered."""
     (first,) = controller.step({}, 1)
-    roster, member = controller._roster, controller.active[(*first.crew, first.name)[0]]
+    states, member = controller._states, controller.active[(*first.crew, first.name)[0]]
     others = [replace(first, name=f"su{number}", tasks=()) for number in range(slots - 1)]
-    roster.post(others)
+    states.post(others)
     for name, job in list(controller.active.items()):
-        controller.board.claim(name).touch()
+        controller.job_folder.claim(name).touch()
         if not job.crew and not job.tasks:
-            roster.give(name, Order(0, member.tasks))
-            roster.hear(name, Record((), final=False, holding=Holding(1, member.tasks, 0).to_json()))
+            states.give(name, Order(0, member.tasks))
+            states.hear(name, Record((), final=False, holding=Holding(1, member.tasks, 0).to_json()))
     return [first, *others]
 
 
@@ -186,7 +188,7 @@ def test_one_event_that_ends_many_workers_is_one_failure(folder, cores, slots, e
     controller.cores, controller.max_idle = cores, 100
     jobs = share_one_case(controller, slots)
     assert controller.step({job.name: ending for job in jobs}, 1) and not controller.obstacles()
-    assert controller.tally.setbacks.get(CASE, 0) == setbacks
+    assert controller.history.setbacks.get(CASE, 0) == setbacks
     assert len(controller.store[CASE].failures) == retries
     assert len(controller.store.attempts) == (slots if setbacks else 1)
 
@@ -202,15 +204,15 @@ def test_one_event_that_ends_many_workers_is_one_failure(folder, cores, slots, e
     ],
 )
 def test_a_job_file_that_cannot_be_parsed_is_named_and_removed_by_the_next_run(folder, capsys, text, cause):
-    board = JobBoard(folder.path / "results", CLIENT)
-    assert board.why_unreadable("su1") is None
-    board.post(JOB)
-    assert board.why_unreadable("su1") is None
-    board.spec("su1").write_text(text)
-    board.ticket("su1").write_text("7")
+    job_folder = JobFolder(folder.path / "results", CLIENT)
+    assert job_folder.why_unreadable("su1") is None
+    job_folder.post(JOB)
+    assert job_folder.why_unreadable("su1") is None
+    job_folder.spec("su1").write_text(text)
+    job_folder.id_file("su1").write_text("7")
     controller = started(folder)
     assert re.search(f"su1.json cannot be parsed: .*{cause}", capsys.readouterr().out)
-    assert not board.files() and controller.step({}, 1)
+    assert not job_folder.files() and controller.step({}, 1)
 
 
 @pytest.mark.parametrize("content", [b"\xff{", b"[]"])
@@ -219,7 +221,7 @@ def test_a_jobs_other_files_block_no_run_if_they_are_damaged(folder, content):
     (job,) = earlier.step({}, 1)
     earlier.close()
     for suffix in ("order", "stop", "beat"):
-        earlier.board.spec(job.name).with_suffix(f".{suffix}").write_bytes(content)
+        earlier.job_folder.spec(job.name).with_suffix(f".{suffix}").write_bytes(content)
     controller = started(folder)
     assert controller.active[job.name].tasks == job.tasks and controller.step({job.name: "NODE_FAIL"}, 1)
 
@@ -227,11 +229,11 @@ def test_a_jobs_other_files_block_no_run_if_they_are_damaged(folder, content):
 def test_a_job_file_that_is_damaged_during_a_run_is_named_as_the_cause(folder):
     controller = started(folder)
     (job,) = controller.step({}, 1)
-    controller.board.spec(job.name).write_text("{")
+    controller.job_folder.spec(job.name).write_text("{")
     assert controller.step({job.name: "COMPLETED, exit code 0:0, without a record"}, 1)
     (failure,) = (each.failure for each in controller.store.attempts)
     assert failure.cause == BAD_JOB_FILE and f"{job.name}.json cannot be parsed" in failure.detail
-    assert not controller.board.spec(job.name).exists()
+    assert not controller.job_folder.spec(job.name).exists()
 
 
 def test_a_setup_that_fails_from_the_start_ends_the_run(folder):
@@ -285,7 +287,7 @@ def test_failures_that_an_earlier_release_recorded_stall_nothing(folder):
     controller = started(folder, limits={"retries": 0})
     assert controller.step({}, 1)[0].memory == 2048
     controller.close()
-    store_with(controller.config.store, old[2])
+    store_with(controller.settings.store, old[2])
     config = folder.configure(CELL, cluster={"queues": [{"name": "a", "max_memory": "4G"}]})
     assert run_here(config).store[CASE].is_closed
 
@@ -303,11 +305,11 @@ def test_retries_are_counted_whatever_a_nodes_clock_says(folder, monkeypatch, sk
 
 
 def test_a_heartbeat_is_fresh_whatever_a_nodes_clock_says(folder, monkeypatch):
-    board, now = started(folder).board, time.time
+    job_folder, now = started(folder).job_folder, time.time
     monkeypatch.setattr(time, "time", lambda: now() - 1e6)
-    board.beat("su1", CASE)
+    job_folder.beat("su1", CASE)
     monkeypatch.setattr(time, "time", lambda: now() + 1e6)
-    assert board.heartbeat("su1").is_fresh
+    assert job_folder.heartbeat("su1").is_fresh
 
 
 def test_a_record_that_shows_after_its_job_was_given_up_still_counts(folder):
@@ -317,8 +319,8 @@ def test_a_record_that_shows_after_its_job_was_given_up_still_counts(folder):
     assert not controller.step({late.name: FINISHED}, 1) and late.name in controller.active
     now[0] += 60
     assert controller.step({late.name: FINISHED}, 1)
-    controller.board.post(late)
-    Worker(controller.board, late).run()
+    controller.job_folder.post(late)
+    Worker(controller.job_folder, late).run()
     now[0] += 60
     controller.step({}, 1)
     assert controller.store[CASE].is_closed
@@ -332,9 +334,9 @@ def test_stale_file_handles_are_ridden_out(folder, monkeypatch):
             raise OSError(errors.pop(), "Stale file handle")
         return read(path)
 
-    controller, hiccups = started(folder), Hiccups(said.append)
+    controller, hiccups = started(folder), FileRetry(said.append)
     (job,) = controller.step({}, 1)
-    Worker(controller.board, job).run()
+    Worker(controller.job_folder, job).run()
     monkeypatch.setattr(Path, "read_bytes", stale)
     monkeypatch.setattr(time, "sleep", lambda _: None)
     errors += [errno.ESTALE] * 20

@@ -91,7 +91,7 @@ def test_only_the_open_cubes_count(lift, all_steps):
 
 @pytest.mark.parametrize("share", [0.5, 100], ids=["in part", "whole"])
 def test_the_range_of_lift_holds_the_time_of_the_search(clock, monkeypatch, all_steps, share):
-    def in_counted_time(engine, cubes, effort, seed, go_on):
+    def in_counted_time(engine, cubes, effort, seed, watch):
         _, steps, taken = real(engine, cubes, effort, seed, lambda: True)
         clock.now += taken / all_steps
         return [((), steps / all_steps)], steps, taken
@@ -138,9 +138,9 @@ class Sparse(FormulaEngine):
             self.clock.now += 1
         return []
 
-    def probed(self, seed, go_on):
+    def probed(self, seed, watch):
         cube = Cube(Position.of([(0, self.ARITY)] * self.DEPTH), END)
-        return probed(self, [cube], 40, random.Random(seed), go_on)
+        return probed(self, [cube], 40, random.Random(seed), watch)
 
 
 def test_probes_find_the_work_in_a_tree_of_mostly_empty_pieces(clock):

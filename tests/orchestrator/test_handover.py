@@ -12,8 +12,9 @@ from simulation import Cluster, Death, Recording
 
 from smallunsat.campaign.controller import controller_for
 from smallunsat.engines.lift.engine import LiftEngine
-from smallunsat.orchestrator.job_states import Roster
-from smallunsat.orchestrator.jobs import Job, JobBoard, Order
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.job_states import JobStates
+from smallunsat.orchestrator.jobs import Job, Order
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.search.cubes import START, Position, gaps
 from smallunsat.store.store import Store
@@ -57,7 +58,7 @@ def test_work_that_one_slice_can_do_takes_one_job_for_each_slot(folder, wait):
 def test_a_job_without_work_leaves_after_max_idle(folder):
     cluster = campaign(folder, 3000)
     cluster.start_controller()
-    cluster.board.post(job := Job("su1", (), 3000, 3600, 60, 1000, max_idle=45))
+    cluster.job_folder.post(job := Job("su1", (), 3000, 3600, 60, 1000, max_idle=45))
     cluster.submit(job.name)
     cluster.step = lambda: job.name not in cluster.endings
     assert cluster.wait + 45 <= cluster.run() <= cluster.wait + 45 + cluster.tick
@@ -111,7 +112,7 @@ class Faulty(Cluster):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_no_cube_is_lost_or_counted_twice_whichever_side_dies(folder, monkeypatch, seed):
     cluster = campaign(folder, 1500, kind=Faulty, seed=seed, speeds=(1, 3))
-    for owner, name in ((JobBoard, "send"), (JobBoard, "post"), (JobBoard, "remove"), (Store, "write")):
+    for owner, name in ((JobFolder, "send"), (JobFolder, "post"), (JobFolder, "remove"), (Store, "write")):
         monkeypatch.setattr(owner, name, cluster.faulty(getattr(owner, name)))
     cluster.run(most_seconds=1e5)
     assert len(cluster.faults) > 3
@@ -144,11 +145,11 @@ def test_an_order_that_comes_as_a_spare_job_ends_is_no_failure(folder):
     controller = controller_for(folder.configure(SEARCH), say=print)
     controller.take_charge()
     (first,) = controller.step({}, 1)
-    roster, spare = controller._roster, replace(first, name="su1", tasks=())
-    roster.take_back(first.name)
-    roster.post([spare])
-    Worker(controller.board, spare).run()
-    roster.give(spare.name, Order(0, first.tasks))
+    states, spare = controller._states, replace(first, name="su1", tasks=())
+    states.take_back(first.name)
+    states.post([spare])
+    Worker(controller.job_folder, spare).run()
+    states.give(spare.name, Order(0, first.tasks))
     (again,) = controller.step({spare.name: "exit 0"}, 2)
     assert not folder.store.attempts and again.tasks[0].cubes == first.tasks[0].cubes
 
@@ -159,5 +160,5 @@ def test_new_jobs_are_handed_out_though_an_order_cannot_be_written(folder, monke
 
     controller = controller_for(folder.configure(SEARCH), say=print)
     controller.take_charge()
-    monkeypatch.setattr(Roster, "send_orders", fail)
+    monkeypatch.setattr(JobStates, "send_orders", fail)
     assert [job.name for job in controller.step({}, 1)] == list(controller.active) != []

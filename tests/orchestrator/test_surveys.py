@@ -15,9 +15,10 @@ from smallunsat.engines.sms.smsg import SmsgEngine
 from smallunsat.orchestrator.forecast import surveys
 from smallunsat.orchestrator.forecast.shares import done_share
 from smallunsat.orchestrator.forecast.surveys import survey_order
-from smallunsat.orchestrator.jobs import Job, JobBoard, Task
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job, Task
 from smallunsat.orchestrator.packing import Packer
-from smallunsat.orchestrator.worker.engine_cache import Bench
+from smallunsat.orchestrator.worker.engine_cache import EngineCache
 from smallunsat.orchestrator.worker.work import Work
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.report.tables.timing import timing_of
@@ -46,9 +47,9 @@ def steady(clock, monkeypatch):
             clock.now += 1
         return []
 
-    def marks(_, cubes, effort, seed, go_on):
+    def marks(_, cubes, effort, seed, watch):
         clock.now += 0.1
-        return [(position, 2.0) for position in inside(cubes)] if go_on() else None
+        return [(position, 2.0) for position in inside(cubes)] if watch() else None
 
     monkeypatch.setattr(LiftEngine, "can_choose", False)
     monkeypatch.setattr(LiftEngine, "search", search)
@@ -75,10 +76,10 @@ def test_a_case_that_ends_on_its_budget_has_its_share_and_all_of_the_budget(fold
 
 
 def test_surveys_grow_seldom_take_the_open_cubes_and_are_saved_at_once(folder, steady, monkeypatch):
-    board, saves = JobBoard(folder.path / "results", CLIENT), []
-    board.post(Job("su1", (ordered(plan_of(folder)),), 1000, 1100, 1000, 10**5))
+    job_folder, saves = JobFolder(folder.path / "results", CLIENT), []
+    job_folder.post(Job("su1", (ordered(plan_of(folder)),), 1000, 1100, 1000, 10**5))
     monkeypatch.setattr(Worker, "save", lambda _, *now: saves.extend(len(each.surveys) for each in now))
-    Worker(board, board.job("su1")).run()
+    Worker(job_folder, job_folder.job("su1")).run()
     (done,) = folder.store.attempts
     assert (done.status, done.cpu_seconds, done.wall_seconds, saves) == ("none", 100, 100, [1, 2, 3])
     assert all(later.after >= 4 * each.after for each, later in pairwise(done.surveys))
@@ -105,7 +106,7 @@ def test_a_job_that_is_short_of_memory_makes_no_second_engine(folder, steady, mo
 
 def test_a_stop_in_a_survey_stops_the_work_and_keeps_the_samples(folder, steady, clock):
     work = Work("su1", ordered(plan_of(folder)), CLIENT)
-    work.run(Options(), lambda: not 3.35 < clock.now < 3.45, Bench())
+    work.run(Options(), lambda: not 3.35 < clock.now < 3.45, EngineCache())
     stopped = work.snapshot()
     assert (stopped.closed, stopped.cpu_seconds) == ((Cube(START, STEPS[3]),), 3)
     (survey,) = stopped.surveys
@@ -113,13 +114,13 @@ def test_a_stop_in_a_survey_stops_the_work_and_keeps_the_samples(folder, steady,
 
 
 def test_an_error_of_the_worker_is_not_taken_for_one_of_the_survey(folder, steady, clock):
-    def go_on():
+    def watch():
         if 3.35 < clock.now < 3.45:
             raise OSError("the worker's own")
         return True
 
     with pytest.raises(OSError, match="own"):
-        Work("su1", ordered(plan_of(folder)), CLIENT).run(Options(), go_on, Bench())
+        Work("su1", ordered(plan_of(folder)), CLIENT).run(Options(), watch, EngineCache())
 
 
 def test_an_order_is_given_when_the_time_has_grown_or_the_marks_are_used_up(folder):
@@ -150,7 +151,7 @@ def test_a_real_survey_leaves_the_search_as_it_was(clock):
             Task(case_of("3,1,3", 19, None), "lift", (WHOLE,), 1, survey=order, tree=LiftEngine.tree),
             CLIENT,
         )
-        work.run(Options(), lambda: work.spent < 200 * TICK, Bench())
+        work.run(Options(), lambda: work.spent < 200 * TICK, EngineCache())
         return work.snapshot()
 
     order = {"closed": [], "spent": 0, "since": 0, "due": 50 * TICK, "most_seconds": 0.05, "megabytes": 10**6}

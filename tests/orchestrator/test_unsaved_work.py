@@ -9,7 +9,8 @@ from helpers import case_of
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.controller import controller_for
 from smallunsat.engines.lift.engine import LiftEngine
-from smallunsat.orchestrator.jobs import Job, JobBoard, Order, Task
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job, Order, Task
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.search.cubes import WHOLE, Cube, Position
 from smallunsat.store.causes import OVERRAN
@@ -20,11 +21,11 @@ HALF = Position("1/2")
 
 @pytest.mark.parametrize("reason", ["its turn is over", "a slot is idle"])
 def test_it_makes_way_only_where_it_has_just_saved(folder, monkeypatch, reason):
-    board, answers = JobBoard(folder.path / "results", CLIENT), []
+    job_folder, answers = JobFolder(folder.path / "results", CLIENT), []
 
     def search(self, cube, listener):
         if reason == "a slot is idle":
-            board.send("su1", Order(1))
+            job_folder.send("su1", Order(1))
         answers.extend(listener.progress(at) for at in (cube.start, cube.start, HALF, HALF))
         return [Cube(HALF)]
 
@@ -38,8 +39,8 @@ def test_it_makes_way_only_where_it_has_just_saved(folder, monkeypatch, reason):
         turn=0 if "turn" in reason else math.inf,
         tree=LiftEngine.tree,
     )
-    board.post(job := Job("su1", (task,), 1e9, 10**9, 600, 10**5))
-    Worker(board, job).run()
+    job_folder.post(job := Job("su1", (task,), 1e9, 10**9, 600, 10**5))
+    Worker(job_folder, job).run()
     assert answers == [True, True, False, True]
 
 
@@ -52,7 +53,7 @@ def run_until_stuck(folder, monkeypatch, search, **changes):
     while jobs:
         count += 1
         assert count < 20
-        Worker(controller.board, replace(jobs[0], **changes)).run()
+        Worker(controller.job_folder, replace(jobs[0], **changes)).run()
         jobs = controller.step({jobs[0].name: "exit 0"}, 1)
     return said, count, controller.obstacles()
 

@@ -13,7 +13,8 @@ from helpers import case_of, wait_for
 from smallunsat.campaign.client import CLIENT
 from smallunsat.certificate.pieces import Pieces
 from smallunsat.engines.lift.engine import LiftEngine
-from smallunsat.orchestrator.jobs import Job, JobBoard, Task
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job, Task
 from smallunsat.orchestrator.worker.start import run_job
 from smallunsat.orchestrator.worker.worker import SavingError, Worker
 from smallunsat.search.cubes import START, WHOLE, Cube, Position
@@ -46,12 +47,12 @@ worker.run_job(worker.Path("results"), "su1")
 
 
 def posted(folder, work_seconds, wall_seconds):
-    board, job = (
-        JobBoard(folder.path / "results", CLIENT),
+    job_folder, job = (
+        JobFolder(folder.path / "results", CLIENT),
         Job("su1", TASKS, work_seconds, wall_seconds, 600, 10**5),
     )
-    board.post(job)
-    return board, job
+    job_folder.post(job)
+    return job_folder, job
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,7 @@ runpy.run_module("smallunsat.campaign.worker", run_name="__main__")
 
 
 def test_a_full_disk_costs_neither_the_job_nor_its_work(folder):
-    JobBoard(folder.path / "results", CLIENT).post(Job("su1", TASKS, 60, 80, 0, 10**5))
+    JobFolder(folder.path / "results", CLIENT).post(Job("su1", TASKS, 60, 80, 0, 10**5))
     folder.run(sys.executable, "-c", FULL_DISK, "results", "su1")
     record = folder.store.records["su1"]
     assert record.final and [attempt.status for attempt in record.attempts] == ["none", "none"]
@@ -123,8 +124,8 @@ def test_a_full_disk_costs_neither_the_job_nor_its_work(folder):
 
 @pytest.mark.parametrize("name", ["store/records", "store/files", "jobs"])
 def test_a_folder_that_becomes_unwritable_ends_the_job_and_is_named(folder, monkeypatch, name):
-    board = JobBoard(folder.path / "results", CLIENT)
-    place = board.results / name
+    job_folder = JobFolder(folder.path / "results", CLIENT)
+    place = job_folder.results / name
 
     def search(self, cube, listener):
         shutil.rmtree(place, ignore_errors=True)
@@ -135,8 +136,8 @@ def test_a_folder_that_becomes_unwritable_ends_the_job_and_is_named(folder, monk
         return [Cube(HALF)]
 
     monkeypatch.setattr(LiftEngine, "search", search)
-    board.post(job := Job("su1", TASKS, 60, 80, 0, 10**5))
-    worker = Worker(board, job)
+    job_folder.post(job := Job("su1", TASKS, 60, 80, 0, 10**5))
+    worker = Worker(job_folder, job)
     with pytest.raises(SavingError, match=f"{re.escape(str(place))}.* cannot be written"):
         worker.run()
     (attempt,) = worker.attempts
@@ -154,8 +155,8 @@ def test_no_work_begins_if_it_could_not_be_saved(folder):
 
 
 def test_a_job_file_that_cannot_be_parsed_is_named_without_a_wait(folder, monkeypatch):
-    board, _ = posted(folder, 60, 80)
-    board.spec("su1").write_text("{")
+    job_folder, _ = posted(folder, 60, 80)
+    job_folder.spec("su1").write_text("{")
     monkeypatch.setattr("time.sleep", pytest.fail)
     with pytest.raises(InputError, match=r"su1\.json cannot be parsed"):
-        run_job(board.results, "su1", 0)
+        run_job(job_folder.results, "su1", 0)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
-from helpers import attempt, case_of, store_with
+from helpers import attempt, case_of, check_bounds, store_with
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,8 +20,9 @@ from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.cli import main
 from smallunsat.engines.lift.prices import starts, tree_name
-from smallunsat.orchestrator.jobs import JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.packing import Packer
+from smallunsat.report.referee.archive import export
 from smallunsat.search.cubes import START, Cube, Position
 from smallunsat.search.engine import Choice
 from smallunsat.store import transfer
@@ -74,7 +75,7 @@ class World:
 
     def export(self, copy, *_):
         place = self.path / str(next(self.names))
-        transfer.export(Config(results=place), Store.load(copy.root, CLIENT), place / "a.tgz")
+        export(Config(results=place), Store.load(copy.root, CLIENT), place / "a.tgz")
         with tarfile.open(place / "a.tgz") as archive:
             archive.extractall(place, filter="data")
         root = place / "smallunsat-results/results/store"
@@ -93,10 +94,10 @@ class World:
             self.running = None
 
     def merge(self, copy, other, _):
-        transfer.merge(copy.root, [Store.load(other.root, CLIENT)])
+        transfer.merge(copy.root, [Store.load(other.root, CLIENT)], check_bounds)
         for key in other.held.keys() - copy.forgotten:
             copy.held[key] = max(other.held[key], copy.held.get(key, 0))
-        assert transfer.merge(copy.root, [Store.load(other.root, CLIENT)]) == 0
+        assert transfer.merge(copy.root, [Store.load(other.root, CLIENT)], check_bounds) == 0
 
 
 STEPS = st.tuples(
@@ -125,7 +126,7 @@ def test_parts_that_an_older_release_kept_under_one_name_both_survive(tmp_path):
     first, second = (attempt(case_of("3,5", m, None), job="job") for m in (8, 9))
     Store(tmp_path / "a", CLIENT).write("job-kept", Record((first,)))
     Store(tmp_path / "b", CLIENT).write("job-kept", Record((second,)))
-    transfer.merge(tmp_path / "a", [Store.load(tmp_path / "b", CLIENT)])
+    transfer.merge(tmp_path / "a", [Store.load(tmp_path / "b", CLIENT)], check_bounds)
     assert Store.load(tmp_path / "a", CLIENT).attempts == [first, second]
 
 
@@ -163,7 +164,7 @@ def test_cubes_of_unlike_trees_cover_nothing_and_are_refused_by_name(folder, tmp
     first, second = (attempt(case, [Cube.from_json(half)], host=Host(half[1])) for half in halves)
     store = store_with(folder.configure(SEARCH).store, first)
     with pytest.raises(ContradictionError, match=second.job):
-        transfer.merge(store.root, [store_with(tmp_path / "other", second)])
+        transfer.merge(store.root, [store_with(tmp_path / "other", second)], check_bounds)
     assert not store_with(store.root, second)[case].is_closed
     assert main(["status"]) == 4
     message = capsys.readouterr().err
@@ -186,11 +187,11 @@ def test_merge_and_forget_are_refused_during_a_run(folder, tmp_path, capsys):
 def test_forget_is_refused_while_a_job_would_save_the_attempts_again(folder, capsys):
     config = folder.configure(SEARCH)
     Store(config.store, CLIENT).write("su1", Record((attempt(case_of("3,5", 8, None)),), final=False))
-    board = JobBoard(config.results, CLIENT)
-    board.beat("su1", None)
+    job_folder = JobFolder(config.results, CLIENT)
+    job_folder.beat("su1", None)
     assert main(["forget", "--engine", "lift"]) == 2 and "su1 is still running" in capsys.readouterr().err
     assert folder.store.attempts
-    os.utime(board.pulse("su1"), (0, 0))
+    os.utime(job_folder.heartbeat_file("su1"), (0, 0))
     assert main(["forget", "--engine", "lift"]) == 0 and not folder.store.attempts
 
 
@@ -204,7 +205,7 @@ def test_merging_takes_work_and_memory_in_proportion(tmp_path, monkeypatch):
         tracemalloc.start()
         sys.setprofile(lambda *_: next(events))
         try:
-            assert transfer.merge(tmp_path / str(jobs), [source]) == jobs
+            assert transfer.merge(tmp_path / str(jobs), [source], check_bounds) == jobs
             return next(events), tracemalloc.get_traced_memory()[1]
         finally:
             sys.setprofile(None)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import combinations, combinations_with_replacement, product
 
 import pytest
-from helpers import ALL_ENGINES, case_of
+from helpers import ALL_ENGINES, case_of, unsent_clauses
 from paper_formulas import FORMULAS
 from pysat.solvers import Cadical195
 
@@ -48,7 +48,7 @@ def is_accepted(formula, case):
             for sign in (1, -1):
                 holds = encoding.holds(sign * y, j)
                 circuit.require(-place[clause, j], -image[x, y], holds if sign * x in clause else -holds)
-    with Cadical195(bootstrap_with=circuit.new_clauses()) as solver:
+    with Cadical195(bootstrap_with=unsent_clauses(circuit)) as solver:
         return solver.solve()
 
 

@@ -136,7 +136,7 @@ def test_a_limit_on_work_stops_the_saturation_at_the_same_place_each_time():
     for work in (1, 3e7, 3e7):
         saturation = Saturation(Family.parse("7,18"), by_size=True)
         with pytest.raises(TooLarge):
-            list(saturation.run(effort=Watch(most_work=work)))
+            list(saturation.run(watch=Watch(most_work=work)))
         reached.append(len(saturation.found))
     assert reached[0] < reached[1] == reached[2]
 
@@ -148,7 +148,7 @@ def test_a_saturation_that_is_given_up_keeps_its_finds_and_refutes_nothing():
 
 def test_clauses_wider_than_a_machine_word_of_counts():
     assert not has_derivation(Family(10, (4,)))
-    assert smallest_derivation(Family.parse("9,4", "7,7,7,7"), effort=Watch()).size == 4
+    assert smallest_derivation(Family.parse("9,4", "7,7,7,7"), watch=Watch()).size == 4
 
 
 @pytest.mark.parametrize("arguments", [["7,18"], ["7,18", "--stairway", "2"], ["9,50", "--decide"]])

@@ -13,7 +13,7 @@ rule solve:
         results=feed.results,
         spent=feed.seconds_spent,
         # Not a `log:`, which Snakemake would delete when it takes over a running job.
-        log=lambda wildcards: feed.board.log(wildcards.job),
+        log=lambda wildcards: feed.job_folder.log(wildcards.job),
     message:
         "Job {wildcards.job}, log {params.log}"
     shell:

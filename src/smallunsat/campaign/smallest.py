@@ -19,7 +19,7 @@ from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.choices import with_choice
 from smallunsat.orchestrator.jobs import Task, new_job_name
-from smallunsat.orchestrator.worker.engine_cache import Bench
+from smallunsat.orchestrator.worker.engine_cache import EngineCache
 from smallunsat.orchestrator.worker.work import Work
 from smallunsat.search.engine import Options
 from smallunsat.store.store import Store
@@ -124,8 +124,8 @@ def _take_turn(plan: CampaignPlan, search: SearchPlan, turn: Watch) -> None:
             tree=tree,
         )
         work = Work(new_job_name(), with_choice(plan, task), CLIENT)
-        with closing(Bench()) as bench:
-            work.run(Options(), turn, bench)
+        with closing(EngineCache()) as engines:
+            work.run(Options(), turn, engines)
         store.include([work.snapshot()])
         if not store[case].is_none or not turn():
             return

@@ -14,7 +14,7 @@ from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import done_share, share_words
-from smallunsat.orchestrator.jobs import JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.support.units import format_duration
 
 
@@ -91,15 +91,15 @@ class Status:
     can_forecast_more: bool = False
 
 
-def status_of(plan: CampaignPlan, board: JobBoard | None = None, forecast_seconds: float = 0) -> Status:
-    """Without a board and without time to forecast, it describes the store alone."""
+def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_seconds: float = 0) -> Status:
+    """Without a job_folder and without time to forecast, it describes the store alone."""
     store, probed = plan.store, forecasts(plan, forecast_seconds)
     jobs = (
-        [job for job in board.jobs() if not (r := store.records.get(job.name)) or not r.final]
-        if board
+        [job for job in job_folder.jobs() if not (r := store.records.get(job.name)) or not r.final]
+        if job_folder
         else []
     )
-    given = board.heartbeats([job.name for job in jobs]) if board else {}
+    given = job_folder.heartbeats([job.name for job in jobs]) if job_folder else {}
     beats = [given.get(job.name) for job in jobs]
     running = {beat.case for beat in beats if beat and beat.is_fresh}
 

@@ -50,11 +50,11 @@ class Writer:
         self._cited_up_to = max(0, claim.m - DEAR_FROM)
 
     def choose_prices(self, most_seconds: float = math.inf) -> None:
-        for _ in self._prover.choose(Choosing(self._prover.own_tree, most_seconds), self._go_on):
+        for _ in self._prover.choose(Choosing(self._prover.own_tree, most_seconds), self._watch):
             pass
         self._pulse()
 
-    def _go_on(self, *_: object) -> bool:
+    def _watch(self, *_: object) -> bool:
         with suppress(Abandoned):
             self._pulse()
             return True
@@ -74,7 +74,7 @@ class Writer:
         return FIRST_LINE + "".join(f"{line}\n" for line in lines).encode()
 
     def _entries(self) -> list[str]:
-        region = self._prover.compiled.region(self._go_on) if self._prover.has_targets else []
+        region = self._prover.compiled.region(self._watch) if self._prover.has_targets else []
         if region is None:
             self._pulse()
             raise EngineError(f"{self.claim}: its region has too many shapes for a certificate")

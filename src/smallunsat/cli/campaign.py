@@ -17,7 +17,7 @@ from smallunsat.cli.family import family_of
 from smallunsat.cli.options import OVERRIDE
 from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import done_share
-from smallunsat.orchestrator.jobs import JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.formats.table import Table
 from smallunsat.report.terminal.explanation import explanation
@@ -102,7 +102,7 @@ def _facts(planned: CampaignPlan, item: Item, forecast: Forecast | None) -> dict
 
 def status(arguments: Namespace) -> int:
     planned = _plan(arguments)
-    state = status_of(planned, JobBoard(planned.config.results, CLIENT), getattr(arguments, "forecast", 0))
+    state = status_of(planned, JobFolder(planned.config.results, CLIENT), getattr(arguments, "forecast", 0))
     print(json.dumps(asdict(state)) if arguments.json else status_text(state))
     return 0
 

@@ -9,7 +9,7 @@ from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.cli.family import optional_family
-from smallunsat.orchestrator.jobs import JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.report.referee import archive
 from smallunsat.store import transfer
 from smallunsat.store.lock import hold_lock
@@ -97,6 +97,6 @@ def forget(arguments: Namespace) -> int:
         present = sorted({"{} {} on {}".format(*facts(each)) for each in store.attempts if each.version})
         raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
     print(f"{count} attempts are set aside in {store.root / 'set-aside'}. The next run redoes them.")
-    if jobs := JobBoard(root.parent, CLIENT).jobs():
+    if jobs := JobFolder(root.parent, CLIENT).jobs():
         warn(f"{len(jobs)} jobs may still be running, and can save such attempts again")
     return 0

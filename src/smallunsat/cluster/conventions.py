@@ -10,8 +10,8 @@ from typing import Any
 
 from smallunsat.cluster.dispatcher import Dispatcher
 from smallunsat.cluster.scheduler import Scheduler, SchedulerError
-from smallunsat.orchestrator.failures.backoff import Spell
-from smallunsat.orchestrator.failures.refusals import outlook
+from smallunsat.orchestrator.failures.backoff import Backoff
+from smallunsat.orchestrator.failures.refusals import prospect_of
 from smallunsat.orchestrator.jobs import Job
 from smallunsat.orchestrator.settings import Site
 from smallunsat.support.files import write_atomically
@@ -27,7 +27,7 @@ def accepted_setting(job: Job, dispatcher: Dispatcher, deadline: float) -> str |
 
     Raises SchedulerError if the site still takes no job at all by the deadline.
     """
-    kind, script = type(dispatcher.scheduler), dispatcher.board.script(job.name)
+    kind, script = type(dispatcher.scheduler), dispatcher.job_folder.script(job.name)
     write_atomically(script, "#!/bin/bash\n")
     # A job that started would be deleted in the middle of the user's login files.
     site = replace(dispatcher.site, extra_flags=(*dispatcher.site.extra_flags, kind.hold_flag))
@@ -65,7 +65,7 @@ def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, wa
         try:
             return scheduler.submit(job, script, Path(os.devnull))
         except SchedulerError as error:
-            if outlook(str(error)) != "passing":
+            if prospect_of(str(error)) != "passing":
                 break
             if time.monotonic() >= deadline:
                 raise
@@ -87,7 +87,7 @@ def _is_deleted(name: str, job_id: str, scheduler: Scheduler, watch: Watch) -> b
 
 def _tries(watch: Watch) -> Iterator[float]:
     """The seconds since the first try, whenever another is due."""
-    spell = Spell()
+    spell = Backoff()
     while True:
         watch.show()
         if spell.is_due:

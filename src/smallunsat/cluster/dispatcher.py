@@ -17,7 +17,7 @@ from smallunsat.cluster.sge import Drmaa, GridEngine
 from smallunsat.cluster.slurm import Slurm
 from smallunsat.cluster.submitter import Submitter
 from smallunsat.cluster.tracked import Tracked
-from smallunsat.orchestrator.failures.backoff import Spell
+from smallunsat.orchestrator.failures.backoff import Backoff
 from smallunsat.orchestrator.failures.nodes import Nodes
 from smallunsat.orchestrator.failures.policy import (
     SiteError,
@@ -26,8 +26,9 @@ from smallunsat.orchestrator.failures.policy import (
     patience_with,
     refusal_error,
 )
-from smallunsat.orchestrator.failures.refusals import keys_at_fault, outlook
-from smallunsat.orchestrator.jobs import CALLED_OFF, EVERYTHING, FINISHED, HEARTBEAT_SECONDS, JobBoard
+from smallunsat.orchestrator.failures.refusals import keys_at_fault, prospect_of
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import CALLED_OFF, EVERYTHING, FINISHED, HEARTBEAT_SECONDS
 from smallunsat.orchestrator.settings import Site
 from smallunsat.search.client import Client
 from smallunsat.store.saves import Saves
@@ -70,18 +71,20 @@ class Dispatcher:
     ) -> None:
         self.scheduler, self.site = SCHEDULERS[scheduler](site), site
         self._say, self._note, self._latency = say, note or say, latency
-        self.board, self.store = JobBoard(as_given(results), client), Store(results / "store", client)
+        self.job_folder, self.store = JobFolder(as_given(results), client), Store(results / "store", client)
         self._saves = Saves(self.store, time.monotonic)
-        # The board's files at the last look.
+        # The job_folder's files at the last look.
         self._files: set[str] = set()
         self._lasting_reasons: set[str] = set()
         self._site_renames = False
         self._nodes = Nodes(say)
-        self._submitter = Submitter(self.scheduler, self.board, self._nodes, self._note, self._tell_of_wait)
-        self._watches: dict[str, Tracked] = {}
-        self._outage: Spell | None = None
-        self._idleness: Spell | None = None
-        self._waits: dict[str, Spell] = {}
+        self._submitter = Submitter(
+            self.scheduler, self.job_folder, self._nodes, self._note, self._tell_of_wait
+        )
+        self._all_tracked: dict[str, Tracked] = {}
+        self._outage: Backoff | None = None
+        self._idleness: Backoff | None = None
+        self._waits: dict[str, Backoff] = {}
         self._has_answered = False
         self._next_query = self._next_look = -math.inf
 
@@ -93,20 +96,20 @@ class Dispatcher:
         If it `is_paced`, the scheduler is asked only once `poll_interval` has passed. `tell` gets each name
         and ending as soon as they are known, which may be in the middle of a slow command.
         """
-        watches, endings = {name: self._watch(name) for name in names}, {}
+        all_tracked, endings = {name: self._tracked(name) for name in names}, {}
 
         def end(name: str, ending: str | None) -> None:
             if ending == FINISHED:
-                self._nodes.has_sound_one |= watches[name].is_ours
+                self._nodes.has_sound_one |= all_tracked[name].is_ours
                 self._submitter.note_room()
                 self._idleness = None
             if ending and name not in endings:
                 if tell:
                     tell(name, ending)
-                endings[name], watches[name].is_over = ending, True
+                endings[name], all_tracked[name].is_over = ending, True
 
         def look() -> None:
-            self._files = self.board.files()
+            self._files = self.job_folder.files()
             stamps = self._saves.stamps([name for name in names if name not in endings])
             for name in [name for name, stamp in stamps.items() if self._has_finished(name, stamp)]:
                 end(name, FINISHED)
@@ -120,14 +123,14 @@ class Dispatcher:
         self.scheduler.meanwhile = look_if_due
         try:
             look()
-            if len(endings) < len(watches):
-                self._attend(watches, end, not is_paced or time.monotonic() >= self._next_query)
+            if len(endings) < len(all_tracked):
+                self._attend(all_tracked, end, not is_paced or time.monotonic() >= self._next_query)
         except SchedulerError as error:
             self._bear_outage(error)
         finally:
             self.scheduler.meanwhile = None
             for name in endings:
-                del self._watches[name]
+                del self._all_tracked[name]
         return endings
 
     def listing(self) -> Listing:
@@ -144,9 +147,9 @@ class Dispatcher:
         self.scheduler.hurry.set()
         with suppress(OSError):
             for name in names:
-                self.board.call_off(name, {EVERYTHING})
+                self.job_folder.call_off(name, {EVERYTHING})
         deadline = time.monotonic() + SAVE_SECONDS
-        ids = {name: watch.id for name in names if (watch := self._watches.get(name)) and watch.id}
+        ids = {name: tracked.id for name in names if (tracked := self._all_tracked.get(name)) and tracked.id}
         with suppress(SchedulerError):
             if unseen := [name for name in names if name not in ids and self._may_be_sent(name)]:
                 listing = self.listing()
@@ -162,45 +165,45 @@ class Dispatcher:
 
     def _find_to_cancel(self, name: str, listing: Listing) -> Listed | None:
         try:
-            return self._find(name, self._watch(name), listing)
+            return self._find(name, self._tracked(name), listing)
         except OSError:
             return listing.get(name)
 
-    def _find(self, name: str, watch: Tracked, listing: Listing) -> Listed | None:
+    def _find(self, name: str, tracked: Tracked, listing: Listing) -> Listed | None:
         """By its id. The id from an earlier run may be another job's by now, so then the name has to fit."""
-        listed = listing.by_id.get(watch.id or watch.ticket or "")
-        if listed and (listed.name == watch.alias or (watch.id and listed.name not in self._watches)):
+        listed = listing.by_id.get(tracked.id or tracked.ticket or "")
+        if listed and (listed.name == tracked.alias or (tracked.id and listed.name not in self._all_tracked)):
             return listed
-        if name in listing or not (watch.is_in_doubt or watch.ticket):
+        if name in listing or not (tracked.is_in_doubt or tracked.ticket):
             return listing.get(name)
         return next((each for each in listing.values() if shows_name(each.name, name)), None)
 
     def _may_be_sent(self, name: str) -> bool:
         """The script is written before a job is offered."""
         try:
-            return self.board.script(name).exists()
+            return self.job_folder.script(name).exists()
         except OSError:
             return True
 
-    def _watch(self, name: str) -> Tracked:
-        if name not in self._watches:
-            path = self.board.ticket(name)
+    def _tracked(self, name: str) -> Tracked:
+        if name not in self._all_tracked:
+            path = self.job_folder.id_file(name)
             text = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
             ticket, _, alias = text.partition("\n")
-            watch = Tracked(
-                self.board.job(name),
+            tracked = Tracked(
+                self.job_folder.job(name),
                 ticket or None,
                 time.monotonic(),
                 alias or name,
                 is_in_doubt=self._may_be_sent(name),
             )
-            self._watches[name] = watch
+            self._all_tracked[name] = tracked
             if ticket:
-                self._submitter.note_taken(watch.job)
-        return self._watches[name]
+                self._submitter.note_taken(tracked.job)
+        return self._all_tracked[name]
 
     def _is_at_work(self, name: str) -> bool:
-        return self.board.claim(name).exists() and not self._is_final(name)
+        return self.job_folder.claim(name).exists() and not self._is_final(name)
 
     def _is_final(self, name: str) -> bool:
         record = self.store.peek(name)
@@ -208,116 +211,120 @@ class Dispatcher:
 
     def _has_finished(self, name: str, stamp: object) -> bool:
         """Reads the record, unless this save has been read."""
-        watch = self._watch(name)
-        if stamp == watch.unfinished_save:
+        tracked = self._tracked(name)
+        if stamp == tracked.unfinished_save:
             return False
         if record := self.store.peek(name):
-            watch.unfinished_save = None if record.final else stamp
+            tracked.unfinished_save = None if record.final else stamp
         return bool(record and record.final)
 
     def _attend(
-        self, watches: dict[str, Tracked], end: Callable[[str, str | None], None], may_ask: bool
+        self, all_tracked: dict[str, Tracked], end: Callable[[str, str | None], None], may_ask: bool
     ) -> None:
         if may_ask:
             listing = self.listing()
-            for name, watch in watches.items():
-                if not self.scheduler.hurry.is_set() and not watch.is_over:
-                    ending = self._follow(name, watch, self._find(name, watch, listing))
-                    end(name, ending and self._blame(name, watch, ending))
+            for name, tracked in all_tracked.items():
+                if not self.scheduler.hurry.is_set() and not tracked.is_over:
+                    ending = self._follow(name, tracked, self._find(name, tracked, listing))
+                    end(name, ending and self._blame(name, tracked, ending))
             self._outage = None
         if self._has_answered and not self._outage:
             unsent = {
-                name: watch
-                for name, watch in watches.items()
-                if not watch.is_over and not watch.is_in_doubt and self._is_unsent(name, watch)
+                name: tracked
+                for name, tracked in all_tracked.items()
+                if not tracked.is_over and not tracked.is_in_doubt and self._is_unsent(name, tracked)
             }
-            has_jobs = any(watch.listed and not watch.is_over for watch in watches.values())
+            has_jobs = any(tracked.listed and not tracked.is_over for tracked in all_tracked.values())
             for name, ending in self._submitter.send(unsent, has_jobs, self._is_called_off):
                 end(name, ending)
         if may_ask:
-            self._report_waits([watch for watch in watches.values() if not watch.is_over])
+            self._report_waits([tracked for tracked in all_tracked.values() if not tracked.is_over])
 
-    def _is_unsent(self, name: str, watch: Tracked) -> bool:
-        return not (watch.id or watch.ticket or self.board.claim(name).name in self._files)
+    def _is_unsent(self, name: str, tracked: Tracked) -> bool:
+        return not (tracked.id or tracked.ticket or self.job_folder.claim(name).name in self._files)
 
-    def _follow(self, name: str, watch: Tracked, listed: Listed | None) -> str | None:
-        is_unsent = not listed and self._is_unsent(name, watch)
+    def _follow(self, name: str, tracked: Tracked, listed: Listed | None) -> str | None:
+        is_unsent = not listed and self._is_unsent(name, tracked)
         is_due = self._submitter.is_ready or self._is_called_off(name) if is_unsent else True
-        if not listed and is_due and (not is_unsent or watch.is_in_doubt):
-            listed = self.scheduler.look_up("" if watch.id else watch.alias, watch.id or watch.ticket)
-            watch.is_in_doubt = False
-        if listed and not watch.id:
-            self._submitter.note_taken(watch.job)
-        watch.see(listed)
-        self._read_heartbeat(name, watch)
+        if not listed and is_due and (not is_unsent or tracked.is_in_doubt):
+            listed = self.scheduler.look_up("" if tracked.id else tracked.alias, tracked.id or tracked.ticket)
+            tracked.is_in_doubt = False
+        if listed and not tracked.id:
+            self._submitter.note_taken(tracked.job)
+        tracked.see(listed)
+        self._read_heartbeat(name, tracked)
         if listed:
-            self._note_alias(name, watch, listed)
-            return self._look_after(name, watch, listed)
+            self._note_alias(name, tracked, listed)
+            return self._look_after(name, tracked, listed)
         if is_unsent:
             return None
         # A listing of the records can lag. Before a job is given up, its record is asked for by name.
         if self._is_final(name):
             return FINISHED
-        return watch.verdict or self._find_out(name, watch)
+        return tracked.verdict or self._find_out(name, tracked)
 
-    def _note_alias(self, name: str, watch: Tracked, listed: Listed) -> None:
+    def _note_alias(self, name: str, tracked: Tracked, listed: Listed) -> None:
         """A later run knows a renamed job by the ticket."""
-        if listed.name and listed.name != watch.alias:
-            watch.alias = listed.name
+        if listed.name and listed.name != tracked.alias:
+            tracked.alias = listed.name
             self._site_renames = True
             with suppress(OSError):
-                write_atomically(self.board.ticket(name), f"{listed.id}\n{listed.name}")
+                write_atomically(self.job_folder.id_file(name), f"{listed.id}\n{listed.name}")
 
-    def _name_in_accounts(self, name: str, watch: Tracked) -> str:
+    def _name_in_accounts(self, name: str, tracked: Tracked) -> str:
         """Empty if it is unknown, as the site renames jobs, and this one was never listed."""
-        return "" if self._site_renames and watch.id and watch.alias == name else watch.alias
+        return "" if self._site_renames and tracked.id and tracked.alias == name else tracked.alias
 
-    def _read_heartbeat(self, name: str, watch: Tracked) -> None:
-        if self.board.pulse(name).name not in self._files:
+    def _read_heartbeat(self, name: str, tracked: Tracked) -> None:
+        if self.job_folder.heartbeat_file(name).name not in self._files:
             return
-        is_running = watch.listed and watch.listed.state == "running"
-        if is_running and watch.heartbeat and watch.seconds < min(PULSE_SECONDS, self._silence_limit(watch)):
+        is_running = tracked.listed and tracked.listed.state == "running"
+        if (
+            is_running
+            and tracked.heartbeat
+            and tracked.seconds < min(PULSE_SECONDS, self._silence_limit(tracked))
+        ):
             return
-        if (heartbeat := self.board.heartbeat(name)) and heartbeat != watch.heartbeat:
-            watch.heartbeat, watch.since = heartbeat, time.monotonic()
-            self._nodes.has_sound_one |= watch.is_ours
+        if (heartbeat := self.job_folder.heartbeat(name)) and heartbeat != tracked.heartbeat:
+            tracked.heartbeat, tracked.since = heartbeat, time.monotonic()
+            self._nodes.has_sound_one |= tracked.is_ours
 
-    def _silence_limit(self, watch: Tracked) -> float:
-        return min(SILENT_SECONDS, watch.job.wall_seconds) if watch.job else SILENT_SECONDS
+    def _silence_limit(self, tracked: Tracked) -> float:
+        return min(SILENT_SECONDS, tracked.job.wall_seconds) if tracked.job else SILENT_SECONDS
 
-    def _blame(self, name: str, watch: Tracked, ending: str) -> str:
+    def _blame(self, name: str, tracked: Tracked, ending: str) -> str:
         """Puts the ending down to the job's node, where that is likely."""
-        job_id, log = watch.id or watch.ticket, self.board.log(name)
-        if ending in (CALLED_OFF, FINISHED) or not job_id or not watch.job:
+        job_id, log = tracked.id or tracked.ticket, self.job_folder.log(name)
+        if ending in (CALLED_OFF, FINISHED) or not job_id or not tracked.job:
             return ending
         last_words = log.read_text(errors="replace")[-2000:] if log.is_file() else None
-        job, ran = watch.job, 0 if self.board.claim(name).exists() else None
-        if ran is None and (reason := self.board.why_unreadable(name)):
+        job, ran = tracked.job, 0 if self.job_folder.claim(name).exists() else None
+        if ran is None and (reason := self.job_folder.why_unreadable(name)):
             return reason
         cause = cause_of_ending(ending, last_words or "", job.memory * job.cores, job.wall_seconds, ran)
         return self._nodes.judge(
             ending,
             cause,
-            lambda: self.scheduler.node_of(job_id, self._name_in_accounts(name, watch)),
+            lambda: self.scheduler.node_of(job_id, self._name_in_accounts(name, tracked)),
             has_begun=ran is not None,
             has_log=last_words is not None,
-            avoided=watch.avoided,
+            avoided=tracked.avoided,
         )
 
-    def _look_after(self, name: str, watch: Tracked, listed: Listed) -> str | None:
-        limit = self._silence_limit(watch)
-        if watch.verdict:
+    def _look_after(self, name: str, tracked: Tracked, listed: Listed) -> str | None:
+        limit = self._silence_limit(tracked)
+        if tracked.verdict:
             pass
-        elif listed.state == "stuck" and watch.seconds >= self._patience_with(listed):
-            watch.verdict = f"stuck: {listed.reason or self.scheduler.why_stuck(listed.id)}"
-            watch.since = time.monotonic()
+        elif listed.state == "stuck" and tracked.seconds >= self._patience_with(listed):
+            tracked.verdict = f"stuck: {listed.reason or self.scheduler.why_stuck(listed.id)}"
+            tracked.since = time.monotonic()
             self._lasting_reasons.add(listed.reason)
         elif listed.state in ("pending", "suspended", "stuck") and self._is_called_off(name):
-            watch.verdict = CALLED_OFF
-        elif listed.state == "running" and watch.seconds > limit + self._latency:
-            watch.verdict = f"{SILENT} for {format_duration(limit)}"
-        elif listed.state == "over" and watch.seconds > self._grace:
-            return self.scheduler.ending(listed.id, watch.alias) or "lost: it is over, and stays listed"
+            tracked.verdict = CALLED_OFF
+        elif listed.state == "running" and tracked.seconds > limit + self._latency:
+            tracked.verdict = f"{SILENT} for {format_duration(limit)}"
+        elif listed.state == "over" and tracked.seconds > self._grace:
+            return self.scheduler.ending(listed.id, tracked.alias) or "lost: it is over, and stays listed"
         else:
             return None
         try:
@@ -325,66 +332,69 @@ class Dispatcher:
         except SchedulerError as error:
             self._say(f"Job {name} could not be cancelled yet: {error}")
         # A dead node never confirms. Should the job run after all, it finds itself called off.
-        return watch.verdict if watch.seconds > self._grace else None
+        return tracked.verdict if tracked.seconds > self._grace else None
 
     def _patience_with(self, stuck: Listed) -> float:
         return HELD_SECONDS if stuck.is_held or stuck.reason in self._lasting_reasons else STUCK_SECONDS
 
     def _is_called_off(self, name: str) -> bool:
-        if self.board.spec(name).name in self._files and self.board.stop_note(name).name not in self._files:
+        if (
+            self.job_folder.spec(name).name in self._files
+            and self.job_folder.stop_note(name).name not in self._files
+        ):
             return False
-        return EVERYTHING in self.board.called_off(name)
+        return EVERYTHING in self.job_folder.called_off(name)
 
     @property
     def _grace(self) -> float:
         return max(GRACE_SECONDS, self._latency)
 
-    def _find_out(self, name: str, watch: Tracked) -> str | None:
+    def _find_out(self, name: str, tracked: Tracked) -> str | None:
         """For a job that has left the scheduler without a final record."""
-        job_id = watch.id or watch.ticket
-        if not self.board.claim(name).exists() and self._is_called_off(name):
+        job_id = tracked.id or tracked.ticket
+        if not self.job_folder.claim(name).exists() and self._is_called_off(name):
             return CALLED_OFF
-        alias = self._name_in_accounts(name, watch)
-        ending = self.scheduler.ending(job_id, alias) if job_id and watch.seconds > 1 else None
+        alias = self._name_in_accounts(name, tracked)
+        ending = self.scheduler.ending(job_id, alias) if job_id and tracked.seconds > 1 else None
         if ending and not ended_well(ending):
             return ending
-        is_record_due = ending and self.board.claim(name).exists()
-        if watch.seconds < max(self._grace, RECORD_SECONDS if is_record_due else 0):
+        is_record_due = ending and self.job_folder.claim(name).exists()
+        if tracked.seconds < max(self._grace, RECORD_SECONDS if is_record_due else 0):
             return None
         return f"{ending}, without a record" if ending else "vanished from the queue without a record"
 
     def _bear_outage(self, error: SchedulerError) -> None:
         """Jobs that an earlier run has left there are not called off for a first error."""
         words = str(error)
-        keys = outlook(words) == "lasting" and keys_at_fault(words)
-        self._outage = self._outage or Spell()
+        keys = prospect_of(words) == "lasting" and keys_at_fault(words)
+        self._outage = self._outage or Backoff()
         if keys and not self._has_answered:
-            has_jobs = any(watch.ticket for watch in self._watches.values())
+            has_jobs = any(tracked.ticket for tracked in self._all_tracked.values())
             if self._outage.seconds >= patience_with(words, has_jobs, has_jobs, has_jobs=False):
                 raise refusal_error(words)
         self._check_patience(self._outage, words)
         if self._outage.take_word() and not self.scheduler.hurry.is_set():
             advice = f" If that lasts, check {keys}." if keys else ""
             self._say(f"The scheduler does not answer ({error}). Jobs run on; waiting for it.{advice}")
-        for watch in self._watches.values():
-            watch.since = time.monotonic()
+        for tracked in self._all_tracked.values():
+            tracked.since = time.monotonic()
 
-    def _report_waits(self, watches: list[Tracked]) -> None:
-        listed = [watch.listed for watch in watches if watch.listed and not watch.verdict]
+    def _report_waits(self, all_tracked: list[Tracked]) -> None:
+        listed = [tracked.listed for tracked in all_tracked if tracked.listed and not tracked.verdict]
         for each in (each for each in listed if each.reason):
             self._tell_of_wait(
                 each.reason, f"Job {each.id} waits for a reason that may not clear by itself: {each.reason}."
             )
-        running = [watch for watch in watches if watch.listed and watch.listed.state == "running"]
-        for watch in (watch for watch in running if watch.seconds > 6 * HEARTBEAT_SECONDS):
-            self._tell_of_wait("silence", f"Job {watch.id} gives no sign of life. Its node may be down.")
-        if running or not watches:
+        running = [tracked for tracked in all_tracked if tracked.listed and tracked.listed.state == "running"]
+        for tracked in (tracked for tracked in running if tracked.seconds > 6 * HEARTBEAT_SECONDS):
+            self._tell_of_wait("silence", f"Job {tracked.id} gives no sign of life. Its node may be down.")
+        if running or not all_tracked:
             self._idleness = None
         else:
             self._bear_idleness(next((each for each in listed if each.state != "over"), None))
 
     def _bear_idleness(self, waiting: Listed | None) -> None:
-        self._idleness = idleness = self._idleness or Spell()
+        self._idleness = idleness = self._idleness or Backoff()
         is_long = idleness.seconds > POLLS_BEFORE_A_WORD * self.site.poll_interval
         if idleness.seconds > self.site.max_wait or (is_long and waiting and idleness.take_word()):
             reason = waiting and (waiting.reason or self.scheduler.why_waiting(waiting.id))
@@ -395,10 +405,10 @@ class Dispatcher:
             self._say(f"No job has run for {format_duration(idleness.seconds)}; {cause}. Still waiting.")
 
     def _tell_of_wait(self, topic: str, text: str) -> None:
-        if self._waits.setdefault(topic, Spell()).take_word() and not self.scheduler.hurry.is_set():
+        if self._waits.setdefault(topic, Backoff()).take_word() and not self.scheduler.hurry.is_set():
             self._say(text)
 
-    def _check_patience(self, spell: Spell, cause: str) -> None:
+    def _check_patience(self, spell: Backoff, cause: str) -> None:
         if spell.seconds > self.site.max_wait:
             raise SiteError(
                 f"The scheduler has kept the run waiting for {format_duration(spell.seconds)} ({cause}). "

@@ -13,7 +13,7 @@ from smallunsat.cluster.dispatcher import SCHEDULERS, SILENT, Dispatcher
 from smallunsat.cluster.locations import as_given
 from smallunsat.cluster.scheduler import SchedulerError, run
 from smallunsat.orchestrator.failures.policy import cause_of_ending
-from smallunsat.orchestrator.failures.refusals import FOREIGN_QSUB, keys_at_fault, outlook
+from smallunsat.orchestrator.failures.refusals import FOREIGN_QSUB, keys_at_fault, prospect_of
 from smallunsat.orchestrator.jobs import Job, Task, new_job_name
 from smallunsat.orchestrator.settings import Settings
 from smallunsat.search.client import Client
@@ -81,7 +81,7 @@ def examine(
             if foreign := _foreign_qsub(str(error), dispatcher):
                 yield foreign
                 return
-            keys = outlook(str(error)) == "lasting" and keys_at_fault(str(error))
+            keys = prospect_of(str(error)) == "lasting" and keys_at_fault(str(error))
             yield Finding(
                 str(error), f"check {keys or 'that the scheduler is up and its environment is loaded'}"
             )
@@ -132,7 +132,7 @@ def _test_job(settings: Settings, tasks: tuple[Task, ...]) -> Job:
 
 
 def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
-    dispatcher.board.post(job)
+    dispatcher.job_folder.post(job)
     endings = {}
     try:
         with Watch("waiting for the test job") as watch:
@@ -146,7 +146,7 @@ def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
 
 
 def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> Finding:
-    record, log = dispatcher.store.peek(job.name), dispatcher.board.log(job.name)
+    record, log = dispatcher.store.peek(job.name), dispatcher.job_folder.log(job.name)
     attempts = record.attempts if record else ()
     if len(attempts) == len(job.tasks) and all(attempt.witness for attempt in attempts):
         engines, host = ", ".join(task.engine for task in job.tasks), attempts[0].host
@@ -169,7 +169,7 @@ def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> 
     cause = cause_of_ending(ending, "", job.memory * job.cores, job.wall_seconds, None)
     # A job that hangs is given up as silent at about the time when the scheduler kills it.
     is_overdue = cause == TIME_LIMIT or ending.startswith(SILENT)
-    if is_overdue and not dispatcher.board.claim(job.name).exists():
+    if is_overdue and not dispatcher.job_folder.claim(job.name).exists():
         return Finding(
             f"the test job used up its time before the worker began ({ending})",
             "find what is slow in your login files (such as ~/.profile) or in cluster.setup, "

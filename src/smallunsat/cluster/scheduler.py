@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar, Literal
 
-from smallunsat.orchestrator.failures.refusals import outlook, words_of
+from smallunsat.orchestrator.failures.refusals import prospect_of, words_of
 from smallunsat.orchestrator.jobs import Job
 from smallunsat.orchestrator.settings import Site
 from smallunsat.support.errors import InputError, SmallunsatError
@@ -135,7 +135,7 @@ class Scheduler(ABC):
         try:
             return self._run(*command)
         except SchedulerError as error:
-            if outlook(str(error)) == "passing":
+            if prospect_of(str(error)) == "passing":
                 raise
             return ""
 

@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 from smallunsat.cluster.locations import as_given, interpreter
-from smallunsat.orchestrator.jobs import JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
 
 # Sites define `module` in the files of a login shell, which a job's shell need not be.
 _LOG_IN = """\
@@ -19,15 +19,15 @@ if ! type module > /dev/null 2>&1; then
 fi < /dev/null > /dev/null 2>&1"""
 
 
-def job_script(board: JobBoard, name: str, setup: str) -> str:
+def job_script(job_folder: JobFolder, name: str, setup: str) -> str:
     """`os.fsencode` turns it into the file's bytes, in which each path is as the file system has it."""
-    worker = [str(interpreter()), "-m", board.client.worker_module, str(board.results), name]
+    worker = [str(interpreter()), "-m", job_folder.client.worker_module, str(job_folder.results), name]
     lines = [
         "#!/bin/bash",
         "trap '' USR1 USR2  # warnings are for the worker, not for this shell",
         # Grid Engine runs this in a login shell, whose files have used some of the job's time already.
         "printenv SECONDS > /dev/null && SECONDS=0  # an inherited count is another shell's",
-        f"exec >> {shlex.quote(str(board.log(name)))} 2>&1",
+        f"exec >> {shlex.quote(str(job_folder.log(name)))} 2>&1",
         _LOG_IN if setup.strip() else "",
         "set -e",
         f"cd {shlex.quote(str(as_given(Path())))}",

@@ -9,11 +9,12 @@ from contextlib import suppress
 from smallunsat.cluster.scheduler import Listed, Scheduler, SchedulerError
 from smallunsat.cluster.script import job_script
 from smallunsat.cluster.tracked import Tracked
-from smallunsat.orchestrator.failures.backoff import Spell
+from smallunsat.orchestrator.failures.backoff import Backoff
 from smallunsat.orchestrator.failures.nodes import Nodes
 from smallunsat.orchestrator.failures.policy import patience_with, pause_before
-from smallunsat.orchestrator.failures.refusals import cause_in, keys_at_fault, outlook
-from smallunsat.orchestrator.jobs import CALLED_OFF, Job, JobBoard
+from smallunsat.orchestrator.failures.refusals import cause_in, keys_at_fault, prospect_of
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import CALLED_OFF, Job
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import write_atomically
 
@@ -27,14 +28,19 @@ class Submitter:
     def __init__(
         self,
         scheduler: Scheduler,
-        board: JobBoard,
+        job_folder: JobFolder,
         nodes: Nodes,
         note: Callable[[str], None],
         tell_of_wait: Callable[[str, str], None],
     ) -> None:
-        self._scheduler, self._site, self._board, self._nodes = scheduler, scheduler.site, board, nodes
+        self._scheduler, self._site, self._job_folder, self._nodes = (
+            scheduler,
+            scheduler.site,
+            job_folder,
+            nodes,
+        )
         self._note, self._tell_of_wait = note, tell_of_wait
-        self._refusals: Spell | None = None
+        self._refusals: Backoff | None = None
         self._taken: set[tuple[int, int, int]] = set()
         self._next_turn = -math.inf
 
@@ -55,16 +61,16 @@ class Submitter:
         """Yields the jobs that will never run, with their endings. `has_jobs`: others are queued."""
         deadline = time.monotonic() + ROUND_SECONDS
         # One job that the site will not take must not hold up the others.
-        for name, watch in sorted(unsent.items(), key=lambda item: item[1].refusals):
+        for name, tracked in sorted(unsent.items(), key=lambda item: item[1].refusals):
             if is_called_off(name):
                 yield name, CALLED_OFF
-            elif not watch.job:
-                yield name, self._board.why_unreadable(name) or CALLED_OFF
+            elif not tracked.job:
+                yield name, self._job_folder.why_unreadable(name) or CALLED_OFF
             elif (
-                watch.seconds >= pause_before(watch.job.setbacks, self._site.poll_interval)
+                tracked.seconds >= pause_before(tracked.job.setbacks, self._site.poll_interval)
                 and self._await_turn(deadline)
-                and (words := self._offer(watch.job, watch))
-                and self._gives_up(watch.job, watch, words, has_jobs)
+                and (words := self._offer(tracked.job, tracked))
+                and self._gives_up(tracked.job, tracked, words, has_jobs)
             ):
                 yield name, f"refused: {words}"
                 return
@@ -77,39 +83,39 @@ class Submitter:
             time.sleep(self._next_turn - now)
         return self.is_ready
 
-    def _offer(self, job: Job, watch: Tracked) -> str | None:
+    def _offer(self, job: Job, tracked: Tracked) -> str | None:
         """Returns the scheduler's words, if it refuses."""
-        script = self._board.script(job.name)
-        write_atomically(script, os.fsencode(job_script(self._board, job.name, self._site.setup)))
-        watch.avoided = self._scheduler.avoided = self._nodes.avoided
+        script = self._job_folder.script(job.name)
+        write_atomically(script, os.fsencode(job_script(self._job_folder, job.name, self._site.setup)))
+        tracked.avoided = self._scheduler.avoided = self._nodes.avoided
         # After an error it may have gone through all the same. The next listing tells, by the job's name.
-        watch.is_ours = watch.is_in_doubt = True
+        tracked.is_ours = tracked.is_in_doubt = True
         try:
-            job_id = self._scheduler.submit(job, script, self._board.log(job.name))
+            job_id = self._scheduler.submit(job, script, self._job_folder.log(job.name))
         except (SchedulerError, InputError) as error:
-            return None if watch.is_over else str(error)
+            return None if tracked.is_over else str(error)
         finally:
             self._next_turn = time.monotonic() + self._site.submit_interval
-        watch.see(Listed(job_id, "pending", name=job.name))
-        self._refusals, watch.is_in_doubt = None, False
+        tracked.see(Listed(job_id, "pending", name=job.name))
+        self._refusals, tracked.is_in_doubt = None, False
         self.note_taken(job)
-        if not watch.is_over:  # a short job can end before a slow sbatch does
+        if not tracked.is_over:  # a short job can end before a slow sbatch does
             with suppress(OSError):  # without it, the job is still found by its name
-                write_atomically(self._board.ticket(job.name), job_id)
+                write_atomically(self._job_folder.id_file(job.name), job_id)
         self._note(f"Job {job.name} is submitted as {job_id}.")
         return None
 
-    def _gives_up(self, job: Job, watch: Tracked, words: str, has_jobs: bool) -> bool:
-        is_passing = outlook(words) == "passing"
-        if watch.avoided and (not is_passing or "node" in cause_in(words).lower()):
-            self._nodes.readmit(watch.avoided, words)
+    def _gives_up(self, job: Job, tracked: Tracked, words: str, has_jobs: bool) -> bool:
+        is_passing = prospect_of(words) == "passing"
+        if tracked.avoided and (not is_passing or "node" in cause_in(words).lower()):
+            self._nodes.readmit(tracked.avoided, words)
             return False
-        watch.refusals += 1
-        watch.refused = None if is_passing else watch.refused or Spell()
+        tracked.refusals += 1
+        tracked.refused = None if is_passing else tracked.refused or Backoff()
         patience = patience_with(words, self._is_like_taken(job), bool(self._taken), has_jobs)
-        if watch.refused and watch.refused.seconds >= patience:
+        if tracked.refused and tracked.refused.seconds >= patience:
             return True
-        self._refusals = self._refusals or Spell()
+        self._refusals = self._refusals or Backoff()
         self._refusals.back_off()
         keys = not is_passing and keys_at_fault(words)
         advice = f" If that lasts, check {keys}." if keys else ""

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 
 from smallunsat.cluster.scheduler import Listed
-from smallunsat.orchestrator.failures.backoff import Spell
+from smallunsat.orchestrator.failures.backoff import Backoff
 from smallunsat.orchestrator.jobs import Heartbeat, Job
 
 
@@ -28,7 +28,7 @@ class Tracked:
     is_over: bool = False
     avoided: tuple[str, ...] = ()
     refusals: int = 0
-    refused: Spell | None = None
+    refused: Backoff | None = None
     verdict: str | None = None
     heartbeat: Heartbeat | None = None
     unfinished_save: object = None

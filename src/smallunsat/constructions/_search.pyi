@@ -13,7 +13,7 @@ def anneal(
     blocks: Sequence[tuple[Sequence[int], float]],
     size_to_beat: float,
     round: Round,
-    go_on: Callable[[], bool],
+    watch: Callable[[], bool],
     /,
 ) -> list[list[tuple[int, list[tuple[int, int]], list[int]]]]:
     """The skeletons that the round met whose formulas no block makes needless.

@@ -14,7 +14,7 @@ def walk(
     round: WalkRound,
     price: Callable[[list[int]], tuple[float, Sequence[int], Sequence[int]] | None],
     known: Sequence[Sequence[int]],
-    go_on: Callable[[], bool],
+    watch: Callable[[], bool],
     /,
 ) -> tuple[list[list[list[tuple[int, int]]]], int]:
     """Minimally unsatisfiable skeletons within the limits, that beat the known measures, and the work.
@@ -23,5 +23,5 @@ def walk(
     measure and how much of each weight it uses.
     """
 
-def cover(limits: _Limits, round: CoverRound, go_on: Callable[[], bool], /) -> list[list[int]]:
+def cover(limits: _Limits, round: CoverRound, watch: Callable[[], bool], /) -> list[list[int]]:
     """An unsatisfiable formula within the limits, which need not be minimal, or no clause."""

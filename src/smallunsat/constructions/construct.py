@@ -45,14 +45,14 @@ def construct_best(
     Splitting alone does badly under a restriction, so there a fixed amount of search is the default.
     """
     with Watch(f"Constructing {family}"):
-        effort = effort_for(timeout)
+        watch = effort_for(timeout)
         if search is not None:
-            built = _searched(family, axioms, search, seed, effort)
+            built = _searched(family, axioms, search, seed, watch)
         elif is_wired(family) and family.k <= _search.MOST_WIDTH:
-            built = _searched(family, axioms, math.inf, seed, effort, DEFAULT_WORK)
+            built = _searched(family, axioms, math.inf, seed, watch, DEFAULT_WORK)
         else:
-            return construct_formula(family, axioms, merge, effort)
-        return built and finished(built, family, merge, effort)
+            return construct_formula(family, axioms, merge, watch)
+        return built and finished(built, family, merge, watch)
 
 
 def _searched(
@@ -60,11 +60,11 @@ def _searched(
     axioms: list[Formula],
     seconds: float,
     seed: int,
-    effort: Watch,
+    watch: Watch,
     most_work: float = math.inf,
 ) -> Built | None:
     def for_at_most(span: float) -> Watch:
-        return effort.ending_in(min(effort.seconds_left, span))
+        return watch.ending_in(min(watch.seconds_left, span))
 
     check_searchable(family)
     if is_wired(family) and counting.most_clauses(family.plain) < counting.fewest_clauses(family.plain):
@@ -74,7 +74,7 @@ def _searched(
     if is_wired(family):
         # It need not end, and the search is the better use of the time.
         splitting.most_work = PLAN_WORK
-    more_time = _LONGER_SEARCH if splitting.deadline < effort.deadline else MORE_TIME
+    more_time = _LONGER_SEARCH if splitting.deadline < watch.deadline else MORE_TIME
     try:
         # The library splits as well, but does not try as hard to meet a stairway.
         plain = (
@@ -98,14 +98,14 @@ def _searched(
 
 
 def _goals(
-    family: Family, axioms: list[Formula], seed: int, effort: Watch, most_work: float
+    family: Family, axioms: list[Formula], seed: int, watch: Watch, most_work: float
 ) -> Iterator[Derivation]:
     """The library's goal, each time that it is smaller."""
-    library = Library(family, axioms, lambda: effort.show("splitting"))
-    explorer = explorer_for(library, effort)
+    library = Library(family, axioms, lambda: watch.show("splitting"))
+    explorer = explorer_for(library, watch)
     best = math.inf
     for number in count():
-        is_over = not effort() or explorer.work > most_work or best <= counting.fewest_clauses(family)
+        is_over = not watch() or explorer.work > most_work or best <= counting.fewest_clauses(family)
         if is_over:
             explorer.flush()
         if library.goal and library.goal.size < best:
@@ -113,5 +113,5 @@ def _goals(
             yield library.goal
         if is_over:
             return
-        effort.show(f"round {number:,}, " + (f"{best:,} clauses" if library.goal else "no formula yet"))
+        watch.show(f"round {number:,}, " + (f"{best:,} clauses" if library.goal else "no formula yet"))
         explorer.play(f"{seed} {number}")

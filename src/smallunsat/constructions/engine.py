@@ -38,15 +38,15 @@ class SkeletonEngine(FormulaEngine):
         number, end = _round_at(cube.start), _round_at(cube.end)
         is_wanted = True
 
-        def go_on() -> bool:
+        def watch() -> bool:
             nonlocal is_wanted
             is_wanted = is_wanted and listener.progress(Position.of([(number, ROUNDS)]))
             return is_wanted
 
-        explorer = explorer_for(Library(self.case.family, self._axioms, go_on), go_on)
+        explorer = explorer_for(Library(self.case.family, self._axioms, watch), watch)
         news = _News(explorer.library, self._axioms)
         between = WIRED_ROUNDS_BETWEEN_REPORTS if explorer.library.is_wired else ROUNDS_BETWEEN_REPORTS
-        while number < end and go_on():
+        while number < end and watch():
             explorer.play(f"round {number}")
             number += is_wanted
             if is_wanted and number % between == 0:

@@ -23,9 +23,9 @@ def check_searchable(family: Family) -> None:
 class Explorer:
     """What it finds depends on the library and the rounds' seeds alone, and not on the clock."""
 
-    def __init__(self, library: Library, go_on: Callable[[], bool]) -> None:
+    def __init__(self, library: Library, watch: Callable[[], bool]) -> None:
         check_searchable(library.family)
-        self.library, self._go_on = library, go_on
+        self.library, self._watch = library, watch
         self._finds: list[Derivation] = []
         self._work = 0
         # Of all rounds and saturations so far.
@@ -61,7 +61,7 @@ class Explorer:
             [(block.stairway, block.size) for block in blocks],
             self.library.size_to_beat,
             settings,
-            self._go_on,
+            self._watch,
         )
         return [
             assembled_minimally(filled(blocks[index], weights, kept) for index, weights, kept in skeleton)

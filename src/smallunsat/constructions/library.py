@@ -23,7 +23,7 @@ class Library:
             pulse()
             return True  # a saturation that is cut short would lose finds
 
-        self.family, self._effort = family, Watch(is_wanted=is_wanted, most_work=PLAN_WORK)
+        self.family, self._watch = family, Watch(is_wanted=is_wanted, most_work=PLAN_WORK)
         self.is_wired = is_wired(family)
         self.blocks: list[Derivation] = []
         self.goal: Derivation | None = None
@@ -41,7 +41,7 @@ class Library:
         axioms = [block for block in self.blocks if not block.halves and block.size > 1]
         for haste in HASTES:
             with suppress(TooLarge):
-                for block in WiredSaturation(self.family, axioms, haste=haste).run(effort=self._effort):
+                for block in WiredSaturation(self.family, axioms, haste=haste).run(watch=self._watch):
                     if is_goal(block, self.family) and block.size <= MOST_CLAUSES:
                         self.goal = block
                         self.blocks = [*(each for each in self.blocks if each.size < block.size), block]
@@ -66,7 +66,7 @@ class Library:
         """Where the saturation is given up, the axioms beyond its reach follow as they are."""
         saturation = saturation_by_size(self.family, axioms, bool(self.family.stairway))
         try:
-            for block in saturation.run(effort=self._effort):
+            for block in saturation.run(watch=self._watch):
                 self.work = saturation.work
                 yield block
         except TooLarge:

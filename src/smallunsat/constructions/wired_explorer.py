@@ -23,13 +23,13 @@ PRICING_WORK, FILLING_WORK = 300, 1000
 MOST_BLOCKS = 40
 
 
-def explorer_for(library: Library, go_on: Callable[[], bool]) -> Explorer:
-    return (WiredExplorer if library.is_wired else Explorer)(library, go_on)
+def explorer_for(library: Library, watch: Callable[[], bool]) -> Explorer:
+    return (WiredExplorer if library.is_wired else Explorer)(library, watch)
 
 
 class WiredExplorer(Explorer):
-    def __init__(self, library: Library, go_on: Callable[[], bool]) -> None:
-        super().__init__(library, go_on)
+    def __init__(self, library: Library, watch: Callable[[], bool]) -> None:
+        super().__init__(library, watch)
         self._wirer = Wirer(library.family)
         self._empty = Derivation.of_axiom(((),), library.family.k)
         self._fillings: dict[Derivation, dict[Shape, Filling | None]] = {}
@@ -46,7 +46,7 @@ class WiredExplorer(Explorer):
         return k, total, rare, frequent, most_negative, one_sign, self._wirer.no_shared_pairs
 
     def _covered(self, settings: CoverRound) -> tuple[list[Derivation], int]:
-        if not (clauses := _wired.cover(self._limits(settings.one_sign), settings, self._go_on)):
+        if not (clauses := _wired.cover(self._limits(settings.one_sign), settings, self._watch)):
             return [], settings.work // 2
         whole = Filling(self._empty, ((0,),) * self.library.family.k, ())
         formula = minimal_part(as_formula(clauses), lambda: True)
@@ -82,7 +82,7 @@ class WiredExplorer(Explorer):
             return (cost_of(filling), filling.measure, [*map(len, filling.places)]) if filling else None
 
         limits, finds = self._limits(self._wirer.one_sign), []
-        skeletons, steps_work = _wired.walk(limits, settings, price, self._measures, self._go_on)
+        skeletons, steps_work = _wired.walk(limits, settings, price, self._measures, self._watch)
         for skeleton in skeletons:
             parts = []
             for clause in skeleton:

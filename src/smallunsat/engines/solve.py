@@ -65,7 +65,7 @@ def solve_case(
     def search(part: FormulaCase, watch: Watch) -> bool:
         driver, began, surprise = Driver([cube]), cpu_seconds(), math.inf
 
-        def go_on() -> bool:
+        def until_surprised() -> bool:
             if driver.position and watch.is_due:
                 cell = f" of n={part.n}" if part.n else ""
                 found = f", {counted(len(classes), 'class')}" if settings.find_all else ""
@@ -85,7 +85,7 @@ def solve_case(
         with closing(chosen(part, settings)) as running:
             # A given cube lies in the given tree.
             if cube != WHOLE or settings.tree:
-                return driver.run(running, go_on, keep)
+                return driver.run(running, until_surprised, keep)
             order = Choosing(chosen.tree, (timeout or math.inf) * CHOOSING_SHARE)
             while True:
                 choice = None
@@ -95,7 +95,7 @@ def solve_case(
                 if choice:
                     known = max(choice.seconds, cpu_seconds() - began, LEAST_FORECAST)
                     surprise = Choice.SURPRISE * known
-                if not is_answered() and driver.run(running, go_on, keep):
+                if not is_answered() and driver.run(running, until_surprised, keep):
                     return True
                 if is_answered() or not watch() or cpu_seconds() - began < surprise:
                     return False

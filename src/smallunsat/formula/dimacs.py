@@ -24,29 +24,29 @@ def read_dimacs(source: str | Path) -> Formula:
     return parse_dimacs(read_text(source), display_name(source))
 
 
-def parse_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = may_go_on) -> Formula:
+def parse_dimacs(text: str, name: str = "input", watch: Callable[[], bool] = may_go_on) -> Formula:
     r"""
     >>> parse_dimacs("c a comment\np cnf 2 2\n1 -2\n0 2 0\n%\n0\n")
     ((1, -2), (2,))
     """
-    if formulas := parse_other(text, _content(text, go_on), name, go_on):
+    if formulas := parse_other(text, _content(text, watch), name, watch):
         if len(formulas) > 1:
             raise InputError(f"{name}: {len(formulas)} formulas, where one is expected")
         return formulas[0]
-    first, *others = _sections(text, name, go_on)
+    first, *others = _sections(text, name, watch)
     if others and not first.has_end_mark:
         raise InputError(f"{name}, line {others[0].header_line}: a second formula, where one is expected")
     return first.formula()
 
 
-def parse_all_dimacs(text: str, name: str = "input", go_on: Callable[[], bool] = may_go_on) -> list[Formula]:
+def parse_all_dimacs(text: str, name: str = "input", watch: Callable[[], bool] = may_go_on) -> list[Formula]:
     r"""One formula or more, each under its own header, as `solve --all` prints them.
 
     >>> parse_all_dimacs("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n")
     [((1,),), ((-1,),)]
     """
-    others = parse_other(text, _content(text, go_on), name, go_on)
-    return others or [section.formula() for section in _sections(text, name, go_on)]
+    others = parse_other(text, _content(text, watch), name, watch)
+    return others or [section.formula() for section in _sections(text, name, watch)]
 
 
 class _Section:
@@ -98,8 +98,8 @@ class _Section:
         return InputError(f"{self._name}, line {line or self._line}: {cause}")
 
 
-def _sections(text: str, name: str, go_on: Callable[[], bool]) -> list[_Section]:
-    lines = _content(text, go_on)
+def _sections(text: str, name: str, watch: Callable[[], bool]) -> list[_Section]:
+    lines = _content(text, watch)
     sections = [_Section(name, *next(lines, (1, [])))]
     for number, words in lines:
         section = sections[-1]
@@ -108,14 +108,14 @@ def _sections(text: str, name: str, go_on: Callable[[], bool]) -> list[_Section]
         elif section.has_end_mark or words[0].startswith("%"):
             section.has_end_mark = True  # as in SATLIB
         else:
-            for word in asking(go_on, words):
+            for word in asking(watch, words):
                 section.take(number, word)
     return sections
 
 
-def _content(text: str, go_on: Callable[[], bool]) -> Iterator[tuple[int, list[str]]]:
+def _content(text: str, watch: Callable[[], bool]) -> Iterator[tuple[int, list[str]]]:
     """The words of each line, without comments."""
-    for number, line in enumerate(asking(go_on, io.StringIO(text, newline=None)), 1):
+    for number, line in enumerate(asking(watch, io.StringIO(text, newline=None)), 1):
         # Files that were joined may each bring a byte-order mark.
         line = line.lstrip("\ufeff").strip().rstrip("\x1a").replace("\u2212", "-")
         if not line.startswith(("c", "C", "#")) and (words := _COMMENT.split(line, maxsplit=1)[0].split()):

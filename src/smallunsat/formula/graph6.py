@@ -50,7 +50,7 @@ def is_graph6(line: str) -> bool:
     return order > 0 and (len(body) == _length(order) or "??" in body)
 
 
-def parse_graph6(line: str, place: str, go_on: Callable[[], bool]) -> Formula:
+def parse_graph6(line: str, place: str, watch: Callable[[], bool]) -> Formula:
     """The vertices may be in any order. Of two literals, the earlier is the positive one."""
     line = line.removeprefix(_HEADER)
     if not _LINE.fullmatch(line):
@@ -61,14 +61,14 @@ def parse_graph6(line: str, place: str, go_on: Callable[[], bool]) -> Formula:
             f"{place}: {order} vertices need {_length(order)} characters after the size, not {len(body)}"
         )
     neighbours: list[list[int]] = [[] for _ in range(order)]
-    for count, (low, high) in enumerate(asking(go_on, _edges(body))):
+    for count, (low, high) in enumerate(asking(watch, _edges(body))):
         if high >= order:
             raise InputError(f"{place}: not graph6, as the spare bits of the last character are not 0")
         if count == _MOST_EDGES:
             raise InputError(f"{place}: more than the limit of {_MOST_EDGES:,} edges")
         neighbours[low].append(high)
         neighbours[high].append(low)
-    literals = _literal_vertices(neighbours, place, go_on)
+    literals = _literal_vertices(neighbours, place, watch)
     name: dict[int, int] = {}
     for vertex in sorted(literals):
         if vertex not in name:
@@ -94,10 +94,10 @@ def _edges(body: str) -> Iterator[tuple[int, int]]:
             yield index - high * (high - 1) // 2, high
 
 
-def _literal_vertices(neighbours: list[list[int]], place: str, go_on: Callable[[], bool]) -> set[int]:
+def _literal_vertices(neighbours: list[list[int]], place: str, watch: Callable[[], bool]) -> set[int]:
     from smallunsat.formula.sat import SatSolver  # python-sat takes a while to load
 
-    with SatSolver(tuple(_conditions(neighbours)), go_on) as solver:
+    with SatSolver(tuple(_conditions(neighbours)), watch) as solver:
         if not solver.solve():
             raise InputError(f"{place}: not the clause-literal graph of any formula")
         chosen = [each for each in solver.model() if abs(each) <= len(neighbours)]

@@ -69,16 +69,16 @@ def parse_columns(lines: Lines, name: str) -> list[Formula]:
     return formulas
 
 
-def parse_latex(text: str, name: str, go_on: Callable[[], bool]) -> list[Formula]:
+def parse_latex(text: str, name: str, watch: Callable[[], bool]) -> list[Formula]:
     """The matrices are blocks of one formula, up to a comment that announces the next."""
     sections: list[tuple[int, int | None, list[str]]] = [(1, None, [])]
-    for number, line in enumerate(asking(go_on, text.split("\n")), 1):
+    for number, line in enumerate(asking(watch, text.split("\n")), 1):
         if heading := _LATEX_HEADING.match(line.lstrip("\ufeff \t")):
             sections.append((number, int(heading[1]), []))
         sections[-1][-1].append(line.partition("%")[0].replace("\u2212", "-"))
     formulas = []
     for first, m, lines in sections:
-        blocks = _environments("\n".join(lines), name, first, go_on)
+        blocks = _environments("\n".join(lines), name, first, watch)
         clauses = [clause for rows in blocks for clause in _latex_block(rows)]
         if clauses or m is not None:
             formulas.append(_counted(clauses, len(clauses) if m is None else m, f"{name}, line {first}"))
@@ -87,7 +87,7 @@ def parse_latex(text: str, name: str, go_on: Callable[[], bool]) -> list[Formula
     return formulas
 
 
-def _environments(text: str, name: str, line: int, go_on: Callable[[], bool]) -> Iterator[list[_Row]]:
+def _environments(text: str, name: str, line: int, watch: Callable[[], bool]) -> Iterator[list[_Row]]:
     done = 0
     while begin := _BEGIN.search(text, done):
         line += text.count("\n", done, begin.start())
@@ -96,7 +96,7 @@ def _environments(text: str, name: str, line: int, go_on: Callable[[], bool]) ->
         columns = _ARRAY_COLUMNS.match(text, begin.end(), end) if begin[1] == "array" else None
         start, rows = (columns or begin).end(), []
         line += text.count("\n", begin.start(), start)
-        for row in asking(go_on, text[start:end].split("\\\\")):
+        for row in asking(watch, text[start:end].split("\\\\")):
             first = line + row.count("\n", 0, len(row) - len(row.lstrip()))
             if row.strip():
                 rows.append(_Row(f"{name}, line {first}", re.sub(r"[\s{}]", "", row).split("&")))

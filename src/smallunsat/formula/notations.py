@@ -11,7 +11,7 @@ from smallunsat.support.watch import asking
 
 
 def parse_other(
-    text: str, content: matrices.Lines, name: str, go_on: Callable[[], bool]
+    text: str, content: matrices.Lines, name: str, watch: Callable[[], bool]
 ) -> list[Formula] | None:
     """None if it is in none of them. `content` has the words of each line, without comments."""
     lines = iter(content)
@@ -23,16 +23,16 @@ def parse_other(
     if matrices.is_columns_heading(first[1]):
         return matrices.parse_columns(chain([first], lines), name)
     # A graph may start with a c, so only # starts a comment.
-    stripped = (line.strip("\ufeff\x1a \t\r\xa0") for line in asking(go_on, text.split("\n")))
+    stripped = (line.strip("\ufeff\x1a \t\r\xa0") for line in asking(watch, text.split("\n")))
     graphs = [(number, line) for number, line in enumerate(stripped, 1) if line and line[0] != "#"]
     if graphs and graph6.is_graph6(graphs[0][1]):
         return [
-            graph6.parse_graph6(line, f"{name}, line {number}", go_on)
-            for number, line in asking(go_on, graphs)
+            graph6.parse_graph6(line, f"{name}, line {number}", watch)
+            for number, line in asking(watch, graphs)
         ]
     if graphs and graphs[0][1].startswith("{") and '"witness' in text:
         return _from_json(text, name)
-    return matrices.parse_latex(text, name, go_on) if matrices.is_latex(text) else None
+    return matrices.parse_latex(text, name, watch) if matrices.is_latex(text) else None
 
 
 def _from_json(text: str, name: str) -> list[Formula]:

@@ -17,19 +17,19 @@ _LITERALS_PER_LOOK = 20_000
 
 
 class SatSolver(AbstractContextManager["SatSolver"]):
-    """Raises `Abandoned` soon after `go_on` says no.
+    """Raises `Abandoned` soon after `watch` says no.
 
     >>> with SatSolver(((7, 9), (-7,)), lambda: True) as solver:
     ...     solver.solve([-9]), solver.solve(), solver.model()
     (False, True, [-7, 9])
     """
 
-    def __init__(self, formula: Formula, go_on: Callable[[], bool]) -> None:
-        self._go_on, self._variables = go_on, variables(formula)
+    def __init__(self, formula: Formula, watch: Callable[[], bool]) -> None:
+        self._watch, self._variables = watch, variables(formula)
         self._inner = {old: new for new, old in enumerate(self._variables, 1)}
         self._size, self._unwatched = sum(map(len, formula)), 0
         self._solver = Minisat22()
-        for clause in asking(go_on, formula):
+        for clause in asking(watch, formula):
             self.add(clause)
 
     def __exit__(self, *_: object) -> None:
@@ -42,7 +42,7 @@ class SatSolver(AbstractContextManager["SatSolver"]):
         self._unwatched += self._size
         if self._unwatched > _LITERALS_PER_LOOK:
             self._unwatched = 0
-            insist(self._go_on)
+            insist(self._watch)
         literals = self._renamed(assumed)
         self._solver.prop_budget(_QUICK_PROPAGATIONS)
         answer = self._call(literals)
@@ -62,13 +62,13 @@ class SatSolver(AbstractContextManager["SatSolver"]):
         return answer
 
     def _solve_at_length(self, literals: list[int]) -> bool:
-        """This thread stays free to hear Ctrl-C and to ask `go_on`."""
+        """This thread stays free to hear Ctrl-C and to ask `watch`."""
         self._solver.prop_budget(-1)
         with ThreadPoolExecutor(1) as pool:
             try:
                 call = pool.submit(self._call, literals)
                 while not wait([call], _POLL_SECONDS).done:
-                    insist(self._go_on)
+                    insist(self._watch)
             finally:
                 self._solver.interrupt()
         self._solver.clear_interrupt()

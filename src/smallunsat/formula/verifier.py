@@ -45,20 +45,20 @@ def verify(
     formula: Formula,
     family: Family | None = None,
     enforcer: bool = False,
-    go_on: Callable[[], bool] = may_go_on,
+    watch: Callable[[], bool] = may_go_on,
 ) -> Verdict:
     """Is the formula minimally unsatisfiable, or else an enforcer, and of this family?
 
-    Work that takes more than a moment asks `go_on`, and raises `Abandoned` if that says no.
+    Work that takes more than a moment asks `watch`, and raises `Abandoned` if that says no.
 
     >>> verify(((1, 2), (1, -2), (-1,)), Family.parse("2,3", "1")).holds
     True
     >>> verify(((1, 2), (-1,))).problems
     ['it is satisfiable, by -1 2']
     """
-    assignment = satisfying_assignment(formula, go_on)
+    assignment = satisfying_assignment(formula, watch)
     satisfiable = assignment is not None
-    needless = None if satisfiable else next(needless_clauses(formula, go_on), None)
+    needless = None if satisfiable else next(needless_clauses(formula, watch), None)
     verdict = Verdict(
         len(variables(formula)),
         len(formula),
@@ -72,7 +72,7 @@ def verify(
     if enforcer and assignment is None:
         verdict.problems.append("it is unsatisfiable, but an enforcer is satisfiable")
     elif enforcer and assignment is not None:
-        degree, forced = degrees(formula), _backbone(formula, assignment, go_on)
+        degree, forced = degrees(formula), _backbone(formula, assignment, watch)
         verdict.enforced = [
             x
             for x in forced
@@ -92,22 +92,22 @@ def verify(
     return verdict
 
 
-def witness_problems(formula: Formula, case: FormulaCase, go_on: Callable[[], bool] = may_go_on) -> list[str]:
+def witness_problems(formula: Formula, case: FormulaCase, watch: Callable[[], bool] = may_go_on) -> list[str]:
     """Why the formula does not answer the case; empty if it does."""
     family, m = case.family, len(formula)
     if n := _small.accept(formula, family.compiled_bounds(m), family.stairway):
         problems = list(family.breaches(formula))
     else:
-        problems, n = verify(formula, family, go_on=go_on).problems, len(variables(formula))
+        problems, n = verify(formula, family, watch=watch).problems, len(variables(formula))
     if m != case.m or case.n not in (None, n):
         problems.append(f"it has {m} clauses and {n} variables")
-    if not problems and not case.is_plain and not meets_profile(formula, case, go_on):
+    if not problems and not case.is_plain and not meets_profile(formula, case, watch):
         problems.append("it lacks the hard-coded rows or the surplus")
     return problems
 
 
-def meets_profile(formula: Formula, case: FormulaCase, go_on: Callable[[], bool] = may_go_on) -> bool:
-    return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial, go_on)
+def meets_profile(formula: Formula, case: FormulaCase, watch: Callable[[], bool] = may_go_on) -> bool:
+    return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial, watch)
 
 
 def surplus(formula: Formula, family: Family) -> int:
@@ -119,9 +119,9 @@ def surplus(formula: Formula, family: Family) -> int:
     return sum(max(0, low - family.rare) + max(0, high - family.frequent) for low, high in pairs)
 
 
-def matches(formula: Formula, partial: Partial, go_on: Callable[[], bool] = may_go_on) -> bool:
+def matches(formula: Formula, partial: Partial, watch: Callable[[], bool] = may_go_on) -> bool:
     """Does some renaming of the formula extend the partial formula?"""
-    have, want, steps = degrees(formula), degrees(partial.clauses), asking(go_on, count())
+    have, want, steps = degrees(formula), degrees(partial.clauses), asking(watch, count())
 
     def fits(literal: int, image: int) -> bool:
         return have[image] == want[literal] if literal in partial.closed else have[image] >= want[literal]
@@ -164,22 +164,22 @@ def _connected_order(clauses: Formula) -> list[Clause]:
     return order
 
 
-def satisfying_assignment(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> list[int] | None:
+def satisfying_assignment(formula: Formula, watch: Callable[[], bool] = may_go_on) -> list[int] | None:
     if () in formula:
         return None
-    with SatSolver(formula, go_on) as solver:
+    with SatSolver(formula, watch) as solver:
         return solver.model() if solver.solve() else None
 
 
-def needless_clauses(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> Iterator[int]:
+def needless_clauses(formula: Formula, watch: Callable[[], bool] = may_go_on) -> Iterator[int]:
     """The numbers, from 1, of the clauses that an unsatisfiable formula can lose one after another."""
     first = max(variables(formula), default=0) + 1
     switches = range(first, first + len(formula))
     switched = tuple((*clause, -switch) for clause, switch in zip(formula, switches, strict=True))
-    needed, holders, looks = set[int](), defaultdict[int, list[int]](list), asking(go_on, count())
+    needed, holders, looks = set[int](), defaultdict[int, list[int]](list), asking(watch, count())
     for number, literal in ((number, x) for number, clause in enumerate(formula, 1) for x in clause):
         holders[literal].append(number)
-    with SatSolver(switched, go_on) as solver:
+    with SatSolver(switched, watch) as solver:
         for number, switch in enumerate(switches, 1):
             if number not in needed and not solver.solve(switches[number:]):
                 yield number
@@ -202,8 +202,8 @@ def needless_clauses(formula: Formula, go_on: Callable[[], bool] = may_go_on) ->
             solver.add((switch,))
 
 
-def _backbone(formula: Formula, assignment: list[int], go_on: Callable[[], bool]) -> list[int]:
-    with SatSolver(formula, go_on) as solver:
+def _backbone(formula: Formula, assignment: list[int], watch: Callable[[], bool]) -> list[int]:
+    with SatSolver(formula, watch) as solver:
         return [literal for literal in assignment if not solver.solve([-literal])]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from smallunsat.orchestrator.job_states import Roster
+from smallunsat.orchestrator.job_states import JobStates
 from smallunsat.orchestrator.jobs import EVERYTHING, Job, Order
 from smallunsat.orchestrator.packing import Demand, Packer
 
@@ -21,21 +21,21 @@ PATIENCE = 2
 SPARE_PAUSE = 10
 
 
-class Dealer:
+class Balancer:
     """Jobs have so many `cores`, and wait `max_idle` seconds for work."""
 
-    def __init__(self, roster: Roster, packer: Callable[[], Packer], cores: int, max_idle: float) -> None:
-        self._roster, self._packer, self._cores, self._max_idle = roster, packer, cores, max_idle
+    def __init__(self, states: JobStates, packer: Callable[[], Packer], cores: int, max_idle: float) -> None:
+        self._states, self._packer, self._cores, self._max_idle = states, packer, cores, max_idle
 
     def deal(self, slots: int) -> list[Job]:
         """Returns new jobs, which get only the work that no running one can take."""
-        self._roster.withdraw_half_posted()
+        self._states.withdraw_half_posted()
         self._feed_idle()
-        self._roster.post(jobs := self._new_jobs(slots - len(self._roster.places)))
+        self._states.post(jobs := self._new_jobs(slots - len(self._states.places)))
         try:
-            self._ask_back(self._cores * (slots - len(self._roster.places)))
+            self._ask_back(self._cores * (slots - len(self._states.places)))
             self._dismiss()
-            self._roster.send_orders()
+            self._states.send_orders()
         except OSError:
             # Posted jobs have to be handed out. The orders are sent again in the next round.
             if not jobs:
@@ -45,24 +45,24 @@ class Dealer:
     def _without_work(self, has_started: bool) -> list[Job]:
         """The youngest first, as they have the most time left."""
         pairs = [
-            (job, seat)
-            for job, seat in self._roster.workers
-            if job.max_idle and not job.tasks and not seat.order
+            (job, state)
+            for job, state in self._states.workers
+            if job.max_idle and not job.tasks and not state.order
         ]
         pairs.sort(key=lambda pair: -(pair[1].started or 0))
-        return [job for job, seat in pairs if (seat.started is not None) == has_started]
+        return [job for job, state in pairs if (state.started is not None) == has_started]
 
     def _feed_idle(self) -> None:
-        roster, idle = self._roster, self._without_work(has_started=True)
-        for job, seat in roster.workers if idle else ():
-            if job.tasks and seat.started is None and roster.clock() >= seat.since + QUEUED_SECONDS:
-                roster.take_back(job.name)
+        states, idle = self._states, self._without_work(has_started=True)
+        for job, state in states.workers if idle else ():
+            if job.tasks and state.started is None and states.clock() >= state.since + QUEUED_SECONDS:
+                states.take_back(job.name)
         for memory in sorted({job.memory for job in idle}):
             alike = [job for job in idle if job.memory == memory]
             for job, tasks in zip(
                 alike, self._packer().loads(len(alike), memory, are_running=True), strict=False
             ):
-                roster.give(job.name, Order(0, tasks))
+                states.give(job.name, Order(0, tasks))
 
     def _new_jobs(self, free: int) -> list[Job]:
         if free <= 0:
@@ -84,13 +84,13 @@ class Dealer:
 
     def _spare_jobs(self, packer: Packer, most: int, coming: int) -> list[Job]:
         """A case that has only begun has few cubes to cut, and far more by the time that these start."""
-        roster = self._roster
-        if not self._max_idle or roster.clock() < roster.last_idle_exit + SPARE_PAUSE * self._max_idle:
+        states = self._states
+        if not self._max_idle or states.clock() < states.last_idle_exit + SPARE_PAUSE * self._max_idle:
             return []
         jobs: list[Job] = []
         unused = coming + len(self._without_work(has_started=True))
-        long_ago = roster.clock() - SLOW_QUEUE_SECONDS
-        queued = [job for job, seat in roster.workers if seat.started is None and seat.since <= long_ago]
+        long_ago = states.clock() - SLOW_QUEUE_SECONDS
+        queued = [job for job, state in states.workers if state.started is None and state.since <= long_ago]
         for demand in (each for each in packer.demands if each.holders and each.rank < math.inf):
             if not (demand.is_divided or any(_holds(job, demand) for job in queued)):
                 continue
@@ -103,7 +103,7 @@ class Dealer:
         return jobs
 
     def _crew(self, jobs: list[Job]) -> list[Job]:
-        """The leader comes last, so that it is never on the board without its crew."""
+        """The leader comes last, so that it is never on the job_folder without its crew."""
         memory, setbacks = max(job.memory for job in jobs), max(job.setbacks for job in jobs)
         leader = replace(jobs[0], tasks=(), memory=memory, setbacks=setbacks)
         loads = [job.tasks for job in jobs] + [()] * (self._cores - len(jobs))
@@ -116,18 +116,18 @@ class Dealer:
         return [*crew, replace(leader, cores=self._cores, crew=tuple(job.name for job in crew))]
 
     def _ask_back(self, free: int) -> None:
-        roster, packer = self._roster, self._packer()
-        least, now = packer.limits.split_after, roster.clock()
-        busy = [(job, seat) for job, seat in roster.workers if job.tasks and seat.started is not None]
+        states, packer = self._states, self._packer()
+        least, now = packer.limits.split_after, states.clock()
+        busy = [(job, state) for job, state in states.workers if job.tasks and state.started is not None]
         ripe = [
             job
-            for job, seat in sorted(busy, key=lambda pair: pair[1].since)
-            if not seat.order and now >= seat.since + least
+            for job, state in sorted(busy, key=lambda pair: pair[1].since)
+            if not state.order and now >= state.since + least
         ]
         asked = [
-            (job, seat.order)
-            for job, seat in busy
-            if seat.order and not seat.order.tasks and now < seat.since + PATIENCE * least
+            (job, state.order)
+            for job, state in busy
+            if state.order and not state.order.tasks and now < state.since + PATIENCE * least
         ]
         if not ripe:
             return
@@ -155,7 +155,7 @@ class Dealer:
                 )
                 count, leaving = max(0, count - leaving - coming), max(0, leaving - count)
                 for job in dearer[:count]:
-                    roster.give(job.name, Order(0))
+                    states.give(job.name, Order(0))
                     ripe.remove(job)
             elif holders := [job for job in ripe if _holds(job, demand)]:
                 sharers = idle + int(min(max(0, wanted - idle - coming), free + len(dearer)))
@@ -165,21 +165,21 @@ class Dealer:
                     packer.unreserved_budget(case) < sharers * packer.limits.slice for case in demand.cases
                 )
                 for job in holders[: max(0, sharers)]:
-                    roster.give(job.name, Order(0, (), math.ceil(sharers / len(holders)), is_short))
+                    states.give(job.name, Order(0, (), math.ceil(sharers / len(holders)), is_short))
                     ripe.remove(job)
 
     def _dismiss(self) -> None:
         """Once no job holds work, none can come to those that wait for it."""
-        roster = self._roster
-        if any(job.tasks for job in roster.active.values()):
+        states = self._states
+        if any(job.tasks for job in states.active.values()):
             return
         packer = self._packer()
         is_needed = cache(lambda memory: bool(packer.loads(1, memory)))
-        for job in roster.places:
+        for job in states.places:
             if job.max_idle and not is_needed(job.memory):
                 for name in (*job.crew, job.name):
-                    if name in roster.active:
-                        roster.call_off(name, {EVERYTHING})
+                    if name in states.active:
+                        states.call_off(name, {EVERYTHING})
 
 
 def _holds(job: Job, demand: Demand) -> bool:

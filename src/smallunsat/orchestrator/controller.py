@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from smallunsat.orchestrator.balancer import Dealer
-from smallunsat.orchestrator.failures.history import Tally
+from smallunsat.orchestrator.balancer import Balancer
+from smallunsat.orchestrator.failures.history import FailureHistory
 from smallunsat.orchestrator.failures.policy import (
     SiteError,
     cause_of_ending,
@@ -16,8 +16,9 @@ from smallunsat.orchestrator.failures.policy import (
     refusal_error,
 )
 from smallunsat.orchestrator.forecast.choices import new_start
-from smallunsat.orchestrator.job_states import Roster
-from smallunsat.orchestrator.jobs import CALLED_OFF, EVERYTHING, FINISHED, WORKER, Job, JobBoard, Task
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.job_states import JobStates
+from smallunsat.orchestrator.jobs import CALLED_OFF, EVERYTHING, FINISHED, WORKER, Job, Task
 from smallunsat.orchestrator.packing import Packer
 from smallunsat.orchestrator.plan import Plan
 from smallunsat.orchestrator.settings import Settings
@@ -59,13 +60,13 @@ class Controller(Generic[AnyPlan]):
         self._planner = planner
         self._say = say
         self._clock = clock
-        self.board = JobBoard(settings.results, client)
+        self.job_folder = JobFolder(settings.results, client)
         self._loaded = Store(settings.store, client).fingerprint()
         self.store = Store.load(settings.store, client)
         self.plan = planner(self.store)
-        self.tally = Tally()
-        self._roster = Roster(self.board, clock, self.tally)
-        self.active = self._roster.active
+        self.history = FailureHistory()
+        self._states = JobStates(self.job_folder, clock, self.history)
+        self.active = self._states.active
         self.cores, self.max_idle = 1, 0.0
         self.since = clock()
         self._adopted: set[str] = set()
@@ -79,7 +80,7 @@ class Controller(Generic[AnyPlan]):
         self._lock: Lock | None = None
 
     def has_work(self) -> bool:
-        return bool(self.board.names() or self.store.warnings() or Packer(self.plan).jobs(1))
+        return bool(self.job_folder.names() or self.store.warnings() or Packer(self.plan).jobs(1))
 
     def take_charge(self) -> list[Job]:
         """Locks the folder and tidies up after earlier runs. Returns the jobs that may still be running."""
@@ -90,21 +91,21 @@ class Controller(Generic[AnyPlan]):
         for name in set(self.store.names()) - self._final():
             self.store.read(name)
         self._set_damaged_aside()
-        jobs, final = self.board.jobs(), self._final()
-        self._remove_unparsable(set(self.board.names()) - {job.name for job in jobs})
+        jobs, final = self.job_folder.jobs(), self._final()
+        self._remove_unparsable(set(self.job_folder.names()) - {job.name for job in jobs})
         alive = {job.name for job in jobs} - final
         for job in jobs:
             if job.name in alive and (job.leader or job.name) in alive:
-                self._roster.adopt(job, self.store.records.get(job.name))
+                self._states.adopt(job, self.store.records.get(job.name))
             else:
-                self.board.remove(job.name)
-        self._adopted, places = set(self.active), self._roster.places
+                self.job_folder.remove(job.name)
+        self._adopted, places = set(self.active), self._states.places
         if places:
             others = f", with {len(places) - 1} more" * (len(places) > 1)
             self._say(f"Job {places[0].name} of an earlier run is taken over{others}.")
         self._tidy_files(at_start=True)
-        self.tally.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
-        self.tally.spent_before = {each.case: each.cpu_seconds for each in self.store.of_kind()}
+        self.history.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
+        self.history.spent_before = {each.case: each.cpu_seconds for each in self.store.of_kind()}
         self.plan = self._planner(self.store)
         self._announce_new_starts()
         return places
@@ -112,9 +113,9 @@ class Controller(Generic[AnyPlan]):
     def _remove_unparsable(self, names: set[str]) -> None:
         """A worker that still runs such a job finds itself called off, and its last save counts."""
         for name in sorted(names):
-            if reason := self.board.why_unreadable(name):
+            if reason := self.job_folder.why_unreadable(name):
                 self._say(f"{reason}. It is removed, and what the job has not saved is planned again.")
-                self.board.remove(name)
+                self.job_folder.remove(name)
                 self._overdue[name] = self._clock()
 
     def _final(self) -> set[str]:
@@ -129,7 +130,7 @@ class Controller(Generic[AnyPlan]):
         with suppress(SmallunsatError, OSError):
             self._check_lock()
             for name in self.active:
-                self._roster.call_off(name, {EVERYTHING})
+                self._states.call_off(name, {EVERYTHING})
 
     def obstacles(self) -> list[str]:
         """The open cases that a failure keeps from running, each with the cause and what to change."""
@@ -165,7 +166,7 @@ class Controller(Generic[AnyPlan]):
         if self._has_news:
             self._replan()
         self._call_off_needless()
-        jobs = Dealer(self._roster, self._packer, self.cores, self.max_idle).deal(slots)
+        jobs = Balancer(self._states, self._packer, self.cores, self.max_idle).deal(slots)
         self._writing |= self._busy_folders()
         pause = max(LEAST_REFRESH, REFRESH_PER_JOB * len(self.active), 4 * (time.perf_counter() - began))
         self._next_refresh, self._has_news = self._clock() + min(pause, REFRESH_SECONDS), False
@@ -176,7 +177,7 @@ class Controller(Generic[AnyPlan]):
             self._lock.check()
 
     def _packer(self) -> Packer:
-        return Packer(self.plan, self.active.values(), since=0, tally=self.tally)
+        return Packer(self.plan, self.active.values(), since=0, history=self.history)
 
     def _set_damaged_aside(self) -> None:
         for name in list(self.store.damaged):
@@ -187,10 +188,10 @@ class Controller(Generic[AnyPlan]):
 
     def _read_saves(self) -> None:
         """Takes in what jobs have saved since the last look, also after they were given up."""
-        files = self.board.files()
-        self._roster.note_starts(files)
+        files = self.job_folder.files()
+        self._states.note_starts(files)
         for job in [job for job in self.active.values() if job.leader]:
-            if self.board.exit_note(job.name).name in files:
+            if self.job_folder.exit_note(job.name).name in files:
                 self._settle(job, "")
         for name in [name for name, since in self._overdue.items() if self._clock() > since + LATE_SECONDS]:
             if name not in self.active:
@@ -207,32 +208,32 @@ class Controller(Generic[AnyPlan]):
         record = self.store.read(name)
         for attempt in record.attempts if record else ():
             if attempt.closed or not attempt.failure:
-                self.tally.note_work(attempt.case, is_progress=bool(attempt.closed or attempt.files))
+                self.history.note_work(attempt.case, is_progress=bool(attempt.closed or attempt.files))
         if record and name in self.active:
-            for attempt in self._roster.hear(name, record):
+            for attempt in self._states.hear(name, record):
                 self._judge_attempt(self.active[name], attempt, record)
         return record
 
     def _settle(self, job: Job, ending: str, shared: list[Job] | None = None) -> None:
         """A member of a crew that ends with its leader joins the `shared`, which fail as one job."""
-        name, seat = job.name, self._roster.seats[job.name]
+        name, state = job.name, self._states.by_name[job.name]
         has_begun, crew = (
-            self.board.claim(name).exists(),
+            self.job_folder.claim(name).exists(),
             [self.active[each] for each in job.crew if each in self.active],
         )
         if crew and has_begun:
             self._settle_crew(job, crew, ending)
             if any(member.name in self.active for member in crew):
                 return
-        elif job.leader and (note := self.board.exit_note(name)).exists():
+        elif job.leader and (note := self.job_folder.exit_note(name)).exists():
             ending = note.read_text().replace("exit 0", FINISHED)
             shared = None
-        record, is_called_off = self._read(name), EVERYTHING in seat.called_off or ending == CALLED_OFF
+        record, is_called_off = self._read(name), EVERYTHING in state.called_off or ending == CALLED_OFF
         if record and record.final:
             # An order may come too late for a job through no fault. Its first tasks cannot.
-            had_tasks = seat.posted and self.board.winner(name) == WORKER and not seat.obeyed
-            if had_tasks and not record.attempts and not seat.called_off:
-                self._judge_ending(replace(job, tasks=seat.posted), "it was stopped before it could begin")
+            had_tasks = state.posted and self.job_folder.winner(name) == WORKER and not state.obeyed
+            if had_tasks and not record.attempts and not state.called_off:
+                self._judge_ending(replace(job, tasks=state.posted), "it was stopped before it could begin")
         elif not (job.crew and has_begun):
             since = self._overdue.setdefault(name, self._clock())
             if ending == FINISHED and self._clock() < since + REFRESH_SECONDS:
@@ -244,7 +245,7 @@ class Controller(Generic[AnyPlan]):
                 tasks = tuple(task for each in (self.active[name], *crew) for task in each.tasks)
                 self._judge_ending(replace(job, tasks=tasks), ending.strip())
         for each in (*job.crew, name):
-            self._roster.remove(each)
+            self._states.remove(each)
         self._has_news = True
         self._set_damaged_aside()
 
@@ -256,7 +257,7 @@ class Controller(Generic[AnyPlan]):
             self._judge_ending(leader, ending.strip(), shared)
             self._has_news = True
         for member in shared:
-            self._roster.remove(member.name)
+            self._states.remove(member.name)
 
     def _busy_folders(self) -> set[Path]:
         cases = {task.case for job in self.active.values() for task in job.tasks}
@@ -286,33 +287,35 @@ class Controller(Generic[AnyPlan]):
     def _check_folders(self, *cases: Case) -> None:
         """Ends the run if work on these cases failed for a folder that no job can write."""
         written = {self.store.folder(case) for case in cases if self._client.kind_of(case).writes_files}
-        for folder in (self.store.root / "records", self.board.results / "logs", *sorted(written)):
+        for folder in (self.store.root / "records", self.job_folder.results / "logs", *sorted(written)):
             if reason := why_unwritable(folder):
                 raise SiteError(f"{folder} cannot be written ({reason}). Mend that, and run again.")
 
     def _is_in_vain(self, job: Job, attempt: Attempt, record: Record) -> bool:
         """Did it take a while, and will it be made again just as it was?"""
-        seat, whole = self._roster.seats[job.name], sum(each.wall_seconds for each in record.attempts)
+        state, whole = self._states.by_name[job.name], sum(each.wall_seconds for each in record.attempts)
         is_long = attempt.wall_seconds > min(whole / 2, self.settings.limits.split_after)
-        tasks = (task for task in seat.given if task.case == attempt.case)
-        is_stuck = is_long and not seat.called_off and not all(task.is_advanced_by(attempt) for task in tasks)
+        tasks = (task for task in state.given if task.case == attempt.case)
+        is_stuck = (
+            is_long and not state.called_off and not all(task.is_advanced_by(attempt) for task in tasks)
+        )
         status = self.plan.progress(attempt.case).status(self.plan.budget(attempt.case))
         return is_stuck and status == "pending"
 
     def _judge_ending(self, job: Job, ending: str, crew: Sequence[Job] = ()) -> None:
         """For a job that left no final record. `crew` are the members that it took with it."""
         self._check_folders(*(task.case for task in job.tasks))
-        log = self.board.log(job.name)
+        log = self.job_folder.log(job.name)
         last_words = log.read_text(errors="replace")[-2000:].strip() if log.is_file() else ""
-        now, has_begun = self._clock(), self.board.claim(job.name).exists()
-        ran = now - (self._roster.seats[job.name].started or now) if has_begun else None
-        if not has_begun and (reason := self.board.why_unreadable(job.name)):
+        now, has_begun = self._clock(), self.job_folder.claim(job.name).exists()
+        ran = now - (self._states.by_name[job.name].started or now) if has_begun else None
+        if not has_begun and (reason := self.job_folder.why_unreadable(job.name)):
             last_words = "" if reason in ending else reason
         cause = cause_of_ending(ending, last_words, job.memory * job.cores, job.wall_seconds, ran)
         if job.name in self._adopted and cause == REFUSED:
             return  # it was planned under an earlier config
         if job.memory > self.settings.limits.memory and may_be_too_large(ending):
-            self.tally.note_too_large(job.memory, ending)
+            self.history.note_too_large(job.memory, ending)
             self._say(f"The site takes no job of {job.memory}M ({ending}). Jobs now ask for less.")
         elif cause == REFUSED:
             raise refusal_error(ending)
@@ -328,12 +331,12 @@ class Controller(Generic[AnyPlan]):
         for worker in workers:
             for task in self._tasks_at_hand(worker):
                 tasks.setdefault(task.case, task)
-                known[task.case] = max(known.get(task.case, 0), self._roster.seats[worker.name].known)
+                known[task.case] = max(known.get(task.case, 0), self._states.by_name[worker.name].known)
         is_sites = is_sites_fault(failure.cause)
         # Each record of such a failure uses up a retry, so jobs that fail side by side leave only one.
         uses_retry = not is_sites and failure.cause != OUT_OF_MEMORY
         cases = [
-            case for case in tasks if not uses_retry or self.tally.take_event((case, "own"), known[case])
+            case for case in tasks if not uses_retry or self.history.take_event((case, "own"), known[case])
         ]
 
         def attempt_at(task: Task) -> Attempt:
@@ -349,18 +352,18 @@ class Controller(Generic[AnyPlan]):
             f"What it saved is kept. Log: {failure.log}"
         )
         for case in cases if is_sites else ():
-            self.tally.note_setback(
+            self.history.note_setback(
                 case, known[case], failure.cause, failure.detail, self.settings.limits.retries
             )
 
     def _tasks_at_hand(self, job: Job) -> list[Task]:
         """Those of the case that it was at. If it never got to one, all that it began with."""
-        heartbeat = self.board.heartbeat(job.name)
+        heartbeat = self.job_folder.heartbeat(job.name)
         return [task for task in job.tasks if heartbeat and task.case.id == heartbeat.case] or job.first_tasks
 
     def _count_setback(self, job: Job, attempt: Attempt, cause: str, detail: str) -> None:
-        known = self._roster.seats[job.name].known
-        self.tally.note_setback(attempt.case, known, cause, detail, self.settings.limits.retries)
+        known = self._states.by_name[job.name].known
+        self.history.note_setback(attempt.case, known, cause, detail, self.settings.limits.retries)
 
     def _replan(self) -> None:
         before, self.plan = self.plan, self._planner(self.store)
@@ -392,6 +395,6 @@ class Controller(Generic[AnyPlan]):
             needless = {task.case.id for task in job.tasks if not is_needed(task)}
             is_spent = not job.max_idle and len(needless) == len(job.tasks)
             if needless:
-                self._roster.call_off(job.name, {EVERYTHING} if is_spent else needless)
+                self._states.call_off(job.name, {EVERYTHING} if is_spent else needless)
             if job.max_idle and needless and len(needless) == len(job.tasks):
-                self._roster.take_back(job.name)
+                self._states.take_back(job.name)

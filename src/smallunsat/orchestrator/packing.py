@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from smallunsat.orchestrator.failures.history import Tally
+from smallunsat.orchestrator.failures.history import FailureHistory
 from smallunsat.orchestrator.failures.policy import fault_of
 from smallunsat.orchestrator.forecast.choices import with_choice
 from smallunsat.orchestrator.forecast.shares import time_left
@@ -46,14 +46,18 @@ class Demand:
 
 
 class Packer:
-    """Only the failures of this run stall a case: those that `tally` has not forgiven, from `since` on."""
+    """Only the failures of this run stall a case: those that `history` has not forgiven, from `since` on."""
 
     def __init__(
-        self, plan: Plan, running: Iterable[Job] = (), since: float = math.inf, tally: Tally | None = None
+        self,
+        plan: Plan,
+        running: Iterable[Job] = (),
+        since: float = math.inf,
+        history: FailureHistory | None = None,
     ) -> None:
         self.plan, self.limits, self._since = plan, plan.settings.limits, since
         self._client = plan.store.client
-        self._tally = tally or Tally()
+        self._history = history or FailureHistory()
         self._taken: dict[Case, list[Task]] = {}
         self._holders: dict[Case, set[str]] = {}
         for job in running:
@@ -66,7 +70,7 @@ class Packer:
 
     def memory(self, case: Case) -> int:
         """Twice what was too little, up to the cap and to what the site takes."""
-        cap = min(self.limits.max_memory, self._queue_memory, self._tally.ceiling)
+        cap = min(self.limits.max_memory, self._queue_memory, self._history.ceiling)
         return int(max(self.limits.memory, min(2 * self.plan.progress(case).outgrown_memory, cap)))
 
     def is_stalled(self, case: Case) -> bool:
@@ -78,7 +82,7 @@ class Packer:
         failures = [
             each.failure
             for each in self.plan.progress(case).failures
-            if each.failure and each.started >= self._since and each.key not in self._tally.forgiven
+            if each.failure and each.started >= self._since and each.key not in self._history.forgiven
         ]
         outgrown = max((failure.memory for failure in failures if failure.cause == OUT_OF_MEMORY), default=0)
         if outgrown and outgrown >= self.memory(case):
@@ -86,14 +90,14 @@ class Packer:
         others = [failure.cause for failure in failures if failure.cause != OUT_OF_MEMORY]
         if len(others) > self.limits.retries:
             return f"{others[-1]}, and limits.retries is used up. To mend it: {fault_of(others[-1]).remedy}"
-        return self._tally.given_up.get(case)
+        return self._history.given_up.get(case)
 
     def _way_to_more(self, memory: int) -> str:
         steps = [fault_of(OUT_OF_MEMORY).remedy] if memory >= self.limits.max_memory else []
         if memory >= self._queue_memory:
             steps.append("add a queue with a larger max_memory to cluster.queues")
-        elif memory >= self._tally.ceiling:
-            steps.append(f"add a queue that takes more to cluster.queues ({self._tally.refusal})")
+        elif memory >= self._history.ceiling:
+            steps.append(f"add a queue that takes more to cluster.queues ({self._history.refusal})")
         return ", and ".join(steps)
 
     def jobs(self, slots: int) -> list[Job]:
@@ -106,7 +110,7 @@ class Packer:
         times = limits.work_seconds, limits.wall_seconds, limits.save_interval
         # A node need not have the PATH of the machine that plans.
         smsg = shutil.which(self.plan.settings.smsg) or self.plan.settings.smsg
-        setbacks = max(self._tally.setbacks.get(case, 0) for case in cases)
+        setbacks = max(self._history.setbacks.get(case, 0) for case in cases)
         return Job(new_job_name(), tasks, *times, memory, smsg, setbacks)
 
     def loads(
@@ -245,7 +249,7 @@ class Packer:
         return demands
 
     def _spent_in_run(self, case: Case) -> float:
-        return self.plan.store[case].cpu_seconds - self._tally.spent_before.get(case, 0)
+        return self.plan.store[case].cpu_seconds - self._history.spent_before.get(case, 0)
 
     def _cost(self, case: Case) -> float | None:
         """The forecast of what is left. One that is nearly used up is no reason to stop sharing."""

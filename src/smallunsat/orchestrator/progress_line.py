@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable, Iterable
 
 from smallunsat.orchestrator.forecast.shares import done_share, share_words
-from smallunsat.orchestrator.forecast.time_left import Outlook
-from smallunsat.orchestrator.jobs import Heartbeat, Job, JobBoard
+from smallunsat.orchestrator.forecast.time_left import TimeLeft
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Heartbeat, Job
 from smallunsat.orchestrator.plan import Plan
 from smallunsat.search.case import Case
 from smallunsat.search.cubes import Cube
@@ -18,11 +19,11 @@ LEAST_READING_SECONDS = 2
 MOST_READING_SECONDS = 20
 
 
-class Ticker:
-    def __init__(self, board: JobBoard, clock: Callable[[], float] = time.monotonic) -> None:
-        self._board = board
+class ProgressLine:
+    def __init__(self, job_folder: JobFolder, clock: Callable[[], float] = time.monotonic) -> None:
+        self._job_folder = job_folder
         self._clock = clock
-        self._outlook = Outlook(clock)
+        self._time_left = TimeLeft(clock)
         self._plan: Plan | None = None
         self._tally = ""
         self._beats: dict[str, Heartbeat] = {}
@@ -43,7 +44,9 @@ class Ticker:
             running.append(f"{len(closed) - SHOWN_CASES} more")
         parts = [self._tally]
         if jobs:
-            parts.append(self._outlook.words(plan, slots, self._unsaved_seconds(plan, working, is_new_plan)))
+            parts.append(
+                self._time_left.words(plan, slots, self._unsaved_seconds(plan, working, is_new_plan))
+            )
             parts.append(", ".join(running) or "jobs are starting")
         return "; ".join(parts)
 
@@ -52,7 +55,7 @@ class Ticker:
         pause = min(max(len(jobs), LEAST_READING_SECONDS), MOST_READING_SECONDS)
         if self._clock() - self._read_at >= pause:
             self._read_at = self._clock()
-            self._beats = self._board.heartbeats([job.name for job in jobs])
+            self._beats = self._job_folder.heartbeats([job.name for job in jobs])
         return [job for job in jobs if (beat := self._beats.get(job.name)) and beat.case and beat.is_fresh]
 
     def _unsaved_seconds(self, plan: Plan, working: list[Job], is_new_plan: bool) -> float:

@@ -38,13 +38,13 @@ class Driver:
         self,
         engine: Engine,
         order: Choosing,
-        go_on: Callable[[], bool],
+        watch: Callable[[], bool],
         found: Callable[[Witness], bool] | None,
     ) -> Iterator[Choice]:
         """Lets the engine look for a smaller tree. If it takes one, all that is open there is searched."""
         open_in = {**order.begun, order.tree: self.open}
         tree = order.tree
-        for choice in engine.choose(order, go_on, found):
+        for choice in engine.choose(order, watch, found):
             if choice.tree != tree:
                 tree = choice.tree
                 self._closed = []
@@ -53,7 +53,7 @@ class Driver:
                 self.can_pause = False
             yield choice
 
-    def run(self, engine: Engine, go_on: Callable[[], bool], found: Callable[[Witness], bool]) -> bool:
+    def run(self, engine: Engine, watch: Callable[[], bool], found: Callable[[Witness], bool]) -> bool:
         """Returns whether it got through. Both callbacks say whether to go on."""
 
         def progress(position: Position, is_next_cube: bool = False) -> bool:
@@ -63,7 +63,7 @@ class Driver:
                 len(before.text),
             )
             self.position = position
-            return go_on()
+            return watch()
 
         with suppress(Abandoned):
             while self._open:

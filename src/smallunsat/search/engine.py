@@ -122,7 +122,7 @@ class Engine(ABC, Generic[AnyCase]):
         return self.options.tree or self.tree
 
     def choose(
-        self, order: Choosing, go_on: Callable[[], bool], found: Callable[[Witness], bool] | None = None
+        self, order: Choosing, watch: Callable[[], bool], found: Callable[[Witness], bool] | None = None
     ) -> Iterator[Choice]:
         """Looks for a smaller tree, and says now and then how that stands. It then walks the last one named.
 
@@ -143,9 +143,9 @@ class Engine(ABC, Generic[AnyCase]):
         return cube.cut(pieces)
 
     def marks(
-        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+        self, cubes: Sequence[Cube], effort: float, seed: int, watch: Callable[[], bool]
     ) -> list[Mark] | None:
-        """One random estimate of where the cubes take their time, or None if `go_on` stopped it."""
+        """One random estimate of where the cubes take their time, or None if `watch` stopped it."""
         raise NotImplementedError
 
     def close(self) -> None:

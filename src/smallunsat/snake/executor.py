@@ -39,7 +39,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         # Imported late: Snakemake loads every executor, also for workflows that are not ours.
         from smallunsat.campaign.client import CLIENT
         from smallunsat.cluster.dispatcher import SCHEDULERS, Dispatcher
-        from smallunsat.orchestrator.failures.backoff import Hiccups
+        from smallunsat.orchestrator.failures.backoff import FileRetry
         from smallunsat.snake.modes import check_jobs_for_our_executor
 
         self._snake = Internals(workflow)
@@ -55,7 +55,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._dispatcher = Dispatcher(
             name, config.site, config.results, CLIENT, logger.warning, logger.info, latency
         )
-        self._hiccups = Hiccups(logger.warning)
+        self._file_retry = FileRetry(logger.warning)
         self._unfinished: set[str] = set()
         self._polling = threading.Lock()
         self._has_news, self._next_round = False, 0.0
@@ -86,7 +86,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
 
         self._next_round = time.monotonic() + min(ROUND_SECONDS, self._dispatcher.site.poll_interval)
         try:
-            with self._hiccups, self._polling:
+            with self._file_retry, self._polling:
                 if not self._dispatcher.scheduler.hurry.is_set():
                     self._dispatcher.poll(list(jobs), is_paced=True, tell=end)
         except (SmallunsatError, OSError) as error:
@@ -110,8 +110,8 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         """After an error, the jobs that the controller has called off leave the queue too."""
         from smallunsat.orchestrator.jobs import EVERYTHING
 
-        board = self._dispatcher.board
-        self._cancel({name for name in self._unfinished.copy() if EVERYTHING in board.called_off(name)})
+        job_folder = self._dispatcher.job_folder
+        self._cancel({name for name in self._unfinished.copy() if EVERYTHING in job_folder.called_off(name)})
         super().shutdown()
 
     def _cancel(self, names: set[str]) -> None:

@@ -20,9 +20,10 @@ from smallunsat.campaign.kinds.registry import engine_named
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.orchestrator.controller import Controller
-from smallunsat.orchestrator.failures.backoff import Hiccups
-from smallunsat.orchestrator.jobs import Job, JobBoard
-from smallunsat.orchestrator.progress_line import Ticker, tally
+from smallunsat.orchestrator.failures.backoff import FileRetry
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job
+from smallunsat.orchestrator.progress_line import ProgressLine, tally
 from smallunsat.report import freshness
 from smallunsat.report.terminal.summary import closing_words
 from smallunsat.search.engine import Options
@@ -55,7 +56,7 @@ class Feed:
         self._console = Console(snake)
         self.config = config
         self.results = config.results
-        self.board = JobBoard(config.results, CLIENT)
+        self.job_folder = JobFolder(config.results, CLIENT)
         self.markers = Markers(config.results)
         self.python = sys.executable
         # Snakemake would take a <word> in it for a path variable.
@@ -67,7 +68,7 @@ class Feed:
         self._has_started = False
         self._is_running = False
         self._is_drained = False
-        self._hiccups = Hiccups(logger.warning)
+        self._file_retry = FileRetry(logger.warning)
 
     @cached_property
     def controller(self) -> Controller[CampaignPlan]:
@@ -177,7 +178,7 @@ class Feed:
                 raise
         if not self._ready and not self._is_drained:
             try:
-                with self._hiccups:
+                with self._file_retry:
                     self._refill()
             except (SmallunsatError, OSError) as error:
                 if self._snake.is_preview:
@@ -203,7 +204,9 @@ class Feed:
                 self._end_queue()
             elif self._console.meter.is_due:
                 self._console.meter.show(
-                    self._ticker.line(self.controller.plan, self.controller.active.values(), self._slots)
+                    self._progress_line.line(
+                        self.controller.plan, self.controller.active.values(), self._slots
+                    )
                 )
 
     def _step(self) -> list[Job]:
@@ -222,8 +225,8 @@ class Feed:
         self._ready += [str(last), FINISHED]
 
     @cached_property
-    def _ticker(self) -> Ticker:
-        return Ticker(self.controller.board)
+    def _progress_line(self) -> ProgressLine:
+        return ProgressLine(self.controller.job_folder)
 
     @property
     def _slots(self) -> int:

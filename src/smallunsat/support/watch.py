@@ -87,19 +87,19 @@ class Watch(Meter):
 
 
 def may_go_on() -> bool:
-    """Asks the enclosing watch. It is the default wherever a function takes a `go_on`."""
+    """Asks the enclosing watch. It is the default wherever a function takes a `watch`."""
     watch = _innermost.get()
     return not watch or watch()
 
 
-def insist(go_on: Callable[[], bool]) -> None:
-    if not go_on():
+def insist(watch: Callable[[], bool]) -> None:
+    if not watch():
         raise Abandoned
 
 
-def asking(go_on: Callable[[], bool], items: Iterable[Item]) -> Iterator[Item]:
-    """The items, with a look at `go_on` now and then. A few are handed out without one."""
+def asking(watch: Callable[[], bool], items: Iterable[Item]) -> Iterator[Item]:
+    """The items, with a look at `watch` now and then. A few are handed out without one."""
     for number, item in enumerate(items, 1):
         if not number % _ITEMS_PER_LOOK:
-            insist(go_on)
+            insist(watch)
         yield item

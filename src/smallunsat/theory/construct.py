@@ -33,14 +33,14 @@ def effort_for(timeout: float | None) -> Watch:
 
 
 def checked_axiom(
-    formula: Formula, family: Family, name: str, go_on: Callable[[], bool] = may_go_on
+    formula: Formula, family: Family, name: str, watch: Callable[[], bool] = may_go_on
 ) -> Formula:
     """A minimally unsatisfiable part of the formula, which has to keep the family's bounds."""
     formula = family.arranged(formula) if family.admits(formula) else formula
-    verdict = verify(formula, family.with_stairway(stairway_of(formula, family.k)), go_on=go_on)
+    verdict = verify(formula, family.with_stairway(stairway_of(formula, family.k)), watch=watch)
     if problems := [problem for problem in verdict.problems if "not minimal" not in problem]:
         raise InputError(f"{name}: not an axiom for {family.with_stairway(())}: {'; '.join(problems)}")
-    return family.arranged(minimal_part(formula, go_on)) if verdict.redundant else renumbered(formula)
+    return family.arranged(minimal_part(formula, watch)) if verdict.redundant else renumbered(formula)
 
 
 def check_width(family: Family) -> None:
@@ -48,9 +48,9 @@ def check_width(family: Family) -> None:
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 
-def is_derivable(family: Family, axioms: list[Formula], effort: Watch, more_time: str = MORE_TIME) -> bool:
+def is_derivable(family: Family, axioms: list[Formula], watch: Watch, more_time: str = MORE_TIME) -> bool:
     try:
-        return has_derivation(family, axioms, effort=effort)
+        return has_derivation(family, axioms, watch=watch)
     except TooLarge as error:
         raise SmallunsatError(
             str(error) or f"deciding whether {family} has a derivation {more_time}"
@@ -58,33 +58,33 @@ def is_derivable(family: Family, axioms: list[Formula], effort: Watch, more_time
 
 
 def construct_formula(
-    family: Family, axioms: list[Formula], merge: bool = False, effort: Watch | None = None
+    family: Family, axioms: list[Formula], merge: bool = False, watch: Watch | None = None
 ) -> Built | None:
-    effort = effort or effort_for(None)
-    built = split(family, axioms, effort)
-    return built and finished(built, family, merge, effort)
+    watch = watch or effort_for(None)
+    built = split(family, axioms, watch)
+    return built and finished(built, family, merge, watch)
 
 
-def split(family: Family, axioms: list[Formula], effort: Watch, more_time: str = MORE_TIME) -> Built | None:
+def split(family: Family, axioms: list[Formula], watch: Watch, more_time: str = MORE_TIME) -> Built | None:
     """The smallest formula that disjunctive splitting gives, not yet verified.
 
-    `more_time` tells the user how to lift the limit that `effort` has.
+    `more_time` tells the user how to lift the limit that `watch` has.
     """
     check_width(family)
-    if not family.stairway and not is_wired(family) and not is_derivable(family, axioms, effort, more_time):
+    if not family.stairway and not is_wired(family) and not is_derivable(family, axioms, watch, more_time):
         return None
     try:
-        return construction(family, axioms, MOST_CLAUSES, effort)
+        return construction(family, axioms, MOST_CLAUSES, watch)
     except Abandoned as error:
         fact = "" if family.stairway or is_wired(family) else f"{family} has derivable formulas, but "
         cause = str(error) or f"finding the smallest {more_time}"
         raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
 
 
-def finished(built: Built, family: Family, merge: bool, effort: Watch) -> Built:
-    formula = family.arranged(merge_variables(built[0], family, effort)) if merge else built[0]
+def finished(built: Built, family: Family, merge: bool, watch: Watch) -> Built:
+    formula = family.arranged(merge_variables(built[0], family, watch)) if merge else built[0]
     try:
-        problems = verify(formula, family, go_on=verifying(effort)).problems
+        problems = verify(formula, family, watch=verifying(watch)).problems
     except Abandoned:
         raise SmallunsatError(
             f"verifying the {len(formula):,} clauses built for {family} {MORE_TIME}"

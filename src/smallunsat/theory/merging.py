@@ -20,8 +20,8 @@ PAIR_WORK, SOLVER_WORK = 300, 100
 RESTRICTION_WORK = 500
 
 
-def merge_variables(formula: Formula, family: Family, effort: Watch | None = None) -> Formula:
-    """Keeps the formula minimally unsatisfiable and in the family. Past the effort, the merging ends early.
+def merge_variables(formula: Formula, family: Family, watch: Watch | None = None) -> Formula:
+    """Keeps the formula minimally unsatisfiable and in the family. Past the watch, the merging ends early.
 
     >>> merge_variables(((1, 2), (1, -2), (-1, 3), (-1, -3)), Family.parse("2,4"))
     ((1, 2), (1, -2), (-1, 2), (-1, -2))
@@ -31,7 +31,7 @@ def merge_variables(formula: Formula, family: Family, effort: Watch | None = Non
     switched = tuple((*clause, -switch) for switch, clause in enumerate(formula, first_switch))
     with SatSolver(switched, may_go_on) as solver:
         try:
-            for merged in _Merging(formula, solver, effort or Watch()).run(family):
+            for merged in _Merging(formula, solver, watch or Watch()).run(family):
                 formula = merged
         except TooLarge:
             logging.getLogger(__name__).warning("merging ended early; a longer timeout lets it go on")
@@ -41,8 +41,8 @@ def merge_variables(formula: Formula, family: Family, effort: Watch | None = Non
 class _Merging:
     """The solver has each clause under a switch. Those are numbered on from the formula's variables."""
 
-    def __init__(self, formula: Formula, solver: SatSolver, effort: Watch) -> None:
-        self._formula, self._solver, self._effort, self._work = formula, solver, effort, 0
+    def __init__(self, formula: Formula, solver: SatSolver, watch: Watch) -> None:
+        self._formula, self._solver, self._watch, self._work = formula, solver, watch, 0
         self._count = len(variables(formula))
         self._switches = list(range(self._count + 1, self._count + 1 + len(formula)))
         self._holders: defaultdict[int, list[int]] = defaultdict(list)
@@ -128,4 +128,4 @@ class _Merging:
 
     def _spend(self, work: int) -> None:
         self._work += work * len(self._formula)
-        self._effort.check(self._work, f"merging, {self._left:,} of {self._count:,} variables left")
+        self._watch.check(self._work, f"merging, {self._left:,} of {self._count:,} variables left")

@@ -42,7 +42,7 @@ class Saturation:
         self.found: list[Derivation] = []
         self.work = 0
 
-    def run(self, most_joins: float = math.inf, effort: Watch | None = None) -> Iterator[Derivation]:
+    def run(self, most_joins: float = math.inf, watch: Watch | None = None) -> Iterator[Derivation]:
         """Raises TooLarge past either limit. `found` keeps what was yielded."""
         self.found, self.work = [], 0
         try:
@@ -56,9 +56,9 @@ class Saturation:
             while not core.is_finished:
                 if core.joins > most_joins:
                     raise TooLarge
-                if effort and self.found:
+                if watch and self.found:
                     reached = f", up to {self.found[-1].size:,} clauses" if self.by_size else ""
-                    effort.check(core.work, f"{len(self.found):,} stairways{reached}")
+                    watch.check(core.work, f"{len(self.found):,} stairways{reached}")
                 steps, self.work = core.advance(core.work + WORK_PER_PULSE), core.work
                 for axiom, halves in steps:
                     self.found.append(self._joined(halves) if halves else self._axioms[axiom])

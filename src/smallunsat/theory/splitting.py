@@ -40,7 +40,7 @@ def saturation_by_size(
 
 
 def has_derivation(
-    family: Family, axioms: Iterable[Formula] = (), most_joins: float = math.inf, effort: Watch | None = None
+    family: Family, axioms: Iterable[Formula] = (), most_joins: float = math.inf, watch: Watch | None = None
 ) -> bool:
     """Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
 
@@ -50,21 +50,21 @@ def has_derivation(
     if full_tree(family.with_stairway(())):
         return True
     if is_wired(family):
-        return _has_wired_derivation(family.with_stairway(()), tuple(axioms), most_joins, effort)
+        return _has_wired_derivation(family.with_stairway(()), tuple(axioms), most_joins, watch)
     if family.is_unbounded:
         # One clause denies k new variables. Each goes to all clauses of its own formula of width k-1.
         return True
     saturation = Saturation(family, axioms, by_size=False)
-    return any(not found.stairway for found in saturation.run(most_joins, effort))
+    return any(not found.stairway for found in saturation.run(most_joins, watch))
 
 
 def _has_wired_derivation(
-    family: Family, axioms: tuple[Formula, ...], most_joins: float, effort: Watch | None
+    family: Family, axioms: tuple[Formula, ...], most_joins: float, watch: Watch | None
 ) -> bool:
-    if not has_derivation(family.plain, axioms, most_joins, effort):
+    if not has_derivation(family.plain, axioms, most_joins, watch):
         return False
     saturation = WiredSaturation(family, _useful(family, axioms))
-    if any(not found.stairway for found in saturation.run(most_joins, effort)):
+    if any(not found.stairway for found in saturation.run(most_joins, watch)):
         return True
     if not saturation.is_exhaustive:
         raise TooLarge(f"splitting found no {family} formula; that does not show that none can be derived")
@@ -72,12 +72,12 @@ def _has_wired_derivation(
 
 
 def smallest_derivation(
-    family: Family, axioms: Iterable[Formula] = (), effort: Watch | None = None
+    family: Family, axioms: Iterable[Formula] = (), watch: Watch | None = None
 ) -> Derivation | None:
     """The smallest derivation that lacks no more than the family's stairway, clause by clause.
 
     Without axioms, no formula of the family in MU(1) is smaller; for a restricted family that is not
-    promised. Raises TooLarge past the effort.
+    promised. Raises TooLarge past the watch.
 
     >>> smallest_derivation(Family.parse("3,1,3")).size
     22
@@ -91,9 +91,9 @@ def smallest_derivation(
     # With a restriction, the blocks that are kept depend on the stairway.
     plain = family if is_wired(family) else plain
     derivations: Iterable[Derivation]
-    if effort:
+    if watch:
         saturation = saturation_by_size(plain, useful, any_target)
-        derivations, is_whole = saturation.run(effort=effort), True
+        derivations, is_whole = saturation.run(watch=watch), True
     else:
         derivations, is_whole = _saturated(plain, useful, any_target)
     found = next((each for each in derivations if is_goal(each, family)), None)
@@ -147,7 +147,7 @@ def _saturated(
     """What a plan can afford of the saturation, which many stairways share, and whether that is all."""
     saturation = saturation_by_size(family, axioms, any_target)
     with suppress(TooLarge):
-        return list(saturation.run(effort=Watch(most_work=PLAN_WORK))), True
+        return list(saturation.run(watch=Watch(most_work=PLAN_WORK))), True
     return saturation.found, False
 
 
@@ -174,28 +174,28 @@ def within_bounds(formulas: Iterable[Formula], family: Family) -> list[Formula]:
 
 
 def construction(
-    family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5, effort: Watch | None = None
+    family: Family, axioms: Iterable[Formula] = (), most_clauses: int = 10**5, watch: Watch | None = None
 ) -> tuple[Formula, Derivation] | None:
     """A minimally unsatisfiable formula with exactly the family's stairway, and its derivation."""
     axioms = tuple(axioms)
-    derivation = smallest_derivation(family, axioms, effort)
+    derivation = smallest_derivation(family, axioms, watch)
     if derivation is None:
         return None
     if derivation.size > most_clauses:
         raise TooLarge(f"the smallest derivable formula has {derivation.size:,} clauses")
-    if formula := realised(derivation, family, verifying(effort) if effort else may_go_on):
+    if formula := realised(derivation, family, verifying(watch) if watch else may_go_on):
         return formula, derivation
-    exact = _exact_derivation(family, _useful(family, axioms), effort or Watch(most_work=PLAN_WORK))
+    exact = _exact_derivation(family, _useful(family, axioms), watch or Watch(most_work=PLAN_WORK))
     formula = as_member(build(exact), family) if exact else None
     return (formula, exact) if exact and formula else None
 
 
-def verifying(effort: Watch) -> Watch:
-    effort.show("verifying")
-    return effort.ending_in(effort.seconds_left + GRACE_SECONDS)
+def verifying(watch: Watch) -> Watch:
+    watch.show("verifying")
+    return watch.ending_in(watch.seconds_left + GRACE_SECONDS)
 
 
-def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] = may_go_on) -> Formula | None:
+def realised(derivation: Derivation, family: Family, watch: Callable[[], bool] = may_go_on) -> Formula | None:
     """The derivation's formula with exactly the family's stairway, if it stays minimal on the way there."""
     if derivation.stairway == family.stairway:
         return family.arranged(build(derivation))
@@ -203,20 +203,20 @@ def realised(derivation: Derivation, family: Family, go_on: Callable[[], bool] =
         return None
     formula = _shortened(build(derivation), family)
     # A restricted block is seldom the smallest, so clauses may become needless, and short ones among them.
-    while is_wired(family) and len(family.stairway) <= len(part := minimal_part(formula, go_on)) < len(
+    while is_wired(family) and len(family.stairway) <= len(part := minimal_part(formula, watch)) < len(
         formula
     ):
         formula = _shortened(part, family)
     formula = family.arranged(formula)
-    return formula if verify(formula, family, go_on=go_on).holds else None
+    return formula if verify(formula, family, watch=watch).holds else None
 
 
-def minimal_part(formula: Formula, go_on: Callable[[], bool] = may_go_on) -> Formula:
+def minimal_part(formula: Formula, watch: Callable[[], bool] = may_go_on) -> Formula:
     """Of an unsatisfiable formula."""
     needless = set()
-    for number in needless_clauses(formula, go_on):
+    for number in needless_clauses(formula, watch):
         needless.add(number)
-        insist(go_on)
+        insist(watch)
     return renumbered(tuple(clause for number, clause in enumerate(formula, 1) if number not in needless))
 
 
@@ -229,7 +229,7 @@ def _shortened(formula: Formula, family: Family) -> Formula:
 
 
 def _exact_derivation(
-    family: Family, axioms: tuple[Formula, ...], effort: Watch, most_clauses: int = 10
+    family: Family, axioms: tuple[Formula, ...], watch: Watch, most_clauses: int = 10
 ) -> Derivation | None:
     """Tries every derivation, for stairways so long that the smallest formula has too few clauses."""
     by_size: dict[int, dict[tuple[int, ...], Derivation]] = {size: {} for size in range(1, most_clauses + 1)}
@@ -241,7 +241,7 @@ def _exact_derivation(
                 found[stairway_of(axiom, family.k)] = Derivation(stairway_of(axiom, family.k), size, axiom)
         for smaller in range(1, size // 2 + 1):
             for left, right in product(halves[smaller].values(), halves[size - smaller].values()):
-                effort.check(work := work + JOIN_WORK, f"all derivations of {size} clauses")
+                watch.check(work := work + JOIN_WORK, f"all derivations of {size} clauses")
                 if family.allows(len(left.filled), len(right.filled)):
                     derivation = joined(left, right)
                     found.setdefault(derivation.stairway, derivation)

@@ -62,19 +62,19 @@ class WiredSaturation:
         self.found: list[Derivation] = []
         self.work = 0
 
-    def run(self, most_joins: float = math.inf, effort: Watch | None = None) -> Iterator[Derivation]:
+    def run(self, most_joins: float = math.inf, watch: Watch | None = None) -> Iterator[Derivation]:
         """Raises TooLarge past either limit. `found` keeps what was yielded."""
         self.found, self.work = [], 0
         self._front: list[int] = []
         self._shelves: dict[int, list[_Shelved]] = {1: [], -1: []}
         self._least: dict[tuple[int, int], int] = {}
-        self._order, self._effort = count(), effort or Watch()
+        self._order, self._watch = count(), watch or Watch()
         self._queue: list[tuple[float, int, int, int, Derivation | tuple[Half, Half]]] = []
         for axiom in self._axioms:
             self._offer(axiom.size, self._key(clauses_of(axiom), lacks_of(axiom)), axiom)
         while self._queue:
             _, size, key, _, source = heapq.heappop(self._queue)
-            self._effort.check(self.work, f"{len(self.found):,} stairways, up to {size:,} clauses")
+            self._watch.check(self.work, f"{len(self.found):,} stairways, up to {size:,} clauses")
             if block := self._taken(key, source):
                 self.found.append(block)
                 yield block
@@ -153,7 +153,7 @@ class WiredSaturation:
     def _shelve(self, new: _Shelved, sign: int) -> None:
         guards, shelf, partners = self._guards, self._shelves[sign], self._shelves[-sign]
         self.work += 2 * COMPARING_WORK * len(shelf)
-        self._effort.check(self.work)
+        self._watch.check(self.work)
         guarded = new.key | guards
         rivals = [
             old.key for old in shelf if old.degree <= new.degree and (guarded - old.key) & guards == guards

@@ -28,10 +28,10 @@ class Annealing {
         finds_(blocks, round.target, prices_, size_to_beat),
         temperature_(round.first_temperature) {}
 
-  std::vector<Find> run(const std::function<bool()> &go_on) {
+  std::vector<Find> run(const std::function<bool()> &watch) {
     if (!start()) return {};
     const float cooling = std::pow(round_.last_temperature / round_.first_temperature, 1.0f / round_.steps);
-    for (int step = 1; step <= round_.steps && (step % steps_between_looks || go_on()); ++step) {
+    for (int step = 1; step <= round_.steps && (step % steps_between_looks || watch()); ++step) {
       temperature_ *= cooling;
       take_step();
     }

@@ -39,7 +39,7 @@ bool fits(const Round &round) {
 }
 
 py::list anneal(const std::array<int, 3> &bounds, const std::vector<std::pair<Stairway, double>> &library,
-                double size_to_beat, const py::object &settings, const std::function<bool()> &go_on) {
+                double size_to_beat, const py::object &settings, const std::function<bool()> &watch) {
   const Round round = round_of(settings);
   if (!fits(round)) throw std::invalid_argument("the round does not fit the compiled search");
   std::vector<Block> blocks;
@@ -48,7 +48,7 @@ py::list anneal(const std::array<int, 3> &bounds, const std::vector<std::pair<St
     blocks.push_back({stairway, size, tails_of(stairway)});
   }
   py::list finds;
-  for (const Find &find : Annealing({bounds[0], bounds[1], bounds[2]}, blocks, size_to_beat, round).run(go_on))
+  for (const Find &find : Annealing({bounds[0], bounds[1], bounds[2]}, blocks, size_to_beat, round).run(watch))
     finds.append(find.parts);
   return finds;
 }

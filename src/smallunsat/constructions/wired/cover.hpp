@@ -96,12 +96,12 @@ class Cover {
       : limits_(limits), round_(round), random_(round.seed), models_(round.variables), clauses_(round.start) {}
 
   // The smallest faultless formula without a model that it meets, or no clause. After each it drops a clause.
-  std::vector<Mask> run(const std::function<bool()> &go_on) {
+  std::vector<Mask> run(const std::function<bool()> &watch) {
     std::vector<Mask> best;
     int wanted = round_.clauses;
     for (std::int64_t asked = 0; models_.work < round_.work;) {
       if (models_.work >= asked) {
-        if (!go_on()) break;
+        if (!watch()) break;
         asked = models_.work + 10'000'000;
       }
       Mask old = 0;

@@ -60,7 +60,7 @@ using Pricing =
     std::function<std::optional<std::tuple<float, std::vector<int>, std::vector<int>>>(const std::vector<int> &)>;
 
 py::tuple walk(const Bounds &bounds, const py::object &settings, const Pricing &pricing,
-               const std::vector<std::vector<int>> &known, const std::function<bool()> &go_on) {
+               const std::vector<std::vector<int>> &known, const std::function<bool()> &watch) {
   auto round = common_part<WalkRound>(settings, most_variables);
   read(settings, "clauses", round.clauses);
   read(settings, "deficiency", round.deficiency);
@@ -80,7 +80,7 @@ py::tuple walk(const Bounds &bounds, const py::object &settings, const Pricing &
   const Limits limits = limits_of(bounds);
   Walk search(limits, round, price_of, measures);
   std::vector<std::vector<std::vector<std::pair<int, int>>>> skeletons;
-  for (const auto &find : search.run(go_on)) {
+  for (const auto &find : search.run(watch)) {
     auto &skeleton = skeletons.emplace_back();
     for (const Weighted &clause : find) {
       skeleton.emplace_back();
@@ -90,14 +90,14 @@ py::tuple walk(const Bounds &bounds, const py::object &settings, const Pricing &
   return py::make_tuple(skeletons, search.work);
 }
 
-Formula cover(const Bounds &bounds, const py::object &settings, const std::function<bool()> &go_on) {
+Formula cover(const Bounds &bounds, const py::object &settings, const std::function<bool()> &watch) {
   auto round = common_part<CoverRound>(settings, most_cover_variables);
   read(settings, "clauses", round.clauses);
   read(settings, "work", round.work);
   const Limits limits = limits_of(bounds);
   require(0 < limits.k && limits.k <= round.variables && round.clauses > 0);
   Formula formula;
-  for (Mask mask : Cover(limits, round).run(go_on)) {
+  for (Mask mask : Cover(limits, round).run(watch)) {
     formula.emplace_back();
     for (int literal : Bits{mask}) formula.back().push_back(numbered(literal));
   }

@@ -21,13 +21,13 @@ class Walk {
   }
 
   // The faultless skeletons on the way that neither each other nor a known measure makes needless.
-  std::vector<std::vector<Weighted>> run(const std::function<bool()> &go_on) {
+  std::vector<std::vector<Weighted>> run(const std::function<bool()> &watch) {
     Skeleton current, next;
     for (Mask literals : round_.start) current.clauses.emplace_back().literals = literals;
     current.minimise(random_);
     const int first_size = current.size();
     float cost = rate(current);
-    for (int step = 0; step < round_.steps && (step % 2048 || go_on()); ++step) {
+    for (int step = 0; step < round_.steps && (step % 2048 || watch()); ++step) {
       const float share = static_cast<float>(step) / round_.steps;
       const float temperature = round_.first_temperature * (1 - share) + round_.last_temperature * share;
       next = current;

@@ -52,12 +52,12 @@ class LiftEngine(FormulaEngine):
         return compiled_tree(self.case, prices, self.limits)
 
     def choose(
-        self, order: Choosing, go_on: Callable[[], bool], found: Callable[[Formula], bool] | None = None
+        self, order: Choosing, watch: Callable[[], bool], found: Callable[[Formula], bool] | None = None
     ) -> Iterator[Choice]:
         if not self.has_targets:
             return
         tuner = Tuner(
-            self.case.family, self._plant, order, go_on, found and self._filter(found, go_on), self.dearness
+            self.case.family, self._plant, order, watch, found and self._filter(found, watch), self.dearness
         )
         with self.naming_the_case():
             for choice in tuner.choices():
@@ -87,7 +87,7 @@ class LiftEngine(FormulaEngine):
         return [Cube(max(cube.start, Position.of(stop), key=lambda position: position.key), cube.end)]
 
     def _filter(
-        self, found: Callable[[Formula], bool], go_on: Callable[[], bool]
+        self, found: Callable[[Formula], bool], watch: Callable[[], bool]
     ) -> Callable[[list[int]], bool]:
         """The search knows nothing of profiles. It lists the whole cell, and they only filter.
 
@@ -100,7 +100,7 @@ class LiftEngine(FormulaEngine):
             if family.restrict and any(family.breaches(formula := family.arranged(formula))):
                 return True
             try:
-                is_answer = is_plain or has_profile(formula, self.case, go_on)
+                is_answer = is_plain or has_profile(formula, self.case, watch)
             except Abandoned:
                 return False
             return found(formula) if is_answer else True
@@ -115,13 +115,13 @@ class LiftEngine(FormulaEngine):
             raise EngineError(f"{self.case}: {error}") from None
 
     def marks(
-        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+        self, cubes: Sequence[Cube], effort: float, seed: int, watch: Callable[[], bool]
     ) -> list[Mark] | None:
-        estimate = self.estimate(cubes, effort, seed, go_on)
+        estimate = self.estimate(cubes, effort, seed, watch)
         return [(Position.of(steps), seconds) for steps, seconds in estimate[0]] if estimate else None
 
     def estimate(
-        self, cubes: Sequence[Cube], effort: float, seed: int, go_on: Callable[[], bool]
+        self, cubes: Sequence[Cube], effort: float, seed: int, watch: Callable[[], bool]
     ) -> tuple[list[tuple[Sequence[tuple[int, int]], float]], float, int] | None:
         """A sample's marks, their sum in steps, and the steps that it took. No clock affects the steps."""
         if not self.has_targets:
@@ -129,7 +129,7 @@ class LiftEngine(FormulaEngine):
         order = effort, seed, True, math.inf, math.inf
         with self.naming_the_case():
             return self.compiled.sample(
-                list(map(ends_of, cubes)), order, lambda _: go_on(), self.report_seconds, None
+                list(map(ends_of, cubes)), order, lambda _: watch(), self.report_seconds, None
             )
 
     def reaches(self, formula: Formula, pricing: int = 0) -> bool:

@@ -78,8 +78,8 @@ class Lift {
   void walk_lifts(Node &node, Shape left, Mask chosen, const Visit &visit) {
     if (left) {
       const int holes = left.fewest_holes();
-      const auto go_on = [&](Mask more) { walk_lifts(node, left - Shape::of(holes, left[holes]), more, visit); };
-      shop_.walk.subsets(draft_.with_holes(holes), left[holes], go_on, chosen);
+      const auto watch = [&](Mask more) { walk_lifts(node, left - Shape::of(holes, left[holes]), more, visit); };
+      shop_.walk.subsets(draft_.with_holes(holes), left[holes], watch, chosen);
     } else if (!node.is_known_wrong()) {
       shop_.work += 3;
       with_lifted(node, chosen, [&] {

@@ -8,11 +8,11 @@ from smallunsat.formula.cnf import Formula
 from smallunsat.support.watch import asking
 
 
-def has_profile(formula: Formula, case: FormulaCase, go_on: Callable[[], bool]) -> bool:
+def has_profile(formula: Formula, case: FormulaCase, watch: Callable[[], bool]) -> bool:
     """Names one variable of the partial formula after another, while each of its clauses can keep a host."""
     rows = {x: {j for j, c in enumerate(formula) if x in c} for y in set().union(*formula) for x in (y, -y)}
     load = {x: sum(1 + (len(formula[j]) < case.family.k) for j in row) for x, row in rows.items()}
-    bounds, parts, steps = case.family.bounds, case.partial.clauses, asking(go_on, count())
+    bounds, parts, steps = case.family.bounds, case.partial.clauses, asking(watch, count())
 
     def excess(x: int) -> int:
         loads = [load[x], load[-x]] if len(bounds) == 2 else [load[x] + load[-x]]
@@ -47,12 +47,12 @@ def _can_host(hosts: list[set[int]]) -> bool:
     """Can each set give a host of its own? A matching, by augmenting paths."""
     guests: dict[int, int] = {}
 
-    def seat(guest: int, tried: set[int]) -> bool:
+    def state(guest: int, tried: set[int]) -> bool:
         while untried := hosts[guest] - tried:
             tried.add(host := untried.pop())
-            if host not in guests or seat(guests[host], tried):
+            if host not in guests or state(guests[host], tried):
                 guests[host] = guest
                 return True
         return False
 
-    return all(hosts) and all(seat(guest, set()) for guest in range(len(hosts)))
+    return all(hosts) and all(state(guest, set()) for guest in range(len(hosts)))

@@ -49,12 +49,12 @@ class Tuner:
         family: Family,
         plant: Callable[[Prices], "build.Tree"],
         order: Choosing,
-        go_on: Callable[[], bool],
+        watch: Callable[[], bool],
         found: Callable[[list[int]], bool] | None,
         dearness: float = 1,
     ) -> None:
         self._share = Choice.SHARE * dearness
-        self._family, self._plant, self._order, self._go_on, self._found = family, plant, order, go_on, found
+        self._family, self._plant, self._order, self._watch, self._found = family, plant, order, watch, found
         earlier = order.earlier or Choice(order.tree)
         self._spent, self._tried, self._gained = (
             earlier.cost * STEPS_PER_SECOND,
@@ -131,8 +131,8 @@ class Tuner:
         """Fails if the tree has more steps than that, or the sample takes more than is left."""
         tree, most_taken = entrant.tree, self._most - self._spent
         order, before = (effort, next(self._seeds), False, most_taken, most_steps), tree.setup_steps
-        sample = self._go_on() and tree.sample(
-            list(map(ends_of, cubes)), order, lambda _: self._go_on(), 0.02, self._found
+        sample = self._watch() and tree.sample(
+            list(map(ends_of, cubes)), order, lambda _: self._watch(), 0.02, self._found
         )
         if not sample:
             raise Abandoned

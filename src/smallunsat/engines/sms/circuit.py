@@ -14,15 +14,15 @@ class Circuit:
     """Signals are DIMACS literals, TRUE or FALSE. Equal gates are built once.
 
     A large circuit takes seconds to build or write out. Each method raises `Abandoned` soon after
-    `go_on` says no, and leaves a circuit that can be built on.
+    `watch` says no, and leaves a circuit that can be built on.
 
     >>> circuit = Circuit(inputs=2)
     >>> circuit.any_of([1, circuit.all_of([2, TRUE])]), circuit.gates
     (-3, {(-2, -1): 3})
     """
 
-    def __init__(self, inputs: int, go_on: Callable[[], bool] = may_go_on) -> None:
-        self.size, self.go_on = inputs, go_on
+    def __init__(self, inputs: int, watch: Callable[[], bool] = may_go_on) -> None:
+        self.size, self.watch = inputs, watch
         self.gates: dict[tuple[int, ...], int] = {}
         self.requirements: list[list[int]] = []
         # A gate's inputs, or a requirement. Gates become clauses only on demand, which saves gigabytes.
@@ -33,7 +33,7 @@ class Circuit:
         self._signals_to_look -= signals + 1
         if self._signals_to_look < 0:
             self._signals_to_look = _SIGNALS_PER_LOOK
-            insist(self.go_on)
+            insist(self.watch)
 
     def new_input(self) -> int:
         self.size += 1

@@ -51,9 +51,9 @@ class SmsEngine(FormulaEngine):
         # All of the current cube that lies before this is searched.
         self._position = START
 
-    def _build(self, go_on: Callable[[], bool]) -> None:
+    def _build(self, watch: Callable[[], bool]) -> None:
         case, rows = self.case, 2 * self._n
-        self._circuit = Circuit(rows * case.m, go_on)
+        self._circuit = Circuit(rows * case.m, watch)
         self._encoding = Encoding(case, self._circuit, self._entry)
         if self._short_first:
             self._encoding.put_short_clauses_first()
@@ -140,33 +140,33 @@ class SmsEngine(FormulaEngine):
     def _settle(self, steps: Steps, rows: list[Row], assumed: list[int], listener: Listener) -> bool:
         """Searches a node. Returns False if it is too hard and has to be split."""
 
-        def go_on() -> bool:
+        def watch() -> bool:
             return listener.progress(self._position)
 
         self._position = Position.of(steps)
         is_leaf, lookahead = len(steps) == len(self._rows.literals), self._lookahead
-        insist(go_on)
-        tries: list[Callable[[], bool]] = [lambda: self._exhaust(assumed, is_leaf, go_on, listener)]
+        insist(watch)
+        tries: list[Callable[[], bool]] = [lambda: self._exhaust(assumed, is_leaf, watch, listener)]
         if lookahead and not is_leaf:
             # The look-ahead goes first for as long as it succeeds.
             place = int(lookahead.has_just_failed)
-            tries.insert(place, lambda: lookahead.refutes(self._rows.partial(rows), go_on, listener.found))
+            tries.insert(place, lambda: lookahead.refutes(self._rows.partial(rows), watch, listener.found))
         for settles in tries:
             if settles():
                 return True
-            if not go_on():
+            if not watch():
                 break  # stop in its first child instead, so that a resumed run gets further
         return False
 
     def _exhaust(
-        self, assumed: list[int], is_leaf: bool, go_on: Callable[[], bool], listener: Listener
+        self, assumed: list[int], is_leaf: bool, watch: Callable[[], bool], listener: Listener
     ) -> bool:
         """The solver's try at a node."""
         if not self._is_built:
-            self._build(go_on)
-        self._circuit.go_on, conflicts = go_on, 0
+            self._build(watch)
+        self._circuit.watch, conflicts = watch, 0
         while is_leaf or conflicts < CONFLICTS_PER_NODE:
-            if not go_on():
+            if not watch():
                 if conflicts and not is_leaf:
                     return False
                 raise Abandoned

@@ -37,9 +37,9 @@ class Lookahead {
       if (degree_[literal] > most_[degree_[literal ^ 1]]) is_possible_ = false;
   }
 
-  // False if `go_on` stopped it, or if it came across a `formula`.
-  bool refutes(GoOn go_on) {
-    go_on_ = std::move(go_on);
+  // False if `watch` stopped it, or if it came across a `formula`.
+  bool refutes(GoOn watch) {
+    go_on_ = std::move(watch);
     return !is_possible_ || widths_.back() < 0 || search();
   }
 

@@ -33,7 +33,7 @@ class Lookahead:
         self._most_steps = MOST_STEPS_IF_SINGULAR if family.rare == 1 else MOST_STEPS
         self.has_just_failed = False
 
-    def refutes(self, partial: Partial, go_on: Callable[[], bool], found: Callable[[Formula], bool]) -> bool:
+    def refutes(self, partial: Partial, watch: Callable[[], bool], found: Callable[[Formula], bool]) -> bool:
         """True only if no formula of the case has these rows. `found` may hear of one that has."""
         case, deadline = self._case, time.monotonic() + self._options.patience
         assert case.n is not None
@@ -42,7 +42,7 @@ class Lookahead:
             return True
 
         def is_worth_it(steps: int) -> bool:
-            return go_on() and steps < self._most_steps and time.monotonic() < deadline
+            return watch() and steps < self._most_steps and time.monotonic() < deadline
 
         parts = to_masks(partial.clauses) + [0] * (case.m - len(partial.clauses))
         (closed,) = to_masks((partial.closed,))

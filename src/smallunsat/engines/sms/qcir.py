@@ -34,9 +34,9 @@ class Graph:
     def entry(self, literal: int, column: int) -> int:
         return self.edges[self._vertex[literal], len(self.literals) + column]
 
-    def qcir(self, cube: Cube = WHOLE, minimal: bool = False, go_on: Callable[[], bool] = may_go_on) -> str:
+    def qcir(self, cube: Cube = WHOLE, minimal: bool = False, watch: Callable[[], bool] = may_go_on) -> str:
         """True if the cube holds an unsatisfiable formula, which need not be `minimal` unless asked."""
-        circuit = Circuit(len(self.edges), go_on)
+        circuit = Circuit(len(self.edges), watch)
         encoding = Encoding(self.case, circuit, self.entry)
         literals = len(self.literals)
         for (low, high), edge in self.edges.items():

@@ -74,12 +74,12 @@ class SmsgEngine(FormulaEngine):
     def _advance(self, cube: Cube, listener: Listener) -> list[Cube]:
         """Runs smsg once. Returns what is left of the cube."""
 
-        def go_on() -> bool:
+        def watch() -> bool:
             return listener.progress(cube.start)
 
-        insist(go_on)
+        insist(watch)
         started = time.monotonic()
-        graphs = self._run(cube, go_on)
+        graphs = self._run(cube, watch)
         if graphs is None:
             # A run that was stopped early says nothing about how hard its cube is.
             is_hard = time.monotonic() - started >= self.options.patience / 2
@@ -87,7 +87,7 @@ class SmsgEngine(FormulaEngine):
         for number, formula in enumerate(map(self._decode, graphs)):
             # The first is looked at even when the time is up, as it may be the answer.
             if number:
-                insist(go_on)
+                insist(watch)
             if model_of(formula) is not None:
                 raise EngineError(f"{self.case}: smsg printed a satisfiable formula")
             if needs_every_clause(formula) and not listener.found(formula):
@@ -103,23 +103,23 @@ class SmsgEngine(FormulaEngine):
     def split(self, cube: Cube, pieces: int) -> list[Cube]:
         return self._graph.rows.split(cube, pieces)
 
-    def _run(self, cube: Cube, go_on: Callable[[], bool]) -> list[str] | None:
+    def _run(self, cube: Cube, watch: Callable[[], bool]) -> list[str] | None:
         """The graphs that smsg prints for a cube, or None if it was not given the time."""
         graph = self._graph
         with tempfile.TemporaryDirectory(prefix="smallunsat-") as folder:
             source, log = Path(folder, "case.qcir"), Path(folder, "output")
             try:
-                source.write_text(graph.qcir(cube, self._asks_minimality, go_on))
+                source.write_text(graph.qcir(cube, self._asks_minimality, watch))
             except Abandoned:
                 return None
             partition = map(str, graph.partition)
             command = [self._program, "-v", str(graph.vertices), "--initial-partition", *partition]
             command += ["--qcir", str(source), *["--all-graphs"] * self.options.find_all]
             with log.open("w") as output:
-                code = self._wait(command, output.fileno(), go_on)
+                code = self._wait(command, output.fileno(), watch)
             return None if code is None else self._read(code, log.read_text(errors="replace"))
 
-    def _wait(self, command: list[str], output: int, go_on: Callable[[], bool]) -> int | None:
+    def _wait(self, command: list[str], output: int, watch: Callable[[], bool]) -> int | None:
         deadline = time.monotonic() + self.options.patience
         try:
             process = subprocess.Popen(
@@ -133,7 +133,7 @@ class SmsgEngine(FormulaEngine):
                     process.wait(_POLL_SECONDS)
                 code = process.returncode
                 # A scheduler's warning goes to smsg as well, and ending on it is no crash.
-                if code not in (0, _FOUND, _NONE) and not go_on():
+                if code not in (0, _FOUND, _NONE) and not watch():
                     return None
                 if code is not None or time.monotonic() > deadline:
                     return code

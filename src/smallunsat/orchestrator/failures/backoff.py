@@ -9,7 +9,7 @@ LONGEST_PAUSE = 600
 LONGEST_FILE_OUTAGE = 3600
 
 
-class Spell:
+class Backoff:
     """Trouble that lasts. It is tried less and less often, and so is the user told."""
 
     def __init__(self) -> None:
@@ -34,21 +34,21 @@ class Spell:
         return is_time
 
 
-class Hiccups:
+class FileRetry:
     """Rides out a shared file system's errors, in work that comes round again anyway."""
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
-        self._spell: Spell | None = None
+        self._backoff: Backoff | None = None
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
         if not isinstance(error, OSError) or not may_pass(error):
-            self._spell = None
+            self._backoff = None
             return False
-        self._spell = self._spell or Spell()
-        if self._spell.take_word():
+        self._backoff = self._backoff or Backoff()
+        if self._backoff.take_word():
             self._say(f"The file system does not answer ({error}). Jobs run on; waiting for it.")
-        return self._spell.seconds < LONGEST_FILE_OUTAGE
+        return self._backoff.seconds < LONGEST_FILE_OUTAGE

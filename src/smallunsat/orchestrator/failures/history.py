@@ -8,7 +8,7 @@ from smallunsat.orchestrator.failures.policy import SiteError, fault_of
 
 
 @dataclass
-class Tally:
+class FailureHistory:
     """What one run has learned. None of it is stored, so the next run tries everything afresh.
 
     `forgiven` are the keys of the attempts that failed in earlier runs. `ceiling` is the most memory that

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from smallunsat.orchestrator.failures.backoff import LONGEST_PAUSE
-from smallunsat.orchestrator.failures.refusals import keys_at_fault, outlook
+from smallunsat.orchestrator.failures.refusals import keys_at_fault, prospect_of
 from smallunsat.store.causes import (
     BAD_JOB_FILE,
     CRASHED,
@@ -175,7 +175,7 @@ def patience_with(refusal: str, is_like_taken: bool, has_taken: bool, has_jobs: 
     >>> [patience_with("Invalid user", like, True, jobs) for like, jobs in ((0, 1), (1, 0), (1, 1))]
     [0, 1800, inf]
     """
-    prospect = outlook(refusal)
+    prospect = prospect_of(refusal)
     if prospect == "passing" or (is_like_taken and has_jobs):
         return math.inf
     return 0 if prospect == "lasting" and not is_like_taken else UNCLEAR_SECONDS[has_taken]

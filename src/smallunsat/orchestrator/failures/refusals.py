@@ -100,10 +100,10 @@ def cause_in(words: str) -> str:
     return " ".join(_error_lines(words.partition(_ASIDE)[0])) if "\n" in words else words.partition(_ASIDE)[0]
 
 
-def outlook(refusal: str) -> Literal["passing", "lasting", "unclear"]:
+def prospect_of(refusal: str) -> Literal["passing", "lasting", "unclear"]:
     """Whether waiting helps, going by the scheduler's words.
 
-    >>> [outlook(words) for words in ("Socket timed out", "Invalid qos specification", "Ask Bob")]
+    >>> [prospect_of(words) for words in ("Socket timed out", "Invalid qos specification", "Ask Bob")]
     ['passing', 'lasting', 'unclear']
     """
     refusal = cause_in(refusal)

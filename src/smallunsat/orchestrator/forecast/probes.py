@@ -57,16 +57,16 @@ def probed(
     cubes: list[Cube],
     seconds: float,
     chance: random.Random,
-    go_on: Callable[[], bool],
+    watch: Callable[[], bool],
     worth: float = math.inf,
 ) -> Probed | None:
-    """Probes for `seconds` of CPU time, and on until it can tell. `go_on` may stop it before either.
+    """Probes for `seconds` of CPU time, and on until it can tell. `watch` may stop it before either.
 
     Samples end sooner once they have taken the share `worth` of the time that they forecast.
     """
     if engine.can_sample:
-        return _by_samples(engine, cubes, seconds, chance, go_on, worth)
-    return _by_probes(engine, cubes, seconds, chance, go_on)
+        return _by_samples(engine, cubes, seconds, chance, watch, worth)
+    return _by_probes(engine, cubes, seconds, chance, watch)
 
 
 def _by_samples(
@@ -74,7 +74,7 @@ def _by_samples(
     cubes: list[Cube],
     seconds: float,
     chance: random.Random,
-    go_on: Callable[[], bool],
+    watch: Callable[[], bool],
     worth: float,
 ) -> Probed | None:
     """Doubles the effort until a sample takes its share of the time, or is the whole tree."""
@@ -83,7 +83,7 @@ def _by_samples(
     efforts: list[float] = []
 
     def in_time() -> bool:
-        return go_on() and time.process_time() - began < allowed
+        return watch() and time.process_time() - began < allowed
 
     while in_time():
         started = time.process_time()
@@ -108,19 +108,19 @@ def _by_samples(
 
 
 def _by_probes(
-    engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random, go_on: Callable[[], bool]
+    engine: Engine, cubes: list[Cube], seconds: float, chance: random.Random, watch: Callable[[], bool]
 ) -> Probed | None:
     """Each probe is as wide as the time allows. Their tail is heavy, so the range is wide."""
     deadline = time.process_time() + seconds
     # A case that is done in a quarter of the time needs no probes, and the others are set up by then.
-    left, first = _search_for(engine, cubes, seconds / 4, go_on)
+    left, first = _search_for(engine, cubes, seconds / 4, watch)
     if not left:
         return _pooled([[first]], [1], 1.5, 1.5)
     samples: list[list[Mark]] = []
     widths: list[int] = []
     width, began = 1, time.process_time()
     # The deadline ends no probe: those that find much work take longest, and must not be the ones dropped.
-    while width and (marks := _probe(engine, left, width, go_on, chance)) is not None:
+    while width and (marks := _probe(engine, left, width, watch, chance)) is not None:
         samples.append([first, *((position, cost * PROBE_SHORTFALL) for position, cost in marks)])
         widths.append(width)
         now = time.process_time()
@@ -136,7 +136,7 @@ def _next_width(widths: list[int], taken: float, left: float) -> int:
 
 
 def _search_for(
-    engine: Engine, cubes: list[Cube], seconds: float, go_on: Callable[[], bool]
+    engine: Engine, cubes: list[Cube], seconds: float, watch: Callable[[], bool]
 ) -> tuple[list[Cube], Mark]:
     """What is left, and the time that it took. The way down to the first cube is not part of `seconds`."""
     driver, started, deadline = Driver(cubes), time.process_time(), math.inf
@@ -144,14 +144,14 @@ def _search_for(
     def in_time() -> bool:
         nonlocal deadline
         deadline = min(deadline, time.process_time() + seconds)
-        return go_on() and time.process_time() < deadline
+        return watch() and time.process_time() < deadline
 
     driver.run(engine, in_time, lambda _: in_time())
     return driver.open, (cubes[0].start, time.process_time() - started)
 
 
 def _probe(
-    engine: Engine, cubes: list[Cube], width: int, go_on: Callable[[], bool], chance: random.Random
+    engine: Engine, cubes: list[Cube], width: int, watch: Callable[[], bool], chance: random.Random
 ) -> list[Mark] | None:
     """Goes down the tree in `width` of the open pieces at a time, whose time counts for the others too.
 
@@ -163,9 +163,9 @@ def _probe(
         chosen = [cubes[int((index + offset) * step)] for index in range(min(width, len(cubes)))]
         weight, cubes = weight * step, []
         for piece in (piece for cube in chosen for piece in engine.split(cube, PIECES)):
-            if not go_on():
+            if not watch():
                 return None
-            left, (position, seconds) = _search_for(engine, [piece], MOMENT, go_on)
+            left, (position, seconds) = _search_for(engine, [piece], MOMENT, watch)
             marks.append((position, weight * seconds))
             cubes += left
     return marks

@@ -83,23 +83,23 @@ class Surveyor:
     def is_due(self, spent: float, host: Host) -> bool:
         return bool(self._order["spent"] + normalised(spent, host) >= self._due)
 
-    def survey(self, spent: float, host: Host, closed: list[Cube], go_on: Callable[[], bool]) -> Survey:
+    def survey(self, spent: float, host: Host, closed: list[Cube], watch: Callable[[], bool]) -> Survey:
         """`spent` and `closed` are the task's own. A survey that fails or is stopped may have no marks."""
         after, started = self._order["spent"] + normalised(spent, host), time.process_time()
         seconds = min(max(LEAST_SECONDS, COST_SHARE * (after - self._since)), self._order["most_seconds"])
         try:
-            result = self._probe(closed, seconds, go_on)
+            result = self._probe(closed, seconds, watch)
         except Exception as error:  # if the fault is the case's, its search meets it too
             print(f"{self._task.case}: no survey, going on: {error!r}", flush=True)
             result = None
         result = result or Probed([], 1.0, 1.0)
         marks = tuple((position, _rounded(normalised(each, host))) for position, each in result.marks)
         cost = round(time.process_time() - started, 4)
-        survey = Survey(round(after, 4), cost, marks, _rounded(result.down), _rounded(result.up), not go_on())
+        survey = Survey(round(after, 4), cost, marks, _rounded(result.down), _rounded(result.up), not watch())
         self._since, self._due = after, _next_due(survey)
         return survey
 
-    def _probe(self, closed: list[Cube], seconds: float, go_on: Callable[[], bool]) -> Probed | None:
+    def _probe(self, closed: list[Cube], seconds: float, watch: Callable[[], bool]) -> Probed | None:
         # A second engine may need as much as the first, and the case must not run out of memory for it.
         room = self._order["megabytes"]
         if peak_megabytes() > 0.6 * room:
@@ -107,7 +107,7 @@ class Surveyor:
         deadline = time.process_time() + seconds + EXTRA_SECONDS
 
         def may_go_on() -> bool:
-            return go_on() and time.process_time() < deadline and peak_megabytes() < 0.8 * room
+            return watch() and time.process_time() < deadline and peak_megabytes() < 0.8 * room
 
         cubes = gaps([*map(Cube.from_json, self._order["closed"]), *closed])
         chance = random.Random(f"{self._task.case.id} {self._due}")

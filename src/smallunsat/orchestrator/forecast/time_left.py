@@ -22,7 +22,7 @@ def stored_forecasts(plan: Plan[AnyCase]) -> dict[AnyCase, Forecast]:
     return trusted
 
 
-class Outlook:
+class TimeLeft:
     """The time that a run has left, by the store and the work that is not saved yet."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:

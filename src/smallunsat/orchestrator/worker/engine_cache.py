@@ -7,7 +7,7 @@ from smallunsat.search.case import Case
 from smallunsat.search.engine import Engine, Options
 
 
-class Bench:
+class EngineCache:
     def __init__(self) -> None:
         self._engine: Engine | None = None
 

@@ -6,7 +6,8 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 
-from smallunsat.orchestrator.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job, JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import EVERYTHING, HEARTBEAT_SECONDS, Job
 from smallunsat.store.records import Record
 from smallunsat.support.files import persistently, write_atomically
 from smallunsat.support.processes import STOP_SIGNALS, die_with_parent
@@ -16,18 +17,25 @@ LOOK_SECONDS = 0.5
 SAVING_SECONDS = 60
 
 
-def lead(board: JobBoard, job: Job, spent: float) -> None:
+def lead(job_folder: JobFolder, job: Job, spent: float) -> None:
     """The place is the crew's as a whole, so an idle worker stays for as long as another has work."""
     crew: dict[str, subprocess.Popen[bytes]] = {}
     heard: list[int] = []
     for number in STOP_SIGNALS:
         signal.signal(number, lambda number, _: heard.append(number))
     for name in job.crew:
-        command = [sys.executable, "-m", board.client.worker_module, str(board.results), name, str(spent)]
+        command = [
+            sys.executable,
+            "-m",
+            job_folder.client.worker_module,
+            str(job_folder.results),
+            name,
+            str(spent),
+        ]
         with ExitStack() as cleanup:
             log = None  # without room for a log of its own, it shares the crew's
             with suppress(OSError):
-                log = cleanup.enter_context(open(board.log(name), "a"))
+                log = cleanup.enter_context(open(job_folder.log(name), "a"))
             crew[name] = subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=die_with_parent)
     last_work = next_beat = time.monotonic()
     while crew:
@@ -35,7 +43,7 @@ def lead(board: JobBoard, job: Job, spent: float) -> None:
             for name, code in [(name, each.poll()) for name, each in crew.items()]:
                 if code is not None:
                     del crew[name]
-                    write_atomically(board.exit_note(name), f"exit {128 - code if code < 0 else code}")
+                    write_atomically(job_folder.exit_note(name), f"exit {128 - code if code < 0 else code}")
             while heard:
                 # Slurm warns only the job's first process.
                 warning = heard.pop()
@@ -43,11 +51,11 @@ def lead(board: JobBoard, job: Job, spent: float) -> None:
                     each.send_signal(warning)
             if (now := time.monotonic()) >= next_beat:
                 next_beat = now + min(HEARTBEAT_SECONDS, job.max_idle / 4)
-                board.beat(job.name, None)
-                if any(not (beat := board.heartbeat(name)) or beat.case for name in crew):
+                job_folder.beat(job.name, None)
+                if any(not (beat := job_folder.heartbeat(name)) or beat.case for name in crew):
                     last_work = now
-            if now > last_work + job.max_idle or EVERYTHING in board.called_off(job.name):
-                for name in (name for name in crew if EVERYTHING not in board.called_off(name)):
-                    board.call_off(name, {EVERYTHING})
+            if now > last_work + job.max_idle or EVERYTHING in job_folder.called_off(job.name):
+                for name in (name for name in crew if EVERYTHING not in job_folder.called_off(name)):
+                    job_folder.call_off(name, {EVERYTHING})
         time.sleep(LOOK_SECONDS * bool(crew))
-    persistently(lambda: board.store().write(job.name, Record(())), SAVING_SECONDS)
+    persistently(lambda: job_folder.store().write(job.name, Record(())), SAVING_SECONDS)

@@ -9,9 +9,10 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from smallunsat.orchestrator.jobs import HEARTBEAT_SECONDS, Job, JobBoard
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import HEARTBEAT_SECONDS, Job
 from smallunsat.orchestrator.worker.multicore import lead
-from smallunsat.orchestrator.worker.watchdog import Backstop
+from smallunsat.orchestrator.worker.watchdog import Watchdog
 from smallunsat.orchestrator.worker.worker import FILE_SYSTEM_SECONDS, LOOK_SECONDS, Worker
 from smallunsat.search.client import Client
 from smallunsat.support.errors import InputError, forgive_log_errors, run_plainly
@@ -19,58 +20,62 @@ from smallunsat.support.files import patiently
 from smallunsat.support.processes import STOP_SIGNALS
 
 
-def run_job(board: JobBoard, name: str, spent: float | None = None) -> None:
+def run_job(job_folder: JobFolder, name: str, spent: float | None = None) -> None:
     """`spent` is given on a cluster's node: how much of the job's time has gone before."""
     began = time.monotonic() - (spent or 0)
-    if not (job := _wait_for_job(board, name, 0 if spent is None else FILE_SYSTEM_SECONDS)):
-        if cause := board.why_unreadable(name):
+    if not (job := _wait_for_job(job_folder, name, 0 if spent is None else FILE_SYSTEM_SECONDS)):
+        if cause := job_folder.why_unreadable(name):
             raise InputError(cause)
-        print(f"{board.spec(name)} is gone or unreadable; nothing to do")
+        print(f"{job_folder.spec(name)} is gone or unreadable; nothing to do")
         return
-    with patiently(lambda: open(board.spec(name), "r+")) as spec, ExitStack() as cleanup:
+    with patiently(lambda: open(job_folder.spec(name), "r+")) as spec, ExitStack() as cleanup:
         late = time.monotonic() - began
         # After a controller's crash its worker may still run. Then this one waits for it.
         try:
             fcntl.flock(spec, fcntl.LOCK_EX)
         except OSError:
-            _wait_for_other_worker(board, job)
+            _wait_for_other_worker(job_folder, job)
         try:
-            os.close(patiently(lambda: os.open(board.claim(name), os.O_CREAT | os.O_EXCL)))
+            os.close(patiently(lambda: os.open(job_folder.claim(name), os.O_CREAT | os.O_EXCL)))
         except FileExistsError:
             print("another worker has run this job")
             return
         if job.crew:
-            return lead(board, job, late)
+            return lead(job_folder, job, late)
         # A slow start may use up a quarter of the margin, and an engine that overruns the next half.
         margin = job.wall_seconds - job.work_seconds
         work = max(job.work_seconds - max(0, late - margin / 4), job.work_seconds / 10)
-        worker = Worker(board, replace(job, work_seconds=work))
+        worker = Worker(job_folder, replace(job, work_seconds=work))
         for number in STOP_SIGNALS:
             signal.signal(number, worker.hear)
         with suppress(OSError):  # a limit on processes need not cost the job
-            worker.backstop = Backstop(board, name, work + margin / 2)
-            cleanup.callback(worker.backstop.close)
+            worker.watchdog = Watchdog(job_folder, name, work + margin / 2)
+            cleanup.callback(worker.watchdog.close)
         worker.run()
 
 
-def _wait_for_job(board: JobBoard, name: str, seconds: float) -> Job | None:
+def _wait_for_job(job_folder: JobFolder, name: str, seconds: float) -> Job | None:
     deadline = time.monotonic() + seconds
-    board.refresh()
-    while not (job := board.job(name)) and not board.why_unreadable(name) and time.monotonic() < deadline:
+    job_folder.refresh()
+    while (
+        not (job := job_folder.job(name))
+        and not job_folder.why_unreadable(name)
+        and time.monotonic() < deadline
+    ):
         time.sleep(1)
-        board.refresh()
+        job_folder.refresh()
     return job
 
 
-def _wait_for_other_worker(board: JobBoard, job: Job) -> None:
+def _wait_for_other_worker(job_folder: JobFolder, job: Job) -> None:
     """Where there is no `flock`, only the other's heartbeat shows that it is still at work."""
-    store = board.store()
-    last, since = board.heartbeat(job.name), time.monotonic()
+    store = job_folder.store()
+    last, since = job_folder.heartbeat(job.name), time.monotonic()
     while last and time.monotonic() < since + 2 * HEARTBEAT_SECONDS:
         if (record := store.peek(job.name)) and record.final:
             return
         time.sleep(LOOK_SECONDS)
-        if (beat := board.heartbeat(job.name)) != last:
+        if (beat := job_folder.heartbeat(job.name)) != last:
             last, since = beat, time.monotonic()
 
 
@@ -83,7 +88,7 @@ def run_worker(client: Client, arguments: Sequence[str]) -> int:
 
     def run() -> int:
         forgive_log_errors()
-        run_job(JobBoard(Path(results), client), name, *map(float, spent))
+        run_job(JobFolder(Path(results), client), name, *map(float, spent))
         return 0
 
     return run_plainly(run)

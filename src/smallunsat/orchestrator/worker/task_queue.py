@@ -12,7 +12,7 @@ from smallunsat.store.records import Attempt
 CUBES_PER_WORKER = 8
 
 
-class Hand:
+class TaskQueue:
     def __init__(self, tasks: Iterable[Task]) -> None:
         self.waiting, self.obeyed = deque(tasks), 0
 

@@ -20,7 +20,7 @@ from smallunsat.support.errors import forgive_log_errors
 from smallunsat.support.processes import STOP_SIGNALS
 
 if TYPE_CHECKING:
-    from smallunsat.orchestrator.jobs import JobBoard
+    from smallunsat.orchestrator.job_folder import JobFolder
 
 # Less than a scheduler leaves between its warning and the kill.
 SECONDS_AFTER_WARNING = 3.0
@@ -29,19 +29,19 @@ _TOUCH_SECONDS = 10
 _SAVING_SECONDS = 60
 
 
-class Backstop:
+class Watchdog:
     """The worker's end. The process acts `seconds` from now, or soon after a stop signal."""
 
-    def __init__(self, board: "JobBoard", name: str, seconds: float) -> None:
+    def __init__(self, job_folder: "JobFolder", name: str, seconds: float) -> None:
         heard, self._signals = os.pipe()
         os.set_blocking(self._signals, False)
         arguments = map(
             str,
             (
-                board.client.worker_module,
-                board.results,
+                job_folder.client.worker_module,
+                job_folder.results,
                 name,
-                board.pulse(name),
+                job_folder.heartbeat_file(name),
                 time.monotonic() + seconds,
                 heard,
                 os.getpid(),
@@ -96,24 +96,24 @@ def _save(module: str, results: Path, name: str, lines: list[bytes]) -> None:
     import json
     from dataclasses import replace
 
-    from smallunsat.orchestrator.jobs import JobBoard
+    from smallunsat.orchestrator.job_folder import JobFolder
     from smallunsat.store.causes import OVERRAN
     from smallunsat.store.records import Attempt, Failure, Record
     from smallunsat.support.files import persistently
 
-    board = JobBoard(results, import_module(module).CLIENT)
-    store = board.store()
+    job_folder = JobFolder(results, import_module(module).CLIENT)
+    store = job_folder.store()
     if (saved := store.peek(name)) and saved.final:
         return
-    attempts = [Attempt.from_json(json.loads(line[2:]), board.client) for line in lines]
+    attempts = [Attempt.from_json(json.loads(line[2:]), job_folder.client) for line in lines]
     # With nothing to show, the same job would be run again for ever.
     if (
         lines
         and lines[-1].startswith(b"0")
         and not ((last := attempts[-1]).closed or last.witness or last.files)
     ):
-        memory = job.memory if (job := board.job(name)) else 0
-        failure = Failure(OVERRAN, f"engine {last.engine} did not stop", str(board.log(name)), memory)
+        memory = job.memory if (job := job_folder.job(name)) else 0
+        failure = Failure(OVERRAN, f"engine {last.engine} did not stop", str(job_folder.log(name)), memory)
         attempts[-1] = replace(last, failure=last.failure or failure)
     persistently(lambda: store.write(name, Record(tuple(attempts))), _SAVING_SECONDS)
     print("the engine did not stop in time; its work is saved as far as it was reported", flush=True)

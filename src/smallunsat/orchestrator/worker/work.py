@@ -7,7 +7,7 @@ from dataclasses import replace
 from smallunsat.orchestrator.forecast.choices import choosing
 from smallunsat.orchestrator.forecast.surveys import Surveyor
 from smallunsat.orchestrator.jobs import Task
-from smallunsat.orchestrator.worker.engine_cache import Bench
+from smallunsat.orchestrator.worker.engine_cache import EngineCache
 from smallunsat.search.case import Witness, reject_if_wrong
 from smallunsat.search.client import Client
 from smallunsat.search.driver import Driver
@@ -32,20 +32,20 @@ class Work:
         # There is a survey or a choice that no snapshot has had yet, so the worker should save now.
         self.has_news = False
 
-    def run(self, options: Options, go_on: Callable[[], bool], bench: Bench) -> None:
+    def run(self, options: Options, watch: Callable[[], bool], engines: EngineCache) -> None:
         options = replace(
             options, find_all=self._kind.lists_all, axioms=self.task.axioms, tree=self.task.tree
         )
-        with bench.engine(self._engine, self.task.case, options, self._kind.reuses_engine) as engine:
+        with engines.engine(self._engine, self.task.case, options, self._kind.reuses_engine) as engine:
             self._running, self.attempt = engine, replace(self.attempt, version=engine.version)
-            if self._choose(engine, go_on):
-                self.driver.run(engine, lambda: self._survey_if_due(go_on) and go_on(), self._keep)
+            if self._choose(engine, watch):
+                self.driver.run(engine, lambda: self._survey_if_due(watch) and watch(), self._keep)
 
-    def _choose(self, engine: Engine, go_on: Callable[[], bool]) -> bool:
+    def _choose(self, engine: Engine, watch: Callable[[], bool]) -> bool:
         """Returns whether the search is still to be made."""
         if not (order := choosing(self.task)):
             return True
-        for choice in self.driver.choose(engine, order, go_on, None if self._kind.lists_all else self._keep):
+        for choice in self.driver.choose(engine, order, watch, None if self._kind.lists_all else self._keep):
             self.attempt = replace(self.attempt, tree=choice.tree, choice=choice)
         # What it was told of the tree that it has left would mislead a survey.
         if self._surveyor and self.attempt.tree != self.task.tree:
@@ -54,8 +54,8 @@ class Work:
         self.has_news = bool(order.begun)
         return not self.attempt.witness
 
-    def _survey_if_due(self, go_on: Callable[[], bool]) -> bool:
-        """False if `go_on` was. It waits until the search has got somewhere, so no slice is in vain."""
+    def _survey_if_due(self, watch: Callable[[], bool]) -> bool:
+        """False if `watch` was. It waits until the search has got somewhere, so no slice is in vain."""
         surveyor, host = self._surveyor, self.attempt.host
         if not (surveyor and self.driver.can_pause and surveyor.is_due(self.spent, host)):
             return True
@@ -66,7 +66,7 @@ class Work:
             # The survey forgives its own errors, but must not swallow the caller's.
             nonlocal is_wanted, error
             try:
-                is_wanted = is_wanted and go_on()
+                is_wanted = is_wanted and watch()
             except Exception as raised:
                 is_wanted, error = False, raised
             return is_wanted

@@ -16,11 +16,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from smallunsat.orchestrator.failures.policy import NEAR_LIMIT, cause_of_error
-from smallunsat.orchestrator.jobs import EVERYTHING, HEARTBEAT_SECONDS, WORKER, Job, JobBoard, Order, Task
-from smallunsat.orchestrator.worker.engine_cache import Bench
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import EVERYTHING, HEARTBEAT_SECONDS, WORKER, Job, Order, Task
+from smallunsat.orchestrator.worker.engine_cache import EngineCache
 from smallunsat.orchestrator.worker.host import this_host
-from smallunsat.orchestrator.worker.task_queue import Hand
-from smallunsat.orchestrator.worker.watchdog import Backstop
+from smallunsat.orchestrator.worker.task_queue import TaskQueue
+from smallunsat.orchestrator.worker.watchdog import Watchdog
 from smallunsat.orchestrator.worker.work import Work
 from smallunsat.search.cubes import Cube
 from smallunsat.search.engine import Options
@@ -50,12 +51,12 @@ class SavingError(SmallunsatError):
 
 
 class Worker:
-    def __init__(self, board: JobBoard, job: Job) -> None:
-        self.board, self.job = board, job
-        self.store, self.host = board.store(), this_host()
+    def __init__(self, job_folder: JobFolder, job: Job) -> None:
+        self.job_folder, self.job = job_folder, job
+        self.store, self.host = job_folder.store(), this_host()
         self.attempts: list[Attempt] = []
         self.signalled = self.is_warned_of_limit = False
-        self.backstop: Backstop | None = None
+        self.watchdog: Watchdog | None = None
         # Names a folder that cannot be written, and why. The job then ends, as its work would be in vain.
         self._unwritable = ""
         self._watch = Watch(seconds=job.work_seconds, is_wanted=self._is_wanted)
@@ -63,7 +64,10 @@ class Worker:
             time.monotonic()
         )
         self._called_off: set[str] = set()
-        self._hand, self._bench = Hand(job.tasks if board.wins_tasks(job.name, WORKER) else ()), Bench()
+        self._queue, self._engines = (
+            TaskQueue(job.tasks if job_folder.wins_tasks(job.name, WORKER) else ()),
+            EngineCache(),
+        )
         self._order: Order | None = None
         self._work: Work | None = None
         self._saved = 0
@@ -79,8 +83,8 @@ class Worker:
         except OSError as error:
             self._note_if_lasting(error, records)
         try:
-            with closing(self._bench):
-                while (self._hand.waiting or self._wait_for_tasks()) and self._do_next_task():
+            with closing(self._engines):
+                while (self._queue.waiting or self._wait_for_tasks()) and self._do_next_task():
                     pass
         except BaseException:
             self.save()
@@ -99,18 +103,18 @@ class Worker:
             time.monotonic(),
         )
         self._next_beat = 0
-        while watch() and not self._hand.waiting:
+        while watch() and not self._queue.waiting:
             self._look(at_once=True)
             if EVERYTHING in self._called_off:
                 break
             if self._order or self._next_beat == 0:
-                self._hand.take(self._order or Order(self._hand.obeyed))
+                self._queue.take(self._order or Order(self._queue.obeyed))
                 self._answer()
-            if not self._hand.waiting:
+            if not self._queue.waiting:
                 self.beat(None)
                 # An answer mostly comes within moments, or else not for a while.
                 time.sleep(min(LOOK_SECONDS, max(0.05, (time.monotonic() - began) / 2)))
-        return bool(self._hand.waiting)
+        return bool(self._queue.waiting)
 
     def _answer(self, *current: Attempt) -> None:
         self._order = None
@@ -118,15 +122,17 @@ class Worker:
 
     def _do_next_task(self) -> bool:
         """Returns whether this job is fit for further work."""
-        task, attempt = self._hand.waiting.popleft(), None
-        if self.may_work_on(task) and self.board.client.engine_named(task.engine).walks(task.tree, task.case):
+        task, attempt = self._queue.waiting.popleft(), None
+        if self.may_work_on(task) and self.job_folder.client.engine_named(task.engine).walks(
+            task.tree, task.case
+        ):
             self._next_beat = 0
             attempt = self._attempt(task)
             status = attempt.status
             if status == "closed":
-                status = "none" if self.board.client.kind_of(task.case).refutes else "done"
+                status = "none" if self.job_folder.client.kind_of(task.case).refutes else "done"
             print(f"{task.case}: {status} after {attempt.cpu_seconds:.2f}s", flush=True)
-        self._hand.rule_out(task, attempt)
+        self._queue.rule_out(task, attempt)
         if attempt and attempt.failure:
             return attempt.failure.cause != OUT_OF_MEMORY and not is_sites_fault(attempt.failure.cause)
         if attempt and self._order and (attempt.status == "timeout" or not self._order.sharers):
@@ -139,7 +145,7 @@ class Worker:
         rest = _rest_of(task, attempt)
         if order.sharers and (rest.allowance <= 0 or rest.turn <= 0):
             return  # it is over anyway, and the next task is shared instead
-        self._hand.share_cubes(order, rest)
+        self._queue.share_cubes(order, rest)
         self._answer()
 
     def _attempt(self, task: Task) -> Attempt:
@@ -148,7 +154,7 @@ class Worker:
             self.job,
             sum(each.case == task.case and each.engine == task.engine for each in self.attempts),
         )
-        work = self._work = Work(f"{job.name}+{before}" if before else job.name, task, self.board.client)
+        work = self._work = Work(f"{job.name}+{before}" if before else job.name, task, self.job_folder.client)
         work.attempt = replace(work.attempt, host=self.host)
         self.beat(task)
         self.report(work.snapshot())
@@ -158,7 +164,7 @@ class Worker:
             options = Options(
                 patience=patience, smsg=job.smsg, folder=self.store.folder(task.case), slice=job.work_seconds
             )
-            work.run(options, lambda: self._may_go_on(work), self._bench)
+            work.run(options, lambda: self._may_go_on(work), self._engines)
         except MemoryError:
             self._fail(work, OUT_OF_MEMORY, "an allocation failed")
         except SmallunsatError as error:
@@ -188,7 +194,7 @@ class Worker:
         if not work.attempt.failure and (peak := peak_megabytes()) > self.job.memory:
             self._fail(work, OUT_OF_MEMORY, f"{peak}M in use")
         is_setting_up = not self.attempts and work.driver.position == task.cubes[0].start
-        if self._order and self._hand.share_waiting(self._order, task):
+        if self._order and self._queue.share_waiting(self._order, task):
             self._answer(work.snapshot())
         is_done_for_now = work.driver.can_pause and (self._order or work.spent >= task.turn)
         has_allowance = work.spent < task.allowance and not is_done_for_now
@@ -207,7 +213,7 @@ class Worker:
 
     def _fail(self, work: Work, cause: str, detail: str) -> None:
         print(f"{cause}: {detail}", flush=True)
-        failure = Failure(cause, detail, str(self.board.log(self.job.name)), self.job.memory)
+        failure = Failure(cause, detail, str(self.job_folder.log(self.job.name)), self.job.memory)
         work.attempt = replace(work.attempt, failure=failure)
 
     def _save_for_good(self) -> None:
@@ -234,8 +240,8 @@ class Worker:
         if at_once or time.monotonic() >= self._next_look:
             self._next_look = time.monotonic() + LOOK_SECONDS
             with suppress(OSError):
-                self._order = self.board.order(self.job.name, after=self._hand.obeyed)
-            self._called_off = self.board.called_off(self.job.name)
+                self._order = self.job_folder.order(self.job.name, after=self._queue.obeyed)
+            self._called_off = self.job_folder.called_off(self.job.name)
 
     def may_work_on(self, task: Task, is_setting_up: bool = False) -> bool:
         self._look()
@@ -250,18 +256,18 @@ class Worker:
         if now >= self._next_beat:
             self._next_beat = now + min(HEARTBEAT_SECONDS, max(1, (now - self._started) / 30))
             try:
-                self.board.beat(self.job.name, task.case if task else None, closed())
+                self.job_folder.beat(self.job.name, task.case if task else None, closed())
             except OSError as error:
-                self._note_if_lasting(error, self.board.folder)
+                self._note_if_lasting(error, self.job_folder.path)
 
     def is_time_to_report(self) -> bool:
         return time.monotonic() >= self._next_report
 
     def report(self, current: Attempt, is_done: bool = False) -> None:
-        """Tells the backstop what to save, should the engine not come back."""
+        """Tells the watchdog what to save, should the engine not come back."""
         began = time.monotonic()
-        if self.backstop:
-            self.backstop.tell(len(self.attempts), is_done, json.dumps(current.to_json()))
+        if self.watchdog:
+            self.watchdog.tell(len(self.attempts), is_done, json.dumps(current.to_json()))
         # An attempt with many finds is slow to write out, which must not take over a hundredth of the time.
         self._next_report = began + max(LOOK_SECONDS / 4, 100 * (time.monotonic() - began))
 
@@ -274,7 +280,7 @@ class Worker:
     def save(self, *current: Attempt) -> None:
         self._last_save = time.monotonic()
         at_hand = (_rest_of(self._work.task, each) for each in current if self._work)
-        holding = self._hand.holding(len(self.attempts), *at_hand).to_json()
+        holding = self._queue.holding(len(self.attempts), *at_hand).to_json()
         try:
             self.store.write(self.job.name, Record((*self.attempts, *current), False, holding))
             self._saved = len(self.attempts)

@@ -15,9 +15,10 @@ from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.sms.engine import SmsEngine
 from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import done_share, time_left
-from smallunsat.orchestrator.forecast.time_left import Outlook
-from smallunsat.orchestrator.jobs import Job, JobBoard, Task
-from smallunsat.orchestrator.progress_line import Ticker
+from smallunsat.orchestrator.forecast.time_left import TimeLeft
+from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.jobs import Job, Task
+from smallunsat.orchestrator.progress_line import ProgressLine
 from smallunsat.report.terminal.summary import closing_words, status_text
 from smallunsat.search.cubes import START, WHOLE, Cube, Position
 from smallunsat.store.progress import Progress
@@ -70,7 +71,7 @@ def plan_of(folder, *attempts, budget="10h", searches=(CELL,)):
 
 
 def test_the_share_is_that_of_the_work_and_not_of_the_tree():
-    progress = Progress(CASE, (surveyed(2),))
+    progress = Progress(CASE, CLIENT, (surveyed(2),))
     assert (progress.closed_share, done_share(progress, TREE)) == pytest.approx((0.6, 0.2))
     left = time_left(progress, TREE)
     assert left.low < 0.4 * HOUR and left.cpu_seconds == pytest.approx(0.8 * HOUR) and left.high > 1.6 * HOUR
@@ -79,42 +80,46 @@ def test_the_share_is_that_of_the_work_and_not_of_the_tree():
 
 @pytest.mark.parametrize("error", [1 / 3, 3])
 def test_the_time_that_was_spent_corrects_a_survey_of_the_wrong_scale(error):
-    progress = Progress(CASE, (surveyed(5, surveys=(survey(HOUR * error),)),))
+    progress = Progress(CASE, CLIENT, (surveyed(5, surveys=(survey(HOUR * error),)),))
     assert done_share(progress, TREE) == pytest.approx(0.5, abs=0.08)
 
 
 def test_a_slow_host_does_not_pass_for_more_work():
     slow = surveyed(5, HOUR, host=Host("old", "", 0.02))
-    assert done_share(Progress(CASE, (slow,)), TREE) == pytest.approx(0.5)
-    assert time_left(Progress(CASE, (slow,)), TREE).cpu_seconds == pytest.approx(HOUR)
+    assert done_share(Progress(CASE, CLIENT, (slow,)), TREE) == pytest.approx(0.5)
+    assert time_left(Progress(CASE, CLIENT, (slow,)), TREE).cpu_seconds == pytest.approx(HOUR)
 
 
 def test_a_later_survey_outweighs_one_that_is_used_up_and_a_failed_one_changes_nothing():
     surveys = (survey(), survey(5 * HOUR, after=0.9 * HOUR, first=9), Survey(0.9 * HOUR, 1))
-    assert 3 * HOUR < time_left(Progress(CASE, (surveyed(9, surveys=surveys),)), TREE).cpu_seconds < 5 * HOUR
+    assert (
+        3 * HOUR
+        < time_left(Progress(CASE, CLIENT, (surveyed(9, surveys=surveys),)), TREE).cpu_seconds
+        < 5 * HOUR
+    )
 
 
 def test_only_a_closed_case_is_all_done():
     nearly = attempt(CASE, [Cube(START, Position("1/2.9/10.1/2"))], cpu_seconds=HOUR, surveys=(survey(),))
-    assert 0.99 < done_share(Progress(CASE, (nearly,)), TREE) < 1
-    assert done_share(Progress(CASE, (attempt(CASE),)), TREE) == 1
+    assert 0.99 < done_share(Progress(CASE, CLIENT, (nearly,)), TREE) < 1
+    assert done_share(Progress(CASE, CLIENT, (attempt(CASE),)), TREE) == 1
 
 
 def test_the_time_of_a_run_counts_down_between_saves(folder, probed):
     clock = Clock()
-    outlook = Outlook(clock)
-    assert outlook.words(plan_of(folder), 2) == "time left unknown"
+    estimate = TimeLeft(clock)
+    assert estimate.words(plan_of(folder), 2) == "time left unknown"
     plan = plan_of(folder, surveyed(0))
-    assert outlook.words(plan, 60) == "roughly 1m left"
+    assert estimate.words(plan, 60) == "roughly 1m left"
     clock.now += 10
-    assert outlook.words(plan, 60) == "roughly 50s left"
-    assert outlook.words(plan_of(folder, surveyed(5, surveys=())), 60) == "roughly 30s left"
+    assert estimate.words(plan, 60) == "roughly 50s left"
+    assert estimate.words(plan_of(folder, surveyed(5, surveys=())), 60) == "roughly 30s left"
     assert not probed
 
 
 def test_a_budget_that_ends_sooner_than_the_forecast_decides(folder):
     assert (
-        Outlook(Clock()).words(plan_of(folder, surveyed(0), budget="5m"), 1)
+        TimeLeft(Clock()).words(plan_of(folder, surveyed(0), budget="5m"), 1)
         == "roughly 5m left until the budget ends"
     )
 
@@ -122,52 +127,52 @@ def test_a_budget_that_ends_sooner_than_the_forecast_decides(folder):
 @pytest.mark.parametrize("budget", ["10h", "30m"])
 def test_the_time_left_never_counts_up_once_it_is_overdue(folder, budget):
     clock = Clock()
-    outlook = Outlook(clock)
+    estimate = TimeLeft(clock)
     plan = plan_of(folder, surveyed(0), budget=budget)
-    assert outlook.words(plan, 1).startswith("roughly")
+    assert estimate.words(plan, 1).startswith("roughly")
     for clock.now in (HOUR, HOUR + 30, 5 * HOUR):
-        assert outlook.words(plan, 1) == "time left unknown"
+        assert estimate.words(plan, 1) == "time left unknown"
 
 
 def test_a_construction_counts_down_to_its_own_budget(folder):
     plan = plan_of(folder, searches=[{"family": "3,4", "construct": "5m"}])
-    assert Outlook(Clock()).words(plan, 1) == "roughly 5m left until the budget ends"
+    assert TimeLeft(Clock()).words(plan, 1) == "roughly 5m left until the budget ends"
 
 
 def test_only_jobs_at_work_count_the_time_down_and_each_from_its_own_save(folder):
     clock = Clock()
-    board = JobBoard(folder.path / "results", CLIENT)
-    ticker = Ticker(board, clock)
+    job_folder = JobFolder(folder.path / "results", CLIENT)
+    progress_line = ProgressLine(job_folder, clock)
     jobs = [
         Job(name, (Task(CASE, "lift", (WHOLE,), HOUR, tree=LiftEngine.tree),), 60, 80, 60, 100)
         for name in ("su1", "su2")
     ]
     for job in jobs:
-        board.post(job)
+        job_folder.post(job)
     plan = plan_of(folder, surveyed(0))
     for clock.now in (0, 600):
-        assert ticker.line(plan, jobs, 2).endswith("roughly 30m left; jobs are starting")
+        assert progress_line.line(plan, jobs, 2).endswith("roughly 30m left; jobs are starting")
     for job in jobs:
-        board.beat(job.name, CASE)
+        job_folder.beat(job.name, CASE)
     clock.now += 60
-    assert "roughly 30m left" in ticker.line(plan, jobs, 2)
+    assert "roughly 30m left" in progress_line.line(plan, jobs, 2)
     clock.now += 720
-    assert "roughly 18m left" in ticker.line(plan, jobs, 2)
+    assert "roughly 18m left" in progress_line.line(plan, jobs, 2)
     plan.store.write("su1", Record((surveyed(2, surveys=(), job="su1"),)))
-    assert "roughly 18m left" in ticker.line(CampaignPlan(plan.config, plan.store), jobs, 2)
-    assert ticker.line(plan, [], 2) == "0 cases closed, 1 open"
+    assert "roughly 18m left" in progress_line.line(CampaignPlan(plan.config, plan.store), jobs, 2)
+    assert progress_line.line(plan, [], 2) == "0 cases closed, 1 open"
 
 
 def test_the_progress_line_reads_the_heartbeats_of_many_jobs_seldom(folder, monkeypatch):
     clock = Clock()
-    board = JobBoard(folder.path / "results", CLIENT)
+    job_folder = JobFolder(folder.path / "results", CLIENT)
     readings = []
-    monkeypatch.setattr(board, "heartbeats", lambda _: readings.append(clock.now) or {})
+    monkeypatch.setattr(job_folder, "heartbeats", lambda _: readings.append(clock.now) or {})
     jobs = [Job(f"su{number}", (), 60, 80, 60, 100) for number in range(500)]
-    ticker = Ticker(board, clock)
+    progress_line = ProgressLine(job_folder, clock)
     plan = plan_of(folder)
     for clock.now in range(60):
-        ticker.line(plan, jobs, 500)
+        progress_line.line(plan, jobs, 500)
     assert readings == [0, 20, 40]
 
 
@@ -178,7 +183,7 @@ def test_the_progress_line_reads_the_heartbeats_of_many_jobs_seldom(folder, monk
 def test_a_share_that_cannot_be_trusted_is_unknown_on_every_face(folder, capsys, engine, facts):
     work = surveyed(2, engine=engine, **facts)
     searches = [CELL | {"engine": engine}]
-    assert Outlook().words(plan_of(folder, work, searches=searches), 1) == "time left unknown"
+    assert TimeLeft().words(plan_of(folder, work, searches=searches), 1) == "time left unknown"
     plan = plan_of(folder, searches=searches, budget="10m")
     status = status_of(plan)
     assert [(each.done_share, each.forecast) for each in status.unfinished] == [(None, None)]
@@ -193,16 +198,16 @@ def test_a_share_that_cannot_be_trusted_is_unknown_on_every_face(folder, capsys,
 
 
 def test_a_case_without_a_forecast_makes_it_a_lower_limit(folder):
-    assert Outlook(Clock()).words(plan_of(folder, surveyed(0), searches=[CELL, OTHER]), 1) == "over 1h left"
+    assert TimeLeft(Clock()).words(plan_of(folder, surveyed(0), searches=[CELL, OTHER]), 1) == "over 1h left"
 
 
 def test_the_progress_line_counts_what_jobs_have_not_saved(folder):
-    board = JobBoard(folder.path / "results", CLIENT)
+    job_folder = JobFolder(folder.path / "results", CLIENT)
     job = Job("su1", (Task(CASE, "lift", (WHOLE,), 60, tree=LiftEngine.tree),), 60, 80, 60, 100)
-    board.post(job)
-    board.beat("su1", CASE, [up_to(7)])
-    assert Ticker(board).line(plan_of(folder), [job], 1).endswith(f"time left unknown; {CASE}")
-    assert Ticker(board).line(plan_of(folder, surveyed(2)), [job], 1).endswith(f"{CASE} 70%")
+    job_folder.post(job)
+    job_folder.beat("su1", CASE, [up_to(7)])
+    assert ProgressLine(job_folder).line(plan_of(folder), [job], 1).endswith(f"time left unknown; {CASE}")
+    assert ProgressLine(job_folder).line(plan_of(folder, surveyed(2)), [job], 1).endswith(f"{CASE} 70%")
 
 
 def test_only_an_engine_that_samples_its_tree_is_forecast(folder):
