@@ -61,7 +61,7 @@ def row_of(claim: str, file: Path) -> list[object]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("claims", nargs="*", default=CLAIMS, help="like 3,2,2/1/linear/12")
-    checker_path(lambda: None)
+    checker_path()
     with tempfile.TemporaryDirectory() as scratch:
         rows = [row_of(claim, Path(scratch) / "certificate") for claim in parser.parse_args().claims]
     columns = ["family", "M", "search s", "certify s", "check s", "times the search", "file MB", "memory MB"]

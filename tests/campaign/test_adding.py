@@ -274,7 +274,7 @@ def test_the_source_is_credited_everywhere_and_stays_text(folder, capsys):
     top = folder.path / "smallunsat-results"
     assert (top / "README.md").read_text().count("Döcker") >= 3
     done = subprocess.run(
-        ["sh", "check.sh", checker_path(lambda: None)], cwd=top, capture_output=True, text=True
+        ["sh", "check.sh", checker_path()], cwd=top, capture_output=True, text=True
     )
     assert not done.returncode and done.stdout.splitlines() == [
         "unchecked (3,2,3): at least 11 clauses (rests on a lemma)",

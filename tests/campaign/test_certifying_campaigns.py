@@ -102,7 +102,7 @@ def test_pieces_and_receipts_do_not_count_for_another_claim(pieces):
         run(CoverEngine, pieces.folder, case=case_of("3,4", 16, None))
     with pytest.raises(RejectionError, match="different claims"):
         receipts = map(unpacked, pieces.receipts().values())
-        Checker(lambda: None).prove("cover", [Writer(Claim.of("3,4", 14)).heading, *receipts])
+        Checker().prove("cover", [Writer(Claim.of("3,4", 14)).heading, *receipts])
 
 
 @needs_coq

@@ -423,12 +423,12 @@ def test_without_coq_check_says_what_to_install(sound, no_compilers, capsys):
 def slow_build(monkeypatch):
     """Stands in for the compilers. The program that it writes is killed when it runs."""
 
-    def build(sources, workshop, pulse):
-        (workshop / "checker").write_text("#!/bin/sh\n")
-        pulse()
-        (workshop / "checker").write_text("#!/bin/sh\nkill -9 $$\n")
-        (workshop / "checker").chmod(0o755)
-        return workshop / "checker"
+    def build(sources, folder, watch):
+        (folder / "checker").write_text("#!/bin/sh\n")
+        watch()
+        (folder / "checker").write_text("#!/bin/sh\nkill -9 $$\n")
+        (folder / "checker").chmod(0o755)
+        return folder / "checker"
 
     monkeypatch.setattr(building, "build", build)
 
@@ -443,7 +443,7 @@ def test_builds_at_the_same_time_leave_one_whole_checker(no_compilers, slow_buil
 
 def test_a_cache_that_cannot_be_written_is_done_without(no_compilers, slow_build, tmp_path):
     (tmp_path / "cache").touch()
-    assert "kill" in building.checker_path(lambda: None).read_text()
+    assert "kill" in building.checker_path().read_text()
 
 
 def test_a_checker_that_is_killed_gives_no_verdict(sound, no_compilers, slow_build, capsys):
@@ -456,9 +456,9 @@ def test_a_proof_with_a_gap_is_not_built(tmp_path):
     files = {"_CoqProject": "-Q . Gap\nGap.v\n", "program.txt": "", "assumptions.txt": "Uint63.of_to_Z"}
     for name, text in (files | {"Gap.v": "Lemma gap : False. Admitted. Print Assumptions gap."}).items():
         (tmp_path / name).write_text(text)
-    (tmp_path / "workshop").mkdir()
+    (tmp_path / "build").mkdir()
     with pytest.raises(EngineError, match="rests on assumptions"):
-        building.build(tmp_path, tmp_path / "workshop", lambda: None)
+        building.build(tmp_path, tmp_path / "build", lambda: True)
 
 
 def test_the_claim_is_short_and_stands_alone():

@@ -21,12 +21,13 @@ from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.jobs import Job, Task
 from smallunsat.orchestrator.packing import Packer
 from smallunsat.orchestrator.worker.engine_cache import EngineCache
+from smallunsat.orchestrator.worker.start import run_job
 from smallunsat.orchestrator.worker.work import Work
 from smallunsat.orchestrator.worker.worker import Worker
 from smallunsat.search.cubes import START, WHOLE, Cube, Position
 from smallunsat.search.engine import Choice, Choosing, Listener, Options
 from smallunsat.store.records import Record, Survey
-from smallunsat.support.errors import EngineError
+from smallunsat.support.errors import EngineError, InputError
 
 # The default prices are poor for the first. The last are far worse than the default for the second.
 LARGE, SMALL, BAD = case_of("4,5", 25, None), case_of("4,7", 18, 11), "lift-3:40,41,42,40,40,400"
@@ -204,7 +205,7 @@ def test_jobs_in_a_tree_that_was_given_up_are_called_off(folder):
     controller.close()
 
 
-def test_a_job_that_an_older_release_queued_closes_nothing_in_the_new_tree(folder):
+def test_a_job_file_without_a_tree_is_named_and_closes_nothing(folder):
     job_folder = JobFolder(folder.path / "results", CLIENT)
     job = Job(
         "su1",
@@ -218,8 +219,9 @@ def test_a_job_that_an_older_release_queued_closes_nothing_in_the_new_tree(folde
     data = job.to_json()
     data["tasks"] = [{key: value for key, value in data["tasks"][0].items() if key not in ("tree", "choice")}]
     job_folder.spec(job.name).write_text(json.dumps(data))
-    Worker(job_folder, job_folder.job(job.name)).run()
-    assert folder.store.records[job.name].final and not list(folder.store.attempts)
+    with pytest.raises(InputError, match=r"su1\.json cannot be parsed: 'tree' is missing"):
+        run_job(job_folder, job.name)
+    assert job_folder.job(job.name) is None and not list(folder.store.attempts)
 
 
 @pytest.mark.parametrize("damage", [{"seconds": -1}, {"tree": 3}, {"cost": "x"}, {"more": 1}])

@@ -184,7 +184,9 @@ def test_only_records_that_an_older_release_would_misread_get_the_new_format():
     families = [family_of("3,4"), *(family_of("3,4", way) for way in WAYS), family_of("3,inf")]
     cases = [FormulaCase(family, 9, None) for family in families]
     records = [Record((attempt(case),)) for case in cases]
-    assert [record.format for record in records] == [1, 3, 3, 3, 3] and len({case.id for case in cases}) == 5
+    assert [record.format(CLIENT) for record in records] == [1, 3, 3, 3, 3] and len(
+        {case.id for case in cases}
+    ) == 5
     assert [
         Record.from_bytes(record.to_bytes(CLIENT), CLIENT).attempts[0].case for record in records
     ] == cases

@@ -105,7 +105,7 @@ def test_a_circuit_that_is_stopped_while_it_is_sent_sends_each_clause_once():
     with pytest.raises(Abandoned):
         circuit.send(sent.append)
     circuit.watch = lambda: True
-    assert sent and sent + unsent_clauses(circuit) == built().new_clauses()
+    assert sent and sent + unsent_clauses(circuit) == unsent_clauses(built())
 
 
 def test_smsg_stops_while_it_checks_a_long_list(folder):

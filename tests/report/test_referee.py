@@ -54,7 +54,7 @@ TOOLS = ("make", "sh", "gzip", "coqc", "coqdep", "ocamlopt", "cat", "as", "ld", 
 
 @pytest.fixture(scope="module")
 def checker():
-    return checker_path(lambda: None)
+    return checker_path()
 
 
 def export(folder, *searches, **settings):

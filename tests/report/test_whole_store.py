@@ -14,9 +14,9 @@ from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.plan import CampaignPlan
-from smallunsat.certificate.building import receipt_fingerprints
 from smallunsat.certificate.checker import Checker
 from smallunsat.certificate.claim import Claim
+from smallunsat.certificate.legacy import receipt_fingerprints
 from smallunsat.certificate.pieces import Pieces, checker_of, unpacked
 from smallunsat.cli import main
 from smallunsat.formula.family import Family
@@ -150,5 +150,5 @@ def test_the_receipts_of_release_1_2_still_make_a_cover():
     receipts = list(pieces.receipts().values())
     assert {checker_of(path.name) for path in receipts} == {receipt_fingerprints()[-1]}
     (heading,) = pieces.by_heading()
-    claim, _ = Checker(lambda: None).prove("cover", [heading, *map(unpacked, receipts)])
+    claim, _ = Checker().prove("cover", [heading, *map(unpacked, receipts)])
     assert claim == Claim(cover.family, cover.m)

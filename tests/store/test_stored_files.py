@@ -38,7 +38,7 @@ def rewrite(root, change):
 def certified(tmp_path_factory):
     """Each stage has run on a host that is named after its engine."""
     config = Folder.create(tmp_path_factory.mktemp("certified")).configure(*SEARCHES)
-    checker_path(lambda: None)  # or else building it ends a slice, which adds an attempt
+    checker_path()  # or else building it ends a slice, which adds an attempt
     run_here(config)
     rewrite(config.store, lambda attempt: replace(attempt, host=Host(attempt.engine)))
     return config.store

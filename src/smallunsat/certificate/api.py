@@ -1,8 +1,6 @@
 """Writing a certificate as one file, and checking one."""
 
 import gzip
-import tempfile
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
@@ -10,29 +8,19 @@ from datetime import timedelta
 from io import BufferedReader
 from itertools import chain
 from pathlib import Path
-from typing import IO
 
+from smallunsat.certificate import legacy
 from smallunsat.certificate.building import fingerprint
 from smallunsat.certificate.checker import Checker, RejectionError
-from smallunsat.certificate.claim import FIRST_LINE, FIRST_LINE_OF_FORMAT_1, Claim
+from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.pieces import PACKING_LEVEL
-from smallunsat.certificate.reading import (
-    chunks_of,
-    claim_by_name,
-    claim_of_format_1,
-    groups_in,
-    joined,
-    opened,
-)
-from smallunsat.certificate.writing import Writer
-from smallunsat.engines.solve import solve_case
-from smallunsat.formula.case import FormulaCase
+from smallunsat.certificate.reading import chunks_of, groups_in, joined, opened
+from smallunsat.certificate.writing import RefutedError, write_certificate
 from smallunsat.formula.cnf import Formula
-from smallunsat.search.cubes import WHOLE, Position
-from smallunsat.search.engine import CHOOSING_SHARE, Options
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
-from smallunsat.support.files import display_name, draft_of
+from smallunsat.support.files import draft_of
+from smallunsat.support.text import display_name
 from smallunsat.support.watch import Abandoned, Watch
 
 AFRESH = "It is of format 1, so its claim was proved afresh; its own steps were not read."
@@ -109,9 +97,9 @@ def certify(
                 if groups:
                     packed.writelines(joined(*_group_for(claim, groups, watch), watch))
                 else:
-                    _write(claim, packed, watch, find_all)
-    except _RefutedError as refuted:
-        return Certification(*refuted.args)
+                    write_certificate(claim, packed, watch, find_all)
+    except RefutedError as error:
+        return Certification(error.counterexample)
     return Certification(None, is_afresh=pieces is not None and not groups)
 
 
@@ -139,9 +127,8 @@ def verdict_on(path: Path, watch: Watch, tap: Tap = iter, stream: BufferedReader
 def _check_file(path: Path, chunks: Iterator[bytes], watch: Watch, tap: Tap) -> Check:
     if (first := next(chunks, b"")).startswith(FIRST_LINE):
         return _checked(tap(chain([first], chunks)), watch)
-    if first.startswith(FIRST_LINE_OF_FORMAT_1):
-        deque(chunks, 0)  # a packed file tells if it is cut short
-        return _check_afresh(claim_of_format_1(first.removeprefix(FIRST_LINE_OF_FORMAT_1)), watch, tap)
+    if claim := legacy.claim_of_file(first, chunks):
+        return _check_afresh(claim, watch, tap)
     kind = FIRST_LINE[:-2]
     if first.startswith(kind):
         raise InputError(f"{display_name(path)}: is of a later format of certificates; upgrade smallunsat")
@@ -150,7 +137,7 @@ def _check_file(path: Path, chunks: Iterator[bytes], watch: Watch, tap: Tap) -> 
 
 def _check_folder(folder: Path, watch: Watch, tap: Tap) -> Check:
     if not (groups := groups_in(folder, watch)):
-        return _check_afresh(claim_by_name(folder), watch, tap)
+        return _check_afresh(legacy.claim_of_folder(folder), watch, tap)
     return _first_accepted(groups, watch, tap)[1]
 
 
@@ -177,7 +164,7 @@ def _group_for(claim: Claim, groups: dict[bytes, list[Path]], watch: Watch) -> t
 
 def _checked(content: Iterable[bytes], watch: Watch) -> Check:
     watch.text = "building the checker, once"
-    claim, words = Checker(watch.check).prove("certificate", content)
+    claim, words = Checker(watch).prove("certificate", content)
     family = claim.family
     return Check(
         True, words, family.name, family.stairway, claim.m, family.restrict, claim.catalogue, fingerprint()
@@ -185,13 +172,8 @@ def _checked(content: Iterable[bytes], watch: Watch) -> Check:
 
 
 def _check_afresh(claim: Claim, watch: Watch, tap: Tap) -> Check:
-    with tempfile.TemporaryFile() as scratch:
-        try:
-            _write(claim, scratch, watch)
-        except _RefutedError as refuted:
-            raise RejectionError(f"its claim is false: a formula has {len(*refuted.args)} clauses") from None
-        scratch.seek(0)
-        return replace(_checked(tap(iter(lambda: scratch.read(1 << 16), b"")), watch), is_afresh=True)
+    with legacy.upgraded(claim, watch) as content:
+        return replace(_checked(tap(content), watch), is_afresh=True)
 
 
 @contextmanager
@@ -201,31 +183,3 @@ def _deciding(task: str, timeout: object) -> Iterator[Watch]:
             yield watch
     except Abandoned:
         raise TimeLimitError(f"{task}: the time ran out, and nothing is decided") from None
-
-
-class _RefutedError(Exception):
-    """Carries a counterexample."""
-
-
-def _write(claim: Claim, file: IO[bytes] | gzip.GzipFile, watch: Watch, find_all: bool = False) -> None:
-    def keep(position: Position, records: bytes) -> bool:
-        file.write(records)
-        watch.check(
-            progress=f"{min(position.share, 0.999):.1%} searched, {file.tell() / 1e6:.1f} MB of records"
-        )
-        return True
-
-    # Far above the smallest size, the search could take years to meet a formula.
-    for m in range(2, claim.m + find_all):
-        formulas = solve_case(
-            FormulaCase(claim.family, m, None), "lift", Options(find_all=find_all)
-        ).witnesses
-        watch.check()
-        if formulas and not find_all:
-            raise _RefutedError(formulas[0])
-        claim = replace(claim, catalogue=(*claim.catalogue, *formulas))
-    writer = Writer(claim, watch.check)
-    writer.choose_prices(watch.seconds_left * CHOOSING_SHARE)
-    file.write(writer.heading)
-    if counterexample := writer.write(WHOLE, keep):
-        raise _RefutedError(counterexample)

@@ -1,14 +1,15 @@
 """Running the verified checker."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Literal
 
 from smallunsat.certificate.building import checker_path
 from smallunsat.certificate.claim import Claim
-from smallunsat.certificate.programs import Pulse, run_program
 from smallunsat.support.errors import EngineError, InputError
+from smallunsat.support.programs import Program
+from smallunsat.support.watch import insist, may_go_on
 
-_REJECTED, _TOO_DEAR = 1, 4
+_REJECTED, _OUT_OF_MEMORY = 1, 4
 
 
 class RejectionError(EngineError):
@@ -18,28 +19,28 @@ class RejectionError(EngineError):
 class Checker:
     """Each method raises RejectionError unless the checker accepts."""
 
-    def __init__(self, pulse: Pulse) -> None:
-        self._pulse, self._program = pulse, checker_path(pulse)
+    def __init__(self, watch: Callable[[], bool] = may_go_on) -> None:
+        self._watch, self._program = watch, checker_path(watch)
 
     def prove(self, source: Literal["certificate", "cover"], feed: Iterable[bytes]) -> tuple[Claim, str]:
         """What a certificate, or its receipts, prove: as data and in words."""
-        line, words, *catalogue = self._run([source], feed).decode().splitlines()
+        line, words, *catalogue = self._run(source, feed).decode().splitlines()
         return Claim.from_line(line, *catalogue), words
 
     def receipt(self, piece: Iterable[bytes]) -> bytes:
-        return self._run(["piece"], piece)
+        return self._run("piece", piece)
 
-    def _run(self, mode: list[str], feed: Iterable[bytes]) -> bytes:
-        done = run_program([self._program, *mode], self._pulse, feed)
-        said = done.stderr.decode(errors="replace").strip()
-        if done.returncode == _REJECTED:
+    def _run(self, mode: str, feed: Iterable[bytes]) -> bytes:
+        insist(self._watch)
+        with Program([self._program, mode], self._watch, feed=feed) as program:
+            outcome = program.finish()
+        said = outcome.errors.strip()
+        if outcome.code == _REJECTED:
             raise RejectionError(said)
-        if done.returncode == _TOO_DEAR:
+        if outcome.code == _OUT_OF_MEMORY:
             raise InputError(said)
-        if done.returncode:
+        if outcome.code:
             # A scheduler signals every process of a job, and that is no failure.
-            self._pulse()
-            raise EngineError(
-                f"the checker ended with status {done.returncode} and no verdict. {said}".strip()
-            )
-        return done.stdout
+            insist(self._watch)
+            raise EngineError(f"the checker ended with status {outcome.code} and no verdict. {said}".strip())
+        return outcome.output

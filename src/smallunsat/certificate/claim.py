@@ -8,7 +8,6 @@ from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError
 
 FIRST_LINE = b"smallunsat certificate 2\n"
-FIRST_LINE_OF_FORMAT_1 = b"smallunsat certificate 1\n"
 HEADING_LINES = 5
 # Those that proof/Claim.v defines.
 CERTIFIABLE = frozenset({"linear", "monotone"})

@@ -18,7 +18,7 @@ from smallunsat.formula.case import FormulaCase
 from smallunsat.search.cubes import END, Cube, Position
 from smallunsat.search.engine import Listener, Options
 from smallunsat.support.errors import EngineError
-from smallunsat.support.watch import Abandoned, insist
+from smallunsat.support.watch import Abandoned
 
 # A piece holds so many seconds of search at first, and later that share of the time so far.
 PIECE_SECONDS, PIECE_SHARE = 2.0, 1 / 8
@@ -53,8 +53,8 @@ class _Stage(FormulaEngine):
     def _work(self, cube: Cube) -> None:
         """Returns only if the whole cube is done."""
 
-    def pulse(self) -> None:
-        insist(lambda: self.listener.progress(self.position))
+    def watch(self) -> bool:
+        return self.listener.progress(self.position)
 
 
 class CertifyEngine(_Stage, Prover):
@@ -64,7 +64,7 @@ class CertifyEngine(_Stage, Prover):
 
     @cached_property
     def writer(self) -> Writer:
-        return Writer(self.claim, self.pulse, self)
+        return Writer(self.claim, self.watch, self)
 
     def _work(self, cube: Cube) -> None:
         longest = min(self.options.patience, self.options.slice / PIECES_PER_SLICE)
@@ -85,7 +85,7 @@ class CertifyEngine(_Stage, Prover):
 
         def reach(position: Position) -> bool:
             nonlocal saved
-            is_over, now = position == cube.end or not self.listener.progress(self.position), time.monotonic()
+            is_over, now = position == cube.end or not self.watch(), time.monotonic()
             if is_over or now - saved >= min(longest, max(PIECE_SECONDS, (now - began) * PIECE_SHARE)):
                 # A claim that needs no record still needs its heading.
                 if unsaved or position == END:
@@ -104,7 +104,7 @@ class _CheckingStage(_Stage):
 
     @cached_property
     def checker(self) -> Checker:
-        return Checker(self.pulse)
+        return Checker(self.watch)
 
     @property
     def version(self) -> str:

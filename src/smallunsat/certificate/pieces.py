@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from smallunsat.certificate.building import fingerprint, receipt_fingerprints
+from smallunsat.certificate.building import fingerprint
 from smallunsat.certificate.claim import FIRST_LINE, HEADING_LINES
+from smallunsat.certificate.legacy import receipt_fingerprints
 from smallunsat.search.files import DAMAGED, base_of, digest_of, named_digest
 from smallunsat.support.errors import EngineError
 from smallunsat.support.files import patiently, write_durably

@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import re
 import sys
 import zlib
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from smallunsat.certificate.checker import RejectionError
-from smallunsat.certificate.claim import FIRST_LINE, Claim
+from smallunsat.certificate.claim import FIRST_LINE
 from smallunsat.certificate.pieces import Pieces, unpacked
 from smallunsat.search.files import DAMAGED, is_intact
 from smallunsat.support.errors import InputError
@@ -21,8 +20,6 @@ from smallunsat.support.watch import Watch
 _CHUNK_BYTES = 1 << 16
 _REDO = "Merge a whole copy of the store, or run its campaign again."
 _FREE_BYTES, _MOST_RATIO = 1 << 20, 100
-_FORMAT_1_CLAIM = re.compile(rb"family ([0-9,]+) stairway (?:none|([0-9,]+)) clauses ([0-9]{1,9})\n")
-_FOLDER_NAME = re.compile(r"([0-9-]+)(?:_stairway_([0-9-]+))?_m([0-9]{1,9})")
 
 
 def opened(source: str | Path) -> BufferedReader:
@@ -85,21 +82,3 @@ def joined(heading: bytes, pieces: Sequence[Path], watch: Watch) -> Iterator[byt
     for number, piece in enumerate(pieces, 1):
         watch.check(progress=f"piece {number} of {len(pieces)}")
         yield unpacked(piece).removeprefix(heading)
-
-
-def claim_of_format_1(after_first_line: bytes) -> Claim:
-    if not (words := _FORMAT_1_CLAIM.match(after_first_line)):
-        raise RejectionError("it is malformed: its second line is no claim")
-    try:
-        return Claim.of(words[1].decode(), int(words[3]), (words[2] or b"").decode())
-    except InputError as error:
-        raise RejectionError(f"it is malformed: {error}") from None
-
-
-def claim_by_name(folder: Path) -> Claim:
-    """Pieces of format 1 have no heading, so only the name that the store gave their folder tells."""
-    if not (words := _FOLDER_NAME.fullmatch(folder.resolve().name)):
-        raise InputError(
-            f"{folder}: pieces of format 1 need their folder's name from the store, like 3-4_m15"
-        )
-    return Claim.of(words[1].replace("-", ","), int(words[3]), (words[2] or "").replace("-", ","))

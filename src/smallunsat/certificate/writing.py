@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from dataclasses import replace
+from gzip import GzipFile
+from typing import IO
 
 from smallunsat.certificate.claim import FIRST_LINE, Claim
-from smallunsat.certificate.programs import Pulse
 from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
 from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.lift.prices import Prices
 from smallunsat.engines.lift.tuning import STEPS_PER_SECOND
+from smallunsat.engines.solve import solve_case
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.masks import from_masks
 from smallunsat.formula.verifier import verify
-from smallunsat.search.cubes import Cube, Position
-from smallunsat.search.engine import Choosing, Options
+from smallunsat.search.cubes import WHOLE, Cube, Position
+from smallunsat.search.engine import CHOOSING_SHARE, Choosing, Options
 from smallunsat.support.errors import EngineError
-from smallunsat.support.watch import Abandoned
+from smallunsat.support.watch import Watch, insist, may_go_on
 
 MOST_VARIABLES = 31
 # A formula that lacks this many clauses or more may be dear to complete, so it is cited even without a child.
@@ -44,21 +46,17 @@ class Prover(LiftEngine):
 class Writer:
     """Without a `prover`, it walks lift's default tree."""
 
-    def __init__(self, claim: Claim, pulse: Pulse = lambda: None, prover: Prover | None = None) -> None:
-        self.claim, self._pulse = claim, pulse
+    def __init__(
+        self, claim: Claim, watch: Callable[[], bool] = may_go_on, prover: Prover | None = None
+    ) -> None:
+        self.claim, self._watch = claim, watch
         self._prover = prover or Prover(FormulaCase(claim.family, claim.m, None), Options())
         self._cited_up_to = max(0, claim.m - DEAR_FROM)
 
     def choose_prices(self, most_seconds: float = math.inf) -> None:
         for _ in self._prover.choose(Choosing(self._prover.own_tree, most_seconds), self._watch):
             pass
-        self._pulse()
-
-    def _watch(self, *_: object) -> bool:
-        with suppress(Abandoned):
-            self._pulse()
-            return True
-        return False
+        insist(self._watch)
 
     @property
     def heading(self) -> bytes:
@@ -74,9 +72,9 @@ class Writer:
         return FIRST_LINE + "".join(f"{line}\n" for line in lines).encode()
 
     def _entries(self) -> list[str]:
-        region = self._prover.compiled.region(self._watch) if self._prover.has_targets else []
+        region = self._prover.compiled.region(lambda _: self._watch()) if self._prover.has_targets else []
         if region is None:
-            self._pulse()
+            insist(self._watch)
             raise EngineError(f"{self.claim}: its region has too many shapes for a certificate")
         if any(n > MOST_VARIABLES for _, cells, _ in region for n, *_ in cells):
             raise EngineError(
@@ -87,20 +85,6 @@ class Writer:
             for counts, *parts in region
         ]
 
-    def write(self, cube: Cube, keep: Callable[[Position, bytes], bool]) -> Formula | None:
-        """Works through the cube, unless it meets a counterexample, which it returns.
-
-        Several times a second, `keep` is given the records that take the proof up to a position,
-        and returns whether to go on.
-        """
-        unsent = bytearray()
-
-        def reach(position: Position) -> bool:
-            records, unsent[:] = bytes(unsent), b""
-            return keep(position, records)
-
-        return self.transcribe(cube, lambda records, _: unsent.extend(records), reach)
-
     def transcribe(
         self,
         cube: Cube,
@@ -108,8 +92,10 @@ class Writer:
         reach: Callable[[Position], bool],
         part_seconds: float = math.inf,
     ) -> Formula | None:
-        """As `write`. `take` is given records and their seconds of search; `reach` then hears of a position.
+        """Writes the records of a cube. It stops at a counterexample, and returns that.
 
+        Several times a second, `take` is given records and their seconds of search. `reach` then hears up to
+        which position they take the proof, and returns whether to go on.
         A formula that takes over `part_seconds` is shared out, with a record for each part.
         """
         counterexamples: list[Formula] = []
@@ -137,6 +123,41 @@ class Writer:
             if problems := verify(formula, self.claim.family).problems:
                 raise EngineError(f"{self.claim}: the search gave a wrong formula: {'; '.join(problems)}")
         return next(iter(counterexamples), None)
+
+
+class RefutedError(Exception):
+    """The claim that was to be certified is false."""
+
+    def __init__(self, counterexample: Formula) -> None:
+        self.counterexample = counterexample
+
+
+def write_certificate(claim: Claim, file: IO[bytes] | GzipFile, watch: Watch, find_all: bool = False) -> None:
+    """Writes a whole certificate, or raises RefutedError with a smallest counterexample.
+
+    With `find_all`, the formulas that there are become the claim's catalogue instead.
+    """
+
+    def reach(position: Position) -> bool:
+        watch.check(
+            progress=f"{min(position.share, 0.999):.1%} searched, {file.tell() / 1e6:.1f} MB of records"
+        )
+        return True
+
+    # Smaller sizes come first: far above the smallest, the search could take years to meet a formula.
+    largest = claim.m if find_all else claim.m - 1
+    for m in range(2, largest + 1):
+        case = FormulaCase(claim.family, m, None)
+        formulas = solve_case(case, "lift", Options(find_all=find_all)).witnesses
+        watch.check()
+        if formulas and not find_all:
+            raise RefutedError(formulas[0])
+        claim = replace(claim, catalogue=(*claim.catalogue, *formulas))
+    writer = Writer(claim, watch)
+    writer.choose_prices(watch.seconds_left * CHOOSING_SHARE)
+    file.write(writer.heading)
+    if counterexample := writer.transcribe(WHOLE, lambda records, _: file.write(records), reach):
+        raise RefutedError(counterexample)
 
 
 def _list(items: Iterable[object], separator: str = ",") -> str:

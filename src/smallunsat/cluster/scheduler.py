@@ -4,13 +4,10 @@ import getpass
 import os
 import pwd
 import re
-import signal
-import subprocess
 import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar, Literal
@@ -19,7 +16,9 @@ from smallunsat.orchestrator.failures.refusals import prospect_of, words_of
 from smallunsat.orchestrator.jobs import Job
 from smallunsat.orchestrator.settings import Site
 from smallunsat.support.errors import InputError, SmallunsatError
+from smallunsat.support.programs import Program
 from smallunsat.support.units import parse_memory
+from smallunsat.support.watch import Abandoned
 
 COMMAND_SECONDS = 120
 # What a command still gets once the run is to end.
@@ -185,43 +184,32 @@ def run(
 
     A command that takes too long is killed, unless it `may_outlive` a run that has to `hurry`.
     """
-    try:
-        # In a session of its own, so that Ctrl-C cannot cut a submission in half.
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            errors="replace",
-            env=environment,
-            start_new_session=True,
-        )
-    except OSError as error:
-        raise SchedulerError(f"{command[0]}: {error.strerror}") from None
-    try:
-        output, errors = _answer(process, command[0], hurry, meanwhile)
-    finally:
-        if process.poll() is None and not (may_outlive and hurry and hurry.is_set()):
-            os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
-    if process.returncode:
-        raise SchedulerError(words_of(command[0], output, errors, process.returncode))
-    return output + errors if with_errors else output
-
-
-def _answer(
-    process: "subprocess.Popen[str]",
-    name: str,
-    hurry: threading.Event | None,
-    meanwhile: Callable[[], None] | None,
-) -> tuple[str, str]:
     began = time.monotonic()
     deadline = began + COMMAND_SECONDS
-    while (now := time.monotonic()) < deadline:
+
+    def watch() -> bool:
+        nonlocal deadline
         if hurry and hurry.is_set():
-            deadline = min(deadline, now + HURRIED_SECONDS)
-        with suppress(subprocess.TimeoutExpired):
-            return process.communicate(timeout=0.1)
+            deadline = min(deadline, time.monotonic() + HURRIED_SECONDS)
+        # An answer that comes while `meanwhile` takes its time is still in time.
+        is_in_time = time.monotonic() < deadline
         if meanwhile:
             meanwhile()
-    raise SchedulerError(f"{name}: no answer in {deadline - began:.0f} s")
+        return is_in_time
+
+    try:
+        # It is detached, so that neither Ctrl-C nor the end of the run can cut a submission in half.
+        program = Program(command, watch, environment=environment, is_detached=True)
+    except OSError as error:
+        raise SchedulerError(f"{command[0]}: {error.strerror}") from None
+    with program:
+        try:
+            outcome = program.finish()
+        except Abandoned:
+            raise SchedulerError(f"{command[0]}: no answer in {deadline - began:.0f} s") from None
+        finally:
+            if may_outlive and hurry and hurry.is_set():
+                program.leave_running()
+    if outcome.code:
+        raise SchedulerError(words_of(command[0], outcome.text, outcome.errors, outcome.code))
+    return outcome.text + outcome.errors if with_errors else outcome.text

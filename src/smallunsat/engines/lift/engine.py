@@ -13,8 +13,7 @@ from smallunsat.engines.lift.profile import has_profile
 from smallunsat.engines.lift.tuning import Tuner
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula
-from smallunsat.formula.masks import from_masks as from_masks
-from smallunsat.formula.masks import to_masks as to_masks
+from smallunsat.formula.masks import from_masks, to_masks
 from smallunsat.search.cubes import Cube, Position
 from smallunsat.search.engine import Choice, Choosing, Listener, Mark
 from smallunsat.support.errors import EngineError

@@ -4,7 +4,6 @@ import hashlib
 import re
 import shutil
 import signal
-import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -21,14 +20,13 @@ from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.search.cubes import Cube
 from smallunsat.search.engine import Listener, Options
 from smallunsat.support.errors import EngineError, InputError
-from smallunsat.support.processes import die_with_parent
+from smallunsat.support.programs import Outcome, Program
 from smallunsat.support.watch import Abandoned, insist
 
 INSTALL_PAGE = "https://sat-modulo-symmetries.readthedocs.io"
 PIECES = 8
 # The results that smsg prints. Newer releases exit with them too, and older ones with 0.
 _FOUND, _NONE = 10, 20
-_POLL_SECONDS = 0.1
 
 
 def locate(program: str) -> str:
@@ -107,39 +105,31 @@ class SmsgEngine(FormulaEngine):
         """The graphs that smsg prints for a cube, or None if it was not given the time."""
         graph = self._graph
         with tempfile.TemporaryDirectory(prefix="smallunsat-") as folder:
-            source, log = Path(folder, "case.qcir"), Path(folder, "output")
-            try:
-                source.write_text(graph.qcir(cube, self._asks_minimality, watch))
-            except Abandoned:
-                return None
+            source = Path(folder, "case.qcir")
             partition = map(str, graph.partition)
             command = [self._program, "-v", str(graph.vertices), "--initial-partition", *partition]
-            command += ["--qcir", str(source), *["--all-graphs"] * self.options.find_all]
-            with log.open("w") as output:
-                code = self._wait(command, output.fileno(), watch)
-            return None if code is None else self._read(code, log.read_text(errors="replace"))
+            command += ["--qcir", str(source)]
+            if self.options.find_all:
+                command.append("--all-graphs")
+            try:
+                source.write_text(graph.qcir(cube, self._asks_minimality, watch))
+                outcome = self._outcome_of(command, watch)
+            except Abandoned:
+                return None
+        return self._read(outcome.code, outcome.text)
 
-    def _wait(self, command: list[str], output: int, watch: Callable[[], bool]) -> int | None:
+    def _outcome_of(self, command: list[str], watch: Callable[[], bool]) -> Outcome:
         deadline = time.monotonic() + self.options.patience
         try:
-            process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, preexec_fn=die_with_parent
-            )
+            program = Program(command, lambda: watch() and time.monotonic() <= deadline, merges_errors=True)
         except OSError as error:
             raise EngineError(f"{self._program} cannot be started: {error.strerror}") from None
-        try:
-            while True:
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(_POLL_SECONDS)
-                code = process.returncode
-                # A scheduler's warning goes to smsg as well, and ending on it is no crash.
-                if code not in (0, _FOUND, _NONE) and not watch():
-                    return None
-                if code is not None or time.monotonic() > deadline:
-                    return code
-        finally:
-            process.kill()
-            process.wait()
+        with program:
+            outcome = program.finish()
+        if outcome.code not in (0, _FOUND, _NONE):
+            # A scheduler's warning goes to smsg as well, and ending on it is no crash.
+            insist(watch)
+        return outcome
 
     def _read(self, code: int, output: str) -> list[str]:
         results = re.findall(r"^Result: (\S+)\s*$", output, re.MULTILINE)
