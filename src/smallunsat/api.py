@@ -37,7 +37,8 @@ from smallunsat.store.store import Store
 from smallunsat.store.transfer import root_of, store_at
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
-from smallunsat.support.files import display_name, read_text, write_atomically
+from smallunsat.support.files import write_atomically
+from smallunsat.support.text import display_name, read_text
 from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.construct import checked_axiom
 
@@ -282,11 +283,7 @@ def _text_and_name(source: object) -> tuple[str, str]:
             raise InputError("this is DIMACS text, not a file's name; give it to parse_dimacs")
         return read_text(path), display_name(path)
     name = str(getattr(source, "name", "input"))
-    try:
-        content = source.read()
-    except (OSError, ValueError) as error:
-        raise InputError(f"{name}: cannot be read: {error}") from None
-    return (content if isinstance(content, str) else content.decode(errors="replace")), name
+    return read_text(name, stream=cast(IO[str], source)), name
 
 
 def _config(given: object) -> Config:

@@ -1,14 +1,16 @@
 import bz2
 import gzip
 import lzma
+import os
 import subprocess
 import sys
 
 import pytest
 
+import smallunsat
 from smallunsat.cli import main
 from smallunsat.formula.dimacs import read_dimacs
-from smallunsat.support.files import MAX_INPUT_BYTES
+from smallunsat.support.text import MAX_INPUT_BYTES, read_text
 
 PLAIN = "c by Tomáš\np cnf 2 3\n1 2 0\n1 -2 0\n-1 0\n"
 FORMS = {
@@ -29,6 +31,26 @@ FORMS = {
 def test_every_form_gives_the_same_formula(form, tmp_path):
     (tmp_path / "f").write_bytes(FORMS[form])
     assert read_dimacs(tmp_path / "f") == ((1, 2), (1, -2), (-1,))
+    with open(tmp_path / "f", "rb") as file:
+        assert smallunsat.read_dimacs(file) == ((1, 2), (1, -2), (-1,))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("text", ["", "1", "a: é", "family: 3,∞\n", "c +AGE- \x1b[0m\n"])
+def test_tiny_files_are_decoded_exactly(text, encoding, tmp_path):
+    (tmp_path / "f").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "f") == text
+
+
+def test_a_terminal_that_takes_only_ascii_gets_escapes(tmp_path):
+    (tmp_path / "é.cnf").write_text("p cnf 2 3\n1 2 0\n1 -2 0\n-1 0\n")
+    done = subprocess.run(
+        [sys.executable, "-m", "smallunsat", "verify", "é.cnf"],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONUTF8": "1", "PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+    )
+    assert (done.returncode, done.stdout.splitlines()[0]) == (0, rb"\xe9.cnf: 2 variables, 3 clauses")
 
 
 def test_an_empty_clause_that_the_header_counts_is_kept(tmp_path):
@@ -58,6 +80,9 @@ def test_standard_input():
         (b"p cnf 2 1\n1 2", "line 2: the last clause does not end with 0"),
         (b"p cnf 2 99999999\n", "line 1: more than the limit"),
         (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "cannot be read"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:10] + b"\xff" * 30, "cannot be read"),
+        (lzma.compress(PLAIN.encode())[:-9], "cannot be read"),
+        (bz2.compress(PLAIN.encode())[:-9], "cannot be read"),
     ],
 )
 def test_bad_files_are_refused_by_line(content, message, tmp_path, capsys):

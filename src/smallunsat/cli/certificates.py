@@ -6,7 +6,6 @@ import signal
 import sys
 from argparse import Namespace
 from dataclasses import asdict
-from pathlib import Path
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.certificate import api
@@ -14,7 +13,8 @@ from smallunsat.cli.family import family_of
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.store.store import Store
 from smallunsat.support.errors import InputError, TimeLimitError, report_error, warn
-from smallunsat.support.files import display_name, is_standard_output
+from smallunsat.support.files import is_standard_output
+from smallunsat.support.text import display_name
 from smallunsat.support.units import shortened
 from smallunsat.support.watch import Watch
 
@@ -38,7 +38,7 @@ def certify(arguments: Namespace) -> int:
         restrict=family.restrict,
         pieces=arguments.pieces,
         timeout=arguments.timeout,
-        find_all=getattr(arguments, "all", False),
+        find_all=arguments.all,
     )
     if formula := result.counterexample:
         comment = f"no certificate: this minimally unsatisfiable {family} formula has {len(formula)} clauses"
@@ -55,9 +55,8 @@ def certify(arguments: Namespace) -> int:
 
 def check(arguments: Namespace) -> int:
     """One bad file does not keep the others from their verdicts. The time limit is for all together."""
-    files = [arguments.file] if isinstance(arguments.file, str | Path) else arguments.file
     clock, codes = Watch(seconds=arguments.timeout), []
-    for file in files:
+    for file in arguments.file:
         try:
             result = api.check(file, timeout=arguments.timeout and max(clock.seconds_left, 0))
         except (InputError, TimeLimitError) as error:
@@ -68,7 +67,7 @@ def check(arguments: Namespace) -> int:
         if arguments.json:
             print(json.dumps(asdict(result) | {"file": name}), flush=True)
         else:
-            print(_verdict(name, result, len(files) > 1), flush=True)
+            print(_verdict(name, result, len(arguments.file) > 1), flush=True)
     return next((code for code in (InputError.exit_code, 1, TimeLimitError.exit_code) if code in codes), 0)
 
 

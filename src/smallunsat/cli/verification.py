@@ -13,7 +13,7 @@ from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import parse_all_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError, TimeLimitError, report_error
-from smallunsat.support.files import display_name, read_text
+from smallunsat.support.text import display_name, read_text
 from smallunsat.support.watch import Abandoned, Watch
 
 HOLDS, FAILS, UNREADABLE, UNDECIDED = 0, 1, InputError.exit_code, TimeLimitError.exit_code
@@ -25,12 +25,11 @@ def verify(arguments: Namespace) -> int:
     family = optional_family(arguments)
     if arguments.stairway and not family:
         raise InputError("--stairway needs --family, which says how wide a full clause is")
-    sources = [arguments.file] if isinstance(arguments.file, str) else arguments.file
-    if not sources and sys.stdin.isatty():
+    if not arguments.file and sys.stdin.isatty():
         raise InputError("name a DIMACS file, a matrix or graph6, or pipe one in")
-    with Watch("Verifying", getattr(arguments, "timeout", None)) as watch:
+    with Watch("Verifying", arguments.timeout) as watch:
         check = _Check(arguments, family, watch)
-        for source in sources or ["-"]:
+        for source in arguments.file or ["-"]:
             check.file(source)
     outcomes = {code: check.outcomes[code] for code in _OUTCOMES if check.outcomes[code]}
     if check.outcomes.total() > 1 and not arguments.json:

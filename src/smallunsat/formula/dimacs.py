@@ -11,7 +11,7 @@ from pathlib import Path
 from smallunsat.formula.cnf import Clause, Formula, as_formula, variables
 from smallunsat.formula.notations import parse_other
 from smallunsat.support.errors import InputError
-from smallunsat.support.files import display_name, read_text
+from smallunsat.support.text import display_name, read_text
 from smallunsat.support.watch import asking, may_go_on
 
 MAX_DECLARED = 1_000_000

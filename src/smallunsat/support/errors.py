@@ -1,5 +1,6 @@
 """Errors that are shown to the user as a message, without a traceback."""
 
+import io
 import os
 import select
 import signal
@@ -62,6 +63,12 @@ def forgive_log_errors() -> None:
     sys.stderr = _Log(sys.stderr)
 
 
+def escape_unprintable() -> None:
+    """Makes `print` escape a character that the terminal lacks, as Python does on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def warn(*warnings: str) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
@@ -76,6 +83,7 @@ def report_error(error: SmallunsatError | OSError) -> int:
 
 def run_plainly(command: Callable[[], int]) -> int:
     """Runs a command, and turns these errors into a message and an exit code."""
+    escape_unprintable()
     try:
         return command()
     except MemoryError:

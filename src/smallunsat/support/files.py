@@ -1,27 +1,18 @@
-"""Reading text in whatever form users saved it, and writing files whole or not at all."""
+"""Writes files whole or not at all, and rides out the errors of a shared file system."""
 
-import bz2
-import codecs
 import errno
-import gzip
-import io
-import lzma
 import os
 import shutil
 import stat
-import sys
 import tempfile
 import time
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from smallunsat.paths import TEMPLATE
-from smallunsat.support.errors import InputError
 
-MAX_INPUT_BYTES = 64 * 1024**2
 # What NFS, Lustre and GPFS answer while a server is away, or after another host has replaced a file.
 _PASSING_ERRORS = (errno.ESTALE, errno.EIO, errno.ETIMEDOUT, errno.ENOTCONN, errno.ESHUTDOWN, errno.EAGAIN)
 _FULL_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT)
@@ -31,57 +22,6 @@ _LASTING_ERRORS = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.
 _PACKAGE_FOLDERS = (TEMPLATE.parent.resolve(), (TEMPLATE / "examples").resolve())
 _PAUSES = (0.01, 0.1, 0.5, 1, 2, 4)
 _Result = TypeVar("_Result")
-
-# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def display_name(source: str | Path) -> str:
-    return "standard input" if str(source) == "-" else str(source)
-
-
-def read_text(source: str | Path, limit: int = MAX_INPUT_BYTES, stream: BinaryIO | None = None) -> str:
-    """The text of a file, or of standard input for `-`: unpacked, decoded, lines ending in LF.
-
-    `stream` is the source, if that is open already.
-    """
-    name = display_name(source)
-    try:
-        if stream or str(source) == "-":
-            data = (stream or sys.stdin.buffer).read(limit + 1)
-        else:
-            with open(source, "rb") as stream:
-                data = stream.read(limit + 1)
-        if len(data) <= limit:
-            data = _unpack(data, limit)
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-        raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > limit:
-        raise InputError(f"{name}: larger than the limit of {limit // 1024**2} MB")
-    text = data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _unpack(data: bytes, limit: int) -> bytes:
-    for mark, packer in ((b"\x1f\x8b", gzip), (b"\xfd7zXZ", lzma), (b"BZh", bz2)):
-        if data.startswith(mark):
-            return bytes(packer.open(io.BytesIO(data)).read(limit + 1))
-    return data
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Both formats start with an ASCII character, which gives unmarked UTF-16 away.
-    if data[:2].count(0) == 1:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
 
 
 def may_pass(error: Exception) -> bool:

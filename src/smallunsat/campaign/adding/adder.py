@@ -19,7 +19,7 @@ from smallunsat.formula.family import Family
 from smallunsat.store.lock import hold_lock
 from smallunsat.store.store import Store
 from smallunsat.support.errors import ContradictionError, InputError, TimeLimitError, warn
-from smallunsat.support.files import display_name, read_text
+from smallunsat.support.text import display_name, read_text
 from smallunsat.support.watch import Abandoned, Watch
 
 MOST_SOURCE_CHARACTERS = 300

@@ -18,7 +18,7 @@ from smallunsat.engines.registry import ENGINES
 from smallunsat.formula.restrictions.base import RESTRICTIONS
 from smallunsat.paths import SCHEMA
 from smallunsat.support.errors import InputError
-from smallunsat.support.files import display_name, read_text
+from smallunsat.support.text import display_name, read_text
 
 MAX_BYTES = 1024**2
 MAX_VALUES = 100_000
