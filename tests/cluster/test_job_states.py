@@ -143,5 +143,6 @@ def test_the_doctor_names_a_qsub_of_another_scheduler(folder, monkeypatch, versi
     folder.script("qstat", qstat_script)
     folder.script("qdel", "")
     monkeypatch.setenv("PATH", f"{folder.path}/bin:{os.environ['PATH']}")
-    *_, last = examine(folder.configure({"family": "3,5", "max_clauses": 9}), "sge", patience=20)
+    config = folder.configure({"family": "3,5", "max_clauses": 9})
+    *_, last = examine(config, CLIENT, JOB.tasks, "sge", patience=20)
     assert "qsub belongs to another scheduler" in last.text and "extra_flags" not in last.remedy

@@ -81,7 +81,7 @@ def test_surveys_grow_seldom_take_the_open_cubes_and_are_saved_at_once(folder, s
     monkeypatch.setattr(Worker, "save", lambda _, *now: saves.extend(len(each.surveys) for each in now))
     Worker(job_folder, job_folder.job("su1")).run()
     (done,) = folder.store.attempts
-    assert (done.status, done.cpu_seconds, done.wall_seconds, saves) == ("none", 100, 100, [1, 2, 3])
+    assert (done.status, done.cpu_seconds, done.wall_seconds, saves) == ("closed", 100, 100, [1, 2, 3])
     assert all(later.after >= 4 * each.after for each, later in pairwise(done.surveys))
     assert all(each.marks[0][0] == STEPS[round(each.after)] for each in done.surveys)
     assert 3 < sum(each.cost for each in done.surveys) < 6
@@ -94,14 +94,14 @@ def test_a_survey_that_fails_does_not_fail_the_case(folder, steady, monkeypatch,
 
     monkeypatch.setattr(LiftEngine, "marks", marks)
     (done,) = run_here(folder.configure(CELL), 1).store[CASE].attempts
-    assert done.status == "none" and 0 < len(done.surveys) < 5
+    assert done.status == "closed" and 0 < len(done.surveys) < 5
     assert not any(each.marks for each in done.surveys)
 
 
 def test_a_job_that_is_short_of_memory_makes_no_second_engine(folder, steady, monkeypatch):
     monkeypatch.setattr(surveys, "peak_megabytes", lambda: 3000)
     (done,) = run_here(folder.configure(CELL), 1).store[CASE].attempts
-    assert done.status == "none" and {(each.cost, each.marks) for each in done.surveys} == {(0, ())}
+    assert done.status == "closed" and {(each.cost, each.marks) for each in done.surveys} == {(0, ())}
 
 
 def test_a_stop_in_a_survey_stops_the_work_and_keeps_the_samples(folder, steady, clock):

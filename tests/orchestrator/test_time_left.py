@@ -106,37 +106,34 @@ def test_only_a_closed_case_is_all_done():
 
 
 def test_the_time_of_a_run_counts_down_between_saves(folder, probed):
-    clock = Clock()
-    estimate = TimeLeft(clock)
-    assert estimate.words(plan_of(folder), 2) == "time left unknown"
+    estimate = TimeLeft()
+    assert estimate.words(plan_of(folder), 2, unsaved=0) == "time left unknown"
     plan = plan_of(folder, surveyed(0))
-    assert estimate.words(plan, 60) == "roughly 1m left"
-    clock.now += 10
-    assert estimate.words(plan, 60) == "roughly 50s left"
-    assert estimate.words(plan_of(folder, surveyed(5, surveys=())), 60) == "roughly 30s left"
+    assert estimate.words(plan, 60, unsaved=0) == "roughly 1m left"
+    assert estimate.words(plan, 60, unsaved=600) == "roughly 50s left"
+    assert estimate.words(plan_of(folder, surveyed(5, surveys=())), 60, unsaved=0) == "roughly 30s left"
     assert not probed
 
 
 def test_a_budget_that_ends_sooner_than_the_forecast_decides(folder):
     assert (
-        TimeLeft(Clock()).words(plan_of(folder, surveyed(0), budget="5m"), 1)
+        TimeLeft().words(plan_of(folder, surveyed(0), budget="5m"), 1, unsaved=0)
         == "roughly 5m left until the budget ends"
     )
 
 
 @pytest.mark.parametrize("budget", ["10h", "30m"])
 def test_the_time_left_never_counts_up_once_it_is_overdue(folder, budget):
-    clock = Clock()
-    estimate = TimeLeft(clock)
+    estimate = TimeLeft()
     plan = plan_of(folder, surveyed(0), budget=budget)
-    assert estimate.words(plan, 1).startswith("roughly")
-    for clock.now in (HOUR, HOUR + 30, 5 * HOUR):
-        assert estimate.words(plan, 1) == "time left unknown"
+    assert estimate.words(plan, 1, unsaved=0).startswith("roughly")
+    for unsaved in (HOUR, HOUR + 30, 5 * HOUR):
+        assert estimate.words(plan, 1, unsaved) == "time left unknown"
 
 
 def test_a_construction_counts_down_to_its_own_budget(folder):
     plan = plan_of(folder, searches=[{"family": "3,4", "construct": "5m"}])
-    assert TimeLeft(Clock()).words(plan, 1) == "roughly 5m left until the budget ends"
+    assert TimeLeft().words(plan, 1, unsaved=0) == "roughly 5m left until the budget ends"
 
 
 def test_only_jobs_at_work_count_the_time_down_and_each_from_its_own_save(folder):
@@ -183,7 +180,7 @@ def test_the_progress_line_reads_the_heartbeats_of_many_jobs_seldom(folder, monk
 def test_a_share_that_cannot_be_trusted_is_unknown_on_every_face(folder, capsys, engine, facts):
     work = surveyed(2, engine=engine, **facts)
     searches = [CELL | {"engine": engine}]
-    assert TimeLeft().words(plan_of(folder, work, searches=searches), 1) == "time left unknown"
+    assert TimeLeft().words(plan_of(folder, work, searches=searches), 1, unsaved=0) == "time left unknown"
     plan = plan_of(folder, searches=searches, budget="10m")
     status = status_of(plan)
     assert [(each.done_share, each.forecast) for each in status.unfinished] == [(None, None)]
@@ -198,7 +195,9 @@ def test_a_share_that_cannot_be_trusted_is_unknown_on_every_face(folder, capsys,
 
 
 def test_a_case_without_a_forecast_makes_it_a_lower_limit(folder):
-    assert TimeLeft(Clock()).words(plan_of(folder, surveyed(0), searches=[CELL, OTHER]), 1) == "over 1h left"
+    assert (
+        TimeLeft().words(plan_of(folder, surveyed(0), searches=[CELL, OTHER]), 1, unsaved=0) == "over 1h left"
+    )
 
 
 def test_the_progress_line_counts_what_jobs_have_not_saved(folder):

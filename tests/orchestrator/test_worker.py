@@ -29,7 +29,8 @@ TASKS = (
 # The second case ends up in compiled code that holds the interpreter's lock and heeds no signal.
 HANGING_WORKER = """
 import sys, time
-from smallunsat.orchestrator.worker import worker
+from smallunsat.campaign.client import CLIENT
+from smallunsat.orchestrator.worker import start, worker
 from smallunsat.search.cubes import Position
 from smallunsat.engines.lift.engine import LiftEngine
 
@@ -42,7 +43,7 @@ def search(self, cube, listener):
         __import__("ctypes").PyDLL(None).sleep(1000)
 
 LiftEngine.search, worker.Worker.is_time_to_report = search, lambda _: True
-worker.run_job(worker.Path("results"), "su1")
+start.run_worker(CLIENT, ["results", "su1"])
 """
 
 
@@ -81,7 +82,7 @@ def test_an_exception_keeps_the_progress_made(folder, monkeypatch, error, cause)
 
 
 @pytest.mark.parametrize(("position", "is_warned"), [("1/2", False), ("", True)])
-def test_the_backstop_saves_for_an_engine_that_does_not_come_back(folder, position, is_warned):
+def test_the_watchdog_saves_for_an_engine_that_does_not_come_back(folder, position, is_warned):
     posted(folder, *(1000, 1020) if is_warned else (3, 4))
     process = folder.start(sys.executable, "-c", HANGING_WORKER, position)
     if is_warned:
@@ -90,7 +91,7 @@ def test_the_backstop_saves_for_an_engine_that_does_not_come_back(folder, positi
     folder.finish(process, code=-signal.SIGKILL)
     record = folder.store.records["su1"]
     done, cut = record.attempts
-    assert record.final and done.status == "none"
+    assert record.final and done.status == "closed"
     if position:
         assert cut.closed == (Cube(START, HALF),) and not cut.failure
     else:
@@ -119,7 +120,7 @@ def test_a_full_disk_costs_neither_the_job_nor_its_work(folder):
     JobFolder(folder.path / "results", CLIENT).post(Job("su1", TASKS, 60, 80, 0, 10**5))
     folder.run(sys.executable, "-c", FULL_DISK, "results", "su1")
     record = folder.store.records["su1"]
-    assert record.final and [attempt.status for attempt in record.attempts] == ["none", "none"]
+    assert record.final and [attempt.status for attempt in record.attempts] == ["closed", "closed"]
 
 
 @pytest.mark.parametrize("name", ["store/records", "store/files", "jobs"])
@@ -159,4 +160,4 @@ def test_a_job_file_that_cannot_be_parsed_is_named_without_a_wait(folder, monkey
     job_folder.spec("su1").write_text("{")
     monkeypatch.setattr("time.sleep", pytest.fail)
     with pytest.raises(InputError, match=r"su1\.json cannot be parsed"):
-        run_job(job_folder.results, "su1", 0)
+        run_job(job_folder, "su1", 0)

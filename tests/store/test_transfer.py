@@ -29,7 +29,7 @@ from smallunsat.store import transfer
 from smallunsat.store.lock import hold_lock
 from smallunsat.store.records import Host, Record, Survey
 from smallunsat.store.store import Store
-from smallunsat.support.errors import ContradictionError, InputError
+from smallunsat.support.errors import ContradictionError
 
 SOURCES = list(itertools.product(("lift", "sms"), ("node1", "node2")))
 SEARCH = {"family": "3,5", "max_clauses": 11}
@@ -178,8 +178,7 @@ def test_merge_and_forget_are_refused_during_a_run(folder, tmp_path, capsys):
     store_with(tmp_path / "other", attempt(case_of("3,5", 9, None)))
     with hold_lock(config.results):
         assert main(["merge", str(tmp_path / "other")]) == 2 and "is in use" in capsys.readouterr().err
-        with pytest.raises(InputError, match="is in use"):
-            transfer.forget(store, lambda _: True)
+        assert main(["forget", "--engine", "lift"]) == 2 and "is in use" in capsys.readouterr().err
     assert folder.store.attempts == store.attempts != []
     assert main(["merge", str(tmp_path / "other")]) == 0 and len(folder.store.attempts) == 2
 

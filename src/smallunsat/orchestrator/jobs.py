@@ -60,7 +60,7 @@ class Task:
     @classmethod
     def from_json(cls, data: dict[str, Any], client: Client) -> "Task":
         case, cubes = client.read_case(data["case"]), tuple(map(Cube.from_json, data["cubes"]))
-        axioms = tuple(map(as_witness, data.get("axioms", ())))
+        axioms = tuple(map(as_witness, data["axioms"]))
         return replace(cls(**data), case=case, cubes=cubes, axioms=axioms)
 
 

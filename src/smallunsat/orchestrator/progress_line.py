@@ -23,7 +23,7 @@ class ProgressLine:
     def __init__(self, job_folder: JobFolder, clock: Callable[[], float] = time.monotonic) -> None:
         self._job_folder = job_folder
         self._clock = clock
-        self._time_left = TimeLeft(clock)
+        self._time_left = TimeLeft()
         self._plan: Plan | None = None
         self._tally = ""
         self._beats: dict[str, Heartbeat] = {}

@@ -16,17 +16,12 @@ class Audit:
     """An attempt is `void` if a file that it wrote or needs is among the `faults`, or is not `in_use`.
 
     A file is in use if an attempt wrote it that is not void, and `stray` if no attempt wrote it.
-    A folder is `outdated` if it has work of an earlier release that cannot go on (legacy.py).
-    What is out of use only for that reason is among the `outdated_attempts` and `outdated_files`.
     """
 
     void: set[Key] = field(default_factory=set)
     in_use: set[Path] = field(default_factory=set)
     faults: dict[Path, str] = field(default_factory=dict)
     stray: set[Path] = field(default_factory=set)
-    outdated: set[Path] = field(default_factory=set)
-    outdated_attempts: set[Key] = field(default_factory=set)
-    outdated_files: set[Path] = field(default_factory=set)
 
     def add(self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]) -> None:
         """Judges the files `present` in a folder. The `dropped` attempts count as gone, with theirs."""

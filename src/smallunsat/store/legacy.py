@@ -5,38 +5,61 @@ files, and their certificates are of format 1. The names here are the ones that 
 """
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from smallunsat.search.files import base_of
 from smallunsat.store.audit import Audit
 from smallunsat.store.records import Attempt, Key
 
-OUTDATED_WORK = "an unfinished certificate of format 1"
+_OUTDATED_WORK = "an unfinished certificate of format 1"
 _FORMAT_1_TREE = "certify-1"
 _PIECE = ".piece"
 _RECEIPT = ".receipt"
 
 
-def audit_with_old_files(
-    audit: Audit, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]
-) -> None:
-    """As `Audit.add`. Pieces of format 1 count only where their own checker has accepted them all."""
-    attempts = _with_lists(attempts, present)
-    audit.add(folder, present, attempts, dropped)
-    old = {each.key for each in attempts if each.tree == _FORMAT_1_TREE}
-    void = audit.void.union(dropped)
-    covers = (each for each in attempts if each.case.kind == "cover" and each.closed)
-    # Later checkers add their fingerprint to the version.
-    is_accepted = any(each.key not in void and "+" not in each.version for each in covers)
-    if old - void and not is_accepted:
-        audit.outdated.add(folder)
-        sound_files = audit.in_use & {folder / name for name in present}
-        audit.in_use -= sound_files
-        audit.add(folder, present, attempts, old.union(dropped))
-        audit.void |= old
-        audit.outdated_attempts |= audit.void - void
-        audit.outdated_files |= sound_files - audit.in_use
+@dataclass
+class UpgradingAudit(Audit):
+    """An audit that also understands the files of release 1.1.
+
+    A folder is `outdated` if it has work of that release which cannot go on. What is out of use only for that
+    reason is among the `outdated_attempts` and `outdated_files`.
+    """
+
+    outdated: set[Path] = field(default_factory=set)
+    outdated_attempts: set[Key] = field(default_factory=set)
+    outdated_files: set[Path] = field(default_factory=set)
+
+    def add(self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]) -> None:
+        """Judges a folder. Pieces of format 1 count only where their own checker has accepted them all."""
+        attempts = _with_lists(attempts, present)
+        super().add(folder, present, attempts, dropped)
+        old = {each.key for each in attempts if each.tree == _FORMAT_1_TREE}
+        void = self.void.union(dropped)
+        covers = (each for each in attempts if each.case.kind == "cover" and each.closed)
+        # Later checkers add their fingerprint to the version.
+        is_accepted = any(each.key not in void and "+" not in each.version for each in covers)
+        if old - void and not is_accepted:
+            self.outdated.add(folder)
+            sound_files = self.in_use & {folder / name for name in present}
+            self.in_use -= sound_files
+            super().add(folder, present, attempts, old.union(dropped))
+            self.void |= old
+            self.outdated_attempts |= self.void - void
+            self.outdated_files |= sound_files - self.in_use
+
+    def outdated_warnings(self) -> list[str]:
+        """A line for each folder that holds nothing but outdated work."""
+        return [
+            f"{folder} has {_OUTDATED_WORK}; the next run proves its claim afresh"
+            for folder in sorted(self.outdated)
+            if not any(path.parent == folder for path in self.in_use)
+        ]
+
+    def outdated_notices(self, busy: set[Path]) -> list[str]:
+        """A line for each folder whose outdated files have been set aside, which the `busy` ones have not."""
+        folders = {path.parent for path in self.outdated_files} - busy
+        return [f"{folder} had {_OUTDATED_WORK}. It is set aside as outdated." for folder in folders]
 
 
 def _with_lists(attempts: list[Attempt], present: set[str]) -> list[Attempt]:

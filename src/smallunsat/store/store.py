@@ -10,8 +10,7 @@ from pathlib import Path
 
 from smallunsat.search.case import AnyCase, Case
 from smallunsat.search.client import Client
-from smallunsat.store.audit import Audit
-from smallunsat.store.legacy import OUTDATED_WORK, audit_with_old_files
+from smallunsat.store.legacy import UpgradingAudit
 from smallunsat.store.progress import Progress
 from smallunsat.store.records import FORMAT, Attempt, Key, NewerFormat, Record
 from smallunsat.support.errors import InputError
@@ -37,7 +36,7 @@ class Store:
         self._sorted: list[Case] = []
         self._progress: dict[Case, Progress] = {}
         self._outdated: dict[Case, Progress] = {}
-        self.audit = Audit()
+        self.audit = UpgradingAudit()
         self._format()
 
     @classmethod
@@ -58,9 +57,12 @@ class Store:
     def files(self) -> list[Path]:
         return sorted(path for path in (self.root / FILES).rglob("[!.]*") if path.is_file())
 
-    def audited(self, without: Collection[Key] = ()) -> Audit:
+    def audited(self, without: Collection[Key] = ()) -> UpgradingAudit:
         """How the files stand now, or how they would without these attempts."""
-        audit, folders = Audit(), defaultdict[Path, tuple[set[str], list[Attempt]]](lambda: (set(), []))
+        audit, folders = (
+            UpgradingAudit(),
+            defaultdict[Path, tuple[set[str], list[Attempt]]](lambda: (set(), [])),
+        )
         for path in self.files():
             folders[path.parent][0].add(path.name)
         for case, known in self._attempts.items():
@@ -70,7 +72,7 @@ class Store:
                 folders[self.folder(case)][1].extend(writers)
         with Watch("Reading the store's files"):
             for folder, (present, attempts) in folders.items():
-                audit_with_old_files(audit, folder, present, attempts, without)
+                audit.add(folder, present, attempts, without)
         return audit
 
     def check_files(self) -> None:
@@ -87,11 +89,7 @@ class Store:
         stray = sorted(self.audit.stray) if is_idle else []
         lines = [f"{fault}; it is left out, and the next run redoes its work" for fault in faults]
         lines += [f"{path} is stray: no attempt wrote it; it is left out" for path in stray]
-        lines += [
-            f"{folder} has {OUTDATED_WORK}; the next run proves its claim afresh"
-            for folder in sorted(self.audit.outdated)
-            if not any(path.parent == folder for path in self.audit.in_use)
-        ]
+        lines += self.audit.outdated_warnings()
         return shortened(lines, 20)
 
     def names(self) -> list[str]:

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from smallunsat.search.client import Client
-from smallunsat.store.legacy import OUTDATED_WORK
 from smallunsat.store.lock import hold_lock
 from smallunsat.store.records import Attempt, Key, Record
 from smallunsat.store.store import SUFFIX, Store
@@ -142,11 +141,7 @@ def set_faults_aside(store: Store, busy: set[Path]) -> list[str]:
             lines.append(f"{path} is stray: no attempt wrote it. It is set aside.")
         else:
             store.set_file_aside("outdated" if path in audit.outdated_files else "damaged", path)
-    lines += [
-        f"{folder} had {OUTDATED_WORK}. It is set aside as outdated."
-        for folder in {path.parent for path in audit.outdated_files} - busy
-    ]
-    return sorted(lines)
+    return sorted(lines + audit.outdated_notices(busy))
 
 
 def _set_aside(store: Store, why: str, keys: set[Key]) -> None:

@@ -1,14 +1,14 @@
 """How far a case is, by the surveys that jobs have left in the store. Nothing here probes."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from statistics import fmean
 
 from smallunsat.orchestrator.forecast.probes import MOST_MARKS, Forecast
-from smallunsat.search.cubes import Cube, Position, merged
+from smallunsat.search.cubes import Cube, merged
 from smallunsat.store.progress import Progress
 from smallunsat.store.records import Survey, normalised
+from smallunsat.store.trees import Tree
 
 # A survey's own scale weighs as much as the measured time of this share of its marks.
 TRUST = 0.1
@@ -51,12 +51,8 @@ def _time_left(progress: Progress, tree: str, closed: list[Cube]) -> Forecast | 
 
 def open_seconds(survey: Survey, closed: list[Cube]) -> float:
     """Of the marks outside these merged cubes."""
-
-    def is_open(position: Position) -> bool:
-        begun = bisect_right(closed, position.key, key=lambda cube: cube.start.key)
-        return not begun or closed[begun - 1].end.key <= position.key
-
-    return sum(seconds for position, seconds in survey.marks if is_open(position))
+    tree = Tree(closed)
+    return sum(seconds for position, seconds in survey.marks if tree.is_open(position))
 
 
 def normalised_spent(progress: Progress, tree: str) -> float:

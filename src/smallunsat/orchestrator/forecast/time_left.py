@@ -1,8 +1,6 @@
 """The time that a run has left, by the forecasts of its cases."""
 
 import math
-import time
-from collections.abc import Callable
 
 from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import is_trusted, time_left
@@ -25,25 +23,20 @@ def stored_forecasts(plan: Plan[AnyCase]) -> dict[AnyCase, Forecast]:
 class TimeLeft:
     """The time that a run has left, by the store and the work that is not saved yet."""
 
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._clock = clock
+    def __init__(self) -> None:
         self._plan: Plan | None = None
-        self._since = clock()
         self._cpu_seconds = 0.0
         self._is_whole = False
         self._ends_with_budget = False
 
-    def words(self, plan: Plan, slots: int, unsaved: float | None = None) -> str:
+    def words(self, plan: Plan, slots: int, unsaved: float) -> str:
         """It says "over" if a case has no forecast, and so is left out.
 
-        `unsaved` is the CPU time that the plan does not know of: by default, that of all slots since it came.
+        `unsaved` is the CPU time that the plan does not know of.
         """
         if plan is not self._plan:
             self._plan = plan
-            self._since = self._clock()
             self._add_up(plan)
-        if unsaved is None:
-            unsaved = slots * (self._clock() - self._since)
         left = (self._cpu_seconds - unsaved) / slots
         # A forecast that the work has outlasted says nothing about the rest.
         if left < 1:
