@@ -28,7 +28,7 @@ from smallunsat.formula import dimacs, verifier
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
-from smallunsat.formula.restrictions import parse_restrictions
+from smallunsat.formula.restrictions.names import parse_restrictions
 from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.tables.data import BOUNDS_COLUMNS, CASES_COLUMNS, Value, bounds_rows, cases_rows

@@ -12,7 +12,8 @@ from typing import Any
 
 from smallunsat.formula import _small
 from smallunsat.formula.case import MAX_CLAUSES
-from smallunsat.formula.cnf import Formula, as_formula, renumbered, variables
+from smallunsat.formula.cnf import Formula, as_formula, renumbered
+from smallunsat.formula.graph6 import edges_of
 from smallunsat.formula.masks import from_masks
 
 
@@ -32,11 +33,10 @@ def canonical_form(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, t
 
 def _by_bliss(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, tuple[tuple[int, ...], ...]]:
     sets = [set(literals) for literals in marked]
-    literals = _literals(formula)
+    graph, colours, literals = _graph(formula, sets)
     if not literals:
         return formula, tuple(() for _ in sets)
     name: dict[int, int] = {}
-    graph, colours = _graph(formula, sets, literals)
     # Since igraph 1.0, this lists the vertices in their canonical order.
     for index in graph.canonical_permutation(color=colours):
         if index < len(literals) and literals[index] not in name:
@@ -57,7 +57,7 @@ def automorphism_count(formula: Formula) -> int:
     >>> automorphism_count(((1, 2), (1, -2), (-1, 2), (-1, -2))), automorphism_count(((1,), (-1, 2), (-2,)))
     (8, 2)
     """
-    graph, colours = _graph(formula, [], _literals(formula))
+    graph, colours, _ = _graph(formula, [])
     return int(graph.count_automorphisms(color=colours))
 
 
@@ -67,30 +67,24 @@ def automorphism_generators(formula: Formula, *marked: Iterable[int]) -> list[di
     >>> automorphism_generators(((1,), (-2,)))
     [{1: -2, -1: 2, 2: -1, -2: 1}]
     """
-    literals = _literals(formula)
-    graph, colours = _graph(formula, [set(each) for each in marked], literals)
+    graph, colours, literals = _graph(formula, [set(each) for each in marked])
     return [
         {literal: literals[vertex] for literal, vertex in zip(literals, generator, strict=False)}
         for generator in graph.automorphism_group(color=colours)
     ]
 
 
-def _literals(formula: Formula) -> list[int]:
-    return [sign * variable for variable in variables(formula) for sign in (1, -1)]
-
-
-def _graph(formula: Formula, marked: list[set[int]], literals: list[int]) -> tuple[Any, list[int]]:
-    """A vertex for each literal, joined to its negation, then one for each clause, joined to its literals."""
+def _graph(formula: Formula, marked: list[set[int]]) -> tuple[Any, list[int], list[int]]:
+    """The clause-literal graph, the colours of its vertices, and the literals that its first vertices are."""
+    literals, edges = edges_of(formula)
     vertex = {literal: index for index, literal in enumerate(literals)}
-    edges = [(index, index + 1) for index in range(0, len(vertex), 2)]
-    edges += [(index, vertex[x]) for index, clause in enumerate(formula, len(vertex)) for x in set(clause)]
     marks = [0] * len(vertex)
     for place, each in enumerate(reversed(marked)):
         for literal in each & vertex.keys():
             marks[vertex[literal]] += 1 << place
     colour = {mark: rank for rank, mark in enumerate(sorted(set(marks)))}
     colours = [colour[mark] for mark in marks] + [len(colour)] * len(formula)
-    return _graph_class()(len(colours), edges), colours
+    return _graph_class()(len(colours), edges), colours, literals
 
 
 @cache

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from smallunsat.formula.cnf import Formula, degrees, stairway_of
-from smallunsat.formula.restrictions import parse_restrictions
 from smallunsat.formula.restrictions.base import RESTRICTIONS, Change, Restriction
+from smallunsat.formula.restrictions.names import parse_restrictions
 from smallunsat.support.errors import InputError
 
 MAX_BOUND = 1000

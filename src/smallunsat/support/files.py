@@ -99,9 +99,9 @@ def write_durably(path: Path, content: str | bytes) -> None:
     patiently(lambda: _write(_renamed_into(path, durable=True), path, content))
 
 
-def write_atomically(path: Path, content: str | bytes, durable: bool = False) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Writes output as `draft_of` does, and rides out a shared file system's errors."""
-    patiently(lambda: _write(draft_of(path, durable), path, content))
+    patiently(lambda: _write(draft_of(path), path, content))
 
 
 def _write(draft: AbstractContextManager[BinaryIO], path: Path, content: str | bytes) -> None:

@@ -65,8 +65,9 @@ class Meter:
 
     is_enabled: ClassVar[bool] = False
 
-    def __init__(self, label: str, stream: TextIO | None = None) -> None:
-        self._label, self._stream = label, stream or sys.stderr
+    def __init__(self, label: str) -> None:
+        self._label = label
+        self._stream = sys.stderr
         self._is_live = self._stream.isatty()
         self._started = time.monotonic()
         self._next = self._started + (QUIET_SECONDS if self._is_live else FIRST_LOG_SECONDS)

@@ -1,12 +1,10 @@
 """Constructions on request: checked axioms in, a verified formula out."""
 
-from collections.abc import Callable
-
 from smallunsat.formula.cnf import Formula, renumbered, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
 from smallunsat.support.errors import ContradictionError, InputError, SmallunsatError
-from smallunsat.support.watch import Abandoned, TooLarge, Watch, may_go_on
+from smallunsat.support.watch import Abandoned, TooLarge, Watch
 from smallunsat.theory.derivation import Derivation
 from smallunsat.theory.merging import merge_variables
 from smallunsat.theory.splitting import (
@@ -32,15 +30,13 @@ def effort_for(timeout: float | None) -> Watch:
     return Watch(most_work=DEFAULT_WORK) if timeout is None else Watch(seconds=timeout)
 
 
-def checked_axiom(
-    formula: Formula, family: Family, name: str, watch: Callable[[], bool] = may_go_on
-) -> Formula:
+def checked_axiom(formula: Formula, family: Family, name: str) -> Formula:
     """A minimally unsatisfiable part of the formula, which has to keep the family's bounds."""
     formula = family.arranged(formula) if family.admits(formula) else formula
-    verdict = verify(formula, family.with_stairway(stairway_of(formula, family.k)), watch=watch)
+    verdict = verify(formula, family.with_stairway(stairway_of(formula, family.k)))
     if problems := [problem for problem in verdict.problems if "not minimal" not in problem]:
         raise InputError(f"{name}: not an axiom for {family.with_stairway(())}: {'; '.join(problems)}")
-    return family.arranged(minimal_part(formula, watch)) if verdict.redundant else renumbered(formula)
+    return family.arranged(minimal_part(formula)) if verdict.redundant else renumbered(formula)
 
 
 def check_width(family: Family) -> None:

@@ -1,6 +1,5 @@
 """Which stairways disjunctive splitting reaches, and at what size (docs/methods.md)."""
 
-import math
 from collections.abc import Iterable, Iterator
 from itertools import product
 
@@ -42,8 +41,8 @@ class Saturation:
         self.found: list[Derivation] = []
         self.work = 0
 
-    def run(self, most_joins: float = math.inf, watch: Watch | None = None) -> Iterator[Derivation]:
-        """Raises TooLarge past either limit. `found` keeps what was yielded."""
+    def run(self, watch: Watch | None = None) -> Iterator[Derivation]:
+        """Raises TooLarge past the watch. `found` keeps what was yielded."""
         self.found, self.work = [], 0
         try:
             core = (_closure.Narrow if self.k <= NARROW_WIDTH else _closure.Wide)(
@@ -54,8 +53,6 @@ class Saturation:
                 [(heights(axiom.stairway, self.k), axiom.size) for axiom in self._axioms],
             )
             while not core.is_finished:
-                if core.joins > most_joins:
-                    raise TooLarge
                 if watch and self.found:
                     reached = f", up to {self.found[-1].size:,} clauses" if self.by_size else ""
                     watch.check(core.work, f"{len(self.found):,} stairways{reached}")

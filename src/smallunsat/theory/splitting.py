@@ -1,6 +1,5 @@
 """Disjunctive splitting: the smallest derivation of a family, and the formula it describes."""
 
-import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -24,6 +23,8 @@ JOIN_WORK = 200
 GRACE_SECONDS = 5.0
 # Up to this size, verifying a formula takes a moment.
 MOST_TRIED_CLAUSES = 300
+# Up to this size, every derivation can be tried.
+MOST_EXACT_CLAUSES = 10
 
 
 def is_wired(family: Family) -> bool:
@@ -39,9 +40,7 @@ def saturation_by_size(
     return Saturation(family, axioms, by_size=True, any_target=any_target)
 
 
-def has_derivation(
-    family: Family, axioms: Iterable[Formula] = (), most_joins: float = math.inf, watch: Watch | None = None
-) -> bool:
+def has_derivation(family: Family, axioms: Iterable[Formula] = (), watch: Watch | None = None) -> bool:
     """Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
 
     >>> has_derivation(Family.parse("5,7")), has_derivation(Family.parse("5,8"))
@@ -50,21 +49,19 @@ def has_derivation(
     if full_tree(family.with_stairway(())):
         return True
     if is_wired(family):
-        return _has_wired_derivation(family.with_stairway(()), tuple(axioms), most_joins, watch)
+        return _has_wired_derivation(family.with_stairway(()), tuple(axioms), watch)
     if family.is_unbounded:
         # One clause denies k new variables. Each goes to all clauses of its own formula of width k-1.
         return True
     saturation = Saturation(family, axioms, by_size=False)
-    return any(not found.stairway for found in saturation.run(most_joins, watch))
+    return any(not found.stairway for found in saturation.run(watch))
 
 
-def _has_wired_derivation(
-    family: Family, axioms: tuple[Formula, ...], most_joins: float, watch: Watch | None
-) -> bool:
-    if not has_derivation(family.plain, axioms, most_joins, watch):
+def _has_wired_derivation(family: Family, axioms: tuple[Formula, ...], watch: Watch | None) -> bool:
+    if not has_derivation(family.plain, axioms, watch):
         return False
     saturation = WiredSaturation(family, _useful(family, axioms))
-    if any(not found.stairway for found in saturation.run(most_joins, watch)):
+    if any(not found.stairway for found in saturation.run(watch)):
         return True
     if not saturation.is_exhaustive:
         raise TooLarge(f"splitting found no {family} formula; that does not show that none can be derived")
@@ -228,11 +225,11 @@ def _shortened(formula: Formula, family: Family) -> Formula:
     return renumbered(tuple(clauses))
 
 
-def _exact_derivation(
-    family: Family, axioms: tuple[Formula, ...], watch: Watch, most_clauses: int = 10
-) -> Derivation | None:
+def _exact_derivation(family: Family, axioms: tuple[Formula, ...], watch: Watch) -> Derivation | None:
     """Tries every derivation, for stairways so long that the smallest formula has too few clauses."""
-    by_size: dict[int, dict[tuple[int, ...], Derivation]] = {size: {} for size in range(1, most_clauses + 1)}
+    by_size: dict[int, dict[tuple[int, ...], Derivation]] = {
+        size: {} for size in range(1, MOST_EXACT_CLAUSES + 1)
+    }
     halves: dict[int, dict[tuple[int, tuple[int, ...]], Half]] = {}
     work = 0
     for size, found in by_size.items():

@@ -62,8 +62,8 @@ class WiredSaturation:
         self.found: list[Derivation] = []
         self.work = 0
 
-    def run(self, most_joins: float = math.inf, watch: Watch | None = None) -> Iterator[Derivation]:
-        """Raises TooLarge past either limit. `found` keeps what was yielded."""
+    def run(self, watch: Watch | None = None) -> Iterator[Derivation]:
+        """Raises TooLarge past the watch. `found` keeps what was yielded."""
         self.found, self.work = [], 0
         self._front: list[int] = []
         self._shelves: dict[int, list[_Shelved]] = {1: [], -1: []}
@@ -80,7 +80,7 @@ class WiredSaturation:
                 yield block
                 if not block.stairway:
                     return
-                if len(block.stairway) > MOST_SHORT_CLAUSES or len(self.found) > most_joins:
+                if len(block.stairway) > MOST_SHORT_CLAUSES:
                     raise TooLarge("a stairway is too long")
                 for sign in (1, -1):
                     for half in self._halves(block, sign):

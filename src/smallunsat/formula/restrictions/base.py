@@ -3,12 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import TYPE_CHECKING, ClassVar, Protocol
+from typing import ClassVar, Protocol
 
 from smallunsat.formula.cnf import Formula
-
-if TYPE_CHECKING:
-    from smallunsat.formula.family import Family
 
 RESTRICTIONS: dict[str, "Restriction"] = {}
 
@@ -34,6 +31,25 @@ class Wiring:
     no_shared_pairs: bool = False
     # The most occurrences of a negative literal, if the signs are bounded apart.
     most_negative: int | None = None
+
+
+class FamilyBounds(Protocol):
+    """What a restriction may know of a `Family`: its width and its bounds on occurrences."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def k(self) -> int: ...
+
+    @property
+    def bounds(self) -> tuple[int, ...]: ...
+
+    @property
+    def rare(self) -> int: ...
+
+    @property
+    def frequent(self) -> int: ...
 
 
 class Matrix(Protocol):
@@ -66,29 +82,29 @@ class Restriction:
         if "name" in vars(cls):
             RESTRICTIONS[cls.name] = cls()
 
-    def problems(self, formula: Formula, family: "Family") -> Iterator[str]:
+    def problems(self, formula: Formula, family: FamilyBounds) -> Iterator[str]:
         """Why the formula, as it is written, breaks it."""
         raise NotImplementedError
 
-    def demands(self, matrix: Matrix, family: "Family") -> Iterator[int]:
+    def demands(self, matrix: Matrix, family: FamilyBounds) -> Iterator[int]:
         """Facts that some renaming of each formula meets, and that no other formula does.
 
         They have to treat all variables alike, and all clauses.
         """
         raise NotImplementedError
 
-    def arranged(self, formula: Formula, family: "Family") -> Formula:
+    def arranged(self, formula: Formula, family: FamilyBounds) -> Formula:
         """Flips variables so that the formula meets it, if any flips do. Needed unless it survives FLIP."""
         return formula
 
-    def wiring(self, family: "Family") -> Wiring | None:
+    def wiring(self, family: FamilyBounds) -> Wiring | None:
         """A wiring that says just what it does. Without one, constructions check each block they make."""
         return None
 
-    def examples(self, family: "Family", most_clauses: int) -> Iterator[Formula]:
+    def examples(self, family: FamilyBounds, most_clauses: int) -> Iterator[Formula]:
         """Minimally unsatisfiable formulas of width k that meet it, for a search to start from."""
         return iter(())
 
-    def includes(self, family: "Family", other: "Family") -> bool:
+    def includes(self, family: FamilyBounds, other: FamilyBounds) -> bool:
         """Does a formula of `other` meet it as `family` reads it? Both have it, and the bounds are wider."""
         return Change.NARROW in self.survives or family.bounds == other.bounds

@@ -2,13 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from smallunsat.formula.cnf import Formula
-from smallunsat.formula.restrictions.base import Change, Matrix, Restriction, Wiring
-
-if TYPE_CHECKING:
-    from smallunsat.formula.family import Family
+from smallunsat.formula.restrictions.base import Change, FamilyBounds, Matrix, Restriction, Wiring
 
 
 class Linear(Restriction):
@@ -16,7 +12,7 @@ class Linear(Restriction):
     # It looks neither at signs nor at the bounds.
     survives = frozenset({Change.FLIP, Change.NARROW})
 
-    def problems(self, formula: Formula, family: "Family") -> Iterator[str]:
+    def problems(self, formula: Formula, family: FamilyBounds) -> Iterator[str]:
         first_with: dict[tuple[int, int], int] = {}
         for number, clause in enumerate(formula, 1):
             # A clause that is too wide is wrong anyway, and may have too many pairs to list.
@@ -26,10 +22,10 @@ class Linear(Restriction):
                 if other != number:
                     yield f"it is not linear: clauses {other} and {number} share the variables {x} and {y}"
 
-    def wiring(self, family: "Family") -> Wiring:
+    def wiring(self, family: FamilyBounds) -> Wiring:
         return Wiring(no_shared_pairs=True)
 
-    def demands(self, matrix: Matrix, family: "Family") -> Iterator[int]:
+    def demands(self, matrix: Matrix, family: FamilyBounds) -> Iterator[int]:
         occurs = [
             [matrix.any_of(matrix.holds(sign * x, clause) for sign in (1, -1)) for clause in range(matrix.m)]
             for x in range(1, matrix.n + 1)

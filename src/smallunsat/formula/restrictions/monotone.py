@@ -7,19 +7,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
 from math import comb
-from typing import TYPE_CHECKING
 
 from smallunsat.formula.cnf import Formula, degrees, renamed, variables
-from smallunsat.formula.restrictions.base import Matrix, Restriction, Wiring
-
-if TYPE_CHECKING:
-    from smallunsat.formula.family import Family
+from smallunsat.formula.restrictions.base import FamilyBounds, Matrix, Restriction, Wiring
 
 
 class Monotone(Restriction):
     name = "monotone"
 
-    def problems(self, formula: Formula, family: "Family") -> Iterator[str]:
+    def problems(self, formula: Formula, family: FamilyBounds) -> Iterator[str]:
         for number, clause in enumerate(formula, 1):
             if clause and min(clause) < 0 < max(clause):
                 yield f"it is not monotone: clause {number} has a positive and a negative literal"
@@ -29,7 +25,7 @@ class Monotone(Restriction):
                 f"but both {plus} and {minus} occur more often"
             )
 
-    def demands(self, matrix: Matrix, family: "Family") -> Iterator[int]:
+    def demands(self, matrix: Matrix, family: FamilyBounds) -> Iterator[int]:
         xs, clauses = range(1, matrix.n + 1), range(matrix.m)
         for clause in clauses:
             has = [matrix.any_of(matrix.holds(sign * x, clause) for x in xs) for sign in (1, -1)]
@@ -37,27 +33,27 @@ class Monotone(Restriction):
         if len(family.bounds) == 2:
             yield from (matrix.at_most(family.rare, [matrix.holds(-x, each) for each in clauses]) for x in xs)
 
-    def arranged(self, formula: Formula, family: "Family") -> Formula:
+    def arranged(self, formula: Formula, family: FamilyBounds) -> Formula:
         """A connected formula has at most two monotone forms, and each is the other's flip."""
         signs = _signs(formula)
         formula = renamed(formula, {x: sign * x for x, sign in signs.items()})
         return renamed(formula, {x: -x for x in signs}) if _above_p(formula, family, -1) else formula
 
-    def wiring(self, family: "Family") -> Wiring:
+    def wiring(self, family: FamilyBounds) -> Wiring:
         return Wiring(one_sign=True, most_negative=family.rare if len(family.bounds) == 2 else None)
 
-    def examples(self, family: "Family", most_clauses: int) -> Iterator[Formula]:
+    def examples(self, family: FamilyBounds, most_clauses: int) -> Iterator[Formula]:
         """Among 2k-1 variables some k have the same value, and it can be any k alone."""
         if 2 * comb(n := 2 * family.k - 1, family.k) <= most_clauses:
             subsets = list(combinations(range(1, n + 1), family.k))
             yield tuple(tuple(sign * x for x in subset) for sign in (1, -1) for subset in subsets)
 
-    def includes(self, family: "Family", other: "Family") -> bool:
+    def includes(self, family: FamilyBounds, other: FamilyBounds) -> bool:
         """A (k,s)-formula may have its frequent literals on both sides."""
         return len(family.bounds) == 1 or len(other.bounds) == 2 or other.frequent <= family.rare
 
 
-def _above_p(formula: Formula, family: "Family", sign: int) -> int | None:
+def _above_p(formula: Formula, family: FamilyBounds, sign: int) -> int | None:
     """A literal of that sign that p does not bound."""
     if len(family.bounds) == 1:
         return None

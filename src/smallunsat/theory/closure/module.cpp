@@ -20,8 +20,7 @@ void bind(py::module_ &module, const char *name) {
       }))
       .def("advance", &Bound::advance)
       .def_property_readonly("is_finished", &Bound::is_finished)
-      .def_property_readonly("work", &Bound::work)
-      .def_property_readonly("joins", &Bound::joins);
+      .def_property_readonly("work", &Bound::work);
 }
 
 }  // namespace

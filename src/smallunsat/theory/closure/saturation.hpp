@@ -58,7 +58,6 @@ class Saturation {
 
   bool is_finished() const { return has_goal_ || (queue_.empty() && waiting_.empty()); }
   std::int64_t work() const { return work_; }
-  std::int64_t joins() const { return joins_; }
 
  private:
   using Key = Lanes<Words>;
@@ -187,7 +186,6 @@ class Saturation {
   }
 
   void join(const Shelved &half, const std::vector<Shelved> &partners) {
-    ++joins_;
     for (const Shelved &partner : partners) {
       // By size, the shelves are in ascending order.
       if (rules_.by_size && half.size + partner.size > goal_priority_) return;
@@ -208,7 +206,7 @@ class Saturation {
   std::vector<Key> front_;
   std::deque<Half> waiting_, halves_;
   std::map<int, std::vector<Shelved>> shelves_;
-  std::int64_t work_ = 0, joins_ = 0;
+  std::int64_t work_ = 0;
   Size goal_priority_ = INT64_MAX;
   int steps_ = 0;
   bool has_goal_ = false;

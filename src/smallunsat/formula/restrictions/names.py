@@ -1,0 +1,21 @@
+"""Reads the names of restrictions as users write them."""
+
+import re
+
+from smallunsat.formula.restrictions.base import RESTRICTIONS
+from smallunsat.support.errors import InputError
+
+
+def parse_restrictions(value: object) -> tuple[str, ...]:
+    """Their names in a fixed order, from a word, several words or a list.
+
+    >>> [parse_restrictions(each) for each in ("Monotone, linear", ["linear", "linear"], "")]
+    [('linear', 'monotone'), ('linear',), ()]
+    """
+    parts = value if isinstance(value, list | tuple | set | frozenset) else [] if value is None else [value]
+    words = {word for part in parts for word in re.split(r"[\s,+]+", str(part).lower()) if word}
+    if "both" in words:
+        words = words - {"both"} | {"linear", "monotone"}
+    for word in sorted(words - RESTRICTIONS.keys()):
+        raise InputError(f"'{word}' is not a restriction; choose from {', '.join(sorted(RESTRICTIONS))}")
+    return tuple(sorted(words))
