@@ -98,7 +98,7 @@ def test_the_api_refuses_a_restriction_that_is_unknown_or_has_no_family():
 
 
 def test_arguments_of_an_earlier_release_name_a_plain_family():
-    assert family_of(Namespace(family="3,4", stairway="1")) == Family(3, (4,), (1,))
+    assert family_of(Namespace(family="3,4", stairway="1", restrict=None)) == Family(3, (4,), (1,))
 
 
 @pytest.mark.parametrize(

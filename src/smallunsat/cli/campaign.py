@@ -31,7 +31,7 @@ from smallunsat.support.processes import collect_garbage_rarely
 
 def config_of(arguments: Namespace) -> Config:
     """A value of --config is a file, unless it is like KEY=VALUE and no file has that name."""
-    given = list(map(str, arguments.config or []))
+    given = arguments.config or []
     entries = [each for each in given if OVERRIDE.match(each) and not os.path.exists(each)]
     files = [each for each in given if each not in entries]
     if not files and not DEFAULT_CONFIG.exists():
@@ -42,12 +42,8 @@ def config_of(arguments: Namespace) -> Config:
 
 
 def store_of(arguments: Namespace, config: Config) -> Store:
-    paths = [arguments.store] if isinstance(arguments.store, Path | str) else arguments.store
-    store = (
-        united([store_at(Path(path), CLIENT) for path in paths])
-        if paths
-        else Store.load(config.store, CLIENT)
-    )
+    paths = [arguments.store] if isinstance(arguments.store, Path) else arguments.store
+    store = united([store_at(path, CLIENT) for path in paths]) if paths else Store.load(config.store, CLIENT)
     warn(*store.warnings())
     return store
 
@@ -59,7 +55,7 @@ def _plan(arguments: Namespace) -> CampaignPlan:
 
 def plan(arguments: Namespace) -> int:
     planned = _plan(arguments)
-    probed = forecasts(planned, getattr(arguments, "forecast", 0))
+    probed = forecasts(planned, arguments.forecast)
     items = planned.open_items
     cases = [_facts(planned, item, probed.get(item.case)) for item in items]
     if arguments.json:
@@ -102,7 +98,7 @@ def _facts(planned: CampaignPlan, item: Item, forecast: Forecast | None) -> dict
 
 def status(arguments: Namespace) -> int:
     planned = _plan(arguments)
-    state = status_of(planned, JobFolder(planned.config.results, CLIENT), getattr(arguments, "forecast", 0))
+    state = status_of(planned, JobFolder(planned.config.results, CLIENT), arguments.forecast)
     print(json.dumps(asdict(state)) if arguments.json else status_text(state))
     return 0
 
@@ -110,7 +106,7 @@ def status(arguments: Namespace) -> int:
 def explain(arguments: Namespace) -> int:
     family, config = family_of(arguments), config_of(arguments)
     planned = CampaignPlan(config, store_of(arguments, config), also=[family])
-    print(explanation(planned, family, getattr(arguments, "full", False)))
+    print(explanation(planned, family, arguments.full))
     return 0
 
 

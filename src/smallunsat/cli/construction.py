@@ -16,7 +16,7 @@ from smallunsat.theory.splitting import is_wired
 
 def construct(arguments: Namespace) -> int:
     family = family_of(arguments)
-    search, seed, timeout = (getattr(arguments, name, None) for name in ("search", "seed", "timeout"))
+    search, seed, timeout = arguments.search, arguments.seed, arguments.timeout
     check_width(family)
     if seed is not None and search is None and not is_wired(family):
         raise InputError("--seed goes with --search; splitting alone makes no random choice")

@@ -7,16 +7,13 @@ from smallunsat.support.errors import InputError
 
 
 def family_of(arguments: Namespace) -> Family:
-    """Programs written for an earlier release pass arguments that lack the later flags."""
-    return Family.parse(
-        arguments.family, *(getattr(arguments, key, None) for key in ("stairway", "restrict"))
-    )
+    return Family.parse(arguments.family, arguments.stairway, arguments.restrict)
 
 
 def optional_family(arguments: Namespace, flag: str = "--family") -> Family | None:
     """For a command that also works without one. `flag` is how it takes a family."""
-    if getattr(arguments, "family", None) is not None:
+    if arguments.family is not None:
         return family_of(arguments)
-    if getattr(arguments, "restrict", None):
+    if arguments.restrict:
         raise InputError(f"--restrict needs {flag}; for any number of occurrences, name one like 3,inf")
     return None

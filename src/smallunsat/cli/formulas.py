@@ -71,8 +71,8 @@ def _case(arguments: Namespace) -> FormulaCase:
 
 
 def solve(arguments: Namespace) -> int:
-    case, is_counting = _case(arguments), getattr(arguments, "count", False)
-    if getattr(arguments, "graph6", False) and (is_counting or arguments.json):
+    case, is_counting = _case(arguments), arguments.count
+    if arguments.graph6 and (is_counting or arguments.json):
         raise InputError(
             f"--graph6 prints graphs, and does not go with --{'count' if is_counting else 'json'}"
         )
@@ -106,7 +106,7 @@ def _print_list(arguments: Namespace, case: FormulaCase, solution: Solution) -> 
         return
     classes = f", {len(solution.witnesses)} classes" if arguments.all else ""
     summary = f"{case}: {solution.status}{classes} {_effort(solution)}"
-    if getattr(arguments, "graph6", False):
+    if arguments.graph6:
         # As in nauty's own tools, since graph6 has no comments.
         print("".join(map(format_graph6, solution.witnesses)), end="", flush=True)
         print(summary, file=sys.stderr)

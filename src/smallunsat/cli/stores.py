@@ -75,9 +75,9 @@ def export(arguments: Namespace) -> int:
 
 def forget(arguments: Namespace) -> int:
     family = optional_family(arguments)
-    if getattr(arguments, "stairway", None) and not family:
+    if arguments.stairway and not family:
         raise InputError("--stairway needs --family")
-    source = " ".join((getattr(arguments, "source", None) or "").split()) or None
+    source = " ".join((arguments.source or "").split()) or None
     wanted = (arguments.engine, arguments.version, arguments.host, family, source)
     if not any(wanted):
         raise InputError("say what to forget, with --engine, --engine-version, --host, --family or --source")

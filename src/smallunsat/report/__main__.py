@@ -5,7 +5,6 @@ import sys
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.loading import load_config
-from smallunsat.report.publish import publish
 from smallunsat.store.store import Store
 from smallunsat.support.errors import run_plainly, warn
 from smallunsat.support.processes import collect_garbage_rarely, start_no_idle_threads
@@ -14,6 +13,8 @@ from smallunsat.support.processes import collect_garbage_rarely, start_no_idle_t
 def main() -> int:
     start_no_idle_threads()
     collect_garbage_rarely()
+    from smallunsat.report.publish import publish  # numpy starts its threads as it loads
+
     config = load_config([], json.loads(sys.argv[1]))
     store = Store.load(config.store, CLIENT)
     warn(*store.warnings())

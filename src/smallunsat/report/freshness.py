@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Callable
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.settings import Config
@@ -25,22 +24,14 @@ def is_fresh(config: Config) -> bool:
     )
 
 
-def replace_all(config: Config, made_from: str, files: Files, later: Callable[[], Files] = dict) -> None:
-    """Writes the files, and removes those that an earlier call wrote and that are no longer wanted.
-
-    Those that take longer to make come `later`, and are asked for once the others are written.
-    """
-    files = _written(config, files) | _written(config, later())
+def replace_all(config: Config, made_from: str, files: Files) -> None:
+    """Writes the files, and removes those that an earlier call wrote and that are no longer wanted."""
+    for name, content in files.items():
+        write_atomically(config.results / name, content)
     for name in set(_read(config)[1]) - files.keys():
         if ".." not in name and name.startswith(("tables/", "witnesses/", "report/")):
             (config.results / name).unlink(missing_ok=True)
     write_atomically(config.results / _MANIFEST, "\n".join([made_from, *sorted(files)]) + "\n")
-
-
-def _written(config: Config, files: Files) -> Files:
-    for name, content in files.items():
-        write_atomically(config.results / name, content)
-    return files
 
 
 def _read(config: Config) -> tuple[str, list[str]]:

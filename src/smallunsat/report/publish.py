@@ -11,7 +11,6 @@ from smallunsat.report.pages.html import report_files
 from smallunsat.report.pages.index import DOCUMENT, INDEX, PAGE, index_of
 from smallunsat.report.paper import comparison
 from smallunsat.report.paper.document import paper_document
-from smallunsat.report.plots.pictures import pictures_of
 from smallunsat.report.tables.added import added_tables
 from smallunsat.report.tables.catalogues import catalogue_files, catalogue_tables, catalogues
 from smallunsat.report.tables.data import bounds_table, cases_table, further_cases_table
@@ -19,7 +18,6 @@ from smallunsat.report.tables.runtimes import Grid, grids, runtime_tables
 from smallunsat.report.tables.sizes import size_tables
 from smallunsat.report.witness_files import witness_files
 from smallunsat.store.store import Store
-from smallunsat.support.aside import aside
 from smallunsat.support.watch import Watch
 
 
@@ -29,16 +27,12 @@ def publish(config: Config, store: Store) -> str:
     with Watch("Writing the results") as watch:
         plan = CampaignPlan(config, store)
         cells = list(grids(plan))
-        with aside(lambda: pictures_of(plan, cells)) as pictures:
-            lists, tables = _tables(plan, cells, watch)
-            files = _files(plan, lists, tables, watch)
-
-            def report() -> Files:
-                watch.show("plots")
-                page = report_files(plan, {table.name: table for table in tables}, cells, lists, pictures)
-                return page | {INDEX: index_of(plan, tables, files | page)}
-
-            freshness.replace_all(config, made_from, files, later=report)
+        lists, tables = _tables(plan, cells, watch)
+        files = _files(plan, lists, tables, watch)
+        watch.show("plots")
+        files |= report_files(plan, {table.name: table for table in tables}, cells, lists)
+        files[INDEX] = index_of(plan, tables, files)
+        freshness.replace_all(config, made_from, files)
     results = config.results
     return (
         f"Tables are in {results / 'tables'}, the report is {results / PAGE}, and {results / INDEX} lists all"

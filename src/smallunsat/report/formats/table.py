@@ -10,7 +10,7 @@ from itertools import takewhile
 from typing import Literal
 
 from smallunsat.report.formats.fitting import Cell, fitted
-from smallunsat.report.formats.typesetting import latex as latex
+from smallunsat.report.formats.typesetting import latex
 
 Kind = Literal["plain", "found", "timeout", "lemma", "needless", "planned", "pending", "error", "blank"]
 

@@ -24,22 +24,7 @@ _ACCENTS = dict(
         strict=True,
     )
 )
-# In points, for Computer Modern at 10 pt, rounded up. Any other character counts as the widest.
-_WIDTHS = {
-    character: points
-    for characters, points in {
-        "il.,:;!'`[]|": 2.8,
-        " -fj": 3.4,
-        "rst()I_": 4.0,
-        "cez": 4.5,
-        "0123456789ago/*?$\\{}~^†★": 5.0,
-        'bdhknpquvxyJS"': 5.6,
-        "EFLPZμ": 6.9,
-        "wABCDGHKNOQRTUVXY&+=<>≤≥": 7.9,
-        "m%#": 8.4,
-    }.items()
-    for character in characters
-}
+# In points at 10 pt.
 _WIDEST = 10.3
 _WORD, _PIECE = 70.0, 4
 
@@ -68,12 +53,28 @@ def latex(text: str) -> str:
     return "".join(map(_character, " ".join(_words(text))))
 
 
+@lru_cache(maxsize=4096)
+def _character_width(character: str) -> float:
+    """Reads the width from matplotlib's copy of Computer Modern. A symbol counts as the widest letter."""
+    from matplotlib.font_manager import FontProperties  # a table in the terminal does without matplotlib
+    from matplotlib.textpath import text_to_path
+
+    if character in _MATHS or character in '_"' or not " " <= character <= "~":
+        return _WIDEST
+    # The library measures ink. The width between two bars includes the space beside it.
+    font = FontProperties(family="cmr10", size=10)
+    with_it, without = (
+        text_to_path.get_text_width_height_descent(text, font, False)[0] for text in (f"|{character}|", "||")
+    )
+    return with_it - without
+
+
 @lru_cache(maxsize=65536)
 def width(text: str) -> float:
     """In points at 10 pt. TeX leaves more room after a stop."""
     text = " ".join(_words(text))
     stops = sum(text.count(f"{stop} ") for stop in ".:?!")
-    return sum(_WIDTHS.get(character, _WIDEST) for character in text) + 1.2 * stops
+    return sum(map(_character_width, text)) + 1.2 * stops
 
 
 def pieces(text: str) -> list[list[str]]:

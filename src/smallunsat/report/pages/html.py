@@ -1,7 +1,7 @@
 """The report: one HTML page that needs nothing else."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from smallunsat.campaign.status import status_of
 from smallunsat.report.formats.matrix import columns_text, matrix_text
 from smallunsat.report.formats.table import Table, with_symbols
 from smallunsat.report.pages.index import PAGE
-from smallunsat.report.plots.pictures import Pictures, families_in_order, pictures_of
+from smallunsat.report.plots.pictures import families_in_order, pictures_of
 from smallunsat.report.tables.catalogues import catalogue_matrices
 from smallunsat.report.tables.runtimes import Grid
 from smallunsat.report.tables.sizes import size_text
@@ -31,8 +31,7 @@ def report_files(
     plan: CampaignPlan,
     tables: dict[str, Table],
     grids: list[Grid],
-    lists: Sequence[Catalogue] = (),
-    wait_for_pictures: Callable[[], Pictures] | None = None,
+    lists: Sequence[Catalogue],
 ) -> dict[str, str | bytes]:
     ledger, status = plan.ledger, status_of(plan)
     bounds = [
@@ -64,7 +63,7 @@ def report_files(
         "with_symbols": lambda value: with_symbols(str(value)),
     }
     template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
-    pictures = wait_for_pictures() if wait_for_pictures else pictures_of(plan, grids)
+    pictures = pictures_of(plan, grids)
     html = template.render(
         bounds=bounds,
         tables=tables,

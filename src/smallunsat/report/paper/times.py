@@ -5,12 +5,12 @@ from itertools import groupby
 
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.family import Family
+from smallunsat.orchestrator.forecast.shares import share_words
 from smallunsat.report.formats.table import row
 from smallunsat.report.formats.typesetting import latex
 from smallunsat.report.paper import cited
 from smallunsat.report.paper.cells import ENGINES, Cells, Timed, plain, reduced, with_rows
 from smallunsat.report.paper.layout import GAP, RULE, table, tabular
-from smallunsat.report.tables.timing import percent
 from smallunsat.support.units import format_duration
 
 _WITH_ROWS = (
@@ -89,7 +89,7 @@ def _ours(timed: Timed, engine: str) -> str:
     timing, split = timed.timings[engine], timed.item.split
     mark = (cited.STAR if split.unique else cited.TRIANGLE) if split and timing.mark else ""
     time = latex(format_duration(timing.seconds) + mark)
-    done = "" if timing.done is None else latex(percent(timing.done))
+    done = "" if timing.done is None else latex(share_words(timing.done))
     stopped = rf"\stopped{{{time}}}{{{done}}}"
     texts = {"plain": time, "found": rf"\found{{{time}}}", "timeout": stopped, "error": "failed"}
     return texts.get(timing.kind, r"$\cdot$")

@@ -1,21 +1,25 @@
 """The report's plots."""
 
+import io
 import math
 from collections import Counter
+from dataclasses import dataclass
+from functools import partial
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.family import Family
+from smallunsat.orchestrator.forecast.shares import share_words
 from smallunsat.report.plots.curves import common_times, times_by_m
-from smallunsat.report.plots.pictures import Plot as Plot
-from smallunsat.report.plots.sheet import Sheet
 from smallunsat.report.tables.runtimes import ALL_N, Grid
-from smallunsat.report.tables.timing import BY_WHOLE, Timing, percent
+from smallunsat.report.tables.timing import BY_WHOLE, Timing
 from smallunsat.support.units import counted
 from smallunsat.theory.derivation import Derivation, steps_of
 
@@ -28,8 +32,12 @@ matplotlib.rcParams.update({"axes.spines.top": False, "axes.spines.right": False
 SHORTEST = 0.001
 MOST_LINES = 10
 MOST_HOSTS = 30
-# In points: the margin of a heat map, and the size of a cell.
-_LEFT, _ACROSS, _DOWN = 40, 45, 19
+# In inches: the margins of a heat map, and the size of a cell.
+_LEFT = 0.55
+_BOTTOM = 0.45
+_CELL_WIDTH = 0.625
+_CELL_HEIGHT = 0.265
+_CELL_OUTLINE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (_CELL_WIDTH / 2, _CELL_HEIGHT / 2)
 _EDGE = "#7d8894"
 _ARROW = {"arrowstyle": "->", "color": _EDGE, "shrinkA": 12, "shrinkB": 14}
 _HEAT, _COLDEST, _HOTTEST = matplotlib.colormaps["YlGn"], 0.01, 86400
@@ -42,6 +50,24 @@ _FILLS = {
     "pending": "#ffffff",
     "found": "#a9d3f5",
 }
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`is_telling` is false for a chart with nothing to compare, which the page leaves out."""
+
+    name: str
+    title: str
+    svg: bytes
+    pdf: bytes
+    is_telling: bool = True
+
+    @classmethod
+    def of(cls, name: str, title: str, figure: Figure, is_telling: bool = True) -> "Plot":
+        svg, pdf = io.BytesIO(), io.BytesIO()
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        return cls(name, title, svg.getvalue(), pdf.getvalue(), is_telling)
 
 
 def _canvas(width: float, height: float, left: float = 0.65, right: float = 0.15) -> tuple[Figure, Axes]:
@@ -59,24 +85,36 @@ def _log_seconds(axes: Axes) -> None:
 
 
 def heat_map(grid: Grid) -> Plot:
-    """The searches over all n go in a row below the last n."""
+    """Draws a family's cells, coloured by their times. The searches over all n go in the last row.
+
+    There is one for each family, so it goes straight onto the figure: axes and ticks are slow to draw.
+    """
     rows = {n: str(n) for n in grid.ns} | ({grid.ns[-1] + 1: ALL_N} if grid.wholes else {})
-    sheet = Sheet(_LEFT + _ACROSS * len(grid.ms) + 4, 4 + _DOWN * len(rows) + 32)
-    x = {m: _LEFT + _ACROSS * (at + 0.5) for at, m in enumerate(grid.ms)}
-    y = {n: 4 + _DOWN * (at + 0.5) for at, n in enumerate(rows)}
+    width = _CELL_WIDTH * len(grid.ms)
+    height = _CELL_HEIGHT * len(rows)
+    figure = Figure(figsize=(_LEFT + width + 0.05, _BOTTOM + height + 0.05))
+    inches = figure.dpi_scale_trans
+    write = partial(figure.text, ha="center", va="center_baseline", transform=inches)
+    x = {m: _LEFT + _CELL_WIDTH * (at + 0.5) for at, m in enumerate(grid.ms)}
+    y = {n: _BOTTOM + height - _CELL_HEIGHT * (at + 0.5) for at, n in enumerate(rows)}
     cells = grid.cells | {(m, max(rows)): timings for m, timings in grid.wholes.items()}
+    boxes = []
+    fills = []
     for (m, n), (*_, timing) in cells.items():
         fill, ink = _colours(timing)
-        sheet.box(x[m], y[n], _ACROSS, _DOWN, fill)
-        sheet.write(x[m], y[n], _cell_text(timing), 8, ink)
-    bottom = 4 + _DOWN * len(rows)
+        boxes.append(np.add(_CELL_OUTLINE, (x[m], y[n])))
+        fills.append(fill)
+        write(x[m], y[n], _cell_text(timing), size=8, color=ink)
+    figure.add_artist(
+        PolyCollection(boxes, facecolors=fills, edgecolors="#c5cad1", linewidths=0.5, transform=inches)
+    )
     for m in grid.ms:
-        sheet.write(x[m], bottom + 9, str(m))
+        write(x[m], _BOTTOM - 0.12, str(m))
     for n, label in rows.items():
-        sheet.write(_LEFT - 11, y[n], label)
-    sheet.write(_LEFT + _ACROSS * len(grid.ms) / 2, bottom + 23, "clauses m")
-    sheet.write(9, max(bottom / 2, 26), "variables n", upwards=True)
-    return Plot.of(f"heat_{grid.family.slug}", str(grid.family), sheet.page)
+        write(_LEFT - 0.15, y[n], label)
+    write(_LEFT + width / 2, 0.12, "clauses m")
+    write(0.12, min(_BOTTOM + height / 2, height + 0.14), "variables n", rotation=90)
+    return Plot.of(f"heat_{grid.family.slug}", str(grid.family), figure)
 
 
 def _cell_text(timing: Timing) -> str:
@@ -87,7 +125,7 @@ def _cell_text(timing: Timing) -> str:
         return timing.text
     if timing.engine_note or timing.done is None:
         return f"t.o.{timing.engine_note}"
-    return f"t.o. {percent(timing.done)}"
+    return f"t.o. {share_words(timing.done)}"
 
 
 def _colours(timing: Timing) -> tuple[str, str]:

@@ -20,7 +20,7 @@ _WORDS = {"error": "error", "pending": "?", "planned": "to run", "lemma": "lemma
 
 @dataclass(frozen=True)
 class Timing:
-    """Of a case that was stopped, `share` is the closed share and `done` the done share, if known.
+    """Of a case that was stopped, `done` is the done share, if known.
 
     It `names_engine` where it stands among the times of other engines.
     """
@@ -28,7 +28,6 @@ class Timing:
     kind: Kind
     seconds: float = 0.0
     mark: str = ""
-    share: float = 0.0
     done: float | None = None
     engines: frozenset[str] = frozenset()
     names_engine: bool = False
@@ -63,11 +62,6 @@ def name_engines(cells: Iterable[list[Timing]]) -> None:
             cell[:] = [replace(timing, names_engine=True) for timing in cell]
 
 
-def percent(share: float) -> str:
-    """Of unfinished work, so never 100%."""
-    return share_words(share)
-
-
 def cpu_seconds(progress: Progress) -> float:
     return progress.cpu_seconds
 
@@ -94,7 +88,7 @@ def measured(progress: Progress, engine: str | None = None) -> Progress:
 
 
 def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "", unbegun: int = 0) -> Timing:
-    """Of cases that stand for one, with so many `unbegun` ones. Each counts equally in the closed share."""
+    """Of cases that stand for one, with so many `unbegun` ones."""
     engines = frozenset(engine for run in runs for engine in run.engines)
     timing = Timing("plain", sum(map(clock, runs)), mark, engines=engines)
     if any(run.witness for run in runs):
@@ -104,8 +98,7 @@ def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "", 
     if not any(run.attempts for run in runs):
         return Timing("pending")
     kind: Kind = "error" if any(run.failure for run in runs) else "timeout"
-    share = sum(run.closed_share for run in runs) / (len(runs) + unbegun)
-    return replace(timing, kind=kind, share=share, done=None if unbegun else joint_share(runs))
+    return replace(timing, kind=kind, done=None if unbegun else joint_share(runs))
 
 
 def planned_timing(plan: CampaignPlan, item: Item, engine: str | None = None) -> Timing:
