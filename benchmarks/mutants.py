@@ -100,11 +100,11 @@ MUTANTS = {
     "completion.hpp": [
         ("fresh variables to come", "left - 1", "std::max(0, left - 2)"),
         ("finding further models", "!models().size() && !models().is_whole()", "false"),
-        ("options beyond the limit", "index == shop_.limits.options", "false"),
+        ("options beyond the limit", "index == context_.limits.options", "false"),
     ],
     "node.hpp": [
         ("symmetric lifts", "precedes(image, chosen)", "true"),
-        ("the parent test", "parent_of(copy, shop_.canonical) == parent_->canonical()", "false"),
+        ("the parent test", "parent_of(copy, context_.canonical) == parent_->canonical()", "false"),
     ],
     "pivot.hpp": [
         ("ties by an invariant", "surroundings(draft, literal)", "surroundings(draft, literal) + literal"),
@@ -133,7 +133,7 @@ inline bool is_mutant(int number) {
 
 
 def build_mutants(folder: Path) -> None:
-    """They are numbered from 1."""
+    """Copies the checkout, and builds lift with all mutants in it. They are numbered from 1."""
     for name in ("src", "tests"):
         shutil.copytree(CHECKOUT / name, folder / name)
     for name in ("setup.py", "pyproject.toml", "README.md", "LICENSE"):
@@ -155,7 +155,7 @@ def build_mutants(folder: Path) -> None:
 
 
 class FirstFailure:
-    """A plugin for pytest."""
+    """A plugin for pytest that notes which test fails."""
 
     name = ""
 
@@ -165,15 +165,24 @@ class FirstFailure:
 
 
 def failing_test(number: int) -> str:
-    """Runs in a process of its own, as the core reads the switch only once."""
+    """The first test that a mutant fails. It needs a process of its own, as lift reads the switch once."""
     os.environ["MUTANT"], plugin = str(number), FirstFailure()
-    arguments = ["-x", "-p", "no:terminal", "-o", "addopts=", "tests/test_lift.py", "-k", "reached or list"]
+    arguments = [
+        "-x",
+        "-p",
+        "no:terminal",
+        "-o",
+        "addopts=",
+        "tests/engines/test_lift.py",
+        "-k",
+        "reached or list",
+    ]
     assert pytest.main(arguments, [plugin]) == bool(plugin.name)
     return plugin.name
 
 
 def run_mutants(chosen: list[str]) -> bool:
-    """In the copy. The formulas are planted once, before the processes part. Returns whether all fail."""
+    """Tries the mutants in the copy, and returns whether all fail. They share one set of planted formulas."""
     import test_lift
 
     for family in test_lift.PLANTED:
@@ -194,7 +203,10 @@ if __name__ == "__main__":
         sys.exit(not run_mutants(sys.argv[1:]))
     with tempfile.TemporaryDirectory() as scratch:
         build_mutants(Path(scratch))
-        variables = os.environ | {"MUTANT": "0", "PYTHONPATH": f"{scratch}/src:{scratch}/tests"}
+        variables = os.environ | {
+            "MUTANT": "0",
+            "PYTHONPATH": f"{scratch}/src:{scratch}/tests:{scratch}/tests/engines",
+        }
         sys.exit(
             subprocess.call(
                 [sys.executable, Path(__file__).resolve(), *sys.argv[1:]], cwd=scratch, env=variables

@@ -19,7 +19,7 @@ from smallunsat import solve, verify
 from smallunsat.certificate import building
 from smallunsat.certificate.api import certify, check
 from smallunsat.certificate.claim import Claim
-from smallunsat.certificate.writing import DEAR_FROM, Writer
+from smallunsat.certificate.writing import SLOW_FROM, Writer
 from smallunsat.cli import main
 from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.search.cubes import WHOLE
@@ -166,7 +166,7 @@ def test_a_certificate_without_one_formula_is_rejected(sound, verdict_on):
 @needs_coq
 def test_a_lemma_in_parts_needs_them_all(verdict_on):
     writer, records = Writer(Claim.of("3,4", 13)), []
-    writer.transcribe(WHOLE, lambda some, _: records.append(some), lambda _: True, part_seconds=1e-5)
+    writer.write_records(WHOLE, lambda some, _: records.append(some), lambda _: True, part_seconds=1e-5)
     parts = [record for record in records if record[1]]
     assert len(parts) > 20 and verdict_on(writer.heading + b"".join(records)).holds
     for lost in some(parts):
@@ -270,8 +270,8 @@ MUTATIONS = [
     ("lift.hpp", "if (target_.has(draft_.shape()))", "if (target_.has(draft_.shape()) && MUTANT != 1)"),
     (
         "lift.hpp",
-        "if (shop_.admits_draft())",
-        "if (shop_.admits_draft() && (MUTANT != 2 || count(chosen) != 2))",
+        "if (context_.admits_draft())",
+        "if (context_.admits_draft() && (MUTANT != 2 || count(chosen) != 2))",
     ),
     ("branching.hpp", "fewest - 1", "fewest - (MUTANT != 3)"),
     ("pairing.hpp", "count(left) < last_size", "count(left) < last_size + (MUTANT == 4)"),
@@ -290,9 +290,9 @@ int main(int, char **words) {
   const int m = std::atoi(words[2]);
   Tree tree({3, 4, 2, 3}, {Shape::of(0, m), 1, m - 1, true}, {30000000, 1024, 4096}, {40, 103, 45, 62}, {});
   const auto write = [](const std::string &all, long) { fwrite(all.data(), 1, all.size(), stdout); };
-  const Scribe scribe({m - DEAR_FROM, 1L << 60}, write);
+  const CertificateWriter writer({m - SLOW_FROM, 1L << 60}, write);
   const auto watch = [](const Position &) { return true; };
-  return tree.transcribe({}, watch, 1, [](const Clauses &) { return false; }, scribe).has_value();
+  return tree.write_records({}, watch, 1, [](const Clauses &) { return false; }, writer).has_value();
 }
 """
 
@@ -307,7 +307,7 @@ def test_what_a_lift_that_loses_formulas_writes_is_rejected(tmp_path, verdict_on
         assert path.read_text().count(right) == 1
         path.write_text(path.read_text().replace(right, wrong))
     (tmp_path / "main.cpp").write_text(MUTANT_MAIN)
-    flags = "-std=c++17", f"-DDEAR_FROM={DEAR_FROM}"
+    flags = "-std=c++17", f"-DSLOW_FROM={SLOW_FROM}"
     subprocess.run(["g++", *flags, "main.cpp", "-o", "mutant"], cwd=tmp_path, check=True)
 
     def verdict(mutant, m):

@@ -25,12 +25,14 @@ from smallunsat.support.watch import Abandoned, Watch
 
 AFRESH = "It is of format 1, so its claim was proved afresh; its own steps were not read."
 # It is given each certificate that goes to the checker, and hands it on.
-Tap = Callable[[Iterable[bytes]], Iterable[bytes]]
+Relay = Callable[[Iterable[bytes]], Iterable[bytes]]
 
 
 @dataclass(frozen=True)
 class Certification:
-    """With a counterexample, no file is written. Otherwise the file proves nothing until it is checked.
+    """The result of `certify`.
+
+    With a counterexample, no file is written. Otherwise the file proves nothing until it is checked.
 
     With `is_afresh`, the pieces were of format 1, and the file comes from a new search.
     """
@@ -48,7 +50,9 @@ class Certification:
 
 @dataclass(frozen=True)
 class Check:
-    """If it `holds`, the other fields give the claim that was checked. If not, `words` say why.
+    """The result of `check`.
+
+    If it `holds`, the other fields give the claim that was checked. If not, `words` say why.
 
     `checker` names the sources of the checker that accepted it. With `is_afresh`, the certificate was of
     format 1, and the checker accepted a new one for its claim.
@@ -113,46 +117,52 @@ def check(certificate: str | Path, *, timeout: float | str | timedelta | None = 
         return verdict_on(certificate, watch)
 
 
-def verdict_on(path: Path, watch: Watch, tap: Tap = iter, stream: BufferedReader | None = None) -> Check:
-    """`stream` is the file, if that is open already."""
+def verdict_on(path: Path, watch: Watch, relay: Relay = iter, stream: BufferedReader | None = None) -> Check:
+    """Checks a file or a folder of pieces. `stream` is the file, if that is open already."""
     try:
         if str(path) != "-" and path.is_dir():
-            return _check_folder(path, watch, tap)
+            return _check_folder(path, watch, relay)
         with nullcontext(stream) if stream else opened(path) as file:
-            return _check_file(path, chunks_of(file, watch), watch, tap)
+            return _check_file(path, chunks_of(file, watch), watch, relay)
     except RejectionError as reason:
         return Check(False, str(reason))
 
 
-def _check_file(path: Path, chunks: Iterator[bytes], watch: Watch, tap: Tap) -> Check:
+def _check_file(path: Path, chunks: Iterator[bytes], watch: Watch, relay: Relay) -> Check:
     if (first := next(chunks, b"")).startswith(FIRST_LINE):
-        return _checked(tap(chain([first], chunks)), watch)
+        return _checked(relay(chain([first], chunks)), watch)
     if claim := legacy.claim_of_file(first, chunks):
-        return _check_afresh(claim, watch, tap)
+        return _check_afresh(claim, watch, relay)
     kind = FIRST_LINE[:-2]
     if first.startswith(kind):
         raise InputError(f"{display_name(path)}: is of a later format of certificates; upgrade smallunsat")
     raise InputError(f"{display_name(path)}: not a certificate: it does not start with '{kind.decode()}'")
 
 
-def _check_folder(folder: Path, watch: Watch, tap: Tap) -> Check:
+def _check_folder(folder: Path, watch: Watch, relay: Relay) -> Check:
     if not (groups := groups_in(folder, watch)):
-        return _check_afresh(legacy.claim_of_folder(folder), watch, tap)
-    return _first_accepted(groups, watch, tap)[1]
+        return _check_afresh(legacy.claim_of_folder(folder), watch, relay)
+    return _first_accepted(groups, watch, relay)[1]
 
 
-def _first_accepted(groups: dict[bytes, list[Path]], watch: Watch, tap: Tap = iter) -> tuple[bytes, Check]:
-    """A campaign that started over at other prices has left pieces of several certificates."""
+def _first_accepted(
+    groups: dict[bytes, list[Path]], watch: Watch, relay: Relay = iter
+) -> tuple[bytes, Check]:
+    """The heading of the first group of pieces that the checker accepts, and its verdict.
+
+    A campaign that started over at other prices has left pieces of several certificates.
+    """
     reasons = []
     for heading, pieces in groups.items():
         try:
-            return heading, _checked(tap(joined(heading, pieces, watch)), watch)
+            return heading, _checked(relay(joined(heading, pieces, watch)), watch)
         except RejectionError as reason:
             reasons.append(reason)
     raise reasons[0]
 
 
 def _group_for(claim: Claim, groups: dict[bytes, list[Path]], watch: Watch) -> tuple[bytes, list[Path]]:
+    """The heading and the pieces that make up the certificate of this claim."""
     own = {
         key: paths for key, paths in groups.items() if key.startswith(FIRST_LINE + f"{claim.line}\n".encode())
     }
@@ -171,13 +181,14 @@ def _checked(content: Iterable[bytes], watch: Watch) -> Check:
     )
 
 
-def _check_afresh(claim: Claim, watch: Watch, tap: Tap) -> Check:
+def _check_afresh(claim: Claim, watch: Watch, relay: Relay) -> Check:
     with legacy.upgraded(claim, watch) as content:
-        return replace(_checked(tap(content), watch), is_afresh=True)
+        return replace(_checked(relay(content), watch), is_afresh=True)
 
 
 @contextmanager
 def _deciding(task: str, timeout: object) -> Iterator[Watch]:
+    """Gives the watch for a task, and turns a stop into a TimeLimitError."""
     try:
         with Watch(task, values.seconds("timeout", timeout)) as watch:
             yield watch

@@ -24,7 +24,9 @@ INSTALL_ADVICE = (
     "elsewhere, `opam install coq.8.16.1`"
 )
 # The lists of the proof's files, of the program's, and of the names that the proof may assume.
-_PROJECT, _PROGRAM, _ASSUMPTIONS = "_CoqProject", "program.txt", "assumptions.txt"
+_PROJECT = "_CoqProject"
+_PROGRAM = "program.txt"
+_ASSUMPTIONS = "assumptions.txt"
 _EXTRACTED = ("verified.mli", "verified.ml")
 
 

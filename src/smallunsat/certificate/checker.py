@@ -9,18 +9,23 @@ from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.programs import Program
 from smallunsat.support.watch import insist, may_go_on
 
-_REJECTED, _OUT_OF_MEMORY = 1, 4
+_REJECTED = 1
+_OUT_OF_MEMORY = 4
 
 
 class RejectionError(EngineError):
-    """The message says what is wrong with the certificate."""
+    """The checker does not accept a certificate. The message says what is wrong with it."""
 
 
 class Checker:
-    """Each method raises RejectionError unless the checker accepts."""
+    """Runs the verified checker, which is built first if need be.
+
+    Each method raises RejectionError unless the checker accepts.
+    """
 
     def __init__(self, watch: Callable[[], bool] = may_go_on) -> None:
-        self._watch, self._program = watch, checker_path(watch)
+        self._watch = watch
+        self._program = checker_path(watch)
 
     def prove(self, source: Literal["certificate", "cover"], feed: Iterable[bytes]) -> tuple[Claim, str]:
         """What a certificate, or its receipts, prove: as data and in words."""
@@ -28,6 +33,7 @@ class Checker:
         return Claim.from_line(line, *catalogue), words
 
     def receipt(self, piece: Iterable[bytes]) -> bytes:
+        """Checks one piece, and returns the receipt for what it proves."""
         return self._run("piece", piece)
 
     def _run(self, mode: str, feed: Iterable[bytes]) -> bytes:

@@ -40,6 +40,7 @@ class Claim:
 
     @classmethod
     def from_line(cls, line: str, catalogue_line: str = "") -> "Claim":
+        """Reads a claim as the checker prints it."""
         family, stairway, m, *restrict = line.split()[1::2]
         catalogue = tuple(
             as_formula(map(int, filter(None, clause.split(","))) for clause in formula.split(";"))
@@ -51,7 +52,7 @@ class Claim:
 
     @property
     def line(self) -> str:
-        """As in a certificate's heading, and in what the checker prints."""
+        """The claim as it stands in a certificate's heading, and in what the checker prints."""
         family = self.family
         restrict = f" restrict {family.restrict_name}" if family.restrict else ""
         return f"family {family.name} stairway {family.stairway_name or 'none'} clauses {self.m}{restrict}"
@@ -66,9 +67,8 @@ class Claim:
 
 
 def why_uncertifiable(family: Family) -> str | None:
+    """Why the checker cannot certify this family, or None if it can."""
     unknown = sorted(set(family.restrict) - CERTIFIABLE)
-    return (
-        f"the checker's claim does not define '{unknown[0]}', so {family} cannot be certified"
-        if unknown
-        else None
-    )
+    if not unknown:
+        return None
+    return f"the checker's claim does not define '{unknown[0]}', so {family} cannot be certified"

@@ -14,7 +14,10 @@ _HEADING = re.compile(rb"(?:[^\n]*+\n){%d}" % HEADING_LINES)
 
 
 class Cutter:
-    """`pieces` are those of the last certificate that passed. Joined, they hold all its records."""
+    """Cuts a certificate into pieces that the store can keep.
+
+    `pieces` are those of the last certificate that passed. Joined, they hold all its records.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._pieces = Pieces(folder)
@@ -24,9 +27,13 @@ class Cutter:
         return [self._pieces.folder / name for name in sorted(set(self._pieces.written))]
 
     def passing(self, content: Iterable[bytes]) -> Iterator[bytes]:
-        """The content as it is. A malformed one is cut anywhere, as the checker rejects it."""
+        """Yields the content as it is, and writes its pieces on the way.
+
+        A malformed one is cut anywhere, as the checker rejects it.
+        """
         self._pieces.written.clear()
-        heading, waiting = b"", bytearray()
+        heading = b""
+        waiting = bytearray()
         for chunk in content:
             yield chunk
             waiting += chunk

@@ -21,14 +21,15 @@ from smallunsat.support.errors import EngineError
 from smallunsat.support.watch import Abandoned
 
 # A piece holds so many seconds of search at first, and later that share of the time so far.
-PIECE_SECONDS, PIECE_SHARE = 2.0, 1 / 8
+PIECE_SECONDS = 2.0
+PIECE_SHARE = 1 / 8
 # A piece is checked in one go, which takes about ten times as long as to write it.
 PIECES_PER_SLICE = 40
 _NAME_DIGITS = 8
 
 
 class _Stage(FormulaEngine):
-    """All before `position` is on disk."""
+    """One stage of certifying, as an engine. All its work before `position` is on disk."""
 
     def __init__(self, case: FormulaCase, options: Options) -> None:
         super().__init__(case, options)
@@ -43,7 +44,8 @@ class _Stage(FormulaEngine):
         return pieces
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
-        self.position, self.listener = cube.start, listener
+        self.position = cube.start
+        self.listener = listener
         with suppress(Abandoned):
             self._work(cube)
             return []
@@ -51,14 +53,14 @@ class _Stage(FormulaEngine):
 
     @abstractmethod
     def _work(self, cube: Cube) -> None:
-        """Returns only if the whole cube is done."""
+        """Works through the cube. Raises `Abandoned` unless all of it is done."""
 
     def watch(self) -> bool:
         return self.listener.progress(self.position)
 
 
 class CertifyEngine(_Stage, Prover):
-    """It chooses its prices, and is forecast, as lift is."""
+    """Writes the pieces of a certificate. It chooses its prices, and is forecast, as lift is."""
 
     name = "certify"
 
@@ -68,38 +70,48 @@ class CertifyEngine(_Stage, Prover):
 
     def _work(self, cube: Cube) -> None:
         longest = min(self.options.patience, self.options.slice / PIECES_PER_SLICE)
-        heading, unsaved, weight = self.writer.heading, bytearray(), 0.0
-        began = saved = time.monotonic()
+        heading = self.writer.heading
+        unsaved = bytearray()
+        unsaved_seconds = 0.0
+        began = time.monotonic()
+        saved = began
 
         def save() -> None:
-            nonlocal weight
+            nonlocal unsaved_seconds
             self.pieces.add(heading + unsaved)
             unsaved.clear()
-            weight = 0.0
+            unsaved_seconds = 0.0
 
         def take(records: bytes, seconds: float) -> None:
-            nonlocal weight
+            """Collects records, and ends the piece once they stand for enough search."""
+            nonlocal unsaved_seconds
             unsaved.extend(records)
-            if (weight := weight + seconds) >= longest:
+            unsaved_seconds += seconds
+            if unsaved_seconds >= longest:
                 save()
 
         def reach(position: Position) -> bool:
+            """Saves up to this position if that is due. Returns whether to go on."""
             nonlocal saved
-            is_over, now = position == cube.end or not self.watch(), time.monotonic()
+            is_over = position == cube.end or not self.watch()
+            now = time.monotonic()
             if is_over or now - saved >= min(longest, max(PIECE_SECONDS, (now - began) * PIECE_SHARE)):
                 # A claim that needs no record still needs its heading.
                 if unsaved or position == END:
                     save()
-                self.position, saved = max(self.position, position, key=lambda each: each.key), now
+                self.position = max(self.position, position, key=lambda each: each.key)
+                saved = now
             return not is_over
 
-        if counterexample := self.writer.transcribe(cube, take, reach, longest):
+        if counterexample := self.writer.write_records(cube, take, reach, longest):
             self.listener.found(counterexample)
         if self.position.key != cube.end.key:
             raise Abandoned
 
 
 class _CheckingStage(_Stage):
+    """A stage that runs the checker."""
+
     is_external = True
 
     @cached_property
@@ -122,7 +134,10 @@ class _CheckingStage(_Stage):
 
 
 class CheckEngine(_CheckingStage):
-    """A piece's position is the first digits of its name, so the tree is the same whatever the pieces are."""
+    """Has the checker write a receipt for each piece.
+
+    A piece's position is the first digits of its name, so the tree is the same whatever the pieces are.
+    """
 
     name = "check"
     tree = "check-1"
@@ -138,7 +153,10 @@ class CheckEngine(_CheckingStage):
 
 
 class CoverEngine(_CheckingStage):
-    """Its case is closed only if the checker's verdict is this very claim. It relies on no earlier stage."""
+    """Has the checker join the receipts, and confirm that none is missing.
+
+    Its case is closed only if the checker's verdict is this very claim. It relies on no earlier stage.
+    """
 
     name = "cover"
     tree = "cover-1"
@@ -147,7 +165,8 @@ class CoverEngine(_CheckingStage):
         # A merge may have brought more pieces, and an upgrade another checker.
         for piece in self._unchecked():
             self._check(piece)
-        receipts, faults = self.pieces.receipts(), []
+        receipts = self.pieces.receipts()
+        faults = []
         for heading, pieces in self.pieces.by_heading().items():
             paths = [receipts[piece.stem] for piece in pieces if piece.stem in receipts]
             try:

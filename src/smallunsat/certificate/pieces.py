@@ -20,15 +20,18 @@ from smallunsat.support.files import patiently, write_durably
 
 # Higher levels cost more time than the search, and save little.
 PACKING_LEVEL = 3
-PIECE, RECEIPT = ".piece", ".receipt"
+PIECE = ".piece"
+RECEIPT = ".receipt"
 
 
 def packed(content: bytes) -> bytes:
-    """Packed parts can be joined, and then unpack as one."""
+    """Packs with gzip. Packed parts can be joined, and then unpack as one."""
     return gzip.compress(content, PACKING_LEVEL, mtime=0)
 
 
 class Pieces:
+    """The folder of one certificate. `written` names the files that were added through this object."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.written: list[str] = []
@@ -44,7 +47,7 @@ class Pieces:
         return [self.folder / name for name in self._names(PIECE)]
 
     def receipts(self) -> dict[str, Path]:
-        """By the stem of their piece. Those of an unlike checker, or of a lost piece, do not count."""
+        """The receipts by the stem of their piece, but for those of an unlike checker or a lost piece."""
         pieces = set(self._names(PIECE))
         names = (
             name
@@ -54,7 +57,7 @@ class Pieces:
         return {base_of(name): self.folder / name for name in names}
 
     def by_heading(self) -> dict[bytes, list[Path]]:
-        """The heading with the most pieces comes first. Pieces of format 1 have none, and are left out."""
+        """The pieces by their heading, the largest group first. Those without one are left out."""
         groups: dict[bytes, list[Path]] = {}
         for path in self.paths():
             groups.setdefault(heading_of(path), []).append(path)
@@ -93,7 +96,7 @@ def unpacked(path: Path) -> bytes:
 
 
 def heading_of(piece: Path) -> bytes:
-    """Empty for a piece of format 1."""
+    """The first lines of a piece, which say what it belongs to. Empty for a piece of format 1."""
 
     def read() -> bytes:
         with gzip.open(piece) as stream:

@@ -19,10 +19,12 @@ from smallunsat.support.watch import Watch
 
 _CHUNK_BYTES = 1 << 16
 _REDO = "Merge a whole copy of the store, or run its campaign again."
-_FREE_BYTES, _MOST_RATIO = 1 << 20, 100
+_FREE_BYTES = 1 << 20
+_MOST_RATIO = 100
 
 
 def opened(source: str | Path) -> BufferedReader:
+    """Opens a file, or standard input for `-`."""
     is_piped = str(source) == "-"
     try:
         return open(sys.stdin.fileno() if is_piped else source, "rb", closefd=not is_piped)
@@ -31,8 +33,9 @@ def opened(source: str | Path) -> BufferedReader:
 
 
 def is_certificate(stream: BufferedReader) -> bool:
-    """Does it start like one, of any format? The stream stays where it is, as it may be a pipe."""
-    start, words = stream.peek(_CHUNK_BYTES), FIRST_LINE[:-2]
+    """Does the stream start like a certificate of any format? It is not read on, as it may be a pipe."""
+    start = stream.peek(_CHUNK_BYTES)
+    words = FIRST_LINE[:-2]
     with suppress(zlib.error):
         start = zlib.decompressobj(zlib.MAX_WBITS + 16).decompress(start, len(words))
     return start.startswith(words)
@@ -40,14 +43,17 @@ def is_certificate(stream: BufferedReader) -> bool:
 
 def chunks_of(stream: BufferedReader, watch: Watch) -> Iterator[bytes]:
     """The certificate, unpacked if it is packed."""
-    size, taken, given = os.fstat(stream.fileno()).st_size, 0, 0
+    size = os.fstat(stream.fileno()).st_size
+    taken = 0
+    given = 0
 
     def read(count: int) -> bytes:
         nonlocal taken
         watch.check()
         if max(taken, given) > _FREE_BYTES + _MOST_RATIO * min(taken, given):
             raise RejectionError("its packing is out of all proportion to its content")
-        taken += len(block := stream.read(count))
+        block = stream.read(count)
+        taken += len(block)
         return block
 
     is_packed = stream.peek(1).startswith(b"\x1f")
@@ -68,8 +74,8 @@ def groups_in(folder: Path, watch: Watch) -> dict[bytes, list[Path]]:
     pieces = Pieces(folder)
     if not (paths := pieces.paths()):
         raise InputError(f"{folder}: holds no piece of a certificate")
-    for path in pieces.lost():
-        raise InputError(f"{path} is lost. {_REDO}")
+    if lost := pieces.lost():
+        raise InputError(f"{lost[0]} is lost. {_REDO}")
     for number, path in enumerate(paths, 1):
         watch.check(progress=f"reading piece {number} of {len(paths)}")
         if not is_intact(path):
@@ -78,6 +84,7 @@ def groups_in(folder: Path, watch: Watch) -> dict[bytes, list[Path]]:
 
 
 def joined(heading: bytes, pieces: Sequence[Path], watch: Watch) -> Iterator[bytes]:
+    """The certificate that these pieces make up, in chunks."""
     yield heading
     for number, piece in enumerate(pieces, 1):
         watch.check(progress=f"piece {number} of {len(pieces)}")

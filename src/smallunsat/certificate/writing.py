@@ -22,49 +22,56 @@ from smallunsat.support.errors import EngineError
 from smallunsat.support.watch import Watch, insist, may_go_on
 
 MOST_VARIABLES = 31
-# A formula that lacks this many clauses or more may be dear to complete, so it is cited even without a child.
+# A formula that lacks this many clauses or more may be slow to complete, so it is cited even without a child.
 # Larger ones can be millions, and each record costs the checker more than their completions do.
-DEAR_FROM = 7
+SLOW_FROM = 7
 
 
 class Prover(LiftEngine):
-    """Its tree has the targets of every size up to its case's m."""
+    """Lift as a certificate needs it: its tree has the targets of every size up to its case's m."""
 
     # A certificate has no way to do without the region.
     limits = Limits(region_work=4 * Limits().region_work)
     # The checker repeats each step, and takes about that much longer.
-    dearness = 10
+    cost_factor = 10
 
     @property
     def has_targets(self) -> bool:
         return any(self.case.family.variable_counts(m) for m in range(2, self.case.m + 1))
 
-    def _plant(self, prices: Prices) -> "build.Tree":
+    def _make_tree(self, prices: Prices) -> "build.Tree":
         return compiled_tree(self.case, prices, self.limits, has_smaller=True)
 
 
 class Writer:
-    """Without a `prover`, it walks lift's default tree."""
+    """Writes the heading and the records of a certificate.
+
+    Without a `prover`, it walks lift's default tree.
+    """
 
     def __init__(
         self, claim: Claim, watch: Callable[[], bool] = may_go_on, prover: Prover | None = None
     ) -> None:
-        self.claim, self._watch = claim, watch
+        self.claim = claim
+        self._watch = watch
         self._prover = prover or Prover(FormulaCase(claim.family, claim.m, None), Options())
-        self._cited_up_to = max(0, claim.m - DEAR_FROM)
+        self._cited_up_to = max(0, claim.m - SLOW_FROM)
 
     def choose_prices(self, most_seconds: float = math.inf) -> None:
+        """Looks for a smaller tree. The heading names the prices, so this comes first."""
         for _ in self._prover.choose(Choosing(self._prover.own_tree, most_seconds), self._watch):
             pass
         insist(self._watch)
 
     @property
     def heading(self) -> bytes:
-        """
+        """The lines that the certificate and each of its pieces start with.
+
         >>> Writer(Claim.of("3,4", 7)).heading.decode().splitlines()[1:]
         ['family 3,4 stairway none clauses 7', 'prices 40,103 rises 45,62 cited 0', 'region', 'catalogue']
         """
-        half, all_prices = self.claim.family.k - 1, self._prover.prices
+        half = self.claim.family.k - 1
+        all_prices = self._prover.prices
         prices = (
             f"prices {_list(all_prices[:half])} rises {_list(all_prices[half:])} cited {self._cited_up_to}"
         )
@@ -72,6 +79,7 @@ class Writer:
         return FIRST_LINE + "".join(f"{line}\n" for line in lines).encode()
 
     def _entries(self) -> list[str]:
+        """The region's entries, as the heading spells them."""
         region = self._prover.compiled.region(lambda _: self._watch()) if self._prover.has_targets else []
         if region is None:
             insist(self._watch)
@@ -85,7 +93,7 @@ class Writer:
             for counts, *parts in region
         ]
 
-    def transcribe(
+    def write_records(
         self,
         cube: Cube,
         take: Callable[[bytes, float], object],
@@ -112,11 +120,13 @@ class Writer:
         def write(records: bytes, steps: int) -> None:
             take(records, steps / STEPS_PER_SECOND)
 
-        stop, terms = None, (self._cited_up_to, int(min(part_seconds, 1e9) * STEPS_PER_SECOND) + 1)
+        part_steps = int(min(part_seconds, 1e9) * STEPS_PER_SECOND) + 1
+        settings = self._cited_up_to, part_steps
+        stop = None
         if self._prover.has_targets:
             with self._prover.naming_the_case():
-                walk = self._prover.compiled.transcribe
-                stop = walk(ends_of(cube), progress, self._prover.report_seconds, found, terms, write)
+                walk = self._prover.compiled.write_records
+                stop = walk(ends_of(cube), progress, self._prover.report_seconds, found, settings, write)
         if stop is None:
             reach(cube.end)
         for formula in counterexamples:
@@ -156,7 +166,7 @@ def write_certificate(claim: Claim, file: IO[bytes] | GzipFile, watch: Watch, fi
     writer = Writer(claim, watch)
     writer.choose_prices(watch.seconds_left * CHOOSING_SHARE)
     file.write(writer.heading)
-    if counterexample := writer.transcribe(WHOLE, lambda records, _: file.write(records), reach):
+    if counterexample := writer.write_records(WHOLE, lambda records, _: file.write(records), reach):
         raise RefutedError(counterexample)
 
 

@@ -56,7 +56,10 @@ class Listing(dict[str, Listed]):
 
 
 class Scheduler(ABC):
-    """Jobs are kept off the `avoided` nodes. `meanwhile` is called often while a command takes its time."""
+    """The commands of one batch system, behind the interface that the dispatcher uses.
+
+    Jobs are kept off the `avoided` nodes. `meanwhile` is called often while a command takes its time.
+    """
 
     commands: ClassVar[tuple[str, ...]]
     # Submits a job that does not start.
@@ -65,7 +68,8 @@ class Scheduler(ABC):
     ignored_variables: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, site: Site) -> None:
-        self.site, self.user = site, _user()
+        self.site = site
+        self.user = _user()
         self.hurry = threading.Event()
         self.avoided: tuple[str, ...] = ()
         self.meanwhile: Callable[[], None] | None = None
@@ -79,10 +83,12 @@ class Scheduler(ABC):
         """All of the user's jobs, from one query."""
 
     @abstractmethod
-    def cancel(self, ids: list[str]) -> None: ...
+    def cancel(self, ids: list[str]) -> None:
+        """Removes these jobs, whether they wait or run."""
 
     @abstractmethod
-    def why_stuck(self, job_id: str) -> str: ...
+    def why_stuck(self, job_id: str) -> str:
+        """The scheduler's words on why a job does not start."""
 
     @abstractmethod
     def ending(self, job_id: str, name: str = "") -> str | None:
@@ -110,7 +116,7 @@ class Scheduler(ABC):
         return []
 
     def advice(self) -> list[str]:
-        """On settings that the site takes, but would rather have otherwise."""
+        """Advice on settings that the site takes, but would rather have otherwise."""
         return []
 
     def _run(self, *command: str, may_outlive: bool = False) -> str:
@@ -124,13 +130,14 @@ class Scheduler(ABC):
         )
 
     def _try(self, *command: str, may_outlive: bool = False) -> str:
+        """Runs a command whose failure does not matter. Empty if it fails."""
         try:
             return self._run(*command, may_outlive=may_outlive)
         except SchedulerError:
             return ""
 
     def _ask(self, *command: str) -> str:
-        """Empty if the scheduler answers with an error. Raises only if it does not answer."""
+        """Runs a query. Empty if the scheduler answers with an error. Raises only if it does not answer."""
         try:
             return self._run(*command)
         except SchedulerError as error:
@@ -140,7 +147,7 @@ class Scheduler(ABC):
 
 
 def is_above(memory: int, written: str) -> bool:
-    """Is it more than an amount among the user's own flags? A bare 0 asks for all there is."""
+    """Is `memory` more than an amount among the user's own flags? A bare 0 asks for all there is."""
     try:
         return memory > parse_memory(f"{written}M" if written.isdecimal() else written)
     except InputError:
@@ -157,7 +164,8 @@ def shows_name(text: str, name: str) -> bool:
 
 
 def as_node(text: str) -> str | None:
-    """
+    """The name of a node, or None for a scheduler's way to say that there is none.
+
     >>> [as_node(text) for text in ("n07.lab", "(null)", "None assigned", "UNKNOWN", "1:0")]
     ['n07.lab', None, None, None, None]
     """
@@ -165,7 +173,7 @@ def as_node(text: str) -> str | None:
 
 
 def _user() -> str:
-    """After `su`, the environment may still name another."""
+    """The user whose jobs these are. After `su`, the environment may still name another."""
     try:
         return pwd.getpwuid(os.getuid()).pw_name
     except KeyError:

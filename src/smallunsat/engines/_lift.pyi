@@ -29,29 +29,29 @@ class Tree:
     def walk(
         self, cube: _Cube, progress: _Progress, report_seconds: float, found: _Found, /
     ) -> _Position | None:
-        """Returns where a callback stopped it, or None at the cube's end."""
+        """Searches a cube. Returns where a callback stopped it, or None at the cube's end."""
 
-    def transcribe(
+    def write_records(
         self,
         cube: _Cube,
         progress: _Progress,
         report_seconds: float,
         found: _Found,
-        terms: tuple[int, int],
+        settings: tuple[int, int],
         write: Callable[[bytes, int], None],
         /,
     ) -> _Position | None:
-        """As `walk`. The terms and `write` are those of `Scribe`."""
+        """As `walk`, and writes a certificate. `settings` and `write` are those of `CertificateWriter`."""
 
     def region(
         self, progress: _Progress, /
     ) -> list[tuple[list[int], list[list[int]], list[list[int]]]] | None:
-        """As `Region::Listed`. None if it is too large, or a callback stopped the work on it."""
+        """The region, as `Region::Listed`. None if it is too large, or a callback stopped the work on it."""
 
     def sample(
         self,
         cubes: Sequence[_Cube],
-        order: tuple[float, int, bool, float, float],
+        request: tuple[float, int, bool, float, float],
         progress: _Progress,
         report_seconds: float,
         found: _Found | None,
@@ -59,7 +59,7 @@ class Tree:
     ) -> tuple[list[tuple[_Position, float]], float, int] | None:
         """Positions with the seconds spent there, the steps that the cubes take, and its own steps.
 
-        The order is that of `Sampler::Order`. None if a callback stopped it.
+        The request is that of `Sampler::Request`. None if a callback stopped it.
         It learns from the samples before it, if they had the same cubes.
         """
 

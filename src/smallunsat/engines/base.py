@@ -8,6 +8,8 @@ from smallunsat.search.engine import Engine
 
 
 class FormulaEngine(Engine[FormulaCase]):
+    """An engine that searches for formulas. Its class attributes say which cases it can take."""
+
     # One search answers for all n of an m.
     takes_all_n: ClassVar[bool] = True
     # It detects blocked clauses, and can do without.

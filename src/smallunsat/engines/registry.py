@@ -1,4 +1,4 @@
-"""The engines. All answer the same question, and none knows of Snakemake or the store."""
+"""The engines by name, and which of them suits a case."""
 
 from smallunsat.engines.base import FormulaEngine
 from smallunsat.engines.lift.engine import LiftEngine
@@ -15,7 +15,7 @@ EMBEDDED = [name for name, engine in ENGINES.items() if not engine.is_external]
 
 
 def engine_for(case: FormulaCase, name: str = "auto") -> type[FormulaEngine]:
-    """`auto` is lift, unless hard-coded rows give the SMS search a long head start.
+    """The engine of this name. `auto` is lift, unless hard-coded rows give the SMS search a long head start.
 
     Lift has no blocked-clause detection to turn off, so a case that does without is for the SMS search too.
     """
@@ -27,5 +27,8 @@ def engine_for(case: FormulaCase, name: str = "auto") -> type[FormulaEngine]:
 
 
 def _is_mostly_hard_coded(case: FormulaCase) -> bool:
-    """Lift lists the whole cell whatever is hard-coded, but the SMS search has only the rest to fill in."""
+    """Are more than half of the literals hard-coded?
+
+    Lift lists the whole cell whatever is hard-coded, but the SMS search has only the rest to fill in.
+    """
     return 2 * sum(map(len, case.partial.clauses)) > case.family.occurrences(case.m)

@@ -1,4 +1,8 @@
-"""Solving one case here and now, without the store."""
+"""Solves one case in this process, without a store.
+
+It lets the engine choose its tree, and then searches that. Each formula that turns up is verified, and kept
+once for its isomorphism class.
+"""
 
 import math
 from collections.abc import Callable
@@ -28,7 +32,9 @@ LEAST_FORECAST = 3.0
 
 @dataclass(frozen=True)
 class Solution:
-    """After a timeout, `witnesses` holds the classes that were found in time.
+    """The answer to one case.
+
+    After a timeout, `witnesses` holds the classes that were found in time.
 
     As a truth value it says whether a formula exists, and raises `TimeLimitError` if that is still open.
     """
@@ -52,20 +58,27 @@ def solve_case(
     cube: Cube = WHOLE,
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Solution:
-    """
+    """Searches a case, or one `cube` of it, until it is answered, the time is up or it is `interrupted`.
+
     >>> from smallunsat.formula.family import Family
     >>> solve_case(FormulaCase(Family.parse("3,4"), m=10, n=8)).status
     'none'
     """
     case.check()
-    chosen, settings, started = engine_for(case, engine), options or Options(), cpu_seconds()
+    chosen = engine_for(case, engine)
+    settings = options or Options()
+    started = cpu_seconds()
     classes: set[Formula] = set()
     kept = count(1)
 
     def search(part: FormulaCase, watch: Watch) -> bool:
-        driver, began, surprise = Driver([cube]), cpu_seconds(), math.inf
+        """Searches one part of the case. Returns whether it got to the end."""
+        driver = Driver([cube])
+        began = cpu_seconds()
+        surprise = math.inf
 
         def until_surprised() -> bool:
+            """Shows progress, and stops the search once it has far outlasted its forecast."""
             if driver.position and watch.is_due:
                 cell = f" of n={part.n}" if part.n else ""
                 found = f", {counted(len(classes), 'class')}" if settings.find_all else ""
@@ -73,6 +86,7 @@ def solve_case(
             return watch() and (surprise == math.inf or cpu_seconds() - began < surprise)
 
         def keep(formula: Formula) -> bool:
+            """Verifies and keeps a formula. Returns whether to go on."""
             if (copy := canonical_form(formula)[0]) not in classes:
                 reject_if_wrong(witness_problems(formula, part), part, chosen.name)
                 classes.add(copy)
@@ -86,7 +100,8 @@ def solve_case(
             # A given cube lies in the given tree.
             if cube != WHOLE or settings.tree:
                 return driver.run(running, until_surprised, keep)
-            order = Choosing(chosen.tree, (timeout or math.inf) * CHOOSING_SHARE)
+            most_seconds = timeout * CHOOSING_SHARE if timeout else math.inf
+            order = Choosing(chosen.tree, most_seconds)
             while True:
                 choice = None
                 for choice in driver.choose(running, order, watch, None if settings.find_all else keep):
@@ -100,11 +115,16 @@ def solve_case(
                 if is_answered() or not watch() or cpu_seconds() - began < surprise:
                     return False
                 tree = running.own_tree
-                order = Choosing(tree, order.most_seconds, choice, surprise, {tree: driver.open})
+                order = Choosing(tree, most_seconds, choice, surprise, {tree: driver.open})
 
     with Watch(str(case), timeout, lambda: not interrupted()) as watch:
         is_complete = all(search(part, watch) for part in chosen.parts_of(case))
-    timed_out = not is_complete and (settings.find_all or not classes)
-    status: Literal["found", "none", "timeout"] = "timeout" if timed_out else "found" if classes else "none"
+    status: Literal["found", "none", "timeout"]
+    if not is_complete and (settings.find_all or not classes):
+        status = "timeout"
+    elif classes:
+        status = "found"
+    else:
+        status = "none"
     witnesses = sorted(map(case.family.arranged, classes))
     return Solution(status, witnesses, cpu_seconds() - started, chosen.name)

@@ -17,25 +17,27 @@ _USERS = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
 
 
 def start_no_idle_threads() -> None:
-    """Call it before numpy loads, whose BLAS starts a thread for each core. Login nodes limit threads.
+    """Keeps numpy's BLAS from starting a thread for each core, as login nodes limit threads.
 
-    It changes the environment, so it is for our own programs, and not for those that import the API.
+    Call it before numpy loads. It changes the environment, so it is for our own programs, and not for those
+    that import the API.
     """
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"), "1"))
 
 
 def collect_garbage_rarely() -> None:
-    """For a short program of our own that keeps most of what it makes, and would search it in vain."""
+    """Speeds up a short program of our own that keeps most of what it makes, and so has little garbage."""
     gc.set_threshold(2_000_000)
     atexit.register(gc.freeze)  # Python searches once more as it ends
 
 
 def cpu_seconds() -> float:
-    """A child counts once it has ended."""
+    """The CPU time of this process and its children. A child counts once it has ended."""
     return sum(usage.ru_utime + usage.ru_stime for usage in map(resource.getrusage, _USERS))
 
 
 def peak_megabytes() -> int:
+    """The most memory that this process or one of its children has had in use."""
     if sys.platform != "linux":
         return max(resource.getrusage(user).ru_maxrss for user in _USERS) // 1024**2
     # Linux hands the parent's ru_maxrss down through exec, so our own peak has to come from /proc.
@@ -43,7 +45,7 @@ def peak_megabytes() -> int:
 
 
 def peak_virtual_megabytes() -> int:
-    """What Grid Engine's `h_vmem` limits. Of a child, only the memory in use is known."""
+    """The peak of what Grid Engine's `h_vmem` limits. Of a child, only the memory in use is known."""
     return max(peak_megabytes(), _kilobytes("VmPeak") // 1024 if sys.platform == "linux" else 0)
 
 
@@ -58,7 +60,7 @@ def _kilobytes(field: str) -> int:
 
 
 def process_space() -> str:
-    """The same for processes of one host that can see each other's ids."""
+    """A name that is the same for the processes of one host that can see each other's ids."""
     with suppress(OSError):
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip() + os.readlink("/proc/self/ns/pid")
     return ""
@@ -79,6 +81,6 @@ def birth_of(process: int) -> str | None:
 
 
 def die_with_parent() -> None:
-    """For `preexec_fn`: a solver must not run on after its worker is killed."""
+    """Has Linux kill this process when its parent ends. It is for forks of our own, and for `preexec_fn`."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -1,4 +1,9 @@
-// The options at a node of a completion with three clauses or more to come.
+// Lists the clauses to branch over, at a node of a completion with three clauses or more to come.
+//
+// There are two ways to branch. Some clause has to exclude the first model that is left, so the node can try each
+// clause that does. Or it can try each clause of the narrowest kind that is still to come. It takes the second way
+// unless that has more than twice as many options. Two bounds drop options that leave too much for the clauses after
+// them: one on a sample of the models (coverage.hpp), and one on the exact share of assignments (share.hpp).
 #pragma once
 
 #include "coverage.hpp"
@@ -6,19 +11,20 @@
 
 namespace smallunsat {
 
-class Branching : Site {
+class Branching : CompletionNode {
  public:
-  explicit Branching(const Site &site) : Site(site), k_(shop_.family.k), coverage_(site), share_(k_) {}
+  explicit Branching(const CompletionNode &node)
+      : CompletionNode(node), k_(context_.family.k), coverage_(node), share_(k_) {}
 
-  void measure_share() { shop_.work += 10 + share_.measure(shop_.draft, pivot_, shop_.limits.models); }
+  void measure_share() { context_.work += 10 + share_.measure(context_.draft, pivot_, context_.limits.models); }
 
   bool is_hopeless() const { return coverage_.needed_before(open_.left) > 0 || share_.needed_before(open_.left) > 0; }
 
   // Appends the options of the better fork, in order. If there are more than the limit, it appends just one more.
   Fork choose() const {
     std::vector<Pattern> &options = forks_.options;
-    const std::size_t first = options.size(), limit = shop_.limits.options;
-    const Fork by_model{*models_.begin(), shop_.draft.literals(), std::nullopt};
+    const std::size_t first = options.size(), limit = context_.limits.options;
+    const Fork by_model{*models_.begin(), context_.draft.literals(), std::nullopt};
     list(by_model, first + limit);
     const std::size_t second = options.size(), listed = second - first;
     const std::optional<Kind> kind = narrowest_kind();
@@ -63,7 +69,7 @@ class Branching : Site {
     if (fewest > count(coverage_.all())) return true;
     const std::int64_t needed_share = share_.needed_before(rest);
     const auto offer = [&](Mask known) {
-      shop_.work += 2;
+      context_.work += 2;
       if (fork.only && !models_.may_have(known)) return;
       if (needed_share > 0 && share_.of(known, fresh) < needed_share) return;
       if (!forks_.forbid({known, kind})) forks_.options.push_back({known, kind});
@@ -71,8 +77,8 @@ class Branching : Site {
     // In ascending order. `excluded` are the models of the sample that hold the literals `known`.
     const auto add_literals = [&](const auto &self, Mask from, int more, Mask known, Mask excluded) -> bool {
       if (!more) return offer(known), forks_.options.size() <= end;
-      if (more > 2) shop_.walk.tick();
-      ++shop_.work;
+      if (more > 2) context_.walk.tick();
+      ++context_.work;
       from = coverage_.held_by_over(fewest - 1, excluded, from);
       Mask tops = from;
       for (int below = 1; below < more; ++below) tops &= tops - 1;

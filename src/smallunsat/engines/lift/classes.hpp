@@ -1,4 +1,6 @@
-// The isomorphism classes met so far, as canonical copies.
+// Remembers which children a formula has had, so that the walk enters each isomorphism class once.
+//
+// Isomorphic formulas have equal canonical copies, so a set of those copies is enough.
 #pragma once
 
 #include <set>

@@ -1,7 +1,10 @@
-"""Lift's compiled trees, from the build that suits this CPU. All builds walk the same trees."""
+"""Loads lift's C++ search, and turns cases and cubes into its arguments.
+
+The search is built twice: for any CPU, and for those with AVX2. This module loads the build that suits the
+CPU. Both walk the same trees, so the nodes of a cluster can share a case whatever they load.
+"""
 
 from collections.abc import Sequence
-from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from smallunsat.engines import _core
@@ -10,10 +13,10 @@ from smallunsat.search.cubes import END, Cube, Steps
 
 __all__ = ["Limits", "build", "compiled_tree", "ends_of"]
 
-if TYPE_CHECKING:
-    from smallunsat.engines import _lift as build
+if not TYPE_CHECKING and _core.has_avx2():
+    from smallunsat.engines import _lift_avx2 as build
 else:
-    build = import_module("smallunsat.engines._lift" + "_avx2" * _core.has_avx2())
+    from smallunsat.engines import _lift as build
 
 
 class Limits(NamedTuple):
@@ -27,12 +30,17 @@ class Limits(NamedTuple):
 def compiled_tree(
     case: FormulaCase, prices: Sequence[int], limits: Limits, has_smaller: bool = False
 ) -> "build.Tree":
-    """With `has_smaller`, the formulas with fewer than m clauses are targets too."""
-    family, m = case.family, case.m
+    """The search tree of a case at these prices.
+
+    With `has_smaller`, the formulas with fewer than m clauses are targets too.
+    """
+    family = case.family
+    m = case.m
     counts = range(1, m) if has_smaller else case.variable_counts
     target = family.compiled_bounds(m), family.stairway, m, (counts[0], counts[-1])
     return build.Tree(*target, prices, limits, family.restrict, len(family.bounds) == 2, has_smaller)
 
 
 def ends_of(cube: Cube) -> tuple[Steps, Steps | None]:
+    """A cube as the C++ search takes it. The tree's end is None."""
     return cube.start.steps, None if cube.end == END else cube.end.steps

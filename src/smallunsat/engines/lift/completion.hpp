@@ -1,7 +1,10 @@
-// All ways to make a lifted formula unsatisfiable again (docs/lift.md).
+// Finds all ways to make a lifted formula unsatisfiable again (docs/lift.md). Lift spends most of its time here.
 //
-// The lifted clauses exclude every assignment in which the pivot is true. The search adds one
-// clause at a time, until no model with the pivot false is left either.
+// The lifted clauses exclude every assignment in which the pivot is true. The search adds one clause at a time, until
+// no model with the pivot false is left either. At each node it works out which literals may still occur (room.hpp),
+// and which models are left (models.hpp). The options for the next clause come from branching.hpp, or from
+// pairing.hpp if two clauses are left. The last clause has to exclude all models, so it is made of the literals that
+// they share.
 #pragma once
 
 #include "branching.hpp"
@@ -15,24 +18,25 @@ template <class Complete>
 class Completion {
  public:
   // `complete` is called with the growth, whenever the draft is unsatisfiable and has all its clauses.
-  Completion(Workshop &shop, Node &parent, Complete complete)
-      : shop_(shop),
-        draft_(shop.draft),
+  Completion(Context &context, Node &parent, Complete complete)
+      : context_(context),
+        draft_(context.draft),
         parent_(parent),
-        own_(shop.shelves[shop.draft.size()]),
-        k_(shop.family.k),
+        buffers_(context.buffers[context.draft.size()]),
+        k_(context.family.k),
         pivot_(parent.next_pivot()),
         complete_(complete) {}
 
   // The draft is now the parent, with these clauses lifted.
   void begin(Mask lifted) { lifted_ = lifted, is_wanted_.reset(); }
 
+  // Lists the completions that add the clauses of this growth.
   void run(const Growth &growth) {
     if (is_wanted_ == false) return;
     growth_ = &growth;
-    Remainder open{growth.is_by_unit() ? Allowance{} : growth.allowance};
+    OpenPart open{growth.is_by_unit() ? Allowance{} : growth.allowance};
     if (!find_room(open, first_bits(pivot_)) || !obey_bans(open)) return;
-    if (!growth.is_by_unit()) return shop_.guided(Guide::Stage::partial, open.left.all(), [&] { start(open); });
+    if (!growth.is_by_unit()) return context_.guided(Guide::Stage::partial, open.left.all(), [&] { start(open); });
     if (is_wanted()) finish(bit(pivot_), true);
   }
 
@@ -40,10 +44,10 @@ class Completion {
   // A shorter completion costs less than asking whether it is needed.
   static constexpr int ask_from = 4;
 
-  Workshop &shop_;
+  Context &context_;
   Draft &draft_;
   Node &parent_;
-  Shelf &own_;
+  Buffers &buffers_;
   const int k_, pivot_;
   Complete complete_;
   const Growth *growth_ = nullptr;
@@ -51,76 +55,78 @@ class Completion {
   bool has_started_ = false, is_tight_ = false;
   std::optional<bool> is_wanted_;
 
-  Models &models() { return shop_.shelves[draft_.size()].models; }
+  Models &models() { return context_.buffers[draft_.size()].models; }
 
+  // Is the parent genuine, and this lift the first of its symmetric ones?
   bool is_wanted() {
     if (!is_wanted_) is_wanted_ = parent_.is_genuine() && parent_.is_first_lift(lifted_);
     return *is_wanted_;
   }
 
-  bool find_room(Remainder &open, Mask literals) {
-    shop_.work += 2;
-    return shop_.room_finder.fill(open, *growth_, draft_, literals);
+  bool find_room(OpenPart &open, Mask literals) {
+    context_.work += 2;
+    return context_.room_finder.fill(open, *growth_, draft_, literals);
   }
 
-  bool obey_bans(Remainder &open) {
-    if (!shop_.restrictions.any()) return true;
-    const Bans &bans = shop_.bans();
+  bool obey_bans(OpenPart &open) {
+    if (!context_.restrictions.any()) return true;
+    const Bans &bans = context_.bans();
     open.room &= ~bans.literals & (open.left.others ? ~Mask{0} : ~bans.beside[pivot_]);
     return subset(open.owed, open.room);
   }
 
-  void start(const Remainder &open) {
+  void start(const OpenPart &open) {
     is_tight_ = open.left.all().size() > 2 && OpenShare::is_tight(draft_, pivot_, k_, open.left);
-    if (!std::exchange(has_started_, true)) own_.critical.reset(draft_.within_family() & first_bits(pivot_));
-    own_.critical.list(draft_, lifted_, pivot_, models(), shop_.work);
+    if (!std::exchange(has_started_, true)) buffers_.critical.reset(draft_.within_family() & first_bits(pivot_));
+    buffers_.critical.list(draft_, lifted_, pivot_, models(), context_.work);
     extend(open);
   }
 
-  void extend(const Remainder &open) {
+  // One node of the search: ends the branch, or branches over the next clause.
+  void extend(const OpenPart &open) {
     if (!models().size() && !models().is_whole()) models().find(draft_, pivot_, open.room);
     const int left = open.left.all().size();
     // Every proper part of the formula has a lower deficiency than the whole.
     const Fresh fresh{std::max(0, growth_->min_variables - draft_.variables),
                       std::min(left - 1, growth_->max_variables - draft_.variables)};
     if (!models().size() || fresh.least > fresh.most) return;
-    shop_.work += models().size();
+    context_.work += models().size();
     if (left == 1) return add_last_clause(open);
-    const Site site{shop_, own_.forks, open, fresh, models(), shop_.bans(), pivot_};
-    if (left == 2) return fork(Pairing(site), open);
+    const CompletionNode node{context_, buffers_.forks, open, fresh, models(), context_.bans(), pivot_};
+    if (left == 2) return fork(Pairing(node), open);
 
     models().narrow(open.room);
-    Branching branching(site);
+    Branching branching(node);
     if (is_tight_ && !branching.is_hopeless()) branching.measure_share();
     if (!branching.is_hopeless() && (left < ask_from || is_wanted())) fork(branching, open);
   }
 
   template <class Lister>
-  void fork(const Lister &lister, const Remainder &open) {
-    Forks &forks = own_.forks;
+  void fork(const Lister &lister, const OpenPart &open) {
+    Forks &forks = buffers_.forks;
     const std::size_t first = forks.options.size();
     const Fork chosen = lister.choose();
     if (forks.options.size() == first) return;
     forks.path.push_back(chosen);
-    shop_.walk.children(static_cast<int>(forks.options.size() - first), [&](int index) {
+    context_.walk.children(static_cast<int>(forks.options.size() - first), [&](int index) {
       const Pattern option = forks.path.back().taken = forks.options[first + index];
       // The option beyond the limit stands for itself and all later ones.
-      if (index == shop_.limits.options) return fork(lister, open);
+      if (index == context_.limits.options) return fork(lister, open);
       add_clause(option, open);
     });
     forks.path.pop_back();
     forks.options.resize(first);
   }
 
-  void add_clause(const Pattern &option, const Remainder &before) {
+  void add_clause(const Pattern &option, const OpenPart &before) {
     const Models &earlier = models();
     const Mask seen = draft_.literals();
     draft_.variables += option.fresh();
     const Mask fresh = draft_.literals() & ~seen & positive_literals;
     draft_.push(option.known | fresh | (option.kind.has_pivot ? bit(pivot_) : 0));
-    Remainder open{after(before.left, option.kind, k_)};
-    shop_.guided(Guide::Stage::partial, open.left.all(), [&] {
-      if (!find_room(open, before.room | fresh) || !shop_.admits_draft() || !obey_bans(open)) return;
+    OpenPart open{after(before.left, option.kind, k_)};
+    context_.guided(Guide::Stage::partial, open.left.all(), [&] {
+      if (!find_room(open, before.room | fresh) || !context_.admits_draft() || !obey_bans(open)) return;
       models().follow(earlier, option.known, fresh);
       extend(open);
     });
@@ -128,7 +134,7 @@ class Completion {
     draft_.variables -= option.fresh();
   }
 
-  void add_last_clause(const Remainder &open) {
+  void add_last_clause(const OpenPart &open) {
     const Kind kind{open.left.all().literals(k_), static_cast<bool>(open.left.with_pivot)};
     const int free = kind.width - kind.has_pivot - count(open.owed);
     const bool is_certain = models().is_whole();
@@ -136,15 +142,15 @@ class Completion {
     for (Mask model : models()) shared &= model;
     if (!subset(open.owed, shared) || free < 0) return;
     const auto offer = [&](Mask known) {
-      if (!own_.forks.forbid({known, kind})) finish(known | (kind.has_pivot ? bit(pivot_) : 0), is_certain);
+      if (!buffers_.forks.forbid({known, kind})) finish(known | (kind.has_pivot ? bit(pivot_) : 0), is_certain);
     };
-    shop_.walk.subsets(shared & ~open.owed, free, offer, open.owed);
+    context_.walk.subsets(shared & ~open.owed, free, offer, open.owed);
   }
 
   void finish(Mask clause, bool is_certain) {
-    shop_.work += 8;
+    context_.work += 8;
     draft_.push(clause);
-    if (shop_.admits_draft() && (is_certain || !is_satisfiable(draft_, draft_.all(), 0))) complete_(*growth_);
+    if (context_.admits_draft() && (is_certain || !is_satisfiable(draft_, draft_.all(), 0))) complete_(*growth_);
     draft_.pop();
   }
 };

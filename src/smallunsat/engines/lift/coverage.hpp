@@ -1,20 +1,22 @@
-// An upper bound on how much of a sample of the models a number of clauses can exclude.
+// Ends a branch of a completion if the clauses to come cannot exclude all models that are left.
 //
-// Any sample gives a valid bound. A fresh variable splits each model in two halves.
+// It takes a sample of up to 64 models, and finds the most of them that one clause of each width can exclude. If
+// these numbers add up to less than the sample, the branch is hopeless. Otherwise the difference says how many the
+// next clause has to exclude. Any sample gives a valid bound. A fresh variable splits each model in two halves.
 #pragma once
 
-#include "site.hpp"
+#include "completion_node.hpp"
 
 namespace smallunsat {
 
 class Coverage {
  public:
   // The models are narrowed, so those with the fewest literals come first. They are the hard ones to exclude.
-  explicit Coverage(const Site &site) : shop_(site.shop_), bans_(site.bans_), k_(shop_.family.k) {
-    const Models &models = site.models_;
-    const Allowance &left = site.open_.left;
-    const int most_fresh = site.fresh_.most;
-    std::fill_n(holders_.begin(), 2 * shop_.draft.variables, 0);
+  explicit Coverage(const CompletionNode &node) : context_(node.context_), bans_(node.bans_), k_(context_.family.k) {
+    const Models &models = node.models_;
+    const Allowance &left = node.open_.left;
+    const int most_fresh = node.fresh_.most;
+    std::fill_n(holders_.begin(), 2 * context_.draft.variables, 0);
     const int largest = count(*models.begin()) + size_spread;
     Mask literals = 0;
     int size = 0;
@@ -56,7 +58,7 @@ class Coverage {
  private:
   static constexpr int unit = 1 << max_width, size_spread = 2, most_sampled = 64;
 
-  Workshop &shop_;
+  Context &context_;
   const Bans &bans_;
   const int k_;
   Mask all_ = 0;
@@ -66,12 +68,12 @@ class Coverage {
   // The most of the models `among` that have `width` of the literals in common, if that is over `most`.
   int most_excluded(Mask literals, int width, Mask among, int most) const {
     if (!width) return count(among);
-    ++shop_.work;
+    ++context_.work;
     if (width == 1) {
       for (int literal : Bits{literals}) most = std::max(most, count(among & holders_[literal]));
       return most;
     }
-    if (width > 4) shop_.walk.tick();
+    if (width > 4) context_.walk.tick();
     for (Mask rest = held_by_over(most, among, literals); count(rest) >= width;) {
       const Mask narrowed = among & holders_[lowest(rest)], banned = bans_.beside[lowest(rest)];
       rest &= rest - 1;

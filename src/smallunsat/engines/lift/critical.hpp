@@ -1,4 +1,8 @@
-// The assignments that falsify just some clauses of a parent. All its lifts draw their models from these.
+// Supplies the models with which a completion starts, without solving each lifted formula afresh.
+//
+// The parent is unsatisfiable, so a model of a lifted formula falsifies some of the lifted clauses as they were in
+// the parent. The assignments that falsify just one given set of clauses are called critical. They are listed once
+// for each set, and all lifts of the parent draw their models from these lists.
 #pragma once
 
 #include "models.hpp"

@@ -1,4 +1,8 @@
-// Satisfiability of formulas with at most 64 clauses, which are too small to set up a solver for.
+// Decides satisfiability and minimality of formulas with at most 64 clauses, and lists their models.
+//
+// Such formulas are too small to set up a solver for. This is plain DPLL with unit propagation, in which a set of
+// clauses is one machine word. So giving a value to a variable takes a few instructions, and backtracking copies a
+// few words.
 #pragma once
 
 #include "draft.hpp"

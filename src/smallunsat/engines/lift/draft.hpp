@@ -1,4 +1,7 @@
-// The formula that the search is working on. It is changed in place, and changed back.
+// The formula that the search is working on, with the figures that the pruning rules ask for.
+//
+// The walk changes one draft in place, and changes it back as it returns. Each change updates which clauses hold each
+// literal, and the shape, price and rise of those clauses. So degrees and scores are only looked up.
 #pragma once
 
 #include "score.hpp"

@@ -1,4 +1,9 @@
-"""The lift engine: grows minimally unsatisfiable formulas from smaller ones (docs/lift.md)."""
+"""The lift engine, which grows minimally unsatisfiable formulas from smaller ones (docs/lift.md).
+
+The search itself is C++, and lift.hpp explains it. This module makes it an `Engine`. It hands cubes to the
+compiled tree, turns the positions and formulas that come back into Python's, and drops the formulas that do
+not answer the case. A case has one tree for each set of prices, and tuning.py chooses among them.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -21,13 +26,17 @@ from smallunsat.support.watch import Abandoned
 
 
 class LiftEngine(FormulaEngine):
+    """Searches a case with lift. It can also forecast the search, and choose a smaller tree for it."""
+
     name = "lift"
     tree = TREE
-    can_probe = can_sample = can_choose = True
+    can_probe = True
+    can_sample = True
+    can_choose = True
     report_seconds = 0.02
     limits = Limits()
     # A step costs so many times its own time in all, which makes choosing prices worth that much more.
-    dearness = 1
+    cost_factor = 1
 
     @classmethod
     def walks(cls, tree: str, case: FormulaCase) -> bool:
@@ -35,19 +44,22 @@ class LiftEngine(FormulaEngine):
 
     @property
     def has_targets(self) -> bool:
+        """Do the counting bounds leave any formula to search for?"""
         return bool(self.case.variable_counts)
 
     @property
     def prices(self) -> Prices:
+        """The prices that the name of its tree stands for."""
         if not (prices := prices_in(self.own_tree, self.case.family)):
             raise EngineError(f"{self.case}: lift has no search tree '{self.own_tree}'")
         return prices
 
     @cached_property
     def compiled(self) -> "build.Tree":
-        return self._plant(self.prices)
+        """The C++ tree that it walks."""
+        return self._make_tree(self.prices)
 
-    def _plant(self, prices: Prices) -> "build.Tree":
+    def _make_tree(self, prices: Prices) -> "build.Tree":
         return compiled_tree(self.case, prices, self.limits)
 
     def choose(
@@ -55,9 +67,8 @@ class LiftEngine(FormulaEngine):
     ) -> Iterator[Choice]:
         if not self.has_targets:
             return
-        tuner = Tuner(
-            self.case.family, self._plant, order, watch, found and self._filter(found, watch), self.dearness
-        )
+        filtered = self._filter(found, watch) if found else None
+        tuner = Tuner(self.case.family, self._make_tree, order, watch, filtered, self.cost_factor)
         with self.naming_the_case():
             for choice in tuner.choices():
                 if choice.tree == tree_name(tuner.best.prices, self.case.family):
@@ -88,16 +99,20 @@ class LiftEngine(FormulaEngine):
     def _filter(
         self, found: Callable[[Formula], bool], watch: Callable[[], bool]
     ) -> Callable[[list[int]], bool]:
-        """The search knows nothing of profiles. It lists the whole cell, and they only filter.
+        """Wraps `found`, so that it hears only of formulas that answer the case.
 
-        So does a restriction without a compiled test. The search flips variables, which is undone here.
+        The search lists the whole cell, and knows nothing of profiles or of restrictions without a compiled
+        test. It also flips variables, which is undone here.
         """
-        is_plain, family = self.case.is_plain, self.case.family
+        is_plain = self.case.is_plain
+        family = self.case.family
 
         def filtered(masks: list[int]) -> bool:
             formula = from_masks(masks)
-            if family.restrict and any(family.breaches(formula := family.arranged(formula))):
-                return True
+            if family.restrict:
+                formula = family.arranged(formula)
+                if any(family.breaches(formula)):
+                    return True
             try:
                 is_answer = is_plain or has_profile(formula, self.case, watch)
             except Abandoned:
@@ -108,6 +123,7 @@ class LiftEngine(FormulaEngine):
 
     @contextmanager
     def naming_the_case(self) -> Iterator[None]:
+        """Turns an error of the C++ search into an EngineError that names the case."""
         try:
             yield
         except RuntimeError as error:
@@ -122,13 +138,16 @@ class LiftEngine(FormulaEngine):
     def estimate(
         self, cubes: Sequence[Cube], effort: float, seed: int, watch: Callable[[], bool]
     ) -> tuple[list[tuple[Sequence[tuple[int, int]], float]], float, int] | None:
-        """A sample's marks, their sum in steps, and the steps that it took. No clock affects the steps."""
+        """Samples the cubes once. Returns the marks, their sum in steps, and the steps that the sample took.
+
+        No clock affects the steps. None if the watch stopped it.
+        """
         if not self.has_targets:
             return [], 0.0, 0
-        order = effort, seed, True, math.inf, math.inf
+        request = effort, seed, True, math.inf, math.inf
         with self.naming_the_case():
             return self.compiled.sample(
-                list(map(ends_of, cubes)), order, lambda _: watch(), self.report_seconds, None
+                list(map(ends_of, cubes)), request, lambda _: watch(), self.report_seconds, None
             )
 
     def reaches(self, formula: Formula, pricing: int = 0) -> bool:
@@ -139,6 +158,5 @@ class LiftEngine(FormulaEngine):
         if not self.has_targets:
             return False
         known = starts(self.case.family)
-        return (self._plant(known[pricing % len(known)]) if pricing else self.compiled).reaches(
-            to_masks(formula)
-        )
+        tree = self._make_tree(known[pricing % len(known)]) if pricing else self.compiled
+        return tree.reaches(to_masks(formula))

@@ -1,4 +1,8 @@
-// The clauses that a completion branches over, and those that earlier branches have dealt with.
+// Keeps the branches of a completion apart, so that a formula is not made again with its clauses in another order.
+//
+// A fork is a node's choice among patterns of clauses, which have a fixed order. A formula that has a clause of an
+// earlier pattern lies in that earlier branch. So below each branch, the patterns of its earlier siblings are
+// forbidden.
 #pragma once
 
 #include <optional>
@@ -7,6 +11,7 @@
 
 namespace smallunsat {
 
+// What a growth prescribes of a clause to add.
 struct Kind {
   int width;
   bool has_pivot;
@@ -14,6 +19,7 @@ struct Kind {
   bool operator==(Kind other) const { return width == other.width && has_pivot == other.has_pivot; }
 };
 
+// The clauses that are still to add after one of this kind.
 inline Allowance after(Allowance left, Kind kind, int k) {
   Shape &shape = kind.has_pivot ? left.with_pivot : left.others;
   shape = shape - Shape::of(k - kind.width);

@@ -1,4 +1,8 @@
-// The ways in which a formula can be the parent of one in the region (docs/lift.md).
+// Says in which ways a formula can be the parent of one in the region (docs/lift.md).
+//
+// The region lists moves, which lead from a child to its parent. A growth is a move read backwards: it gives the
+// shape of the clauses to lift, and that of the clauses to add. The growths of a formula depend only on its shape,
+// number of variables and floor, so a table keeps them under that key.
 #pragma once
 
 #include <memory>
@@ -15,6 +19,7 @@ struct Allowance {
   Shape all() const { return with_pivot + others; }
 };
 
+// One way to complete a lifted formula: the clauses to add, and the bounds that the child has to keep.
 struct Growth {
   Allowance allowance;
   int score;    // of the pivot; any_score if it is a unit clause
@@ -30,17 +35,18 @@ struct Lifting {
   std::vector<Growth> growths;
 };
 
-using Prospects = std::vector<Lifting>;
+using Liftings = std::vector<Lifting>;
 
-class Prospector {
+// Gives the liftings of a formula by its shape, number of variables and floor, and keeps its answers.
+class GrowthTable {
  public:
-  explicit Prospector(Region region) : region_(std::move(region)) {}
+  explicit GrowthTable(Region region) : region_(std::move(region)) {}
 
   const Region &region() const { return region_; }
-  // Its own and the region's so far, in steps.
+  // The steps that the table and its region have taken so far.
   long work() const { return region_.work() * 3 / 4 + moves_seen_ / 4; }
 
-  std::shared_ptr<const Prospects> operator()(Shape shape, int variables, int floor) {
+  std::shared_ptr<const Liftings> operator()(Shape shape, int variables, int floor) {
     if (kept_ > most_kept) known_ = {}, kept_ = 0;
     const Mask rest = static_cast<Mask>(floor) << 8 | static_cast<Mask>(variables);
     return known_({shape.bytes, rest}, [&] { return work_out(shape, variables, floor); });
@@ -50,14 +56,14 @@ class Prospector {
   static constexpr std::size_t most_kept = 2'000'000;
 
   const Region region_;
-  Memo<2, std::shared_ptr<const Prospects>> known_;
+  Memo<2, std::shared_ptr<const Liftings>> known_;
   std::size_t kept_ = 0;
   long moves_seen_ = 0;
 
   // The smallest children come first.
-  std::shared_ptr<const Prospects> work_out(Shape shape, int variables, int floor) {
+  std::shared_ptr<const Liftings> work_out(Shape shape, int variables, int floor) {
     std::map<Mask, std::vector<Growth>> growths;
-    const auto prospects = std::make_shared<Prospects>();
+    const auto liftings = std::make_shared<Liftings>();
     for (std::size_t size = shape.size() + 1; size < region_.layers().size(); ++size)
       for (const auto &[child, entry] : region_.layers()[size])
         for (const Move &move : entry.moves) {
@@ -69,9 +75,9 @@ class Prospector {
           growths[lifted.bytes].push_back(growth);
           ++kept_;
         }
-    for (auto &[lifted, list] : growths) prospects->push_back({{lifted}, std::move(list)});
+    for (auto &[lifted, list] : growths) liftings->push_back({{lifted}, std::move(list)});
     kept_ += 8;
-    return prospects;
+    return liftings;
   }
 
   // Finds the child's ceiling and numbers of variables. Fails if there are none.

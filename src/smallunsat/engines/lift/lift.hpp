@@ -1,9 +1,20 @@
-// The lift engine: grows every minimally unsatisfiable formula from its parent (docs/lift.md).
+// Lists all minimally unsatisfiable formulas of a case, by growing each from its parent (docs/lift.md).
+//
+// Making one literal of such a formula true, its pivot, and dropping needless clauses leaves a smaller one, its
+// parent. So all these formulas form a tree whose root is (x)(-x). This file walks that tree depth first. At each
+// formula it
+//
+// 1. asks which growths can still lead to a target (growth.hpp),
+// 2. lifts some clauses, that is, puts the negation of a new pivot into them,
+// 3. adds clauses until the formula is unsatisfiable again (completion.hpp), and
+// 4. goes on from the result if that is minimal, new, and a child of this very formula (node.hpp).
+//
+// The last test needs no memory of other subtrees, so the tree can be cut into cubes anywhere (walk.hpp).
 #pragma once
 
 #include "blind.hpp"
+#include "certificate_writer.hpp"
 #include "completion.hpp"
-#include "scribe.hpp"
 
 namespace smallunsat {
 
@@ -13,62 +24,64 @@ class Lift {
   // Is given each formula of the target. Returns whether to go on.
   using Found = std::function<bool(const Clauses &)>;
 
-  Lift(Workshop &shop, const Target &target, Prospector &prospector, Found found, Scribe *scribe)
-      : shop_(shop),
-        draft_(shop.draft),
+  Lift(Context &context, const Target &target, GrowthTable &growth_table, Found found, CertificateWriter *writer)
+      : context_(context),
+        draft_(context.draft),
         target_(target),
-        prospector_(prospector),
+        growth_table_(growth_table),
         found_(std::move(found)),
-        scribe_(scribe) {}
+        writer_(writer) {}
 
   void run() { visit(nullptr, Node::Origin::genuine); }
 
  private:
-  Workshop &shop_;
+  Context &context_;
   Draft &draft_;
   const Target target_;
-  Prospector &prospector_;
+  GrowthTable &growth_table_;
   Found found_;
-  Scribe *const scribe_;  // if the walk writes a certificate
+  CertificateWriter *const writer_;  // if the walk writes a certificate
 
   void visit(Node *parent, Node::Origin origin) {
-    Node node(shop_, parent, origin);
-    shop_.guided(Guide::Stage::formula, {}, [&] {
+    Node node(context_, parent, origin);
+    context_.guided(Guide::Stage::formula, {}, [&] {
       if (target_.has(draft_.shape())) report(node);
       if (draft_.size() == target_.shape.size()) return;
-      const Scribe::Arrival arrival = scribe_ ? scribe_->arrive(shop_) : Scribe::Arrival{};
-      prospector_.region().is_tabulated() ? grow(node) : grow_blindly(node);
-      if (scribe_) scribe_->leave(shop_, node, arrival);
+      const CertificateWriter::Arrival arrival = writer_ ? writer_->arrive(context_) : CertificateWriter::Arrival{};
+      growth_table_.region().is_tabulated() ? grow(node) : grow_blindly(node);
+      if (writer_) writer_->leave(context_, node, arrival);
     });
   }
 
   void report(Node &node) {
     if (draft_.variables < target_.min_variables) return;
-    if (node.is_genuine() && !found_(node.canonical())) shop_.walk.stop();
+    if (node.is_genuine() && !found_(node.canonical())) context_.walk.stop();
   }
 
+  // Tries every lift of the formula, with every growth that the region allows for it.
   void grow(Node &node) {
-    shop_.work += 8;
-    const auto prospects = prospector_(draft_.shape(), draft_.variables, draft_.floor());
-    Completion completion(shop_, node, [&](const Growth &growth) { adopt(node, growth); });
-    shop_.walk.children(static_cast<int>(prospects->size()), [&](int index) {
-      const Lifting &lifting = (*prospects)[index];
+    context_.work += 8;
+    const auto liftings = growth_table_(draft_.shape(), draft_.variables, draft_.floor());
+    Completion completion(context_, node, [&](const Growth &growth) { visit_child(node, growth); });
+    context_.walk.children(static_cast<int>(liftings->size()), [&](int index) {
+      const Lifting &lifting = (*liftings)[index];
       walk_lifts(node, lifting.clauses, 0, [&](Mask lifted) {
         completion.begin(lifted);
-        shop_.walk.children(static_cast<int>(lifting.growths.size()),
+        context_.walk.children(static_cast<int>(lifting.growths.size()),
                             [&](int choice) { completion.run(lifting.growths[choice]); });
       });
     });
   }
 
+  // As `grow`, for a case without a region.
   void grow_blindly(Node &node) {
     if (draft_.variables >= target_.max_variables || !node.is_genuine()) return;
-    Completion completion(shop_, node, [&](const Growth &growth) { adopt(node, growth); });
-    walk_parts(shop_.walk, draft_.shape().short_clauses(), shop_.family.frequent, [&](Shape shape) {
+    Completion completion(context_, node, [&](const Growth &growth) { visit_child(node, growth); });
+    walk_parts(context_.walk, draft_.shape().short_clauses(), context_.family.frequent, [&](Shape shape) {
       if (!shape) return;
       walk_lifts(node, shape, 0, [&](Mask lifted) {
         completion.begin(lifted);
-        walk_any_growth(shop_, target_, shape, [&](const Growth &growth) { completion.run(growth); });
+        walk_any_growth(context_, target_, shape, [&](const Growth &growth) { completion.run(growth); });
       });
     });
   }
@@ -78,12 +91,12 @@ class Lift {
   void walk_lifts(Node &node, Shape left, Mask chosen, const Visit &visit) {
     if (left) {
       const int holes = left.fewest_holes();
-      const auto watch = [&](Mask more) { walk_lifts(node, left - Shape::of(holes, left[holes]), more, visit); };
-      shop_.walk.subsets(draft_.with_holes(holes), left[holes], watch, chosen);
+      const auto lift_rest = [&](Mask more) { walk_lifts(node, left - Shape::of(holes, left[holes]), more, visit); };
+      context_.walk.subsets(draft_.with_holes(holes), left[holes], lift_rest, chosen);
     } else if (!node.is_known_wrong()) {
-      shop_.work += 3;
+      context_.work += 3;
       with_lifted(node, chosen, [&] {
-        if (shop_.admits_draft()) shop_.guided(Guide::Stage::lifted, {}, [&] { visit(chosen); });
+        if (context_.admits_draft()) context_.guided(Guide::Stage::lifted, {}, [&] { visit(chosen); });
       });
     }
   }
@@ -98,7 +111,7 @@ class Lift {
   }
 
   // Visits the completed draft if the pivot that made it may be its own.
-  void adopt(Node &parent, const Growth &growth) {
+  void visit_child(Node &parent, const Growth &growth) {
     parent.has_child = true;
     const Mask pivot = bit(parent.next_pivot()), best = best_pivots(draft_, pivot);
     if (!best || !parent.is_genuine()) return;

@@ -1,7 +1,8 @@
-// The models of a partial formula, as far as further clauses can tell them apart.
+// Keeps the models of a partial formula, which the clauses to come have to exclude.
 //
-// A model is kept as its false literals that may still occur. A model whose set contains that of
-// another is dropped: a clause that excludes the smaller set excludes the larger one too.
+// A model is kept as its false literals that may still occur, since further clauses can tell nothing else apart. A
+// model whose set contains that of another is dropped: a clause that excludes the smaller set excludes the larger one
+// too. The list has a fixed capacity. One that runs over says so, and still serves to branch and to bound.
 #pragma once
 
 #include "dpll.hpp"

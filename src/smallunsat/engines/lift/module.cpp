@@ -1,4 +1,6 @@
-// The Python face of lift. _lift.pyi documents it. setup.py may build it twice, under two names.
+// Makes lift's trees available to Python. _lift.pyi documents the interface.
+//
+// It only converts arguments and results. setup.py may build it twice, under two names: for any CPU, and with AVX2.
 #include <pybind11/functional.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -30,12 +32,12 @@ auto walk(Tree &tree, const Ends &cube, const Walk::Progress &progress, double r
   return tree.walk({cube.first, cube.second}, progress, report_seconds, found);
 }
 
-auto transcribe(Tree &tree, const Ends &cube, const Walk::Progress &progress, double report_seconds,
-                const Lift::Found &found, std::pair<int, long> terms,
-                const std::function<void(py::bytes, long)> &write) {
-  const Scribe scribe({terms.first, terms.second},
-                      [&](const std::string &records, long work) { write(records, work); });
-  return tree.transcribe({cube.first, cube.second}, progress, report_seconds, found, scribe);
+auto write_records(Tree &tree, const Ends &cube, const Walk::Progress &progress, double report_seconds,
+                   const Lift::Found &found, std::pair<int, long> settings,
+                   const std::function<void(py::bytes, long)> &write) {
+  const CertificateWriter writer({settings.first, settings.second},
+                                 [&](const std::string &records, long work) { write(records, work); });
+  return tree.write_records({cube.first, cube.second}, progress, report_seconds, found, writer);
 }
 
 std::optional<std::vector<Region::Listed>> region(Tree &tree, const Walk::Progress &progress) {
@@ -43,14 +45,14 @@ std::optional<std::vector<Region::Listed>> region(Tree &tree, const Walk::Progre
   return known ? std::optional(known->listed()) : std::nullopt;
 }
 
-auto sample(Tree &tree, const std::vector<Ends> &ends, const std::tuple<double, Mask, bool, double, double> &order,
+auto sample(Tree &tree, const std::vector<Ends> &ends, const std::tuple<double, Mask, bool, double, double> &request,
             const Walk::Progress &progress, double report_seconds, const Lift::Found &found) {
   std::vector<Cube> cubes;
   for (const auto &[start, end] : ends) cubes.push_back({start, end});
-  const auto [effort, seed, is_timed, most_taken, most_steps] = order;
-  const auto keep_on = [](const Clauses &) { return true; };
+  const auto [effort, seed, is_timed, most_taken, most_steps] = request;
+  const auto ignore_formula = [](const Clauses &) { return true; };
   return tree.sample(cubes, {effort, seed, is_timed, most_taken, most_steps}, progress, report_seconds,
-                     found ? found : keep_on);
+                     found ? found : ignore_formula);
 }
 
 Clauses parent(int k, const Prices::List &prices, const Clauses &clauses) {
@@ -65,7 +67,7 @@ PYBIND11_MODULE(MODULE_NAME, module) {
   py::class_<Tree>(module, "Tree", py::module_local())
       .def(py::init(&tree_of))
       .def("walk", &walk)
-      .def("transcribe", &transcribe)
+      .def("write_records", &write_records)
       .def("region", &region)
       .def("sample", &sample)
       .def("reaches", &Tree::reaches)

@@ -1,14 +1,18 @@
-// A formula on the walk's path, and whether it belongs there (docs/lift.md).
+// Decides whether a formula on the walk's path belongs there (docs/lift.md).
 //
-// Most formulas have no child, so each question is put off until its answer matters.
+// A formula is genuine if it is minimal, if its parent is the formula before it on the path, and if that has had no
+// isomorphic child. These tests need a canonical copy, which is slow to make. Most formulas have no child, so each
+// question is put off until its answer matters. A node also knows the symmetries of its formula, by which the walk
+// skips equivalent lifts.
 #pragma once
 
 #include "classes.hpp"
+#include "context.hpp"
 #include "pivot.hpp"
-#include "workshop.hpp"
 
 namespace smallunsat {
 
+// A formula on the path, with the answers that have been worked out for it so far.
 class Node {
  public:
   // What is known about a formula from the way it was made.
@@ -19,8 +23,12 @@ class Node {
   };
 
   // For the draft as it is now. Clauses may be added and lifted later.
-  Node(Workshop &shop, Node *parent, Origin origin)
-      : shop_(shop), parent_(parent), origin_(origin), size_(shop.draft.size()), variables_(shop.draft.variables) {
+  Node(Context &context, Node *parent, Origin origin)
+      : context_(context),
+        parent_(parent),
+        origin_(origin),
+        size_(context.draft.size()),
+        variables_(context.draft.variables) {
     if (origin == Origin::genuine) is_genuine_ = true;
   }
 
@@ -35,9 +43,9 @@ class Node {
   const Clauses &canonical() {
     if (canonical_.empty()) {
       const Clauses own = clauses();
-      canonical_ = shop_.canonical(own);
-      shop_.work += 100;
-      if (!shuffles_) take_shuffles(own);
+      canonical_ = context_.canonical(own);
+      context_.work += 100;
+      if (!permutations_) take_permutations(own);
     }
     return canonical_;
   }
@@ -51,14 +59,14 @@ class Node {
 
   // Does no symmetry of the formula map these clauses to some that are lifted earlier?
   bool is_first_lift(Mask chosen) {
-    if (!shuffles_) find_shuffles();
-    if (shuffles_->empty()) return true;
+    if (!permutations_) find_permutations();
+    if (permutations_->empty()) return true;
     std::array<Mask, most_images> images{chosen};
     auto end = images.begin() + 1;
     for (auto next = images.begin(); next != end; ++next)
-      for (const Shuffle &shuffle : *shuffles_) {
+      for (const Permutation &permutation : *permutations_) {
         Mask image = 0;
-        for (int index : Bits{*next}) image |= bit(shuffle[index]);
+        for (int index : Bits{*next}) image |= bit(permutation[index]);
         if (std::find(images.begin(), end, image) != end) continue;
         if (precedes(image, chosen)) return false;
         if (end != images.end()) *end++ = image;
@@ -67,56 +75,56 @@ class Node {
   }
 
  private:
-  using Shuffle = std::array<std::uint8_t, max_clauses>;  // the image of each short clause
+  using Permutation = std::array<std::uint8_t, max_clauses>;  // the image of each short clause
   static constexpr int most_images = 64;
 
-  Workshop &shop_;
+  Context &context_;
   Node *const parent_;
   const Origin origin_;
   const int size_, variables_;
   Clauses canonical_;
   std::optional<bool> is_genuine_;
-  std::optional<std::vector<Shuffle>> shuffles_;
+  std::optional<std::vector<Permutation>> permutations_;
   Classes children_;
 
-  Clauses clauses() const { return shop_.draft.earlier(size_, variables_); }
+  Clauses clauses() const { return context_.draft.earlier(size_, variables_); }
 
-  void find_shuffles() {
-    shop_.work += 30;
-    if (has_like_short_clauses(clauses(), shop_.family.k))
+  void find_permutations() {
+    context_.work += 30;
+    if (has_like_short_clauses(clauses(), context_.family.k))
       canonical();
     else
-      shuffles_.emplace();
+      permutations_.emplace();
   }
 
-  void take_shuffles(const Clauses &own) {
-    shuffles_.emplace();
-    for (const Canonizer::Names &symmetry : shop_.canonical.symmetries()) {
-      Shuffle shuffle{};
+  void take_permutations(const Clauses &own) {
+    permutations_.emplace();
+    for (const Canonizer::Names &symmetry : context_.canonical.symmetries()) {
+      Permutation permutation{};
       bool moves_one = false;
       for (int index = 0; index < size_; ++index) {
-        if (count(own[index]) == shop_.family.k) continue;
+        if (count(own[index]) == context_.family.k) continue;
         Mask image = 0;
         for (int literal : Bits{own[index]}) image |= bit(symmetry[literal]);
-        shuffle[index] = static_cast<std::uint8_t>(std::find(own.begin(), own.end(), image) - own.begin());
-        moves_one |= shuffle[index] != index;
+        permutation[index] = static_cast<std::uint8_t>(std::find(own.begin(), own.end(), image) - own.begin());
+        moves_one |= permutation[index] != index;
       }
-      if (moves_one) shuffles_->push_back(shuffle);
+      if (moves_one) permutations_->push_back(permutation);
     }
   }
 
   // In the order of `Lift::walk_lifts`: the widest clauses decide, and of those the first.
   bool precedes(Mask one, Mask other) const {
-    const auto width = [&](int index) { return count(shop_.draft.clause(index) & first_bits(next_pivot())); };
+    const auto width = [&](int index) { return count(context_.draft.clause(index) & first_bits(next_pivot())); };
     return one >> lowest(highest_of(one ^ other, width)) & 1;
   }
 
   bool examine() {
     if (!parent_->children_.add(canonical())) return false;
-    shop_.work += 100;
-    const Draft copy(shop_.family, shop_.prices, canonical());
+    context_.work += 100;
+    const Draft copy(context_.family, context_.prices, canonical());
     if (!is_minimal(copy)) return false;
-    return origin_ == Origin::own_parent || parent_of(copy, shop_.canonical) == parent_->canonical();
+    return origin_ == Origin::own_parent || parent_of(copy, context_.canonical) == parent_->canonical();
   }
 };
 

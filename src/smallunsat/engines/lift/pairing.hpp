@@ -1,13 +1,16 @@
-// The options for the last clause but one. The models that it leaves share the literals of the last.
+// Lists the clauses to branch over, at a node of a completion with two clauses to come.
+//
+// The last clause has to exclude every model that the first one leaves, so those models must share enough literals
+// for it. The first clause is built literal by literal, and is given up as soon as they share too few.
 #pragma once
 
-#include "site.hpp"
+#include "completion_node.hpp"
 
 namespace smallunsat {
 
-class Pairing : Site {
+class Pairing : CompletionNode {
  public:
-  explicit Pairing(const Site &site) : Site(site) {}
+  explicit Pairing(const CompletionNode &node) : CompletionNode(node) {}
 
   // As `Branching::choose`.
   Fork choose() const {
@@ -16,29 +19,29 @@ class Pairing : Site {
       hardest = count(model & open_.room) < count(hardest) ? model & open_.room : hardest;
       common &= model;
     }
-    const std::size_t end = forks_.options.size() + shop_.limits.options;
+    const std::size_t end = forks_.options.size() + context_.limits.options;
     // A fresh variable is in both clauses, so each has to exclude its half of every model.
     if (fresh_.least || list(hardest, open_.room, 0, end))
       if (fresh_.most) list(common, common, 1, end);
-    return {hardest, shop_.draft.literals(), std::nullopt};
+    return {hardest, context_.draft.literals(), std::nullopt};
   }
 
  private:
   // The known literals of the two clauses come from the pools. Stops, and fails, once the options are beyond `end`.
   bool list(Mask pool, Mask last_pool, int fresh, std::size_t end) const {
-    const int k = shop_.family.k, places = open_.left.all().literals(k) - open_.left.with_pivot.size();
+    const int k = context_.family.k, places = open_.left.all().literals(k) - open_.left.with_pivot.size();
     return for_kinds(open_.left, k, [&](Kind kind) {
       const int size = kind.width - kind.has_pivot - fresh, last_size = places - size - 2 * fresh;
       if (count(last_pool) < last_size) return true;
       if (!size) return offer({0, kind}, last_pool, last_size, end);
       std::array<Mask, max_literals> shared_without;
-      const Mask usable = weigh(pool_for(kind, pool), last_pool, last_size, shared_without);
+      const Mask usable = usable_literals(pool_for(kind, pool), last_pool, last_size, shared_without);
       // In ascending order. `shared` is what the models have in common that lack one of the `known` literals.
       const auto add_literals = [&](const auto &self, Mask from, int more, Mask known, Mask shared) -> bool {
-        if (more > 3) shop_.walk.tick();
+        if (more > 3) context_.walk.tick();
         for (int literal : Bits{more > 1 ? from & (from - 1) : from}) {
           const Mask chosen = known | bit(literal), left = shared & shared_without[literal];
-          ++shop_.work;
+          ++context_.work;
           if (count(left) < last_size) continue;
           if (more > 1 ? !self(self, from & (bit(literal) - 1) & ~bans_.beside[literal], more - 1, chosen, left)
                        : !offer({chosen, kind}, left, last_size, end))
@@ -52,9 +55,9 @@ class Pairing : Site {
 
   // For each literal of the pool, those that the last clause can have if the first has that one.
   // Returns the literals that leave it enough.
-  Mask weigh(Mask pool, Mask last_pool, int last_size, std::array<Mask, max_literals> &shared_without) const {
+  Mask usable_literals(Mask pool, Mask last_pool, int last_size, std::array<Mask, max_literals> &shared_without) const {
     Mask usable = 0;
-    shop_.work += count(pool);
+    context_.work += count(pool);
     for (int literal : Bits{pool}) {
       Mask shared = last_pool & (open_.twice | ~bit(literal));
       for (Mask model : models_) shared &= model | -(model >> literal & 1);

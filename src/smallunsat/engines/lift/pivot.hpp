@@ -1,4 +1,8 @@
-// The pivot: the literal that is made true to get from a formula to its parent (docs/lift.md).
+// Finds the pivot of a formula: the literal that is made true to get to its parent (docs/lift.md).
+//
+// Isomorphic formulas must get the same parent, so the choice may not depend on names. The best score decides first.
+// Ties go to two hashes that no renaming changes, the cheaper one first, and then to the lowest literal of the
+// canonical copy.
 #pragma once
 
 #include "../core/canonical.hpp"
@@ -6,6 +10,7 @@
 
 namespace smallunsat {
 
+// Those of the literals that have the highest value.
 template <class Value>
 Mask highest_of(Mask literals, Value value) {
   if (!(literals & (literals - 1))) return literals;
@@ -53,7 +58,7 @@ inline Colours colours_of(const Clauses &clauses) {
   return colours;
 }
 
-// If not, no symmetry moves a short clause.
+// Do two short clauses have the same colour? If not, no symmetry moves a short clause.
 inline bool has_like_short_clauses(const Clauses &clauses, int k) {
   const Colours colours = colours_of(clauses);
   std::vector<Mask> met;
@@ -73,7 +78,7 @@ inline Mask best_pivots(const Draft &draft, Mask wanted = ~Mask{0}) {
   return tied & wanted ? tied : 0;
 }
 
-// Both are canonical copies.
+// The parent of a formula. Both are canonical copies.
 inline Clauses parent_of(const Draft &formula, Canonizer &canonical) {
   return canonical(core_after(formula, lowest(best_pivots(formula))));
 }

@@ -1,4 +1,10 @@
-"""Lift's filter for profiles. It is not the verifier's, or one fault could drop a formula unseen."""
+"""Tests whether a formula that lift has found has the surplus and the hard-coded rows of its case.
+
+It looks for a renaming that puts each hard-coded clause into a clause of the formula, its host. Variables are
+named one after another, for as long as a matching can still give each clause a host of its own.
+
+The verifier has such a test too. They share no code, or one fault could drop a formula unseen.
+"""
 
 from collections.abc import Callable
 from itertools import count
@@ -9,10 +15,12 @@ from smallunsat.support.watch import asking
 
 
 def has_profile(formula: Formula, case: FormulaCase, watch: Callable[[], bool]) -> bool:
-    """Names one variable of the partial formula after another, while each of its clauses can keep a host."""
+    """Does the formula have the surplus of the case, and a renaming with its hard-coded rows?"""
     rows = {x: {j for j, c in enumerate(formula) if x in c} for y in set().union(*formula) for x in (y, -y)}
     load = {x: sum(1 + (len(formula[j]) < case.family.k) for j in row) for x, row in rows.items()}
-    bounds, parts, steps = case.family.bounds, case.partial.clauses, asking(watch, count())
+    bounds = case.family.bounds
+    parts = case.partial.clauses
+    steps = asking(watch, count())
 
     def excess(x: int) -> int:
         loads = [load[x], load[-x]] if len(bounds) == 2 else [load[x] + load[-x]]
@@ -47,12 +55,12 @@ def _can_host(hosts: list[set[int]]) -> bool:
     """Can each set give a host of its own? A matching, by augmenting paths."""
     guests: dict[int, int] = {}
 
-    def state(guest: int, tried: set[int]) -> bool:
+    def place(guest: int, tried: set[int]) -> bool:
         while untried := hosts[guest] - tried:
             tried.add(host := untried.pop())
-            if host not in guests or state(guests[host], tried):
+            if host not in guests or place(guests[host], tried):
                 guests[host] = guest
                 return True
         return False
 
-    return all(hosts) and all(state(guest, set()) for guest in range(len(hosts)))
+    return all(hosts) and all(place(guest, set()) for guest in range(len(hosts)))

@@ -1,4 +1,9 @@
-// The shapes that a formula can have if it descends from a target by pivot steps (docs/lift.md).
+// Works out which formulas can lie on the way from the root to a target, so that the walk can skip all others.
+//
+// It looks only at shapes and numbers of variables. It starts from those of the target, and goes from larger to
+// smaller ones. To each it applies every move that a pivot can make, and then drops any clauses. The pivot has the
+// best score, which rules out most moves. docs/lift.md defines the least score, the floor and the ceiling, and says
+// why they lose nothing.
 #pragma once
 
 #include <bitset>
@@ -9,6 +14,7 @@
 
 namespace smallunsat {
 
+// The formulas that answer the case.
 struct Target {
   Shape shape;
   int min_variables, max_variables;
@@ -203,12 +209,12 @@ class Region {
   }
 
   // What the variables up to some score can be like.
-  struct Kinds {
+  struct VariableKinds {
     Mask degrees = 0, plain_degrees = 0;  // bit d - 1 for d occurrences; plain is in no short clause
     std::array<int, max_width> most_with_holes{};
 
     bool add(Shape clauses) {
-      const Kinds before = *this;
+      const VariableKinds before = *this;
       degrees |= bit(clauses.size() - 1);
       if (!clauses.short_clauses()) plain_degrees |= bit(clauses.size() - 1);
       for (int holes = 0; holes < max_width; ++holes) raise(most_with_holes[holes], clauses[holes]);
@@ -220,7 +226,7 @@ class Region {
   // The least score is the first at which n variables can fill all places of the clauses.
   void find_least_scores(Shape shape, const std::vector<Move> &moves, ByVariables &least) {
     const int k = family_.k, places = shape.literals(k), short_places = shape.short_clauses().literals(k);
-    Kinds kinds;
+    VariableKinds kinds;
     for (const Move &move : moves) {
       if (!kinds.add(move.satisfied + move.shortened)) continue;
       spend(shape.size());

@@ -1,4 +1,8 @@
-// Which literals of a partial formula may occur again, and which must (docs/lift.md).
+// Works out which literals of a partial formula may occur again, and which must (docs/lift.md).
+//
+// In the finished formula a variable has to keep the family's bounds, may not outscore the pivot, and may not raise
+// the floor above the ceiling. For each variable, all pairs of degrees that it could end with are tried. A literal
+// may occur again if some allowed pair needs that, and must if all do.
 #pragma once
 
 #include "../core/memo.hpp"
@@ -8,7 +12,7 @@
 namespace smallunsat {
 
 // What is open in a partial formula.
-struct Remainder {
+struct OpenPart {
   Allowance left;
   Mask room = 0;   // the literals that may occur once more
   Mask twice = 0;  // those that may occur twice more
@@ -22,7 +26,7 @@ class RoomFinder {
   RoomFinder(const Family &family, const Prices &prices) : family_(family), prices_(prices) {}
 
   // For the variables of these literals. Fails if one has no degrees to end with.
-  bool fill(Remainder &open, const Growth &growth, const Draft &draft, Mask literals) {
+  bool fill(OpenPart &open, const Growth &growth, const Draft &draft, Mask literals) {
     const Shape left = open.left.all();
     if (kept_ > most_kept) tables_ = {}, kept_ = 0;
     const Mask terms = static_cast<Mask>(growth.score) << 32 | static_cast<std::uint32_t>(growth.ceiling);
@@ -40,7 +44,7 @@ class RoomFinder {
   }
 
  private:
-  // An answer has two bits for each set of the remainder, and one that says that there is an end.
+  // An answer has two bits for each set of an `OpenPart`, and one that says that there is an end.
   using Table = Memo<2, std::uint8_t>;
   static constexpr int most_kept = 1'000'000;
 

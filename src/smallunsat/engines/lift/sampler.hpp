@@ -1,27 +1,27 @@
-// A guide that walks a random part of the tree, and estimates the time and the work that all of it takes.
+// Estimates the time and the work that a tree takes, by walking a random part of it.
 //
-// Like nodes form a stratum. A node is entered with a chance that falls as its stratum grows, and
-// then stands for those left out. So the estimate is unbiased, and rare kinds of node are not missed.
-// The smallest formulas are all made, as a few of them have most of the work below them.
+// This is Knuth's estimator with strata. Like nodes form a stratum. A node is entered with a chance that falls as its
+// stratum grows, and then stands for those left out. So the estimate is unbiased, and rare kinds of node are not
+// missed. The smallest formulas are all made, as a few of them have most of the work below them.
 #pragma once
 
 #include <random>
 #include <unordered_map>
 #include <utility>
 
-#include "workshop.hpp"
+#include "context.hpp"
 
 namespace smallunsat {
 
 // What samples have learnt of a tree.
-struct Census {
+struct Statistics {
   // How many nodes each stratum has.
   std::unordered_map<Mask, double> strata;
   // The work of making the formulas with so many clauses.
   std::array<double, max_clauses + 1> levels{};
 
-  // Gives the other one this share of the say.
-  void blend(const Census &other, double share) {
+  // Averages in the other one, with this weight.
+  void blend(const Statistics &other, double share) {
     for (auto &[stratum, size] : strata) size *= 1 - share;
     for (const auto &[stratum, size] : other.strata) strata[stratum] += share * size;
     for (std::size_t level = 0; level < levels.size(); ++level)
@@ -67,9 +67,10 @@ class Marks {
 // The marks, the estimated steps, and the steps of the sample itself.
 using Sample = std::tuple<Marks::List, double, long>;
 
+// The guide that draws one sample.
 class Sampler : public Guide {
  public:
-  struct Order {
+  struct Request {
     // The first `effort` nodes of a stratum are all entered, and about as many of each e-fold growth.
     double effort;
     Mask seed;
@@ -80,24 +81,24 @@ class Sampler : public Guide {
 
   // Earlier samples tell how large a stratum will grow. So its late nodes get the same chance as its
   // early ones, and the estimate errs alike all along the tree.
-  Sampler(const Order &order, const Census &expected)
-      : order_(order),
-        chance_(order.seed),
+  Sampler(const Request &request, const Statistics &expected)
+      : request_(request),
+        random_(request.seed),
         expected_(expected),
-        whole_up_to_(expected.affordable(order.effort * work_on_top)) {}
+        whole_up_to_(expected.affordable(request.effort * work_on_top)) {}
 
-  // Books the time at this walk's positions, until `leave_all`.
+  // Records the time at this walk's positions, until `leave_all`.
   void follow(const Walk &walk) {
-    if (order_.is_timed) walk_ = &walk, since_ = Clock::now();
+    if (request_.is_timed) walk_ = &walk, since_ = Clock::now();
   }
 
-  const Census &census() const { return census_; }
+  const Statistics &statistics() const { return statistics_; }
   Sample result() const { return {marks_.list(), work_, spent_}; }
-  bool has_given_up() const { return static_cast<double>(spent_) > order_.most_spent || work_ > order_.most_work; }
+  bool has_given_up() const { return static_cast<double>(spent_) > request_.most_spent || work_ > request_.most_work; }
 
   void count_work(long work) override {
     const double weighted = weights_.back() * static_cast<double>(work);
-    spent_ += work, work_ += weighted, census_.levels[levels_.back()] += weighted;
+    spent_ += work, work_ += weighted, statistics_.levels[levels_.back()] += weighted;
   }
 
   bool enter(Stage stage, const Draft &draft, Shape to_add) override {
@@ -106,20 +107,20 @@ class Sampler : public Guide {
   }
 
   bool enter(Mask stratum, int level) {
-    book();
+    record_time();
     count_work(work_of_a_node);
-    const double own = weights_.back(), size = std::max(census_.strata[stratum] += own, expected(stratum));
+    const double own = weights_.back(), size = std::max(statistics_.strata[stratum] += own, expected(stratum));
     // The second test is for a top that earlier samples took for far smaller than it is.
-    const bool is_on_top = level <= whole_up_to_ && census_.levels[level] < order_.effort * work_on_top;
-    const double weight = is_on_top ? own : std::max(own, size / order_.effort);
-    const bool enters = !has_given_up() && static_cast<double>(chance_() >> 11) * 0x1p-53 * weight < own;
+    const bool is_on_top = level <= whole_up_to_ && statistics_.levels[level] < request_.effort * work_on_top;
+    const double weight = is_on_top ? own : std::max(own, size / request_.effort);
+    const bool enters = !has_given_up() && static_cast<double>(random_() >> 11) * 0x1p-53 * weight < own;
     if (enters) weights_.push_back(weight), levels_.push_back(level);
     if (walk_) since_ = Clock::now();
     return enters;
   }
 
   void leave(Stage) override {
-    book();
+    record_time();
     weights_.pop_back(), levels_.pop_back();
     if (walk_) since_ = Clock::now();
   }
@@ -138,10 +139,10 @@ class Sampler : public Guide {
   // For each unit of effort.
   static constexpr double work_on_top = 400'000;
 
-  const Order order_;
-  std::mt19937_64 chance_;
-  Census census_;
-  const Census &expected_;
+  const Request request_;
+  std::mt19937_64 random_;
+  Statistics statistics_;
+  const Statistics &expected_;
   const int whole_up_to_;
   const Walk *walk_ = nullptr;
   Marks marks_;
@@ -157,7 +158,7 @@ class Sampler : public Guide {
     return known == expected_.strata.end() ? 0 : known->second;
   }
 
-  void book() {
+  void record_time() {
     if (!walk_) return;
     const double seconds = std::chrono::duration<double>(Clock::now() - since_).count();
     marks_.add(walk_->position(), weights_.back() * std::min(longest_step, seconds));

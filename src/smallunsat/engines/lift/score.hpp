@@ -1,4 +1,8 @@
-// The score of a literal: how much cheaper a formula gets when it is made true (docs/lift.md).
+// Scores literals, so that the best one can be the pivot (docs/lift.md).
+//
+// A clause has a price, which is saved when it is satisfied, and a rise, which is paid when it loses a literal. Both
+// depend only on its width. A literal scores the prices of its own clauses, less the rises of those of its negation.
+// Prices decide how large the tree is, and never which formulas are found.
 #pragma once
 
 #include <limits>
@@ -16,13 +20,13 @@ class Prices {
   // For each number of holes up to a binary clause's, the price; and then likewise the rises.
   using List = std::vector<int>;
   // Keeps all sums of a case far from `any_score`.
-  static constexpr int dearest = 1'000'000;
+  static constexpr int highest_price = 1'000'000;
 
   Prices(const Family &family, const List &list) : family_(family) {
     const int widths = family.k - 1;
     const auto rises = list.begin() + std::min<std::size_t>(widths, list.size());
     const auto is_fit = [&](auto first, auto end) {
-      return end - first == widths && std::is_sorted(first, end) && *first >= 0 && end[-1] <= dearest;
+      return end - first == widths && std::is_sorted(first, end) && *first >= 0 && end[-1] <= highest_price;
     };
     if (!is_fit(list.begin(), rises) || !is_fit(rises, list.end())) throw std::invalid_argument("these are no prices");
     std::copy(list.begin(), rises, price_.begin());

@@ -1,4 +1,7 @@
-// Families, and the shape of a set of clauses: how many there are of each width.
+// The two basic types of lift: a family's bounds, and the shape of a set of clauses.
+//
+// A shape says how many clauses there are of each width. It is one machine word with a byte for each width, so shapes
+// are added, compared and used as keys in one instruction.
 #pragma once
 
 #include "../core/bits.hpp"

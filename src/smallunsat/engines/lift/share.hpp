@@ -1,6 +1,8 @@
-// The exact share of assignments that a partial formula has yet to exclude, among those with the pivot false.
+// Ends a branch of a completion if more assignments are left than the clauses to come can exclude.
 //
-// It is a sharper bound than the coverage where the clauses can barely exclude them all.
+// A clause of width w excludes at most a share 2^-w of all assignments. This file counts the exact share that is
+// left, among those with the pivot false. That costs a search for all models. So it is used only where the clauses
+// can barely exclude them all, and there it is a sharper bound than the coverage.
 #pragma once
 
 #include "dpll.hpp"

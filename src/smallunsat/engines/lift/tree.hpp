@@ -1,11 +1,15 @@
-// The search tree of one case at one set of prices. It keeps what all its walks need.
+// The search tree of one case at one set of prices. Python reaches lift through this class.
+//
+// Searching, writing a certificate, sampling and following one formula are all the same walk (lift.hpp), with a guide
+// or a certificate writer added. The tree keeps what is worked out only once: the region, the growths, and what
+// samples have learnt.
 #pragma once
 
 #include <cmath>
 
+#include "chain_guide.hpp"
 #include "lift.hpp"
 #include "sampler.hpp"
-#include "trail.hpp"
 
 namespace smallunsat {
 
@@ -20,55 +24,55 @@ class Tree {
         restrictions_(family, restrictions),
         room_finder_(family, prices_) {}
 
-  // Returns where a callback stopped the walk, or nothing at the cube's end.
+  // Searches a cube. Returns where a callback stopped the walk, or nothing at the cube's end.
   std::optional<Position> walk(const Cube &cube, const Walk::Progress &progress, double report_seconds,
                                const Lift::Found &found) {
     Walk walk(cube, progress, report_seconds);
     return run(walk, found, nullptr);
   }
 
-  // The same, and writes a certificate's records. Those before a position are written when `progress` hears of it.
-  std::optional<Position> transcribe(const Cube &cube, const Walk::Progress &progress, double report_seconds,
-                                     const Lift::Found &found, Scribe scribe) {
-    Walk walk(cube, [&](const Position &position) { return scribe.flush(), progress(position); }, report_seconds);
-    const std::optional<Position> stop = run(walk, found, nullptr, &scribe);
-    scribe.flush();
+  // As `walk`, and writes a certificate's records. Those before a position are written when `progress` hears of it.
+  std::optional<Position> write_records(const Cube &cube, const Walk::Progress &progress, double report_seconds,
+                                        const Lift::Found &found, CertificateWriter writer) {
+    Walk walk(cube, [&](const Position &position) { return writer.flush(), progress(position); }, report_seconds);
+    const std::optional<Position> stop = run(walk, found, nullptr, &writer);
+    writer.flush();
     return stop;
   }
 
-  // Null if it is too large, or a callback stopped the work on it.
+  // The region. Null if it is too large, or a callback stopped the work on it.
   const Region *region(const Walk::Progress &progress) {
     Walk walk({}, progress, 1);
-    return prepare(walk) || is_blind() ? nullptr : &prospector_->region();
+    return prepare(walk) || is_blind() ? nullptr : &growth_table_->region();
   }
 
-  // Nothing if a callback stopped it.
-  std::optional<Sample> sample(const std::vector<Cube> &cubes, const Sampler::Order &order,
+  // Estimates the work in some cubes. Nothing if a callback stopped it.
+  std::optional<Sample> sample(const std::vector<Cube> &cubes, const Sampler::Request &request,
                                const Walk::Progress &progress, double report_seconds, const Lift::Found &found) {
-    if (cubes != sampled_) sampled_ = cubes, census_ = {}, effort_ = 0;
+    if (cubes != sampled_) sampled_ = cubes, statistics_ = {}, effort_ = 0;
     long before = 0;
     // A light one comes first, to learn how much of the top can be walked whole.
-    if (!effort_ && std::isfinite(order.effort)) {
-      const Sampler::Order light{1, ~order.seed, false, order.most_spent, INFINITY};
+    if (!effort_ && std::isfinite(request.effort)) {
+      const Sampler::Request light{1, ~request.seed, false, request.most_spent, INFINITY};
       const auto pilot = sample_once(light, progress, report_seconds, found);
       if (!pilot) return std::nullopt;
       before = std::get<long>(*pilot);
     }
-    auto result = sample_once(order, progress, report_seconds, found);
+    auto result = sample_once(request, progress, report_seconds, found);
     if (result) std::get<long>(*result) += before;
     return result;
   }
 
   // Does the search find this minimally unsatisfiable formula?
   bool reaches(const Clauses &formula) {
-    Trail trail(family_, prices_, formula);
+    ChainGuide guide(family_, prices_, formula);
     Walk walk({}, [](const Position &) { return true; }, 1);
-    return run(walk, [&](const Clauses &found) { return found != trail.goal(); }, &trail).has_value();
+    return run(walk, [&](const Clauses &found) { return found != guide.goal(); }, &guide).has_value();
   }
 
   // The steps that have gone into what is worked out only once.
-  long setup_work() const { return prospector_ ? prospector_->work() : 0; }
-  bool is_blind() const { return prospector_ && !prospector_->region().is_tabulated(); }
+  long setup_work() const { return growth_table_ ? growth_table_->work() : 0; }
+  bool is_blind() const { return growth_table_ && !growth_table_->region().is_tabulated(); }
 
  private:
   const Family family_;
@@ -77,28 +81,28 @@ class Tree {
   const Prices prices_;
   const Restrictions restrictions_;
   RoomFinder room_finder_;
-  std::optional<Prospector> prospector_;
+  std::optional<GrowthTable> growth_table_;
   // The cubes that were last sampled, what is known of them, and the effort that went into that.
   std::vector<Cube> sampled_;
-  Census census_;
+  Statistics statistics_;
   double effort_ = 0;
 
-  // Both return where the walk was stopped, if it was.
+  // Works out the region, once. Like `run`, it returns where the walk was stopped, if it was.
   std::optional<Position> prepare(Walk &walk) {
     try {
-      if (!prospector_)
-        prospector_.emplace(Region(family_, restrictions_, prices_, target_, limits_.region_work, walk));
+      if (!growth_table_)
+        growth_table_.emplace(Region(family_, restrictions_, prices_, target_, limits_.region_work, walk));
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;
     }
     return std::nullopt;
   }
 
-  std::optional<Position> run(Walk &walk, const Lift::Found &found, Guide *guide, Scribe *scribe = nullptr) {
+  std::optional<Position> run(Walk &walk, const Lift::Found &found, Guide *guide, CertificateWriter *writer = nullptr) {
     if (const auto stop = prepare(walk)) return stop;
     try {
-      Workshop shop{family_, prices_, limits_, restrictions_, room_finder_, walk, guide};
-      Lift(shop, target_, *prospector_, found, scribe).run();
+      Context context{family_, prices_, limits_, restrictions_, room_finder_, walk, guide};
+      Lift(context, target_, *growth_table_, found, writer).run();
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;
     } catch (const Walk::Finished &) {
@@ -106,9 +110,9 @@ class Tree {
     return std::nullopt;
   }
 
-  std::optional<Sample> sample_once(const Sampler::Order &order, const Walk::Progress &progress, double report_seconds,
-                                    const Lift::Found &found) {
-    Sampler sampler(order, census_);
+  std::optional<Sample> sample_once(const Sampler::Request &request, const Walk::Progress &progress,
+                                    double report_seconds, const Lift::Found &found) {
+    Sampler sampler(request, statistics_);
     for (const Cube &cube : sampled_) {
       // The higher up in the tree a cube's ends part, the larger it tends to be.
       if (!sampler.enter(cube.parting_depth(), max_clauses)) continue;
@@ -118,8 +122,8 @@ class Tree {
       if (run(walk, found, &sampler)) return std::nullopt;
       sampler.leave_all();
     }
-    if (!sampler.has_given_up() && std::isfinite(order.effort))
-      census_.blend(sampler.census(), order.effort / (effort_ += order.effort));
+    if (!sampler.has_given_up() && std::isfinite(request.effort))
+      statistics_.blend(sampler.statistics(), request.effort / (effort_ += request.effort));
     return sampler.result();
   }
 };

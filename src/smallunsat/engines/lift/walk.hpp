@@ -1,4 +1,8 @@
-// A depth-first walk over one cube: the leaves of a search tree from one position up to another.
+// Takes a depth-first search through one cube, so that it can be stopped, resumed and shared out.
+//
+// The search makes every choice through `children`, so the choices so far name a position in the tree. A cube is the
+// stretch from one position up to another. The walk replays the choices that lead to the start, reports its position
+// now and then, and ends by an exception at the cube's end or when it is told to stop.
 #pragma once
 
 #include <chrono>
@@ -44,6 +48,7 @@ class Walk {
     if (end_ && end_->empty()) throw std::invalid_argument("the cube is empty");
   }
 
+  // Makes one choice of the search: visits those of `arity` children that lie in the cube.
   template <class Visit>
   void children(int arity, const Visit &visit) {
     const std::size_t depth = path_.size();

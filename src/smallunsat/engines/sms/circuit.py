@@ -11,7 +11,9 @@ _SIGNALS_PER_LOOK = 5000
 
 
 class Circuit:
-    """Signals are DIMACS literals, TRUE or FALSE. Equal gates are built once.
+    """Builds a circuit gate by gate, and collects the requirements on it.
+
+    Signals are DIMACS literals, TRUE or FALSE. Equal gates are built once.
 
     A large circuit takes seconds to build or write out. Each method raises `Abandoned` soon after
     `watch` says no, and leaves a circuit that can be built on.
@@ -22,7 +24,8 @@ class Circuit:
     """
 
     def __init__(self, inputs: int, watch: Callable[[], bool] = may_go_on) -> None:
-        self.size, self.watch = inputs, watch
+        self.size = inputs
+        self.watch = watch
         self.gates: dict[tuple[int, ...], int] = {}
         self.requirements: list[list[int]] = []
         # A gate's inputs, or a requirement. Gates become clauses only on demand, which saves gigabytes.
@@ -56,13 +59,14 @@ class Circuit:
         return -self.all_of(-signal for signal in signals)
 
     def require(self, *alternatives: int) -> None:
+        """Demands that at least one of the signals holds."""
         if TRUE not in alternatives:
             clause = [signal for signal in alternatives if signal != FALSE]
             self.requirements.append(clause)
             self._unsent.append(clause)
 
     def count(self, signals: Sequence[int], top: int) -> list[int]:
-        """Entry i says that at least i of the signals hold, for i from 0 to `top`."""
+        """Counts signals in unary. Entry i says that at least i of them hold, for i from 0 to `top`."""
         signals = [signal for signal in signals if signal != FALSE]
         if len(signals) <= 1:
             return [TRUE, *signals, *[FALSE] * top][: top + 1]

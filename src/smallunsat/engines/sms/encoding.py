@@ -28,18 +28,26 @@ def column_cells(case: FormulaCase, short_first: bool = False) -> list[int]:
 
 
 def fixed_entry(case: FormulaCase, literal: int, column: int) -> bool | None:
+    """Whether the hard-coded rows put the literal into that clause. None if they leave it open."""
     if column < len(case.partial.clauses) and literal in case.partial.clauses[column]:
         return True
     return False if literal in case.partial.closed else None
 
 
 class Encoding:
-    """`entry(literal, column)` is the input that puts the literal into that clause."""
+    """Adds the constraints of a case to a circuit.
+
+    `entry(literal, column)` is the input that puts the literal into that clause.
+    """
 
     def __init__(self, case: FormulaCase, circuit: Circuit, entry: Callable[[int, int], int]) -> None:
         assert case.n is not None
-        self.case, self.family, self.circuit, self.entry = case, case.family, circuit, entry
-        self.variables, self.columns = range(1, case.n + 1), range(case.m)
+        self.case = case
+        self.family = case.family
+        self.circuit = circuit
+        self.entry = entry
+        self.variables = range(1, case.n + 1)
+        self.columns = range(case.m)
         self.literals = [sign * variable for variable in self.variables for sign in (1, -1)]
         self._top = min(self.family.frequent, case.m) + 1
         self.degree = {
@@ -58,7 +66,9 @@ class Encoding:
     def holds(self, literal: int, column: int) -> int:
         """The entry, or a constant where the rows are hard-coded, which shrinks the circuit."""
         fixed = fixed_entry(self.case, literal, column)
-        return self.entry(literal, column) if fixed is None else TRUE if fixed else FALSE
+        if fixed is None:
+            return self.entry(literal, column)
+        return TRUE if fixed else FALSE
 
     def decode(self, true_inputs: set[int]) -> Formula:
         return as_formula((x for x in self.literals if self.entry(x, j) in true_inputs) for j in self.columns)
@@ -71,10 +81,12 @@ class Encoding:
         for literal in self.literals:
             for column in self.columns:
                 if (fixed := fixed_entry(self.case, literal, column)) is not None:
-                    self.circuit.require(self.entry(literal, column) * (1 if fixed else -1))
+                    entry = self.entry(literal, column)
+                    self.circuit.require(entry if fixed else -entry)
 
     def _require_occurrences(self) -> None:
-        require, rare = self.circuit.require, min(self.family.rare + 1, self._top)
+        require = self.circuit.require
+        rare = min(self.family.rare + 1, self._top)
         for literal in self.literals:
             require(*(self.holds(literal, j) for j in self.columns))  # F2
             require(-self.degree[literal][-1])  # F4
@@ -105,7 +117,8 @@ class Encoding:
             self.circuit.require(-width[self.family.k - lacking + 1])
 
     def _require_surplus(self, surplus: int) -> None:
-        circuit, family = self.circuit, self.family
+        circuit = self.circuit
+        family = self.family
         top = 2 * family.total + 1
         doubled = {}
         for x in self.literals:
@@ -125,7 +138,10 @@ class Encoding:
         return self.circuit.all_of([self.holds(literal, first), self.holds(-literal, second)])
 
     def forbid_blocked(self, clashes_elsewhere: Callable[[int, int, int], int]) -> None:
-        """F6. The callback says, given a clash of two clauses on a literal, whether there is another."""
+        """Demands that no clause is blocked (F6).
+
+        The callback says, given a clash of two clauses on a literal, whether there is another.
+        """
         for x in self.literals:
             for j in self.columns:
                 if self.holds(x, j) == FALSE:
@@ -157,7 +173,7 @@ class Encoding:
         )
 
     def require_minimal(self) -> None:
-        """For each clause, some assignment satisfies all the others."""
+        """Demands that each clause is needed: some assignment satisfies all the others."""
         for dropped in self.columns:
             values = [self.circuit.new_input() for _ in self.variables]
             for column in self.columns:
@@ -169,6 +185,10 @@ class _Matrix:
     """An encoding as a restriction sees it."""
 
     def __init__(self, encoding: Encoding) -> None:
-        self.n, self.m, circuit = len(encoding.variables), len(encoding.columns), encoding.circuit
+        circuit = encoding.circuit
+        self.n = len(encoding.variables)
+        self.m = len(encoding.columns)
         self.holds = encoding.holds
-        self.any_of, self.all_of, self.at_most = circuit.any_of, circuit.all_of, circuit.at_most
+        self.any_of = circuit.any_of
+        self.all_of = circuit.all_of
+        self.at_most = circuit.at_most

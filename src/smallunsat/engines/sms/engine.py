@@ -1,4 +1,9 @@
-"""The embedded SAT Modulo Symmetries engine: CaDiCaL with the compiled minimality check."""
+"""The embedded SAT Modulo Symmetries engine: CaDiCaL with the compiled minimality check.
+
+The solver fills in a matrix of literals by clauses, and a propagator turns away all but the greatest copy of
+a formula. A candidate that has a model is ruled out by a new constraint. To have positions to save, the
+engine walks a tree that fixes one row at each level, and splits a node that takes too many conflicts.
+"""
 
 import time
 from collections.abc import Callable
@@ -30,9 +35,14 @@ SMALL_MATRIX = 1000
 
 
 class SmsEngine(FormulaEngine):
+    """Searches one cell with one incremental solver, which keeps what it has learnt from cube to cube."""
+
     name = "sms"
     tree = "sms-1"
-    takes_all_n, detects_blocked, knows_its_tree, can_probe = False, True, True, True
+    takes_all_n = False
+    detects_blocked = True
+    knows_its_tree = True
+    can_probe = True
 
     def __init__(self, case: FormulaCase, options: Options) -> None:
         super().__init__(case, options)
@@ -45,14 +55,17 @@ class SmsEngine(FormulaEngine):
         self._rows = RowTree(case, literals, self._cells, ones_first=True)
         self._lookahead = Lookahead(case, options) if case.partial.clauses and case.detect_blocked else None
         self._solver = Solver()
-        self._is_built = self._asks_minimality = False
+        self._is_built = False
+        self._asks_minimality = False
         is_small = 2 * case.n * case.m <= SMALL_MATRIX
         self._conflicts_per_call = CONFLICTS_PER_CALL if is_small else FEWEST_CONFLICTS_PER_CALL
         # All of the current cube that lies before this is searched.
         self._position = START
 
     def _build(self, watch: Callable[[], bool]) -> None:
-        case, rows = self.case, 2 * self._n
+        """Encodes the case, and connects the propagator."""
+        case = self.case
+        rows = 2 * self._n
         self._circuit = Circuit(rows * case.m, watch)
         self._encoding = Encoding(case, self._circuit, self._entry)
         if self._short_first:
@@ -91,8 +104,9 @@ class SmsEngine(FormulaEngine):
         return (2 * abs(literal) - 1 - (literal > 0)) * self.case.m + column + 1
 
     def _require_enough_occurrences(self) -> None:
-        """The variables leave only so many of their places unused. CDCL is slow to count that."""
-        family, variables = self.case.family, self._encoding.variables
+        """Says how many places the variables leave unused, as CDCL is slow to count that."""
+        family = self.case.family
+        variables = self._encoding.variables
         most = min(family.total, self.case.m)
         spare = most * len(variables) - family.occurrences(self.case.m)
         unused = [-reached for x in variables for reached in self._encoding.variable_degree(x)[1 : most + 1]]
@@ -100,8 +114,10 @@ class SmsEngine(FormulaEngine):
             self._circuit.require_exactly(unused, spare)
 
     def _require_neighbours_in_order(self) -> None:
-        """The propagator would learn these, for the swaps of neighbours, one clause at a time."""
-        holds, literals, columns = self._encoding.holds, self._encoding.literals, self._encoding.columns
+        """Orders neighbouring rows and columns, which the propagator would learn one clause at a time."""
+        holds = self._encoding.holds
+        literals = self._encoding.literals
+        columns = self._encoding.columns
         cell_starts = set(accumulate(self._cells))
         for left, right in pairwise(columns):
             if right not in cell_starts:
@@ -121,7 +137,9 @@ class SmsEngine(FormulaEngine):
     def _visit(
         self, steps: Steps, rows: list[Row], assumed: list[int], cube: Cube, listener: Listener
     ) -> None:
-        depth, start = len(steps), cube.start.steps
+        """Searches the part of a node that lies in the cube: at once, or else child by child."""
+        depth = len(steps)
+        start = cube.start.steps
         end = () if cube.end == END else cube.end.steps[: len(cube.end.key)]
         on_start = depth < len(start) and start[:depth] == steps
         on_end = depth < len(end) and end[:depth] == steps
@@ -129,7 +147,12 @@ class SmsEngine(FormulaEngine):
         is_tried = not (on_start or on_end or self._rows.is_hard_coded(depth))
         if is_tried and self._settle(steps, rows, assumed, listener):
             return
-        children = self._rows.after(rows, start[depth][1] if on_start else end[depth][1] if on_end else None)
+        arity = None
+        if on_start:
+            arity = start[depth][1]
+        elif on_end:
+            arity = end[depth][1]
+        children = self._rows.after(rows, arity)
         first = start[depth][0] if on_start else 0
         last = end[depth][0] + (depth + 1 < len(end)) if on_end else children.count
         for child in range(first, last):
@@ -144,7 +167,8 @@ class SmsEngine(FormulaEngine):
             return listener.progress(self._position)
 
         self._position = Position.of(steps)
-        is_leaf, lookahead = len(steps) == len(self._rows.literals), self._lookahead
+        is_leaf = len(steps) == len(self._rows.literals)
+        lookahead = self._lookahead
         insist(watch)
         tries: list[Callable[[], bool]] = [lambda: self._exhaust(assumed, is_leaf, watch, listener)]
         if lookahead and not is_leaf:
@@ -161,10 +185,11 @@ class SmsEngine(FormulaEngine):
     def _exhaust(
         self, assumed: list[int], is_leaf: bool, watch: Callable[[], bool], listener: Listener
     ) -> bool:
-        """The solver's try at a node."""
+        """Lets the solver search a node. Returns False if it gave up."""
         if not self._is_built:
             self._build(watch)
-        self._circuit.watch, conflicts = watch, 0
+        self._circuit.watch = watch
+        conflicts = 0
         while is_leaf or conflicts < CONFLICTS_PER_NODE:
             if not watch():
                 if conflicts and not is_leaf:

@@ -19,11 +19,16 @@ MOST_STEPS_IF_SINGULAR = 1 << 30
 
 
 class Lookahead:
-    """It knows neither restrictions nor a surplus, so it refutes rows only if they are dead without these."""
+    """Tries to refute hard-coded rows without the solver, and remembers those that it has refuted.
+
+    It knows neither restrictions nor a surplus, so it refutes only rows that are impossible without these.
+    """
 
     def __init__(self, case: FormulaCase, options: Options) -> None:
-        self._case, self._options = case, options
-        family, degrees = case.family, range(case.m + 1)
+        self._case = case
+        self._options = options
+        family = case.family
+        degrees = range(case.m + 1)
         self._most = [
             max((own for own in degrees if family.allows(own, max(1, other))), default=0) for other in degrees
         ]
@@ -35,7 +40,8 @@ class Lookahead:
 
     def refutes(self, partial: Partial, watch: Callable[[], bool], found: Callable[[Formula], bool]) -> bool:
         """True only if no formula of the case has these rows. `found` may hear of one that has."""
-        case, deadline = self._case, time.monotonic() + self._options.patience
+        case = self._case
+        deadline = time.monotonic() + self._options.patience
         assert case.n is not None
         # No order of the rows is assumed, so what holds for these holds for each renaming of them.
         if (form := canonical_form(partial.clauses, partial.closed)) in self._refuted:

@@ -13,13 +13,17 @@ from smallunsat.support.watch import may_go_on
 
 
 class Graph:
-    """Vertices are the literals, then the clauses. Edges are numbered as smsg numbers them."""
+    """A case as smsg sees it: a graph of literals and clauses, and a 2-QBF over its edges.
+
+    Vertices are the literals, then the clauses. Edges are numbered as smsg numbers them.
+    """
 
     def __init__(self, case: FormulaCase) -> None:
         assert case.n is not None
         self.case = case
         # Hard-coded literals come first. The least graph pairs the others from the outside in.
-        pinned, free = range(1, case.partial.size + 1), range(case.partial.size + 1, case.n + 1)
+        pinned = range(1, case.partial.size + 1)
+        free = range(case.partial.size + 1, case.n + 1)
         self.literals = (
             [sign * x for x in pinned for sign in (1, -1)] + [*free] + [-x for x in reversed(free)]
         )
@@ -35,7 +39,7 @@ class Graph:
         return self.edges[self._vertex[literal], len(self.literals) + column]
 
     def qcir(self, cube: Cube = WHOLE, minimal: bool = False, watch: Callable[[], bool] = may_go_on) -> str:
-        """True if the cube holds an unsatisfiable formula, which need not be `minimal` unless asked."""
+        """The 2-QBF in QCIR. It is true if the cube holds an unsatisfiable formula, `minimal` if asked."""
         circuit = Circuit(len(self.edges), watch)
         encoding = Encoding(self.case, circuit, self.entry)
         literals = len(self.literals)
@@ -61,7 +65,7 @@ class Graph:
         return "\n".join([header, exists, forall, output, *self._legend(values), *gates]) + "\n"
 
     def _legend(self, values: list[int]) -> Iterator[str]:
-        """What a user needs to add constraints."""
+        """Comments that tell a user which variable is which, so that they can add constraints."""
         yield f"# {self.case}"
         yield "# 'entry V literal L clause C': variable V is true if clause C, from 1, holds literal L."
         yield "# 'value V variable X': the universal variable V is the truth value of X."

@@ -29,7 +29,8 @@ class Children:
     """
 
     def __init__(self, choices: list[list[list[int]]], most: int) -> None:
-        self._choices, self._most = choices, most
+        self._choices = choices
+        self._most = most
         # For each run and each room: in how many ways the runs after it can take that many columns at most.
         self._ways: list[list[int]] = []
         ways = [1] * (most + 1)
@@ -58,8 +59,12 @@ class Children:
 
 
 class RowTree:
+    """Says which rows lie at a position of the tree, and which can follow them."""
+
     def __init__(self, case: FormulaCase, literals: list[int], cells: list[int], ones_first: bool) -> None:
-        self.case, self.literals, self.ones_first = case, literals, ones_first
+        self.case = case
+        self.literals = literals
+        self.ones_first = ones_first
         self._cell = [index for index, size in enumerate(cells) for _ in range(size)]
 
     def after(self, rows: list[Row], arity: int | None = None) -> Children:
@@ -72,7 +77,8 @@ class RowTree:
     def _children(self, rows: list[Row]) -> Children:
         if len(rows) == len(self.literals):
             return Children([], 0)
-        family, literal = self.case.family, self.literals[len(rows)]
+        family = self.case.family
+        literal = self.literals[len(rows)]
         opposite = dict(zip(self.literals, rows, strict=False)).get(-literal, Row())
         choices: list[list[list[int]]] = []
         for _, run in groupby(range(self.case.m), key=lambda j: (self._cell[j], [j in row for row in rows])):

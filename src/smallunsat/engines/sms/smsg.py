@@ -26,10 +26,12 @@ from smallunsat.support.watch import Abandoned, insist
 INSTALL_PAGE = "https://sat-modulo-symmetries.readthedocs.io"
 PIECES = 8
 # The results that smsg prints. Newer releases exit with them too, and older ones with 0.
-_FOUND, _NONE = 10, 20
+_FOUND = 10
+_NONE = 20
 
 
 def locate(program: str) -> str:
+    """The path of the program, or an InputError that says how to install it."""
     path = shutil.which(program)
     if not path:
         raise InputError(
@@ -40,9 +42,14 @@ def locate(program: str) -> str:
 
 
 class SmsgEngine(FormulaEngine):
+    """Searches a cell by running smsg on one cube at a time. A cube that takes too long is split."""
+
     name = "smsg"
     tree = "smsg-1"
-    is_external, takes_all_n, detects_blocked, knows_its_tree = True, False, True, True
+    is_external = True
+    takes_all_n = False
+    detects_blocked = True
+    knows_its_tree = True
 
     def __init__(self, case: FormulaCase, options: Options) -> None:
         super().__init__(case, options)
@@ -55,7 +62,7 @@ class SmsgEngine(FormulaEngine):
 
     @cached_property
     def version(self) -> str:
-        """smsg does not tell its version, so the program's hash stands for it."""
+        """Ours, and the program's hash, as smsg does not tell its version."""
         return f"{super().version}+{hashlib.sha256(Path(self._program).read_bytes()).hexdigest()[:12]}"
 
     @cached_property
@@ -119,6 +126,7 @@ class SmsgEngine(FormulaEngine):
         return self._read(outcome.code, outcome.text)
 
     def _outcome_of(self, command: list[str], watch: Callable[[], bool]) -> Outcome:
+        """Runs smsg. Raises `Abandoned` if it is stopped, or takes longer than `patience`."""
         deadline = time.monotonic() + self.options.patience
         try:
             program = Program(command, lambda: watch() and time.monotonic() <= deadline, merges_errors=True)
@@ -132,6 +140,7 @@ class SmsgEngine(FormulaEngine):
         return outcome
 
     def _read(self, code: int, output: str) -> list[str]:
+        """The graphs in smsg's output. Anything but a whole and consistent answer is an error."""
         results = re.findall(r"^Result: (\S+)\s*$", output, re.MULTILINE)
         graphs = re.findall(r"^\[(\(\d+,\d+\)(?:,\(\d+,\d+\))*)\]\s*$", output, re.MULTILINE)
         expected = _FOUND if graphs and not self.options.find_all else _NONE

@@ -7,6 +7,8 @@ from smallunsat.formula.cnf import Formula
 
 
 class Solver(Cadical195):  # type: ignore[misc]
+    """python-sat's CaDiCaL, with a way to solve that leaves Ctrl-C alone."""
+
     def decide(self, assumed: list[int]) -> bool | None:
         """Is there a model? None if a budget ran out first.
 

@@ -10,7 +10,9 @@ MOST_SYMMETRIES = 100
 
 
 def symmetries(partial: Partial) -> list[tuple[list[int], list[int]]]:
-    """For each but the identity: where each pinned row comes from, and each run of equal hard-coded clauses.
+    """Lists the symmetries of hard-coded rows, but for the identity.
+
+    Each says where every pinned row comes from, and every run of equal hard-coded clauses.
 
     >>> symmetries(Partial.of([[1], [2]]))
     [([2, 3, 0, 1], [1, 0])]
@@ -20,10 +22,8 @@ def symmetries(partial: Partial) -> list[tuple[list[int], list[int]]]:
     images = [literals]
     for image in images:
         for generator in generators:
-            if (
-                len(images) <= MOST_SYMMETRIES
-                and (new := tuple(map(generator.__getitem__, image))) not in images
-            ):
+            new = tuple(map(generator.__getitem__, image))
+            if len(images) <= MOST_SYMMETRIES and new not in images:
                 images.append(new)
     cells = [set(clause) for clause, _ in groupby(partial.clauses)]
     names = [dict(zip(literals, image, strict=True)) for image in images[1:]]

@@ -1,4 +1,7 @@
-// The restrictions of a case, as far as lift has a test for them. Python filters the targets by all of them.
+// Applies the restrictions of a case during the search, as far as lift has a test for them.
+//
+// It looks up a test for each name, and asks them all in turn. A restriction without one prunes nothing. That is
+// sound, as Python filters the targets by all of them.
 #pragma once
 
 #include <memory>

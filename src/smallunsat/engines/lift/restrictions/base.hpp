@@ -1,4 +1,7 @@
-// What lift can know of a restriction (docs/restrictions.md). All of it is up to flipping variables.
+// What a restriction offers to lift, so that the search can prune by it (docs/restrictions.md).
+//
+// It can turn down a partial formula, ban literals from further clauses, and bound the number of variables for the
+// region. The search flips variables freely, so each answer has to hold up to flipping.
 #pragma once
 
 #include "../draft.hpp"

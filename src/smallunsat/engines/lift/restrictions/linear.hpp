@@ -1,4 +1,7 @@
-// Two clauses share at most one variable.
+// Prunes the search for linear formulas, in which two clauses share at most one variable.
+//
+// For each variable it collects the others in its clauses. None may come up twice, and no further clause may hold one
+// of them beside that variable.
 #pragma once
 
 #include "base.hpp"

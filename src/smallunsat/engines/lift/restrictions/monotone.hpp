@@ -1,7 +1,7 @@
-// Some flips leave each clause with literals of one sign.
+// Prunes the search for monotone formulas: those in which some flips leave each clause with literals of one sign.
 //
-// A clause ties its literals to one side, and their negations to the other. So each connected part of the draft
-// has two sides, and one of them is to be the positive one.
+// A clause ties its literals to one side, and their negations to the other. So each connected part of the draft has
+// two sides, and one of them is to be the positive one.
 #pragma once
 
 #include "base.hpp"

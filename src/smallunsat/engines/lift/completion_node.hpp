@@ -1,14 +1,16 @@
-// A node of a completion, as those see it that list its options.
+// What is known at one node of a completion, for the classes that list its options.
+//
+// It only bundles references. `Branching` and `Pairing` derive from it, and `Coverage` reads it.
 #pragma once
 
-#include "workshop.hpp"
+#include "context.hpp"
 
 namespace smallunsat {
 
-struct Site {
-  Workshop &shop_;
+struct CompletionNode {
+  Context &context_;
   Forks &forks_;
-  const Remainder &open_;
+  const OpenPart &open_;
   const Fresh fresh_;
   const Models &models_;
   const Bans &bans_;

@@ -1,11 +1,12 @@
-// A guide that leads a walk to one formula, along its chain of parents.
+// Leads a walk to one given formula, so that tests can show that no rule of the search loses it.
 //
-// It only turns away nodes that are no part of the next formula of the chain. So the walk gets
-// there exactly if no rule of the search loses a link.
+// The guide works out the formula's chain of parents. It then turns away only the nodes that are no part of the next
+// formula of the chain. So the walk gets there exactly if no rule of the search loses a link, and takes moments where
+// the whole search would take years.
 #pragma once
 
+#include "context.hpp"
 #include "pivot.hpp"
-#include "workshop.hpp"
 
 namespace smallunsat {
 
@@ -50,9 +51,9 @@ class Embedding {
   }
 };
 
-class Trail : public Guide {
+class ChainGuide : public Guide {
  public:
-  Trail(const Family &family, const Prices &prices, const Clauses &formula) {
+  ChainGuide(const Family &family, const Prices &prices, const Clauses &formula) {
     Canonizer canonical;
     chain_.emplace_back(family, prices, canonical(formula));
     while (chain_.back().size() > 2) chain_.emplace_back(family, prices, parent_of(chain_.back(), canonical));

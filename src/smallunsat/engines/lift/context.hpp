@@ -1,4 +1,7 @@
-// What all parts of one walk work with.
+// The state that all parts of one walk share.
+//
+// It holds the case's fixed data, the draft, the count of work, and buffers for each number of clauses. It also asks
+// the guide, if there is one, before the walk enters a node.
 #pragma once
 
 #include "../core/canonical.hpp"
@@ -34,8 +37,8 @@ class Guide {
 };
 
 // The lists of the one formula on the path that has so many clauses. They are used again, to spare allocations.
-struct Shelf {
-  explicit Shelf(int most_models) : models(most_models), critical(most_models) {}
+struct Buffers {
+  explicit Buffers(int most_models) : models(most_models), critical(most_models) {}
 
   Models models;
   Critical critical;
@@ -43,7 +46,7 @@ struct Shelf {
   Bans bans;
 };
 
-struct Workshop {
+struct Context {
   const Family family;
   const Prices prices;
   const Limits limits;
@@ -54,15 +57,15 @@ struct Workshop {
   long work = 0;  // since the guide last heard of it
   Draft draft{family, prices, {bit(0), bit(1)}};
   Canonizer canonical{};
-  std::vector<Shelf> shelves{max_clauses + 1, Shelf(limits.models)};
+  std::vector<Buffers> buffers{max_clauses + 1, Buffers(limits.models)};
 
-  const Bans &bans() const { return shelves[draft.size()].bans; }
+  const Bans &bans() const { return buffers[draft.size()].bans; }
 
   // Does the draft meet the restrictions? If so, the bans are now its own.
   bool admits_draft() {
     if (!restrictions.any()) return true;
     work += 4;
-    return restrictions.admit(draft, shelves[draft.size()].bans);
+    return restrictions.admit(draft, buffers[draft.size()].bans);
   }
 
   template <class Visit>
