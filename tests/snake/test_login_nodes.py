@@ -4,7 +4,6 @@ import os
 import random
 import subprocess
 import sys
-from base64 import urlsafe_b64encode
 from itertools import combinations
 from pathlib import Path
 from types import SimpleNamespace
@@ -41,14 +40,10 @@ def test_only_our_own_workflow_does(tmp_path, monkeypatch, snakefile, threads):
     assert os.environ["OPENBLAS_NUM_THREADS"] == threads
 
 
-def test_the_metadata_of_earlier_runs_goes_and_an_unknown_snakemake_is_left_alone(tmp_path):
-    old, table = (urlsafe_b64encode(name).decode() for name in (b"r/jobs/run-1/su1.ended", b"r/tables/a.csv"))
-    for name in (f"metadata/{old}", f"incomplete/@{old[:9]}/{old[9:]}", f"metadata/{table}"):
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).touch()
-    persistence = SimpleNamespace(path=tmp_path, started=print, finished=print)
+def test_an_unknown_snakemake_keeps_its_way_of_filing_metadata():
+    persistence = SimpleNamespace(started=print, finished=print)
     keep_no_metadata(persistence, Path("r/jobs"))
-    assert [path.name for path in tmp_path.glob("*/*")] == [table] and persistence.finished is print
+    assert persistence.started is print and persistence.finished is print
 
 
 def test_a_folder_that_cannot_be_written_is_named_with_what_to_change(tmp_path):

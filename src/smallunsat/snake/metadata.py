@@ -1,7 +1,5 @@
 """Keeps Snakemake from filing a record of each marker. No name is used again, so they would pile up."""
 
-from base64 import urlsafe_b64decode
-from contextlib import suppress
 from inspect import iscoroutinefunction
 from pathlib import Path
 from typing import Any
@@ -29,17 +27,3 @@ def keep_no_metadata(persistence: Any, folder: Path) -> None:
 
     if started and not iscoroutinefunction(started) and iscoroutinefunction(finished):
         persistence.started, persistence.finished = start, finish
-    if root := getattr(persistence, "path", None):
-        for kind in ("metadata", "incomplete"):
-            _sweep(Path(root) / kind, prefix)
-
-
-def _sweep(records: Path, prefix: str) -> None:
-    """Removes what earlier releases have left. A record is named by its file in base64, cut into folders."""
-    for path in [path for path in records.rglob("*") if path.is_file()]:
-        with suppress(OSError, ValueError):
-            name = "".join(part.removeprefix("@") for part in path.relative_to(records).parts)
-            if urlsafe_b64decode(name).decode().startswith(prefix):
-                path.unlink()
-                for parent in path.relative_to(records).parents[:-1]:
-                    (records / parent).rmdir()
