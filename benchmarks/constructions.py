@@ -22,8 +22,8 @@ import smallunsat
 from smallunsat.constructions.construct import construct_best
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
+from smallunsat.constructions.restricted_explorer import explorer_for
 from smallunsat.constructions.rounds import drawn_round
-from smallunsat.constructions.wired_explorer import explorer_for
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
@@ -42,7 +42,7 @@ def searched(family: Family, seed: int, seconds: float, size: int = 0) -> tuple[
         best = explorer.library.size_to_beat
         if best <= size or time.process_time() - started > seconds:
             break
-        explorer.play(f"{seed} {number}")
+        explorer.run_round(f"{seed} {number}")
         if explorer.library.size_to_beat < best:
             improved = time.process_time() - started
     goal = explorer.library.goal

@@ -11,7 +11,7 @@ from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.cli import main
 from smallunsat.constructions import construct
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.wired_explorer import explorer_for
+from smallunsat.constructions.restricted_explorer import explorer_for
 from smallunsat.formula.cnf import as_formula, degrees, renamed, variables
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family
@@ -22,8 +22,8 @@ from smallunsat.support.errors import InputError
 from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory.construct import checked_axiom, construct_formula
 from smallunsat.theory.derivation import build, flipped
+from smallunsat.theory.restricted_saturation import RestrictedSaturation
 from smallunsat.theory.splitting import construction, has_derivation, smallest_derivation
-from smallunsat.theory.wired_saturation import WiredSaturation
 
 FANO = [(1, 2, 3), (1, 4, 5), (1, 6, 7), (2, 4, 6), (2, 5, 7), (3, 4, 7), (3, 5, 6)]
 BOTH_FANOS = as_formula([sign * x for x in line] for sign in (1, -1) for line in FANO)
@@ -38,7 +38,7 @@ def explored(family, rounds, size=0, seed=0):
     explorer = explorer_for(Library(family, []), lambda: True)
     for number in range(rounds):
         if explorer.library.size_to_beat > size:
-            explorer.play(f"{seed} {number}")
+            explorer.run_round(f"{seed} {number}")
     explorer.flush()
     return explorer.library
 
@@ -96,8 +96,8 @@ def test_every_block_is_minimal_and_keeps_the_restrictions(text):
 def test_haste_reaches_a_formula_that_the_order_by_size_does_not():
     family, watch = family_of("monotone 4,inf"), Watch(most_work=50_000_000)
     with pytest.raises(TooLarge):
-        list(WiredSaturation(family).run(watch=watch))
-    check(build(list(WiredSaturation(family, haste=2).run(watch=watch))[-1]), family)
+        list(RestrictedSaturation(family).run(watch=watch))
+    check(build(list(RestrictedSaturation(family, haste=2).run(watch=watch))[-1]), family)
 
 
 def test_a_seed_gives_the_same_formula():
@@ -142,7 +142,7 @@ def test_the_monotone_example_is_minimally_unsatisfiable(k):
     check(formula, family)
 
 
-def test_a_restriction_without_a_wiring_is_checked(monkeypatch, brief):
+def test_a_restriction_without_literal_rules_is_checked(monkeypatch, brief):
     class Sparse(Restriction):
         def problems(self, formula, family):
             if any(len({*map(abs, a)} & {*map(abs, b)}) > 2 for a, b in combinations(formula, 2)):

@@ -31,7 +31,7 @@ def explored(family, size=0, rounds=3000, seed=0, axioms=()):
     for number in range(rounds):
         if explorer.library.size_to_beat <= size:
             break
-        explorer.play(f"{seed} {number}")
+        explorer.run_round(f"{seed} {number}")
     explorer.flush()
     return explorer.library
 

@@ -1,4 +1,4 @@
-"""construct."""
+"""The command `construct`."""
 
 from argparse import Namespace
 
@@ -9,16 +9,19 @@ from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError, SmallunsatError
 from smallunsat.support.watch import Abandoned, Watch
-from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, effort_for, is_derivable
+from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, is_derivable, watch_for
 from smallunsat.theory.derivation import Derivation, describe, steps_of
-from smallunsat.theory.splitting import is_wired
+from smallunsat.theory.splitting import is_restricted
 
 
 def construct(arguments: Namespace) -> int:
+    """Builds a small formula, and prints it with its derivation."""
     family = family_of(arguments)
-    search, seed, timeout = arguments.search, arguments.seed, arguments.timeout
+    search = arguments.search
+    seed = arguments.seed
+    timeout = arguments.timeout
     check_width(family)
-    if seed is not None and search is None and not is_wired(family):
+    if seed is not None and search is None and not is_restricted(family):
         raise InputError("--seed goes with --search; splitting alone makes no random choice")
     if arguments.decide and (family.stairway or search):
         raise InputError(f"--decide does not go with {'--search' if search else '--stairway'}")
@@ -30,7 +33,7 @@ def construct(arguments: Namespace) -> int:
     built = construct_best(
         family, axioms, merge=arguments.merge, search=search, seed=seed or 0, timeout=timeout
     )
-    if not built and (search or is_wired(family)):
+    if not built and (search or is_restricted(family)):
         raise SmallunsatError(f"the search found no {family} formula; that does not show that none exists")
     if not built:
         raise SmallunsatError(f"no {family} formula can be derived from {_source(axioms)}")
@@ -40,6 +43,7 @@ def construct(arguments: Namespace) -> int:
 
 
 def _axiom(path: str, family: Family, watch: Watch) -> Formula:
+    """Reads an axiom, and verifies it."""
     watch.show(path)
     try:
         return checked_axiom(read_dimacs(path), family, path)
@@ -48,8 +52,9 @@ def _axiom(path: str, family: Family, watch: Watch) -> Formula:
 
 
 def _decide(family: Family, axioms: list[Formula], timeout: float | None) -> int:
+    """Says only whether a formula can be derived."""
     with Watch(f"Deciding {family}"):
-        exists = is_derivable(family, axioms, effort_for(timeout))
+        exists = is_derivable(family, axioms, watch_for(timeout))
     print(f"{'Some' if exists else 'No'} {family} formula can be derived from {_source(axioms)}.")
     return 0 if exists else 1
 
@@ -59,11 +64,12 @@ def _source(axioms: list[Formula]) -> str:
 
 
 def _comments(family: Family, derivation: Derivation, is_merged: bool) -> list[str]:
+    """The DIMACS comments that say how the formula was built."""
     has_skeleton = any(step.skeleton for step in steps_of(derivation))
     method = "weighted skeletons" if has_skeleton else "disjunctive splitting"
     comments = [f"minimally unsatisfiable, {family}, by {method}:", *describe(derivation)]
     if derivation.stairway != family.stairway:
-        deleted = "literals and needless clauses" if is_wired(family) else "literals"
+        deleted = "literals and needless clauses" if is_restricted(family) else "literals"
         comments.append(f"then {deleted} are deleted until the stairway fits")
     if is_merged:
         comments.append("then variables of low degree are identified")

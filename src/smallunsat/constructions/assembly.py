@@ -32,7 +32,10 @@ def filled(block: Derivation, weights: Iterable[tuple[int, int]], kept: Sequence
 
 
 def assembled_minimally(parts: Iterable[Part]) -> Derivation:
-    """A literal that found no hole has left its clause, which can make other clauses needless."""
+    """Assembles the parts, less those that the skeleton does not need.
+
+    A literal that found no hole has left its clause, which can make other clauses needless.
+    """
     kept = list(parts)
     while number := verify(skeleton_of(kept)).redundant:
         del kept[number - 1]
@@ -40,7 +43,7 @@ def assembled_minimally(parts: Iterable[Part]) -> Derivation:
 
 
 @dataclass(frozen=True)
-class _Piece:
+class _Subformula:
     """A block, and for each of its short clauses the skeleton's literals that it has been given."""
 
     block: Derivation
@@ -49,16 +52,19 @@ class _Piece:
 
 def unfolded(derivation: Derivation, most_variables: int, k: int) -> tuple[Skeleton, int]:
     """A skeleton of the derivation's formula, and its largest block. The largest are opened first."""
-    pieces, used = [_Piece(derivation, ((),) * len(derivation.stairway))], 0
-    while (largest := max(pieces, key=lambda piece: piece.block.size)).block.size > 1:
+    subformulas = [_Subformula(derivation, ((),) * len(derivation.stairway))]
+    used = 0
+    while (largest := max(subformulas, key=lambda subformula: subformula.block.size)).block.size > 1:
         parts = largest.block.parts or _clauses_as_parts(largest.block, k)
         own = variables(skeleton_of(parts))
-        if used + len(own) > most_variables or len(pieces) + len(parts) > _search.MOST_CLAUSES:
+        if used + len(own) > most_variables or len(subformulas) + len(parts) > _search.MOST_CLAUSES:
             break
-        pieces.remove(largest)
-        pieces += _opened(largest, parts, dict(zip(own, count(used + 1), strict=False)))
+        subformulas.remove(largest)
+        subformulas += _opened(largest, parts, dict(zip(own, count(used + 1), strict=False)))
         used += len(own)
-    weights = (Counter(literal for clause in piece.given for literal in clause) for piece in pieces)
+    weights = (
+        Counter(literal for clause in subformula.given for literal in clause) for subformula in subformulas
+    )
     return tuple(tuple(each.items()) for each in weights), largest.block.size
 
 
@@ -67,13 +73,14 @@ def _clauses_as_parts(axiom: Derivation, k: int) -> tuple[Part, ...]:
     return tuple(filled(empty, [(literal, 1) for literal in clause]) for clause in axiom.axiom or ())
 
 
-def _opened(piece: _Piece, parts: tuple[Part, ...], names: dict[int, int]) -> list[_Piece]:
-    outer = list(zip(piece.block.stairway, piece.given, strict=True))
-    pieces = []
+def _opened(subformula: _Subformula, parts: tuple[Part, ...], names: dict[int, int]) -> list[_Subformula]:
+    """Replaces a subformula by its parts, which inherit the literals that it was given."""
+    outer = list(zip(subformula.block.stairway, subformula.given, strict=True))
+    subformulas = []
     for part in parts:
         given = []
         for clause, lacks in part.applied([((), lacks) for lacks in part.source.stairway], names):
             inherited = outer.pop([step for step, _ in outer].index(lacks))[1] if lacks else ()
             given.append(clause + inherited)
-        pieces.append(_Piece(part.source, tuple(given)))
-    return pieces
+        subformulas.append(_Subformula(part.source, tuple(given)))
+    return subformulas

@@ -7,7 +7,7 @@ from itertools import count
 from smallunsat.constructions import _search
 from smallunsat.constructions.explorer import check_searchable
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.wired_explorer import explorer_for
+from smallunsat.constructions.restricted_explorer import explorer_for
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import SmallunsatError
@@ -19,12 +19,12 @@ from smallunsat.theory.construct import (
     MOST_CLAUSES,
     Built,
     construct_formula,
-    effort_for,
     finished,
     split,
+    watch_for,
 )
 from smallunsat.theory.derivation import Derivation
-from smallunsat.theory.splitting import PLAN_WORK, is_wired, realised
+from smallunsat.theory.splitting import PLAN_WORK, is_restricted, realised
 
 # However short the search, plain splitting gets this long, so that the search does no worse.
 SPLITTING_SECONDS = 5.0
@@ -45,10 +45,10 @@ def construct_best(
     Splitting alone does badly under a restriction, so there a fixed amount of search is the default.
     """
     with Watch(f"Constructing {family}"):
-        watch = effort_for(timeout)
+        watch = watch_for(timeout)
         if search is not None:
             built = _searched(family, axioms, search, seed, watch)
-        elif is_wired(family) and family.k <= _search.MOST_WIDTH:
+        elif is_restricted(family) and family.k <= _search.MOST_WIDTH:
             built = _searched(family, axioms, math.inf, seed, watch, DEFAULT_WORK)
         else:
             return construct_formula(family, axioms, merge, watch)
@@ -63,25 +63,28 @@ def _searched(
     watch: Watch,
     most_work: float = math.inf,
 ) -> Built | None:
+    """The smaller of what splitting and the search find, not yet verified."""
+
     def for_at_most(span: float) -> Watch:
         return watch.ending_in(min(watch.seconds_left, span))
 
     check_searchable(family)
-    if is_wired(family) and counting.most_clauses(family.plain) < counting.fewest_clauses(family.plain):
+    if is_restricted(family) and counting.most_clauses(family.plain) < counting.fewest_clauses(family.plain):
         return None
-    searching, plain, failure = for_at_most(seconds), None, None
+    searching = for_at_most(seconds)
+    plain = None
+    failure = None
     splitting = for_at_most(max(seconds, SPLITTING_SECONDS))
-    if is_wired(family):
+    if is_restricted(family):
         # It need not end, and the search is the better use of the time.
         splitting.most_work = PLAN_WORK
     more_time = _LONGER_SEARCH if splitting.deadline < watch.deadline else MORE_TIME
     try:
         # The library splits as well, but does not try as hard to meet a stairway.
-        plain = (
-            split(family, axioms, splitting, more_time) if family.stairway or not is_wired(family) else None
-        )
+        if family.stairway or not is_restricted(family):
+            plain = split(family, axioms, splitting, more_time)
     except SmallunsatError as error:
-        failure = None if is_wired(family) else error
+        failure = None if is_restricted(family) else error
     is_least = plain and len(plain[0]) <= counting.fewest_clauses(family)
     goals = [] if is_least else list(_goals(family, axioms, seed, searching, most_work))
     most_clauses = len(plain[0]) - 1 if plain else MOST_CLAUSES
@@ -100,7 +103,7 @@ def _searched(
 def _goals(
     family: Family, axioms: list[Formula], seed: int, watch: Watch, most_work: float
 ) -> Iterator[Derivation]:
-    """The library's goal, each time that it is smaller."""
+    """Runs rounds of the search, and yields the library's goal each time that it is smaller."""
     library = Library(family, axioms, lambda: watch.show("splitting"))
     explorer = explorer_for(library, watch)
     best = math.inf
@@ -114,4 +117,4 @@ def _goals(
         if is_over:
             return
         watch.show(f"round {number:,}, " + (f"{best:,} clauses" if library.goal else "no formula yet"))
-        explorer.play(f"{seed} {number}")
+        explorer.run_round(f"{seed} {number}")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.wired_explorer import explorer_for
+from smallunsat.constructions.restricted_explorer import explorer_for
 from smallunsat.engines.base import FormulaEngine
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, stairway_of
@@ -18,14 +18,17 @@ ROUNDS = 1 << 40
 # Early finds are soon beaten, so they are handed in only now and then, and at the end.
 ROUNDS_BETWEEN_REPORTS = 2048
 # A round for a restricted family takes longer.
-WIRED_ROUNDS_BETWEEN_REPORTS = 128
+RESTRICTED_ROUNDS_BETWEEN_REPORTS = 128
 # Of blocks that the best formula does not use yet.
 SPARE_BLOCKS_PER_REPORT = 8
 # Whoever opens the store verifies each formula, in time that grows with the square of its size.
-MOST_CLAUSES, MOST_SPARE_CLAUSES = 3000, 300
+MOST_CLAUSES = 3000
+MOST_SPARE_CLAUSES = 300
 
 
 class SkeletonEngine(FormulaEngine):
+    """Runs the rounds that a cube spans, and hands in the formulas that they find."""
+
     name = "skeleton"
     # A closed cube proves nothing, so a change to the rounds needs no new name.
     tree = "skeleton-1"
@@ -35,7 +38,8 @@ class SkeletonEngine(FormulaEngine):
         self._axioms = list(options.axioms)
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
-        number, end = _round_at(cube.start), _round_at(cube.end)
+        number = _round_at(cube.start)
+        end = _round_at(cube.end)
         is_wanted = True
 
         def watch() -> bool:
@@ -44,19 +48,24 @@ class SkeletonEngine(FormulaEngine):
             return is_wanted
 
         explorer = explorer_for(Library(self.case.family, self._axioms, watch), watch)
-        news = _News(explorer.library, self._axioms)
-        between = WIRED_ROUNDS_BETWEEN_REPORTS if explorer.library.is_wired else ROUNDS_BETWEEN_REPORTS
+        new_blocks = _NewBlocks(explorer.library, self._axioms)
+        between = (
+            RESTRICTED_ROUNDS_BETWEEN_REPORTS if explorer.library.is_restricted else ROUNDS_BETWEEN_REPORTS
+        )
         while number < end and watch():
-            explorer.play(f"round {number}")
-            number += is_wanted
-            if is_wanted and number % between == 0:
-                is_wanted = self._report(explorer, news, listener)
-        self._report(explorer, news, listener)
+            explorer.run_round(f"round {number}")
+            if not is_wanted:
+                break  # the round was cut short, so it stays open
+            number += 1
+            if number % between == 0:
+                is_wanted = self._report(explorer, new_blocks, listener)
+        self._report(explorer, new_blocks, listener)
         return [Cube(Position.of([(number, ROUNDS)]), cube.end)] if number < end else []
 
-    def _report(self, explorer: Explorer, news: "_News", listener: Listener) -> bool:
+    def _report(self, explorer: Explorer, new_blocks: "_NewBlocks", listener: Listener) -> bool:
+        """Hands in the new formulas, and returns whether to go on."""
         explorer.flush()
-        for formula in news.take():
+        for formula in new_blocks.take():
             self._axioms.append(formula)
             if not listener.found(formula):
                 return False
@@ -64,30 +73,36 @@ class SkeletonEngine(FormulaEngine):
 
 
 def _round_at(position: Position) -> int:
-    return ROUNDS if position == END else position.steps[0][0] if position.steps else 0
+    """The number of the round at a position in the tree."""
+    if position == END:
+        return ROUNDS
+    return position.steps[0][0] if position.steps else 0
 
 
-class _News:
+class _NewBlocks:
     """What a library has gained that is worth a place in the store."""
 
     def __init__(self, library: Library, stored: list[Formula]) -> None:
-        self._library, self._size = library, library.size_to_beat
-        if library.is_wired:
+        self._library = library
+        self._size = library.size_to_beat
+        if library.is_restricted:
             # The ledger may not get as far as the library did without a round.
-            k, stairway = library.family.k, library.family.stairway
+            k = library.family.k
+            stairway = library.family.stairway
             self._size = min((len(f) for f in stored if stairway_of(f, k) == stairway), default=math.inf)
-        self._told: set[Derivation] = set()
+        self._reported: set[Derivation] = set()
 
     def take(self) -> Iterator[Formula]:
+        """The formulas that have not been handed in yet."""
         goal = self._library.goal
         used = set(steps_of(goal)) if goal else set()
-        new = [block for block in self._library.blocks if block.skeleton and block not in self._told]
+        new = [block for block in self._library.blocks if block.skeleton and block not in self._reported]
         spare = [block for block in new if block not in used and block.size <= MOST_SPARE_CLAUSES]
         needed = [
             block for block in new if block in used and block.size <= MOST_CLAUSES and block is not goal
         ]
         for block in needed + spare[:SPARE_BLOCKS_PER_REPORT]:
-            self._told.add(block)
+            self._reported.add(block)
             yield self._library.family.arranged(build(block))
         if goal and goal.size < self._size and goal.size <= MOST_CLAUSES:
             self._size = goal.size

@@ -10,7 +10,8 @@ from smallunsat.constructions.library import Library
 from smallunsat.theory.derivation import Derivation, Stairway, steps_of
 
 # Many short rounds find more than a few long ones, but each has to read the library.
-STEPS_PER_PAIR_OF_VARIABLES, STEPS_PER_BLOCK = 80, 8
+STEPS_PER_PAIR_OF_VARIABLES = 80
+STEPS_PER_BLOCK = 8
 # Costs are single-precision numbers.
 LARGEST_BLOCK = 1e6
 
@@ -39,13 +40,17 @@ class Round:
 
 
 def drawn_round(library: Library, random: Random) -> Round:
-    """The ranges are those in which rounds found the most per second, for k = 4 and k = 5."""
+    """Draws the settings of a round.
+
+    The ranges are those in which rounds find the most per second, for k = 4 and k = 5.
+    """
     model = _model(library, random)
     target = _target(library, model, random)
     variables = round(between(random, 4, 13) if random.random() < 0.95 else between(random, 13, 24))
     start, largest_block = _start(model, variables, library.family.k, random)
     price = _hole_price(library, largest_block, random)
-    growth, temperature = between(random, 1, 2.5), price * between(random, 0.08, 0.3)
+    growth = between(random, 1, 2.5)
+    temperature = price * between(random, 0.08, 0.3)
     return Round(
         target,
         bool(target) and target == library.family.stairway,
@@ -63,7 +68,7 @@ def drawn_round(library: Library, random: Random) -> Round:
 
 
 def between(random: Random, low: float, high: float) -> float:
-    """Each factor of two is as likely as any other."""
+    """A random number in the range, where each factor of two is as likely as any other."""
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
@@ -96,6 +101,7 @@ def _start(model: Derivation, variables: int, k: int, random: Random) -> tuple[S
 
 
 def _hole_price(library: Library, largest_block: float, random: Random) -> float:
+    """Draws what a hole costs, in clauses."""
     if not library.goal and random.random() < 0.4:
         # While any formula at all would do, size hardly matters.
         return largest_block * between(random, 2, 20)

@@ -32,6 +32,7 @@ def canonical_form(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, t
 
 
 def _by_bliss(formula: Formula, *marked: Iterable[int]) -> tuple[Formula, tuple[tuple[int, ...], ...]]:
+    """`canonical_form` for a formula of any size."""
     sets = [set(literals) for literals in marked]
     graph, colours, literals = _graph(formula, sets)
     if not literals:
@@ -89,8 +90,12 @@ def _graph(formula: Formula, marked: list[set[int]]) -> tuple[Any, list[int], li
 
 @cache
 def _graph_class() -> Any:
-    """From igraph's compiled part alone, as the package loads matplotlib and numpy, which takes a second."""
-    name, package = "igraph._igraph", util.find_spec("igraph")
+    """igraph's class of graphs.
+
+    It comes from the compiled part alone, as the package loads matplotlib and numpy, which takes a second.
+    """
+    name = "igraph._igraph"
+    package = util.find_spec("igraph")
     spec = package and machinery.PathFinder.find_spec(name, package.submodule_search_locations)
     if "igraph" in sys.modules or not spec or not spec.loader:
         return import_module("igraph").GraphBase

@@ -39,11 +39,15 @@ class FormulaCase:
 
     @cached_property
     def _hash(self) -> int:
-        """Of numbers alone, so it holds in a process that the case is pickled to."""
+        """The hash, which is worked out once.
+
+        Of numbers alone, so it holds in a process that the case is pickled to.
+        """
         family = self.family
         return hash((family.k, family.bounds, family.stairway, self.m, self.n or 0, self.partial))
 
     def check(self) -> None:
+        """Refuses a case that is beyond the limits of the engines."""
         if not 2 <= self.family.k <= MAX_WIDTH:
             raise InputError(f"k is {self.family.k}, but searches need a k between 2 and {MAX_WIDTH}")
         if not self.is_plain and not self.family.survives(Change.FLIP):
@@ -72,7 +76,10 @@ class FormulaCase:
         return not self.partial.clauses and self.surplus is None
 
     def to_json(self) -> dict[str, Any]:
-        """Defaults are left out, so that a later field does not change today's ids."""
+        """The case as it is stored.
+
+        Defaults are left out, so that a later field does not change today's ids.
+        """
         data: dict[str, Any] = {"family": self.family.name, "m": self.m, "n": self.n}
         if self.family.stairway:
             data["stairway"] = self.family.stairway
@@ -90,14 +97,14 @@ class FormulaCase:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "FormulaCase":
-        rows = data.get("partial")
+        partial = Partial()
+        if rows := data.get("partial"):
+            partial = _partial(tuple(map(tuple, rows["clauses"])), tuple(rows.get("closed", ())))
         return cls(
             Family.parse(data["family"], data.get("stairway"), data.get("restrict")),
             data["m"],
             data["n"],
-            _partial(tuple(map(tuple, rows["clauses"])), tuple(rows.get("closed", ())))
-            if rows
-            else Partial(),
+            partial,
             data.get("surplus"),
             data.get("detect_blocked", True),
             data.get("kind", ""),
@@ -105,6 +112,7 @@ class FormulaCase:
 
     @cached_property
     def id(self) -> str:
+        """What the store knows the case by."""
         return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()[:20]
 
     @property
@@ -112,11 +120,18 @@ class FormulaCase:
         return self.family, self.m, self.n or 0, self.id
 
     def __str__(self) -> str:
-        words = self.family, self.m and f"m={self.m}", self.n is not None and f"n={self.n}", self.kind
-        text = " ".join(map(str, filter(None, words)))
+        text = str(self.family)
+        if self.m:
+            text += f" m={self.m}"
+        if self.n is not None:
+            text += f" n={self.n}"
+        if self.kind:
+            text += f" {self.kind}"
         if self.surplus is not None:
             text += f" surplus={self.surplus}"
-        return text + (f" with {self.partial.size} hard-coded variables" if self.partial.clauses else "")
+        if self.partial.clauses:
+            text += f" with {self.partial.size} hard-coded variables"
+        return text
 
 
 # The cases of a store have few partial formulas between them.

@@ -8,7 +8,8 @@ Formula = tuple[Clause, ...]
 
 
 def as_formula(clauses: Iterable[Iterable[int]]) -> Formula:
-    """
+    """The clauses as tuples, each sorted by variable and without repeated literals.
+
     >>> as_formula([[2, -1, 2], []])
     ((-1, 2), ())
     """
@@ -25,7 +26,8 @@ def degrees(formula: Formula) -> Counter[int]:
 
 
 def stairway_of(formula: Formula, k: int) -> tuple[int, ...]:
-    """
+    """How many literals each short clause lacks, in descending order.
+
     >>> stairway_of(((1, 2), (-1,), (1, 2, 3)), 3)
     (2, 1)
     """

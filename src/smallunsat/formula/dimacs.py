@@ -21,11 +21,13 @@ _COMMENT = re.compile(r"\s(?:c(?:\s|$)|#)")
 
 
 def read_dimacs(source: str | Path) -> Formula:
+    """The one formula in a file."""
     return parse_dimacs(read_text(source), display_name(source))
 
 
 def parse_dimacs(text: str, name: str = "input", watch: Callable[[], bool] = may_go_on) -> Formula:
-    r"""
+    r"""The one formula in a text. Messages call the text by `name`.
+
     >>> parse_dimacs("c a comment\np cnf 2 2\n1 -2\n0 2 0\n%\n0\n")
     ((1, -2), (2,))
     """
@@ -53,20 +55,26 @@ class _Section:
     """A header, and the clauses that have been read under it."""
 
     def __init__(self, name: str, line: int, header: list[str]) -> None:
-        self._name, self.header_line = name, line
+        self._name = name
+        self.header_line = line
         self._line = line
         if not (sizes := _HEADER.fullmatch(" ".join(header).lower())):
             found = ascii(" ".join(header)[:40]) if header else "nothing"
-            expected = "'p cnf VARIABLES CLAUSES'" + ", a matrix or graph6" * (found[1:6].lower() != "p cnf")
+            expected = "'p cnf VARIABLES CLAUSES'"
+            if found[1:6].lower() != "p cnf":
+                expected += ", a matrix or graph6"
             raise self._refusal(f"not DIMACS: expected {expected}, found {found}")
-        self._n, self._m = int(sizes[1]), int(sizes[2])
+        self._n = int(sizes[1])
+        self._m = int(sizes[2])
         if max(self._n, self._m) > MAX_DECLARED:
             raise self._refusal(f"more than the limit of {MAX_DECLARED:,} variables or clauses")
         self._clauses: list[Clause] = []
         self._clause: list[int] = []
-        self._has_stray_zero = self.has_end_mark = False
+        self._has_stray_zero = False
+        self.has_end_mark = False
 
     def take(self, line: int, word: str) -> None:
+        """Reads the next word, which has to be a literal or the 0 that ends a clause."""
         self._line = line
         if not _LITERAL.fullmatch(word):
             raise self._refusal(f"{word[:40]!a} is not a literal")
@@ -87,6 +95,7 @@ class _Section:
             self._clause = []
 
     def formula(self) -> Formula:
+        """The clauses, if they are all that the header declares."""
         if self._clause:
             raise self._refusal("the last clause does not end with 0; the file may be cut short")
         if len(self._clauses) < self._m:
@@ -99,6 +108,7 @@ class _Section:
 
 
 def _sections(text: str, name: str, watch: Callable[[], bool]) -> list[_Section]:
+    """Reads the whole text. Each header starts a section."""
     lines = _content(text, watch)
     sections = [_Section(name, *next(lines, (1, [])))]
     for number, words in lines:
@@ -123,6 +133,7 @@ def _content(text: str, watch: Callable[[], bool]) -> Iterator[tuple[int, list[s
 
 
 def format_dimacs(formula: Formula, comments: Iterable[str] = ()) -> str:
+    """The formula as DIMACS text, with the comments first."""
     lines = [f"c {line}".rstrip() for comment in comments for line in comment.splitlines()]
     lines.append(f"p cnf {max(variables(formula), default=0)} {len(formula)}")
     lines += [" ".join(map(str, (*clause, 0))) for clause in formula]

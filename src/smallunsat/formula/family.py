@@ -16,7 +16,9 @@ UNBOUNDED = 2_000_000_000
 
 @dataclass(frozen=True, order=True)
 class Family:
-    """`bounds` is (s,) or (p, q) with p <= q. The stairway says how many literals short clauses lack.
+    """The formulas with clauses of width k whose variables keep some bounds on their occurrences.
+
+    `bounds` is (s,) or (p, q) with p <= q. The stairway says how many literals short clauses lack.
 
     >>> family = Family.parse("(3, 4, 1)", stairway="1,2")
     >>> str(family), family.allows(4, 1), family.allows(2, 2)
@@ -32,6 +34,7 @@ class Family:
 
     @classmethod
     def parse(cls, family: object, stairway: object = None, restrict: object = None) -> "Family":
+        """The family that a user means, from text or from lists of numbers."""
         if isinstance(family, Family):
             stairway = family.stairway if stairway is None else stairway
             return cls.parse(family.name, stairway, family.restrict if restrict is None else restrict)
@@ -67,7 +70,8 @@ class Family:
         """
         if not formula or not all(0 < len(set(map(abs, clause))) == len(clause) for clause in formula):
             return []
-        k, degree = max(map(len, formula)), degrees(formula)
+        k = max(map(len, formula))
+        degree = degrees(formula)
         pairs = {(count, degree[-literal]) for literal, count in degree.items()}
         by_literal = max(1, *map(min, pairs)), max(map(max, pairs))
         stairway = stairway_of(formula, k)
@@ -87,9 +91,9 @@ class Family:
 
     @property
     def slug(self) -> str:
-        """For file names."""
-        parts = self.name, self.stairway and f"stairway_{self.stairway_name}", *self.restrict
-        return "_".join(map(str, filter(None, parts))).replace(",", "-")
+        """A name of the family that suits a file."""
+        stairway = [f"stairway_{self.stairway_name}"] if self.stairway else []
+        return "_".join([self.name, *stairway, *self.restrict]).replace(",", "-")
 
     def __str__(self) -> str:
         stairway = f" stairway ({self.stairway_name})" if self.stairway else ""
@@ -147,6 +151,7 @@ class Family:
         return self.k, min(self.total, m), min(self.rare, m), min(self.frequent, m)
 
     def allows(self, positive: int, negative: int) -> bool:
+        """May a variable have so many positive and negative occurrences?"""
         if len(self.bounds) == 1:
             return positive + negative <= self.total
         return min(positive, negative) <= self.rare and max(positive, negative) <= self.frequent
@@ -181,6 +186,7 @@ class Family:
 
 
 def _numbers(value: object) -> list[int] | None:
+    """The numbers in a list or a text; None if it holds anything else."""
     text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     text = text.strip()
     if text[:1] + text[-1:] in ("()", "[]"):

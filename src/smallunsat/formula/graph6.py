@@ -27,7 +27,8 @@ def edges_of(formula: Formula) -> tuple[list[int], list[tuple[int, int]]]:
 
 
 def format_graph6(formula: Formula) -> str:
-    """
+    """The formula's graph as one line.
+
     >>> format_graph6(((1,), (-1,)))
     'Cq\\n'
     """
@@ -37,13 +38,27 @@ def format_graph6(formula: Formula) -> str:
     for low, high in edges:
         place, bit = divmod(high * (high - 1) // 2 + low, 6)
         body[place] += 32 >> bit
-    marks, digits = (0, 1) if order < 63 else (1, 3) if order < 63 * 64**2 else (2, 6)
-    size = "".join(chr(_EMPTY + (order >> 6 * place) % 64) for place in reversed(range(digits)))
-    return "~" * marks + size + body.decode() + "\n"
+    return _format_order(order) + body.decode() + "\n"
+
+
+def _format_order(order: int) -> str:
+    """The number of vertices, with which a line starts. Tildes announce that it has more digits."""
+
+    def digits(count: int) -> str:
+        return "".join(chr(_EMPTY + (order >> 6 * place) % 64) for place in reversed(range(count)))
+
+    if order < 63:
+        return digits(1)
+    if order < 63 * 64**2:
+        return "~" + digits(3)
+    return "~~" + digits(6)
 
 
 def is_graph6(line: str) -> bool:
-    """A sparse graph has question marks, which give it away even if it is cut short."""
+    """Is the line meant as graph6?
+
+    A sparse graph has question marks, which give it away even if it is cut short.
+    """
     if line.startswith(_HEADER):
         return True
     order, body = _split(line) if _LINE.fullmatch(line) else (1, "not graph6")
@@ -51,7 +66,10 @@ def is_graph6(line: str) -> bool:
 
 
 def parse_graph6(line: str, place: str, watch: Callable[[], bool]) -> Formula:
-    """The vertices may be in any order. Of two literals, the earlier is the positive one."""
+    """The formula whose graph is on the line.
+
+    The vertices may be in any order. Of two literals, the earlier is the positive one.
+    """
     line = line.removeprefix(_HEADER)
     if not _LINE.fullmatch(line):
         raise InputError(f"{place}: not graph6, whose characters go from ? to ~")
@@ -78,12 +96,20 @@ def parse_graph6(line: str, place: str, watch: Callable[[], bool]) -> Formula:
 
 
 def _length(order: int) -> int:
+    """How many characters the edges of a graph with so many vertices take."""
     return (order * (order - 1) // 2 + 5) // 6
 
 
 def _split(line: str) -> tuple[int, str]:
-    start, end = (2, 8) if line.startswith("~~") else (1, 4) if line.startswith("~") else (0, 1)
-    return sum((ord(c) - _EMPTY) << 6 * place for place, c in enumerate(line[start:end][::-1])), line[end:]
+    """The number of vertices, and the rest of the line, which holds the edges."""
+    if line.startswith("~~"):
+        digits = slice(2, 8)
+    elif line.startswith("~"):
+        digits = slice(1, 4)
+    else:
+        digits = slice(0, 1)
+    order = sum((ord(c) - _EMPTY) << 6 * place for place, c in enumerate(reversed(line[digits])))
+    return order, line[digits.stop :]
 
 
 def _edges(body: str) -> Iterator[tuple[int, int]]:
@@ -95,6 +121,7 @@ def _edges(body: str) -> Iterator[tuple[int, int]]:
 
 
 def _literal_vertices(neighbours: list[list[int]], place: str, watch: Callable[[], bool]) -> set[int]:
+    """The vertices that stand for literals. Exactly one choice of them has to fit."""
     from smallunsat.formula.sat import SatSolver  # python-sat takes a while to load
 
     with SatSolver(tuple(_conditions(neighbours)), watch) as solver:
@@ -111,7 +138,10 @@ def _literal_vertices(neighbours: list[list[int]], place: str, watch: Callable[[
 
 
 def _conditions(neighbours: list[list[int]]) -> Iterator[Clause]:
-    """Variable v + 1 makes vertex v a literal. No clauses are joined, and a literal has one negation."""
+    """Clauses whose models are the ways to choose the literal vertices.
+
+    Variable v + 1 makes vertex v a literal. No clauses are joined, and a literal has one negation.
+    """
     seen = len(neighbours)
     for vertex, others in enumerate(neighbours, 1):
         yield -vertex, *(other + 1 for other in others)

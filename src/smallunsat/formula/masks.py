@@ -7,15 +7,17 @@ from smallunsat.formula.cnf import Clause, Formula, as_formula
 
 
 def to_masks(formula: Formula) -> list[int]:
-    """
+    """A mask for each clause.
+
     >>> to_masks(((1, -2), (-1,)))
     [9, 2]
     """
-    return [sum(1 << 2 * abs(literal) - 1 - (literal > 0) for literal in clause) for clause in formula]
+    return [sum(1 << (2 * x - 2 if x > 0 else -2 * x - 1) for x in clause) for clause in formula]
 
 
 def from_masks(masks: Sequence[int]) -> Formula:
-    """
+    """The formula that has these masks.
+
     >>> from_masks([0b1001, 0b10])
     ((1, -2), (-1,))
     """

@@ -26,6 +26,8 @@ _SYMBOL = re.compile(r"(\\overline|\\bar|\\neg|\\lnot|-)?x_([1-9][0-9]{0,17})")
 
 @dataclass(frozen=True)
 class _Row:
+    """The entries of a row, and its place in the file for messages."""
+
     place: str
     entries: Sequence[str]
 
@@ -43,7 +45,7 @@ def is_latex(text: str) -> bool:
 
 
 def parse_signs(lines: Lines, name: str) -> Formula:
-    """A row for each variable.
+    """Reads a matrix of signs, which has a row for each variable.
 
     >>> parse_signs([(1, ["+", "+", "-"]), (2, ["+-."])], "f")
     ((1, 2), (1, -2), (-1,))
@@ -53,7 +55,10 @@ def parse_signs(lines: Lines, name: str) -> Formula:
 
 
 def parse_columns(lines: Lines, name: str) -> list[Formula]:
-    """Under each heading, blocks of k rows of DIMACS literals."""
+    """Reads matrices of numbers.
+
+    Under each heading, blocks of k rows of DIMACS literals.
+    """
     sections: list[tuple[str, int, int, list[_Row]]] = []
     for number, words in lines:
         if heading := _COLUMNS_HEADING.fullmatch(" ".join(words)):
@@ -70,7 +75,10 @@ def parse_columns(lines: Lines, name: str) -> list[Formula]:
 
 
 def parse_latex(text: str, name: str, watch: Callable[[], bool]) -> list[Formula]:
-    """The matrices are blocks of one formula, up to a comment that announces the next."""
+    """Reads the formulas in LaTeX text.
+
+    The matrices are blocks of one formula, up to a comment that announces the next.
+    """
     sections: list[tuple[int, int | None, list[str]]] = [(1, None, [])]
     for number, line in enumerate(asking(watch, text.split("\n")), 1):
         if heading := _LATEX_HEADING.match(line.lstrip("\ufeff \t")):
@@ -88,13 +96,15 @@ def parse_latex(text: str, name: str, watch: Callable[[], bool]) -> list[Formula
 
 
 def _environments(text: str, name: str, line: int, watch: Callable[[], bool]) -> Iterator[list[_Row]]:
+    """The rows of each matrix in a text that starts on this line of its file."""
     done = 0
     while begin := _BEGIN.search(text, done):
         line += text.count("\n", done, begin.start())
         if (end := text.find(rf"\end{{{begin[1]}}}", begin.end())) < 0:
             raise InputError(f"{name}, line {line}: the {begin[1]} does not end; the file may be cut short")
         columns = _ARRAY_COLUMNS.match(text, begin.end(), end) if begin[1] == "array" else None
-        start, rows = (columns or begin).end(), []
+        start = (columns or begin).end()
+        rows = []
         line += text.count("\n", begin.start(), start)
         for row in asking(watch, text[start:end].split("\\\\")):
             first = line + row.count("\n", 0, len(row) - len(row.lstrip()))
@@ -106,7 +116,10 @@ def _environments(text: str, name: str, line: int, watch: Callable[[], bool]) ->
 
 
 def _latex_block(rows: list[_Row]) -> Formula:
-    """Signs, signs after a column that names the variables, or literals."""
+    """The clauses of one matrix.
+
+    Signs, signs after a column that names the variables, or literals.
+    """
     if all(entry in _SIGNS for row in rows for entry in row.entries[:1]):
         return _by_signs(rows, range(1, len(rows) + 1))
     if any(entry in ("+", "-") for row in rows for entry in row.entries):
@@ -129,6 +142,7 @@ def _columns(rows: list[_Row], read: Callable[[str, str], int]) -> Formula:
 
 
 def _transposed(rows: list[_Row], read: Callable[[str, str], int]) -> Iterator[tuple[int, ...]]:
+    """The columns, with each entry turned into a number by `read`."""
     values = []
     for row in rows:
         values.append([read(entry, row.place) for entry in row.entries])
@@ -162,6 +176,7 @@ def _symbol(entry: str, place: str) -> int:
 
 
 def _counted(clauses: list[tuple[int, ...]], m: int, place: str) -> Formula:
+    """The clauses, if there are as many as declared."""
     if len(clauses) != m:
         raise InputError(f"{place}: declares {m} clauses, but there are {len(clauses)}")
     return tuple(clauses)

@@ -13,7 +13,10 @@ from smallunsat.support.watch import asking
 def parse_other(
     text: str, content: matrices.Lines, name: str, watch: Callable[[], bool]
 ) -> list[Formula] | None:
-    """None if it is in none of them. `content` has the words of each line, without comments."""
+    """The formulas in a text that is a matrix, graph6 or JSON.
+
+    None if it is none of these. `content` has the words of each line, without comments.
+    """
     lines = iter(content)
     first = next(lines, (1, []))
     if " ".join(first[1][:2]).lower() == "p cnf":
@@ -36,7 +39,7 @@ def parse_other(
 
 
 def _from_json(text: str, name: str) -> list[Formula]:
-    """What `solve` and `smallest` print with --json."""
+    """Reads what `solve` and `smallest` print with --json."""
     try:
         facts = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -52,6 +55,7 @@ def _from_json(text: str, name: str) -> list[Formula]:
 
 
 def _is_nested(value: object, depth: int) -> bool:
+    """Is it lists within lists to this depth, with literals inside?"""
     if not depth:
         return type(value) is int and value != 0
     return isinstance(value, list) and all(_is_nested(each, depth - 1) for each in value)

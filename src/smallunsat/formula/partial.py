@@ -12,7 +12,9 @@ from smallunsat.support.errors import InputError
 
 @dataclass(frozen=True, order=True)
 class Partial:
-    """Each of `clauses` is part of a clause of its own, and a `closed` literal occurs nowhere else.
+    """A partly known formula, which the formulas of a case have to extend.
+
+    Each of `clauses` is part of a clause of its own, and a `closed` literal occurs nowhere else.
 
     The variables are 1..size. A formula matches if some renaming and flipping makes this true.
     """
@@ -22,7 +24,10 @@ class Partial:
 
     @classmethod
     def of(cls, clauses: Iterable[Iterable[int]], closed: tuple[int, ...] | list[int] = ()) -> "Partial":
-        """Equal clauses end up next to each other, where engines treat them as interchangeable."""
+        """A partial formula in sorted form.
+
+        Equal clauses end up next to each other, where engines treat them as interchangeable.
+        """
         return cls(tuple(sorted(as_formula(clauses))), tuple(sorted(set(closed))))
 
     @cached_property

@@ -17,7 +17,9 @@ _LITERALS_PER_LOOK = 20_000
 
 
 class SatSolver(AbstractContextManager["SatSolver"]):
-    """Raises `Abandoned` soon after `watch` says no.
+    """Decides a formula under assumptions, as often as it is asked.
+
+    Raises `Abandoned` soon after `watch` says no.
 
     >>> with SatSolver(((7, 9), (-7,)), lambda: True) as solver:
     ...     solver.solve([-9]), solver.solve(), solver.model()
@@ -25,9 +27,11 @@ class SatSolver(AbstractContextManager["SatSolver"]):
     """
 
     def __init__(self, formula: Formula, watch: Callable[[], bool]) -> None:
-        self._watch, self._variables = watch, variables(formula)
+        self._watch = watch
+        self._variables = variables(formula)
         self._inner = {old: new for new, old in enumerate(self._variables, 1)}
-        self._size, self._unwatched = sum(map(len, formula)), 0
+        self._size = sum(map(len, formula))
+        self._unwatched = 0
         self._solver = Minisat22()
         for clause in asking(watch, formula):
             self.add(clause)
@@ -39,6 +43,7 @@ class SatSolver(AbstractContextManager["SatSolver"]):
         self._solver.add_clause(self._renamed(clause))
 
     def solve(self, assumed: Iterable[int] = ()) -> bool:
+        """Is there a model in which the assumed literals are true?"""
         self._unwatched += self._size
         if self._unwatched > _LITERALS_PER_LOOK:
             self._unwatched = 0
@@ -49,6 +54,7 @@ class SatSolver(AbstractContextManager["SatSolver"]):
         return self._solve_at_length(literals) if answer is None else answer
 
     def model(self) -> list[int]:
+        """The true literals of the model that `solve` has just found."""
         true = set(self._solver.get_model())
         return [old if new in true else -old for new, old in enumerate(self._variables, 1)]
 
@@ -62,7 +68,10 @@ class SatSolver(AbstractContextManager["SatSolver"]):
         return answer
 
     def _solve_at_length(self, literals: list[int]) -> bool:
-        """This thread stays free to hear Ctrl-C and to ask `watch`."""
+        """Solves in another thread, without a budget.
+
+        This thread stays free to hear Ctrl-C and to ask `watch`.
+        """
         self._solver.prop_budget(-1)
         with ThreadPoolExecutor(1) as pool:
             try:

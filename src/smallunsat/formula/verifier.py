@@ -19,7 +19,9 @@ _SHOWN = 5
 
 @dataclass
 class Verdict:
-    """`assignment` satisfies the formula. `redundant` is the number, from 1, of a needless clause.
+    """What the verifier found out about a formula.
+
+    `assignment` satisfies the formula. `redundant` is the number, from 1, of a needless clause.
 
     As a truth value it is `holds`.
     """
@@ -72,13 +74,8 @@ def verify(
     if enforcer and assignment is None:
         verdict.problems.append("it is unsatisfiable, but an enforcer is satisfiable")
     elif enforcer and assignment is not None:
-        degree, forced = degrees(formula), _backbone(formula, assignment, watch)
-        verdict.enforced = [
-            x
-            for x in forced
-            if not family
-            or (family.allows(degree[x], degree[-x] + 1) and not any(family.breaches((*formula, (-x,)))))
-        ]
+        forced = _backbone(formula, assignment, watch)
+        verdict.enforced = _deniable(forced, formula, family) if family else forced
         if not forced:
             verdict.problems.append("no literal is true in every satisfying assignment")
         elif not verdict.enforced:
@@ -94,11 +91,13 @@ def verify(
 
 def witness_problems(formula: Formula, case: FormulaCase, watch: Callable[[], bool] = may_go_on) -> list[str]:
     """Why the formula does not answer the case; empty if it does."""
-    family, m = case.family, len(formula)
+    family = case.family
+    m = len(formula)
     if n := _small.accept(formula, family.compiled_bounds(m), family.stairway):
         problems = list(family.breaches(formula))
     else:
-        problems, n = verify(formula, family, watch=watch).problems, len(variables(formula))
+        problems = verify(formula, family, watch=watch).problems
+        n = len(variables(formula))
     if m != case.m or case.n not in (None, n):
         problems.append(f"it has {m} clauses and {n} variables")
     if not problems and not case.is_plain and not meets_profile(formula, case, watch):
@@ -107,6 +106,7 @@ def witness_problems(formula: Formula, case: FormulaCase, watch: Callable[[], bo
 
 
 def meets_profile(formula: Formula, case: FormulaCase, watch: Callable[[], bool] = may_go_on) -> bool:
+    """Does the formula have the case's surplus and hard-coded rows?"""
     return case.surplus in (None, surplus(formula, case.family)) and matches(formula, case.partial, watch)
 
 
@@ -121,7 +121,9 @@ def surplus(formula: Formula, family: Family) -> int:
 
 def matches(formula: Formula, partial: Partial, watch: Callable[[], bool] = may_go_on) -> bool:
     """Does some renaming of the formula extend the partial formula?"""
-    have, want, steps = degrees(formula), degrees(partial.clauses), asking(watch, count())
+    have = degrees(formula)
+    want = degrees(partial.clauses)
+    steps = asking(watch, count())
 
     def fits(literal: int, image: int) -> bool:
         return have[image] == want[literal] if literal in partial.closed else have[image] >= want[literal]
@@ -136,7 +138,8 @@ def matches(formula: Formula, partial: Partial, watch: Callable[[], bool] = may_
             first = hosts[-1] if hosts and order[index] == order[index + 1] else 0
             free = (host for host in range(first, len(formula)) if host not in hosts)
             return any(place(index + 1, order[index + 1], [*hosts, host], name) for host in free)
-        literal, host = rest[0], formula[hosts[-1]]
+        literal = rest[0]
+        host = formula[hosts[-1]]
         if literal in name:
             return name[literal] in host and place(index, rest[1:], hosts, name)
         return any(
@@ -154,8 +157,13 @@ def matches(formula: Formula, partial: Partial, watch: Callable[[], bool] = may_
 
 
 def _connected_order(clauses: Formula) -> list[Clause]:
-    """Each clause shares as many variables as it can with those before it, so a mismatch shows early."""
-    waiting, order, seen = list(clauses), [], set[int]()
+    """The order in which to match the clauses.
+
+    Each clause shares as many variables as it can with those before it, so a mismatch shows early.
+    """
+    waiting = list(clauses)
+    order = []
+    seen = set[int]()
     while waiting:
         clause = max(waiting, key=lambda each: (sum(abs(x) in seen for x in each), len(each)))
         waiting.remove(clause)
@@ -165,6 +173,7 @@ def _connected_order(clauses: Formula) -> list[Clause]:
 
 
 def satisfying_assignment(formula: Formula, watch: Callable[[], bool] = may_go_on) -> list[int] | None:
+    """The true literals of a model; None if there is none."""
     if () in formula:
         return None
     with SatSolver(formula, watch) as solver:
@@ -176,9 +185,12 @@ def needless_clauses(formula: Formula, watch: Callable[[], bool] = may_go_on) ->
     first = max(variables(formula), default=0) + 1
     switches = range(first, first + len(formula))
     switched = tuple((*clause, -switch) for clause, switch in zip(formula, switches, strict=True))
-    needed, holders, looks = set[int](), defaultdict[int, list[int]](list), asking(watch, count())
-    for number, literal in ((number, x) for number, clause in enumerate(formula, 1) for x in clause):
-        holders[literal].append(number)
+    needed = set[int]()
+    holders = defaultdict[int, list[int]](list)
+    looks = asking(watch, count())
+    for number, clause in enumerate(formula, 1):
+        for literal in clause:
+            holders[literal].append(number)
     with SatSolver(switched, watch) as solver:
         for number, switch in enumerate(switches, 1):
             if number not in needed and not solver.solve(switches[number:]):
@@ -203,11 +215,23 @@ def needless_clauses(formula: Formula, watch: Callable[[], bool] = may_go_on) ->
 
 
 def _backbone(formula: Formula, assignment: list[int], watch: Callable[[], bool]) -> list[int]:
+    """The literals that are true in every model. `assignment` is one model."""
     with SatSolver(formula, watch) as solver:
         return [literal for literal in assignment if not solver.solve([-literal])]
 
 
+def _deniable(literals: list[int], formula: Formula, family: Family) -> list[int]:
+    """Those of the literals whose negation the family lets occur once more."""
+    degree = degrees(formula)
+    return [
+        x
+        for x in literals
+        if family.allows(degree[x], degree[-x] + 1) and not any(family.breaches((*formula, (-x,))))
+    ]
+
+
 def _shape_problems(formula: Formula, family: Family) -> list[str]:
+    """How the formula breaks the family's width, stairway, bounds and restrictions."""
     clauses = []
     for number, clause in enumerate(formula, 1):
         if any(-literal in clause for literal in clause):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 
 def shared_cache() -> Path:
-    """It lasts, but it may be missing or read-only."""
+    """The cache in the user's home folder. It lasts, but it may be missing or read-only."""
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "smallunsat"
 
 
@@ -28,7 +28,7 @@ def _can_write(folder: Path) -> bool:
 
 @cache
 def _private_cache() -> Path:
-    """For a node that cannot write to the home folder."""
+    """A cache that ends with this process, for a node that cannot write to the home folder."""
     folder = tempfile.mkdtemp(prefix="smallunsat-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)

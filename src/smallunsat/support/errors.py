@@ -11,6 +11,8 @@ from typing import Any, TextIO
 
 
 class SmallunsatError(Exception):
+    """The base of all errors that end a command with a message and an exit code."""
+
     exit_code = 1
 
 
@@ -70,14 +72,17 @@ def escape_unprintable() -> None:
 
 
 def warn(*warnings: str) -> None:
+    """Prints each warning on standard error."""
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
 
 
 def report_error(error: SmallunsatError | OSError) -> int:
     """Prints the message, and returns the exit code that goes with it."""
-    named = isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"
-    print(f"error: {named or error}", file=sys.stderr)
+    message = str(error)
+    if isinstance(error, OSError) and error.filename:
+        message = f"{error.filename}: {error.strerror}"
+    print(f"error: {message}", file=sys.stderr)
     return error.exit_code if isinstance(error, SmallunsatError) else InputError.exit_code
 
 
@@ -101,7 +106,7 @@ def run_plainly(command: Callable[[], int]) -> int:
 
 
 def _has_lost_its_reader() -> bool:
-    """Of the standard output or error. Any other pipe that breaks is a fault to report."""
+    """Has the reader of standard output or error gone? Any other pipe that breaks is a fault to report."""
     pipes = select.poll()
     for descriptor in (1, 2):
         pipes.register(descriptor, 0)
@@ -109,7 +114,10 @@ def _has_lost_its_reader() -> bool:
 
 
 def _stems_from_ctrl_c(error: BaseException | None) -> bool:
-    """A library that is interrupted while it loads may raise an error of its own instead."""
+    """Was the error caused by Ctrl-C?
+
+    A library that is interrupted while it loads may raise an error of its own instead.
+    """
     return error is not None and (
         isinstance(error, KeyboardInterrupt) or _stems_from_ctrl_c(error.__context__)
     )

@@ -25,6 +25,7 @@ _Result = TypeVar("_Result")
 
 
 def may_pass(error: Exception) -> bool:
+    """Whether an error is a shared file system's passing trouble, which is worth waiting out."""
     return isinstance(error, OSError) and error.errno in _PASSING_ERRORS
 
 
@@ -34,7 +35,7 @@ def will_last(error: Exception) -> bool:
 
 
 def patiently(access: Callable[[], _Result]) -> _Result:
-    """Rides out a shared file system's errors for some seconds."""
+    """Calls `access`, and tries again for some seconds while its errors may pass."""
     for pause in _PAUSES:
         try:
             return access()
@@ -77,7 +78,7 @@ def try_writing(folder: Path) -> None:
 
 
 def why_unwritable(folder: Path) -> str | None:
-    """Makes the folder, and tries it. An error that may pass is no reason."""
+    """Makes the folder, and says why no file can be made in it. An error that may pass is no reason."""
     try:
         try_writing(folder)
     except OSError as error:
@@ -122,6 +123,7 @@ def draft_of(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
 
 
 def _destination(path: Path, durable: bool) -> AbstractContextManager[BinaryIO]:
+    """Chooses the safest way of writing that this kind of file allows."""
     try:
         facts = path.stat()
     except FileNotFoundError:
@@ -143,7 +145,7 @@ def _can_be_replaced(path: Path, facts: os.stat_result) -> bool:
 
 
 def _names_a_descriptor(path: Path) -> bool:
-    """As /dev/stdout does. Whoever has that file open would not see a new one."""
+    """Whether the path leads to an open file, as /dev/stdout does. Its holder would not see a new one."""
     if not path.is_symlink():
         return False
     return path.parent.resolve().is_relative_to("/proc") or _names_a_descriptor(path.parent / path.readlink())
@@ -151,6 +153,7 @@ def _names_a_descriptor(path: Path) -> bool:
 
 @contextmanager
 def _renamed_into(path: Path, durable: bool, like: os.stat_result | None = None) -> Iterator[BinaryIO]:
+    """Writes a hidden file, and renames it at the end. It gets the permissions of `like`."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.tmp")
     try:
@@ -175,7 +178,10 @@ def _renamed_into(path: Path, durable: bool, like: os.stat_result | None = None)
 
 @contextmanager
 def _copied_into(path: Path) -> Iterator[BinaryIO]:
-    """The file is opened first, so that a refusal comes before the work."""
+    """Writes a temporary file, and copies it into the existing one at the end.
+
+    The file is opened first, so that a refusal comes before the work.
+    """
     with open(os.open(path, os.O_WRONLY), "wb") as target, tempfile.TemporaryFile() as draft:
         yield draft
         draft.seek(0)
@@ -185,6 +191,7 @@ def _copied_into(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _errors_naming(path: Path) -> Iterator[None]:
+    """Gives the path to each OSError that names no file."""
     try:
         yield
     except OSError as error:

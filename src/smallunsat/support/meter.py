@@ -74,10 +74,11 @@ class Meter:
 
     @property
     def is_due(self) -> bool:
-        """For callers whose text is costly to make."""
+        """Would `show` print? Callers ask if their text is costly to make."""
         return self.is_enabled and time.monotonic() >= self._next
 
     def show(self, text: str = "") -> None:
+        """Prints the label, the time so far and the text, if a line is due."""
         if not self.is_due:
             return
         now = time.monotonic()

@@ -19,7 +19,7 @@ _AMOUNT = rf"{_NUMBER}\s*([a-z]+)\s*"
 
 
 def parse_duration(value: object) -> float:
-    """Seconds. A bare number and `1:30` are refused: schedulers disagree on what they mean.
+    """Reads a duration as seconds. A bare number and `1:30` are refused: schedulers disagree on them.
 
     >>> [parse_duration(text) for text in ("90m", "1.5h", "1h 30min", "01:30:00", "2-00:00:00")]
     [5400.0, 5400.0, 5400.0, 5400.0, 172800.0]
@@ -49,7 +49,7 @@ def parse_seconds(text: str) -> float:
 
 
 def parse_memory(value: object) -> int:
-    """Megabytes, in powers of 1024 as schedulers count them.
+    """Reads an amount of memory as megabytes, in powers of 1024 as schedulers count them.
 
     >>> [parse_memory(text) for text in ("4G", "4 GB", "4096M", "0.5GiB")]
     [4096, 4096, 4096, 512]
@@ -64,7 +64,8 @@ def parse_memory(value: object) -> int:
 
 
 def format_duration(seconds: float) -> str:
-    """
+    """A duration in the unit that suits it, up to days.
+
     >>> [format_duration(s) for s in (0.004, 0.4, 42, 59.8, 720, 5760, 432000)]
     ['<0.1s', '0.4s', '42s', '1m', '12m', '1.6h', '5d']
     """
@@ -78,23 +79,29 @@ def format_duration(seconds: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """
+    """The count with its noun, in the singular or plural.
+
     >>> counted(1, "search"), counted(0, "class"), counted(1200, "job")
     ('1 search', '0 classes', '1,200 jobs')
     """
-    ending = "es" if noun.endswith(("s", "ch")) else "s"
-    return f"{count:,} {noun}{ending * (count != 1)}"
+    if count != 1:
+        noun += "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{count:,} {noun}"
 
 
 def shortened(lines: list[str], most: int, rest: str = "") -> list[str]:
-    """
+    """The first lines, and then one that says how many are left out.
+
     >>> shortened(["a", "b", "c"], 1, " of this kind")
     ['a', 'and 2 more of this kind']
     """
-    return lines[:most] + [f"and {len(lines) - most} more{rest}"] * (len(lines) > most)
+    if len(lines) <= most:
+        return list(lines)
+    return [*lines[:most], f"and {len(lines) - most} more{rest}"]
 
 
 def long_duration(seconds: float) -> str:
+    """A duration that may run to years."""
     years = seconds / (365 * 86400)
     if years >= 1000:
         return f"{float(f'{years:.2g}'):,.0f} years" if years < 1e9 else f"{years:.0e} years"

@@ -15,11 +15,13 @@ from smallunsat.support.units import parse_seconds
 
 
 def refusal(name: str, value: object, wanted: str) -> InputError:
+    """The error for an argument that is not what is wanted."""
     return InputError(f"{name} is {reprlib.repr(value)}, but must be {wanted}")
 
 
 def whole(name: str, value: object) -> int:
-    """
+    """The argument as a whole number.
+
     >>> whole("m", 9), whole("m", 9.0), whole("m", "9")
     (9, 9, 9)
     """
@@ -30,7 +32,7 @@ def whole(name: str, value: object) -> int:
 
 
 def seconds(name: str, value: object) -> float | None:
-    """None is no limit.
+    """The argument as a time limit in seconds. None is no limit.
 
     >>> seconds("timeout", "2m"), seconds("timeout", 1.5), seconds("timeout", timedelta(hours=1))
     (120.0, 1.5, 3600.0)
@@ -51,7 +53,10 @@ def seconds(name: str, value: object) -> float | None:
 
 
 def flag(name: str, value: object) -> bool:
-    """Text is refused, as "no" and "false" would count as true."""
+    """The argument as a truth value.
+
+    Text is refused, as "no" and "false" would count as true.
+    """
     if isinstance(value, Iterable):
         raise refusal(name, value, "True or False")
     return bool(value)
@@ -74,6 +79,7 @@ def path(name: str, value: object) -> Path:
 
 
 def items(name: str, value: object, wanted: str) -> list[object]:
+    """The argument as a list. Text and mappings are refused."""
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
         with suppress(TypeError):  # an array without dimensions
             return list(value)

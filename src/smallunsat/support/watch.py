@@ -23,7 +23,9 @@ class TooLarge(Abandoned):
 
 
 class Watch(Meter):
-    """Long work calls it several times a second, to ask whether to go on. That also shows its `text`.
+    """Tells long work when to stop, and shows its progress.
+
+    The work calls it several times a second, to ask whether to go on. That also shows its `text`.
 
     It says no after `seconds`, or once `is_wanted` does. A limit on `most_work` gives the same result on
     every machine, which a time does not. All work within a `with` block obeys the block's watch, also
@@ -45,7 +47,10 @@ class Watch(Meter):
     ) -> None:
         super().__init__(label)
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
-        self.is_wanted, self.most_work, self.text, self._outer = is_wanted, most_work, "", _innermost.get()
+        self.is_wanted = is_wanted
+        self.most_work = most_work
+        self.text = ""
+        self._outer = _innermost.get()
 
     def __call__(self) -> bool:
         self.show(self.text)
@@ -66,7 +71,7 @@ class Watch(Meter):
             self._outer.show(text or self._outer.text)
 
     def check(self, work: float = 0, progress: str = "") -> None:
-        """For work that is stopped by an exception."""
+        """Raises `Abandoned` if the work has to stop, or `TooLarge` if a limit of this watch is why."""
         self.text = progress or self.text
         if not self() or work > self.most_work:
             raise TooLarge if not self._outer or self._outer._allows() else Abandoned
@@ -93,6 +98,7 @@ def may_go_on() -> bool:
 
 
 def insist(watch: Callable[[], bool]) -> None:
+    """Raises `Abandoned` if the watch says to stop."""
     if not watch():
         raise Abandoned
 

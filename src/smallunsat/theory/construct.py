@@ -12,7 +12,7 @@ from smallunsat.theory.splitting import (
     construction,
     full_tree,
     has_derivation,
-    is_wired,
+    is_restricted,
     minimal_part,
     verifying,
 )
@@ -25,8 +25,11 @@ MORE_TIME = "takes too long; a longer timeout lets it go on"
 Built = tuple[Formula, Derivation]
 
 
-def effort_for(timeout: float | None) -> Watch:
-    """A timeout takes the place of the limit on work, so it can shorten a run or lengthen it."""
+def watch_for(timeout: float | None) -> Watch:
+    """The watch that limits each stage of a construction.
+
+    A timeout takes the place of the limit on work, so it can shorten a run or lengthen it.
+    """
     return Watch(most_work=DEFAULT_WORK) if timeout is None else Watch(seconds=timeout)
 
 
@@ -40,11 +43,13 @@ def checked_axiom(formula: Formula, family: Family, name: str) -> Formula:
 
 
 def check_width(family: Family) -> None:
+    """Refuses a family whose clauses are too wide for splitting."""
     if family.k > MOST_WIDTH and not full_tree(family):
         raise InputError(f"k is {family.k}, above the limit of {MOST_WIDTH} for constructions")
 
 
 def is_derivable(family: Family, axioms: list[Formula], watch: Watch, more_time: str = MORE_TIME) -> bool:
+    """Does splitting derive a formula? Past the watch, this is an error for the user."""
     try:
         return has_derivation(family, axioms, watch=watch)
     except TooLarge as error:
@@ -56,7 +61,8 @@ def is_derivable(family: Family, axioms: list[Formula], watch: Watch, more_time:
 def construct_formula(
     family: Family, axioms: list[Formula], merge: bool = False, watch: Watch | None = None
 ) -> Built | None:
-    watch = watch or effort_for(None)
+    """The smallest formula that splitting gives, verified; None if it gives none."""
+    watch = watch or watch_for(None)
     built = split(family, axioms, watch)
     return built and finished(built, family, merge, watch)
 
@@ -67,17 +73,22 @@ def split(family: Family, axioms: list[Formula], watch: Watch, more_time: str = 
     `more_time` tells the user how to lift the limit that `watch` has.
     """
     check_width(family)
-    if not family.stairway and not is_wired(family) and not is_derivable(family, axioms, watch, more_time):
+    if (
+        not family.stairway
+        and not is_restricted(family)
+        and not is_derivable(family, axioms, watch, more_time)
+    ):
         return None
     try:
         return construction(family, axioms, MOST_CLAUSES, watch)
     except Abandoned as error:
-        fact = "" if family.stairway or is_wired(family) else f"{family} has derivable formulas, but "
+        fact = "" if family.stairway or is_restricted(family) else f"{family} has derivable formulas, but "
         cause = str(error) or f"finding the smallest {more_time}"
         raise SmallunsatError(f"{fact}{cause}; at most {MOST_CLAUSES:,} clauses are built") from None
 
 
 def finished(built: Built, family: Family, merge: bool, watch: Watch) -> Built:
+    """The formula that was built, with its variables merged if that is asked for, and verified."""
     formula = family.arranged(merge_variables(built[0], family, watch)) if merge else built[0]
     try:
         problems = verify(formula, family, watch=verifying(watch)).problems

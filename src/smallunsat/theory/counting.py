@@ -6,7 +6,9 @@ from smallunsat.formula.family import Family
 
 
 def fewest_clauses(family: Family) -> int:
-    """A clause that lacks j literals excludes a share 2^(j-k) of the assignments, and all must go.
+    """A lower bound on the size of an unsatisfiable formula.
+
+    A clause that lacks j literals excludes a share 2^(j-k) of the assignments, and all must go.
 
     >>> fewest_clauses(Family.parse("3,4")), fewest_clauses(Family.parse("3,4", "2"))
     (8, 5)
@@ -15,12 +17,15 @@ def fewest_clauses(family: Family) -> int:
 
 
 def most_clauses(family: Family) -> float:
-    """Above this, every formula has as many variables as clauses, so none is minimally unsatisfiable.
+    """An upper bound on the size of a minimally unsatisfiable formula.
+
+    Above this, every formula has as many variables as clauses, so none is minimally unsatisfiable.
 
     >>> most_clauses(Family.parse("3,3")), most_clauses(Family.parse("3,4"))
     (0, inf)
     """
-    allowance, cost = sum(family.stairway) - family.total, family.k - family.total
+    allowance = sum(family.stairway) - family.total
+    cost = family.k - family.total
     if cost < 0 or (cost == 0 and allowance >= 0):
         return float("inf")
     return max(0, allowance // cost) if cost else 0
@@ -46,7 +51,7 @@ def balanced_part(family: Family, m: int) -> Family:
 
 
 def covering(family: Family, m: int, any_rare: bool = False) -> Family:
-    """Holds the formulas of up to m clauses for every s or q, and with `any_rare` for every p too.
+    """A family that has the formulas of up to m clauses for every s or q, and with `any_rare` for every p.
 
     >>> covering(Family.parse("3,1,5"), 15).name, covering(Family.parse("3,1,5"), 15, any_rare=True).name
     ('3,1,8', '3,7,14')

@@ -31,7 +31,7 @@ class Derivation:
 
     @property
     def parts(self) -> tuple["Part", ...]:
-        """Two halves are the skeleton x, ¬x."""
+        """The parts that it is made of. Two halves count as the skeleton x, ¬x."""
         signed = zip(self.halves, (1, -1), strict=False)
         return self.skeleton or tuple(
             Part(half.source, ((sign, half.filled),), (half.places,)) for half, sign in signed
@@ -39,14 +39,16 @@ class Derivation:
 
     @cached_property
     def short_clauses(self) -> Block:
-        """Those of its formula, in their order there, up to the numbers of the variables."""
+        """The short clauses of its formula, in their order there, up to the numbers of the variables."""
         if self.axiom is not None:
             return list(zip(sorted(self.axiom, key=len), self.stairway, strict=False))
-        parts, block = self.parts, []
+        parts = self.parts
+        block = []
         names = {abs(literal): abs(literal) for part in parts for literal, _ in part.fills}
         fresh = count(max(names) + 1)
         for part in parts:
-            new, own = defaultdict[int, int](fresh.__next__), part.source.short_clauses
+            new = defaultdict[int, int](fresh.__next__)
+            own = part.source.short_clauses
             copy = [(tuple(new[x] if x > 0 else -new[-x] for x in clause), lacks) for clause, lacks in own]
             block += [pair for pair in part.applied(copy, names) if pair[1]]
         return block
@@ -79,9 +81,11 @@ class Part:
 
     def applied(self, block: Block, names: dict[int, int]) -> Block:
         """The block's clauses with the part's literals added, whose variables get the new names."""
-        block, short = list(block), [index for index, (_, lacks) in enumerate(block) if lacks]
+        block = list(block)
+        short = [index for index, (_, lacks) in enumerate(block) if lacks]
         for (literal, filled), places in zip(self.fills, chain(self.places, repeat(())), strict=False):
-            unfilled, named = list(filled), names[literal] if literal > 0 else -names[-literal]
+            unfilled = list(filled)
+            named = names[literal] if literal > 0 else -names[-literal]
             for index in [short[at] for at in places] or short:
                 clause, lacks = block[index]
                 if lacks in unfilled:
@@ -91,6 +95,7 @@ class Part:
 
 
 def _after(stairway: Stairway, filled: Iterable[int]) -> Stairway:
+    """The stairway that is left when clauses that lack so many literals each get one."""
     steps = list(stairway)
     for step in filled:
         steps[steps.index(step)] -= 1
@@ -98,11 +103,13 @@ def _after(stairway: Stairway, filled: Iterable[int]) -> Stairway:
 
 
 def joined(left: Half, right: Half) -> Derivation:
+    """Gives a new variable to one half, and its negation to the other."""
     stairway = tuple(sorted(left.stairway + right.stairway, reverse=True))
     return Derivation(stairway, left.source.size + right.source.size, halves=(left, right))
 
 
 def assembled(parts: tuple[Part, ...]) -> Derivation:
+    """The derivation whose skeleton has these parts as its clauses."""
     stairway = tuple(sorted((step for part in parts for step in part.stairway), reverse=True))
     return Derivation(stairway, sum(part.source.size for part in parts), skeleton=parts)
 
@@ -127,11 +134,13 @@ def flipped(derivation: Derivation) -> Derivation:
 
 
 def skeleton_of(parts: Iterable[Part]) -> Formula:
+    """The skeleton as a plain formula, without blocks and weights."""
     return as_formula((literal for literal, _ in part.fills) for part in parts)
 
 
 def build(derivation: Derivation) -> Formula:
-    """
+    """The formula that a derivation describes.
+
     >>> unit = Half(Derivation.of_axiom(((),), k=1), filled=(1,))
     >>> build(joined(unit, unit))
     ((1,), (-1,))
@@ -165,7 +174,9 @@ def steps_of(derivation: Derivation) -> list[Derivation]:
 
 
 def describe(derivation: Derivation) -> list[str]:
-    """`F0 +(1,2) F1` gives a new variable to 1 clause of F0, and its negation to 2 clauses of F1.
+    """The derivation in words, with a line for each block.
+
+    `F0 +(1,2) F1` gives a new variable to 1 clause of F0, and its negation to 2 clauses of F1.
 
     In a skeleton, `F1[x1*2 -x2]` gives x1 to 2 clauses of a copy of F1, and ¬x2 to one.
 
@@ -177,13 +188,15 @@ def describe(derivation: Derivation) -> list[str]:
     # A search derives some blocks more than once, and the copies share a line.
     lines: dict[tuple[str, Formula | None], str] = {}
     for node in steps_of(derivation):
-        stairway, clauses = ",".join(map(str, node.stairway)), f"{node.size} clause{'s' * (node.size > 1)}"
+        stairway = ",".join(map(str, node.stairway))
+        clauses = f"{node.size} clauses" if node.size > 1 else f"{node.size} clause"
         text = f"{_origin(node, names)}: stairway ({stairway}), {clauses}"
         names[node] = lines.setdefault((text, node.axiom), f"F{len(lines)}")
     return [f"{name} = {text}" for (text, _), name in lines.items()]
 
 
 def _origin(node: Derivation, names: dict[Derivation, str]) -> str:
+    """How a block is made of earlier ones, in the notation of `describe`."""
     if node.halves:
         left, right = node.halves
         return f"{names[left.source]} +({len(left.filled)},{len(right.filled)}) {names[right.source]}"
@@ -195,7 +208,9 @@ def _origin(node: Derivation, names: dict[Derivation, str]) -> str:
 
 
 def _weights(part: Part, numbers: dict[int, int]) -> str:
-    return " ".join(
-        f"{'-' * (literal < 0)}x{numbers[abs(literal)]}" + f"*{len(filled)}" * (len(filled) > 1)
-        for literal, filled in sorted(part.fills, key=lambda fill: abs(fill[0]))
-    )
+    terms = []
+    for literal, filled in sorted(part.fills, key=lambda fill: abs(fill[0])):
+        sign = "-" if literal < 0 else ""
+        weight = f"*{len(filled)}" if len(filled) > 1 else ""
+        terms.append(f"{sign}x{numbers[abs(literal)]}{weight}")
+    return " ".join(terms)

@@ -5,6 +5,7 @@ from smallunsat.formula.family import Family
 
 
 def enforcer_family(family: Family) -> Family:
+    """The family in which to search for enforcers, each with its contradicting unit clause."""
     return family.with_stairway((family.k - 1,))
 
 

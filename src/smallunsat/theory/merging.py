@@ -15,13 +15,17 @@ from smallunsat.formula.sat import SatSolver
 from smallunsat.support.watch import TooLarge, Watch, may_go_on
 
 MOST_REPAIR_FLIPS = 20
-# In the saturation's unit, for each clause: the work of trying a pair, and of a call to the solver.
-PAIR_WORK, SOLVER_WORK = 300, 100
+# In the saturation's unit, for each clause: the work of trying a pair, of a call to the solver, and of
+# checking the restrictions.
+PAIR_WORK = 300
+SOLVER_WORK = 100
 RESTRICTION_WORK = 500
 
 
 def merge_variables(formula: Formula, family: Family, watch: Watch | None = None) -> Formula:
-    """Keeps the formula minimally unsatisfiable and in the family. Past the watch, the merging ends early.
+    """Identifies variables as far as it can, to give the formula fewer of them.
+
+    Keeps the formula minimally unsatisfiable and in the family. Past the watch, the merging ends early.
 
     >>> merge_variables(((1, 2), (1, -2), (-1, 3), (-1, -3)), Family.parse("2,4"))
     ((1, 2), (1, -2), (-1, 2), (-1, -2))
@@ -39,10 +43,16 @@ def merge_variables(formula: Formula, family: Family, watch: Watch | None = None
 
 
 class _Merging:
-    """The solver has each clause under a switch. Those are numbered on from the formula's variables."""
+    """Merges variables greedily, the rarest first, and keeps a witness for every clause.
+
+    The solver has each clause under a switch. Those are numbered on from the formula's variables.
+    """
 
     def __init__(self, formula: Formula, solver: SatSolver, watch: Watch) -> None:
-        self._formula, self._solver, self._watch, self._work = formula, solver, watch, 0
+        self._formula = formula
+        self._solver = solver
+        self._watch = watch
+        self._work = 0
         self._count = len(variables(formula))
         self._switches = list(range(self._count + 1, self._count + 1 + len(formula)))
         self._holders: defaultdict[int, list[int]] = defaultdict(list)
@@ -78,7 +88,10 @@ class _Merging:
         return not any(family.breaches(tuple(clauses)))
 
     def _can_merge(self, gone: int, kept: int) -> bool:
-        """Changes the witnesses so that they agree on the two literals, as far as that can be done."""
+        """Does the formula stay minimal if the two literals become one?
+
+        Changes the witnesses so that they agree on the two literals, as far as that can be done.
+        """
         holders = self._holders
         if {*holders[gone], *holders[-gone]} & {*holders[kept], *holders[-kept]}:
             return False
@@ -93,20 +106,27 @@ class _Merging:
         return True
 
     def _repair(self, index: int, flipped: int, fixed: int) -> bool:
-        """Flips a variable of a witness, then one in each clause that breaks. Mostly a few flips do."""
-        witness, seen = self._witnesses[index], [abs(fixed)]
+        """Tries to make a witness agree on two literals without the solver.
+
+        Flips a variable of a witness, then one in each clause that breaks. Mostly a few flips do.
+        """
+        witness = self._witnesses[index]
+        seen = [abs(fixed)]
         wanted = [-flipped if witness[flipped] else flipped]
         while wanted and len(seen) <= MOST_REPAIR_FLIPS and wanted[-1]:
             literal = wanted.pop()
             if abs(literal) not in seen:
                 seen.append(abs(literal))
-                witness[literal], witness[-literal] = 1, 0
+                witness[literal] = 1
+                witness[-literal] = 0
             for broken in (self._formula[each] for each in self._holders[-literal] if each != index):
                 if not any(witness[x] for x in broken):
                     free = (x for x in broken if abs(x) not in seen and -x not in wanted)
                     wanted.append(min(free, key=lambda x: len(self._holders[-x]), default=0))
-        for x in seen[1:] if wanted else []:
-            witness[x], witness[-x] = witness[-x], witness[x]
+        if wanted:
+            # The repair has failed, so its flips are undone.
+            for x in seen[1:]:
+                witness[x], witness[-x] = witness[-x], witness[x]
         return not wanted
 
     def _solved(self, index: int, assumed: list[int]) -> bytearray:
@@ -124,7 +144,8 @@ class _Merging:
             for index in self._holders.pop(sign * gone):
                 (clauses[index],) = renamed((clauses[index],), {gone: kept})
                 self._holders[sign * kept].append(index)
-        self._formula, self._left = tuple(clauses), self._left - 1
+        self._formula = tuple(clauses)
+        self._left = self._left - 1
 
     def _spend(self, work: int) -> None:
         self._work += work * len(self._formula)

@@ -31,6 +31,7 @@ class Reduction:
 
     @property
     def case(self) -> FormulaCase:
+        """The case that asks for the reduced formula."""
         # Each brings the clauses (x a .), (-x a .) and (-x a .), and these are all that hold x, -x or a.
         xs = range(1, 2 * self.hard_coded, 2)
         rows = Partial.of(

@@ -28,7 +28,10 @@ _PROBED_DEGREE = 8
 
 @dataclass(frozen=True)
 class RowSplit:
-    """`sides` says how many clauses hold the negation of each x_i."""
+    """One case of the split: whether the singular clause is the only one, and what surrounds it.
+
+    `sides` says how many clauses hold the negation of each x_i.
+    """
 
     family: Family
     unique: bool
@@ -40,19 +43,24 @@ class RowSplit:
 
     @property
     def partial(self) -> Partial:
-        clauses = [[*XS], *([] if self.unique else [[*YS]])]
+        """The rows that this case hard-codes."""
+        clauses = [[*XS]] if self.unique else [[*XS], [*YS]]
         for x, side in zip(XS, self.sides, strict=True):
-            clauses += [[-x, 2 * x + 2, 2 * x + 3] if self.unique else [-x]] + [[-x]] * (side - 1)
+            clauses.append([-x, 2 * x + 2, 2 * x + 3] if self.unique else [-x])
+            clauses += [[-x]] * (side - 1)
         return Partial.of(clauses, [literal for clause in clauses for literal in clause])
 
 
 def applies(family: Family) -> bool:
+    """Do these splits hold for the family?"""
     is_shaped = family.k == 3 and family.bounds[:-1] == (1,) and family.frequent >= 3 and not family.stairway
     return is_shaped and family.survives(Change.REWIRE)
 
 
 def row_splits(family: Family, m: int) -> list[RowSplit]:
-    """Every smallest formula of the family, if it has m clauses, matches one of these.
+    """The cases of the split.
+
+    Every smallest formula of the family, if it has m clauses, matches one of these.
 
     >>> len(row_splits(Family.parse("3,1,3"), 17)), len(row_splits(Family.parse("3,1,4"), 17))
     (2, 8)
@@ -132,6 +140,7 @@ def refine(
 def _closings(
     partial: Partial, literal: int, family: Family, least_degree: int, may_join: Callable[[int, Clause], bool]
 ) -> Iterator[Partial]:
+    """Every way to place all further occurrences of the literal."""
     degree = degrees(partial.clauses)
     # With every clause of the negation known, a clause that clashes twice with each of them is blocked.
     partners = [clause for clause in partial.clauses if -literal in clause]

@@ -11,12 +11,14 @@ from smallunsat.theory import _closure
 from smallunsat.theory.derivation import Derivation, Half, Stairway, joined
 
 # The unit of work is one comparison of two stairways.
-WORK_PER_PULSE = 10_000_000
+WORK_PER_CHECK = 10_000_000
 NARROW_WIDTH = 8
 
 
 class Saturation:
-    """Yields derivations that no earlier one makes needless, and ends at the empty stairway.
+    """Applies disjunctive splitting to the axioms, and to its own results, until nothing new comes.
+
+    Yields derivations that no earlier one makes needless, and ends at the empty stairway.
 
     `by_size` yields them smallest first; otherwise only reachability is kept, which is much faster.
     With `any_target`, a stairway is needless only if another lacks no more, clause by clause.
@@ -32,7 +34,9 @@ class Saturation:
         any_target: bool = False,
     ) -> None:
         assert family.survives(Change.REWIRE), "it minds the degrees alone"
-        self.k, self.by_size, self.any_target = family.k, by_size, any_target
+        self.k = family.k
+        self.by_size = by_size
+        self.any_target = any_target
         self._axioms = [
             axiom if isinstance(axiom, Derivation) else Derivation.of_axiom(axiom, self.k)
             for axiom in [((),), *axioms]
@@ -42,10 +46,15 @@ class Saturation:
         self.work = 0
 
     def run(self, watch: Watch | None = None) -> Iterator[Derivation]:
-        """Raises TooLarge past the watch. `found` keeps what was yielded."""
-        self.found, self.work = [], 0
+        """Yields the derivations.
+
+        Raises TooLarge past the watch. `found` keeps what was yielded.
+        """
+        self.found = []
+        self.work = 0
         try:
-            core = (_closure.Narrow if self.k <= NARROW_WIDTH else _closure.Wide)(
+            core_class = _closure.Narrow if self.k <= NARROW_WIDTH else _closure.Wide
+            core = core_class(
                 self.k,
                 list(self._opposites.items()),
                 self.by_size,
@@ -56,7 +65,8 @@ class Saturation:
                 if watch and self.found:
                     reached = f", up to {self.found[-1].size:,} clauses" if self.by_size else ""
                     watch.check(core.work, f"{len(self.found):,} stairways{reached}")
-                steps, self.work = core.advance(core.work + WORK_PER_PULSE), core.work
+                steps = core.advance(core.work + WORK_PER_CHECK)
+                self.work = core.work
                 for axiom, halves in steps:
                     self.found.append(self._joined(halves) if halves else self._axioms[axiom])
                     yield self.found[-1]
@@ -64,6 +74,7 @@ class Saturation:
             raise TooLarge(str(error)) from None
 
     def _joined(self, halves: list[tuple[int, list[int]]]) -> Derivation:
+        """The derivation for a step of the compiled code."""
         left, right = (
             Half(self.found[source], tuple(j for j in range(self.k, 0, -1) for _ in range(counts[j - 1])))
             for source, counts in halves

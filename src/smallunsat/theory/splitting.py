@@ -11,8 +11,8 @@ from smallunsat.formula.restrictions.base import Change
 from smallunsat.formula.verifier import needless_clauses, verify
 from smallunsat.support.watch import TooLarge, Watch, insist, may_go_on
 from smallunsat.theory.derivation import Derivation, Half, Stairway, build, joined, steps_of
+from smallunsat.theory.restricted_saturation import RestrictedSaturation
 from smallunsat.theory.saturation import Saturation, fillings
-from smallunsat.theory.wired_saturation import WiredSaturation
 
 MOST_WIDTH = 9
 # What a plan spends on a family before it does without: about a second.
@@ -27,29 +27,32 @@ MOST_TRIED_CLAUSES = 300
 MOST_EXACT_CLAUSES = 10
 
 
-def is_wired(family: Family) -> bool:
+def is_restricted(family: Family) -> bool:
     """Do constructions have to mind more than the degrees?"""
     return not family.survives(Change.REWIRE)
 
 
 def saturation_by_size(
     family: Family, axioms: Iterable[Formula | Derivation], any_target: bool
-) -> Saturation | WiredSaturation:
-    if is_wired(family):
-        return WiredSaturation(family, axioms, any_target=any_target)
+) -> Saturation | RestrictedSaturation:
+    """The saturation that suits the family, with the smallest derivations first."""
+    if is_restricted(family):
+        return RestrictedSaturation(family, axioms, any_target=any_target)
     return Saturation(family, axioms, by_size=True, any_target=any_target)
 
 
 def has_derivation(family: Family, axioms: Iterable[Formula] = (), watch: Watch | None = None) -> bool:
-    """Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
+    """Does splitting derive an unsatisfiable formula without short clauses?
+
+    Without axioms: does the family have a formula in MU(1)? Its stairway is ignored.
 
     >>> has_derivation(Family.parse("5,7")), has_derivation(Family.parse("5,8"))
     (False, True)
     """
     if full_tree(family.with_stairway(())):
         return True
-    if is_wired(family):
-        return _has_wired_derivation(family.with_stairway(()), tuple(axioms), watch)
+    if is_restricted(family):
+        return _has_restricted_derivation(family.with_stairway(()), tuple(axioms), watch)
     if family.is_unbounded:
         # One clause denies k new variables. Each goes to all clauses of its own formula of width k-1.
         return True
@@ -57,10 +60,10 @@ def has_derivation(family: Family, axioms: Iterable[Formula] = (), watch: Watch 
     return any(not found.stairway for found in saturation.run(watch))
 
 
-def _has_wired_derivation(family: Family, axioms: tuple[Formula, ...], watch: Watch | None) -> bool:
+def _has_restricted_derivation(family: Family, axioms: tuple[Formula, ...], watch: Watch | None) -> bool:
     if not has_derivation(family.plain, axioms, watch):
         return False
-    saturation = WiredSaturation(family, _useful(family, axioms))
+    saturation = RestrictedSaturation(family, _useful(family, axioms))
     if any(not found.stairway for found in saturation.run(watch)):
         return True
     if not saturation.is_exhaustive:
@@ -83,14 +86,16 @@ def smallest_derivation(
         return tree
     if family.k > MOST_WIDTH:
         raise TooLarge
-    plain, any_target = family.with_stairway(()), bool(family.stairway)
+    plain = family.with_stairway(())
+    any_target = bool(family.stairway)
     useful = _useful(plain, axioms)
     # With a restriction, the blocks that are kept depend on the stairway.
-    plain = family if is_wired(family) else plain
+    plain = family if is_restricted(family) else plain
     derivations: Iterable[Derivation]
     if watch:
         saturation = saturation_by_size(plain, useful, any_target)
-        derivations, is_whole = saturation.run(watch=watch), True
+        derivations = saturation.run(watch=watch)
+        is_whole = True
     else:
         derivations, is_whole = _saturated(plain, useful, any_target)
     found = next((each for each in derivations if is_goal(each, family)), None)
@@ -100,9 +105,12 @@ def smallest_derivation(
 
 
 def full_tree(family: Family) -> Derivation | None:
-    """Gives each new variable to all clauses, if the family allows that. By counting, nothing is smaller."""
+    """The derivation that is a complete binary tree.
+
+    Gives each new variable to all clauses, if the family allows that. By counting, nothing is smaller.
+    """
     full = (1 << family.k) - sum(1 << lacking for lacking in family.stairway)
-    if is_wired(family) or not 0 <= full <= family.total or family.k > MAX_BOUND.bit_length():
+    if is_restricted(family) or not 0 <= full <= family.total or family.k > MAX_BOUND.bit_length():
         return None
     join = cache(lambda *pair: joined(*(Half(each, each.stairway) for each in pair)))
     leaf = Derivation.of_axiom(((),), family.k)
@@ -114,20 +122,26 @@ def full_tree(family: Family) -> Derivation | None:
 
 
 def lacks_no_more(have: Stairway, want: Stairway) -> bool:
+    """Can literals be deleted from a formula with one stairway to give it the other?"""
     return len(have) <= len(want) and all(a <= b for a, b in zip(have, want, strict=False))
 
 
 def is_goal(block: Derivation, family: Family) -> bool:
-    """Under a restriction, deleting literals may leave too few clauses for the stairway."""
+    """Can the block be turned into a formula with the family's stairway?
+
+    Under a restriction, deleting literals may leave too few clauses for the stairway.
+    """
     if not lacks_no_more(block.stairway, family.stairway):
         return False
-    is_sure = not is_wired(family) or block.stairway == family.stairway or block.size > MOST_TRIED_CLAUSES
+    is_sure = (
+        not is_restricted(family) or block.stairway == family.stairway or block.size > MOST_TRIED_CLAUSES
+    )
     return is_sure or realised(block, family, lambda: True) is not None
 
 
 def _useful(family: Family, axioms: Iterable[Formula]) -> tuple[Formula, ...]:
     """The smallest axiom for each stairway, among those within the family's bounds."""
-    if is_wired(family):
+    if is_restricted(family):
         # The stairway does not say which of these serves best.
         return tuple(sorted(within_bounds(axioms, family), key=lambda formula: (len(formula), formula)))
     best: dict[tuple[int, ...], Formula] = {}
@@ -149,7 +163,10 @@ def _saturated(
 
 
 def is_within_bounds(formula: Formula, family: Family) -> bool:
-    """Whatever its stairway. It has to meet the restrictions as it is written."""
+    """Does the formula keep the family's width, bounds and restrictions?
+
+    Whatever its stairway. It has to meet the restrictions as it is written.
+    """
     degree = degrees(formula)
     return (
         all(len(clause) <= family.k for clause in formula)
@@ -167,6 +184,7 @@ def as_member(formula: Formula, family: Family) -> Formula | None:
 
 
 def within_bounds(formulas: Iterable[Formula], family: Family) -> list[Formula]:
+    """Those of the formulas that fit the family, each as the family writes it."""
     return [member for formula in formulas if (member := as_member(formula, family))]
 
 
@@ -188,6 +206,7 @@ def construction(
 
 
 def verifying(watch: Watch) -> Watch:
+    """A watch for verifying a result, which gets a little time past the deadline."""
     watch.show("verifying")
     return watch.ending_in(watch.seconds_left + GRACE_SECONDS)
 
@@ -200,16 +219,17 @@ def realised(derivation: Derivation, family: Family, watch: Callable[[], bool] =
         return None
     formula = _shortened(build(derivation), family)
     # A restricted block is seldom the smallest, so clauses may become needless, and short ones among them.
-    while is_wired(family) and len(family.stairway) <= len(part := minimal_part(formula, watch)) < len(
-        formula
-    ):
+    while is_restricted(family):
+        part = minimal_part(formula, watch)
+        if not len(family.stairway) <= len(part) < len(formula):
+            break
         formula = _shortened(part, family)
     formula = family.arranged(formula)
     return formula if verify(formula, family, watch=watch).holds else None
 
 
 def minimal_part(formula: Formula, watch: Callable[[], bool] = may_go_on) -> Formula:
-    """Of an unsatisfiable formula."""
+    """A minimally unsatisfiable part of an unsatisfiable formula."""
     needless = set()
     for number in needless_clauses(formula, watch):
         needless.add(number)
@@ -238,7 +258,8 @@ def _exact_derivation(family: Family, axioms: tuple[Formula, ...], watch: Watch)
                 found[stairway_of(axiom, family.k)] = Derivation(stairway_of(axiom, family.k), size, axiom)
         for smaller in range(1, size // 2 + 1):
             for left, right in product(halves[smaller].values(), halves[size - smaller].values()):
-                watch.check(work := work + JOIN_WORK, f"all derivations of {size} clauses")
+                work += JOIN_WORK
+                watch.check(work, f"all derivations of {size} clauses")
                 if family.allows(len(left.filled), len(right.filled)):
                     derivation = joined(left, right)
                     found.setdefault(derivation.stairway, derivation)

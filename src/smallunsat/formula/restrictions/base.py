@@ -22,7 +22,7 @@ class Change(Enum):
 
 
 @dataclass(frozen=True)
-class Wiring:
+class LiteralRules:
     """What a construction has to mind when it gives a literal to clauses (docs/constructions.md)."""
 
     # All literals of a clause have the same sign.
@@ -97,8 +97,8 @@ class Restriction:
         """Flips variables so that the formula meets it, if any flips do. Needed unless it survives FLIP."""
         return formula
 
-    def wiring(self, family: FamilyBounds) -> Wiring | None:
-        """A wiring that says just what it does. Without one, constructions check each block they make."""
+    def literal_rules(self, family: FamilyBounds) -> LiteralRules | None:
+        """Rules that amount to the restriction. Without them, constructions check each block they make."""
         return None
 
     def examples(self, family: FamilyBounds, most_clauses: int) -> Iterator[Formula]:

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from smallunsat.formula.cnf import Formula
-from smallunsat.formula.restrictions.base import Change, FamilyBounds, Matrix, Restriction, Wiring
+from smallunsat.formula.restrictions.base import Change, FamilyBounds, LiteralRules, Matrix, Restriction
 
 
 class Linear(Restriction):
+    """Forbids two clauses to share two variables, whatever their signs."""
+
     name = "linear"
     # It looks neither at signs nor at the bounds.
     survives = frozenset({Change.FLIP, Change.NARROW})
@@ -22,8 +24,8 @@ class Linear(Restriction):
                 if other != number:
                     yield f"it is not linear: clauses {other} and {number} share the variables {x} and {y}"
 
-    def wiring(self, family: FamilyBounds) -> Wiring:
-        return Wiring(no_shared_pairs=True)
+    def literal_rules(self, family: FamilyBounds) -> LiteralRules:
+        return LiteralRules(no_shared_pairs=True)
 
     def demands(self, matrix: Matrix, family: FamilyBounds) -> Iterator[int]:
         occurs = [

@@ -9,10 +9,12 @@ from itertools import combinations
 from math import comb
 
 from smallunsat.formula.cnf import Formula, degrees, renamed, variables
-from smallunsat.formula.restrictions.base import FamilyBounds, Matrix, Restriction, Wiring
+from smallunsat.formula.restrictions.base import FamilyBounds, LiteralRules, Matrix, Restriction
 
 
 class Monotone(Restriction):
+    """Forbids a clause to mix signs. A flip can break that, so it survives no further change."""
+
     name = "monotone"
 
     def problems(self, formula: Formula, family: FamilyBounds) -> Iterator[str]:
@@ -26,7 +28,8 @@ class Monotone(Restriction):
             )
 
     def demands(self, matrix: Matrix, family: FamilyBounds) -> Iterator[int]:
-        xs, clauses = range(1, matrix.n + 1), range(matrix.m)
+        xs = range(1, matrix.n + 1)
+        clauses = range(matrix.m)
         for clause in clauses:
             has = [matrix.any_of(matrix.holds(sign * x, clause) for x in xs) for sign in (1, -1)]
             yield -matrix.all_of(has)
@@ -34,22 +37,31 @@ class Monotone(Restriction):
             yield from (matrix.at_most(family.rare, [matrix.holds(-x, each) for each in clauses]) for x in xs)
 
     def arranged(self, formula: Formula, family: FamilyBounds) -> Formula:
-        """A connected formula has at most two monotone forms, and each is the other's flip."""
+        """Flips variables to give the monotone form in which p bounds the negative literals.
+
+        A connected formula has at most two monotone forms, and each is the other's flip.
+        """
         signs = _signs(formula)
         formula = renamed(formula, {x: sign * x for x, sign in signs.items()})
         return renamed(formula, {x: -x for x in signs}) if _above_p(formula, family, -1) else formula
 
-    def wiring(self, family: FamilyBounds) -> Wiring:
-        return Wiring(one_sign=True, most_negative=family.rare if len(family.bounds) == 2 else None)
+    def literal_rules(self, family: FamilyBounds) -> LiteralRules:
+        return LiteralRules(one_sign=True, most_negative=family.rare if len(family.bounds) == 2 else None)
 
     def examples(self, family: FamilyBounds, most_clauses: int) -> Iterator[Formula]:
-        """Among 2k-1 variables some k have the same value, and it can be any k alone."""
+        """All k-subsets of 2k-1 variables, in both signs.
+
+        Among 2k-1 variables some k have the same value, and it can be any k alone.
+        """
         if 2 * comb(n := 2 * family.k - 1, family.k) <= most_clauses:
             subsets = list(combinations(range(1, n + 1), family.k))
             yield tuple(tuple(sign * x for x in subset) for sign in (1, -1) for subset in subsets)
 
     def includes(self, family: FamilyBounds, other: FamilyBounds) -> bool:
-        """A (k,s)-formula may have its frequent literals on both sides."""
+        """Does p bound one sign in all of the other family's formulas?
+
+        A (k,s)-formula may have its frequent literals on both sides.
+        """
         return len(family.bounds) == 1 or len(other.bounds) == 2 or other.frequent <= family.rare
 
 

@@ -12,10 +12,13 @@ def parse_restrictions(value: object) -> tuple[str, ...]:
     >>> [parse_restrictions(each) for each in ("Monotone, linear", ["linear", "linear"], "")]
     [('linear', 'monotone'), ('linear',), ()]
     """
-    parts = value if isinstance(value, list | tuple | set | frozenset) else [] if value is None else [value]
+    if value is None:
+        return ()
+    parts = value if isinstance(value, list | tuple | set | frozenset) else [value]
     words = {word for part in parts for word in re.split(r"[\s,+]+", str(part).lower()) if word}
     if "both" in words:
         words = words - {"both"} | {"linear", "monotone"}
-    for word in sorted(words - RESTRICTIONS.keys()):
-        raise InputError(f"'{word}' is not a restriction; choose from {', '.join(sorted(RESTRICTIONS))}")
+    if unknown := words - RESTRICTIONS.keys():
+        choices = ", ".join(sorted(RESTRICTIONS))
+        raise InputError(f"'{min(unknown)}' is not a restriction; choose from {choices}")
     return tuple(sorted(words))

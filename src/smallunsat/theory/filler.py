@@ -1,4 +1,4 @@
-"""Giving literals to a block's short clauses so that a restricted family's wiring is kept."""
+"""Giving literals to a block's short clauses so that a family's restrictions are kept."""
 
 from collections.abc import Iterable, Sequence
 
@@ -10,13 +10,17 @@ from smallunsat.theory.derivation import Derivation, flipped
 TURNS_PER_WIDTH = 3
 
 
-class Wirer:
-    """What all of a family's restrictions ask together. Unless `is_complete`, a result has to be checked."""
+class Filler:
+    """Says which short clauses may get a literal, by all of a family's restrictions together.
+
+    Unless `is_complete`, some restriction declares no rules, and a result has to be checked.
+    """
 
     def __init__(self, family: Family) -> None:
-        declared = [each.wiring(family) for each in family.restrictions]
+        declared = [each.literal_rules(family) for each in family.restrictions]
         known = [each for each in declared if each]
-        self.family, self.is_complete = family, len(known) == len(declared)
+        self.family = family
+        self.is_complete = len(known) == len(declared)
         self.one_sign = any(each.one_sign for each in known)
         self.no_shared_pairs = any(each.no_shared_pairs for each in known)
         self.most_negative = min([family.frequent, *(each.most_negative or UNBOUNDED for each in known)])
@@ -25,6 +29,7 @@ class Wirer:
         self.turns = family.k * (TURNS_PER_WIDTH if self.no_shared_pairs else 1)
 
     def allows(self, positive: int, negative: int) -> bool:
+        """May a new variable have so many positive and negative occurrences?"""
         return negative <= self.most_negative and self.family.allows(positive, negative)
 
     def degrees(self, sign: int, takers: int) -> list[tuple[int, int]]:
@@ -59,7 +64,8 @@ class Wirer:
         ordered = sorted((at for at in places if lacks[at]), key=lambda at: -lacks[at])
         if not self.no_shared_pairs:
             return ordered
-        chosen, seen = [], set[int]()
+        chosen = []
+        seen = set[int]()
         for at in ordered:
             if seen.isdisjoint(own := [abs(literal) for literal in clauses[at]]):
                 seen.update(own)
@@ -70,19 +76,24 @@ class Wirer:
         """For each sign, the holes that are left after 0, 1, ... literals went to all that can take them."""
         tails = []
         for sign in self.signs:
-            places, left = self.open_to(clauses, sign), list(lacks)
+            places = self.open_to(clauses, sign)
+            left = list(lacks)
             holes = sum(left[at] for at in places)
             for _ in range(turns):
                 tails.append(holes)
-                for at in self.takers(clauses, places, left) if holes else ():
+                if not holes:
+                    continue
+                for at in self.takers(clauses, places, left):
                     left[at] -= 1
                     holes -= 1
         return tails
 
 
 def clauses_of(block: Derivation) -> list[Clause]:
+    """The block's short clauses."""
     return [clause for clause, _ in block.short_clauses]
 
 
 def lacks_of(block: Derivation) -> list[int]:
+    """How many literals each of the block's short clauses lacks."""
     return [lacks for _, lacks in block.short_clauses]

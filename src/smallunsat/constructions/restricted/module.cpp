@@ -1,4 +1,4 @@
-// The Python face of the searches for restricted formulas. _wired.pyi documents it.
+// The Python face of the searches for restricted formulas. _restricted.pyi documents it.
 #include <pybind11/functional.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -106,7 +106,7 @@ Formula cover(const Bounds &bounds, const py::object &settings, const std::funct
 
 }  // namespace
 
-PYBIND11_MODULE(_wired, module) {
+PYBIND11_MODULE(_restricted, module) {
   module.def("walk", walk);
   module.def("cover", cover);
   module.attr("MOST_WEIGHT") = most_shape_weight;

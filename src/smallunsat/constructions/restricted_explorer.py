@@ -6,55 +6,64 @@ from functools import cache
 from operator import itemgetter, mul
 from random import Random
 
-from smallunsat.constructions import _wired
+from smallunsat.constructions import _restricted
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.wired_fillings import Filling, Shape, filling_of, measure_of
-from smallunsat.constructions.wired_rounds import CoverRound, WalkRound, drawn_wired_round
+from smallunsat.constructions.restricted_fillings import Filling, Shape, filling_of, measure_of
+from smallunsat.constructions.restricted_rounds import CoverRound, WalkRound, drawn_restricted_round
 from smallunsat.formula.cnf import as_formula
 from smallunsat.formula.family import MAX_BOUND
 from smallunsat.theory.derivation import Derivation, assembled
+from smallunsat.theory.filler import Filler, clauses_of, lacks_of
 from smallunsat.theory.splitting import minimal_part
-from smallunsat.theory.wiring import Wirer, clauses_of, lacks_of
 
 # In the unit of the saturation's work: pricing a filling, and finding one for each of its short clauses.
-PRICING_WORK, FILLING_WORK = 300, 1000
+PRICING_WORK = 300
+FILLING_WORK = 1000
 # A walk builds with this many blocks, those with the fewest holes.
 MOST_BLOCKS = 40
 
 
 def explorer_for(library: Library, watch: Callable[[], bool]) -> Explorer:
-    return (WiredExplorer if library.is_wired else Explorer)(library, watch)
+    """The explorer that suits the library's family."""
+    return RestrictedExplorer(library, watch) if library.is_restricted else Explorer(library, watch)
 
 
-class WiredExplorer(Explorer):
+class RestrictedExplorer(Explorer):
+    """An explorer whose rounds are walks and covers, which keep the restrictions."""
+
     def __init__(self, library: Library, watch: Callable[[], bool]) -> None:
         super().__init__(library, watch)
-        self._wirer = Wirer(library.family)
+        self._filler = Filler(library.family)
         self._empty = Derivation.of_axiom(((),), library.family.k)
         self._fillings: dict[Derivation, dict[Shape, Filling | None]] = {}
         self._read: list[Derivation] = []
         self._measures: list[tuple[int, ...]] = []
 
-    def play(self, seed: str) -> None:
-        settings = drawn_wired_round(self.library, self._wirer, Random(seed))
-        self.keep(*(self._walked(settings) if isinstance(settings, WalkRound) else self._covered(settings)))
+    def run_round(self, seed: str) -> None:
+        settings = drawn_restricted_round(self.library, self._filler, Random(seed))
+        finds, work = self._walked(settings) if isinstance(settings, WalkRound) else self._covered(settings)
+        self.keep(finds, work)
 
     def _limits(self, one_sign: bool) -> tuple[int, int, int, int, int, bool, bool]:
+        """The family's bounds and rules as the compiled code takes them."""
         k, total, rare, frequent = self.library.family.compiled_bounds(2 * MAX_BOUND)
-        most_negative = min(self._wirer.most_negative, frequent)
-        return k, total, rare, frequent, most_negative, one_sign, self._wirer.no_shared_pairs
+        most_negative = min(self._filler.most_negative, frequent)
+        return k, total, rare, frequent, most_negative, one_sign, self._filler.no_shared_pairs
 
     def _covered(self, settings: CoverRound) -> tuple[list[Derivation], int]:
-        if not (clauses := _wired.cover(self._limits(settings.one_sign), settings, self._watch)):
+        """Runs a cover, and returns its finds and its work."""
+        if not (clauses := _restricted.cover(self._limits(settings.one_sign), settings, self._watch)):
             return [], settings.work // 2
         whole = Filling(self._empty, ((0,),) * self.library.family.k, ())
         formula = minimal_part(as_formula(clauses), lambda: True)
         return [assembled(tuple(map(whole.part, formula)))], settings.work // 2
 
     def _walked(self, settings: WalkRound) -> tuple[list[Derivation], int]:
+        """Runs a walk, and returns its finds and its work."""
         self._read_library()
-        prices, work = (1, *settings.hole_prices), 0
+        prices = (1, *settings.hole_prices)
+        work = 0
         hole_price = min(settings.hole_prices[:: self.library.family.k])
         small = [block for block in self._fillings if block.size <= max(1, settings.largest_block)]
 
@@ -65,24 +74,28 @@ class WiredExplorer(Explorer):
         def best(shape: Shape) -> Filling | None:
             nonlocal work
             work += PRICING_WORK * len(small)
-            most_filled, chosen, least = sum(map(abs, shape)), None, math.inf
+            most_filled = sum(map(abs, shape))
+            chosen = None
+            least = math.inf
             bounds = [block.size + hole_price * max(0, sum(block.stairway) - most_filled) for block in small]
             for bound, block in sorted(zip(bounds, small, strict=True), key=itemgetter(0)):
                 if bound >= least:
                     break
                 if shape not in (known := self._fillings[block]):
                     work += FILLING_WORK * (len(block.stairway) + len(shape))
-                    known[shape] = filling_of(block, shape, self._wirer)
+                    known[shape] = filling_of(block, shape, self._filler)
                 if (filling := known[shape]) and (cost := cost_of(filling)) < least:
-                    chosen, least = filling, cost
+                    chosen = filling
+                    least = cost
             return chosen
 
         def price(weights: list[int]) -> tuple[float, tuple[int, ...], list[int]] | None:
             filling = best(tuple(weights))
             return (cost_of(filling), filling.measure, [*map(len, filling.places)]) if filling else None
 
-        limits, finds = self._limits(self._wirer.one_sign), []
-        skeletons, steps_work = _wired.walk(limits, settings, price, self._measures, self._watch)
+        limits = self._limits(self._filler.one_sign)
+        finds = []
+        skeletons, steps_work = _restricted.walk(limits, settings, price, self._measures, self._watch)
         for skeleton in skeletons:
             parts = []
             for clause in skeleton:
@@ -93,11 +106,13 @@ class WiredExplorer(Explorer):
         return finds, work + steps_work
 
     def _read_library(self) -> None:
+        """Chooses the blocks that walks build with, if the library has changed."""
         if self._read is self.library.blocks:
             return
-        self._read, wirer = self.library.blocks, self._wirer
+        self._read = self.library.blocks
+        filler = self._filler
         self._measures = [
-            measure_of(block.size, clauses_of(block), lacks_of(block), wirer) for block in self._read
+            measure_of(block.size, clauses_of(block), lacks_of(block), filler) for block in self._read
         ]
         # Each saturation makes its blocks anew, but mostly the same ones, whose fillings are known.
         old = {(block.size, *block.short_clauses): block for block in self._fillings}

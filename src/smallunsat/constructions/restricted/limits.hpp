@@ -1,4 +1,4 @@
-// How far some clauses are from a family's bounds and wiring. A search pays for each fault.
+// How far some clauses are from a family's bounds and literal rules. A search pays for each fault.
 #pragma once
 
 #include <algorithm>

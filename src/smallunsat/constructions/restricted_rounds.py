@@ -4,20 +4,24 @@ import math
 from dataclasses import dataclass
 from random import Random
 
-from smallunsat.constructions import _search, _wired
+from smallunsat.constructions import _restricted, _search
 from smallunsat.constructions.library import Library
 from smallunsat.constructions.rounds import between
 from smallunsat.formula.cnf import Formula, renumbered, variables
 from smallunsat.theory.derivation import Derivation, build, skeleton_of, steps_of
-from smallunsat.theory.wiring import Wirer
+from smallunsat.theory.filler import Filler
 
 # A cover lists all models at each step. Beyond these, a round would not get to place each clause once.
-MOST_COVER_CLAUSES, MOST_COVER_VARIABLES = 1000, 20
+MOST_COVER_CLAUSES = 1000
+MOST_COVER_VARIABLES = 20
 
 
 @dataclass(frozen=True)
 class _Annealing:
-    """A fault is an occurrence beyond the bounds, or a pair of variables that two clauses share."""
+    """The settings that walks and covers share.
+
+    A fault is an occurrence beyond the bounds, or a pair of variables that two clauses share.
+    """
 
     start: Formula
     variables: int
@@ -29,7 +33,9 @@ class _Annealing:
 
 @dataclass(frozen=True)
 class WalkRound(_Annealing):
-    """Its skeleton pays for falling short of so many `clauses`, and of `deficiency` more than variables.
+    """The settings of a walk, which anneals an unsatisfiable skeleton.
+
+    Its skeleton pays for falling short of so many `clauses`, and of `deficiency` more than variables.
 
     `hole_prices` go with the tails in a block's measure.
     """
@@ -55,23 +61,30 @@ class CoverRound(_Annealing):
     work: int
 
 
-def drawn_wired_round(library: Library, wirer: Wirer, random: Random) -> WalkRound | CoverRound:
-    """The ranges come from short trials with k = 3."""
+def drawn_restricted_round(library: Library, filler: Filler, random: Random) -> WalkRound | CoverRound:
+    """Draws the kind of a round, and its settings.
+
+    The ranges suit k = 3.
+    """
     # A formula on few variables needs high degrees.
     is_dense = library.family.total >= 2 * library.family.k
-    cover = random.random() < (0.7 if is_dense else 0.05) and _cover(library, wirer, random)
-    return cover or _walk(library, wirer, random)
+    cover_chance = 0.7 if is_dense else 0.05
+    if random.random() < cover_chance and (cover := _cover(library, filler, random)):
+        return cover
+    return _walk(library, filler, random)
 
 
-def _cover(library: Library, wirer: Wirer, random: Random) -> CoverRound | None:
-    family, k = library.family, library.family.k
-    is_roomy = family.total > 1 << k and not wirer.no_shared_pairs
+def _cover(library: Library, filler: Filler, random: Random) -> CoverRound | None:
+    """Draws the settings of a cover; None if no formula of the drawn size could help."""
+    family = library.family
+    k = library.family.k
+    is_roomy = family.total > 1 << k and not filler.no_shared_pairs
     n = random.randint(2 * k - 1, 2 * k + 4) if is_roomy else random.randint(3 * k, 6 * k)
     start: Formula = ()
     if library.goal and not library.goal.stairway and random.random() < 0.3:
         start = _small(library.goal, MOST_COVER_VARIABLES - 1)
         n = len(variables(start)) + random.randint(0, 1) if start else n
-    room = math.comb(n, 2) // max(1, math.comb(k, 2)) if wirer.no_shared_pairs else math.inf
+    room = math.comb(n, 2) // max(1, math.comb(k, 2)) if filler.no_shared_pairs else math.inf
     # A start with clauses to spare soon has no model, and then sheds them.
     spare = 1 if start else between(random, 1, 1.3)
     clauses = int(min(library.size_to_beat * spare - 1, n * family.total // k, room, MOST_COVER_CLAUSES))
@@ -85,27 +98,28 @@ def _cover(library: Library, wirer: Wirer, random: Random) -> CoverRound | None:
         temperature,
         temperature / 2,
         random.getrandbits(64),
-        wirer.one_sign or random.random() < 0.7,
+        filler.one_sign or random.random() < 0.7,
         clauses,
         round(between(random, 1e7, 1e8)),
     )
 
 
-def _walk(library: Library, wirer: Wirer, random: Random) -> WalkRound:
+def _walk(library: Library, filler: Filler, random: Random) -> WalkRound:
+    """Draws the settings of a walk."""
     start = _start(library, random) if random.random() < 0.5 else ()
     used = len(variables(start))
     # Light rounds polish small formulas, and the others look for blocks with fewer holes at any size.
-    is_light = random.random() < (0.75 if library.size_to_beat < 10 << wirer.family.k else 0.4)
+    is_light = random.random() < (0.75 if library.size_to_beat < 10 << filler.family.k else 0.4)
     n = max(round(between(random, 7, 28)), min(used + 2, _search.MOST_VARIABLES))
-    clauses, deficiency = (
-        round(n * between(random, 0.3 if is_light else 0.6, 1.2)),
-        round(between(random, 2, 5)),
-    )
+    clauses = round(n * between(random, 0.3 if is_light else 0.6, 1.2))
+    deficiency = round(between(random, 2, 5))
     if len(start) > used + 1 and random.random() < 0.5:
-        clauses, deficiency = len(start) + random.randint(-2, 2), len(start) - used + random.randint(-1, 1)
-    price, growth = between(random, *((2, 10) if is_light else (5, 60))), between(random, 1, 2)
+        clauses = len(start) + random.randint(-2, 2)
+        deficiency = len(start) - used + random.randint(-1, 1)
+    price = between(random, *((2, 10) if is_light else (5, 60)))
+    growth = between(random, 1, 2)
     # A hole is dearer if few literals of its sign can be had.
-    lean = between(random, 1, min(wirer.family.frequent / wirer.most_negative, 5))
+    lean = between(random, 1, min(filler.family.frequent / filler.most_negative, 5))
     temperature = price * between(random, 0.14, 0.3)
     return WalkRound(
         start or ((),),
@@ -117,12 +131,12 @@ def _walk(library: Library, wirer: Wirer, random: Random) -> WalkRound:
         clauses,
         deficiency,
         price * between(random, 0.7, 2),
-        min(random.randint(1, _wired.MOST_WEIGHT), wirer.family.k + 1),
-        between(random, *((0.25, 3) if is_light else (1, 12))) * (1 << wirer.family.k),
+        min(random.randint(1, _restricted.MOST_WEIGHT), filler.family.k + 1),
+        between(random, *((0.25, 3) if is_light else (1, 12))) * (1 << filler.family.k),
         tuple(
             price * (lean if sign < 0 else 1) * (growth - 1 if level else 1)
-            for sign in wirer.signs
-            for level in range(wirer.family.k)
+            for sign in filler.signs
+            for level in range(filler.family.k)
         ),
         round(between(random, *((20, 100) if is_light else (80, 300))) * n**2),
     )
@@ -140,5 +154,6 @@ def _start(library: Library, random: Random) -> Formula:
 
 
 def _small(block: Derivation, most_variables: int) -> Formula:
+    """The block's formula if it is small enough to start from, and else no clause."""
     formula = build(block) if block.size <= MOST_COVER_CLAUSES else ()
     return formula if len(variables(formula)) <= most_variables else ()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from smallunsat.constructions.wired_rounds import CoverRound, WalkRound
+from smallunsat.constructions.restricted_rounds import CoverRound, WalkRound
 
 MOST_WEIGHT: int
 

@@ -1,11 +1,11 @@
-"""The ways in which blocks can stand for a clause of a skeleton, under a family's wiring."""
+"""The ways in which blocks can stand for a clause of a skeleton, under a family's restrictions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from smallunsat.formula.cnf import Clause
 from smallunsat.theory.derivation import Derivation, Part, Places
-from smallunsat.theory.wiring import Wirer, lacks_of
+from smallunsat.theory.filler import Filler, lacks_of
 
 # The weights of a clause's literals, each with its literal's sign.
 Shape = tuple[int, ...]
@@ -22,7 +22,9 @@ class Filling:
     measure: tuple[int, ...]
 
     def part(self, clause: Sequence[int]) -> Part:
-        lacks, fills = lacks_of(self.block), []
+        """The part of a skeleton in which the block stands for this clause."""
+        lacks = lacks_of(self.block)
+        fills = []
         for literal, places in zip(clause, self.places, strict=True):
             fills.append((literal, tuple(lacks[at] for at in places)))
             for at in places:
@@ -30,26 +32,31 @@ class Filling:
         return Part(self.block, tuple(fills), self.places)
 
 
-def filling_of(block: Derivation, shape: Shape, wirer: Wirer) -> Filling | None:
-    """Each literal goes to the shortest clauses that can take it, and leaves a hole for each later one."""
-    clauses, lacks = [clause for clause, _ in block.short_clauses], lacks_of(block)
+def filling_of(block: Derivation, shape: Shape, filler: Filler) -> Filling | None:
+    """How the block takes literals of these weights; None if it cannot.
+
+    Each literal goes to the shortest clauses that can take it, and leaves a hole for each later one.
+    """
+    clauses = [clause for clause, _ in block.short_clauses]
+    lacks = lacks_of(block)
     if len(shape) > sum(lacks):
         return None
-    new, given = max((abs(literal) for clause in clauses for literal in clause), default=0), []
+    new = max((abs(literal) for clause in clauses for literal in clause), default=0)
+    given = []
     for number, weight in enumerate(shape, 1):
         sign = 1 if weight > 0 else -1
-        places = wirer.open_to(clauses, sign)
-        later = sum(not wirer.one_sign or each * sign > 0 for each in shape[number:])
+        places = filler.open_to(clauses, sign)
+        later = sum(not filler.one_sign or each * sign > 0 for each in shape[number:])
         most = min(abs(weight), sum(lacks[at] for at in places) - later)
         if most < 1:
             return None
-        given.append(tuple(wirer.takers(clauses, places, lacks)[:most]))
+        given.append(tuple(filler.takers(clauses, places, lacks)[:most]))
         for at in given[-1]:
             clauses[at] += (sign * (new + number),)
             lacks[at] -= 1
-    return Filling(block, tuple(given), measure_of(block.size, clauses, lacks, wirer))
+    return Filling(block, tuple(given), measure_of(block.size, clauses, lacks, filler))
 
 
-def measure_of(size: int, clauses: list[Clause], lacks: list[int], wirer: Wirer) -> tuple[int, ...]:
+def measure_of(size: int, clauses: list[Clause], lacks: list[int], filler: Filler) -> tuple[int, ...]:
     """The size, and the first k tails of each sign."""
-    return min(size, LARGEST_MEASURED), *wirer.tails(clauses, lacks, wirer.family.k)
+    return min(size, LARGEST_MEASURED), *filler.tails(clauses, lacks, filler.family.k)
