@@ -1,4 +1,8 @@
-"""Holds the store's files against the attempts that wrote them (docs/store.md)."""
+"""Checks the store's files against the attempts that wrote them (docs/store.md).
+
+An attempt lists the files that it wrote and needs, and a file's name holds the hash of its content. If one is
+lost or damaged, the attempt counts for nothing, and neither does any that rests on it.
+"""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
@@ -13,9 +17,10 @@ from smallunsat.support.watch import may_go_on
 
 @dataclass
 class Audit:
-    """An attempt is `void` if a file that it wrote or needs is among the `faults`, or is not `in_use`.
+    """The result of checking the files.
 
-    A file is in use if an attempt wrote it that is not void, and `stray` if no attempt wrote it.
+    An attempt is `void` if a file that it wrote or needs is among the `faults`, or is not `in_use`. A file is
+    in use if an attempt wrote it that is not void, and `stray` if no attempt wrote it.
     """
 
     void: set[Key] = field(default_factory=set)
@@ -25,8 +30,20 @@ class Audit:
 
     def add(self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]) -> None:
         """Judges the files `present` in a folder. The `dropped` attempts count as gone, with theirs."""
+        self._judge(folder, present, attempts, dropped, as_recorded=attempts)
+
+    def _judge(
+        self,
+        folder: Path,
+        present: set[str],
+        attempts: list[Attempt],
+        dropped: Collection[Key],
+        as_recorded: list[Attempt],
+    ) -> None:
+        """Does the work of `add`. Only a list `as_recorded` can keep a dropped attempt's file in use."""
         kept = [attempt for attempt in attempts if attempt.key not in dropped]
-        banned = _written_by(each for each in attempts if each.key in dropped) - _written_by(kept)
+        banned = _written_by(each for each in attempts if each.key in dropped)
+        banned -= _written_by(each for each in as_recorded if each.key not in dropped)
         in_use: set[str] = set()
         bases: set[str] = set()
         # An attempt comes after those whose files it may rest on.
@@ -51,6 +68,7 @@ def _written_by(attempts: Iterable[Attempt]) -> set[str]:
 
 
 def _fault(path: Path) -> str:
+    """What is wrong with the file. Empty if it is sound."""
     try:
         facts = patiently(path.stat)
         return _fault_at(path, (facts.st_ino, facts.st_size, facts.st_ctime_ns))
@@ -60,6 +78,6 @@ def _fault(path: Path) -> str:
 
 @lru_cache(maxsize=1 << 20)
 def _fault_at(path: Path, stamp: object) -> str:
-    """A file is read again only when it has changed."""
+    """As `_fault`, remembered by the file's `stamp`, so that it is read again only when it has changed."""
     may_go_on()
     return "" if patiently(lambda: is_intact(path)) else DAMAGED

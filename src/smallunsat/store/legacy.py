@@ -32,8 +32,8 @@ class UpgradingAudit(Audit):
 
     def add(self, folder: Path, present: set[str], attempts: list[Attempt], dropped: Collection[Key]) -> None:
         """Judges a folder. Pieces of format 1 count only where their own checker has accepted them all."""
-        attempts = _with_lists(attempts, present)
-        super().add(folder, present, attempts, dropped)
+        upgraded = _with_lists(attempts, present)
+        self._judge(folder, present, upgraded, dropped, as_recorded=attempts)
         old = {each.key for each in attempts if each.tree == _FORMAT_1_TREE}
         void = self.void.union(dropped)
         covers = (each for each in attempts if each.case.kind == "cover" and each.closed)
@@ -43,7 +43,7 @@ class UpgradingAudit(Audit):
             self.outdated.add(folder)
             sound_files = self.in_use & {folder / name for name in present}
             self.in_use -= sound_files
-            super().add(folder, present, attempts, old.union(dropped))
+            self._judge(folder, present, upgraded, old.union(dropped), as_recorded=attempts)
             self.void |= old
             self.outdated_attempts |= self.void - void
             self.outdated_files |= sound_files - self.in_use
@@ -63,7 +63,7 @@ class UpgradingAudit(Audit):
 
 
 def _with_lists(attempts: list[Attempt], present: set[str]) -> list[Attempt]:
-    """An attempt without a list of its files answers for all those that no other attempt lists."""
+    """Gives each attempt without a list of its files all those that no other attempt lists."""
     listed = {name for attempt in attempts for name in attempt.files or ()}
     named = {base_of(name) + _PIECE for name in present if name.endswith((_PIECE, _RECEIPT))}
     # With no piece left, a name that no file has shows them as lost.
