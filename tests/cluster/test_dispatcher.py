@@ -53,8 +53,8 @@ def test_no_job_is_given_up_while_the_scheduler_is_down_for_an_hour(site):
     assert not site.wait(60) and site.times("sbatch") == [1] and not site.times("scancel")
 
 
-def test_a_job_is_held_back_after_many_setbacks(site):
-    site.start(job=replace(JOB, setbacks=7))
+def test_a_job_is_held_back_after_many_site_failures(site):
+    site.start(job=replace(JOB, site_failures=7))
     site.wait(45)
     assert site.times("sbatch") == [41]
 

@@ -5,14 +5,18 @@ from dataclasses import replace
 
 import pytest
 from canned import JOB
+from helpers import case_of
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.cluster.dispatcher import Dispatcher
 from smallunsat.cluster.doctor import examine
 from smallunsat.cluster.sge import GridEngine
 from smallunsat.cluster.slurm import Slurm
+from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.orchestrator.failures.policy import cause_of_ending
+from smallunsat.orchestrator.jobs import Task
 from smallunsat.orchestrator.settings import Queue, Site
+from smallunsat.search.cubes import WHOLE
 from smallunsat.store.causes import BAD_JOB_FILE, OUT_OF_MEMORY
 
 SLURM_STATES = {
@@ -125,7 +129,7 @@ def test_slurm_is_asked_for_one_node_unless_the_user_sets_the_number(site, own, 
 def test_a_job_whose_file_cannot_be_parsed_ends_with_that_cause(site):
     site.dispatcher = Dispatcher("slurm", Site(), site.folder, CLIENT, print)
     site.dispatcher.job_folder.post(JOB)
-    site.dispatcher.job_folder.spec("su1").write_text("{")
+    site.dispatcher.job_folder.job_file("su1").write_text("{")
     assert cause_of_ending(site.wait(1), "", 2048, 3600, None) == BAD_JOB_FILE
 
 
@@ -144,5 +148,6 @@ def test_the_doctor_names_a_qsub_of_another_scheduler(folder, monkeypatch, versi
     folder.script("qdel", "")
     monkeypatch.setenv("PATH", f"{folder.path}/bin:{os.environ['PATH']}")
     config = folder.configure({"family": "3,5", "max_clauses": 9})
-    *_, last = examine(config, CLIENT, JOB.tasks, "sge", patience=20)
+    task = Task(case_of("3,5", 9, None), "lift", (WHOLE,), 60, tree=LiftEngine.tree)
+    *_, last = examine(config, CLIENT, (task,), "sge", patience=20)
     assert "qsub belongs to another scheduler" in last.text and "extra_flags" not in last.remedy

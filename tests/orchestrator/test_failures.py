@@ -135,7 +135,7 @@ def test_the_docs_list_each_fault_with_whose_it_is():
 def test_the_sites_faults_use_no_retry_and_add_no_memory(folder):
     controller = started(folder, limits={"retries": 0})
     asked, job = fail(controller, ["CANCELLED by 0", "TIMEOUT", "stuck: Eqw", *["NODE_FAIL"] * 6])
-    assert set(asked) == {2048} and (job.memory, job.setbacks) == (2048, 9)
+    assert set(asked) == {2048} and (job.memory, job.site_failures) == (2048, 9)
     assert controller.plan.status(CASE) == "pending" and not controller.obstacles()
 
 
@@ -147,50 +147,53 @@ def test_a_site_that_always_fails_is_given_up_with_the_cause(folder):
     assert run_here(controller.settings).status(CASE) != "pending"
 
 
-def test_jobs_that_one_node_takes_with_it_are_one_setback(folder):
+def test_jobs_that_one_node_takes_with_it_are_one_site_failure(folder):
     history = FailureHistory()
     for _ in range(64):
-        history.note_setback(CASE, 0, NODE_FAILED, "", retries=0)
-    assert history.setbacks == {CASE: 1} and not history.given_up
+        history.note_site_failure(CASE, 0, NODE_FAILED, "", retries=0)
+    assert history.site_failures == {CASE: 1} and not history.given_up
 
 
 def test_progress_between_two_events_does_not_make_many_of_the_second():
     history = FailureHistory()
     for _ in range(5):
-        history.note_setback(CASE, history.events, KILLED, "", retries=0)
+        history.note_site_failure(CASE, history.events, KILLED, "", retries=0)
     known = history.events
     history.note_work(CASE, is_progress=True)
     for _ in range(64):
-        history.note_setback(CASE, known, KILLED, "", retries=0)
-    assert history.setbacks == {CASE: 1}
+        history.note_site_failure(CASE, known, KILLED, "", retries=0)
+    assert history.site_failures == {CASE: 1}
 
 
 def share_one_case(controller, slots):
     """Starts jobs whose workers all hold the case, by an order that they have answered."""
     (first,) = controller.step({}, 1)
-    states, member = controller._states, controller.active[(*first.crew, first.name)[0]]
+    states, member = controller._states, controller.active[(*first.members, first.name)[0]]
     others = [replace(first, name=f"su{number}", tasks=()) for number in range(slots - 1)]
     states.post(others)
     for name, job in list(controller.active.items()):
         controller.job_folder.claim(name).touch()
-        if not job.crew and not job.tasks:
+        if not job.members and not job.tasks:
             states.give(name, Order(0, member.tasks))
-            states.hear(name, Record((), final=False, holding=Holding(1, member.tasks, 0).to_json()))
+            states.note_save(name, Record((), final=False, holding=Holding(1, member.tasks, 0).to_json()))
     return [first, *others]
 
 
 @pytest.mark.parametrize(("cores", "slots"), [(12, 1), (1, 12)])
 @pytest.mark.parametrize(
-    ("ending", "setbacks", "retries"), [("CANCELLED by 0", 1, 0), ("NODE_FAIL", 1, 0), ("exit 135", 0, 1)]
+    ("ending", "site_failures", "retries"),
+    [("CANCELLED by 0", 1, 0), ("NODE_FAIL", 1, 0), ("exit 135", 0, 1)],
 )
-def test_one_event_that_ends_many_workers_is_one_failure(folder, cores, slots, ending, setbacks, retries):
+def test_one_event_that_ends_many_workers_is_one_failure(
+    folder, cores, slots, ending, site_failures, retries
+):
     controller = started(folder, limits={"retries": 1})
     controller.cores, controller.max_idle = cores, 100
     jobs = share_one_case(controller, slots)
     assert controller.step({job.name: ending for job in jobs}, 1) and not controller.obstacles()
-    assert controller.history.setbacks.get(CASE, 0) == setbacks
+    assert controller.history.site_failures.get(CASE, 0) == site_failures
     assert len(controller.store[CASE].failures) == retries
-    assert len(controller.store.attempts) == (slots if setbacks else 1)
+    assert len(controller.store.attempts) == (slots if site_failures else 1)
 
 
 @pytest.mark.parametrize(
@@ -208,7 +211,7 @@ def test_a_job_file_that_cannot_be_parsed_is_named_and_removed_by_the_next_run(f
     assert job_folder.why_unreadable("su1") is None
     job_folder.post(JOB)
     assert job_folder.why_unreadable("su1") is None
-    job_folder.spec("su1").write_text(text)
+    job_folder.job_file("su1").write_text(text)
     job_folder.id_file("su1").write_text("7")
     controller = started(folder)
     assert re.search(f"su1.json cannot be parsed: .*{cause}", capsys.readouterr().out)
@@ -221,7 +224,7 @@ def test_a_jobs_other_files_block_no_run_if_they_are_damaged(folder, content):
     (job,) = earlier.step({}, 1)
     earlier.close()
     for suffix in ("order", "stop", "beat"):
-        earlier.job_folder.spec(job.name).with_suffix(f".{suffix}").write_bytes(content)
+        earlier.job_folder.job_file(job.name).with_suffix(f".{suffix}").write_bytes(content)
     controller = started(folder)
     assert controller.active[job.name].tasks == job.tasks and controller.step({job.name: "NODE_FAIL"}, 1)
 
@@ -229,11 +232,11 @@ def test_a_jobs_other_files_block_no_run_if_they_are_damaged(folder, content):
 def test_a_job_file_that_is_damaged_during_a_run_is_named_as_the_cause(folder):
     controller = started(folder)
     (job,) = controller.step({}, 1)
-    controller.job_folder.spec(job.name).write_text("{")
+    controller.job_folder.job_file(job.name).write_text("{")
     assert controller.step({job.name: "COMPLETED, exit code 0:0, without a record"}, 1)
     (failure,) = (each.failure for each in controller.store.attempts)
     assert failure.cause == BAD_JOB_FILE and f"{job.name}.json cannot be parsed" in failure.detail
-    assert not controller.job_folder.spec(job.name).exists()
+    assert not controller.job_folder.job_file(job.name).exists()
 
 
 def test_a_setup_that_fails_from_the_start_ends_the_run(folder):
@@ -334,13 +337,13 @@ def test_stale_file_handles_are_ridden_out(folder, monkeypatch):
             raise OSError(errors.pop(), "Stale file handle")
         return read(path)
 
-    controller, hiccups = started(folder), FileRetry(said.append)
+    controller, retry = started(folder), FileRetry(said.append)
     (job,) = controller.step({}, 1)
     Worker(controller.job_folder, job).run()
     monkeypatch.setattr(Path, "read_bytes", stale)
     monkeypatch.setattr(time, "sleep", lambda _: None)
     errors += [errno.ESTALE] * 20
     while controller.active:
-        with hiccups:
+        with retry:
             controller.step({job.name: FINISHED}, 1)
     assert controller.store[CASE].is_closed and len(controller.store.attempts) == len(said) == 1

@@ -157,7 +157,7 @@ def test_no_work_begins_if_it_could_not_be_saved(folder):
 
 def test_a_job_file_that_cannot_be_parsed_is_named_without_a_wait(folder, monkeypatch):
     job_folder, _ = posted(folder, 60, 80)
-    job_folder.spec("su1").write_text("{")
+    job_folder.job_file("su1").write_text("{")
     monkeypatch.setattr("time.sleep", pytest.fail)
     with pytest.raises(InputError, match=r"su1\.json cannot be parsed"):
         run_job(job_folder, "su1", 0)

@@ -27,7 +27,8 @@ def accepted_setting(job: Job, dispatcher: Dispatcher, deadline: float) -> str |
 
     Raises SchedulerError if the site still takes no job at all by the deadline.
     """
-    kind, script = type(dispatcher.scheduler), dispatcher.job_folder.script(job.name)
+    kind = type(dispatcher.scheduler)
+    script = dispatcher.job_folder.script(job.name)
     write_atomically(script, "#!/bin/bash\n")
     # A job that started would be deleted in the middle of the user's login files.
     site = replace(dispatcher.site, extra_flags=(*dispatcher.site.extra_flags, kind.hold_flag))
@@ -47,6 +48,7 @@ def accepted_setting(job: Job, dispatcher: Dispatcher, deadline: float) -> str |
 
 
 def _offers(job: Job, site: Site, scheduler: Scheduler) -> Iterator[tuple[str, Job, Site]]:
+    """The variants of the job to try, each with the advice to give if the site takes it."""
     if job.memory > _LITTLE_MEMORY:
         advice = f"lower limits.memory, or name a larger cluster.queue: the site takes {_LITTLE_MEMORY}M"
         yield advice, replace(job, memory=_LITTLE_MEMORY), site
@@ -73,7 +75,10 @@ def _submitted(job: Job, scheduler: Scheduler, script: Path, deadline: float, wa
 
 
 def _is_deleted(name: str, job_id: str, scheduler: Scheduler, watch: Watch) -> bool:
-    """A deletion can fail in silence, and a held job takes up the user's place in the queue for good."""
+    """Deletes a trial job, and says whether it is gone.
+
+    A deletion can fail in silence, and a held job takes up the user's place in the queue for good.
+    """
     for seconds in _tries(watch):
         with suppress(SchedulerError):
             scheduler.cancel([job_id])
@@ -87,11 +92,11 @@ def _is_deleted(name: str, job_id: str, scheduler: Scheduler, watch: Watch) -> b
 
 def _tries(watch: Watch) -> Iterator[float]:
     """The seconds since the first try, whenever another is due."""
-    spell = Backoff()
+    backoff = Backoff()
     while True:
         watch.show()
-        if spell.is_due:
-            yield spell.seconds
-            spell.back_off()
+        if backoff.is_due:
+            yield backoff.seconds
+            backoff.back_off()
         else:
             time.sleep(_LOOK_SECONDS)

@@ -15,8 +15,8 @@ from smallunsat.cluster.locations import as_given
 from smallunsat.cluster.scheduler import Listed, Listing, Scheduler, SchedulerError, shows_name
 from smallunsat.cluster.sge import Drmaa, GridEngine
 from smallunsat.cluster.slurm import Slurm
+from smallunsat.cluster.submission import Submission
 from smallunsat.cluster.submitter import Submitter
-from smallunsat.cluster.tracked import Tracked
 from smallunsat.orchestrator.failures.backoff import Backoff
 from smallunsat.orchestrator.failures.nodes import Nodes
 from smallunsat.orchestrator.failures.policy import (
@@ -49,15 +49,19 @@ STUCK_SECONDS = 60
 # The same for a job that the scheduler holds, or whose reason has outlasted that time with another job.
 HELD_SECONDS = 5
 # The heartbeat of a job that is listed is read only when the last news of it is this old.
-PULSE_SECONDS = 3 * HEARTBEAT_SECONDS
+HEARTBEAT_READING_SECONDS = 3 * HEARTBEAT_SECONDS
 # How often final records are looked for.
 LOOK_SECONDS = 1
 SAVE_SECONDS = 4
-POLLS_BEFORE_A_WORD = 15
+POLLS_BEFORE_A_NOTICE = 15
 
 
 class Dispatcher:
-    """`say` is for what the user has to know, and `note` for routine. `latency` is Snakemake's."""
+    """Submits jobs, and follows them until they end. Its caller calls `poll` again and again.
+
+    `say` is for what the user has to know, and `note` for routine. `latency` is how many seconds new files
+    may take to show.
+    """
 
     def __init__(
         self,
@@ -69,19 +73,23 @@ class Dispatcher:
         note: Callable[[str], None] | None = None,
         latency: float = 0,
     ) -> None:
-        self.scheduler, self.site = SCHEDULERS[scheduler](site), site
-        self._say, self._note, self._latency = say, note or say, latency
-        self.job_folder, self.store = JobFolder(as_given(results), client), Store(results / "store", client)
+        self.scheduler = SCHEDULERS[scheduler](site)
+        self.site = site
+        self._say = say
+        self._note = note or say
+        self._latency = latency
+        self.job_folder = JobFolder(as_given(results), client)
+        self.store = Store(results / "store", client)
         self._saves = Saves(self.store, time.monotonic)
-        # The job_folder's files at the last look.
+        # The files in the job folder at the last look.
         self._files: set[str] = set()
         self._lasting_reasons: set[str] = set()
         self._site_renames = False
         self._nodes = Nodes(say)
         self._submitter = Submitter(
-            self.scheduler, self.job_folder, self._nodes, self._note, self._tell_of_wait
+            self.scheduler, self.job_folder, self._nodes, self._note, self._announce_wait
         )
-        self._all_tracked: dict[str, Tracked] = {}
+        self._submissions: dict[str, Submission] = {}
         self._outage: Backoff | None = None
         self._idleness: Backoff | None = None
         self._waits: dict[str, Backoff] = {}
@@ -96,17 +104,19 @@ class Dispatcher:
         If it `is_paced`, the scheduler is asked only once `poll_interval` has passed. `tell` gets each name
         and ending as soon as they are known, which may be in the middle of a slow command.
         """
-        all_tracked, endings = {name: self._tracked(name) for name in names}, {}
+        submissions = {name: self._submission(name) for name in names}
+        endings: dict[str, str] = {}
 
         def end(name: str, ending: str | None) -> None:
             if ending == FINISHED:
-                self._nodes.has_sound_one |= all_tracked[name].is_ours
+                self._nodes.has_sound_one |= submissions[name].is_ours
                 self._submitter.note_room()
                 self._idleness = None
             if ending and name not in endings:
                 if tell:
                     tell(name, ending)
-                endings[name], all_tracked[name].is_over = ending, True
+                endings[name] = ending
+                submissions[name].is_over = True
 
         def look() -> None:
             self._files = self.job_folder.files()
@@ -123,18 +133,20 @@ class Dispatcher:
         self.scheduler.meanwhile = look_if_due
         try:
             look()
-            if len(endings) < len(all_tracked):
-                self._attend(all_tracked, end, not is_paced or time.monotonic() >= self._next_query)
+            if len(endings) < len(submissions):
+                self._follow_and_submit(
+                    submissions, end, not is_paced or time.monotonic() >= self._next_query
+                )
         except SchedulerError as error:
-            self._bear_outage(error)
+            self._wait_out_outage(error)
         finally:
             self.scheduler.meanwhile = None
             for name in endings:
-                del self._all_tracked[name]
+                del self._submissions[name]
         return endings
 
     def listing(self) -> Listing:
-        """Every listing goes through here, and so counts against `poll_interval`."""
+        """Asks the scheduler for the user's jobs. Every listing counts against `poll_interval` here."""
         try:
             listing = self.scheduler.listing()
         finally:
@@ -149,7 +161,11 @@ class Dispatcher:
             for name in names:
                 self.job_folder.call_off(name, {EVERYTHING})
         deadline = time.monotonic() + SAVE_SECONDS
-        ids = {name: tracked.id for name in names if (tracked := self._all_tracked.get(name)) and tracked.id}
+        ids = {
+            name: submission.id
+            for name in names
+            if (submission := self._submissions.get(name)) and submission.id
+        }
         with suppress(SchedulerError):
             if unseen := [name for name in names if name not in ids and self._may_be_sent(name)]:
                 listing = self.listing()
@@ -165,42 +181,48 @@ class Dispatcher:
 
     def _find_to_cancel(self, name: str, listing: Listing) -> Listed | None:
         try:
-            return self._find(name, self._tracked(name), listing)
+            return self._find(name, self._submission(name), listing)
         except OSError:
             return listing.get(name)
 
-    def _find(self, name: str, tracked: Tracked, listing: Listing) -> Listed | None:
-        """By its id. The id from an earlier run may be another job's by now, so then the name has to fit."""
-        listed = listing.by_id.get(tracked.id or tracked.ticket or "")
-        if listed and (listed.name == tracked.alias or (tracked.id and listed.name not in self._all_tracked)):
+    def _find(self, name: str, submission: Submission, listing: Listing) -> Listed | None:
+        """Finds a job in the listing.
+
+        It goes by the id. One from an earlier run may be another job's by now, so then the name has to fit.
+        """
+        listed = listing.by_id.get(submission.id or submission.earlier_id or "")
+        if listed and (
+            listed.name == submission.alias or (submission.id and listed.name not in self._submissions)
+        ):
             return listed
-        if name in listing or not (tracked.is_in_doubt or tracked.ticket):
+        if name in listing or not (submission.is_in_doubt or submission.earlier_id):
             return listing.get(name)
         return next((each for each in listing.values() if shows_name(each.name, name)), None)
 
     def _may_be_sent(self, name: str) -> bool:
-        """The script is written before a job is offered."""
+        """Says whether the job may have been offered. Its script is written before that."""
         try:
             return self.job_folder.script(name).exists()
         except OSError:
             return True
 
-    def _tracked(self, name: str) -> Tracked:
-        if name not in self._all_tracked:
+    def _submission(self, name: str) -> Submission:
+        """What is known of the job. At first that is what an earlier run has left in its files."""
+        if name not in self._submissions:
             path = self.job_folder.id_file(name)
             text = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
-            ticket, _, alias = text.partition("\n")
-            tracked = Tracked(
+            earlier_id, _, alias = text.partition("\n")
+            submission = Submission(
                 self.job_folder.job(name),
-                ticket or None,
+                earlier_id or None,
                 time.monotonic(),
                 alias or name,
                 is_in_doubt=self._may_be_sent(name),
             )
-            self._all_tracked[name] = tracked
-            if ticket:
-                self._submitter.note_taken(tracked.job)
-        return self._all_tracked[name]
+            self._submissions[name] = submission
+            if earlier_id:
+                self._submitter.note_taken(submission.job)
+        return self._submissions[name]
 
     def _is_at_work(self, name: str) -> bool:
         return self.job_folder.claim(name).exists() and not self._is_final(name)
@@ -210,121 +232,131 @@ class Dispatcher:
         return bool(record and record.final)
 
     def _has_finished(self, name: str, stamp: object) -> bool:
-        """Reads the record, unless this save has been read."""
-        tracked = self._tracked(name)
-        if stamp == tracked.unfinished_save:
+        """Says whether the job's record is final. It reads each save only once."""
+        submission = self._submission(name)
+        if stamp == submission.unfinished_save:
             return False
         if record := self.store.peek(name):
-            tracked.unfinished_save = None if record.final else stamp
+            submission.unfinished_save = None if record.final else stamp
         return bool(record and record.final)
 
-    def _attend(
-        self, all_tracked: dict[str, Tracked], end: Callable[[str, str | None], None], may_ask: bool
+    def _follow_and_submit(
+        self, submissions: dict[str, Submission], end: Callable[[str, str | None], None], may_ask: bool
     ) -> None:
+        """Checks the jobs against a new listing if it `may_ask` for one, and submits the unsent ones."""
         if may_ask:
             listing = self.listing()
-            for name, tracked in all_tracked.items():
-                if not self.scheduler.hurry.is_set() and not tracked.is_over:
-                    ending = self._follow(name, tracked, self._find(name, tracked, listing))
-                    end(name, ending and self._blame(name, tracked, ending))
+            for name, submission in submissions.items():
+                if not self.scheduler.hurry.is_set() and not submission.is_over:
+                    ending = self._follow(name, submission, self._find(name, submission, listing))
+                    end(name, ending and self._blame(name, submission, ending))
             self._outage = None
         if self._has_answered and not self._outage:
             unsent = {
-                name: tracked
-                for name, tracked in all_tracked.items()
-                if not tracked.is_over and not tracked.is_in_doubt and self._is_unsent(name, tracked)
+                name: submission
+                for name, submission in submissions.items()
+                if not submission.is_over and not submission.is_in_doubt and self._is_unsent(name, submission)
             }
-            has_jobs = any(tracked.listed and not tracked.is_over for tracked in all_tracked.values())
+            has_jobs = any(
+                submission.listed and not submission.is_over for submission in submissions.values()
+            )
             for name, ending in self._submitter.send(unsent, has_jobs, self._is_called_off):
                 end(name, ending)
         if may_ask:
-            self._report_waits([tracked for tracked in all_tracked.values() if not tracked.is_over])
+            self._report_waits([submission for submission in submissions.values() if not submission.is_over])
 
-    def _is_unsent(self, name: str, tracked: Tracked) -> bool:
-        return not (tracked.id or tracked.ticket or self.job_folder.claim(name).name in self._files)
+    def _is_unsent(self, name: str, submission: Submission) -> bool:
+        return not (submission.id or submission.earlier_id or self.job_folder.claim(name).name in self._files)
 
-    def _follow(self, name: str, tracked: Tracked, listed: Listed | None) -> str | None:
-        is_unsent = not listed and self._is_unsent(name, tracked)
+    def _follow(self, name: str, submission: Submission, listed: Listed | None) -> str | None:
+        """Brings what is known of one job up to date. Returns its ending, if it is over."""
+        is_unsent = not listed and self._is_unsent(name, submission)
         is_due = self._submitter.is_ready or self._is_called_off(name) if is_unsent else True
-        if not listed and is_due and (not is_unsent or tracked.is_in_doubt):
-            listed = self.scheduler.look_up("" if tracked.id else tracked.alias, tracked.id or tracked.ticket)
-            tracked.is_in_doubt = False
-        if listed and not tracked.id:
-            self._submitter.note_taken(tracked.job)
-        tracked.see(listed)
-        self._read_heartbeat(name, tracked)
+        if not listed and is_due and (not is_unsent or submission.is_in_doubt):
+            listed = self.scheduler.look_up(
+                "" if submission.id else submission.alias, submission.id or submission.earlier_id
+            )
+            submission.is_in_doubt = False
+        if listed and not submission.id:
+            self._submitter.note_taken(submission.job)
+        submission.note_listing(listed)
+        self._read_heartbeat(name, submission)
         if listed:
-            self._note_alias(name, tracked, listed)
-            return self._look_after(name, tracked, listed)
+            self._note_alias(name, submission, listed)
+            return self._ending_of_listed(name, submission, listed)
         if is_unsent:
             return None
         # A listing of the records can lag. Before a job is given up, its record is asked for by name.
         if self._is_final(name):
             return FINISHED
-        return tracked.verdict or self._find_out(name, tracked)
+        return submission.cancel_reason or self._ending_of_unlisted(name, submission)
 
-    def _note_alias(self, name: str, tracked: Tracked, listed: Listed) -> None:
-        """A later run knows a renamed job by the ticket."""
-        if listed.name and listed.name != tracked.alias:
-            tracked.alias = listed.name
+    def _note_alias(self, name: str, submission: Submission, listed: Listed) -> None:
+        """Notes the name that the site has given a job, so that a later run knows it too."""
+        if listed.name and listed.name != submission.alias:
+            submission.alias = listed.name
             self._site_renames = True
             with suppress(OSError):
                 write_atomically(self.job_folder.id_file(name), f"{listed.id}\n{listed.name}")
 
-    def _name_in_accounts(self, name: str, tracked: Tracked) -> str:
-        """Empty if it is unknown, as the site renames jobs, and this one was never listed."""
-        return "" if self._site_renames and tracked.id and tracked.alias == name else tracked.alias
+    def _name_in_accounts(self, name: str, submission: Submission) -> str:
+        """The job's name at the scheduler. Empty if the site renames jobs, and this one was never listed."""
+        return "" if self._site_renames and submission.id and submission.alias == name else submission.alias
 
-    def _read_heartbeat(self, name: str, tracked: Tracked) -> None:
+    def _read_heartbeat(self, name: str, submission: Submission) -> None:
         if self.job_folder.heartbeat_file(name).name not in self._files:
             return
-        is_running = tracked.listed and tracked.listed.state == "running"
+        is_running = submission.listed and submission.listed.state == "running"
         if (
             is_running
-            and tracked.heartbeat
-            and tracked.seconds < min(PULSE_SECONDS, self._silence_limit(tracked))
+            and submission.heartbeat
+            and submission.seconds < min(HEARTBEAT_READING_SECONDS, self._silence_limit(submission))
         ):
             return
-        if (heartbeat := self.job_folder.heartbeat(name)) and heartbeat != tracked.heartbeat:
-            tracked.heartbeat, tracked.since = heartbeat, time.monotonic()
-            self._nodes.has_sound_one |= tracked.is_ours
+        if (heartbeat := self.job_folder.heartbeat(name)) and heartbeat != submission.heartbeat:
+            submission.heartbeat = heartbeat
+            submission.since = time.monotonic()
+            self._nodes.has_sound_one |= submission.is_ours
 
-    def _silence_limit(self, tracked: Tracked) -> float:
-        return min(SILENT_SECONDS, tracked.job.wall_seconds) if tracked.job else SILENT_SECONDS
+    def _silence_limit(self, submission: Submission) -> float:
+        return min(SILENT_SECONDS, submission.job.wall_seconds) if submission.job else SILENT_SECONDS
 
-    def _blame(self, name: str, tracked: Tracked, ending: str) -> str:
+    def _blame(self, name: str, submission: Submission, ending: str) -> str:
         """Puts the ending down to the job's node, where that is likely."""
-        job_id, log = tracked.id or tracked.ticket, self.job_folder.log(name)
-        if ending in (CALLED_OFF, FINISHED) or not job_id or not tracked.job:
+        job_id = submission.id or submission.earlier_id
+        log = self.job_folder.log(name)
+        if ending in (CALLED_OFF, FINISHED) or not job_id or not submission.job:
             return ending
         last_words = log.read_text(errors="replace")[-2000:] if log.is_file() else None
-        job, ran = tracked.job, 0 if self.job_folder.claim(name).exists() else None
+        job = submission.job
+        ran = 0 if self.job_folder.claim(name).exists() else None
         if ran is None and (reason := self.job_folder.why_unreadable(name)):
             return reason
         cause = cause_of_ending(ending, last_words or "", job.memory * job.cores, job.wall_seconds, ran)
         return self._nodes.judge(
             ending,
             cause,
-            lambda: self.scheduler.node_of(job_id, self._name_in_accounts(name, tracked)),
+            lambda: self.scheduler.node_of(job_id, self._name_in_accounts(name, submission)),
             has_begun=ran is not None,
             has_log=last_words is not None,
-            avoided=tracked.avoided,
+            avoided=submission.avoided,
         )
 
-    def _look_after(self, name: str, tracked: Tracked, listed: Listed) -> str | None:
-        limit = self._silence_limit(tracked)
-        if tracked.verdict:
+    def _ending_of_listed(self, name: str, submission: Submission, listed: Listed) -> str | None:
+        """Cancels a listed job that is stuck, silent or called off. Returns its ending once it is over."""
+        limit = self._silence_limit(submission)
+        if submission.cancel_reason:
             pass
-        elif listed.state == "stuck" and tracked.seconds >= self._patience_with(listed):
-            tracked.verdict = f"stuck: {listed.reason or self.scheduler.why_stuck(listed.id)}"
-            tracked.since = time.monotonic()
+        elif listed.state == "stuck" and submission.seconds >= self._patience_with(listed):
+            submission.cancel_reason = f"stuck: {listed.reason or self.scheduler.why_stuck(listed.id)}"
+            submission.since = time.monotonic()
             self._lasting_reasons.add(listed.reason)
         elif listed.state in ("pending", "suspended", "stuck") and self._is_called_off(name):
-            tracked.verdict = CALLED_OFF
-        elif listed.state == "running" and tracked.seconds > limit + self._latency:
-            tracked.verdict = f"{SILENT} for {format_duration(limit)}"
-        elif listed.state == "over" and tracked.seconds > self._grace:
-            return self.scheduler.ending(listed.id, tracked.alias) or "lost: it is over, and stays listed"
+            submission.cancel_reason = CALLED_OFF
+        elif listed.state == "running" and submission.seconds > limit + self._latency:
+            submission.cancel_reason = f"{SILENT} for {format_duration(limit)}"
+        elif listed.state == "over" and submission.seconds > self._grace:
+            return self.scheduler.ending(listed.id, submission.alias) or "lost: it is over, and stays listed"
         else:
             return None
         try:
@@ -332,14 +364,14 @@ class Dispatcher:
         except SchedulerError as error:
             self._say(f"Job {name} could not be cancelled yet: {error}")
         # A dead node never confirms. Should the job run after all, it finds itself called off.
-        return tracked.verdict if tracked.seconds > self._grace else None
+        return submission.cancel_reason if submission.seconds > self._grace else None
 
     def _patience_with(self, stuck: Listed) -> float:
         return HELD_SECONDS if stuck.is_held or stuck.reason in self._lasting_reasons else STUCK_SECONDS
 
     def _is_called_off(self, name: str) -> bool:
         if (
-            self.job_folder.spec(name).name in self._files
+            self.job_folder.job_file(name).name in self._files
             and self.job_folder.stop_note(name).name not in self._files
         ):
             return False
@@ -349,54 +381,70 @@ class Dispatcher:
     def _grace(self) -> float:
         return max(GRACE_SECONDS, self._latency)
 
-    def _find_out(self, name: str, tracked: Tracked) -> str | None:
-        """For a job that has left the scheduler without a final record."""
-        job_id = tracked.id or tracked.ticket
+    def _ending_of_unlisted(self, name: str, submission: Submission) -> str | None:
+        """The ending of a job that has left the scheduler without a final record. None while one may come."""
+        job_id = submission.id or submission.earlier_id
         if not self.job_folder.claim(name).exists() and self._is_called_off(name):
             return CALLED_OFF
-        alias = self._name_in_accounts(name, tracked)
-        ending = self.scheduler.ending(job_id, alias) if job_id and tracked.seconds > 1 else None
+        alias = self._name_in_accounts(name, submission)
+        ending = self.scheduler.ending(job_id, alias) if job_id and submission.seconds > 1 else None
         if ending and not ended_well(ending):
             return ending
         is_record_due = ending and self.job_folder.claim(name).exists()
-        if tracked.seconds < max(self._grace, RECORD_SECONDS if is_record_due else 0):
+        if submission.seconds < max(self._grace, RECORD_SECONDS if is_record_due else 0):
             return None
         return f"{ending}, without a record" if ending else "vanished from the queue without a record"
 
-    def _bear_outage(self, error: SchedulerError) -> None:
-        """Jobs that an earlier run has left there are not called off for a first error."""
+    def _wait_out_outage(self, error: SchedulerError) -> None:
+        """Goes on while the scheduler does not answer, unless that cannot pass or has lasted too long.
+
+        Jobs that an earlier run has left there are not called off for a first error.
+        """
         words = str(error)
         keys = prospect_of(words) == "lasting" and keys_at_fault(words)
         self._outage = self._outage or Backoff()
         if keys and not self._has_answered:
-            has_jobs = any(tracked.ticket for tracked in self._all_tracked.values())
+            has_jobs = any(submission.earlier_id for submission in self._submissions.values())
             if self._outage.seconds >= patience_with(words, has_jobs, has_jobs, has_jobs=False):
                 raise refusal_error(words)
         self._check_patience(self._outage, words)
-        if self._outage.take_word() and not self.scheduler.hurry.is_set():
+        if self._outage.take_reminder() and not self.scheduler.hurry.is_set():
             advice = f" If that lasts, check {keys}." if keys else ""
             self._say(f"The scheduler does not answer ({error}). Jobs run on; waiting for it.{advice}")
-        for tracked in self._all_tracked.values():
-            tracked.since = time.monotonic()
+        for submission in self._submissions.values():
+            submission.since = time.monotonic()
 
-    def _report_waits(self, all_tracked: list[Tracked]) -> None:
-        listed = [tracked.listed for tracked in all_tracked if tracked.listed and not tracked.verdict]
+    def _report_waits(self, submissions: list[Submission]) -> None:
+        listed = [
+            submission.listed
+            for submission in submissions
+            if submission.listed and not submission.cancel_reason
+        ]
         for each in (each for each in listed if each.reason):
-            self._tell_of_wait(
+            self._announce_wait(
                 each.reason, f"Job {each.id} waits for a reason that may not clear by itself: {each.reason}."
             )
-        running = [tracked for tracked in all_tracked if tracked.listed and tracked.listed.state == "running"]
-        for tracked in (tracked for tracked in running if tracked.seconds > 6 * HEARTBEAT_SECONDS):
-            self._tell_of_wait("silence", f"Job {tracked.id} gives no sign of life. Its node may be down.")
-        if running or not all_tracked:
+        running = [
+            submission
+            for submission in submissions
+            if submission.listed and submission.listed.state == "running"
+        ]
+        for submission in (
+            submission for submission in running if submission.seconds > 6 * HEARTBEAT_SECONDS
+        ):
+            self._announce_wait(
+                "silence", f"Job {submission.id} gives no sign of life. Its node may be down."
+            )
+        if running or not submissions:
             self._idleness = None
         else:
-            self._bear_idleness(next((each for each in listed if each.state != "over"), None))
+            self._wait_out_idleness(next((each for each in listed if each.state != "over"), None))
 
-    def _bear_idleness(self, waiting: Listed | None) -> None:
+    def _wait_out_idleness(self, waiting: Listed | None) -> None:
+        """Says now and then why no job runs, and ends the run after `max_wait`."""
         self._idleness = idleness = self._idleness or Backoff()
-        is_long = idleness.seconds > POLLS_BEFORE_A_WORD * self.site.poll_interval
-        if idleness.seconds > self.site.max_wait or (is_long and waiting and idleness.take_word()):
+        is_long = idleness.seconds > POLLS_BEFORE_A_NOTICE * self.site.poll_interval
+        if idleness.seconds > self.site.max_wait or (is_long and waiting and idleness.take_reminder()):
             reason = waiting and (waiting.reason or self.scheduler.why_waiting(waiting.id))
             cause = (
                 f"job {waiting.id} waits: {reason or 'no reason is given'}" if waiting else "none is taken"
@@ -404,13 +452,13 @@ class Dispatcher:
             self._check_patience(idleness, cause)
             self._say(f"No job has run for {format_duration(idleness.seconds)}; {cause}. Still waiting.")
 
-    def _tell_of_wait(self, topic: str, text: str) -> None:
-        if self._waits.setdefault(topic, Backoff()).take_word() and not self.scheduler.hurry.is_set():
+    def _announce_wait(self, topic: str, text: str) -> None:
+        if self._waits.setdefault(topic, Backoff()).take_reminder() and not self.scheduler.hurry.is_set():
             self._say(text)
 
-    def _check_patience(self, spell: Backoff, cause: str) -> None:
-        if spell.seconds > self.site.max_wait:
+    def _check_patience(self, backoff: Backoff, cause: str) -> None:
+        if backoff.seconds > self.site.max_wait:
             raise SiteError(
-                f"The scheduler has kept the run waiting for {format_duration(spell.seconds)} ({cause}). "
+                f"The scheduler has kept the run waiting for {format_duration(backoff.seconds)} ({cause}). "
                 "To mend it: run `smallunsat doctor`, or raise cluster.max_wait."
             )

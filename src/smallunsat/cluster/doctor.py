@@ -33,6 +33,8 @@ _OTHER_QSUBS = {
 
 @dataclass(frozen=True)
 class Finding:
+    """One line of the doctor's report. It is a problem if it has a `remedy`."""
+
     text: str
     remedy: str = ""
 
@@ -88,7 +90,8 @@ def examine(
             return
         yield Finding(f"{scheduler} answers, and {settings.results} can be written and locked")
         yield from (Finding(f"this may do, but {advice}") for advice in dispatcher.scheduler.advice())
-        job, deadline = _test_job(settings, tasks), time.monotonic() + patience
+        job = _test_job(settings, tasks)
+        deadline = time.monotonic() + patience
         if ending := _run(job, dispatcher, deadline):
             yield _finding(job, ending, dispatcher, deadline)
         else:
@@ -97,7 +100,7 @@ def examine(
 
 
 def _foreign_qsub(words: str, dispatcher: Dispatcher) -> Finding | None:
-    """For a command that has failed with these words. PBS, Torque and Slurm can each bring a qsub."""
+    """Checks whether a command failed with these words as its qsub is that of PBS, Torque or Slurm."""
     if "qsub" not in dispatcher.scheduler.commands:
         return None
     try:
@@ -117,8 +120,9 @@ def _foreign_qsub(words: str, dispatcher: Dispatcher) -> Finding | None:
 
 
 def _test_job(settings: Settings, tasks: tuple[Task, ...]) -> Job:
-    """It asks for the time, memory and cores of a real job, so that the same queue has to take it."""
-    limits, smsg = settings.limits, shutil.which(settings.smsg) or settings.smsg
+    """A tiny job with the time, memory and cores of a real one, so that the same queue has to take it."""
+    limits = settings.limits
+    smsg = shutil.which(settings.smsg) or settings.smsg
     return Job(
         new_job_name(),
         tasks,
@@ -132,6 +136,7 @@ def _test_job(settings: Settings, tasks: tuple[Task, ...]) -> Job:
 
 
 def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
+    """Submits the job, and returns its ending. None if it has not ended by the deadline."""
     dispatcher.job_folder.post(job)
     endings = {}
     try:
@@ -146,10 +151,13 @@ def _run(job: Job, dispatcher: Dispatcher, deadline: float) -> str | None:
 
 
 def _finding(job: Job, ending: str, dispatcher: Dispatcher, deadline: float) -> Finding:
-    record, log = dispatcher.store.peek(job.name), dispatcher.job_folder.log(job.name)
+    """What the test job's ending says of the site."""
+    record = dispatcher.store.peek(job.name)
+    log = dispatcher.job_folder.log(job.name)
     attempts = record.attempts if record else ()
     if len(attempts) == len(job.tasks) and all(attempt.witness for attempt in attempts):
-        engines, host = ", ".join(task.engine for task in job.tasks), attempts[0].host
+        engines = ", ".join(task.engine for task in job.tasks)
+        host = attempts[0].host
         return Finding(f"a test job ran {engines} on {host.name} ({host.cpu_model})")
     if ending.startswith("refused: ") and (
         foreign := _foreign_qsub(ending.removeprefix("refused: "), dispatcher)

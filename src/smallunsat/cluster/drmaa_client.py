@@ -15,7 +15,8 @@ def main(action: str, *arguments: str) -> None:
             return
         script, flags = arguments
         template = session.createJobTemplate()
-        template.remoteCommand, template.args = "/bin/bash", [script]
+        template.remoteCommand = "/bin/bash"
+        template.args = [script]
         template.nativeSpecification = f"-b y -shell no {flags}"
         print(session.runJob(template))
 

@@ -22,7 +22,9 @@ def interpreter() -> Path:
 def _through_links(path: Path) -> Path:
     """The same place, reached by way of `PWD` or the nearest folder above it that holds the place."""
     way = Path(os.environ.get("PWD", ""))
-    for folder in (way, *way.parents) if way.is_absolute() else ():
+    if not way.is_absolute():
+        return path
+    for folder in (way, *way.parents):
         target = os.path.realpath(folder)
         if path.is_relative_to(target) and os.path.isdir(folder):
             return folder / path.relative_to(target)

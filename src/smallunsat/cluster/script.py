@@ -20,7 +20,10 @@ fi < /dev/null > /dev/null 2>&1"""
 
 
 def job_script(job_folder: JobFolder, name: str, setup: str) -> str:
-    """`os.fsencode` turns it into the file's bytes, in which each path is as the file system has it."""
+    """The script that runs the user's `setup`, and then the job's worker.
+
+    `os.fsencode` turns it into the file's bytes, in which each path is as the file system has it.
+    """
     worker = [str(interpreter()), "-m", job_folder.client.worker_module, str(job_folder.results), name]
     lines = [
         "#!/bin/bash",

@@ -31,10 +31,13 @@ _ERROR_REASON = "error[ _]reason"
 
 
 class GridEngine(Scheduler):
+    """Drives Grid Engine through qsub, qstat, qdel and qacct."""
+
     commands: ClassVar[tuple[str, ...]] = ("qsub", "qstat", "qdel")
     hold_flag = "-h"
 
     def flags(self, job: Job) -> list[str]:
+        """The flags of qsub that ask for what the job needs."""
         site = self.site
         resources = [name for name in site.memory_resource.split(",") if name != NO_MEMORY_REQUEST]
         # -notify warns before a kill, and -w e refuses what no queue can run.
@@ -42,30 +45,39 @@ class GridEngine(Scheduler):
         # The script opens its own log, as -o takes commas and colons in a path for separators.
         flags += ["-j", "y", "-o", "/dev/null"]
         flags += ["-l", ",".join([f"h_rt={job.wall_seconds}", *(f"{r}={job.memory}M" for r in resources)])]
-        flags += ["-q", queue] if (queue := self.queue_for(job)) else []
-        flags += ["-A", site.account] if site.account else []
+        if queue := self.queue_for(job):
+            flags += ["-q", queue]
+        if site.account:
+            flags += ["-A", site.account]
         if site.parallel_environment or job.cores > 1:
             flags += ["-pe", site.parallel_environment or _USUAL_ENVIRONMENT, str(job.cores)]
         flags += site.extra_flags
         # The last word counts. A job is found by its name, and a retry has to get its memory.
-        flags += ["-N", job.name] if "-N" in site.extra_flags else []
+        if "-N" in site.extra_flags:
+            flags += ["-N", job.name]
         for name, amount in dict(re.findall(r"(\w+)=([^,\s]+)", " ".join(site.extra_flags))).items():
-            flags += (
-                ["-l", f"{name}={job.memory}M"] if name in resources and is_above(job.memory, amount) else []
-            )
+            if name in resources and is_above(job.memory, amount):
+                flags += ["-l", f"{name}={job.memory}M"]
         return flags + self._node_flags()
 
     def _node_flags(self) -> list[str]:
-        """Only the last request for hosts counts, so it repeats the user's own."""
+        """The flags that keep a job off the avoided nodes.
+
+        Only the last request for hosts counts, so it repeats the user's own.
+        """
         if not self.avoided:
             return []
-        key, own, is_hard = "h", [], True
+        key = "h"
+        own = []
+        is_hard = True
         for flag, value in pairwise([*self.site.extra_flags, ""]):
             is_hard = {"-hard": True, "-soft": False}.get(flag, is_hard)
             if is_hard and flag == "-l" and (found := re.search(r"(?:^|,)(h|hostname)=([^,]+)", value)):
-                key, own = found[1], [f"({found[2]})"]
+                key = found[1]
+                own = [f"({found[2]})"]
         hosts = "&".join([*own, *(f"!{node}" for node in self.avoided)])
-        return [*["-hard"] * (not is_hard), "-l", f"{key}={hosts}"]
+        request = ["-l", f"{key}={hosts}"]
+        return request if is_hard else ["-hard", *request]
 
     def submit(self, job: Job, script: Path, log: Path) -> str:
         try:
@@ -80,7 +92,10 @@ class GridEngine(Scheduler):
         return self._run("qsub", "-terse", "-S", "/bin/bash", "-b", "n", "-sync", "n", *flags, str(script))
 
     def _may_fit_later(self, job: Job, script: Path) -> bool:
-        """`-w e` knows no node that starts on demand, and no load value such as `mem_free`."""
+        """Says whether a job that `-w e` has refused could run all the same.
+
+        `-w e` knows no node that starts on demand, and no load value such as `mem_free`.
+        """
         if self.hurry.is_set():
             return False
         hosts = self._try("qhost", "-xml")
@@ -145,7 +160,7 @@ class GridEngine(Scheduler):
         return f"Eqw: {reason[1] if reason else 'the scheduler gives no reason'}"
 
     def why_waiting(self, job_id: str) -> str:
-        """The scheduler tells only where `schedd_job_info` is on."""
+        """The scheduler's reason, which it tells only where `schedd_job_info` is on."""
         return " ".join(self._try("qstat", "-j", job_id).partition("scheduling info:")[2].split())[:400]
 
     def ending(self, job_id: str, name: str = "") -> str | None:
@@ -224,7 +239,7 @@ def _state_in(details: str) -> str:
 
 
 def _listed(job_id: str, name: str, state: str) -> Listed | None:
-    """By the letters of sge_status(5) and qstat(1). None for a job that has ended, and is only remembered.
+    """Reads the state letters of sge_status(5) and qstat(1). None for a job that has ended.
 
     Open Cluster Scheduler adds f(inished). Altair adds e(x)iting, (P)reempted and e(N)hanced suspended.
     """
@@ -245,7 +260,8 @@ def _listed(job_id: str, name: str, state: str) -> Listed | None:
 
 
 def _megabytes(amount: str) -> float:
-    """
+    """Reads an amount of memory as Grid Engine writes it.
+
     >>> [_megabytes(amount) for amount in ("1.5G", "3.000MB", "1048576", "0.000B", "N/A")]
     [1536.0, 3.0, 1.0, 0.0, 0.0]
     """

@@ -46,6 +46,8 @@ SHORTEST_WARNED_JOB = 600
 
 
 class Slurm(Scheduler):
+    """Drives Slurm through sbatch, squeue, scancel, scontrol and sacct."""
+
     commands = ("sbatch", "squeue", "scancel")
     hold_flag = "--hold"
     ignored_variables = ("SQUEUE_", "SCANCEL_", "SACCT_", "SBATCH_WAIT", "SBATCH_ARRAY_INX")
@@ -59,12 +61,17 @@ class Slurm(Scheduler):
 
     def submit(self, job: Job, script: Path, log: Path) -> str:
         flags = ["--parsable", "--no-requeue", "--ntasks=1", f"--time={math.ceil(job.wall_seconds / 60)}"]
-        flags += [f"--cpus-per-task={job.cores}"] if job.cores > 1 else []
-        flags += [] if self._has_own_node_count else ["--nodes=1"]
+        if job.cores > 1:
+            flags += [f"--cpus-per-task={job.cores}"]
+        if not self._has_own_node_count:
+            flags += ["--nodes=1"]
         flags += ["-D", str(as_given(Path())), f"--output={_file_pattern(log)}", "--open-mode=append"]
-        flags += [f"--signal=B:USR1@{WARNING_SECONDS}"] if job.wall_seconds >= SHORTEST_WARNED_JOB else []
-        flags += [f"--partition={queue}"] if (queue := self.queue_for(job)) else []
-        flags += [f"--account={self.site.account}"] if self.site.account else []
+        if job.wall_seconds >= SHORTEST_WARNED_JOB:
+            flags += [f"--signal=B:USR1@{WARNING_SECONDS}"]
+        if queue := self.queue_for(job):
+            flags += [f"--partition={queue}"]
+        if self.site.account:
+            flags += [f"--account={self.site.account}"]
         # The last word counts. A job is found by its name, and a retry has to get its memory.
         flags += [
             *self.site.extra_flags,
@@ -87,7 +94,10 @@ class Slurm(Scheduler):
         )
 
     def _memory_flags(self, job: Job) -> list[str]:
-        """sbatch takes only one of its flags for memory, so one among the user's own decides which."""
+        """The flag that asks for the job's memory.
+
+        sbatch takes only one of its flags for memory, so one among the user's own decides which.
+        """
         needs = {"mem": job.memory * job.cores, _PER_CPU: job.memory}
         for flag, memory in needs.items():
             if (amount := self._given(f"--{flag}")) is not None:
@@ -97,7 +107,10 @@ class Slurm(Scheduler):
         return [] if resource == NO_MEMORY_REQUEST else [f"--{flag}={needs[flag]}M"]
 
     def _node_flags(self) -> list[str]:
-        """Only the last --exclude counts, so it repeats the user's own. A path names a file of nodes."""
+        """The flag that keeps a job off the avoided nodes.
+
+        Only the last --exclude counts, so it repeats the user's own. A path names a file of nodes.
+        """
         if not self.avoided:
             return []
         own = self._given("--exclude", "-x") or os.environ.get("SBATCH_EXCLUDE", "")
@@ -120,7 +133,9 @@ class Slurm(Scheduler):
         return self._given("--clusters?", "-M") or os.environ.get("SBATCH_CLUSTERS", "")
 
     def listing(self) -> Listing:
-        jobs, reasons, cluster = [], {}, self._clusters
+        jobs = []
+        reasons = {}
+        cluster = self._clusters
         # Only with its header does squeue say which cluster a job is on.
         flags = [f"--clusters={cluster}" if cluster else "--federation", "--all", f"--user={self.user}"]
         if not cluster and "SLURM_CLUSTERS" in os.environ:
@@ -148,7 +163,10 @@ class Slurm(Scheduler):
         )
 
     def _listed(self, job_id: str, name: str, state: str, reason: str) -> Listed:
-        """A job that may go to several partitions shows the reason of one, and can still start in another."""
+        """Reads a job's state and reason.
+
+        A job that may go to several partitions shows the reason of one, and can still start in another.
+        """
         listed = _as_listed(job_id, name, state, reason)
         partitions = [self._given("--partition", "-p") or "", os.environ.get("SBATCH_PARTITION", "")]
         has_choice = any("," in each for each in (*partitions, *(queue.name for queue in self.site.queues)))
@@ -166,7 +184,8 @@ class Slurm(Scheduler):
 
     def ending(self, job_id: str, name: str = "") -> str | None:
         shown = self._remembered(job_id, name)
-        state, code = shown.get("JobState", ""), shown.get("ExitCode")
+        state = shown.get("JobState", "")
+        code = shown.get("ExitCode")
         if not _ENDED.match(state):
             state, code, *_ = self._account(job_id, name)
         return f"{state}, exit code {code}" if _ENDED.match(state) else None
@@ -186,7 +205,10 @@ class Slurm(Scheduler):
         return ours[-1] if ours else ["", "", ""]
 
     def _remembered(self, job_id: str, name: str) -> dict[str, str]:
-        """The controller remembers a job for some minutes, also where there is no accounting."""
+        """What scontrol shows of a job, or nothing if it fails.
+
+        The controller remembers a job for some minutes, also where there is no accounting.
+        """
         try:
             return self._shown(job_id, name)
         except SchedulerError:

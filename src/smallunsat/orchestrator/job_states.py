@@ -18,52 +18,61 @@ from smallunsat.store.records import Attempt, Record
 
 @dataclass
 class JobState:
-    """`since` is when it was posted, began, or was last given or answered an order.
+    """What the controller remembers of one job, beside the tasks that it holds."""
 
-    `known` is the history's count of events when it was posted, or given the last order that it has answered.
-    `known_at_order` is that count for the order that it has yet to answer.
-    """
-
+    # When it was posted, began, or was last given or answered an order.
     since: float
+    # When it was first seen to run. None while it waits in the queue.
     started: float | None = None
+    # An earlier run has posted it.
+    is_adopted: bool = False
+    # Its final record has been read.
     is_over: bool = False
+    # The ids of the cases that it was asked to leave, or EVERYTHING.
     called_off: set[str] = field(default_factory=set)
+    # The number of the last order that it has answered.
     obeyed: int = 0
+    # The order that it has yet to answer, and whether that is written to its file.
     order: Order | None = None
     is_sent: bool = True
+    # The tasks that it began with, and all that it was ever given.
     posted: tuple[Task, ...] = ()
     given: list[Task] = field(default_factory=list)
+    # How many of its attempts have been checked for failures.
     judged: int = 0
+    # The history's count of events when it was posted, or given the last order that it has answered.
     known: int = 0
+    # That count for the order that it has yet to answer.
     known_at_order: int = 0
 
 
 class JobStates:
-    """The `tasks` of a job in `active` are those that it holds now."""
+    """Keeps the account of the active jobs. The `tasks` of a job in `active` are those that it holds now."""
 
     def __init__(self, job_folder: JobFolder, clock: Callable[[], float], history: FailureHistory) -> None:
-        self.job_folder, self.clock = job_folder, clock
-        self._history = history
+        self.job_folder = job_folder
+        self.clock = clock
+        self.history = history
         self.active: dict[str, Job] = {}
         self.last_idle_exit = -math.inf
         self._half_posted: list[str] = []
         self.by_name: dict[str, JobState] = defaultdict(lambda: JobState(clock()))
 
     @property
-    def places(self) -> list[Job]:
-        """The jobs that the scheduler knows of."""
+    def scheduler_jobs(self) -> list[Job]:
+        """The jobs that take up a slot, which are all but the members of multicore jobs."""
         return [job for job in self.active.values() if not job.leader]
 
     @property
     def workers(self) -> list[tuple[Job, JobState]]:
-        """Those that are not about to end."""
-        pairs = ((job, self.by_name[name]) for name, job in self.active.items() if not job.crew)
+        """The jobs that can be given work: those that are no leaders, and are not about to end."""
+        pairs = ((job, self.by_name[name]) for name, job in self.active.items() if not job.members)
         return [
             (job, state) for job, state in pairs if not state.is_over and EVERYTHING not in state.called_off
         ]
 
     def post(self, jobs: list[Job]) -> None:
-        """All or none, as a job that is posted but not handed out would never run."""
+        """Writes the files of new jobs: all or none, as one that is not submitted would never run."""
         self._half_posted = [job.name for job in jobs]
         try:
             for job in jobs:
@@ -75,63 +84,82 @@ class JobStates:
         self._half_posted = []
         for job in jobs:
             state = self.by_name[job.name]
-            self.active[job.name], state.posted, state.given = job, job.tasks, list(job.tasks)
-            state.known = self._history.events
+            self.active[job.name] = job
+            state.posted = job.tasks
+            state.given = list(job.tasks)
+            state.known = self.history.events
 
     def withdraw_half_posted(self) -> None:
-        """Before their cubes go to others, or the next controller would run both."""
+        """Removes what a failed `post` has left, or the next controller would run those cubes twice."""
         while self._half_posted:
             self.job_folder.remove(self._half_posted[-1])
             self._half_posted.pop()
 
     def adopt(self, job: Job, record: Record | None) -> None:
-        name, state = job.name, self.by_name[job.name]
+        """Takes over a job of an earlier run, in the state that its files and its last record show."""
+        name = job.name
+        state = self.by_name[job.name]
         self.active[name] = replace(job, tasks=()) if self.job_folder.winner(name) == CONTROLLER else job
+        state.is_adopted = True
         state.called_off = self.job_folder.called_off(name)
         if record:
-            self.hear(name, record)
+            self.note_save(name, record)
         if order := self.job_folder.order(name, after=state.obeyed):
-            self._note(name, order)
+            self._note_order(name, order)
 
     def remove(self, name: str) -> None:
+        """Forgets a job that has ended, and deletes its files. The cubes that it held are open again."""
         self.job_folder.remove(name)
         self._note_exit(name)
         self.active.pop(name, None)
         self.by_name.pop(name, None)
 
-    def hear(self, name: str, record: Record) -> tuple[Attempt, ...]:
-        """Takes in a save. Returns the attempts that have ended since the last one."""
-        state, finished = self.by_name[name], len(record.attempts) * record.final
+    def note_save(self, name: str, record: Record) -> tuple[Attempt, ...]:
+        """Takes in a job's record. Returns the attempts that have ended since its last save.
+
+        The job holds what the record says from now on. So the cubes that it has dropped from there are open.
+        """
+        state = self.by_name[name]
+        finished = 0
         if record.final:
+            finished = len(record.attempts)
             if state.order and state.order.tasks and len(record.attempts) > state.judged:
                 state.known = state.known_at_order  # it may have answered and ended between two looks
             self._note_exit(name)
-            state.is_over, state.order = True, None
+            state.is_over = True
+            state.order = None
             self._hold(name, ())
         elif (
             record.holding
             and (holding := Holding.from_json(record.holding, self.job_folder.client)).order >= state.obeyed
         ):
-            state.obeyed, finished = holding.order, holding.finished
+            state.obeyed = holding.order
+            finished = holding.finished
             if state.order and state.order.number <= holding.order:
-                state.order, state.since = None, self.clock()
+                state.order = None
+                state.since = self.clock()
                 state.known = state.known_at_order
             self._hold(name, holding.tasks + (state.order.tasks if state.order else ()))
-        before, state.judged = state.judged, max(state.judged, finished)
+        before = state.judged
+        state.judged = max(state.judged, finished)
         return record.attempts[before:finished]
 
     def note_starts(self, files: set[str]) -> None:
-        """`files` is a listing of the job_folder."""
+        """Marks the jobs as started whose claims are among the `files` of the job folder."""
         for name in self.active:
             if (state := self.by_name[name]).started is None and self.job_folder.claim(name).name in files:
                 state.started = state.since = self.clock()
 
     def give(self, name: str, order: Order) -> None:
-        """It counts as given from now on, as a write that fails may have gone through."""
-        self._note(name, replace(order, number=self.by_name[name].obeyed + 1))
+        """Numbers an order, and keeps it for `send_orders`.
+
+        It counts as given from now on, as a write that fails may have gone through.
+        """
+        self._note_order(name, replace(order, number=self.by_name[name].obeyed + 1))
         self.by_name[name].is_sent = False
 
     def send_orders(self) -> None:
+        """Writes the orders that have been given, and are not in their files yet."""
         for name, state in self.by_name.items():
             if state.order and not state.is_sent:
                 if state.order.tasks and state.called_off and EVERYTHING not in state.called_off:
@@ -142,27 +170,32 @@ class JobStates:
                 state.is_sent = True
 
     def take_back(self, name: str) -> None:
-        """The tasks of a job that has not begun. It keeps its place in the queue."""
+        """Takes the tasks away from a job that has not begun. The job stays in the queue."""
         if self.by_name[name].started is not None:
             return
         if not self.job_folder.claim(name).exists() and self.job_folder.wins_tasks(name, CONTROLLER):
             self._hold(name, ())
 
     def call_off(self, name: str, case_ids: set[str]) -> None:
+        """Asks a job to leave these cases, besides those that it was asked to leave before."""
         known = self.by_name[name].called_off
         if not case_ids <= known:
             self.job_folder.call_off(name, known | case_ids)
             known |= case_ids
 
     def _note_exit(self, name: str) -> None:
-        job, state = self.active.get(name), self.by_name[name]
-        if job and not (job.tasks or job.crew or state.is_over or EVERYTHING in state.called_off):
+        """Notes the time if the job ends for lack of work, which shows that spare jobs are not needed."""
+        job = self.active.get(name)
+        state = self.by_name[name]
+        if job and not (job.tasks or job.members or state.is_over or EVERYTHING in state.called_off):
             self.last_idle_exit = self.clock()
 
-    def _note(self, name: str, order: Order) -> None:
+    def _note_order(self, name: str, order: Order) -> None:
         state = self.by_name[name]
-        state.order, state.since, state.given = order, self.clock(), state.given + list(order.tasks)
-        state.known_at_order = self._history.events
+        state.order = order
+        state.since = self.clock()
+        state.given = state.given + list(order.tasks)
+        state.known_at_order = self.history.events
         self._hold(name, self.active[name].tasks + order.tasks)
 
     def _hold(self, name: str, tasks: tuple[Task, ...]) -> None:

@@ -1,4 +1,8 @@
-"""Jobs, their tasks, and the messages that pass between the controller and a worker."""
+"""Jobs, their tasks, and the messages that pass between the controller and a worker.
+
+A `Job` begins with some tasks. Later the controller sends it an `Order`, to give it more or to ask for some
+back, and the worker answers with a `Holding`. All of these are plain data, and travel as JSON.
+"""
 
 import math
 import os
@@ -12,11 +16,17 @@ from smallunsat.search.client import Client
 from smallunsat.search.cubes import Cube
 from smallunsat.store.records import Attempt
 
+# Stands for all cases, where a job is called off.
 EVERYTHING = "*"
 # Two of the ways in which a job can end.
-FINISHED, CALLED_OFF = "finished", "called off"
+FINISHED = "finished"
+CALLED_OFF = "called off"
 HEARTBEAT_SECONDS = 10
-WORKER, CONTROLLER = "worker", "controller"
+# The two sides that can take a job's first tasks.
+WORKER = "worker"
+CONTROLLER = "controller"
+# The fields of a job that have another name in its file.
+_JOB_KEYS = {"site_failures": "setbacks", "members": "crew"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +57,7 @@ class Task:
     choice: dict[str, Any] | None = field(default=None, compare=False)
 
     def is_advanced_by(self, attempt: Attempt) -> bool:
-        """Would the next attempt begin anywhere else?"""
+        """Says whether the attempt got anywhere, so that the next one would not begin just as it did."""
         earlier = self.choice and self.choice["earlier"]
         has_tried = attempt.choice and attempt.choice.tried > (earlier["tried"] if earlier else 0)
         return attempt.open != self.cubes or bool(
@@ -59,21 +69,26 @@ class Task:
 
     @classmethod
     def from_json(cls, data: dict[str, Any], client: Client) -> "Task":
-        case, cubes = client.read_case(data["case"]), tuple(map(Cube.from_json, data["cubes"]))
+        case = client.read_case(data["case"])
+        cubes = tuple(map(Cube.from_json, data["cubes"]))
         axioms = tuple(map(as_witness, data["axioms"]))
         return replace(cls(**data), case=case, cubes=cubes, axioms=axioms)
 
 
-def _tasks_in(data: dict[str, Any], client: Client) -> tuple[Task, ...]:
+def tasks_in(data: dict[str, Any], client: Client) -> tuple[Task, ...]:
+    """Reads the tasks from the JSON of a job, an order or a holding."""
     return tuple(Task.from_json(each, client) for each in data["tasks"])
 
 
 @dataclass(frozen=True)
 class Job:
-    """`setbacks` counts how often in a row the site has failed its cases. `memory` is for each core.
+    """What is submitted to a scheduler: the first tasks of a worker, and the time and memory that it may use.
 
-    Without work, its worker waits `max_idle` seconds for more. A job with a `crew` has no tasks of its own.
-    It runs those jobs side by side, and is their `leader`.
+    `memory` is for each core. Without work, the worker waits `max_idle` seconds for more. `site_failures`
+    counts how often in a row the site has failed the job's cases.
+
+    A job with several cores has no tasks of its own. It runs one job for each core, its `members`, and is
+    their `leader`.
     """
 
     name: str
@@ -83,38 +98,42 @@ class Job:
     save_interval: float
     memory: int
     smsg: str = "smsg"
-    setbacks: int = 0
+    site_failures: int = 0
     cores: int = 1
     max_idle: float = 0.0
-    crew: tuple[str, ...] = ()
+    members: tuple[str, ...] = ()
     leader: str = ""
 
     @property
     def first_tasks(self) -> list[Task]:
-        """Those that wait for no other."""
+        """The tasks that wait for no other."""
         levels: dict[int, int] = {}
         for task in self.tasks:
             levels[task.search] = min(task.level, levels.get(task.search, task.level))
         return [task for task in self.tasks if task.level == levels[task.search]]
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"tasks": [task.to_json() for task in self.tasks]}
+        data = {_JOB_KEYS.get(name, name): value for name, value in vars(self).items()}
+        return data | {"tasks": [task.to_json() for task in self.tasks]}
 
     @classmethod
     def from_json(cls, data: dict[str, Any], client: Client) -> "Job":
-        tasks = _tasks_in(data, client)
-        return replace(cls(**data), tasks=tasks, crew=tuple(data.get("crew", ())))
+        tasks = tasks_in(data, client)
+        names = {key: name for name, key in _JOB_KEYS.items()}
+        job = cls(**{names.get(key, key): value for key, value in data.items()})
+        return replace(job, tasks=tasks, members=tuple(job.members))
 
 
 @dataclass(frozen=True)
 class Order:
-    """From the controller to a running worker, which gets the next only after it has answered this one.
+    """A message from the controller to a running worker, which either brings work or asks for work back.
 
-    It brings `tasks`, or else asks for work back: enough for so many `sharers`, or with none, everything.
-    With `is_budget_short`, their part of the allowance goes back too.
+    With `tasks`, it brings them. Without, it asks for enough to keep so many `sharers` busy, or for
+    everything if that is 0. With `is_budget_short`, their part of the allowance goes back too. A worker gets
+    the next order only after it has answered this one, by its `number`.
     """
 
-    number: int
+    number: int = 0
     tasks: tuple[Task, ...] = ()
     sharers: int = 0
     is_budget_short: bool = False
@@ -137,12 +156,12 @@ class Holding:
 
     @classmethod
     def from_json(cls, data: dict[str, Any], client: Client) -> "Holding":
-        return replace(cls(**data), tasks=_tasks_in(data, client))
+        return replace(cls(**data), tasks=tasks_in(data, client))
 
 
 @dataclass(frozen=True)
 class Heartbeat:
-    """A worker's last sign of life: when it was given, by our clock, and the id of the case at hand, if any.
+    """A worker's last sign of life: when it was given, by our clock, and the id of its current case, if any.
 
     `closed` are the cubes of it that the worker has closed. They are for display, and count for nothing.
     """
@@ -157,5 +176,5 @@ class Heartbeat:
 
 
 def new_job_name() -> str:
-    """Unique across machines, and a valid job name for every scheduler."""
+    """Makes a name that is unique across machines, and valid for every scheduler."""
     return f"su{time.strftime('%y%m%d%H%M%S', time.gmtime())}-{os.urandom(4).hex()}"

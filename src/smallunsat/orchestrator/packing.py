@@ -1,4 +1,10 @@
-"""Ranks the open work, and deals its cubes out (docs/clusters.md)."""
+"""Ranks the open work, and cuts it into tasks for workers (docs/clusters.md).
+
+For each goal of the plan, the packer takes the lowest open level, leaves out the cubes that jobs hold, and
+calls the rest a `Demand`. A new search comes first, as a short turn brings its forecast. After that, the one
+with the least time left gets as many workers as it can keep busy, then the next, and so on. The packer only
+proposes: the balancer decides who gets the tasks.
+"""
 
 import math
 import shutil
@@ -21,17 +27,20 @@ from smallunsat.store.causes import OUT_OF_MEMORY
 MOST_TASKS_PER_JOB = 2000
 SMALL_SEARCHES_PER_JOB = 8
 # A search waits for a wider one until that has had so many seconds, and so many times its own.
-WIDER_PATIENCE, WIDER_RATIO = 10, 10
+WIDER_PATIENCE = 10
+WIDER_RATIO = 10
 # While searches have work, cases without an end get up to this share of a run's CPU time.
 ENDLESS_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class Demand:
-    """One search's open `cases`: the `tasks` that no worker holds, and what may follow in the same job.
+    """What one search needs now: workers for its open `cases`.
 
-    The lowest `rank` goes first. It can keep so many `workers` busy, and has its `holders` now. It `is_small`
-    while it is new, and `is_divided` once it has shown that it can be shared.
+    `tasks` are the cubes that no worker holds, and `later` is what may follow them in the same job. The
+    lowest `rank` goes first. It can keep so many `workers` busy, and has so many `holders` now. Its tasks
+    make way for others after a `turn`. It `is_small` while it is new, and `is_divided` once it has shown that
+    it can be shared.
     """
 
     cases: frozenset[Case]
@@ -44,9 +53,17 @@ class Demand:
     turn: float = math.inf
     is_small: bool = False
 
+    @property
+    def missing_workers(self) -> float:
+        """How many more workers it could keep busy."""
+        return max(0, self.workers - self.holders)
+
 
 class Packer:
-    """Only the failures of this run stall a case: those that `history` has not forgiven, from `since` on."""
+    """Turns a plan into tasks and jobs, leaving out what the `running` jobs hold.
+
+    Only the failures of this run stall a case: those that `history` has not forgiven, from `since` on.
+    """
 
     def __init__(
         self,
@@ -55,7 +72,9 @@ class Packer:
         since: float = math.inf,
         history: FailureHistory | None = None,
     ) -> None:
-        self.plan, self.limits, self._since = plan, plan.settings.limits, since
+        self.plan = plan
+        self.limits = plan.settings.limits
+        self._since = since
         self._client = plan.store.client
         self._history = history or FailureHistory()
         self._taken: dict[Case, list[Task]] = {}
@@ -69,12 +88,12 @@ class Packer:
         self._queue_memory = plan.settings.site.most_memory(self.limits.wall_seconds)
 
     def memory(self, case: Case) -> int:
-        """Twice what was too little, up to the cap and to what the site takes."""
+        """The megabytes to ask for: twice what was too little, up to the cap and to what the site takes."""
         cap = min(self.limits.max_memory, self._queue_memory, self._history.ceiling)
         return int(max(self.limits.memory, min(2 * self.plan.progress(case).outgrown_memory, cap)))
 
     def is_stalled(self, case: Case) -> bool:
-        """Is it out of budget, or failing for good?"""
+        """Says whether the case is out of budget, or failing for good."""
         return self.plan.progress(case).cpu_seconds >= self.plan.budget(case) or bool(self.obstacle(case))
 
     def obstacle(self, case: Case) -> str | None:
@@ -93,6 +112,7 @@ class Packer:
         return self._history.given_up.get(case)
 
     def _way_to_more(self, memory: int) -> str:
+        """What the user has to change, for a job to get more than this memory."""
         steps = [fault_of(OUT_OF_MEMORY).remedy] if memory >= self.limits.max_memory else []
         if memory >= self._queue_memory:
             steps.append("add a queue with a larger max_memory to cluster.queues")
@@ -101,30 +121,38 @@ class Packer:
         return ", and ".join(steps)
 
     def jobs(self, slots: int) -> list[Job]:
-        return [self.job(tasks) for tasks in self.loads(slots)]
+        """New jobs with the most urgent tasks, for at most so many workers."""
+        return [self.job(tasks) for tasks in self.assignments(slots)]
 
     def job(self, tasks: tuple[Task, ...], cases: Iterable[Case] = ()) -> Job:
-        """It is also fit to take on the `cases` later."""
-        limits, cases = self.limits, [*cases, *(task.case for task in tasks)]
+        """A job for these tasks, with enough memory to take on the `cases` later too."""
+        limits = self.limits
+        cases = [*cases, *(task.case for task in tasks)]
         memory = max(map(self.memory, cases))
         times = limits.work_seconds, limits.wall_seconds, limits.save_interval
         # A node need not have the PATH of the machine that plans.
         smsg = shutil.which(self.plan.settings.smsg) or self.plan.settings.smsg
-        setbacks = max(self._history.setbacks.get(case, 0) for case in cases)
-        return Job(new_job_name(), tasks, *times, memory, smsg, setbacks)
+        site_failures = max(self._history.site_failures.get(case, 0) for case in cases)
+        return Job(new_job_name(), tasks, *times, memory, smsg, site_failures)
 
-    def loads(
+    def assignments(
         self, workers: int, memory: float = math.inf, are_running: bool = False
     ) -> list[tuple[Task, ...]]:
-        """Tasks for at most so many workers. Those that `are_running` get work even beyond all demand."""
+        """The tasks for each of at most so many workers, which have so much memory.
+
+        Workers that `are_running` cost nothing more, so they get work even beyond all demand.
+        """
         demands = [each for each in self.demands if each.tasks] if workers > 0 else []
         demands = [each for each in demands if all(self.memory(task.case) <= memory for task in each.tasks)]
-        small, large = ([each for each in demands if each.is_small == wanted] for wanted in (True, False))
+        small = [each for each in demands if each.is_small]
+        large = [each for each in demands if not each.is_small]
         # Searches that are new may well be done in seconds, so they share workers.
         count = min(workers, len(small), max(2, math.ceil(len(small) / SMALL_SEARCHES_PER_JOB)))
-        loads = [[task for each in small[i::count] for task in each.tasks + each.later] for i in range(count)]
+        assignments = [
+            [task for each in small[i::count] for task in each.tasks + each.later] for i in range(count)
+        ]
         for index, each in enumerate(large):
-            left = workers - len(loads)
+            left = workers - len(assignments)
             # Where no forecast tells them apart, they get equal shares.
             peers = sum(
                 other.workers == math.inf
@@ -134,10 +162,12 @@ class Packer:
             wanted = math.ceil(left / peers) if each.workers == math.inf else each.workers - each.holders
             if are_running and index == len(large) - 1:
                 wanted = left
-            loads += self._spread(each, int(min(left, max(wanted, are_running))))
-        return [self._fitted(tasks[:MOST_TASKS_PER_JOB]) for tasks in loads]
+            least = 1 if are_running else 0
+            assignments += self._spread(each, int(min(left, max(wanted, least))))
+        return [self._fitted(tasks[:MOST_TASKS_PER_JOB]) for tasks in assignments]
 
     def _fitted(self, tasks: list[Task]) -> tuple[Task, ...]:
+        """Readies one worker's tasks: limits their time, and adds the surveys and choices that are due."""
         turns = {case: each.turn for each in self.demands for case in each.cases}
         is_shared = len({task.search for task in tasks}) > 1
         fitted = (
@@ -165,6 +195,7 @@ class Packer:
         return replace(task, survey=order)
 
     def _spread(self, demand: Demand, workers: int) -> list[list[Task]]:
+        """Cuts a search's open cubes into pieces, and shares those out in turn among so many workers."""
         if workers <= 0:
             return []
         if workers == 1 and not demand.holders:
@@ -173,21 +204,21 @@ class Packer:
         pieces = math.ceil(CUBES_PER_WORKER * workers / count)
         # Of many cubes, some are left for the workers that will run out next.
         parts = max(workers, min(workers + demand.holders, count // CUBES_PER_WORKER))
-        loads: list[list[Task]] = [[] for _ in range(parts)]
-        dealt = 0
+        assignments: list[list[Task]] = [[] for _ in range(parts)]
+        assigned = 0
         for task in demand.tasks:
             cubes = [piece for cube in task.cubes for piece in cube.cut(pieces)]
             sharers = min(parts, len(cubes))
             for offset in range(sharers):
                 share = replace(task, cubes=tuple(cubes[offset::sharers]), allowance=_share(task, sharers))
-                loads[(dealt + offset) % parts].append(share)
-            dealt += sharers
-        loads = [load for load in loads if load]
-        return [loads[0] + demand.later] if len(loads) == 1 else loads[:workers]
+                assignments[(assigned + offset) % parts].append(share)
+            assigned += sharers
+        assignments = [tasks for tasks in assignments if tasks]
+        return [assignments[0] + demand.later] if len(assignments) == 1 else assignments[:workers]
 
     @cached_property
     def demands(self) -> list[Demand]:
-        """In the order of their ranks."""
+        """What each search needs now, in the order of their ranks."""
         goals = self.plan.goals
         alive = [self._live_levels(goal) for goal in goals]
         claimed: set[Case] = set()
@@ -214,7 +245,9 @@ class Packer:
         return self._ranked(demands)
 
     def _demand(self, cases: Sequence[Case], tasks: list[Task], later: list[Task]) -> Demand:
-        progress, least = self.plan.progress, self.limits.split_after
+        """Ranks a search by the CPU time that it has left, which also says how many workers it can use."""
+        progress = self.plan.progress
+        least = self.limits.split_after
         holders = len({name for case in cases for name in self._holders.get(case, ())})
         demand = Demand(frozenset(cases), tasks, later, holders, holders + bool(tasks) > 1)
         spent_in_run = sum(map(self._spent_in_run, cases))
@@ -235,14 +268,18 @@ class Packer:
         return replace(demand, rank=0, turn=least, is_small=is_small)
 
     def _ranked(self, demands: list[Demand]) -> list[Demand]:
-        store, least = self.plan.store, self.limits.split_after
+        """Sorts the demands. One without an end is put first if such work has had less than its share."""
+        store = self.plan.store
+        least = self.limits.split_after
         demands.sort(key=lambda each: (each.rank, sum(store[case].cpu_seconds for case in each.cases)))
         if len(demands) == 1:
             return [replace(demands[0], turn=math.inf)]
         endless = [each for each in demands if each.rank == math.inf]
         if endless and not any(each.holders for each in endless):
             spent = [(self._spent_in_run(each.case), each.kind.has_end) for each in store.of_kind()]
-            owed = sum(seconds * (ENDLESS_SHARE - (not has_end)) for seconds, has_end in spent)
+            owed = sum(
+                seconds * (ENDLESS_SHARE if has_end else ENDLESS_SHARE - 1) for seconds, has_end in spent
+            )
             if owed >= least:
                 demands.remove(endless[0])
                 demands.insert(0, replace(endless[0], rank=0, workers=1, turn=owed))
@@ -258,6 +295,7 @@ class Packer:
         return max(left.cpu_seconds, progress.cpu_seconds / 20) if left else None
 
     def unreserved_budget(self, case: Case) -> float:
+        """The CPU seconds of the case's budget that are neither spent nor given to a running task."""
         reserved = sum(task.allowance for task in self._taken.get(case, []))
         return self.plan.budget(case) - self.plan.progress(case).cpu_seconds - reserved
 
@@ -274,6 +312,7 @@ class Packer:
         return other < WIDER_PATIENCE + WIDER_RATIO * own
 
     def _live_levels(self, goal: Goal) -> list[Level]:
+        """The goal's levels without their stalled cases, as far as work on them is of use."""
         levels = []
         for level in goal.levels:
             cases = [case for case in level.cases if case in self._taken or not self.is_stalled(case)]
@@ -284,7 +323,10 @@ class Packer:
         return levels
 
     def _must_wait(self, case: Case) -> bool:
-        """A folder's files are put in order between its stages, while no job writes there."""
+        """Says whether the case gets no task now, as it is stalled or another case writes to its folder.
+
+        A folder's files are put in order between its stages, while no job writes there.
+        """
         folder = self.plan.store.folder
         writers = (
             other for other in self._taken if other != case and self._client.kind_of(other).writes_files
@@ -294,13 +336,12 @@ class Packer:
         )
 
     def _tasks(self, index: int, goal: Goal, level: Level, claimed: set[Case]) -> list[Task]:
+        """A task for each open case of the level, the cheapest first. The cases are added to `claimed`."""
         tasks = []
         for case in (case for case in level.cases if case not in claimed):
-            engine, progress, running = (
-                goal.engine_for(case),
-                self.plan.progress(case),
-                self._taken.get(case, []),
-            )
+            engine = goal.engine_for(case)
+            progress = self.plan.progress(case)
+            running = self._taken.get(case, [])
             tree = progress.tree_for(self._client.engine_named(engine))
             taken: list[Cube] = [cube for task in running if task.tree == tree for cube in task.cubes]
             allowance = self.unreserved_budget(case)
@@ -327,5 +368,5 @@ class Packer:
 
 
 def _share(task: Task, sharers: int) -> float:
-    """Too small a share would be used up by setting the engine up."""
+    """One sharer's part of the allowance. Too small a part would be used up by setting the engine up."""
     return max(task.allowance / sharers, min(task.allowance, 1.0))

@@ -40,7 +40,7 @@ class Goal:
     finishes_levels: bool = True
     # A level would prove nothing while a lower one is open.
     needs_lower_levels: bool = False
-    # The places in `Plan.goals` of the goals whose levels settle the same levels of this one.
+    # The indexes in `Plan.goals` of the goals whose levels settle the same levels of this one.
     wider: Sequence[int] = ()
     # What a user has to raise, for its cases to get more CPU time.
     budget_key: str = "limits.budget"
@@ -55,7 +55,7 @@ class Plan(Generic[AnyCase]):
 
     @cached_property
     def goals(self) -> Sequence[Goal]:
-        """Those that a run works on."""
+        """The goals that a run works on."""
         raise NotImplementedError
 
     @cached_property
@@ -66,7 +66,7 @@ class Plan(Generic[AnyCase]):
 
     @cached_property
     def open_cases(self) -> dict[AnyCase, str]:
-        """With the engine for each. A client may add cases that this run leaves out."""
+        """The open cases, with the engine for each. A client may add cases that this run leaves out."""
         levels = ((goal, level) for goal in reversed(self.goals) for level in goal.levels)
         engines: dict[Any, str] = {
             case: goal.engine_for(case) for goal, level in levels for case in level.cases
@@ -74,7 +74,7 @@ class Plan(Generic[AnyCase]):
         return engines
 
     def progress(self, case: AnyCase) -> Progress[AnyCase]:
-        """What a run goes on from."""
+        """The work on the case that a run goes on from."""
         return self.store[case]
 
     def budget(self, case: AnyCase) -> float:
@@ -86,6 +86,7 @@ class Plan(Generic[AnyCase]):
         return case in self.open_cases
 
     def name_of(self, case: AnyCase) -> str:
+        """What messages call the case."""
         return str(case)
 
     def best_so_far(self, case: AnyCase) -> str:

@@ -1,4 +1,7 @@
-"""The line that says how a run is getting on."""
+"""The line that says how a run is getting on.
+
+It joins what the store knows with the heartbeats of running jobs, so it moves between saves too.
+"""
 
 import math
 import time
@@ -20,6 +23,8 @@ MOST_READING_SECONDS = 20
 
 
 class ProgressLine:
+    """Writes the progress line, and remembers enough between calls to read few files."""
+
     def __init__(self, job_folder: JobFolder, clock: Callable[[], float] = time.monotonic) -> None:
         self._job_folder = job_folder
         self._clock = clock
@@ -32,6 +37,7 @@ class ProgressLine:
         self._saves: dict[str, tuple[float, float]] = {}
 
     def line(self, plan: Plan, jobs: Iterable[Job], slots: int) -> str:
+        """The counts of cases, the time left, and the cases that are being worked on."""
         jobs = list(jobs)
         is_new_plan = plan is not self._plan
         if is_new_plan:
@@ -51,7 +57,7 @@ class ProgressLine:
         return "; ".join(parts)
 
     def _working(self, jobs: list[Job]) -> list[Job]:
-        """Those whose last heartbeat names a case."""
+        """The jobs whose last heartbeat is fresh, and names a case."""
         pause = min(max(len(jobs), LEAST_READING_SECONDS), MOST_READING_SECONDS)
         if self._clock() - self._read_at >= pause:
             self._read_at = self._clock()
@@ -59,7 +65,10 @@ class ProgressLine:
         return [job for job in jobs if (beat := self._beats.get(job.name)) and beat.case and beat.is_fresh]
 
     def _unsaved_seconds(self, plan: Plan, working: list[Job], is_new_plan: bool) -> float:
-        """Each job counts from its own last save, so another's save does not set the time left back."""
+        """The time that the jobs have worked since they last saved.
+
+        Each job counts from its own last save, so another's save does not set the time left back.
+        """
         now = self._clock()
         saves = {}
         for job in working:
@@ -84,6 +93,7 @@ class ProgressLine:
 
 
 def tally(plan: Plan) -> str:
+    """Says how many cases are closed, and how many open."""
     closed = sum(plan.progress(each.case).is_closed for each in plan.store.of_kind())
     return f"{counted(closed, 'case')} closed, {len(plan.open_cases)} open"
 

@@ -1,4 +1,7 @@
-"""The limits of a run and the facts of its site, whatever it searches for."""
+"""The limits of a run and the facts of its site, whatever it searches for.
+
+The fields mirror the config's `limits` and `cluster`, which config/README.md describes.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -13,7 +16,7 @@ _LEAST_MARGIN = 20
 
 @dataclass(frozen=True)
 class Limits:
-    """Times are in seconds, and memory is in megabytes."""
+    """What a job and a case may use. Times are in seconds, and memory is in megabytes."""
 
     slice: float = 3600
     budget: float = 5 * 86400
@@ -36,6 +39,8 @@ class Limits:
 
 @dataclass(frozen=True)
 class Queue:
+    """A queue or partition of the scheduler, with the largest job that it takes."""
+
     name: str
     max_time: float = math.inf
     max_memory: float = math.inf
@@ -43,6 +48,8 @@ class Queue:
 
 @dataclass(frozen=True)
 class Site:
+    """How a cluster wants its jobs, and how often it may be asked."""
+
     slots: int = 100
     queues: tuple[Queue, ...] = ()
     account: str | None = None
@@ -57,7 +64,7 @@ class Site:
     submit_interval: float = 0.2
 
     def most_memory(self, seconds: float) -> float:
-        """For each core of a job, of all queues that take one of this length."""
+        """The most megabytes for each core that any queue gives to a job of this length."""
         most = max((queue.max_memory for queue in self.queues if seconds <= queue.max_time), default=math.inf)
         return most // self.cores_per_job if most < math.inf else most
 
@@ -68,7 +75,7 @@ class Site:
             if seconds <= queue.max_time and memory * cores <= queue.max_memory:
                 return queue.name
         if self.queues:
-            shares = f" ({memory}M for each of cluster.cores_per_job)" * (cores > 1)
+            shares = f" ({memory}M for each of cluster.cores_per_job)" if cores > 1 else ""
             raise InputError(
                 f"no queue takes a job of {format_duration(seconds)} and {memory * cores}M{shares}"
             )
@@ -77,7 +84,10 @@ class Site:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`results` holds the store, the jobs and the logs. `smsg` is a program that engines may run."""
+    """All that the orchestrator needs of a config.
+
+    `results` holds the store, the jobs and the logs. `smsg` is a program that engines may run.
+    """
 
     limits: Limits = field(default_factory=Limits)
     site: Site = field(default_factory=Site)

@@ -69,4 +69,5 @@ def reject_if_wrong(problems: list[str], case: Case, engine: str) -> None:
 
 
 def as_witness(rows: Iterable[Iterable[int]]) -> Witness:
+    """Turns rows, such as those of JSON, into a witness that can be hashed."""
     return tuple(map(tuple, rows))

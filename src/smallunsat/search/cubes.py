@@ -18,7 +18,8 @@ _TEXT = re.compile(rf"|end|{_STEP}(\.{_STEP})*")
 
 @dataclass(frozen=True)
 class Position:
-    """
+    """A path from the root of a search tree. `key` orders positions.
+
     >>> Position("1/4.0/2").key == Position("1/4").key < Position("1/4.1/2").key < END.key
     True
     >>> Position("1/4.1/2").share
@@ -66,11 +67,14 @@ class Position:
         return share
 
 
-START, END = Position(""), Position("end")
+START = Position("")
+END = Position("end")
 
 
 @dataclass(frozen=True)
 class Cube:
+    """The stretch of a search tree from `start` up to, but without, `end`."""
+
     start: Position = START
     end: Position = END
 
@@ -107,6 +111,7 @@ class Cube:
         return self.cut_at(sorted(points, key=lambda point: point.key))
 
     def cut_at(self, ascending: Iterable[Position]) -> list["Cube"]:
+        """Cuts the cube at those of the positions that lie inside it."""
         points = [self.start]
         for point in ascending:
             if points[-1].key < point.key < self.end.key:

@@ -25,11 +25,13 @@ class Driver:
 
     @property
     def closed(self) -> list[Cube]:
+        """The cubes that have been searched so far."""
         reached = [Cube(self._open[0].start, self.open[0].start)] if self._open else []
         return merged(self._closed + reached)
 
     @property
     def open(self) -> list[Cube]:
+        """The cubes that are left, from the engine's position on."""
         if self.position and self.position.key >= self._open[0].start.key:
             return [Cube(self.position, self._open[0].end), *self._open[1:]]
         return list(self._open)
@@ -54,7 +56,7 @@ class Driver:
             yield choice
 
     def run(self, engine: Engine, watch: Callable[[], bool], found: Callable[[Witness], bool]) -> bool:
-        """Returns whether it got through. Both callbacks say whether to go on."""
+        """Searches the open cubes. Returns whether it got through. Both callbacks say whether to go on."""
 
         def progress(position: Position, is_next_cube: bool = False) -> bool:
             before = self.open[0].start
@@ -70,7 +72,8 @@ class Driver:
                 cube = self._open[0]
                 left = engine.search(cube, Listener(progress, found))
                 self._closed.append(Cube(cube.start, left[0].start) if left else cube)
-                self.position, self._open[:1] = None, left
+                self.position = None
+                self._open[:1] = left
                 if left or not (self._open and progress(self._open[0].start, True)):
                     break
         return not self._open

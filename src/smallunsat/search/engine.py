@@ -18,7 +18,9 @@ CHOOSING_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Options:
-    """`patience` is how many seconds may pass without a position that can be saved.
+    """How an engine is to work on its case.
+
+    `patience` is how many seconds may pass without a position that can be saved.
 
     `folder` is for files that are too large for a record. `axioms` are earlier finds to build on.
     `tree` names the search tree, if it is not the engine's default. A job has `slice` seconds at most.
@@ -75,10 +77,12 @@ class Choosing:
 
 @dataclass(frozen=True)
 class Listener:
-    """Both callbacks return whether to go on.
+    """What an engine reports to while it searches.
 
-    `progress` hears, at least once a second, that the cube is searched up to a position.
-    `found` hears of each answer to the case, and may hear of one twice.
+    Both callbacks return whether to go on.
+
+    `progress` is called at least once a second, with the position up to which the cube is searched.
+    `found` is called with each answer to the case, and may get one twice.
     """
 
     progress: Callable[[Position], bool]
@@ -106,7 +110,8 @@ class Engine(ABC, Generic[AnyCase]):
     needs: Sequence[str] = ()
 
     def __init__(self, case: AnyCase, options: Options) -> None:
-        self.case, self.options = case, options
+        self.case = case
+        self.options = options
 
     @classmethod
     def check_installed(cls, options: Options) -> None:
@@ -126,7 +131,7 @@ class Engine(ABC, Generic[AnyCase]):
     ) -> Iterator[Choice]:
         """Looks for a smaller tree, and says now and then how that stands. It then walks the last one named.
 
-        `found` hears of the answers that it comes across.
+        `found` is called with the answers that it comes across.
         """
         return iter(())
 

@@ -22,10 +22,12 @@ def digest_of_file(path: Path) -> str:
 
 
 def named_digest(path: Path) -> str:
+    """The digest that the file's name claims."""
     return path.stem.rpartition(".")[2]
 
 
 def is_intact(path: Path) -> bool:
+    """Says whether the file's content matches its name."""
     return digest_of_file(path) == named_digest(path)
 
 

@@ -1,4 +1,8 @@
-"""Refuses a store in which engines disagree, or whose cubes cannot all be stretches of their trees."""
+"""Refuses a store in which engines disagree, or whose cubes cannot all be stretches of their trees.
+
+Either shows that an engine or a host is faulty. So nothing is repaired: the error names the records, and the
+user decides what to forget.
+"""
 
 from smallunsat.store.progress import Progress
 from smallunsat.store.records import Attempt
@@ -7,6 +11,7 @@ from smallunsat.support.errors import ContradictionError
 
 
 def check_cubes(store: Store) -> None:
+    """Raises ContradictionError if the attempts on any one case contradict each other."""
     for progress in store.of_kind():
         _check_verdicts(store, progress)
         for tree, misfits in progress.misfits.items():
@@ -23,7 +28,7 @@ def check_cubes(store: Store) -> None:
 
 
 def _check_verdicts(store: Store, progress: Progress) -> None:
-    """Across cases, such as a cell and its sub-cases, the ledger holds each formula against each "none"."""
+    """Raises if the case has both a witness and a "none". Only the client can compare different cases."""
     if not (progress.witness and progress.is_none):
         return
     said = (

@@ -29,17 +29,18 @@ _PREFIX = ".lease-"
 
 
 class Lock(AbstractContextManager["Lock"]):
-    """Held until it is closed, or its process ends."""
+    """The hold on a store. It lasts until it is closed, or its process ends."""
 
     def __init__(self, lease: Path, token: str, release: ExitStack) -> None:
-        self._lease, self._token = lease, token
+        self._lease = lease
+        self._token = token
         self.close = weakref.finalize(self, release.close)
 
     def __exit__(self, *_: object) -> None:
         self.close()
 
     def check(self) -> None:
-        """A holder that was suspended for long may have been taken for dead."""
+        """Raises if the lock is lost. A holder that was suspended for long may have been taken for dead."""
         if self._token in _text(self._lease):
             return
         time.sleep(RENEWAL_SECONDS)  # one look at a shared file system can mislead
@@ -64,7 +65,7 @@ def hold_lock(results: Path, store: Path | None = None, say: Callable[[str], Non
 
 
 def _flock(file: IO[str], results: Path) -> None:
-    """Where it works it answers at once, and it keeps out releases that know of no lease."""
+    """Takes the system's lock, which answers at once, and keeps out releases that know of no lease."""
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
@@ -77,6 +78,7 @@ def _flock(file: IO[str], results: Path) -> None:
 
 
 def _take_lease(store: Path, say: Callable[[str], None]) -> tuple[Path, dict[str, Any]]:
+    """Creates the next lease, once no earlier one has a holder. Returns it, with what it says of us."""
     while True:
         earlier = _leases(store)
         for lease in earlier.values():
@@ -124,7 +126,8 @@ def _outlast(lease: Path, say: Callable[[str], None]) -> None:
             if is_original and birth_of(holder["process"]) in (holder["birth"], ""):
                 _refuse(lease.parent, name)
             return
-    began, has_said = time.monotonic(), False
+    began = time.monotonic()
+    has_said = False
     while lease.exists() and (waited := time.monotonic() - began) < SILENCE_SECONDS:
         if _read(lease).get("renewals", 0) > holder.get("renewals", 0):
             _refuse(lease.parent, name)
@@ -142,7 +145,7 @@ def _text(lease: Path) -> str:
 
 
 def _read(lease: Path) -> dict[str, Any]:
-    """Empty while it is being written."""
+    """What a lease says of its holder. Empty while it is being written."""
     try:
         return dict(json.loads(_text(lease)))
     except (ValueError, TypeError):
@@ -150,6 +153,7 @@ def _read(lease: Path) -> dict[str, Any]:
 
 
 def _renew(lease: Path, holder: dict[str, Any], stop: threading.Event) -> None:
+    """Rewrites the lease again and again, to show that its holder lives."""
     for renewals in count(1):
         if stop.wait(RENEWAL_SECONDS):
             return

@@ -1,4 +1,8 @@
-"""Where a case stands, given all attempts on it."""
+"""Where a case stands, given all attempts on it.
+
+No status is ever stored. It is worked out from the attempts: their closed cubes are united for each search
+tree, and the case is closed if they leave no gap, or if an attempt has a witness.
+"""
 
 from bisect import bisect_left, insort
 from dataclasses import dataclass, field, replace
@@ -16,7 +20,10 @@ from smallunsat.store.trees import Tree, ends_of
 
 @dataclass(frozen=True)
 class Progress(Generic[AnyCase]):
-    """The attempts are in the order in which they started. It builds on an `earlier` progress with fewer."""
+    """The attempts on one case, in the order in which they started, and what follows from them.
+
+    It never changes. To save time, it builds on an `earlier` progress with fewer attempts.
+    """
 
     case: AnyCase
     client: Client = field(compare=False, repr=False)
@@ -28,7 +35,7 @@ class Progress(Generic[AnyCase]):
         return self.client.kind_of(self.case)
 
     def by(self, engine: str) -> "Progress[AnyCase]":
-        """As if no other engine had tried. With an empty name, all count."""
+        """The progress as if no other engine had tried. With an empty name, all count."""
         if not engine or self.engines in ([], [engine]):
             return self
         if engine not in self._by_engine:
@@ -42,7 +49,7 @@ class Progress(Generic[AnyCase]):
 
     @cached_property
     def engines(self) -> list[str]:
-        """In the order in which they first tried."""
+        """The engines that have tried the case, in the order in which they first did."""
         return list(dict.fromkeys(attempt.engine for attempt in self.attempts))
 
     def as_basis(self) -> list["Progress"]:
@@ -63,7 +70,7 @@ class Progress(Generic[AnyCase]):
 
     @cached_property
     def closed(self) -> dict[str, list[Cube]]:
-        """For each search tree. Cubes of different trees say nothing about each other."""
+        """The closed cubes of each search tree. Cubes of different trees say nothing about each other."""
         return {name: tree.closed for name, tree in self._trees.items()}
 
     @cached_property
@@ -105,13 +112,14 @@ class Progress(Generic[AnyCase]):
 
     @cached_property
     def closed_share(self) -> float:
+        """How much of a tree is closed, if siblings were all of one size."""
         if self.is_closed:
             return 1.0
         return max((sum(cube.share for cube in cubes) for cubes in self.closed.values()), default=0.0)
 
     @cached_property
     def surveys(self) -> dict[str, list[Survey]]:
-        """For each tree that has some, the latest last."""
+        """The surveys of each tree that has some, the latest last."""
         surveys: dict[str, list[Survey]] = {}
         for attempt in self.attempts:
             for survey in attempt.surveys:
@@ -119,7 +127,7 @@ class Progress(Generic[AnyCase]):
         return surveys
 
     def choice_for(self, engine: type[Engine]) -> Choice | None:
-        """The latest among this engine's trees.
+        """The latest choice among this engine's trees.
 
         A merge can bring a begun tree that this choice was never compared with. The case then goes on in the
         tree that has the least work left, whichever was chosen last.
@@ -152,10 +160,10 @@ class Progress(Generic[AnyCase]):
 
     @property
     def last_tree(self) -> str:
-        """The one that closed it, if any did."""
-        return (
-            self.refuting_trees[0] if self.refuting_trees else self.attempts[-1].tree if self.attempts else ""
-        )
+        """The tree that closed the case, or else that of its last attempt."""
+        if self.refuting_trees:
+            return self.refuting_trees[0]
+        return self.attempts[-1].tree if self.attempts else ""
 
     def tree_for(self, engine: type[Engine]) -> str:
         """The tree in which that engine goes on."""
@@ -163,7 +171,7 @@ class Progress(Generic[AnyCase]):
 
     @property
     def is_begun(self) -> bool:
-        """A job that the site failed before it did any work does not count."""
+        """Says whether a job has tried the case. One that the site failed before any work does not count."""
         return any(
             a.cpu_seconds or not (a.failure and is_sites_fault(a.failure.cause)) for a in self.attempts
         )
@@ -198,8 +206,11 @@ class Progress(Generic[AnyCase]):
         return max(now, self.attempts[-1].started + 0.001) if self.attempts else now
 
     def status(self, budget: float) -> str:
+        """The word that a user sees for the case, given its budget in CPU seconds."""
         if self.is_closed:
-            return "found" if self.witness else "none" if self.is_none else "done"
+            if self.witness:
+                return "found"
+            return "none" if self.is_none else "done"
         if self.failure:
             return "error"
         return "timeout" if self.cpu_seconds >= budget else "pending"

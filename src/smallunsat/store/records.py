@@ -1,4 +1,8 @@
-"""Attempts, and the file that holds those of one job (docs/store.md)."""
+"""Attempts, and the file that holds those of one job (docs/store.md).
+
+A record is a line of JSON and a line with its checksum, so one that is cut short or altered is never
+believed. It is written in the oldest format that can hold it.
+"""
 
 import hashlib
 import json
@@ -23,7 +27,10 @@ Key = tuple[str, str, str]
 
 @dataclass(frozen=True)
 class Host:
-    """`calibration` is the CPU time of a fixed loop there, in seconds; 0 if it was not measured."""
+    """The machine that an attempt ran on.
+
+    `calibration` is the CPU time of a fixed loop there, in seconds; 0 if it was not measured.
+    """
 
     name: str = ""
     cpu_model: str = ""
@@ -31,6 +38,7 @@ class Host:
 
 
 def normalised(cpu_seconds: float, host: Host) -> float:
+    """Scales a CPU time on this host to a machine of the reference speed."""
     return cpu_seconds * REFERENCE_SECONDS / host.calibration if host.calibration else cpu_seconds
 
 
@@ -60,7 +68,7 @@ class Survey:
 
     @classmethod
     def all_from_json(cls, note: Any) -> tuple["Survey", ...]:
-        """Nothing if the note is malformed: an estimate is not worth the record."""
+        """Reads an attempt's surveys. A malformed note gives none, as an estimate is not worth the record."""
         try:
             return tuple(map(cls._from_json, note))
         except (KeyError, TypeError, ValueError):
@@ -79,7 +87,7 @@ class Survey:
 
 
 def choice_from_json(note: Any) -> Choice | None:
-    """None if the note is malformed. The case then chooses again, among its begun trees too."""
+    """Reads a choice. If the note is malformed, the case chooses again, among its begun trees too."""
     try:
         choice = Choice(**note | {"compared": tuple(note["compared"])})
         numbers = choice.seconds, choice.cost, choice.effort, choice.tried, choice.gained
@@ -92,6 +100,8 @@ def choice_from_json(note: Any) -> Choice | None:
 
 @dataclass(frozen=True)
 class Failure:
+    """Why an attempt failed: a cause from causes.py, the words for it, and its job's log and memory."""
+
     cause: str
     detail: str
     log: str
@@ -131,12 +141,12 @@ class Attempt(Generic[AnyCase]):
 
     @cached_property
     def key(self) -> Key:
-        """Two saves of one attempt share this."""
+        """Identifies the attempt. Two saves of one attempt share it."""
         return self.job, self.case.id, self.engine
 
     @property
     def status(self) -> str:
-        """Of the cubes that it was given, not of its case."""
+        """What became of the cubes that it was given, which need not be all of its case."""
         if self.witness:
             return "found"
         if self.failure:
@@ -144,6 +154,7 @@ class Attempt(Generic[AnyCase]):
         return "timeout" if self.open else "closed"
 
     def format(self, client: Client) -> int:
+        """The oldest format of the store that can hold it."""
         needed = client.kind_of(self.case).store_format(self.case)
         # An older release would keep an added result without its source, or without its certificate.
         return needed if self.source is None else max(needed, 3)
@@ -182,7 +193,10 @@ class Attempt(Generic[AnyCase]):
 
 @dataclass(frozen=True)
 class Record:
-    """`final` is false while the job may still save more. `holding` is its worker's word on what is left."""
+    """The attempts of one job, as one file of the store.
+
+    `final` is false while the job may still save more. `holding` is its worker's word on what is left.
+    """
 
     attempts: tuple[Attempt, ...]
     final: bool = True
@@ -201,7 +215,7 @@ class Record:
 
     @classmethod
     def from_bytes(cls, content: bytes, client: Client) -> "Record":
-        """Raises ValueError, with the cause, unless the content is whole."""
+        """Reads a record. Raises ValueError, with the cause, unless the content is whole."""
         lines = content.splitlines()
         if len(lines) != 2 or lines[1] != _checksum(lines[0]):
             raise ValueError("it is cut short or altered: its checksum does not match")
@@ -218,11 +232,12 @@ class Record:
 
 
 def sources_of(attempts: Iterable[Attempt]) -> tuple[str, ...]:
+    """The sources that users have named for these attempts, each once."""
     return tuple(dict.fromkeys(attempt.source for attempt in attempts if attempt.source))
 
 
 class NewerFormat(Exception):
-    """Not damage: the record is whole, and must be left where it is."""
+    """A later release wrote the record. That is no damage, so it must be left where it is."""
 
 
 def _checksum(line: bytes) -> bytes:

@@ -1,4 +1,8 @@
-"""The result store: one file per job, written by rename and never taken back (docs/store.md)."""
+"""The result store: one file per job, written by rename and never taken back (docs/store.md).
+
+No two processes write the same record, so workers need no lock. A `Store` reads the records into memory, and
+sorts their attempts by case. `store[case]` then says where that case stands.
+"""
 
 import hashlib
 import os
@@ -25,7 +29,10 @@ _SILENCE_SECONDS = 120
 
 
 class Store:
-    """Reading changes nothing on disk. A `damaged` record counts for nothing, nor does a void attempt."""
+    """The records of one store that have been read, and the attempts in them.
+
+    Reading changes nothing on disk. A `damaged` record counts for nothing, nor does a void attempt.
+    """
 
     def __init__(self, root: Path, client: Client) -> None:
         self.root = root
@@ -35,12 +42,14 @@ class Store:
         self._attempts: dict[Case, dict[Key, Attempt]] = {}
         self._sorted: list[Case] = []
         self._progress: dict[Case, Progress] = {}
-        self._outdated: dict[Case, Progress] = {}
+        # Each case's progress from before its latest attempts, for the next one to build on.
+        self._superseded: dict[Case, Progress] = {}
         self.audit = UpgradingAudit()
         self._format()
 
     @classmethod
     def load(cls, root: Path, client: Client) -> "Store":
+        """Reads all records, and checks the files."""
         store = cls(root, client)
         for name in store.names():
             store.read(name)
@@ -51,7 +60,7 @@ class Store:
         return self.root / "records" / f"{name}{SUFFIX}"
 
     def folder(self, case: Case) -> Path:
-        """For files that are too large for a record."""
+        """The folder for the case's files, which are too large for a record."""
         return self.root / FILES / self.client.kind_of(case).folder_name(case)
 
     def files(self) -> list[Path]:
@@ -59,10 +68,8 @@ class Store:
 
     def audited(self, without: Collection[Key] = ()) -> UpgradingAudit:
         """How the files stand now, or how they would without these attempts."""
-        audit, folders = (
-            UpgradingAudit(),
-            defaultdict[Path, tuple[set[str], list[Attempt]]](lambda: (set(), [])),
-        )
+        audit = UpgradingAudit()
+        folders = defaultdict[Path, tuple[set[str], list[Attempt]]](lambda: (set(), []))
         for path in self.files():
             folders[path.parent][0].add(path.name)
         for case, known in self._attempts.items():
@@ -76,13 +83,15 @@ class Store:
         return audit
 
     def check_files(self) -> None:
-        before, self.audit = self.audit, self.audited()
+        """Audits the files, so that attempts whose files are faulty stop counting."""
+        before = self.audit
+        self.audit = self.audited()
         if self.audit.void != before.void:
             self._progress.clear()
-            self._outdated.clear()
+            self._superseded.clear()
 
     def warnings(self) -> list[str]:
-        """On all that is left out. A running job's newest files are in no record yet, and are not stray."""
+        """Lines on all that is left out. Files are not called stray while a job may yet record them."""
         is_idle = not any(self.root.parent.glob("jobs/*.json"))
         files = (f"{path} {fault}" for path, fault in sorted(self.audit.faults.items()))
         faults = [*self.damaged.values(), *files]
@@ -93,6 +102,7 @@ class Store:
         return shortened(lines, 20)
 
     def names(self) -> list[str]:
+        """The names of the records on disk."""
         try:
             files = patiently(lambda: os.listdir(self.root / "records"))
         except FileNotFoundError:
@@ -100,7 +110,7 @@ class Store:
         return sorted(file.removesuffix(SUFFIX) for file in files if file.endswith(SUFFIX) and file[0] != ".")
 
     def stamp(self, name: str) -> tuple[int, int, int] | None:
-        """Changes with each save of a record. It is only ever tested for equality."""
+        """A value that changes with each save of a record. It is only ever tested for equality."""
         try:
             facts = patiently(self.path(name).stat)
         except FileNotFoundError:
@@ -129,12 +139,14 @@ class Store:
             return None
 
     def read(self, name: str) -> Record | None:
+        """Reads a record, and counts its attempts in. None if it is missing or damaged."""
         if record := self.peek(name):
             self.records[name] = record
             self.include(record.attempts)
         return record
 
     def write(self, name: str, record: Record) -> None:
+        """Saves a record durably, and counts its attempts in."""
         if self._format() < (needed := record.format(self.client)):
             write_durably(self.root / "FORMAT", f"{needed}\n")
         write_durably(self.path(name), record.to_bytes(self.client))
@@ -149,7 +161,7 @@ class Store:
             if not before or (before.wall_seconds <= attempt.wall_seconds and before != attempt):
                 known[attempt.key] = attempt
                 if progress := self._progress.pop(attempt.case, None):
-                    self._outdated[attempt.case] = progress
+                    self._superseded[attempt.case] = progress
 
     def holds(self, attempt: Attempt) -> bool:
         """Whether this save of the attempt counts here, or a later one."""
@@ -158,19 +170,22 @@ class Store:
 
     def drop(self, keys: Collection[Key]) -> None:
         """The reverse of `include`."""
-        for case, known in list(self._attempts.items()) if keys else ():
+        if not keys:
+            return
+        for case, known in list(self._attempts.items()):
             self._attempts[case] = {key: attempt for key, attempt in known.items() if key not in keys}
             self._progress.pop(case, None)
-            self._outdated.pop(case, None)
+            self._superseded.pop(case, None)
             if not self._attempts[case]:
                 del self._attempts[case]
                 self._sorted = []
 
     def aside(self, why: str, name: str) -> Path:
+        """Where a record goes that is taken out of use for this reason."""
         return self.root / "set-aside" / why / f"{name}{SUFFIX}"
 
     def set_aside(self, why: str, name: str) -> Path:
-        """Never in the place of a record that was set aside before."""
+        """Moves a record out of use, and never into the place of one that was set aside before."""
         names = (f"{name}-{number}" if number > 1 else name for number in count(1))
         target = next(path for each in names if not (path := self.aside(why, each)).exists())
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -189,7 +204,7 @@ class Store:
             return Progress(case, self.client)
         counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
         ordered = sorted(counting, key=lambda each: (each.started, each.key))
-        earlier = self._outdated.pop(case).as_basis() if case in self._outdated else []
+        earlier = self._superseded.pop(case).as_basis() if case in self._superseded else []
         progress = self._progress[case] = Progress(case, self.client, tuple(ordered), earlier)
         return progress
 
@@ -197,7 +212,7 @@ class Store:
     __iter__ = None
 
     def of_kind(self, *kinds: str) -> Iterator[Progress]:
-        """Without an argument, every case that is work."""
+        """The progress of each case of these kinds. Without an argument, of every case that is work."""
         cases = (
             case
             for case in self._cases()
@@ -218,13 +233,13 @@ class Store:
         return [attempt for case in self._cases() for attempt in self[case].attempts]
 
     def fingerprint(self) -> str:
-        """Changes whenever a record or a file does."""
+        """A text that changes whenever a record or a file does."""
         paths = (*map(self.path, self.names()), *self.files())
         sizes = [(path.name, patiently(path.stat).st_size) for path in paths]
         return hashlib.sha256(repr(sizes).encode()).hexdigest()
 
     def _format(self) -> int:
-        """0 for a store that does not exist yet."""
+        """The format that the store is marked with. It is 0 for a store that does not exist yet."""
         marker = self.root / "FORMAT"
         if not patiently(marker.exists):
             return 0

@@ -19,7 +19,7 @@ FORGOTTEN = "forgotten"
 
 
 def store_at(path: Path, client: Client) -> Store:
-    """Takes a store, a results folder or a working folder."""
+    """Loads the store at `path`, which is a store, a results folder or a working folder."""
     root = root_of(path)
     if not (root / "records").is_dir():
         raise InputError(f"{path}: no result store is there")
@@ -28,7 +28,8 @@ def store_at(path: Path, client: Client) -> Store:
 
 def root_of(path: Path) -> Path:
     """Where the store that `path` names is, or will be."""
-    within_results, within_folder = path / "store", path / "results" / "store"
+    within_results = path / "store"
+    within_folder = path / "results" / "store"
     for root in (path, within_results, within_folder):
         if (root / "records").is_dir():
             return root
@@ -83,7 +84,7 @@ def _take_in(store: Store, sources: list[Store]) -> tuple[dict[str, Record], dic
 
 
 def _to_take(store: Store, name: str, record: Record, forgotten: set[Key]) -> tuple[str, Record] | None:
-    """The record under its own name where that loses and restores nothing, and otherwise its new attempts."""
+    """What to copy of a record: all of it if that loses and restores nothing, or else its new attempts."""
     wanted = [attempt for attempt in record.attempts if attempt.key not in forgotten]
     news = tuple(attempt for attempt in wanted if not store.holds(attempt))
     known = store.records.get(name)
@@ -112,7 +113,8 @@ def forget(store: Store, is_faulty: Callable[[Attempt], bool]) -> int:
     """
     refuse_package(store.root)
     faulty = {each.key for record in store.records.values() for each in record.attempts if is_faulty(each)}
-    before, after = store.audited(), store.audited(without=faulty)
+    before = store.audited()
+    after = store.audited(without=faulty)
     keys = faulty | (after.void - before.void)
     for name, record in store.records.items():
         if any(each.key in keys for each in record.attempts) and store.is_still_written(name):
@@ -145,7 +147,7 @@ def set_faults_aside(store: Store, busy: set[Path]) -> list[str]:
 
 
 def _set_aside(store: Store, why: str, keys: set[Key]) -> None:
-    """Each record with such an attempt goes as a whole, and its other attempts are kept."""
+    """Takes these attempts out of use. A record with one goes as a whole, and its others are written anew."""
     for name, record in list(store.records.items()):
         kept = tuple(attempt for attempt in record.attempts if attempt.key not in keys)
         if len(kept) < len(record.attempts):

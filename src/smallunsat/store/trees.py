@@ -9,7 +9,9 @@ from smallunsat.store.records import Attempt
 
 @dataclass(frozen=True)
 class Tree:
-    """`cuts` are the places in the open cubes where attempts stopped, in order and by their keys.
+    """What is known of one search tree of a case, above all its `closed` cubes.
+
+    `cuts` are the points in the open cubes where attempts stopped, in order and by their keys.
 
     `misfit` is two positions that cannot both lie in the tree. `nodes` only grows, so later trees share it.
     """
@@ -24,6 +26,7 @@ class Tree:
         return not index or self.closed[index - 1].end.key <= position.key
 
     def after(self, attempts: list[Attempt]) -> "Tree":
+        """The tree with the work of these further attempts counted in."""
         if (
             not self.closed
             and len(attempts) == 1
@@ -42,4 +45,5 @@ class Tree:
 
 
 def ends_of(attempt: Attempt) -> list[Position]:
+    """All positions at which the attempt's cubes start or end."""
     return [end for cube in (*attempt.closed, *attempt.open) for end in (cube.start, cube.end)]

@@ -9,7 +9,7 @@ from smallunsat.store.transfer import forgotten_keys
 
 
 class Union(Store):
-    """What one of the stores has forgotten counts in none."""
+    """A view of the attempts of several stores. What one of them has forgotten counts in none."""
 
     def __init__(self, stores: list[Store]) -> None:
         super().__init__(stores[0].root, stores[0].client)

@@ -1,4 +1,8 @@
-"""Waiting out trouble that passes by itself."""
+"""Waiting out trouble that passes by itself.
+
+The pause between tries grows with the age of the trouble, so a short outage costs little, and a long one
+causes little load.
+"""
 
 import time
 from collections.abc import Callable
@@ -10,11 +14,12 @@ LONGEST_FILE_OUTAGE = 3600
 
 
 class Backoff:
-    """Trouble that lasts. It is tried less and less often, and so is the user told."""
+    """Times one stretch of trouble: the tries get ever rarer, and so do the reminders to the user."""
 
     def __init__(self) -> None:
         self._began = time.monotonic()
-        self._next_try = self._next_word = 0.0
+        self._next_try = 0.0
+        self._next_reminder = 0.0
 
     @property
     def seconds(self) -> float:
@@ -25,12 +30,13 @@ class Backoff:
         return self.seconds >= self._next_try
 
     def back_off(self) -> None:
+        """Puts off the next try, after one has failed."""
         self._next_try = self.seconds + min(max(2, self.seconds / 2), LONGEST_PAUSE / 2)
 
-    def take_word(self) -> bool:
-        """Is it time to tell the user, or to remind them?"""
-        if is_time := self.seconds >= self._next_word:
-            self._next_word = self.seconds + min(max(600, self.seconds), 6 * 3600)
+    def take_reminder(self) -> bool:
+        """Says whether it is time to tell or remind the user. If so, that counts as done."""
+        if is_time := self.seconds >= self._next_reminder:
+            self._next_reminder = self.seconds + min(max(600, self.seconds), 6 * 3600)
         return is_time
 
 
@@ -49,6 +55,6 @@ class FileRetry:
             self._backoff = None
             return False
         self._backoff = self._backoff or Backoff()
-        if self._backoff.take_word():
+        if self._backoff.take_reminder():
             self._say(f"The file system does not answer ({error}). Jobs run on; waiting for it.")
         return self._backoff.seconds < LONGEST_FILE_OUTAGE

@@ -1,4 +1,8 @@
-"""What a run has learned from its failures."""
+"""What a run has learned from its failures.
+
+It counts the site's failures in a row for each case, and any progress on the case resets the count. The
+counts decide when a case is left for this run, and when the whole run ends.
+"""
 
 import math
 from collections.abc import Hashable
@@ -22,7 +26,7 @@ class FailureHistory:
     ceiling: float = math.inf
     refusal: str = ""
     has_worked: bool = False
-    setbacks: dict[Hashable, int] = field(default_factory=dict)
+    site_failures: dict[Hashable, int] = field(default_factory=dict)
     given_up: dict[Hashable, str] = field(default_factory=dict)
     events: int = 0
     _last_events: dict[Hashable, int] = field(default_factory=dict)
@@ -30,9 +34,10 @@ class FailureHistory:
     spent_before: dict[Hashable, float] = field(default_factory=dict)
 
     def note_work(self, case: Hashable, is_progress: bool) -> None:
+        """Notes that a job has worked on the case. Progress wipes out its count of failures."""
         self.has_worked = True
         if is_progress:
-            self.setbacks.pop(case, None)
+            self.site_failures.pop(case, None)
             self.given_up.pop(case, None)
 
     def take_event(self, subject: Hashable, known: int) -> bool:
@@ -43,13 +48,13 @@ class FailureHistory:
         self._last_events[subject] = self.events
         return True
 
-    def note_setback(self, case: Hashable, known: int, cause: str, detail: str, retries: int) -> None:
+    def note_site_failure(self, case: Hashable, known: int, cause: str, detail: str, retries: int) -> None:
         """Counts a fault of the site against the case's tries. `known` is as for `take_event`."""
         if not self.take_event(case, known):
             return
         fault = fault_of(cause)
-        count = self.setbacks.get(case, 0) + 1
-        self.setbacks[case] = count
+        count = self.site_failures.get(case, 0) + 1
+        self.site_failures[case] = count
         words = f"{cause} {count} times in a row ({detail}). To mend it: {fault.remedy}"
         if not self.has_worked and count >= max(fault.first_tries, retries + 1):
             raise SiteError(f"No job gets to work: {words}.")
@@ -57,5 +62,6 @@ class FailureHistory:
             self.given_up[case] = words
 
     def note_too_large(self, memory: int, refusal: str) -> None:
-        """The site names no limit, so it is found by stepping down."""
-        self.ceiling, self.refusal = min(self.ceiling, memory * 3 // 4), refusal
+        """Lowers the ceiling after a refusal. The site names no limit, so it is found by stepping down."""
+        self.ceiling = min(self.ceiling, memory * 3 // 4)
+        self.refusal = refusal

@@ -20,7 +20,10 @@ _OF_A_START = (NOT_STARTED, FILE_SYSTEM, DISK_FULL, CRASHED)
 
 
 class Nodes:
-    """`has_sound_one` is set once a job of this run has begun, which shows that the config can work."""
+    """Keeps the list of the nodes that new jobs avoid.
+
+    `has_sound_one` is set once a job of this run has begun, which shows that the config can work.
+    """
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
@@ -35,7 +38,7 @@ class Nodes:
         return tuple(sorted(node for node, end in self._avoided.items() if time.monotonic() < end))
 
     def readmit(self, nodes: tuple[str, ...], reason: str) -> None:
-        """For when the site has no other node for a job."""
+        """Lets jobs go to these nodes again, for when the site has no other."""
         if freed := [node for node in nodes if self._avoided.pop(node, None)]:
             self._needed |= dict.fromkeys(freed, time.monotonic() + NEEDED_SECONDS)
             self._say(f"Jobs may go to {', '.join(freed)} again, as the site runs none otherwise ({reason}).")
@@ -72,7 +75,10 @@ class Nodes:
         return ending
 
     def _blame(self, words: str, node: str | None, has_log: bool, avoided: tuple[str, ...]) -> str | None:
-        """A faulty `setup` leaves a log. Then only a try on another node can tell it from a broken one."""
+        """The ending, marked as the node's fault, or None if the config is the likelier cause.
+
+        A faulty `setup` leaves a log. Then only a try on another node can tell it from a broken one.
+        """
         self._suspects |= {node} if node else set()
         if not self.has_sound_one and len(self._suspects) > MOST_SUSPECTS:
             return None
@@ -82,6 +88,7 @@ class Nodes:
         return f"{BROKEN_NODE} {node}: {words}" if node else f"{BROKEN_NODE}, name unknown: {words}"
 
     def _avoid(self, node: str) -> bool:
+        """Keeps jobs off the node for a while. False if the site has just shown that it needs the node."""
         now = time.monotonic()
         if node in self._needed and now < self._needed[node]:
             return False

@@ -43,7 +43,7 @@ class SiteError(SmallunsatError):
 
 @dataclass(frozen=True)
 class Fault:
-    """`signs` shows it in a job's ending or log.
+    """One cause of failure, with the `remedy` for it and the pattern of its `signs` in a job's ending or log.
 
     Only a site's fault has `tries`: after so many in a row without progress, the case is left for this
     run. If no job of the run has worked yet, `first_tries` end the run, as the config is then suspect.
@@ -119,7 +119,7 @@ FAULTS = {fault.cause: fault for fault in _FAULTS}
 
 
 def fault_of(cause: str) -> Fault:
-    """A store may hold a cause that a later release has added."""
+    """The policy for a cause. One that a later release has stored counts as a crash."""
     return FAULTS.get(cause, FAULTS[CRASHED])
 
 
@@ -129,12 +129,12 @@ def ended_well(ending: str) -> bool:
 
 
 def cause_of_error(text: str, default: str) -> str:
-    """For an error that a worker catches itself."""
+    """Names the cause of an error that a worker catches itself."""
     return _first_shown(text, (OUT_OF_MEMORY, DISK_FULL, FILE_SYSTEM)) or default
 
 
 def cause_of_ending(ending: str, log: str, memory: int, wall: float, ran: float | None) -> str:
-    """For a job that left no final record. `ran` is how long it was seen at work; None if never.
+    """Names why a job left no final record. `ran` is how long it was seen at work; None if never.
 
     >>> limit = "failed 37 : qmaster enforced h_rt, h_cpu, or h_vmem limit, ru_wallclock "
     >>> [cause_of_ending(limit + seconds, "", 2048, 3600, None) for seconds in ("12", "3601")]
@@ -181,13 +181,13 @@ def patience_with(refusal: str, is_like_taken: bool, has_taken: bool, has_jobs: 
     return 0 if prospect == "lasting" and not is_like_taken else UNCLEAR_SECONDS[has_taken]
 
 
-def pause_before(setbacks: int, poll_interval: float) -> float:
+def pause_before(site_failures: int, poll_interval: float) -> float:
     """How long a job is held back after so many of the site's faults in a row.
 
-    >>> [pause_before(setbacks, 10) for setbacks in (0, 5, 6, 7, 19)]
+    >>> [pause_before(site_failures, 10) for site_failures in (0, 5, 6, 7, 19)]
     [0, 0, 20, 40, 600]
     """
-    doublings = setbacks - PROMPT_TRIES
+    doublings = site_failures - PROMPT_TRIES
     return min(poll_interval * (1 << doublings), LONGEST_PAUSE) if doublings > 0 else 0
 
 

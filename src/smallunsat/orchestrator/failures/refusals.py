@@ -1,11 +1,15 @@
-"""What a scheduler's error means: which of its words count, whether waiting helps, and what to change."""
+"""What a scheduler's error means: which of its words count, whether waiting helps, and what to change.
+
+Schedulers give no useful exit codes, and sites add banners. So the error lines are picked out first, and only
+they are matched against the known messages.
+"""
 
 import re
 from typing import Literal
 
 _MOST_CHARACTERS = 400
 # What follows this is shown to the user, and decides nothing.
-_ASIDE = " [it also said: "
+_OTHER_OUTPUT = " [it also said: "
 # Where a command gives its cause. The first that fits is taken, as a site's own notices can look like errors.
 _ERROR_LINES = (
     r"^Unable to run job(?s:.*?)^Exiting",
@@ -74,12 +78,13 @@ def words_of(command: str, output: str, errors: str, code: int) -> str:
     >>> words_of("qsub", "Maintenance on Friday", "error: no suitable queues", 1)
     'qsub: error: no suitable queues [exit code 1] [it also said: Maintenance on Friday]'
     """
-    lines, rest = _error_lines(errors, output), f"{errors}\n{output}"
+    lines = _error_lines(errors, output)
+    rest = f"{errors}\n{output}"
     for line in lines:
         rest = rest.replace(line, "", 1)
     cause, rest = (" ".join(text.split()) for text in (" ".join(lines), rest))
     words = f"{command}: {cause.removeprefix(f'{command}: ')[-_MOST_CHARACTERS:]} [exit code {code}]"
-    return f"{words}{_ASIDE}{rest[-_MOST_CHARACTERS:]}]" if rest else words
+    return f"{words}{_OTHER_OUTPUT}{rest[-_MOST_CHARACTERS:]}]" if rest else words
 
 
 def _error_lines(*streams: str) -> list[str]:
@@ -97,7 +102,11 @@ def _error_lines(*streams: str) -> list[str]:
 
 def cause_in(words: str) -> str:
     """The words without what a site's banner has added."""
-    return " ".join(_error_lines(words.partition(_ASIDE)[0])) if "\n" in words else words.partition(_ASIDE)[0]
+    return (
+        " ".join(_error_lines(words.partition(_OTHER_OUTPUT)[0]))
+        if "\n" in words
+        else words.partition(_OTHER_OUTPUT)[0]
+    )
 
 
 def prospect_of(refusal: str) -> Literal["passing", "lasting", "unclear"]:
@@ -116,5 +125,6 @@ def prospect_of(refusal: str) -> Literal["passing", "lasting", "unclear"]:
 
 
 def keys_at_fault(words: str) -> str | None:
+    """What the user should check, if the words are those of a refusal that lasts."""
     words = cause_in(words)
     return next((keys for signs, keys in _LASTING.items() if re.search(signs, words, re.IGNORECASE)), None)

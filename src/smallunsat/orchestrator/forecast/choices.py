@@ -1,4 +1,8 @@
-"""When a job looks for a smaller search tree for its case (docs/lift.md)."""
+"""When a job looks for a smaller search tree for its case (docs/lift.md).
+
+Some engines have many trees for a case, of very different sizes. Looking for a good one pays only for a long
+case, and the length is not known at first. So the looking goes in rounds that grow with the search.
+"""
 
 from dataclasses import asdict, replace
 
@@ -14,29 +18,32 @@ from smallunsat.support.units import format_duration, long_duration
 # It goes in rounds, so that a case gets somewhere early on. The first may take so many seconds.
 FIRST_SECONDS = 2.0
 # The next is due after as much search as all rounds have cost, or this much, and may take some times that.
-LEAST_SEARCH, GROWTH = 30.0, 4
+LEAST_SEARCH = 30.0
+GROWTH = 4
 # There is another round only if it at least doubles their cost, and brings so many seconds.
 LEAST_SECONDS = 0.5
 
 
 def with_choice(plan: Plan, task: Task) -> Task:
-    """With an order to choose if a round is due, and with a turn that ends when the next may be.
+    """The task, with an order to choose if a round is due, and with a turn that ends when the next may be.
 
     Only one task of a case should hold an order.
     """
-    engine, progress = plan.store.client.engine_named(task.engine), plan.progress(task.case)
+    engine = plan.store.client.engine_named(task.engine)
+    progress = plan.progress(task.case)
     if not engine.can_choose:
         return task
-    tree, earlier = task.tree, progress.choice_for(engine)
+    tree = task.tree
+    earlier = progress.choice_for(engine)
     begun = {
         name: cubes for name, cubes in progress.closed.items() if cubes and engine.walks(name, task.case)
     }
-    left, cost = time_left(progress, tree), earlier.cost if earlier else 0
-    known, searched = (
-        normalised_spent(progress, tree) + (left.low if left else 0),
-        progress.cpu_seconds - cost,
-    )
-    most, wait = CHOOSING_SHARE * plan.budget(task.case), max(LEAST_SEARCH, cost) - searched
+    left = time_left(progress, tree)
+    cost = earlier.cost if earlier else 0
+    known = normalised_spent(progress, tree) + (left.low if left else 0)
+    searched = progress.cpu_seconds - cost
+    most = CHOOSING_SHARE * plan.budget(task.case)
+    wait = max(LEAST_SEARCH, cost) - searched
     if earlier:
         is_surprising = known > Choice.SURPRISE * earlier.seconds and tree == earlier.best
         owed = min(most, Choice.SHARE * (known if is_surprising else earlier.seconds))
@@ -56,6 +63,7 @@ def with_choice(plan: Plan, task: Task) -> Task:
 
 
 def choosing(task: Task) -> Choosing | None:
+    """Reads the task's order to choose, if it has one."""
     if not (order := task.choice):
         return None
     begun = {name: list(map(Cube.from_json, cubes)) for name, cubes in order["begun"].items()}

@@ -1,4 +1,9 @@
-"""What a case will cost, and where in its search tree, from random probes (docs/lift.md)."""
+"""What a case will cost, and where in its search tree, from random probes (docs/lift.md).
+
+A probe searches a few random parts of the tree, and lets each stand for those that it has passed over. The
+result is a list of marks: positions, each with the seconds that it stands for. As cubes get closed, the marks
+that are still open tell the time that is left.
+"""
 
 import math
 import random
@@ -15,7 +20,8 @@ from smallunsat.search.engine import Engine, Mark
 # The time is meant to suffice for so many estimates at full effort.
 ROUNDS = 6
 # A probe of `sms` searches so long before it cuts what is left into so many pieces.
-MOMENT, PIECES = 0.005, 4
+MOMENT = 0.005
+PIECES = 4
 WIDEST_PROBE = 256
 # So many are begun even if their time is up.
 FEWEST_PROBES = 2
@@ -40,7 +46,10 @@ class Forecast:
 
 @dataclass(frozen=True)
 class Probed:
-    """The marks add up to the forecast, which may be too high by the factor `down` and too low by `up`."""
+    """The result of probing: where in the tree the time goes.
+
+    The marks add up to the forecast, which may be too high by the factor `down` and too low by `up`.
+    """
 
     marks: list[Mark]
     down: float
@@ -78,7 +87,9 @@ def _by_samples(
     worth: float,
 ) -> Probed | None:
     """Doubles the effort until a sample takes its share of the time, or is the whole tree."""
-    effort, began, allowed = 1.0, 0.0, math.inf
+    effort = 1.0
+    began = 0.0
+    allowed = math.inf
     samples: list[list[Mark]] = []
     efforts: list[float] = []
 
@@ -94,7 +105,8 @@ def _by_samples(
             return _pooled([marks], [effort], 1.5, 1.5)
         # The first sample sets the engine up, so its time says nothing and does not count.
         if not samples:
-            began, taken = time.process_time(), 0
+            began = time.process_time()
+            taken = 0
         samples.append([(position, cost / SAMPLE_EXCESS) for position, cost in marks])
         efforts.append(effort)
         mean = fmean(map(_total, samples), efforts) or 1
@@ -118,7 +130,8 @@ def _by_probes(
         return _pooled([[first]], [1], 1.5, 1.5)
     samples: list[list[Mark]] = []
     widths: list[int] = []
-    width, began = 1, time.process_time()
+    width = 1
+    began = time.process_time()
     # The deadline ends no probe: those that find much work take longest, and must not be the ones dropped.
     while width and (marks := _probe(engine, left, width, watch, chance)) is not None:
         samples.append([first, *((position, cost * PROBE_SHORTFALL) for position, cost in marks)])
@@ -138,8 +151,13 @@ def _next_width(widths: list[int], taken: float, left: float) -> int:
 def _search_for(
     engine: Engine, cubes: list[Cube], seconds: float, watch: Callable[[], bool]
 ) -> tuple[list[Cube], Mark]:
-    """What is left, and the time that it took. The way down to the first cube is not part of `seconds`."""
-    driver, started, deadline = Driver(cubes), time.process_time(), math.inf
+    """Searches for a moment. Returns what is left, and a mark with the time that it took.
+
+    The way down to the first cube is not part of `seconds`.
+    """
+    driver = Driver(cubes)
+    started = time.process_time()
+    deadline = math.inf
 
     def in_time() -> bool:
         nonlocal deadline
@@ -157,11 +175,14 @@ def _probe(
 
     Most pieces close at once. They are tried before the choice, or a probe would soon end in one of them.
     """
-    marks, weight = [], 1.0
+    marks = []
+    weight = 1.0
     while cubes:
-        step, offset = max(1, len(cubes) / width), chance.random()
+        step = max(1, len(cubes) / width)
+        offset = chance.random()
         chosen = [cubes[int((index + offset) * step)] for index in range(min(width, len(cubes)))]
-        weight, cubes = weight * step, []
+        weight = weight * step
+        cubes = []
         for piece in (piece for cube in chosen for piece in engine.split(cube, PIECES)):
             if not watch():
                 return None
@@ -173,7 +194,8 @@ def _probe(
 
 def _pooled(samples: list[list[Mark]], weights: Sequence[float], down: float, up: float) -> Probed:
     """The mean, with a range of at least these factors that widens by two standard errors."""
-    estimates, whole = list(map(_total, samples)), sum(weights)
+    estimates = list(map(_total, samples))
+    whole = sum(weights)
     mean = fmean(estimates, weights)
     variance = fmean([(estimate - mean) ** 2 for estimate in estimates], weights)
     error = (variance * max(weights) / whole) ** 0.5
@@ -187,10 +209,13 @@ def _pooled(samples: list[list[Mark]], weights: Sequence[float], down: float, up
 
 
 def _thinned(marks: list[Mark]) -> list[Mark]:
-    """In order, and picked at equal steps of time, so that any stretch keeps its share."""
-    step, passed = _total(marks) / MOST_MARKS, 0.0
+    """Fewer marks for the same time. They are picked at equal steps, so that any stretch keeps its share."""
+    step = _total(marks) / MOST_MARKS
+    passed = 0.0
+    if not step:
+        return []
     picks: Counter[Position] = Counter()
-    for position, seconds in sorted(marks, key=lambda mark: mark[0].key) if step else ():
+    for position, seconds in sorted(marks, key=lambda mark: mark[0].key):
         picks[position] += round((passed + seconds) / step) - round(passed / step)
         passed += seconds
     return [(position, count * step) for position, count in picks.items() if count]

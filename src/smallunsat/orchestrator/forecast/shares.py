@@ -1,4 +1,8 @@
-"""How far a case is, by the surveys that jobs have left in the store. Nothing here probes."""
+"""How far a case is, by the surveys that jobs have left in the store. Nothing here probes.
+
+The time left is that of a survey's marks that are still open. It is scaled by how long the closed ones really
+took, and averaged over the surveys.
+"""
 
 import math
 from collections.abc import Sequence
@@ -34,7 +38,9 @@ def _time_left(progress: Progress, tree: str, closed: list[Cube]) -> Forecast | 
         return None
     if progress.is_closed:
         return Forecast(0.0, 0.0, 0.0)
-    spent, weights, logs = normalised_spent(progress, tree), [], []
+    spent = normalised_spent(progress, tree)
+    weights = []
+    logs = []
     for survey in surveys:
         # The time that was really spent on the marks since closed corrects the scale of the others.
         passed = survey.seconds - open_seconds(survey, progress.closed[tree])
@@ -50,12 +56,13 @@ def _time_left(progress: Progress, tree: str, closed: list[Cube]) -> Forecast | 
 
 
 def open_seconds(survey: Survey, closed: list[Cube]) -> float:
-    """Of the marks outside these merged cubes."""
+    """The seconds of the survey's marks that lie outside these merged cubes."""
     tree = Tree(closed)
     return sum(seconds for position, seconds in survey.marks if tree.is_open(position))
 
 
 def normalised_spent(progress: Progress, tree: str) -> float:
+    """The CPU time that has gone into this tree, as on a machine of the reference speed."""
     return sum(normalised(each.cpu_seconds, each.host) for each in progress.attempts if each.tree == tree)
 
 
@@ -104,14 +111,17 @@ def joint_share(cases: Sequence[Progress]) -> float | None:
         known = time_left(progress, tree)
         if not progress.is_closed and not (known and is_trusted(progress, tree, known)):
             return None
-        spent, left = spent + _spent(progress, tree), left + (known.cpu_seconds if known else 0)
+        spent = spent + _spent(progress, tree)
+        left = left + (known.cpu_seconds if known else 0)
     return spent / (spent + left) if left else 1.0
 
 
 def share_words(share: float | None) -> str:
-    """Of unfinished work, so never 100%.
+    """Writes the done share of unfinished work, which is never 100%.
 
     >>> [share_words(share) for share in (None, 0, 0.004, 0.42, 0.999)]
     ['unknown', '0%', '<1%', '42%', '99%']
     """
-    return "unknown" if share is None else "<1%" if 0 < share < 0.01 else f"{min(share, 0.99):.0%}"
+    if share is None:
+        return "unknown"
+    return "<1%" if 0 < share < 0.01 else f"{min(share, 0.99):.0%}"

@@ -1,4 +1,8 @@
-"""When a job surveys its case, and how (docs/lift.md)."""
+"""When a job surveys its case, and how (docs/lift.md).
+
+In a survey, a worker pauses its search, probes all open cubes of the case, and saves the marks with its
+attempt. Surveys get rarer as the case gets older, so they take a small share of its time.
+"""
 
 import random
 import time
@@ -17,10 +21,13 @@ from smallunsat.store.records import Host, Survey, normalised
 from smallunsat.support.processes import peak_megabytes
 
 # A case is surveyed after so many seconds, and whenever its time has grown by this factor.
-FIRST_SECONDS, GROWTH = 3.0, 4
+FIRST_SECONDS = 3.0
+GROWTH = 4
 # A survey takes this share of the time since the one before, within these bounds. Where little
 # work is left, it takes less.
-COST_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.03, 1.5, 60.0
+COST_SHARE = 0.03
+LEAST_SECONDS = 1.5
+MOST_SECONDS = 60.0
 # With less than this share of its marks open, a survey is used up.
 USED_UP = 0.1
 # Setting the engine up and a first estimate may take this much longer.
@@ -32,10 +39,12 @@ def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | Non
 
     A survey covers all open cubes of the case, so only one of its running tasks should hold an order.
     """
-    engine, progress = plan.store.client.engine_named(task.engine), plan.progress(task.case)
+    engine = plan.store.client.engine_named(task.engine)
+    progress = plan.progress(task.case)
     if not engine.can_probe:
         return None
-    spent, closed = normalised_spent(progress, task.tree), progress.closed.get(task.tree, [])
+    spent = normalised_spent(progress, task.tree)
+    closed = progress.closed.get(task.tree, [])
     if surveys := progress.surveys.get(task.tree):
         last = surveys[-1]
         is_used_up = open_seconds(last, closed) < USED_UP * last.seconds
@@ -43,7 +52,8 @@ def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | Non
         due = _next_due(last, is_used_up)
     else:
         # Also a case with a small budget is to end with a survey.
-        since, due = 0.0, min(FIRST_SECONDS, spent + (plan.budget(task.case) - progress.cpu_seconds) / 3)
+        since = 0.0
+        due = min(FIRST_SECONDS, spent + (plan.budget(task.case) - progress.cpu_seconds) / 3)
     # A task that chooses may go on in a tree that has had no survey.
     if due - spent > task.allowance and not task.choice:
         return None
@@ -59,7 +69,10 @@ def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | Non
 
 
 def _next_due(last: Survey, is_used_up: bool = False) -> float:
-    """In normalised seconds of the case. One that failed or was cut is made again once that is cheap."""
+    """When the next survey is due, in normalised seconds of the case.
+
+    One that failed or was cut is made again once that is cheap.
+    """
     soonest = last.after + max(LEAST_SECONDS / COST_SHARE, last.after / 20)
     if last.is_cut:
         return min(last.after + last.cost / COST_SHARE, GROWTH * last.after)
@@ -68,15 +81,17 @@ def _next_due(last: Survey, is_used_up: bool = False) -> float:
 
 
 class Surveyor:
-    """Carries out the order of one task."""
+    """Makes the surveys that one task has an order for, inside its worker."""
 
     def __init__(self, task: Task, engine: type[Engine], order: dict[str, Any]) -> None:
         self._engine = engine
-        self._task, self._order = task, order
+        self._task = task
+        self._order = order
         self._since: float = order["since"]
         self._due: float = order["due"]
 
     def for_new_tree(self, tree: str) -> "Surveyor":
+        """A surveyor that starts afresh, as the task has moved to another tree."""
         order = self._order | {"closed": [], "spent": 0.0, "since": 0.0, "due": min(self._due, FIRST_SECONDS)}
         return Surveyor(replace(self._task, tree=tree), self._engine, order)
 
@@ -84,8 +99,12 @@ class Surveyor:
         return bool(self._order["spent"] + normalised(spent, host) >= self._due)
 
     def survey(self, spent: float, host: Host, closed: list[Cube], watch: Callable[[], bool]) -> Survey:
-        """`spent` and `closed` are the task's own. A survey that fails or is stopped may have no marks."""
-        after, started = self._order["spent"] + normalised(spent, host), time.process_time()
+        """Probes the open cubes of the case.
+
+        `spent` and `closed` are the task's own. A survey that fails or is stopped may have no marks.
+        """
+        after = self._order["spent"] + normalised(spent, host)
+        started = time.process_time()
         seconds = min(max(LEAST_SECONDS, COST_SHARE * (after - self._since)), self._order["most_seconds"])
         try:
             result = self._probe(closed, seconds, watch)
@@ -96,7 +115,8 @@ class Surveyor:
         marks = tuple((position, _rounded(normalised(each, host))) for position, each in result.marks)
         cost = round(time.process_time() - started, 4)
         survey = Survey(round(after, 4), cost, marks, _rounded(result.down), _rounded(result.up), not watch())
-        self._since, self._due = after, _next_due(survey)
+        self._since = after
+        self._due = _next_due(survey)
         return survey
 
     def _probe(self, closed: list[Cube], seconds: float, watch: Callable[[], bool]) -> Probed | None:

@@ -1,4 +1,7 @@
-"""The time that a run has left, by the forecasts of its cases."""
+"""The time that a run has left, by the forecasts of its cases.
+
+The forecasts are added up, each capped by its case's budget, and divided by the slots.
+"""
 
 import math
 
@@ -10,7 +13,7 @@ from smallunsat.support.units import long_duration
 
 
 def stored_forecasts(plan: Plan[AnyCase]) -> dict[AnyCase, Forecast]:
-    """Those that jobs have made, and that can be trusted."""
+    """The forecasts that jobs have made for open cases, as far as they can be trusted."""
     trusted = {}
     for case in plan.open_cases:
         progress = plan.progress(case)
@@ -30,7 +33,7 @@ class TimeLeft:
         self._ends_with_budget = False
 
     def words(self, plan: Plan, slots: int, unsaved: float) -> str:
-        """It says "over" if a case has no forecast, and so is left out.
+        """Says how long the run will take on so many slots. It says "over" if a case has no forecast.
 
         `unsaved` is the CPU time that the plan does not know of.
         """
@@ -45,7 +48,10 @@ class TimeLeft:
         return f"{words} until the budget ends" if self._ends_with_budget else words
 
     def _add_up(self, plan: Plan) -> None:
-        """A case ends with its budget at the latest, and one without an end no sooner."""
+        """Adds up the CPU time that the due cases still need.
+
+        A case ends with its budget at the latest, and one without an end no sooner.
+        """
         known = stored_forecasts(plan)
         self._cpu_seconds = 0.0
         self._is_whole = True

@@ -8,18 +8,19 @@ from smallunsat.search.engine import Engine, Options
 
 
 class EngineCache:
+    """Holds the engine that was used last."""
+
     def __init__(self) -> None:
         self._engine: Engine | None = None
 
     @contextmanager
     def engine(self, kind: type[Engine], case: Case, options: Options, is_reused: bool) -> Iterator[Engine]:
-        if self._engine and (type(self._engine), self._engine.case, self._engine.own_tree) != (
-            kind,
-            case,
-            options.tree,
-        ):
+        """Lends an engine for the case. It is kept for the next task if it `is_reused`, and no error came."""
+        kept = self._engine
+        if kept and (type(kept), kept.case, kept.own_tree) != (kind, case, options.tree):
             self.close()
-        engine, self._engine = self._engine, None
+        engine = self._engine
+        self._engine = None
         with ExitStack() as stack:
             yield (engine := stack.enter_context(closing(engine or kind(case, options))))
             if is_reused:

@@ -1,4 +1,7 @@
-"""The machine that an attempt runs on."""
+"""The machine that an attempt runs on.
+
+A fixed loop is timed there, so that the times of different machines can be compared.
+"""
 
 import platform
 import re
@@ -13,6 +16,7 @@ _ROUNDS = 3
 
 
 def this_host() -> Host:
+    """Names this machine, and measures its speed."""
     times = timeit.repeat(_calibration.calibration_loop, timer=time.process_time, repeat=_ROUNDS, number=1)
     return Host(platform.node(), _cpu_model(), round(min(times), 6))
 

@@ -1,4 +1,9 @@
-"""Runs the workers of a job that has several cores. Each has a job's files, and a record, of its own."""
+"""Runs the workers of a job that has several cores.
+
+The job's first process, the leader, starts a member for each core. A member has a job's files and a record of
+its own, so the controller gives it work as it does to any worker. The leader passes signals on, and notes how
+each member ends.
+"""
 
 import signal
 import subprocess
@@ -17,13 +22,16 @@ LOOK_SECONDS = 0.5
 SAVING_SECONDS = 60
 
 
-def lead(job_folder: JobFolder, job: Job, spent: float) -> None:
-    """The place is the crew's as a whole, so an idle worker stays for as long as another has work."""
-    crew: dict[str, subprocess.Popen[bytes]] = {}
-    heard: list[int] = []
+def run_members(job_folder: JobFolder, job: Job, spent: float) -> None:
+    """Starts the members, and returns when all have ended. `spent` is the job's time that has gone before.
+
+    The scheduler gives the cores as a whole, so an idle member stays for as long as another has work.
+    """
+    running: dict[str, subprocess.Popen[bytes]] = {}
+    signals: list[int] = []
     for number in STOP_SIGNALS:
-        signal.signal(number, lambda number, _: heard.append(number))
-    for name in job.crew:
+        signal.signal(number, lambda number, _: signals.append(number))
+    for name in job.members:
         command = [
             sys.executable,
             "-m",
@@ -33,29 +41,30 @@ def lead(job_folder: JobFolder, job: Job, spent: float) -> None:
             str(spent),
         ]
         with ExitStack() as cleanup:
-            log = None  # without room for a log of its own, it shares the crew's
+            log = None  # without room for a log of its own, it shares the leader's
             with suppress(OSError):
                 log = cleanup.enter_context(open(job_folder.log(name), "a"))
-            crew[name] = subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=die_with_parent)
+            running[name] = subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=die_with_parent)
     last_work = next_beat = time.monotonic()
-    while crew:
+    while running:
         with suppress(OSError):
-            for name, code in [(name, each.poll()) for name, each in crew.items()]:
+            for name, code in [(name, each.poll()) for name, each in running.items()]:
                 if code is not None:
-                    del crew[name]
+                    del running[name]
                     write_atomically(job_folder.exit_note(name), f"exit {128 - code if code < 0 else code}")
-            while heard:
+            while signals:
                 # Slurm warns only the job's first process.
-                warning = heard.pop()
-                for each in crew.values():
+                warning = signals.pop()
+                for each in running.values():
                     each.send_signal(warning)
             if (now := time.monotonic()) >= next_beat:
                 next_beat = now + min(HEARTBEAT_SECONDS, job.max_idle / 4)
                 job_folder.beat(job.name, None)
-                if any(not (beat := job_folder.heartbeat(name)) or beat.case for name in crew):
+                if any(not (beat := job_folder.heartbeat(name)) or beat.case for name in running):
                     last_work = now
             if now > last_work + job.max_idle or EVERYTHING in job_folder.called_off(job.name):
-                for name in (name for name in crew if EVERYTHING not in job_folder.called_off(name)):
+                for name in (name for name in running if EVERYTHING not in job_folder.called_off(name)):
                     job_folder.call_off(name, {EVERYTHING})
-        time.sleep(LOOK_SECONDS * bool(crew))
+        if running:
+            time.sleep(LOOK_SECONDS)
     persistently(lambda: job_folder.store().write(job.name, Record(())), SAVING_SECONDS)

@@ -1,4 +1,8 @@
-"""The start of a job: it finds its file, claims it, and then runs one worker or several."""
+"""The start of a job: it finds its file, claims it, and then runs one worker or several.
+
+A job may be started twice, by a scheduler or after a controller's crash. Only the process that creates the
+claim file does the work.
+"""
 
 import fcntl
 import os
@@ -11,7 +15,7 @@ from pathlib import Path
 
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.jobs import HEARTBEAT_SECONDS, Job
-from smallunsat.orchestrator.worker.multicore import lead
+from smallunsat.orchestrator.worker.multicore import run_members
 from smallunsat.orchestrator.worker.watchdog import Watchdog
 from smallunsat.orchestrator.worker.worker import FILE_SYSTEM_SECONDS, LOOK_SECONDS, Worker
 from smallunsat.search.client import Client
@@ -21,18 +25,21 @@ from smallunsat.support.processes import STOP_SIGNALS
 
 
 def run_job(job_folder: JobFolder, name: str, spent: float | None = None) -> None:
-    """`spent` is given on a cluster's node: how much of the job's time has gone before."""
+    """Runs the job of this name, unless another process has claimed it.
+
+    `spent` is given on a cluster's node: how much of the job's time has gone before.
+    """
     began = time.monotonic() - (spent or 0)
     if not (job := _wait_for_job(job_folder, name, 0 if spent is None else FILE_SYSTEM_SECONDS)):
         if cause := job_folder.why_unreadable(name):
             raise InputError(cause)
-        print(f"{job_folder.spec(name)} is gone or unreadable; nothing to do")
+        print(f"{job_folder.job_file(name)} is gone or unreadable; nothing to do")
         return
-    with patiently(lambda: open(job_folder.spec(name), "r+")) as spec, ExitStack() as cleanup:
+    with patiently(lambda: open(job_folder.job_file(name), "r+")) as job_file, ExitStack() as cleanup:
         late = time.monotonic() - began
         # After a controller's crash its worker may still run. Then this one waits for it.
         try:
-            fcntl.flock(spec, fcntl.LOCK_EX)
+            fcntl.flock(job_file, fcntl.LOCK_EX)
         except OSError:
             _wait_for_other_worker(job_folder, job)
         try:
@@ -40,14 +47,14 @@ def run_job(job_folder: JobFolder, name: str, spent: float | None = None) -> Non
         except FileExistsError:
             print("another worker has run this job")
             return
-        if job.crew:
-            return lead(job_folder, job, late)
+        if job.members:
+            return run_members(job_folder, job, late)
         # A slow start may use up a quarter of the margin, and an engine that overruns the next half.
         margin = job.wall_seconds - job.work_seconds
         work = max(job.work_seconds - max(0, late - margin / 4), job.work_seconds / 10)
         worker = Worker(job_folder, replace(job, work_seconds=work))
         for number in STOP_SIGNALS:
-            signal.signal(number, worker.hear)
+            signal.signal(number, worker.on_signal)
         with suppress(OSError):  # a limit on processes need not cost the job
             worker.watchdog = Watchdog(job_folder, name, work + margin / 2)
             cleanup.callback(worker.watchdog.close)
@@ -55,6 +62,7 @@ def run_job(job_folder: JobFolder, name: str, spent: float | None = None) -> Non
 
 
 def _wait_for_job(job_folder: JobFolder, name: str, seconds: float) -> Job | None:
+    """Reads the job's file, and waits so long for it, as a node may see new files late."""
     deadline = time.monotonic() + seconds
     job_folder.refresh()
     while (
@@ -68,15 +76,20 @@ def _wait_for_job(job_folder: JobFolder, name: str, seconds: float) -> Job | Non
 
 
 def _wait_for_other_worker(job_folder: JobFolder, job: Job) -> None:
-    """Where there is no `flock`, only the other's heartbeat shows that it is still at work."""
+    """Returns once an earlier worker of this job has ended.
+
+    Where there is no `flock`, only the other's heartbeat shows that it is still at work.
+    """
     store = job_folder.store()
-    last, since = job_folder.heartbeat(job.name), time.monotonic()
+    last = job_folder.heartbeat(job.name)
+    since = time.monotonic()
     while last and time.monotonic() < since + 2 * HEARTBEAT_SECONDS:
         if (record := store.peek(job.name)) and record.final:
             return
         time.sleep(LOOK_SECONDS)
         if (beat := job_folder.heartbeat(job.name)) != last:
-            last, since = beat, time.monotonic()
+            last = beat
+            since = time.monotonic()
 
 
 def run_worker(client: Client, arguments: Sequence[str]) -> int:

@@ -1,7 +1,7 @@
 """Saves a job's work in time when its engine does not come back.
 
 Compiled code can keep Python's threads and signal handlers from running, so this is a process of its own.
-It hears each attempt as it stands, and stays small: it reads them only if it has to act.
+The worker sends it each attempt as it stands, and stays small: it reads them only if it has to act.
 Meanwhile it keeps the heartbeat going, so that a slow engine is not taken for a dead node.
 """
 
@@ -30,10 +30,10 @@ _SAVING_SECONDS = 60
 
 
 class Watchdog:
-    """The worker's end. The process acts `seconds` from now, or soon after a stop signal."""
+    """The worker's handle on the process, which acts `seconds` from now, or soon after a stop signal."""
 
     def __init__(self, job_folder: "JobFolder", name: str, seconds: float) -> None:
-        heard, self._signals = os.pipe()
+        read_end, self._signals = os.pipe()
         os.set_blocking(self._signals, False)
         arguments = map(
             str,
@@ -43,7 +43,7 @@ class Watchdog:
                 name,
                 job_folder.heartbeat_file(name),
                 time.monotonic() + seconds,
-                heard,
+                read_end,
                 os.getpid(),
             ),
         )
@@ -51,15 +51,15 @@ class Watchdog:
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-m", __name__, *arguments], stdin=subprocess.PIPE, pass_fds=[heard]
+                [sys.executable, "-m", __name__, *arguments], stdin=subprocess.PIPE, pass_fds=[read_end]
             )
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-            os.close(heard)
+            os.close(read_end)
         signal.set_wakeup_fd(self._signals, warn_on_full_buffer=False)
 
-    def tell(self, number: int, is_done: bool, attempt: str) -> None:
-        """The job's attempt of this number, as one line of JSON."""
+    def send(self, number: int, is_done: bool, attempt: str) -> None:
+        """Passes on the job's attempt of this number as it stands, in one line of JSON."""
         assert self._process.stdin
         with suppress(OSError):
             self._process.stdin.write(f"{number} {is_done:d} {attempt}\n".encode())
@@ -72,8 +72,8 @@ class Watchdog:
         self._process.communicate()
 
 
-def _listen(deadline: float, signals: int, pulse: str) -> list[bytes] | None:
-    """The last word on each attempt once the time is up; None if the worker ends before."""
+def _listen(deadline: float, signals: int, heartbeat_file: str) -> list[bytes] | None:
+    """Collects the latest state of each attempt until the time is up. None if the worker ends before."""
     lines: dict[bytes, bytes] = {}
     unfinished = b""
     while True:
@@ -82,7 +82,7 @@ def _listen(deadline: float, signals: int, pulse: str) -> list[bytes] | None:
             if left <= _TOUCH_SECONDS:
                 return list(lines.values())
             with suppress(OSError):
-                os.utime(pulse)
+                os.utime(heartbeat_file)
         elif not (data := os.read(ready[0], 1 << 20)):
             return None
         elif ready[0] == 0:
@@ -93,6 +93,7 @@ def _listen(deadline: float, signals: int, pulse: str) -> list[bytes] | None:
 
 
 def _save(module: str, results: Path, name: str, lines: list[bytes]) -> None:
+    """Writes the job's final record in the worker's place."""
     import json
     from dataclasses import replace
 
@@ -119,9 +120,14 @@ def _save(module: str, results: Path, name: str, lines: list[bytes]) -> None:
     print("the engine did not stop in time; its work is saved as far as it was reported", flush=True)
 
 
-def main(module: str, results: str, name: str, pulse: str, deadline: str, signals: str, worker: str) -> None:
+def main(
+    module: str, results: str, name: str, heartbeat_file: str, deadline: str, signals: str, worker: str
+) -> None:
+    """Waits for the deadline, and then stops the worker, saves for it, and kills it."""
     forgive_log_errors()
-    if (lines := _listen(float(deadline), int(signals), pulse)) is None or os.getppid() != int(worker):
+    if (lines := _listen(float(deadline), int(signals), heartbeat_file)) is None or os.getppid() != int(
+        worker
+    ):
         return
     # Frozen, it cannot write as well. Killed, it would end the job, and this process with it.
     os.kill(int(worker), signal.SIGSTOP)

@@ -1,4 +1,8 @@
-"""The work on one task, and the attempt that comes of it."""
+"""The work on one task, and the attempt that comes of it.
+
+The engine may first choose a tree. It is then driven through the task's cubes, with pauses for surveys. Each
+witness is checked before it is kept.
+"""
 
 import time
 from collections.abc import Callable
@@ -18,14 +22,19 @@ from smallunsat.version import VERSION
 
 
 class Work:
+    """Runs one task. It writes no record; its caller saves a `snapshot` whenever it likes."""
+
     def __init__(self, job: str, task: Task, client: Client) -> None:
-        self.task, self.driver = task, Driver(task.cubes)
-        self._kind, self._engine = client.kind_of(task.case), client.engine_named(task.engine)
+        self.task = task
+        self.driver = Driver(task.cubes)
+        self._kind = client.kind_of(task.case)
+        self._engine = client.engine_named(task.engine)
         started = max(time.time(), task.not_before)
         self.attempt = Attempt(job, task.case, task.engine, VERSION, task.tree, started)
         self._running: Engine | type[Engine] = self._engine
         self._finds: dict[Witness, None] = {}
-        self._cpu, self._wall = cpu_seconds(), time.monotonic()
+        self._cpu = cpu_seconds()
+        self._wall = time.monotonic()
         self._surveyor = Surveyor(task, self._engine, task.survey) if task.survey else None
         # The attempt's CPU and wall seconds, while they stand still for a survey.
         self._paused: tuple[float, float] | None = None
@@ -33,16 +42,18 @@ class Work:
         self.has_news = False
 
     def run(self, options: Options, watch: Callable[[], bool], engines: EngineCache) -> None:
+        """Searches until the cubes are closed, a witness ends the case, or `watch` says to stop."""
         options = replace(
             options, find_all=self._kind.lists_all, axioms=self.task.axioms, tree=self.task.tree
         )
         with engines.engine(self._engine, self.task.case, options, self._kind.reuses_engine) as engine:
-            self._running, self.attempt = engine, replace(self.attempt, version=engine.version)
+            self._running = engine
+            self.attempt = replace(self.attempt, version=engine.version)
             if self._choose(engine, watch):
                 self.driver.run(engine, lambda: self._survey_if_due(watch) and watch(), self._keep)
 
     def _choose(self, engine: Engine, watch: Callable[[], bool]) -> bool:
-        """Returns whether the search is still to be made."""
+        """Lets the engine look for a smaller tree, if that is ordered. Returns whether to search then."""
         if not (order := choosing(self.task)):
             return True
         for choice in self.driver.choose(engine, order, watch, None if self._kind.lists_all else self._keep):
@@ -55,8 +66,12 @@ class Work:
         return not self.attempt.witness
 
     def _survey_if_due(self, watch: Callable[[], bool]) -> bool:
-        """False if `watch` was. It waits until the search has got somewhere, so no slice is in vain."""
-        surveyor, host = self._surveyor, self.attempt.host
+        """Makes a survey if one is due. Returns False if `watch` has said to stop.
+
+        It waits until the search has got somewhere, so no slice is in vain.
+        """
+        surveyor = self._surveyor
+        host = self.attempt.host
         if not (surveyor and self.driver.can_pause and surveyor.is_due(self.spent, host)):
             return True
         is_wanted = True
@@ -68,7 +83,8 @@ class Work:
             try:
                 is_wanted = is_wanted and watch()
             except Exception as raised:
-                is_wanted, error = False, raised
+                is_wanted = False
+                error = raised
             return is_wanted
 
         if ask():
@@ -76,7 +92,9 @@ class Work:
             try:
                 survey = surveyor.survey(cpu, host, self.driver.closed, ask)
             finally:
-                self._paused, self._cpu, self._wall = None, cpu_seconds() - cpu, time.monotonic() - wall
+                self._paused = None
+                self._cpu = cpu_seconds() - cpu
+                self._wall = time.monotonic() - wall
             self.attempt = replace(self.attempt, surveys=(*self.attempt.surveys, survey))
             self.has_news = bool(survey.marks)
         if error:
@@ -84,6 +102,7 @@ class Work:
         return is_wanted
 
     def _keep(self, witness: Witness) -> bool:
+        """Checks a witness, and adds it to the attempt. Returns whether the search goes on."""
         if witness not in self._finds:
             reject_if_wrong(self._kind.problems(witness, self.task.case), self.task.case, self.task.engine)
         if self._kind.refutes:
@@ -94,6 +113,7 @@ class Work:
 
     @property
     def spent(self) -> float:
+        """The seconds that count against the task's allowance."""
         cpu, wall = self._times()
         return wall if self._engine.is_external else cpu
 
@@ -101,7 +121,9 @@ class Work:
         return self._paused or (cpu_seconds() - self._cpu, time.monotonic() - self._wall)
 
     def snapshot(self) -> Attempt:
-        (cpu, wall), self.has_news = self._times(), False
+        """The attempt as it stands now."""
+        (cpu, wall) = self._times()
+        self.has_news = False
         return replace(
             self.attempt,
             closed=tuple(self.driver.closed),

@@ -1,7 +1,9 @@
 """Works through a job's tasks, on one core.
 
-The worker stops before the scheduler's limit, or on a signal. It saves as it goes, and takes further orders
-while it has time.
+The worker has one thread. While an engine searches, it calls `Worker._may_go_on` often. There the worker
+gives a heartbeat, saves when that is due, reads the controller's order, and decides whether to stop. It
+answers an order by saving a record that lists what it still holds. When it has no task left, it waits a while
+for more. It ends before the scheduler's limit, or on a signal, with a final record.
 """
 
 import json
@@ -51,23 +53,29 @@ class SavingError(SmallunsatError):
 
 
 class Worker:
+    """Runs the tasks of one job, and keeps the job's record up to date."""
+
     def __init__(self, job_folder: JobFolder, job: Job) -> None:
-        self.job_folder, self.job = job_folder, job
-        self.store, self.host = job_folder.store(), this_host()
+        self.job_folder = job_folder
+        self.job = job
+        self.store = job_folder.store()
+        self.host = this_host()
         self.attempts: list[Attempt] = []
-        self.signalled = self.is_warned_of_limit = False
+        self.signalled = False
+        self.is_warned_of_limit = False
         self.watchdog: Watchdog | None = None
         # Names a folder that cannot be written, and why. The job then ends, as its work would be in vain.
         self._unwritable = ""
         self._watch = Watch(seconds=job.work_seconds, is_wanted=self._is_wanted)
-        self._started = self._last_save = self._next_look = self._next_beat = self._next_report = (
-            time.monotonic()
-        )
+        self._started = time.monotonic()
+        self._last_save = self._started
+        self._next_look = self._started
+        self._next_beat = self._started
+        self._next_report = self._started
         self._called_off: set[str] = set()
-        self._queue, self._engines = (
-            TaskQueue(job.tasks if job_folder.wins_tasks(job.name, WORKER) else ()),
-            EngineCache(),
-        )
+        self._queue = TaskQueue(job.tasks if job_folder.wins_tasks(job.name, WORKER) else ())
+        self._engines = EngineCache()
+        # The order that it has read, and has yet to answer.
         self._order: Order | None = None
         self._work: Work | None = None
         self._saved = 0
@@ -77,6 +85,7 @@ class Worker:
         return not (self.signalled or self._unwritable)
 
     def run(self) -> None:
+        """Works until no task comes or the time is up, and then writes the final record."""
         records = self.store.path(self.job.name).parent
         try:
             try_writing(records)
@@ -94,17 +103,17 @@ class Worker:
             raise SavingError(self._unwritable)
 
     def _note_if_lasting(self, error: OSError, folder: Path) -> None:
+        """Ends the job if this error of a write will not pass by itself."""
         if will_last(error):
             self._unwritable = f"{folder} cannot be written ({error.strerror})"
 
     def _wait_for_tasks(self) -> bool:
-        watch, began = (
-            self._watch.ending_in(min(self._watch.seconds_left, self.job.max_idle)),
-            time.monotonic(),
-        )
+        """Waits while idle for an order that brings tasks. Returns whether one came in time."""
+        watch = self._watch.ending_in(min(self._watch.seconds_left, self.job.max_idle))
+        began = time.monotonic()
         self._next_beat = 0
         while watch() and not self._queue.waiting:
-            self._look(at_once=True)
+            self._read_orders(at_once=True)
             if EVERYTHING in self._called_off:
                 break
             if self._order or self._next_beat == 0:
@@ -117,12 +126,14 @@ class Worker:
         return bool(self._queue.waiting)
 
     def _answer(self, *current: Attempt) -> None:
+        """Answers the order, by a save that shows what the worker holds now."""
         self._order = None
         self.save(*current)
 
     def _do_next_task(self) -> bool:
-        """Returns whether this job is fit for further work."""
-        task, attempt = self._queue.waiting.popleft(), None
+        """Runs the first task of the queue. Returns whether this job is fit for further work."""
+        task = self._queue.waiting.popleft()
+        attempt = None
         if self.may_work_on(task) and self.job_folder.client.engine_named(task.engine).walks(
             task.tree, task.case
         ):
@@ -142,6 +153,7 @@ class Worker:
         return True
 
     def _hand_back(self, order: Order, task: Task, attempt: Attempt) -> None:
+        """Obeys an order that asks for work back, after the task has stopped for it."""
         rest = _rest_of(task, attempt)
         if order.sharers and (rest.allowance <= 0 or rest.turn <= 0):
             return  # it is over anyway, and the next task is shared instead
@@ -149,11 +161,10 @@ class Worker:
         self._answer()
 
     def _attempt(self, task: Task) -> Attempt:
+        """Runs a task. A failure becomes part of the attempt, beside the cubes that were closed before it."""
         # A job may come back to a case, and each attempt needs a key of its own.
-        job, before = (
-            self.job,
-            sum(each.case == task.case and each.engine == task.engine for each in self.attempts),
-        )
+        job = self.job
+        before = sum(each.case == task.case and each.engine == task.engine for each in self.attempts)
         work = self._work = Work(f"{job.name}+{before}" if before else job.name, task, self.job_folder.client)
         work.attempt = replace(work.attempt, host=self.host)
         self.beat(task)
@@ -185,6 +196,7 @@ class Worker:
         return attempt
 
     def _may_go_on(self, work: Work) -> bool:
+        """Does the worker's chores in the middle of a search, and says whether the search may go on."""
         task = work.task
         self.beat(task, lambda: work.driver.closed)
         if (is_time_to_save := work.has_news or self.is_time_to_save()) or self.is_time_to_report():
@@ -201,7 +213,7 @@ class Worker:
         return has_allowance and not work.attempt.failure and self.may_work_on(task, is_setting_up)
 
     def _fail_by(self, work: Work, error: Exception) -> None:
-        """For an error that no engine means to raise."""
+        """Fails the attempt for an error that no engine means to raise."""
         folder = self.store.folder(work.task.case)
         place = Path(str(getattr(error, "filename", "")))
         if isinstance(error, OSError) and will_last(error) and place.is_relative_to(folder.parent):
@@ -217,7 +229,10 @@ class Worker:
         work.attempt = replace(work.attempt, failure=failure)
 
     def _save_for_good(self) -> None:
-        """On a full disk it waits for room, for as long as it would take to do the unsaved work again."""
+        """Writes the final record.
+
+        On a full disk it waits for room, for as long as it would take to do the unsaved work again.
+        """
         seconds = max(FILE_SYSTEM_SECONDS, time.monotonic() - self._last_good_save)
 
         def write() -> None:
@@ -231,12 +246,14 @@ class Worker:
                 raise SavingError(f"the last save failed: {error}") from None
             self._note_if_lasting(error, self.store.path(self.job.name).parent)
 
-    def hear(self, number: int, _: object) -> None:
+    def on_signal(self, number: int, _: object) -> None:
+        """Handles a stop signal: the search ends at its next report."""
         self.signalled = True
         # Grid Engine warns of a kill for memory just as it does of one for time.
         self.is_warned_of_limit |= number in (signal.SIGUSR2, signal.SIGXCPU)
 
-    def _look(self, at_once: bool = False) -> None:
+    def _read_orders(self, at_once: bool = False) -> None:
+        """Reads the job's order and its stop note, at most once in LOOK_SECONDS unless `at_once`."""
         if at_once or time.monotonic() >= self._next_look:
             self._next_look = time.monotonic() + LOOK_SECONDS
             with suppress(OSError):
@@ -244,14 +261,16 @@ class Worker:
             self._called_off = self.job_folder.called_off(self.job.name)
 
     def may_work_on(self, task: Task, is_setting_up: bool = False) -> bool:
-        self._look()
+        """Says whether the job has time left, and the task's case is not called off."""
+        self._read_orders()
         # Otherwise a slice that is shorter than an engine's setting up would never get anywhere.
-        grace = min(SETTING_UP_SECONDS, (self.job.wall_seconds - self.job.work_seconds) / 4) * is_setting_up
+        margin = self.job.wall_seconds - self.job.work_seconds
+        grace = min(SETTING_UP_SECONDS, margin / 4) if is_setting_up else 0
         watch = self._watch.ending_in(self._watch.seconds_left + grace) if grace else self._watch
         return watch() and not {EVERYTHING, task.case.id} & self._called_off
 
     def beat(self, task: Task | None, closed: Callable[[], Sequence[Cube]] = tuple) -> None:
-        """Often at first, for the progress line, and ever more seldom, for the file system."""
+        """Gives a heartbeat if one is due: often at first, for the progress line, and then more seldom."""
         now = time.monotonic()
         if now >= self._next_beat:
             self._next_beat = now + min(HEARTBEAT_SECONDS, max(1, (now - self._started) / 30))
@@ -267,7 +286,7 @@ class Worker:
         """Tells the watchdog what to save, should the engine not come back."""
         began = time.monotonic()
         if self.watchdog:
-            self.watchdog.tell(len(self.attempts), is_done, json.dumps(current.to_json()))
+            self.watchdog.send(len(self.attempts), is_done, json.dumps(current.to_json()))
         # An attempt with many finds is slow to write out, which must not take over a hundredth of the time.
         self._next_report = began + max(LOOK_SECONDS / 4, 100 * (time.monotonic() - began))
 
@@ -278,9 +297,10 @@ class Worker:
         )
 
     def save(self, *current: Attempt) -> None:
+        """Writes the record so far, with the `current` attempt and the tasks that the worker still holds."""
         self._last_save = time.monotonic()
-        at_hand = (_rest_of(self._work.task, each) for each in current if self._work)
-        holding = self._queue.holding(len(self.attempts), *at_hand).to_json()
+        rests = (_rest_of(self._work.task, each) for each in current if self._work)
+        holding = self._queue.holding(len(self.attempts), *rests).to_json()
         try:
             self.store.write(self.job.name, Record((*self.attempts, *current), False, holding))
             self._saved = len(self.attempts)
@@ -293,6 +313,7 @@ class Worker:
 
 
 def _rest_of(task: Task, attempt: Attempt) -> Task:
+    """The task that would go on where the attempt has stopped."""
     spent = attempt.cpu_seconds
     rest = replace(task, cubes=attempt.open, allowance=task.allowance - spent, turn=task.turn - spent)
     # The order to choose is carried out once the search has got anywhere.
@@ -300,6 +321,6 @@ def _rest_of(task: Task, attempt: Attempt) -> Task:
 
 
 def _cause_of(error: str, default: str, job: Job) -> str:
-    """At a hard limit, a lack of memory can show as any error."""
+    """Names the cause of an error. At a hard limit, a lack of memory can show as any error."""
     used = max(peak_megabytes() / job.memory, peak_virtual_megabytes() / virtual_megabytes_allowed())
     return cause_of_error(error, OUT_OF_MEMORY if used >= NEAR_LIMIT else default)
