@@ -120,13 +120,11 @@ def verify(
         raise InputError("a stairway needs a family, which says how wide a full clause is")
     if family is None and parse_restrictions(restrict):
         raise InputError("restrict needs a family; for any number of occurrences, name one like 3,inf")
-    claim = (
-        None if family is None else Family.parse(family, stairway, restrict),
-        values.flag("enforcer", enforcer),
-    )
+    parsed = None if family is None else Family.parse(family, stairway, restrict)
+    is_enforcer = values.flag("enforcer", enforcer)
     try:
         with Watch(seconds=values.seconds("timeout", timeout)):
-            return verifier.verify(_formula("formula", formula), *claim)
+            return verifier.verify(_formula("formula", formula), parsed, is_enforcer)
     except Abandoned:
         raise TimeLimitError("the time ran out; the claim is neither shown nor refuted") from None
 
@@ -179,19 +177,20 @@ def add(
 
     Each result is a path, a list of paths or a list of clauses. After an error, nothing is entered.
     """
-    credit, seconds = (
-        "" if source is None else values.text("source", source),
-        values.seconds("timeout", timeout),
-    )
+    credit = "" if source is None else values.text("source", source)
+    seconds = values.seconds("timeout", timeout)
     if config is None and store:
-        root, families = root_of(values.path("store", store)), list[Family]()
+        root = root_of(values.path("store", store))
+        families = list[Family]()
     else:
         loaded = _config(DEFAULT_CONFIG if config is None else config)
-        root, families = root_of(values.path("store", store)) if store else loaded.store, [*loaded.families]
+        root = root_of(values.path("store", store)) if store else loaded.store
+        families = [*loaded.families]
     try:
         with adding(root, credit, seconds) as adder:
             for number, result in enumerate(results, 1):
-                name, parts = f"result {number}", result if isinstance(result, list | tuple) else [result]
+                name = f"result {number}"
+                parts = result if isinstance(result, list | tuple) else [result]
                 if all(map(values.is_path, parts)):
                     for part in parts:
                         adder.file(values.path(name, part))
@@ -214,11 +213,13 @@ def read_all_dimacs(source: Place | IO[str]) -> list[Formula]:
 
 
 def parse_dimacs(text: str) -> Formula:
+    """The one formula in a text."""
     return dimacs.parse_dimacs(values.text("text", text))
 
 
 def format_dimacs(formula: Clauses, comments: str | Iterable[str] = ()) -> str:
-    r"""
+    r"""A formula as DIMACS text.
+
     >>> format_dimacs([[1, -2], [2]], "by hand")
     'c by hand\np cnf 2 2\n1 -2 0\n2 0\n'
     """
@@ -256,27 +257,30 @@ def load_cases(
 
 
 def _formula(name: str, source: object) -> Formula:
+    """The formula that a caller gave as a path, an open file or a list of clauses."""
     if values.is_path(source) or hasattr(source, "read"):
         return dimacs.parse_dimacs(*_text_and_name(source))
     return clauses(name, source)
 
 
 def clauses(name: str, value: object) -> Formula:
-    """
+    """Checks a caller's clauses, and returns them as a formula. `name` is how an error calls them.
+
     >>> clauses("formula", [{2, -1}, [3.0]])
     ((-1, 2), (3,))
     """
-    formula = as_formula(
-        [values.whole(f"a literal in clause {number} of {name}", each) for each in literals]
-        for number, clause in enumerate(values.items(name, value, "a list of clauses"), 1)
-        for literals in [values.items(f"clause {number} of {name}", clause, "a list of literals")]
-    )
+    checked = []
+    for number, clause in enumerate(values.items(name, value, "a list of clauses"), 1):
+        literals = values.items(f"clause {number} of {name}", clause, "a list of literals")
+        checked.append([values.whole(f"a literal in clause {number} of {name}", each) for each in literals])
+    formula = as_formula(checked)
     if any(0 in clause for clause in formula):
         raise InputError("0 is not a literal; leave out the 0 that ends a clause in DIMACS")
     return formula
 
 
 def _text_and_name(source: object) -> tuple[str, str]:
+    """The text of a path or an open file, and the name for it in errors."""
     if not hasattr(source, "read"):
         path = values.path("source", source)
         if "\n" in str(path) and "p cnf" in str(path):
@@ -297,6 +301,7 @@ def _frame(
     config_paths: object,
     store_path: object,
 ) -> "pd.DataFrame":
+    """Loads a campaign, and returns one of its tables as a DataFrame."""
     from smallunsat.report.tables.frames import frame_of  # pandas is slow to load
 
     config = _config(config_paths)

@@ -16,7 +16,7 @@ from smallunsat.formula.cnf import as_formula, renumbered
 from smallunsat.formula.dimacs import read_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.report.formats.matrix import columns_latex, matrix_latex
-from smallunsat.report.formats.table import Entry, Kind, Table
+from smallunsat.report.formats.table import Entry, Style, Table
 from smallunsat.report.tables.timing import measured
 from smallunsat.report.terminal.summary import closing_words
 from smallunsat.search.cubes import END, START, Cube, Position
@@ -177,9 +177,9 @@ def extreme_latex():
     source = "Döcker & Łoś, “50% ~ $x_1$ #2” \\input{f} ^^M \x07 漢字 https://example.org/" + "W%m_" * 60
     families = [["4,inf,inf", "3,2,2,1,1,1,1", "inf", source * size, "linear,monotone"] for size in (1, 9)]
     yield Table.of("", source, ["family", "stairway", "upper", "upper_reason", "restrict"], families).latex()
-    kinds = cycle(get_args(Kind))
+    styles = cycle(get_args(Style))
     times = [
-        [n, *(Entry("t.o. 1.5h (12%)▲ / needless"[m:], next(kinds)) for m in range(20))] for n in range(50)
+        [n, *(Entry("t.o. 1.5h (12%)▲ / needless"[m:], next(styles)) for m in range(20))] for n in range(50)
     ]
     yield Table.of("", "", ["n", *(f"m={m}" for m in range(20))], times).latex()
     yield Table.of("", "", [f"a long heading {n}" for n in range(9)], [["W" * 12] * 9] * 2).latex()

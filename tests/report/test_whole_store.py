@@ -27,7 +27,7 @@ from smallunsat.store.store import Store
 
 SMALL = {"family": "2,4", "max_clauses": 4}
 SQUARE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
-FRONTIER = ROOT / "examples/frontier-store"
+CERTIFIED = ROOT / "tests/data/certified-store"
 
 
 def exported_page():
@@ -111,14 +111,14 @@ def test_a_loaded_witness_is_a_file_with_that_formula(load, folder):
 
 
 def test_a_wider_certificate_certifies_a_bound_but_is_not_the_familys_own(folder):
-    narrow = Family.parse("4,2,3")
-    config = folder.configure({"family": "4,2,3", "max_clauses": 25, "certify": True})
-    plan = CampaignPlan(config, Store.load(FRONTIER, CLIENT))
-    assert (plan.ledger.certified_lower(narrow), plan.ledger.own_cover(narrow)) == (26, None)
-    assert plan.ledger.certified_by(narrow) == plan.ledger.certified_by(Family.parse("4,5")) != ""
-    assert "certified for the wider (4,5) by checker" in explanation(plan, narrow)
-    assert case_of("4,2,3", 25, None, kind="certificate") in plan.open_cases
-    assert plan.ledger.certified_lower(Family.parse("4,2,3", "1")) is None
+    narrow = Family.parse("4,3,4")
+    config = folder.configure({"family": "4,3,4", "max_clauses": 19, "certify": True})
+    plan = CampaignPlan(config, Store.load(CERTIFIED, CLIENT))
+    assert (plan.ledger.certified_lower(narrow), plan.ledger.own_cover(narrow)) == (20, None)
+    assert plan.ledger.certified_by(narrow) == plan.ledger.certified_by(Family.parse("4,7")) != ""
+    assert "certified for the wider (4,7) by checker" in explanation(plan, narrow)
+    assert case_of("4,3,4", 19, None, kind="certificate") in plan.open_cases
+    assert plan.ledger.certified_lower(Family.parse("4,3,4", "1")) is None
     assert plan.ledger.certified_lower(Family.parse("4,16")) is None
 
 
@@ -145,8 +145,8 @@ def test_a_standing_names_all_that_is_trusted(family, standing, trusted, tmp_pat
 
 @needs_coq
 def test_the_receipts_of_release_1_2_still_make_a_cover():
-    cover = case_of("4,9", 17, None)
-    pieces = Pieces(Store(FRONTIER, CLIENT).folder(cover))
+    cover = case_of("4,7", 19, None)
+    pieces = Pieces(Store(CERTIFIED, CLIENT).folder(cover))
     receipts = list(pieces.receipts().values())
     assert {checker_of(path.name) for path in receipts} == {receipt_fingerprints()[-1]}
     (heading,) = pieces.by_heading()

@@ -8,11 +8,12 @@ from smallunsat.support.errors import run_plainly
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs a command, and returns its exit code."""
     return run_plainly(lambda: _run(argv))
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    """The imports are in here so that Ctrl-C during them gives no traceback either."""
+    """Parses the arguments and calls the command. It imports late, so that Ctrl-C then gives no traceback."""
     from smallunsat.cli.options import one_value_each
     from smallunsat.cli.parser import build_parser
     from smallunsat.support.meter import Meter

@@ -1,4 +1,4 @@
-"""add."""
+"""The command `add`."""
 
 import json
 import math
@@ -23,8 +23,12 @@ _STATUSES = {"added": "added", "known": "already in the store", "rejected": "NOT
 
 
 def add(arguments: Namespace) -> int:
-    """One bad file does not keep the others out, but a contradiction does."""
-    root, codes = target_of(arguments), set()
+    """Checks a user's formulas and certificates, and enters them in the store.
+
+    One bad file does not keep the others out, but a contradiction does.
+    """
+    root = target_of(arguments)
+    codes = set()
     needs_config = arguments.config or DEFAULT_CONFIG.exists()
     families = config_of(arguments).families if needs_config else []
     # So that pieces of many gigabytes are not left behind.
@@ -44,7 +48,8 @@ def add(arguments: Namespace) -> int:
             print(f"The {gain.side} bound of {gain.family} goes {moved} {gain.after:.0f}.")
         is_changed = any(each.status == "added" for each in adder.additions)
         print(f"{root} has it now; `smallunsat tables` shows it." if is_changed else f"{root} is as it was.")
-    codes |= set() if all(adder.additions) else {_REJECTED}
+    if not all(adder.additions):
+        codes.add(_REJECTED)
     return next((code for code in _CODES if code in codes), 0)
 
 

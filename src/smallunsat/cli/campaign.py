@@ -1,4 +1,4 @@
-"""plan, status, explain and tables."""
+"""The commands that read a campaign: plan, status, explain and tables."""
 
 import json
 import os
@@ -30,7 +30,10 @@ from smallunsat.support.processes import collect_garbage_rarely
 
 
 def config_of(arguments: Namespace) -> Config:
-    """A value of --config is a file, unless it is like KEY=VALUE and no file has that name."""
+    """Loads the config that the arguments name.
+
+    A value of --config is a file, unless it is like KEY=VALUE and no file has that name.
+    """
     given = arguments.config or []
     entries = [each for each in given if OVERRIDE.match(each) and not os.path.exists(each)]
     files = [each for each in given if each not in entries]
@@ -42,6 +45,7 @@ def config_of(arguments: Namespace) -> Config:
 
 
 def store_of(arguments: Namespace, config: Config) -> Store:
+    """Loads the store that the arguments name, or else the config's. Several are read as one."""
     paths = [arguments.store] if isinstance(arguments.store, Path) else arguments.store
     store = united([store_at(path, CLIENT) for path in paths]) if paths else Store.load(config.store, CLIENT)
     warn(*store.warnings())
@@ -54,6 +58,7 @@ def _plan(arguments: Namespace) -> CampaignPlan:
 
 
 def plan(arguments: Namespace) -> int:
+    """Lists the cases that a run would work on."""
     planned = _plan(arguments)
     probed = forecasts(planned, arguments.forecast)
     items = planned.open_items
@@ -62,14 +67,11 @@ def plan(arguments: Namespace) -> int:
         print(json.dumps({"cases": cases}))
         return 0
     columns = ["family", "stairway", "m", "n", "profile", "engine", "status", "restrict"]
-    rows = [
-        [
-            *("any" if facts[key] is None else facts[key] for key in columns),
-            forecast_words(known) if known else "unknown",
-        ]
-        for item, facts in zip(items, cases, strict=True)
-        for known in [probed.get(item.case)]
-    ]
+    rows = []
+    for item, facts in zip(items, cases, strict=True):
+        entries = ["any" if facts[key] is None else facts[key] for key in columns]
+        forecast = probed.get(item.case)
+        rows.append([*entries, forecast_words(forecast) if forecast else "unknown"])
     if rows:
         print(Table.of("", "", [*columns, "CPU time left"], rows).text())
     print(f"{len(cases)} cases are open. A witness or a better bound may spare those with larger m.")
@@ -79,6 +81,7 @@ def plan(arguments: Namespace) -> int:
 
 
 def _facts(planned: CampaignPlan, item: Item, forecast: Forecast | None) -> dict[str, object]:
+    """An open case, as `plan --json` prints it."""
     return {
         "family": item.family.name,
         "stairway": item.family.stairway_name,
@@ -97,6 +100,7 @@ def _facts(planned: CampaignPlan, item: Item, forecast: Forecast | None) -> dict
 
 
 def status(arguments: Namespace) -> int:
+    """Shows where the campaign stands."""
     planned = _plan(arguments)
     state = status_of(planned, JobFolder(planned.config.results, CLIENT), arguments.forecast)
     print(json.dumps(asdict(state)) if arguments.json else status_text(state))
@@ -104,13 +108,16 @@ def status(arguments: Namespace) -> int:
 
 
 def explain(arguments: Namespace) -> int:
-    family, config = family_of(arguments), config_of(arguments)
+    """Prints the reasons for a family's bounds."""
+    family = family_of(arguments)
+    config = config_of(arguments)
     planned = CampaignPlan(config, store_of(arguments, config), also=[family])
     print(explanation(planned, family, arguments.full))
     return 0
 
 
 def tables(arguments: Namespace) -> int:
+    """Writes the tables and the report."""
     collect_garbage_rarely()
     from smallunsat.report.publish import publish  # the other commands start sooner without it
 

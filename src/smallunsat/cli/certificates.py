@@ -1,4 +1,4 @@
-"""certify and check."""
+"""The commands `certify` and `check`."""
 
 import json
 import shlex
@@ -6,6 +6,7 @@ import signal
 import sys
 from argparse import Namespace
 from dataclasses import asdict
+from pathlib import Path
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.certificate import api
@@ -20,16 +21,13 @@ from smallunsat.support.watch import Watch
 
 
 def certify(arguments: Namespace) -> int:
+    """Writes a certificate, or prints a formula that refutes the claim."""
     family = family_of(arguments)
     # So that a draft of many gigabytes is not left behind.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    # In a store, the records tell of pieces that the folder alone does not miss.
-    if arguments.pieces and ((root := arguments.pieces.resolve().parent.parent) / "records").is_dir():
-        audit, folder = Store.load(root, CLIENT).audit, arguments.pieces.resolve()
-        faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
-        lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]
-        warn(*shortened(lines, 20))
-    said = sys.stderr if is_standard_output(arguments.output) else sys.stdout
+    if arguments.pieces:
+        _warn_of_faults(arguments.pieces.resolve())
+    messages = sys.stderr if is_standard_output(arguments.output) else sys.stdout
     result = api.certify(
         family.name,
         m=arguments.m,
@@ -46,16 +44,31 @@ def certify(arguments: Namespace) -> int:
         return 1
     if result.is_afresh:
         print(
-            f"The pieces in {arguments.pieces} are of format 1, so their claim was proved afresh.", file=said
+            f"The pieces in {arguments.pieces} are of format 1, so their claim was proved afresh.",
+            file=messages,
         )
     command = shlex.join(["smallunsat", "check", str(arguments.output)])
-    print(f"Wrote {arguments.output}. It is a proof once this accepts it: {command}", file=said)
+    print(f"Wrote {arguments.output}. It is a proof once this accepts it: {command}", file=messages)
     return 0
 
 
+def _warn_of_faults(folder: Path) -> None:
+    """Names lost, damaged and stray pieces. Only a folder in a store has the records that tell of them."""
+    root = folder.parent.parent
+    if (root / "records").is_dir():
+        audit = Store.load(root, CLIENT).audit
+        faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
+        lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]
+        warn(*shortened(lines, 20))
+
+
 def check(arguments: Namespace) -> int:
-    """One bad file does not keep the others from their verdicts. The time limit is for all together."""
-    clock, codes = Watch(seconds=arguments.timeout), []
+    """Runs the verified checker on each file.
+
+    One bad file does not keep the others from their verdicts. The time limit is for all together.
+    """
+    clock = Watch(seconds=arguments.timeout)
+    codes = []
     for file in arguments.file:
         try:
             result = api.check(file, timeout=arguments.timeout and max(clock.seconds_left, 0))
@@ -74,5 +87,8 @@ def check(arguments: Namespace) -> int:
 def _verdict(name: str, result: api.Check, is_one_of_many: bool) -> str:
     if not result.holds:
         return f"{name} is rejected: {result.words}."
-    lines = [f"{name}: " * is_one_of_many + f"Certified: {result.words}", *[api.AFRESH] * result.is_afresh]
+    prefix = f"{name}: " if is_one_of_many else ""
+    lines = [f"{prefix}Certified: {result.words}"]
+    if result.is_afresh:
+        lines.append(api.AFRESH)
     return "\n".join((*lines, *(format_dimacs(each).rstrip() for each in result.catalogue)))

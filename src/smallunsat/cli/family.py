@@ -7,11 +7,12 @@ from smallunsat.support.errors import InputError
 
 
 def family_of(arguments: Namespace) -> Family:
+    """The family that a command requires, with its stairway and restrictions."""
     return Family.parse(arguments.family, arguments.stairway, arguments.restrict)
 
 
 def optional_family(arguments: Namespace, flag: str = "--family") -> Family | None:
-    """For a command that also works without one. `flag` is how it takes a family."""
+    """The family of a command that also works without one. `flag` is how it takes a family."""
     if arguments.family is not None:
         return family_of(arguments)
     if arguments.restrict:

@@ -1,4 +1,4 @@
-"""init."""
+"""The command `init`."""
 
 import os
 import shlex
@@ -11,7 +11,10 @@ from smallunsat.support.files import refuse_package
 
 
 def init(arguments: Namespace) -> int:
-    """The rules stay in the package, so an upgrade reaches them. No file is overwritten."""
+    """Makes a working folder.
+
+    The rules stay in the package, so an upgrade reaches them. No file is overwritten.
+    """
     folder = arguments.folder
     refuse_package(folder)
     sources = [
@@ -36,7 +39,7 @@ def init(arguments: Namespace) -> int:
 
 
 def _copy_examples(folder: Path) -> None:
-    """They are stores, which commands can change, so the folder gets its own. It gets all or none."""
+    """Copies all examples or none. They are stores, which commands can change, so a folder has its own."""
     shipped = TEMPLATE / "examples"
     with tempfile.TemporaryDirectory(dir=folder, prefix=".examples-") as scratch:
         draft = Path(scratch) / "examples"
@@ -46,6 +49,6 @@ def _copy_examples(folder: Path) -> None:
 
 
 def _copy(source: Path, target: Path) -> None:
-    """Without the permissions, as an install may be read-only."""
+    """Copies a file without its permissions, as an install may be read-only."""
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_bytes(source.read_bytes())

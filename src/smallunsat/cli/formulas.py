@@ -1,4 +1,4 @@
-"""smallest, solve and encode."""
+"""The commands that need no campaign to search: smallest, solve and encode."""
 
 import json
 import math
@@ -26,7 +26,9 @@ from smallunsat.theory.enforcers import enforcer_family
 
 
 def smallest(arguments: Namespace) -> int:
-    family, seconds = family_of(arguments), arguments.timeout or DEFAULT_SECONDS
+    """Finds a family's bounds, and prints them with the smallest formula that is known."""
+    family = family_of(arguments)
+    seconds = arguments.timeout or DEFAULT_SECONDS
     bounds = find_bounds(family, seconds)
     if arguments.json:
         facts = {name: "inf" if value == math.inf else value for name, value in vars(bounds).items()}
@@ -71,7 +73,9 @@ def _case(arguments: Namespace) -> FormulaCase:
 
 
 def solve(arguments: Namespace) -> int:
-    case, is_counting = _case(arguments), arguments.count
+    """Solves one cell, or all n of one m."""
+    case = _case(arguments)
+    is_counting = arguments.count
     if arguments.graph6 and (is_counting or arguments.json):
         raise InputError(
             f"--graph6 prints graphs, and does not go with --{'count' if is_counting else 'json'}"
@@ -81,13 +85,19 @@ def solve(arguments: Namespace) -> int:
     options = Options(find_all=arguments.all or is_counting, smsg=arguments.smsg or "smsg")
     with _stop_requests() as is_told_to_stop:
         solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=is_told_to_stop)
-    (_print_count if is_counting else _print_list)(arguments, case, solution)
+    if is_counting:
+        _print_count(arguments, case, solution)
+    else:
+        _print_list(arguments, case, solution)
     return 0
 
 
 @contextmanager
 def _stop_requests() -> Iterator[Callable[[], bool]]:
-    """A scheduler's signal ends the search as its time limit would. Ctrl-C ends the command."""
+    """Gives a function that says whether a scheduler has asked us to stop.
+
+    A scheduler's signal ends the search as its time limit would. Ctrl-C ends the command.
+    """
     received: list[int] = []
     before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -101,11 +111,12 @@ def _stop_requests() -> Iterator[Callable[[], bool]]:
 
 
 def _print_list(arguments: Namespace, case: FormulaCase, solution: Solution) -> None:
+    """Prints the verdict and the formulas, as DIMACS, graph6 or JSON."""
     if arguments.json:
         print(json.dumps(vars(solution)))
         return
     classes = f", {len(solution.witnesses)} classes" if arguments.all else ""
-    summary = f"{case}: {solution.status}{classes} {_effort(solution)}"
+    summary = f"{case}: {solution.status}{classes} {_engine_and_time(solution)}"
     if arguments.graph6:
         # As in nauty's own tools, since graph6 has no comments.
         print("".join(map(format_graph6, solution.witnesses)), end="", flush=True)
@@ -117,21 +128,26 @@ def _print_list(arguments: Namespace, case: FormulaCase, solution: Solution) -> 
 
 
 def _print_count(arguments: Namespace, case: FormulaCase, solution: Solution) -> None:
-    """The line starts with a number only if that is the whole count."""
+    """Prints the number of classes.
+
+    The line starts with a number only if that is the whole count.
+    """
     count = len(solution.witnesses)
     if arguments.json:
         facts = {name: value for name, value in vars(solution).items() if name != "witnesses"}
         print(json.dumps({"count": count, **facts}))
         return
     caveat = "timeout, at least " if solution.status == "timeout" else ""
-    print(f"{caveat}{count} class{'es' * (count != 1)} in {case} {_effort(solution)}")
+    noun = "class" if count == 1 else "classes"
+    print(f"{caveat}{count} {noun} in {case} {_engine_and_time(solution)}")
 
 
-def _effort(solution: Solution) -> str:
+def _engine_and_time(solution: Solution) -> str:
     return f"({solution.engine}, {format_duration(solution.cpu_seconds)})"
 
 
 def encode(arguments: Namespace) -> int:
+    """Writes a cell's 2-QBF as QCIR."""
     graph = Graph(_case(arguments))
     with Watch(f"Encoding {graph.case}"):
         text = graph.qcir(minimal=arguments.minimal)

@@ -14,7 +14,9 @@ _MOST_PAIRS = 1_000_000
 
 @dataclass(frozen=True)
 class Membership:
-    """`restricted` has the narrowest families with all restrictions that the formula meets as it is written.
+    """The families that a formula is in.
+
+    `restricted` has the narrowest families with all restrictions that the formula meets as it is written.
 
     It is empty if the formula is in no family, or too large to tell.
     """
@@ -39,6 +41,7 @@ class Membership:
         return cls(families, restricted, flipped)
 
     def facts(self) -> dict[str, object]:
+        """The keys that `verify --json` prints."""
         return {
             "families": [family.name for family in self.families],
             "stairway": self.families[0].stairway_name if self.families else None,
@@ -54,7 +57,8 @@ class Membership:
             return (
                 "It is in no family: that takes clauses, none empty and none with a literal and its negation."
             )
-        first, names = self.families[0], _names(self.families)
+        first = self.families[0]
+        names = _names(self.families)
         if not first.stairway:
             return f"Its narrowest families are {names}."
         if len(first.stairway) <= _LONGEST_STAIRWAY:
@@ -66,14 +70,19 @@ class Membership:
 
     def _restriction_sentence(self) -> str:
         met = self.restricted[0].restrict
-        sentence = " ".join(f"It is {'not ' * (name not in met)}{name}." for name in sorted(RESTRICTIONS))
+        sentence = " ".join(
+            f"It is {name}." if name in met else f"It is not {name}." for name in sorted(RESTRICTIONS)
+        )
         if [family.plain for family in self.restricted] != self.families:
             sentence += f" As a {' '.join(met)} formula, it needs {_names(self.restricted)}."
         return sentence + "".join(f" Flipping variables makes it {name}." for name in self.met_if_flipped)
 
 
 def _widened(family: Family, formula: Formula) -> Family:
-    """A restriction may read p more strictly than the plain family does."""
+    """Raises a family's p until the formula fits.
+
+    A restriction may read p more strictly than the plain family does.
+    """
     rare, frequent = family.bounds
 
     def fits(p: int) -> bool:

@@ -15,7 +15,11 @@ CONFIG = "a file (default: config/config.yaml), or KEY=VALUE ... to override it,
 
 
 class Commands:
-    """Calling it adds a command: the function `name` of `smallunsat.cli.<module>`."""
+    """Adds commands to the parser.
+
+    Each is run by the function `name` of `smallunsat.cli.<module>`. Its `options` name the groups of
+    shared flags that it takes.
+    """
 
     def __init__(self, parser: ArgumentParser) -> None:
         self._parsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -28,7 +32,9 @@ class Commands:
 
 
 def one_value_each(words: Sequence[str]) -> list[str]:
-    """Snakemake's --config takes several entries. Ours must not take a command's own arguments for files.
+    """Repeats --config before each KEY=VALUE that follows it.
+
+    Snakemake's --config takes several entries, but ours must not take a command's arguments for files.
 
     >>> one_value_each(["explain", "--config", "a=1", "b=2", "3,4"])
     ['explain', '--config', 'a=1', '--config', 'b=2', '3,4']
@@ -41,6 +47,7 @@ def one_value_each(words: Sequence[str]) -> list[str]:
 
 
 def seconds(text: str) -> float:
+    """The argparse type of a time."""
     try:
         return parse_seconds(text)
     except InputError as error:
@@ -48,6 +55,7 @@ def seconds(text: str) -> float:
 
 
 def count(text: str) -> int:
+    """The argparse type of a whole number of 0 or more."""
     if not (text.isascii() and text.isdigit()):
         raise ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
     return int(text)

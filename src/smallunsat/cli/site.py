@@ -1,4 +1,4 @@
-"""doctor."""
+"""The command `doctor`."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -18,6 +18,7 @@ from smallunsat.support.units import counted
 
 
 def doctor(arguments: Namespace) -> int:
+    """Tries the cluster with one tiny job, and says what to mend."""
     scheduler = arguments.profile and Path(arguments.profile).name
     if scheduler and scheduler not in SCHEDULERS:
         raise InputError(f"--profile: '{arguments.profile}' is not one of {', '.join(SCHEDULERS)}")
@@ -32,7 +33,7 @@ def doctor(arguments: Namespace) -> int:
 
 
 def _tiny_tasks(config: Config) -> tuple[Task, ...]:
-    """One for each engine that a run may use."""
+    """A trivial task for each engine that a run may use."""
     case = FormulaCase(Family(2, (4,)), m=4, n=3)
     named = (search.engine for search in config.searches if search.engine in ENGINES)
     return tuple(

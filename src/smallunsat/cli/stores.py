@@ -1,4 +1,4 @@
-"""crosscheck, merge, export and forget."""
+"""The commands that move results: merge, export and forget."""
 
 import sys
 from argparse import Namespace
@@ -21,6 +21,7 @@ from smallunsat.support.files import is_standard_output
 
 
 def merge(arguments: Namespace) -> int:
+    """Copies the results of other stores into this one."""
     target = target_of(arguments)
     sources = [transfer.store_at(source, CLIENT) for source in arguments.sources]
     warn(*(warning for source in sources if not source.damaged for warning in source.warnings()))
@@ -51,6 +52,7 @@ def target_of(arguments: Namespace) -> Path:
 
 
 def export(arguments: Namespace) -> int:
+    """Writes the archive for publication."""
     from smallunsat.report.publish import publish  # matplotlib takes a second to load
     from smallunsat.report.referee.files import referee_files
 
@@ -67,13 +69,16 @@ def export(arguments: Namespace) -> int:
     scratch = config.results if target.exists() else target.resolve().parent
     with closing(referee_files(config, store, scratch)) as further:
         files = archive.export(config, store, target, further)
-    said = sys.stderr if is_printed else sys.stdout
-    print(f"{target} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.", file=said)
-    print("Its README.md states the results, and `make` checks their certificates and witnesses.", file=said)
+    messages = sys.stderr if is_printed else sys.stdout
+    print(f"{target} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.", file=messages)
+    print(
+        "Its README.md states the results, and `make` checks their certificates and witnesses.", file=messages
+    )
     return 0
 
 
 def forget(arguments: Namespace) -> int:
+    """Sets aside the attempts that fit all given flags."""
     family = optional_family(arguments)
     if arguments.stairway and not family:
         raise InputError("--stairway needs --family")

@@ -1,4 +1,4 @@
-"""verify."""
+"""The command `verify`."""
 
 import json
 import sys
@@ -16,19 +16,23 @@ from smallunsat.support.errors import InputError, TimeLimitError, report_error
 from smallunsat.support.text import display_name, read_text
 from smallunsat.support.watch import Abandoned, Watch
 
-HOLDS, FAILS, UNREADABLE, UNDECIDED = 0, 1, InputError.exit_code, TimeLimitError.exit_code
+HOLDS = 0
+FAILS = 1
+UNREADABLE = InputError.exit_code
+UNDECIDED = TimeLimitError.exit_code
 # The first that occurs is the exit code.
 _OUTCOMES = {UNREADABLE: "unreadable", FAILS: "failed", UNDECIDED: "undecided", HOLDS: "passed"}
 
 
 def verify(arguments: Namespace) -> int:
+    """Checks that the formulas in each file are minimally unsatisfiable, or enforcers."""
     family = optional_family(arguments)
     if arguments.stairway and not family:
         raise InputError("--stairway needs --family, which says how wide a full clause is")
     if not arguments.file and sys.stdin.isatty():
         raise InputError("name a DIMACS file, a matrix or graph6, or pipe one in")
     with Watch("Verifying", arguments.timeout) as watch:
-        check = _Check(arguments, family, watch)
+        check = _Verification(arguments, family, watch)
         for source in arguments.file or ["-"]:
             check.file(source)
     outcomes = {code: check.outcomes[code] for code in _OUTCOMES if check.outcomes[code]}
@@ -37,12 +41,14 @@ def verify(arguments: Namespace) -> int:
     return next(iter(outcomes))
 
 
-class _Check:
+class _Verification:
     """Prints a verdict on each formula. One bad file does not keep the others from theirs."""
 
     def __init__(self, arguments: Namespace, family: Family | None, watch: Watch) -> None:
         self._family = family
-        self._enforcer, self._json, self._watch = arguments.enforcer, arguments.json, watch
+        self._enforcer = arguments.enforcer
+        self._json = arguments.json
+        self._watch = watch
         self.outcomes = Counter[int]()
 
     def file(self, source: str) -> None:
@@ -72,6 +78,7 @@ class _Check:
             self._say(facts | membership.facts(), self._lines(name, verdict, membership))
 
     def _give_up(self, file: str, first: int | None, count: int) -> None:
+        """Reports `count` formulas as undecided, from number `first` on."""
         self.outcomes[UNDECIDED] += count
         place = f"{file}, from formula {first} on" if first else file
         facts = {"file": file, "formula": first or 1, "holds": None, "status": "timeout"}

@@ -22,15 +22,15 @@ from smallunsat.support.watch import Watch
 
 
 def publish(config: Config, store: Store) -> str:
-    """Returns a line that says where it all is."""
+    """Writes the tables, witnesses, plots and report. Returns a line that says where they are."""
     made_from = freshness.stamp(config, store)
     with Watch("Writing the results") as watch:
         plan = CampaignPlan(config, store)
-        cells = list(grids(plan))
-        lists, tables = _tables(plan, cells, watch)
+        time_grids = list(grids(plan))
+        lists, tables = _tables(plan, time_grids, watch)
         files = _files(plan, lists, tables, watch)
         watch.show("plots")
-        files |= report_files(plan, {table.name: table for table in tables}, cells, lists)
+        files |= report_files(plan, {table.name: table for table in tables}, time_grids, lists)
         files[INDEX] = index_of(plan, tables, files)
         freshness.replace_all(config, made_from, files)
     results = config.results
@@ -39,10 +39,11 @@ def publish(config: Config, store: Store) -> str:
     )
 
 
-def _tables(plan: CampaignPlan, cells: list[Grid], watch: Watch) -> tuple[list[Catalogue], list[Table]]:
+def _tables(plan: CampaignPlan, time_grids: list[Grid], watch: Watch) -> tuple[list[Catalogue], list[Table]]:
+    """Makes all tables, and the catalogues that some of them show."""
     watch.show("tables")
     tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
-    tables += [comparison.sizes_beside_paper(plan), comparison.times_beside_paper(plan, cells)]
+    tables += [comparison.sizes_beside_paper(plan), comparison.times_beside_paper(plan, time_grids)]
     watch.show("catalogues")
     lists = catalogues(plan)
     tables += [further_cases_table(plan), *catalogue_tables(plan, lists), *added_tables(plan.store)]
@@ -50,6 +51,7 @@ def _tables(plan: CampaignPlan, cells: list[Grid], watch: Watch) -> tuple[list[C
 
 
 def _files(plan: CampaignPlan, lists: list[Catalogue], tables: list[Table], watch: Watch) -> Files:
+    """The paper's document, and each table and formula in each of its formats."""
     files: Files = {DOCUMENT: paper_document(plan), **catalogue_files(lists)}
     for table in tables:
         watch.show(table.name)

@@ -18,7 +18,7 @@ _LONGEST_SLUG = 120
 
 @dataclass(frozen=True)
 class WitnessFile:
-    """`stem` is its path in the results folder, without a suffix."""
+    """A formula as a DIMACS file. `stem` is its path in the results folder, without a suffix."""
 
     stem: str
     k: int
@@ -35,7 +35,10 @@ class WitnessFile:
 
 
 def witness_name(family: Family) -> str:
-    """An added formula may have a stairway that is too long for the name of a file."""
+    """The path of a family's witness in the results folder, without a suffix.
+
+    An added formula may have a stairway that is too long for the name of a file.
+    """
     slug = family.slug
     if len(slug) > _LONGEST_SLUG:
         slug = f"{slug[:_LONGEST_SLUG]}_{hashlib.sha256(slug.encode()).hexdigest()[:16]}"
@@ -62,6 +65,7 @@ def case_witness(progress: Progress) -> WitnessFile | None:
 
 
 def witness_files(plan: CampaignPlan) -> Iterator[WitnessFile]:
+    """All formulas to write: each family's smallest, its enforcer if it has one, and each case's find."""
     for family in plan.families:
         if not (file := family_witness(plan, family)):
             continue

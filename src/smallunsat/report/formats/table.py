@@ -12,9 +12,10 @@ from typing import Literal
 from smallunsat.report.formats.fitting import Cell, fitted
 from smallunsat.report.formats.typesetting import latex
 
-Kind = Literal["plain", "found", "timeout", "lemma", "needless", "planned", "pending", "error", "blank"]
+# What an entry says of its case, which decides its type and its colour.
+Style = Literal["plain", "found", "timeout", "lemma", "needless", "planned", "pending", "error", "blank"]
 
-_LATEX_STYLES = {
+_LATEX_COMMANDS = {
     "found": "textbf",
     "timeout": "textit",
     "lemma": "textsc",
@@ -40,17 +41,21 @@ _FOR_PROGRAMS = {"witness", "file", "checker", "case", "lower_source", "upper_so
 _NAMES_OF_A_ROW = {"family", "restriction", "stairway", "kind", "k", "p", "m", "n", "profile"}
 _TRUTHS = {"true": "yes", "false": "no", "": ""}
 _INFINITY = re.compile(r"^inf$|(?:(?<=\d,)|(?<=,inf,))inf\b|(?<=\b[spq]=)inf$")
-_MARKDOWN_STYLES = {"found": "**%s**", "timeout": "*%s*"}
+_MARKDOWN_MARKS = {"found": "**%s**", "timeout": "*%s*"}
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One entry of a table."""
+
     text: str = ""
-    kind: Kind = "plain"
+    style: Style = "plain"
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table that can be written in each format. `name` is that of its files, and `note` its legend."""
+
     name: str
     title: str
     columns: list[str]
@@ -61,11 +66,12 @@ class Table:
     def of(
         cls, name: str, title: str, columns: Sequence[str], rows: Iterable[Iterable[object]], note: str = ""
     ) -> "Table":
+        """Makes a table of any values. Those that are no `Entry` become plain text."""
         entries = [[each if isinstance(each, Entry) else _plain(str(each)) for each in row] for row in rows]
         return cls(name, title, list(columns), entries, note)
 
     def for_reading(self) -> "Table":
-        """Files have the column `restrict` last. A reader gets it beside the family, if it is used."""
+        """Moves the column `restrict` beside the family, or drops it if it is unused. Files have it last."""
         if "restrict" not in self.columns:
             return self
         at = self.columns.index("restrict")
@@ -76,7 +82,9 @@ class Table:
         return replace(self, columns=[self.columns[index] for index in order], rows=rows)
 
     def for_print(self) -> "Table":
-        """With words and symbols for a reader, and without paths, fingerprints and unused columns."""
+        """The table for a page: with words and symbols, and without paths, fingerprints and unused
+        columns.
+        """
         shown = self.for_reading()
         columns = {
             at: _in_print(name, [row[at] for row in shown.rows])
@@ -91,7 +99,7 @@ class Table:
         output = io.StringIO()
         writer = csv.writer(output, lineterminator="\n")
         writer.writerow(self.columns)
-        writer.writerows([_inert(entry.text) for entry in row] for row in self.rows)
+        writer.writerows([_safe_for_spreadsheet(entry.text) for entry in row] for row in self.rows)
         return output.getvalue()
 
     def markdown(self) -> str:
@@ -99,21 +107,22 @@ class Table:
             return f"| {' | '.join(texts)} |"
 
         body = [
-            line(_MARKDOWN_STYLES.get(e.kind, "%s") % markdown_text(e.text) for e in row) for row in self.rows
+            line(_MARKDOWN_MARKS.get(e.style, "%s") % markdown_text(e.text) for e in row) for row in self.rows
         ]
         head = [line(map(markdown_text, self.columns)), line("---" for _ in self.columns)]
         lines = [f"**{markdown_text(self.title)}**", "", *head, *body, "", markdown_text(self.note)]
         return "\n".join(lines).rstrip() + "\n"
 
     def latex(self) -> str:
-        """To go inside a document of the reader's own, with the title and the legend as comments."""
+        """The table as LaTeX for the reader's own document, with the title and the legend as comments."""
         shown = self.for_print()
-        rows = [[_cell(e.text, _LATEX_STYLES.get(e.kind, "")) for e in each] for each in shown.rows]
+        rows = [[_cell(e.text, _LATEX_COMMANDS.get(e.style, "")) for e in each] for each in shown.rows]
         keys = len(list(takewhile(_NAMES_OF_A_ROW.__contains__, shown.columns)))
         comments = "".join(f"% {text}\n" for text in map(latex, (self.title, self.note)) if text)
         return comments + fitted(shown.columns, rows, max(keys, 1))
 
     def text(self) -> str:
+        """The table for a terminal, in aligned columns."""
         shown = self.for_reading()
         lines = [shown.columns, *([entry.text for entry in row] for row in shown.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -121,41 +130,47 @@ class Table:
 
 
 # A long table has few different entries.
-_plain, _cell = lru_cache(4096)(Entry), lru_cache(4096)(Cell)
+_plain = lru_cache(4096)(Entry)
+_cell = lru_cache(4096)(Cell)
 
 
 def _is_left_out(name: str, at: int, entries: list[Entry]) -> bool:
-    """A blank in a grid says something, so its column stays."""
-    is_unused = bool(entries) and not any(entry.text or entry.kind != "plain" for entry in entries)
+    """Whether print drops a column. A blank in a grid says something, so its column stays."""
+    is_unused = bool(entries) and not any(entry.text or entry.style != "plain" for entry in entries)
     return at > 0 and (is_unused or name in _FOR_PROGRAMS)
 
 
 def _in_print(name: str, entries: list[Entry]) -> list[Entry]:
+    """A column's entries as print shows them."""
     texts = {entry.text for entry in entries}
     shown = _TRUTHS if texts <= _TRUTHS.keys() else {text: with_symbols(text) for text in texts}
     if name in ("family", "stairway"):
         shown = {text: text and f"({each})" for text, each in shown.items()}
-    return [each if shown[each.text] == each.text else Entry(shown[each.text], each.kind) for each in entries]
+    return [
+        each if shown[each.text] == each.text else Entry(shown[each.text], each.style) for each in entries
+    ]
 
 
 def with_symbols(text: str) -> str:
-    """
+    """Puts ∞ and ≤ in the place of their ASCII forms.
+
     >>> with_symbols("(3,inf,inf) with s <= k, from www.inf.ethz.ch")
     '(3,∞,∞) with s ≤ k, from www.inf.ethz.ch'
     """
     return _INFINITY.sub("∞", text).replace(" <= ", " ≤ ")
 
 
-def row(entries: Iterable[object]) -> str:
-    """Of a tabular. The entries are LaTeX already."""
+def latex_row(entries: Iterable[object]) -> str:
+    """A row of a tabular, from entries that are LaTeX already."""
     return " & ".join(map(str, entries)) + r" \\"
 
 
 @lru_cache(maxsize=4096)
 def markdown_text(text: str) -> str:
+    """Escapes a text for one line of Markdown."""
     return re.sub(r"([\\`*_|<>\[\]&])", r"\\\1", " ".join(text.split()))
 
 
-def _inert(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
+def _safe_for_spreadsheet(text: str) -> str:
+    """Quotes a text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -26,11 +26,13 @@ _ACCENTS = dict(
 )
 # In points at 10 pt.
 _WIDEST = 10.3
-_WORD, _PIECE = 70.0, 4
+_WIDEST_WHOLE_WORD = 70.0
+_CHARACTERS_PER_PIECE = 4
 
 
 @lru_cache(maxsize=4096)
 def _character(character: str) -> str:
+    """The LaTeX for one character."""
     if character in _LATEX:
         return _LATEX[character]
     letter, *marks = list(unicodedata.normalize("NFD", character))
@@ -45,7 +47,9 @@ def _words(text: str) -> list[str]:
 
 
 def latex(text: str) -> str:
-    r"""A character that TeX's own fonts lack becomes a question mark.
+    r"""Escapes a text for LaTeX.
+
+    A character that TeX's own fonts lack becomes a question mark.
 
     >>> print(latex("a_b 5% ∞ \\x Tomáš"))
     a\_b 5\% $\infty$ \textbackslash{}x Tom\'{a}\v{s}
@@ -71,7 +75,7 @@ def _character_width(character: str) -> float:
 
 @lru_cache(maxsize=65536)
 def width(text: str) -> float:
-    """In points at 10 pt. TeX leaves more room after a stop."""
+    """How wide a text comes out, in points at 10 pt. TeX leaves more room after a stop."""
     text = " ".join(_words(text))
     stops = sum(text.count(f"{stop} ") for stop in ".:?!")
     return sum(map(_character_width, text)) + 1.2 * stops
@@ -80,22 +84,27 @@ def width(text: str) -> float:
 def pieces(text: str) -> list[list[str]]:
     """The words, each cut where a line may end. Only a very long one, such as an address, is cut at all."""
     return [
-        [word] if width(word) <= _WORD else [word[at : at + _PIECE] for at in range(0, len(word), _PIECE)]
+        [word]
+        if width(word) <= _WIDEST_WHOLE_WORD
+        else [word[at : at + _CHARACTERS_PER_PIECE] for at in range(0, len(word), _CHARACTERS_PER_PIECE)]
         for word in _words(text)
     ]
 
 
 def breakable(text: str) -> str:
+    """Escapes a text for LaTeX, and lets a line end within its very long words."""
     return " ".join(r"\hskip0pt{}".join(map(latex, word)) for word in pieces(text))
 
 
 def line_count(text: str, room: float) -> int:
-    """At most so many, in a column of that width."""
-    lines, used = 1, 0.0
+    """The most lines that a text takes in a column of that width."""
+    lines = 1
+    used = 0.0
     for word in pieces(text):
         for piece in word:
             if used and used + width(piece) > room:
-                lines, used = lines + 1, 0.0
+                lines = lines + 1
+                used = 0.0
             used += width(piece)
         used += 4.5
     return lines

@@ -11,6 +11,7 @@ import yaml
 from smallunsat.campaign.ledger.catalogues import Catalogue
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.status import status_of
+from smallunsat.formula.family import Family
 from smallunsat.report.formats.matrix import columns_text, matrix_text
 from smallunsat.report.formats.table import Table, with_symbols
 from smallunsat.report.pages.index import PAGE
@@ -23,7 +24,8 @@ from smallunsat.report.terminal.summary import open_cases_table, status_table
 from smallunsat.support.units import counted, format_duration, shortened
 from smallunsat.version import VERSION
 
-MOST_LINES, MOST_MATRICES = 300, 50
+MOST_LINES = 300
+MOST_MATRICES = 50
 _LIBRARIES = ("snakemake", "python-sat", "igraph", "matplotlib")
 
 
@@ -33,27 +35,9 @@ def report_files(
     grids: list[Grid],
     lists: Sequence[Catalogue],
 ) -> dict[str, str | bytes]:
-    ledger, status = plan.ledger, status_of(plan)
-    bounds = [
-        {
-            "family": family,
-            "lower": lower,
-            "upper": upper,
-            "size": size_text(lower.value, upper.value),
-            "certified": certified_words(ledger, family),
-            "meaning": meaning(family, lower.value, upper.value),
-            "reasons": "\n".join(
-                shortened(reasons, MOST_LINES, " lines; `smallunsat explain --full` prints all")
-            ),
-            "matrix": matrix_text(upper.witness) if upper.witness else "",
-            "columns": columns_text(upper.witness, family.k) if upper.witness else "",
-        }
-        for family in families_in_order(plan)
-        for lower, upper in [(ledger.lower(family), ledger.upper(family))]
-        for reasons in [
-            [line for bound in (lower, upper) for line in reason_lines(bound.reason, plan.store, 0)]
-        ]
-    ]
+    """Returns the page and the PDF of each plot, by their names in the results folder."""
+    status = status_of(plan)
+    bounds = [_bounds_of(plan, family) for family in families_in_order(plan)]
     attempts = [attempt for attempt in plan.store.attempts if attempt.version]
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters |= {
@@ -72,7 +56,7 @@ def report_files(
         status_table=status_table(status),
         open_cases=open_cases_table(plan, status),
         heat_maps=pictures.heat_maps,
-        charts=[chart for chart in pictures.charts if chart.is_telling],
+        charts=[chart for chart in pictures.charts if chart.is_informative],
         derivations=pictures.derivations,
         cpu_seconds=sum(attempt.cpu_seconds for attempt in attempts),
         closed=sum(each.closed for each in status.families),
@@ -89,3 +73,23 @@ def report_files(
     plots = *pictures.heat_maps, *pictures.charts, *pictures.derivations
     pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in plots}
     return {PAGE: html.lstrip(), **pdfs}
+
+
+def _bounds_of(plan: CampaignPlan, family: Family) -> dict[str, object]:
+    """What the page says of one family: its bounds, their reasons and its smallest formula."""
+    lower = plan.ledger.lower(family)
+    upper = plan.ledger.upper(family)
+    reasons = [line for bound in (lower, upper) for line in reason_lines(bound.reason, plan.store, 0)]
+    return {
+        "family": family,
+        "lower": lower,
+        "upper": upper,
+        "size": size_text(lower.value, upper.value),
+        "certified": certified_words(plan.ledger, family),
+        "meaning": meaning(family, lower.value, upper.value),
+        "reasons": "\n".join(
+            shortened(reasons, MOST_LINES, " lines; `smallunsat explain --full` prints all")
+        ),
+        "matrix": matrix_text(upper.witness) if upper.witness else "",
+        "columns": columns_text(upper.witness, family.k) if upper.witness else "",
+    }

@@ -19,6 +19,7 @@ _FIRST = {
 
 
 def index_of(plan: CampaignPlan, tables: list[Table], files: Iterable[str]) -> str:
+    """The text of the index. The formats of one table or formula share a line."""
     forms: dict[str, list[str]] = {}
     for name in sorted(files):
         forms.setdefault(str(PurePosixPath(name).with_suffix("")).removesuffix("_columns"), []).append(name)
@@ -35,7 +36,10 @@ def index_of(plan: CampaignPlan, tables: list[Table], files: Iterable[str]) -> s
             for family, upper in uppers
             if upper.witness
         ],
-        "Tables": [line(f"tables/{each.name}", each.title + " (empty)" * (not each.rows)) for each in tables],
+        "Tables": [
+            line(f"tables/{each.name}", each.title if each.rows else f"{each.title} (empty)")
+            for each in tables
+        ],
         "Other formulas, and plots": [
             line(stem, "") for stem in list(forms) if not _FIRST.keys() & forms[stem]
         ],
@@ -46,5 +50,6 @@ def index_of(plan: CampaignPlan, tables: list[Table], files: Iterable[str]) -> s
         "Keep `store/`: it holds the work. `smallunsat tables` makes all of these from it.",
     ]
     for heading, entries in sections.items():
-        lines += ["", f"## {heading}", "", *entries] if entries else []
+        if entries:
+            lines += ["", f"## {heading}", "", *entries]
     return "\n".join(lines) + "\n"

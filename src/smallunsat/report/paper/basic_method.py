@@ -13,7 +13,10 @@ ENGINE = "sms"
 
 
 class BasicBounds:
-    """For families without a stairway or a restriction. It leaves checking the witnesses to the ledger."""
+    """The basic method's bounds for families without a stairway or a restriction.
+
+    It leaves checking the witnesses to the ledger.
+    """
 
     def __init__(self, store: Store) -> None:
         cells = (

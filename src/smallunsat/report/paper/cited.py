@@ -8,13 +8,19 @@ from smallunsat.formula.family import Family
 Interval = tuple[float, float]
 LAST_Q = 5
 # FOUND ends the time of a search that found a formula.
-TIMEOUT, NOT_GIVEN, FOUND = "t.o.", "-", "!"
-STAR, TRIANGLE = "★", "▲"
+TIMEOUT = "t.o."
+NOT_GIVEN = "-"
+FOUND = "!"
+STAR = "★"
+TRIANGLE = "▲"
 
 
 @dataclass(frozen=True)
 class Sizes:
-    """For k = 3: by s, and for each p by q from p to 5. The last s and q stand for all larger ones."""
+    """One of the paper's tables of sizes for k = 3: by s, and for each p by q from p to 5.
+
+    The last s and q stand for all larger ones.
+    """
 
     by_s: dict[int, float | Interval]
     by_pq: dict[int, list[float | Interval]]
@@ -34,7 +40,8 @@ class Sizes:
         return len(self.by_pq) > 1
 
     def of(self, family: Family) -> Interval | None:
-        """
+        """The cited size of a family, or None if the table does not cover it.
+
         >>> FORMULAS.of(Family.parse("3,1,9")), ONE_SHORT_CLAUSE.of(Family.parse("3,2,2", "1"))
         ((16, 16), None)
         """

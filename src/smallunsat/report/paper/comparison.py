@@ -8,7 +8,7 @@ from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.engines.registry import EMBEDDED
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
-from smallunsat.report.formats.table import Entry, Kind, Table
+from smallunsat.report.formats.table import Entry, Style, Table
 from smallunsat.report.paper import cited
 from smallunsat.report.tables.runtimes import Grid
 from smallunsat.report.tables.sizes import size_text
@@ -16,17 +16,19 @@ from smallunsat.report.tables.timing import measured
 from smallunsat.store.progress import Progress
 from smallunsat.support.units import RESOLUTION, format_duration, parse_duration
 
-_KINDS: dict[str, Kind] = {"differs": "error", "sharper": "found", "open": "pending", "mixed": "pending"}
+_STYLES: dict[str, Style] = {"differs": "error", "sharper": "found", "open": "pending", "mixed": "pending"}
 
 
 def cited_size(family: Family) -> tuple[float, float] | None:
+    """The paper's bounds for a family, if it has any. Those of an enforcer include the unit clause."""
     if enforcer := cited.ENFORCERS.of(family):
         return enforcer[0] + 1, enforcer[1] + 1
     return cited.FORMULAS.of(family) or cited.ONE_SHORT_CLAUSE.of(family) or cited.OTHER_SIZES.get(family)
 
 
 def verdict(ours: cited.Interval, theirs: cited.Interval) -> str:
-    """
+    """One word for how our bounds compare with the paper's.
+
     >>> [verdict(ours, (16, 235)) for ours in ((17, 235), (17, 257), (16, 257), (16, 235), (9, 15))]
     ['sharper', 'mixed', 'open', 'same', 'differs']
     """
@@ -40,13 +42,14 @@ def verdict(ours: cited.Interval, theirs: cited.Interval) -> str:
 
 
 def sizes_beside_paper(plan: CampaignPlan) -> Table:
+    """The table `paper_sizes`."""
     rows = []
     for family in sorted(plan.families):
         if theirs := cited_size(family):
             ours = plan.ledger.lower(family).value, plan.ledger.upper(family).value
             word = verdict(ours, theirs)
             sizes = size_text(*ours), size_text(*theirs)
-            judged = Entry(word, _KINDS.get(word, "plain"))
+            judged = Entry(word, _STYLES.get(word, "plain"))
             rows.append([family.name, family.stairway_name, *sizes, judged, family.restrict_name])
     note = (
         "The paper's values are cited. With stairway (2), the smallest enforcer has one clause fewer. "
@@ -57,6 +60,7 @@ def sizes_beside_paper(plan: CampaignPlan) -> Table:
 
 
 def times_beside_paper(plan: CampaignPlan, grids: list[Grid]) -> Table:
+    """The table `paper_times`."""
     rows = []
     for work, runs, theirs in (*_bound_times(plan), *_cell_times(plan, grids)):
         seconds = sum(run.cpu_seconds for run in runs)
@@ -77,6 +81,7 @@ def _two_digits(ratio: float) -> str:
 
 
 def _bound_times(plan: CampaignPlan) -> Iterator[tuple[str, list[Progress], str]]:
+    """For each lower bound that the paper times: a label, one engine's runs, and the cited time."""
     for name, theirs in sorted(cited.LOWER_BOUND_TIMES.items()):
         family = Family.parse(name)
         lower = plan.ledger.lower(family)
@@ -89,12 +94,13 @@ def _bound_times(plan: CampaignPlan) -> Iterator[tuple[str, list[Progress], str]
 
 
 def _run_on(plan: CampaignPlan, case: FormulaCase, engine: str) -> Progress:
-    """The engine's run with blocked-clause detection stands in for one without, which it may not have."""
+    """One engine's run on a case. If that is not closed, its run with blocked-clause detection counts."""
     run = measured(plan.store[case], engine)
     return run if run.is_closed else measured(plan.store[replace(case, detect_blocked=True)], engine)
 
 
 def _cell_times(plan: CampaignPlan, grids: list[Grid]) -> Iterator[tuple[str, list[Progress], str]]:
+    """The same for each cell of (3,4) that both the paper and one of our engines closed."""
     for grid in (grid for grid in grids if grid.family == Family(3, (4,))):
         for (m, n), (_, theirs) in cited.TIMES_3_4.items():
             for run in (measured(plan.store[FormulaCase(grid.family, m, n)], engine) for engine in EMBEDDED):

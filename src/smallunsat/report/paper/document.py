@@ -41,6 +41,7 @@ t.o.\ is a timeout too, and a dash is a value not given.
 
 
 def paper_document(plan: CampaignPlan) -> str:
+    """The text of paper-tables.tex."""
     ledger = sizes.paper_ledger(plan)
     tables = [
         sizes.formulas(ledger),
@@ -57,13 +58,14 @@ def paper_document(plan: CampaignPlan) -> str:
 
 
 def _provenance(plan: CampaignPlan) -> str:
+    """The paragraph that says which engines took the times, and on which machines."""
     timed = cells.all_timed(plan)
-    closed = sum(any(map(each.is_closed_by, cells.ENGINES)) for each in timed)
+    closed = sum(any(map(each.is_closed_by, cells.ENGINE_HEADINGS)) for each in timed)
     words = [f"Written by smallunsat {VERSION}. Of the {len(timed)} timed cells, {closed} are closed."]
-    for engine, name in zip(cells.ENGINES, ("Lift", "The SMS engine"), strict=True):
-        runs = {each.stand_in(engine): each.timings[engine] for each in timed}
+    for engine, name in zip(cells.ENGINE_HEADINGS, ("Lift", "The SMS engine"), strict=True):
+        runs = {each.searched_item(engine): each.timings[engine] for each in timed}
         attempts = [each for each in plan.store.attempts if each.engine == engine and each.version]
-        if all(timing.kind == "pending" for timing in runs.values()):
+        if all(timing.style == "pending" for timing in runs.values()):
             words.append(f"{name} has run on none of them.")
             continue
         versions = ", ".join(sorted({attempt.version for attempt in attempts}))

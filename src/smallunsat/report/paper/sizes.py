@@ -7,7 +7,7 @@ from smallunsat.campaign.ledger.items import least_mu1_size
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.family import Family
-from smallunsat.report.formats.table import row
+from smallunsat.report.formats.table import latex_row
 from smallunsat.report.formats.typesetting import latex
 from smallunsat.report.paper import cited
 from smallunsat.report.paper.basic_method import BasicBounds
@@ -21,7 +21,7 @@ _NARROWER = " The cited values of the last row or column are claimed for all lar
 
 
 def paper_ledger(plan: CampaignPlan) -> Ledger:
-    """Knows the paper's families, whichever config the plan is for."""
+    """A ledger that knows the paper's families, whichever config the plan is for."""
     tables = (cited.FORMULAS, cited.ENFORCERS, cited.ONE_SHORT_CLAUSE)
     families = {family for sizes in tables for family in sizes.cells}
     return plan.ledger if families <= set(plan.config.families) else Ledger(plan.store, families)
@@ -59,7 +59,10 @@ def in_mu1() -> str:
 
 @dataclass(frozen=True)
 class _Sizes:
-    """`less` is how many clauses of the bounds the table leaves out."""
+    """One table of sizes: the cited values, and the functions that give ours.
+
+    `less` is how many clauses of the bounds the table leaves out.
+    """
 
     paper: cited.Sizes
     lower: Lower
@@ -70,7 +73,9 @@ class _Sizes:
         parts = [self._by_s()] if self.paper.by_s else []
         body = "\\qquad\n".join([*parts, self._by_pq()])
         ranges_claimed = 1 + bool(self.paper.by_s) + self.paper.covers_larger_p
-        return table(label, caption + _NARROWER * (body.count(r"\geq") < ranges_claimed), body)
+        if body.count(r"\geq") < ranges_claimed:
+            caption += _NARROWER
+        return table(label, caption, body)
 
     def _by_s(self) -> str:
         families = [family for family in self.paper.cells if len(family.bounds) == 1]
@@ -78,20 +83,22 @@ class _Sizes:
         if self.lower(families[0]) == math.inf:
             signs[0] = r"\leq"
         head = (f"$s {sign} {family.total}$" for sign, family in zip(signs, families, strict=True))
-        return tabular("c" * len(families), [row(head)], [row(map(self._entry, families))])
+        return tabular("c" * len(families), [latex_row(head)], [latex_row(map(self._entry, families))])
 
     def _by_pq(self) -> str:
-        qs, last_p = range(1, cited.LAST_Q + 1), max(self.paper.by_pq)
+        qs = range(1, cited.LAST_Q + 1)
+        last_p = max(self.paper.by_pq)
         lines = {p: [Family(3, (p, q), self.paper.stairway) for q in qs[p - 1 :]] for p in self.paper.by_pq}
         last_sign = self._sign([families[-1] for families in lines.values()])
         head = ["", *(f"$q = {q}$" for q in qs[:-1]), f"$q {last_sign} {qs[-1]}$"]
         body = []
         for p, families in lines.items():
             sign = self._sign(families, any_rare=True) if p == last_p and self.paper.covers_larger_p else "="
-            body.append(row([f"$p {sign} {p}$", *["--"] * (p - 1), *map(self._entry, families)]))
-        return tabular("l" + "c" * len(qs), [row(head)], body)
+            body.append(latex_row([f"$p {sign} {p}$", *["--"] * (p - 1), *map(self._entry, families)]))
+        return tabular("l" + "c" * len(qs), [latex_row(head)], body)
 
     def _sign(self, families: list[Family], any_rare: bool = False) -> str:
+        """The sign for a heading: ≥ if the sizes of these families hold for all larger bounds, else =."""
         if any_rare:
             # Under a column with one q, the largest p is that q.
             *inner, last = families

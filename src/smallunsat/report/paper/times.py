@@ -6,11 +6,12 @@ from itertools import groupby
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.shares import share_words
-from smallunsat.report.formats.table import row
+from smallunsat.report.formats.table import latex_row
 from smallunsat.report.formats.typesetting import latex
 from smallunsat.report.paper import cited
-from smallunsat.report.paper.cells import ENGINES, Cells, Timed, plain, reduced, with_rows
+from smallunsat.report.paper.cells import ENGINE_HEADINGS, Cells, TimedCase, plain, reduced, with_rows
 from smallunsat.report.paper.layout import GAP, RULE, table, tabular
+from smallunsat.report.tables.runtimes import overlap_word
 from smallunsat.support.units import format_duration
 
 _WITH_ROWS = (
@@ -63,11 +64,13 @@ def profiles(plan: CampaignPlan) -> str:
 
 
 def _profiles_of(plan: CampaignPlan, family: Family) -> str:
+    """The tabular of one family's reduction profiles."""
     lines = []
     for each in (each for cell in reduced(plan, family).values() for each in cell):
-        profile, case = each.item.reduction, each.item.case
+        profile = each.item.reduction
+        case = each.item.case
         assert profile
-        overlap = "yes" if profile.overlap else "no" if profile.n2 else "--"
+        overlap = overlap_word(profile, "--")
         line = {
             "$n$": profile.n,
             "$m$": profile.m,
@@ -79,23 +82,28 @@ def _profiles_of(plan: CampaignPlan, family: Family) -> str:
         line |= {r"$\mathcal S$": case.surplus or 0, r"$\mathcal V$": profile.hard_coded}
         if family.frequent < 3:
             del line["overlap?"], line[r"$\mathcal V$"]
-        line |= {name: _ours(each, engine) for engine, name in ENGINES.items()}
+        line |= {name: _ours(each, engine) for engine, name in ENGINE_HEADINGS.items()}
         lines.append(line | {r"\cited{cited}": _theirs(each.cited)})
-    head = [row([rf"\multicolumn{{{len(lines[0])}}}{{@{{}}l}}{{${family}$}}"]), row(lines[0])]
-    return tabular("c" * (len(lines[0]) - 3) + "rrr", head, [row(line.values()) for line in lines])
+    head = [latex_row([rf"\multicolumn{{{len(lines[0])}}}{{@{{}}l}}{{${family}$}}"]), latex_row(lines[0])]
+    return tabular("c" * (len(lines[0]) - 3) + "rrr", head, [latex_row(line.values()) for line in lines])
 
 
-def _ours(timed: Timed, engine: str) -> str:
-    timing, split = timed.timings[engine], timed.item.split
-    mark = (cited.STAR if split.unique else cited.TRIANGLE) if split and timing.mark else ""
+def _ours(timed: TimedCase, engine: str) -> str:
+    """One engine's time for a case, as LaTeX."""
+    timing = timed.timings[engine]
+    split = timed.item.split
+    mark = ""
+    if split and timing.mark:
+        mark = cited.STAR if split.unique else cited.TRIANGLE
     time = latex(format_duration(timing.seconds) + mark)
     done = "" if timing.done is None else latex(share_words(timing.done))
     stopped = rf"\stopped{{{time}}}{{{done}}}"
     texts = {"plain": time, "found": rf"\found{{{time}}}", "timeout": stopped, "error": "failed"}
-    return texts.get(timing.kind, r"$\cdot$")
+    return texts.get(timing.style, r"$\cdot$")
 
 
 def _theirs(time: str) -> str:
+    """A cited time, as LaTeX."""
     text = "--" if time == cited.NOT_GIVEN else latex(time.removesuffix(cited.FOUND))
     return rf"\textcolor{{blue!55}}{{{text}}}" if time.endswith(cited.FOUND) else rf"\cited{{{text}}}"
 
@@ -103,35 +111,39 @@ def _theirs(time: str) -> str:
 def _grid(
     cells: Cells, ms: range, columns: Sequence[str], corner: str = "", lines: Sequence[str] = ("",)
 ) -> str:
-    """Each m has these columns, and each n these lines."""
+    """A tabular of times, in which each m has these columns and each n these lines."""
     width = len(columns)
     head = [
-        row(["", "", "", *(rf"\multicolumn{{{width}}}{{c}}{{$m = {m}$}}" for m in ms)]),
+        latex_row(["", "", "", *(rf"\multicolumn{{{width}}}{{c}}{{$m = {m}$}}" for m in ms)]),
         "".join(rf"\cmidrule(l){{{4 + width * i}-{3 + width * (i + 1)}}}" for i in range(len(ms))),
-        row([corner, "", "", *[*columns] * len(ms)]),
+        latex_row([corner, "", "", *[*columns] * len(ms)]),
     ]
     body: list[str] = []
     for n in sorted({n for m, n in cells if m in ms}):
-        body += [RULE if len(lines) > 1 else GAP] * bool(body)
+        if body:
+            body.append(RULE if len(lines) > 1 else GAP)
         for number, name in enumerate(lines):
             parts = [cells.get((m, n), [])[number * width :][:width] for m in ms]
-            body += _lines_of([f"$n = {n}$" * (number == 0), name], parts, width)
+            body += _lines_of([f"$n = {n}$" if number == 0 else "", name], parts, width)
     return tabular("lll" + "r" * width * len(ms), head, body)
 
 
-def _lines_of(start: list[str], parts: list[list[Timed]], width: int) -> Iterator[str]:
+def _lines_of(start: list[str], parts: list[list[TimedCase]], width: int) -> Iterator[str]:
+    """The three rows for one line of the paper: one for each engine, and the cited one."""
     blank = [""] * width
-    for engine, name in ENGINES.items():
-        yield row([*start, name, *(entry for part in parts for entry in _entries(part, engine) or blank)])
+    for engine, name in ENGINE_HEADINGS.items():
+        yield latex_row(
+            [*start, name, *(entry for part in parts for entry in _entries(part, engine) or blank)]
+        )
         start = ["", ""]
     theirs = ([_theirs(each.cited) for each in part] or blank for part in parts)
-    yield row([*start, r"\cited{cited}", *(entry for part in theirs for entry in part)])
+    yield latex_row([*start, r"\cited{cited}", *(entry for part in theirs for entry in part)])
 
 
-def _entries(part: list[Timed], engine: str) -> list[str]:
-    """A time that stands for several cases is set once, across their columns."""
+def _entries(part: list[TimedCase], engine: str) -> list[str]:
+    """One engine's entries for a cell. A time that stands for several cases is set once, across them."""
     entries = []
-    for _, (first, *others) in groupby(part, key=lambda each: each.stand_in(engine)):
+    for _, (first, *others) in groupby(part, key=lambda each: each.searched_item(engine)):
         text = _ours(first, engine)
         entries.append(rf"\multicolumn{{{1 + len(others)}}}{{c}}{{{text}}}" if others else text)
     return entries

@@ -11,7 +11,9 @@ _METHOD_WORDS = {_ALL_N: "", "basic": " by cells", "rows": " by rows", "reductio
 
 
 def common_times(plan: CampaignPlan) -> tuple[int, dict[str, list[float]]]:
-    """How many cases all engines have tried, and for each engine the sorted times of those that it closed.
+    """The numbers of the cactus plot.
+
+    How many cases all engines have tried, and for each engine the sorted times of those that it closed.
 
     A case that was split up counts once. An engine that shares no case with the busier ones is left out.
     """
@@ -59,7 +61,7 @@ def times_by_m(plan: CampaignPlan) -> dict[str, dict[int, float]]:
 
 
 def _method(item: Item) -> str | None:
-    """None for a partial formula of the user's own, which finishes no m."""
+    """The method that an item belongs to. A user's own partial formula has none, as it finishes no m."""
     if item.split:
         return "rows"
     if item.reduction:

@@ -40,7 +40,9 @@ _CELL_HEIGHT = 0.265
 _CELL_OUTLINE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (_CELL_WIDTH / 2, _CELL_HEIGHT / 2)
 _EDGE = "#7d8894"
 _ARROW = {"arrowstyle": "->", "color": _EDGE, "shrinkA": 12, "shrinkB": 14}
-_HEAT, _COLDEST, _HOTTEST = matplotlib.colormaps["YlGn"], 0.01, 86400
+_COLOUR_MAP = matplotlib.colormaps["YlGn"]
+_COLDEST = 0.01
+_HOTTEST = 86400
 _FILLS = {
     "lemma": "#e4e7eb",
     "needless": "#f3f4f6",
@@ -54,29 +56,34 @@ _FILLS = {
 
 @dataclass(frozen=True)
 class Plot:
-    """`is_telling` is false for a chart with nothing to compare, which the page leaves out."""
+    """A plot as SVG for the page, and as PDF for a file of its own.
+
+    `is_informative` is false for a chart with nothing to compare, which the page leaves out.
+    """
 
     name: str
     title: str
     svg: bytes
     pdf: bytes
-    is_telling: bool = True
+    is_informative: bool = True
 
     @classmethod
-    def of(cls, name: str, title: str, figure: Figure, is_telling: bool = True) -> "Plot":
-        svg, pdf = io.BytesIO(), io.BytesIO()
+    def of(cls, name: str, title: str, figure: Figure, is_informative: bool = True) -> "Plot":
+        svg = io.BytesIO()
+        pdf = io.BytesIO()
         figure.savefig(svg, format="svg", metadata={"Date": None})
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        return cls(name, title, svg.getvalue(), pdf.getvalue(), is_telling)
+        return cls(name, title, svg.getvalue(), pdf.getvalue(), is_informative)
 
 
-def _canvas(width: float, height: float, left: float = 0.65, right: float = 0.15) -> tuple[Figure, Axes]:
-    """Margins are in inches. Fixed ones draw in half the time of fitted ones."""
+def _new_chart(width: float, height: float, left: float = 0.65, right: float = 0.15) -> tuple[Figure, Axes]:
+    """Makes a figure with one pair of axes. Its margins, in inches, are fixed, as fitting them is slow."""
     figure = Figure(figsize=(width, height))
     return figure, figure.add_axes((left / width, 0.5 / height, 1 - (left + right) / width, 1 - 0.6 / height))
 
 
 def _log_seconds(axes: Axes) -> None:
+    """Makes the y axis a logarithmic one of CPU seconds."""
     axes.set(yscale="log", ylabel="CPU seconds")
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_formatter("")
@@ -118,10 +125,10 @@ def heat_map(grid: Grid) -> Plot:
 
 
 def _cell_text(timing: Timing) -> str:
-    """A cell has room for two words, and the engine's name goes before the done share."""
-    if timing.kind == "found" and not timing.mark:
+    """A cell's text. There is room for two words, and the engine's name goes before the done share."""
+    if timing.style == "found" and not timing.mark:
         return f"found{timing.engine_note}"
-    if timing.kind != "timeout":
+    if timing.style != "timeout":
         return timing.text
     if timing.engine_note or timing.done is None:
         return f"t.o.{timing.engine_note}"
@@ -129,18 +136,19 @@ def _cell_text(timing: Timing) -> str:
 
 
 def _colours(timing: Timing) -> tuple[str, str]:
-    """The fill and the ink. Only a measured time has a heat."""
-    if timing.kind != "plain" or timing.mark == BY_WHOLE:
-        return _FILLS.get(timing.kind, _FILLS["lemma"]), "black"
+    """The colours of a cell and of its text. Only a measured time gets one from the colour map."""
+    if timing.style != "plain" or timing.mark == BY_WHOLE:
+        return _FILLS.get(timing.style, _FILLS["lemma"]), "black"
     heat = min(math.log(max(timing.seconds / _COLDEST, 1), _HOTTEST / _COLDEST), 1.0)
-    return to_hex(_HEAT(0.12 + 0.88 * heat)), "white" if heat > 0.55 else "black"
+    return to_hex(_COLOUR_MAP(0.12 + 0.88 * heat)), "white" if heat > 0.55 else "black"
 
 
 def time_by_m(plan: CampaignPlan) -> Plot:
+    """Draws how the CPU time of the costliest searches grows with m."""
     series = times_by_m(plan)
     labels = sorted(series, key=lambda label: -sum(series[label].values()))[:MOST_LINES]
     legend_width = 0.7 + 0.062 * max(map(len, labels), default=0)
-    figure, axes = _canvas(4.3 + legend_width, 3.4, left=0.75, right=legend_width)
+    figure, axes = _new_chart(4.3 + legend_width, 3.4, left=0.75, right=legend_width)
     for label in labels:
         seconds = [max(SHORTEST, each) for each in series[label].values()]
         axes.plot(list(series[label]), seconds, marker="o", markersize=3.5, label=label)
@@ -153,7 +161,8 @@ def time_by_m(plan: CampaignPlan) -> Plot:
 
 
 def cactus(plan: CampaignPlan) -> Plot:
-    figure, axes = _canvas(4.6, 3.4, left=0.75)
+    """Draws how many cases each engine closes within a given time."""
+    figure, axes = _new_chart(4.6, 3.4, left=0.75)
     count, times = common_times(plan)
     for engine, seconds in times.items():
         ranks = range(1, len(seconds) + 1)
@@ -170,12 +179,13 @@ def cactus(plan: CampaignPlan) -> Plot:
 
 
 def hosts(plan: CampaignPlan) -> Plot:
+    """Draws the CPU time of the busiest hosts."""
     seconds: Counter[str] = Counter()
     for attempt in plan.store.attempts:
         if attempt.host.name:
             seconds[attempt.host.name] += attempt.cpu_seconds  # type: ignore[assignment]
     busiest = seconds.most_common(MOST_HOSTS)[::-1]
-    figure, axes = _canvas(4.6, 0.9 + 0.25 * max(len(busiest), 1), left=1.7)
+    figure, axes = _new_chart(4.6, 0.9 + 0.25 * max(len(busiest), 1), left=1.7)
     axes.barh(range(len(busiest)), [total for _, total in busiest], color="#3b7ea1")
     axes.set_yticks(range(len(busiest)), [name[:22] for name, _ in busiest])
     axes.set(xlabel="CPU seconds")
@@ -183,7 +193,10 @@ def hosts(plan: CampaignPlan) -> Plot:
 
 
 def derivation_picture(family: Family, derivation: Derivation) -> Plot:
-    """Each box is a stairway and its size. It says how many clauses of each half get the new variable."""
+    """Draws how a formula is built, step by step.
+
+    Each box is a stairway and its size. It says how many clauses of each half get the new variable.
+    """
     nodes = steps_of(derivation)
     depth: dict[Derivation, int] = {}
     for node in nodes:

@@ -16,10 +16,10 @@ from smallunsat.support.files import draft_of
 from smallunsat.support.watch import Watch
 
 # A name in the archive, and its content or a file that holds it.
-Entry = tuple[str, bytes | Path]
+Member = tuple[str, bytes | Path]
 
 
-def export(config: Config, store: Store, archive: Path, further: Iterable[Entry] = ()) -> int:
+def export(config: Config, store: Store, archive: Path, further: Iterable[Member] = ()) -> int:
     """Writes a .tar.gz whose bytes depend only on its contents. Returns the number of files.
 
     The `further` files go in as well, each in the place of any other of its name.
@@ -39,7 +39,8 @@ def export(config: Config, store: Store, archive: Path, further: Iterable[Entry]
     return len(sums) + 1
 
 
-def _contents(config: Config, store: Store) -> Iterator[Entry]:
+def _contents(config: Config, store: Store) -> Iterator[Member]:
+    """The config, the store and the generated files."""
     # In the archive, the results lie beside the config, wherever they were before.
     source = {key: value for key, value in config.source.items() if key != "results"}
     yield "config.yaml", json.dumps(source, indent=2).encode() + b"\n"
@@ -58,7 +59,7 @@ def _contents(config: Config, store: Store) -> Iterator[Entry]:
 
 
 def _add(tar: tarfile.TarFile, name: str, content: bytes | Path) -> str:
-    """Returns its SHA-256."""
+    """Adds a file to the archive, and returns its SHA-256."""
     with content.open("rb") if isinstance(content, Path) else io.BytesIO(content) as stream:
         digest = hashlib.file_digest(stream, "sha256").hexdigest()
         entry = tarfile.TarInfo(f"smallunsat-results/{name}")

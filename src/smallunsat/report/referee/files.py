@@ -11,7 +11,7 @@ from smallunsat.certificate.api import certify
 from smallunsat.certificate.building import SOURCES, source_names
 from smallunsat.certificate.claim import Claim
 from smallunsat.report.publish import publish
-from smallunsat.report.referee.archive import Entry
+from smallunsat.report.referee.archive import Member
 from smallunsat.report.referee.page import page_of
 from smallunsat.report.referee.results import results_of
 from smallunsat.report.referee.witnesses import witness_text
@@ -22,9 +22,13 @@ from smallunsat.support.errors import ContradictionError
 from smallunsat.support.watch import Watch
 
 
-def referee_files(config: Config, store: Store, scratch: Path) -> Generator[Entry, None, None]:
-    """A certificate can be large, so it is a file under `scratch` that lasts until the next is asked for."""
-    plan, watch = CampaignPlan(config, store), Watch()
+def referee_files(config: Config, store: Store, scratch: Path) -> Generator[Member, None, None]:
+    """The files that a referee needs besides the store.
+
+    A certificate can be large, so it is a file under `scratch` that lasts until the next is asked for.
+    """
+    plan = CampaignPlan(config, store)
+    watch = Watch()
     results = list(results_of(plan, catalogues(plan)))
     yield "README.md", page_of(results).encode()
     yield from ((name, Path(__file__).with_name(name)) for name in ("Makefile", "check.sh"))
@@ -40,8 +44,8 @@ def referee_files(config: Config, store: Store, scratch: Path) -> Generator[Entr
                 yield result.evidence, _certificate(result.claim, result.pieces, Path(folder))
 
 
-def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Entry]:
-    """The tables and the report name files by the results folder, and in the archive that is `results`."""
+def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Member]:
+    """Writes the results again for the archive, where the folder that the tables name is `results`."""
     with tempfile.TemporaryDirectory(dir=scratch, prefix=".export-") as name:
         top = Path(name).absolute()
         publish(replace(config, results=top / "results"), store)
@@ -50,7 +54,9 @@ def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Ent
 
 
 def _certificate(claim: Claim, pieces: Iterable[Path], scratch: Path) -> Path:
-    family, output = claim.family, scratch / "certificate"
+    """Joins a claim's pieces into one file under `scratch`."""
+    family = claim.family
+    output = scratch / "certificate"
     for piece in pieces:
         (scratch / piece.name).symlink_to(piece.absolute())
     if not certify(

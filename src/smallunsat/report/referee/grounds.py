@@ -13,14 +13,17 @@ from smallunsat.store.records import sources_of
 
 @dataclass(frozen=True)
 class Grounds:
-    """The steps of the argument, each with its reasons."""
+    """The argument for a lower bound: its steps, each with its reasons."""
 
     ledger: Ledger
     steps: list[tuple[str, list[Reason]]]
 
     @classmethod
     def of(cls, ledger: Ledger, family: Family) -> "Grounds":
-        """A wider family's certificate is the shortest argument, also where searches gave the bound first."""
+        """The grounds of a family's lower bound.
+
+        A wider family's certificate is the shortest argument, also where searches gave the bound first.
+        """
         cover = ledger.best_cover(family)
         if cover and ledger.is_certified(family):
             text = f"{family} is part of {cover.family}, which is certified up to m={cover.m}"
@@ -42,6 +45,7 @@ class Grounds:
 
     @property
     def standing(self) -> Literal["engine", "saturation", "lemma"]:
+        """The least checked thing that the bound rests on."""
         if any(not kind_of(case).certifies for case in cases_behind(self.reasons)):
             return "engine"
         return "saturation" if self.is_saturated else "lemma"

@@ -20,6 +20,7 @@ These results rest on formulas or certificates from outside the campaign, which 
 
 
 def page_of(results: list[Result]) -> str:
+    """The text of the page."""
     rows = (
         f"| {each.family} | {each.words} | {each.standing} | {each.evidence and f'`{each.evidence}`'} |"
         for each in results
@@ -38,7 +39,10 @@ def page_of(results: list[Result]) -> str:
 
 
 def _item(text: str) -> str:
-    """check.sh would take a line with bars for a row, also if they are escaped."""
+    """An item of a list, with its bars as entities.
+
+    check.sh would take a line with bars for a row, also if they are escaped.
+    """
     return "- " + markdown_text(text).replace("\\|", "&#124;") + "\n"
 
 

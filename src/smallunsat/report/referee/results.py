@@ -24,7 +24,9 @@ Standing = Literal["certified", "witness", "witnesses", "engine", "saturation", 
 
 @dataclass(frozen=True)
 class Result:
-    """check.sh makes the same `words` from what the checker accepts. `evidence` is a path in the archive.
+    """A row of the archive's table: a statement about a family, and what supports it.
+
+    check.sh makes the same `words` from what the checker accepts. `evidence` is a path in the archive.
 
     A certified one has the `claim` of its certificate, and the `pieces` that make it up.
     """
@@ -41,7 +43,7 @@ class Result:
 
 
 def results_of(plan: CampaignPlan, lists: list[Catalogue]) -> Iterator[Result]:
-    """For each family of the config or the store, even one that was only searched for the sake of another."""
+    """The results for each family of the config or the store, even one that was searched only for another."""
     stored = sorted({progress.case.family for progress in plan.store.of_kind()})
     for family in dict.fromkeys([*plan.families, *stored]):
         yield from _bounds(plan.ledger, family)
@@ -51,9 +53,12 @@ def results_of(plan: CampaignPlan, lists: list[Catalogue]) -> Iterator[Result]:
 
 
 def _certified(store: Store, cover: FormulaCase) -> Result:
-    family, folder, attempts = cover.family, store.folder(cover), store[cover].attempts
+    """The result that an accepted certificate gives."""
+    family = cover.family
+    folder = store.folder(cover)
+    attempts = store[cover].attempts
     *_, accepted = (each for each in attempts if each.closed)
-    # The folder may also hold stray pieces, and those of a start at other prices. Release 1.1 kept no lists.
+    # The folder may also hold stray pieces, and those of a start at other prices. A record may list none.
     paths = [folder / name for name in accepted.needs] or store.audit.in_use
     return Result(
         family,
@@ -67,7 +72,9 @@ def _certified(store: Store, cover: FormulaCase) -> Result:
 
 
 def _bounds(ledger: Ledger, family: Family) -> Iterator[Result]:
-    lower, cover = ledger.lower(family), ledger.own_cover(family)
+    """The results for a family's lower and upper bound."""
+    lower = ledger.lower(family)
+    cover = ledger.own_cover(family)
     if cover:
         yield _certified(ledger.store, cover)
     if not cover or cover.m + 1 < lower.value:
@@ -75,12 +82,15 @@ def _bounds(ledger: Ledger, family: Family) -> Iterator[Result]:
         grounds = Grounds.of(ledger, family)
         yield Result(family, words, grounds.standing, argument=grounds.lines(), sources=grounds.sources)
     if witness := (upper := ledger.upper(family)).witness:
-        path, words = f"{witness_name(family)}.cnf", f"at most {len(witness)} clauses"
+        path = f"{witness_name(family)}.cnf"
+        words = f"at most {len(witness)} clauses"
         yield Result(family, words, "witness", path, witnesses={path: witness}, sources=upper.reason.credits)
 
 
 def _listed(store: Store, catalogue: Catalogue) -> Iterator[Result]:
-    family, folder = catalogue.family, f"witnesses/catalogue/{catalogue.family.slug}"
+    """The results for a catalogue: its formulas, and whether it is complete."""
+    family = catalogue.family
+    folder = f"witnesses/catalogue/{catalogue.family.slug}"
     # Numbered as in catalogue.csv.
     ordered = sorted(catalogue.classes, key=lambda formula: len(variables(formula)))
     files = {f"{folder}/{number}.cnf": formula for number, formula in enumerate(ordered, 1)}
@@ -97,7 +107,10 @@ def _listed(store: Store, catalogue: Catalogue) -> Iterator[Result]:
 
 
 def _certified_list(store: Store, attempt: Attempt, sources: tuple[str, ...]) -> Result:
-    """The certificate may reach beyond the smallest size, so its own heading gives the claim."""
+    """The result that a catalogue's certificate gives.
+
+    The certificate may reach beyond the smallest size, so its own heading gives the claim.
+    """
     pieces = [store.folder(attempt.case) / name for name in attempt.files or ()]
     _, claim_line, *_, catalogue_line = heading_of(pieces[0]).decode().splitlines()
     claim = Claim.from_line(claim_line, catalogue_line)

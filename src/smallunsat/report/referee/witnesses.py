@@ -15,7 +15,9 @@ _PROPAGATIONS_PER_LOOK = 1_000_000
 
 
 def witness_text(family: Family, formula: Formula) -> str:
-    """A formula that is no witness gets too few hints, and the checker rejects it.
+    """A formula as DIMACS, with its claim and the checker's hints as comments.
+
+    A formula that is no witness gets too few hints, and the checker rejects it.
 
     >>> print(witness_text(Family.parse("1,2"), ((1,), (-1,))), end="")
     c smallunsat witness 1
@@ -28,7 +30,8 @@ def witness_text(family: Family, formula: Formula) -> str:
     c model 2 1 1
     """
     claim = f"family {family.name} stairway {family.stairway_name or 'none'} clauses {len(formula)}"
-    claim += f" restrict {family.restrict_name}" * bool(family.restrict)
+    if family.restrict:
+        claim += f" restrict {family.restrict_name}"
     hints = [f"c lemma {' '.join(lemma)}\n" for lemma in _lemmas(formula)]
     hints += [f"c model {' '.join(map(str, model))}\n" for model in _models(formula)]
     return format_dimacs(formula, ["smallunsat witness 1", claim]) + "".join(hints)
@@ -52,7 +55,8 @@ def _models(formula: Formula) -> Iterator[tuple[int, ...]]:
     first = max(variables(formula), default=0) + 1
     switches = range(first, first + len(formula))
     switched = tuple((*clause, -switch) for clause, switch in zip(formula, switches, strict=True))
-    holders, done = defaultdict[int, list[int]](list), set[int]()
+    holders = defaultdict[int, list[int]](list)
+    done = set[int]()
     for number, literal in ((number, x) for number, clause in enumerate(formula, 1) for x in clause):
         holders[literal].append(number)
 

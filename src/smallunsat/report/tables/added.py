@@ -13,17 +13,14 @@ _RESULTS = {FORMULA: "formula", Covering.name: "certificate", CATALOGUE: "catalo
 
 
 def added_tables(store: Store) -> Iterator[Table]:
-    """None for a store without such results."""
-    rows = [
-        [
-            *(case.family.name, case.family.stairway_name, _RESULTS[case.kind], case.m, case.n or ""),
-            *(attempt.source, checker_in(attempt), case.family.restrict_name),
-        ]
-        for progress in store.of_kind(*_RESULTS)
-        for attempt in progress.attempts
-        for case in [attempt.case]
-        if attempt.source is not None
-    ]
+    """Yields the table `added`, if the store has such results."""
+    attempts = (attempt for progress in store.of_kind(*_RESULTS) for attempt in progress.attempts)
+    rows = []
+    for attempt in attempts:
+        if attempt.source is not None:
+            case = attempt.case
+            result = [case.family.name, case.family.stairway_name, _RESULTS[case.kind], case.m, case.n or ""]
+            rows.append([*result, attempt.source, checker_in(attempt), case.family.restrict_name])
     if rows:
         note = (
             "A formula has m clauses, and a catalogue lists all such. A certificate excludes up to m clauses."

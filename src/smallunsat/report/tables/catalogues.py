@@ -21,16 +21,19 @@ CATALOGUE_COLUMNS = ("family", "stairway", "m", "n", "types", "automorphisms", "
 
 
 def catalogues(plan: CampaignPlan) -> list[Catalogue]:
-    """Those that the config asks for, and those that the store has."""
+    """The catalogues that the config asks for, and those that the store has."""
     wanted = {search.family for search in plan.config.searches if search.find_all}
     wanted |= {progress.case.family for progress in plan.store.of_kind(CATALOGUE)}
     return [catalogue_of(plan.ledger, family) for family in plan.families if family in wanted]
 
 
 def catalogue_tables(plan: CampaignPlan, lists: list[Catalogue]) -> list[Table]:
-    classes, totals = [], []
+    """The tables `catalogues` and `catalogue`."""
+    classes = []
+    totals = []
     for each in lists:
-        family, restrict = (each.family.name, each.family.stairway_name), each.family.restrict_name
+        family = (each.family.name, each.family.stairway_name)
+        restrict = each.family.restrict_name
         listed = each.m or "", len(each.classes), str(each.is_complete).lower()
         totals.append([*family, *listed, each.checker, "; ".join(each.sources), restrict])
         for name, formula in _named(each):
@@ -44,7 +47,10 @@ def catalogue_tables(plan: CampaignPlan, lists: list[Catalogue]) -> list[Table]:
 
 
 def catalogue_files(lists: list[Catalogue]) -> dict[str, str]:
-    """Line i of a list's graph6 file is its formula number i."""
+    """Each listed formula as DIMACS, and each list as graph6.
+
+    Line i of a list's graph6 file is its formula number i.
+    """
     files: dict[str, str] = {}
     for each in (each for each in lists if each.classes):
         named = dict(_named(each))
@@ -63,8 +69,10 @@ def catalogue_matrices(lists: Iterable[Catalogue], most: int) -> dict[str, dict[
             key=lambda entry: -entry[0],
         )
         count = f"{counted(len(ranked), 'class')} with {each.m} clauses"
-        state = "certified complete" if each.checker else "complete" if each.is_complete else "not complete"
-        cut = f"; the {most} most symmetric are shown" * (len(ranked) > most)
+        state = "complete" if each.is_complete else "not complete"
+        if each.checker:
+            state = "certified complete"
+        cut = f"; the {most} most symmetric are shown" if len(ranked) > most else ""
         shown[f"{each.family}: {count}, {state}{cut}"] = {
             f"{PurePosixPath(name).name}, automorphisms: {symmetries:,}": matrix_text(formula)
             for symmetries, name, formula in ranked[:most]
@@ -73,7 +81,8 @@ def catalogue_matrices(lists: Iterable[Catalogue], most: int) -> dict[str, dict[
 
 
 def types_of(formula: Formula) -> str:
-    """
+    """Says how many variables have each pair of literal degrees.
+
     >>> types_of(((1, 2), (-1, 2), (-2, 3), (-3,)))
     '2x(1,1) 1x(1,2)'
     """
@@ -83,6 +92,7 @@ def types_of(formula: Formula) -> str:
 
 
 def _named(catalogue: Catalogue) -> Iterator[tuple[str, Formula]]:
+    """A catalogue's formulas, each with the name of its file."""
     ordered = sorted(catalogue.classes, key=lambda formula: len(variables(formula)))
     for number, formula in enumerate(ordered, 1):
         yield f"witnesses/catalogue/{catalogue.family.slug}_{number}.cnf", formula

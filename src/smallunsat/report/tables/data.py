@@ -37,6 +37,7 @@ def path_in(plan: CampaignPlan, name: str) -> str:
 
 
 def bounds_rows(plan: CampaignPlan) -> Iterator[list[Value]]:
+    """The values of bounds.csv, with a row for each family."""
     ledger = plan.ledger
     for family in plan.families:
         bounds = ledger.lower(family), ledger.upper(family)
@@ -60,6 +61,8 @@ def bounds_table(plan: CampaignPlan) -> Table:
 
 
 def _as_text(plan: CampaignPlan, rows: Iterable[list[Value]]) -> Iterator[Iterable[str]]:
+    """Turns the values of rows into the text of their entries."""
+
     def text(value: Value) -> str:
         match value:
             case None:
@@ -83,10 +86,12 @@ def cells_of(item: Item, progress: Progress) -> list[int]:
 
 
 def normalised_seconds(progress: Progress) -> float:
+    """A case's CPU time, scaled by the measured speed of each host."""
     return sum((normalised(attempt.cpu_seconds, attempt.host) for attempt in progress.attempts), 0.0)
 
 
 def cases_rows(plan: CampaignPlan) -> Iterator[list[Value]]:
+    """The values of cases.csv, with a row for each cell or profile."""
     return (row for item in plan.shown_items for row in _case_rows(plan, item))
 
 
@@ -97,7 +102,7 @@ def cases_table(plan: CampaignPlan) -> Table:
 
 
 def further_cases_table(plan: CampaignPlan) -> Table:
-    """Apart from `cases`, each line of which is about a cell."""
+    """The table of the cases that are not about a cell."""
     rows = []
     for case in (item.case for item in plan.further_items):
         progress = plan.store[case]
@@ -110,8 +115,10 @@ def further_cases_table(plan: CampaignPlan) -> Table:
 
 
 def _case_rows(plan: CampaignPlan, item: Item) -> Iterator[list[Value]]:
+    """A row for each cell that an item speaks of. They share its times equally."""
     progress = plan.store[item.case]
-    attempts, cells = progress.attempts, cells_of(item, progress)
+    attempts = progress.attempts
+    cells = cells_of(item, progress)
     engines = sorted({attempt.engine for attempt in attempts}) or [plan.open_cases[item.case]]
     done = done_share(progress, plan.tree(item.case))
     for n in cells:

@@ -20,18 +20,23 @@ _LEGEND = (
 
 
 def compared_families(plan: CampaignPlan) -> set[Family]:
-    """Those with a list of engines in the config, or with a case that several engines have tried."""
+    """The families with a list of engines in the config, or with a case that several engines have tried."""
     listed = {search.family for search in plan.config.searches if search.is_compared}
     return listed | {item.family for item in plan.items if len(plan.store[item.case].engines) > 1}
 
 
 def engine_tables(plan: CampaignPlan) -> Iterator[Table]:
+    """The table `engines_FAMILY` of each compared family."""
     for family in sorted(compared_families(plan)):
         yield _table(plan, family, [item for item in plan.items if item.family == family])
 
 
 def _table(plan: CampaignPlan, family: Family, items: list[Item]) -> Table:
-    listed = [search.lane for search in plan.config.searches if search.family == family and search.lane]
+    listed = [
+        search.compared_engine
+        for search in plan.config.searches
+        if search.family == family and search.compared_engine
+    ]
     tried = {engine for item in items for engine in plan.store[item.case].engines}
     engines = list(dict.fromkeys([*listed, *sorted(tried)]))
     wholes = [item for item in whole_items(plan) if item.family == family]
@@ -48,14 +53,17 @@ def _table(plan: CampaignPlan, family: Family, items: list[Item]) -> Table:
 
 
 def _entry(plan: CampaignPlan, ways: set[Item], engine: str) -> Entry:
+    """One engine's times for a case, without and with blocked-clause detection."""
     timings = {}
     for whole in ways:
-        timing, group = planned_timing(plan, whole, engine), (whole, *plan.sub_cases.get(whole.case, ()))
-        if timing.kind in ("pending", "timeout") and any(plan.is_due(item.case, engine) for item in group):
+        timing = planned_timing(plan, whole, engine)
+        group = (whole, *plan.sub_cases.get(whole.case, ()))
+        if timing.style in ("pending", "timeout") and any(plan.is_due(item.case, engine) for item in group):
             timing = Timing("planned")
-        if timing.kind != "pending":
+        if timing.style != "pending":
             timings[whole.case.detect_blocked] = timing
     if not timings:
         return Entry("", "blank")
-    shown = [timings.get(detect, Timing("pending")) for detect in (False, True)[False not in timings :]]
-    return Entry(" / ".join(timing.text for timing in shown), shown[-1].kind)
+    detections = (False, True) if False in timings else (True,)
+    shown = [timings.get(detect, Timing("pending")) for detect in detections]
+    return Entry(" / ".join(timing.text for timing in shown), shown[-1].style)

@@ -15,7 +15,10 @@ from smallunsat.support.files import write_atomically
 
 
 def frame_of(columns: Sequence[str], rows: Iterable[list[Value]], results: Path) -> pd.DataFrame:
-    """A witness becomes the path of a file that holds it, and a missing one becomes empty text."""
+    """Makes a DataFrame of a table's rows.
+
+    A witness becomes the path of a file that holds it, and a missing one becomes empty text.
+    """
 
     @cache
     def path_of(file: WitnessFile | None) -> str:
@@ -26,7 +29,10 @@ def frame_of(columns: Sequence[str], rows: Iterable[list[Value]], results: Path)
 
 
 def _readable(file: WitnessFile, results: Path) -> Path:
-    """The results folder may lack the file, or have one of another store. A copy then goes to the cache."""
+    """Returns the path of a file that holds this witness.
+
+    The results folder may lack the file, or have one of another store. A copy then goes to the cache.
+    """
     content = file.text.encode()
     if _holds(published := results / file.name, content):
         return published

@@ -34,7 +34,8 @@ class Range:
         return is_alike and (self.any_rare or family.bounds[:-1] == first.bounds[:-1])
 
     def __str__(self) -> str:
-        """
+        """The bounds of the range.
+
         >>> str(Range(Family.parse("3,1,5"), any_rare=False))
         'p=1, q≥5'
         """

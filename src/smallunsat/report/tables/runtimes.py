@@ -9,7 +9,7 @@ from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
-from smallunsat.report.formats.table import Entry, Kind, Table
+from smallunsat.report.formats.table import Entry, Style, Table
 from smallunsat.report.tables.data import cells_of, normalised_seconds
 from smallunsat.report.tables.engines import compared_families, engine_tables
 from smallunsat.report.tables.timing import (
@@ -24,6 +24,7 @@ from smallunsat.report.tables.timing import (
     timing_of,
 )
 from smallunsat.theory.counting import fewest_clauses
+from smallunsat.theory.reductions import Reduction
 
 ALL_N = "all"
 _LEGEND = (
@@ -43,7 +44,9 @@ _SUMMED = " *: the sum over sub-cases."
 
 @dataclass(frozen=True)
 class Grid:
-    """For each (m, n), the timings without and with blocked-clause detection, where there are any.
+    """The times of a family's cells.
+
+    For each (m, n), the timings without and with blocked-clause detection, where there are any.
 
     `wholes` has the searches over all n, by m.
     """
@@ -55,7 +58,7 @@ class Grid:
     wholes: dict[int, list[Timing]] = field(default_factory=dict)
 
 
-def _standing(plan: CampaignPlan, item: Item) -> Kind:
+def _unsolved_style(plan: CampaignPlan, item: Item) -> Style:
     """What is known of an item that was not solved itself."""
     if item.m < plan.ledger.lower(item.family).value or plan.ledger.lowers.item(item):
         return "lemma"
@@ -63,25 +66,26 @@ def _standing(plan: CampaignPlan, item: Item) -> Kind:
 
 
 def _unless_waiting(plan: CampaignPlan, timing: Timing, item: Item, parts: list[Item]) -> Timing:
-    """A case that a run will still take up has no time yet."""
+    """Hides the timing of a case that a run will still take up, as it is not final."""
     is_waiting = any(each.case in plan.open_cases and plan.status(each.case) == "pending" for each in parts)
-    if timing.kind != "pending" and not (timing.kind == "timeout" and is_waiting):
+    if timing.style != "pending" and not (timing.style == "timeout" and is_waiting):
         return timing
-    return Timing("pending" if _standing(plan, item) == "pending" else "planned")
+    return Timing("pending" if _unsolved_style(plan, item) == "pending" else "planned")
 
 
 def _comparable(timings: list[Timing]) -> list[Timing]:
-    """Times without and with detection stand together only if they are one engine's."""
+    """Keeps the times without and with detection if they are one engine's, and else the better one."""
     if len({timing.engines for timing in timings if timing.engines}) < 2:
         return timings
-    return [max(reversed(timings), key=lambda timing: timing.kind in ("plain", "found"))]
+    return [max(reversed(timings), key=lambda timing: timing.style in ("plain", "found"))]
 
 
 def _entry(timings: list[Timing]) -> Entry:
-    return Entry(" / ".join(timing.text for timing in timings), timings[-1].kind if timings else "blank")
+    return Entry(" / ".join(timing.text for timing in timings), timings[-1].style if timings else "blank")
 
 
 def grids(plan: CampaignPlan, clock: Clock = cpu_seconds) -> Iterator[Grid]:
+    """The grid of each family that the config or the store has cases of."""
     by_family = {
         family: list(items) for family, items in groupby(plan.shown_items, key=lambda item: item.family)
     }
@@ -112,16 +116,18 @@ def _grid(plan: CampaignPlan, family: Family, items: list[Item], clock: Clock) -
 
 
 def _untimed(plan: CampaignPlan, cell: FormulaCase) -> Timing:
+    """What to show for a cell that had no search of its own."""
     whole = plan.store[replace(cell, n=None)]
     if whole.is_closed and cell.n in cells_of(Item.of(whole.case), whole):
         return Timing("found" if whole.witness else "plain", mark=BY_WHOLE)
     witness = plan.ledger.upper(cell.family).witness
     if witness and (len(witness), len(variables(witness))) == (cell.m, cell.n):
         return Timing("found", mark=BUILT)
-    return Timing(_standing(plan, Item.of(cell)))
+    return Timing(_unsolved_style(plan, Item.of(cell)))
 
 
 def runtime_tables(plan: CampaignPlan) -> Iterator[Table]:
+    """All tables of times."""
     clocks: list[tuple[str, str, Clock]] = [
         ("", "CPU time", cpu_seconds),
         ("_normalised", "Normalised CPU time", normalised_seconds),
@@ -130,20 +136,23 @@ def runtime_tables(plan: CampaignPlan) -> Iterator[Table]:
     for suffix, what, clock in clocks:
         for grid in grids(plan, clock):
             rows = [[n, *(_entry(grid.cells.get((m, n), [])) for m in grid.ms)] for n in grid.ns]
-            rows += [[ALL_N, *(_entry(grid.wholes.get(m, [])) for m in grid.ms)]] if grid.wholes else []
-            columns, name = ["n", *(f"m={m}" for m in grid.ms)], f"runtime_{grid.family.slug}{suffix}"
-            note = _GRID_LEGEND + _MIXED * (grid.family in compared)
+            if grid.wholes:
+                rows.append([ALL_N, *(_entry(grid.wholes.get(m, [])) for m in grid.ms)])
+            columns = ["n", *(f"m={m}" for m in grid.ms)]
+            name = f"runtime_{grid.family.slug}{suffix}"
+            note = _GRID_LEGEND + (_MIXED if grid.family in compared else "")
             yield Table.of(name, f"{what} per cell of {grid.family}", columns, rows, note)
     items = plan.shown_items
     for family, group in groupby((item for item in items if item.split), key=lambda item: item.family):
-        yield _rows_table(plan, family, list(group), _MIXED * (family in compared))
+        yield _rows_table(plan, family, list(group), _MIXED if family in compared else "")
     reduced = [item for item in items if item.reduction]
-    yield _profiles_table(plan, reduced, _MIXED * any(item.family in compared for item in reduced))
+    is_mixed = any(item.family in compared for item in reduced)
+    yield _profiles_table(plan, reduced, _MIXED if is_mixed else "")
     yield from engine_tables(plan)
 
 
 def _both_ways(plan: CampaignPlan, items: list[Item]) -> list[Timing]:
-    """A case, or if it was split up, the sum over its sub-cases."""
+    """A case's timings without and with detection. One that was split has the sum over its sub-cases."""
     timings = []
     for detect in sorted({item.case.detect_blocked for item in items}):
         group = [item for item in items if item.case.detect_blocked == detect]
@@ -153,6 +162,7 @@ def _both_ways(plan: CampaignPlan, items: list[Item]) -> list[Timing]:
 
 
 def _rows_table(plan: CampaignPlan, family: Family, items: list[Item], remark: str) -> Table:
+    """The table `rows_FAMILY`."""
     cells: dict[tuple[int, int], dict[str, list[Item]]] = {}
     for item in items:
         assert item.split and item.n
@@ -161,7 +171,7 @@ def _rows_table(plan: CampaignPlan, family: Family, items: list[Item], remark: s
     lines = {}
     for (m, n), cell in cells.items():
         others = (item for item in row_items(family, m, n) if item.profile not in cell)
-        timings = {item.profile: [Timing(_standing(plan, item))] for item in others}
+        timings = {item.profile: [Timing(_unsolved_style(plan, item))] for item in others}
         timings |= {label: _both_ways(plan, group) for label, group in cell.items()}
         lines[m, n] = [timings.get(label, []) for label in labels]
     name_engines(each for line in lines.values() for each in line)
@@ -178,14 +188,23 @@ def _rows_table(plan: CampaignPlan, family: Family, items: list[Item], remark: s
     )
 
 
+def overlap_word(reduction: Reduction, inapplicable: str) -> str:
+    """A profile's entry under "overlap". The question needs a variable of degree 2."""
+    if reduction.overlap:
+        return "yes"
+    return "no" if reduction.n2 else inapplicable
+
+
 def _profiles_table(plan: CampaignPlan, items: list[Item], remark: str) -> Table:
+    """The table `profiles`."""
     rows = []
     groups = groupby(items, key=lambda item: item.reduction)
     timed = [(reduction, _both_ways(plan, list(group))) for reduction, group in groups]
     name_engines(timings for _, timings in timed)
     for reduction, timings in timed:
         assert reduction
-        case, overlap = reduction.case, "yes" if reduction.overlap else "no" if reduction.n2 else "n/a"
+        case = reduction.case
+        overlap = overlap_word(reduction, "n/a")
         given = [reduction.family.name, reduction.n, reduction.m, reduction.n2, reduction.n3, overlap]
         reduced = [case.n, case.m, len(case.family.stairway), case.surplus or 0, reduction.hard_coded]
         rows.append([*given, *reduced, _entry(timings), reduction.family.restrict_name])

@@ -18,7 +18,8 @@ _WIDEST_FULL_MU1_TABLE = 4
 
 
 def size_text(lower: float, upper: float) -> str:
-    """
+    """A size as a number, or as an interval while it is open.
+
     >>> size_text(16, 16), size_text(14, float("inf"))
     ('16', '[14, ∞]')
     """
@@ -28,7 +29,7 @@ def size_text(lower: float, upper: float) -> str:
 
 @dataclass(frozen=True)
 class _Quantity:
-    """Its value for each family, and the ranges over which a value is proved to stay."""
+    """A size such as μ: its value for each family, and the ranges over which a value is proved to stay."""
 
     sizes: dict[Family, str]
     ranges: list[Range]
@@ -44,7 +45,9 @@ class _Quantity:
 
 
 def size_tables(plan: CampaignPlan) -> Iterator[Table]:
-    ledger, families = plan.ledger, sorted(plan.families)
+    """All tables of sizes."""
+    ledger = plan.ledger
+    families = sorted(plan.families)
 
     def searched(chosen: list[Family], less: int = 0) -> _Quantity:
         sizes = _Quantity.of(chosen, ledger.lowers.value, lambda family: ledger.upper(family).value, less)
@@ -85,6 +88,7 @@ def _restricted_table(quantity: _Quantity) -> Table:
 
 
 def _mu1_families(searched: list[Family]) -> list[Family]:
+    """The families for the MU(1) tables: those that are searched, and all small ones with their k."""
     families = {family.with_stairway(()) for family in searched if not family.is_unbounded}
     for k in {family.k for family in searched if family.k <= _WIDEST_FULL_MU1_TABLE}:
         families.update(Family(k, (s,)) for s in range(k, 2**k + 1))
@@ -100,16 +104,18 @@ def _mu1(family: Family) -> str:
 
 
 def _by_bounds(name: str, title: str, quantity: _Quantity, note: str) -> Iterator[Table]:
-    """The last bound goes across, and the other numbers go down."""
+    """A quantity's tables for (k,s) and (k,p,q). The last bound goes across, and the other numbers down."""
     for *down, across in (["k", "s"], ["k", "p", "q"]):
         texts = {
             ((f.k, *f.bounds[:-1]), f.bounds[-1]): text
             for f, text in quantity.sizes.items()
             if len(f.bounds) == len(down)
         }
-        heads, lasts = sorted({head for head, _ in texts}), sorted({last for _, last in texts})
-        rows = [[*head, *(texts.get((head, last), Entry(kind="blank")) for last in lasts)] for head in heads]
-        columns, letters = [*down, *(f"{across}={_bound(last)}" for last in lasts)], [*down, across]
+        heads = sorted({head for head, _ in texts})
+        lasts = sorted({last for _, last in texts})
+        rows = [[*head, *(texts.get((head, last), Entry(style="blank")) for last in lasts)] for head in heads]
+        columns = [*down, *(f"{across}={_bound(last)}" for last in lasts)]
+        letters = [*down, across]
         beyond = _beyond(quantity, [each for each in quantity.ranges if len(each.first.bounds) == len(down)])
         beyond += quantity.sources(f for f in quantity.sizes if len(f.bounds) == len(down))
         title_here = title % f"({','.join(letters)})"
@@ -121,11 +127,11 @@ def _bound(bound: int) -> str:
 
 
 def _beyond(quantity: _Quantity, ranges: list[Range], name_stairway: bool = False) -> str:
-    claims = (
-        f"{quantity.sizes[each.first]} for k={each.first.k}, {each}"
-        + f" with stairway ({each.first.stairway_name})" * name_stairway
-        for each in ranges
-    )
+    """The legend's sentence on the ranges for which a size is proved."""
+    claims = []
+    for each in ranges:
+        claim = f"{quantity.sizes[each.first]} for k={each.first.k}, {each}"
+        claims.append(f"{claim} with stairway ({each.first.stairway_name})" if name_stairway else claim)
     return f" Proved for whole ranges: {'; '.join(claims)}." if ranges else ""
 
 
@@ -140,10 +146,12 @@ def _ranges_table(quantities: dict[str, _Quantity]) -> Table:
 
 
 def _reasons_table(ledger: Ledger, k: int, families: list[Family], ranges: list[Range]) -> Table:
+    """The table `mu_bounds_kK`."""
     rows = []
     for family in families:
-        lower, upper = ledger.lower(family), ledger.upper(family)
-        sign = "≥" * (not family.is_unbounded and any(family in each for each in ranges))
+        lower = ledger.lower(family)
+        upper = ledger.upper(family)
+        sign = "≥" if not family.is_unbounded and any(family in each for each in ranges) else ""
         sizes = (size_text(bound.value, bound.value) for bound in (lower, upper))
         rows.append([f"{sign}{_bound(family.total)}", *sizes, lower.reason, upper.reason])
     columns = ["s", "lower", "upper", "lower_reason", "upper_reason"]

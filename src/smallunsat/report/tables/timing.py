@@ -8,24 +8,29 @@ from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.case import FormulaCase
 from smallunsat.orchestrator.forecast.shares import joint_share, share_words
-from smallunsat.report.formats.table import Kind
+from smallunsat.report.formats.table import Style
 from smallunsat.store.progress import Progress
 from smallunsat.store.store import Store
 from smallunsat.support.units import format_duration
 
+# How a table counts the time of a case: as measured, or normalised.
 Clock = Callable[[Progress], float]
-BY_WHOLE, SUMMED, BUILT = "†", "*", "known"
+BY_WHOLE = "†"
+SUMMED = "*"
+BUILT = "known"
 _WORDS = {"error": "error", "pending": "?", "planned": "to run", "lemma": "lemma", "needless": "needless"}
 
 
 @dataclass(frozen=True)
 class Timing:
-    """Of a case that was stopped, `done` is the done share, if known.
+    """A case's outcome and time, as a table shows them.
+
+    Of a case that was stopped, `done` is the done share, if known.
 
     It `names_engine` where it stands among the times of other engines.
     """
 
-    kind: Kind
+    style: Style
     seconds: float = 0.0
     mark: str = ""
     done: float | None = None
@@ -34,7 +39,8 @@ class Timing:
 
     @property
     def text(self) -> str:
-        """
+        """The entry in a table.
+
         >>> Timing("timeout", 80, done=0.9999).text, Timing("found", 2).text, Timing("found", mark="†").text
         ('t.o. 1.3m (99%)', '2s found', 'found†')
         """
@@ -47,11 +53,13 @@ class Timing:
     @property
     def _words(self) -> str:
         time = format_duration(self.seconds) + self.mark
-        if self.kind == "timeout":
-            return f"t.o. {time}" + f" ({share_words(self.done)})" * (self.done is not None)
+        if self.style == "timeout":
+            return f"t.o. {time}" if self.done is None else f"t.o. {time} ({share_words(self.done)})"
+        if self.style == "found" and self.mark == BY_WHOLE:
+            return f"found{self.mark}"
         if self.mark in (BUILT, BY_WHOLE):
-            return "found" * (self.kind == "found" and self.mark == BY_WHOLE) + self.mark
-        return {**_WORDS, "plain": time, "found": f"{time} found"}.get(self.kind, "")
+            return self.mark
+        return {**_WORDS, "plain": time, "found": f"{time} found"}.get(self.style, "")
 
 
 def name_engines(cells: Iterable[list[Timing]]) -> None:
@@ -87,18 +95,25 @@ def measured(progress: Progress, engine: str | None = None) -> Progress:
     return Progress(progress.case, progress.client, own[:needed])
 
 
-def timing_of(runs: list[Progress], clock: Clock = cpu_seconds, mark: str = "", unbegun: int = 0) -> Timing:
-    """Of cases that stand for one, with so many `unbegun` ones."""
+def timing_of(
+    runs: list[Progress],
+    clock:
+    # How a table counts the time of a case: as measured, or normalised.
+    Clock = cpu_seconds,
+    mark: str = "",
+    unbegun: int = 0,
+) -> Timing:
+    """The joint timing of runs that together stand for one case, which has `unbegun` further parts."""
     engines = frozenset(engine for run in runs for engine in run.engines)
     timing = Timing("plain", sum(map(clock, runs)), mark, engines=engines)
     if any(run.witness for run in runs):
-        return replace(timing, kind="found")
+        return replace(timing, style="found")
     if all(run.is_none for run in runs) and not unbegun:
         return timing
     if not any(run.attempts for run in runs):
         return Timing("pending")
-    kind: Kind = "error" if any(run.failure for run in runs) else "timeout"
-    return replace(timing, kind=kind, done=None if unbegun else joint_share(runs))
+    style: Style = "error" if any(run.failure for run in runs) else "timeout"
+    return replace(timing, style=style, done=None if unbegun else joint_share(runs))
 
 
 def planned_timing(plan: CampaignPlan, item: Item, engine: str | None = None) -> Timing:
@@ -108,6 +123,7 @@ def planned_timing(plan: CampaignPlan, item: Item, engine: str | None = None) ->
 
 
 def timing_with_parts(store: Store, item: Item, parts: list[FormulaCase], engine: str | None) -> Timing:
+    """The timing of an item whose sub-cases are these `parts`."""
     whole = measured(store[item.case], engine)
     runs = [] if whole.is_closed else [measured(store[case], engine) for case in parts if case in store]
     if any(run.attempts for run in runs):

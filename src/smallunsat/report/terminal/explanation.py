@@ -19,17 +19,20 @@ from smallunsat.theory.derivation import describe
 from smallunsat.theory.enforcers import enforcer_family
 
 # With the headings, a brief explanation has at most 30 lines.
-_LOWER_LINES, _UPPER_LINES, _BETWEEN_LINES = 9, 7, 5
+_LOWER_LINES = 9
+_UPPER_LINES = 7
+_BETWEEN_LINES = 5
 
 
 def meaning(family: Family, lower: float, upper: float) -> str:
-    """
+    """Says in words what a family's bounds mean.
+
     >>> meaning(Family.parse("3,1,4", "2"), 7, 7)
     'a smallest enforcer has 6 clauses, and 7 with the unit clause that denies it'
     """
     is_enforcer = family == enforcer_family(family.plain)
     if lower == math.inf:
-        minimally = "minimally " * bool(family.stairway)
+        minimally = "minimally " if family.stairway else ""
         return "no enforcer exists" if is_enforcer else f"no {minimally}unsatisfiable formula exists"
     if family.restrict and upper == math.inf:
         return f"a smallest formula, if there is one, has {_amount(lower, upper)} clauses"
@@ -46,7 +49,9 @@ def _amount(low: float, high: float) -> str:
 
 
 def explanation(plan: CampaignPlan, family: Family, full: bool = False) -> str:
-    lower, upper = plan.ledger.lower(family), plan.ledger.upper(family)
+    """The text that `smallunsat explain` prints."""
+    lower = plan.ledger.lower(family)
+    upper = plan.ledger.upper(family)
     below = reason_lines(lower.reason, plan.store) if full else _brief_lower(plan.ledger, family)
     if certified := certified_words(plan.ledger, family):
         certified += f" by checker {plan.ledger.certified_by(family)}"
@@ -64,7 +69,7 @@ def explanation(plan: CampaignPlan, family: Family, full: bool = False) -> str:
 
 
 def _shortened(lines: list[str], most: int) -> list[str]:
-    """The last lines stay, as they hold the conclusion."""
+    """Cuts lines from the middle, as the last ones hold the conclusion."""
     if len(lines) <= most:
         return lines
     head = most // 2
@@ -94,6 +99,7 @@ def _upper_lines(upper: Bound, store: Store, full: bool) -> Iterator[str]:
 
 
 def _cost(reasons: Iterable[Reason], store: Store) -> str:
+    """The number of cases behind some reasons, with their CPU time and engines."""
     if not (progresses := [store[case] for case in cases_behind(reasons)]):
         return ""
     engines = sorted({attempt.engine for progress in progresses for attempt in progress.attempts})
@@ -104,6 +110,9 @@ def _cost(reasons: Iterable[Reason], store: Store) -> str:
 def reason_lines(
     reason: Reason, store: Store, depth: int = 1, seen: set[Reason] | None = None
 ) -> Iterator[str]:
+    """A reason with all that it rests on, indented, down to the attempts. One that was `seen` is not
+    repeated.
+    """
     seen = set() if seen is None else seen
     indent = "  " * depth
     if reason in seen and (reason.parts or reason.cases):
@@ -116,12 +125,17 @@ def reason_lines(
     for attempt in (attempt for case in reason.cases for attempt in store[case].attempts):
         source = f"{attempt.engine} {attempt.version} on {attempt.host.name}"
         closed = f"closed {counted(len(attempt.closed), 'cube')}" if gaps(attempt.closed) else "closed all"
-        outcome = attempt.failure.cause if attempt.failure else "found" if attempt.witness else closed
+        outcome = "found" if attempt.witness else closed
+        if attempt.failure:
+            outcome = attempt.failure.cause
         yield f"{indent}  attempt {attempt.job}: {outcome}, {format_duration(attempt.cpu_seconds)}, {source}"
 
 
 def _between(plan: CampaignPlan, family: Family, lower: int, upper: float) -> Iterator[str]:
-    """The cases of the config's own search, or of the default one, up to the first m past its reach."""
+    """Lists what is still open between the bounds.
+
+    The cases of the config's own search, or of the default one, up to the first m past its reach.
+    """
     own = (
         s for s in plan.config.searches if s.family == family and not s.partial.clauses and not s.variables
     )
@@ -132,15 +146,19 @@ def _between(plan: CampaignPlan, family: Family, lower: int, upper: float) -> It
             if not plan.ledger.lowers.item(item):
                 share = done_share(plan.store[item.case], plan.tree(item.case))
                 state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
-                yield f"  {item.name}: {state}" + f", {share_words(share)} done" * (share is not None)
+                done = "" if share is None else f", {share_words(share)} done"
+                yield f"  {item.name}: {state}{done}"
     if (rest := max(last + 1, lower)) < upper:
         end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
         sizes = f"m={rest}" if rest == upper - 1 else f"every m from {rest} {end}"
-        yield f"  {'and ' * (rest > lower)}{sizes}"
+        yield f"  and {sizes}" if rest > lower else f"  {sizes}"
 
 
 def certified_words(ledger: Ledger, family: Family) -> str:
-    """Empty if the verified checker has accepted nothing for the family, or for a wider one."""
+    """Says how much of a family's lower bound is certified.
+
+    Empty if the verified checker has accepted nothing for the family, or for a wider one.
+    """
     if not (cover := ledger.best_cover(family)):
         return ""
     words = "certified" if ledger.is_certified(family) else f"at least {cover.m + 1} is certified"

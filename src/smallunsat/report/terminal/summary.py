@@ -16,7 +16,8 @@ from smallunsat.report.pages.index import INDEX, PAGE
 from smallunsat.report.terminal.explanation import certified_words, meaning
 from smallunsat.support.units import counted, format_duration, long_duration
 
-_SHOWN, _SHOWN_AT_THE_END = 20, 5
+_SHOWN = 20
+_SHOWN_AT_THE_END = 5
 _UNKNOWN = "Jobs forecast a search by lift after some seconds. --forecast TIME probes the others for so long."
 _BY_ENGINE = (
     "A family that several engines search has a line for each. There a case that was split up counts once, "
@@ -26,17 +27,17 @@ _BY_ENGINE = (
 
 def closing_words(plan: CampaignPlan) -> tuple[str, bool]:
     """What a run ends with, and whether a case has failed for good."""
-    status, results = status_of(plan), plan.config.results
-    rows = [
-        [family.name, family.restrict_name, family.stairway_name, lower, upper, words]
-        for family in plan.config.families
-        for lower, upper in [(plan.ledger.lower(family), plan.ledger.upper(family))]
-        for words in ["; ".join(filter(None, _results(plan, family)))]
-    ]
+    status = status_of(plan)
+    results = plan.config.results
+    rows = []
+    for family in plan.config.families:
+        bounds = plan.ledger.lower(family), plan.ledger.upper(family)
+        words = "; ".join(filter(None, _results(plan, family)))
+        rows.append([family.name, family.restrict_name, family.stairway_name, *bounds, words])
     lines = ["", Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()]
     if others := len(plan.families) - len(plan.config.families):
         lines.append(f"The tables have {counted(others, 'more row')}, for the store's other families.")
-    lines += _troubles(status, show_mended=False, most=_SHOWN_AT_THE_END)
+    lines += _unfinished_and_failed(status, show_mended=False, most=_SHOWN_AT_THE_END)
     if keys := spent_budget_keys(plan):
         lines.append(f"Raise {' and '.join(keys)} and run the same command to go on from there.")
     if is_fresh(plan.config):
@@ -48,6 +49,7 @@ def closing_words(plan: CampaignPlan) -> tuple[str, bool]:
 
 
 def _results(plan: CampaignPlan, family: Family) -> Iterator[str]:
+    """The phrases that sum up a family at the end of a run. Some may be empty."""
     ledger = plan.ledger
     yield meaning(family, ledger.lower(family).value, ledger.upper(family).value)
     yield certified_words(ledger, family)
@@ -57,6 +59,7 @@ def _results(plan: CampaignPlan, family: Family) -> Iterator[str]:
 
 
 def status_table(status: Status) -> Table:
+    """The table that counts each family's cases by their state."""
     counts = ["closed", "open", "running", "timeout", "failed"]
     is_by_engine = any(family.engines for family in status.families)
     rows = []
@@ -68,7 +71,7 @@ def status_table(status: Status) -> Table:
                 row.append(line.engine if isinstance(line, EngineStatus) else "")
             row += [getattr(line, count) for count in counts]
             # The time left is the whole family's, so it stands once.
-            left = _left(family) if line is lines[0] else ""
+            left = _time_left(family) if line is lines[0] else ""
             rows.append([*row, format_duration(line.cpu_seconds), left, family.restrict])
     columns = ["family", "stairway", "lower", "upper"]
     if is_by_engine:
@@ -77,26 +80,29 @@ def status_table(status: Status) -> Table:
     return Table.of("status", "Cases per family", columns, rows, _BY_ENGINE if is_by_engine else "")
 
 
-def _left(family: FamilyStatus) -> str:
+def _time_left(family: FamilyStatus) -> str:
     if (seconds := family.estimated_seconds_left) is not None:
-        return "0" if not seconds else "<1s" if seconds < 1 else long_duration(seconds)
+        if not seconds:
+            return "0"
+        return "<1s" if seconds < 1 else long_duration(seconds)
     known = family.forecast_seconds or 0
     return f"over {long_duration(known)}" if known >= 1 else "unknown"
 
 
 def open_cases_table(plan: CampaignPlan, status: Status) -> Table:
-    """Those with a forecast come first, and those that are not begun last."""
+    """The table of open cases, with their forecasts.
+
+    Those with a forecast come first, and those that are not begun last.
+    """
     begun = {each.case: each for each in sorted(status.unfinished, key=_has_no_forecast)}
     rows: list[list[object]] = []
     for each in begun.values():
-        done, left, span = (
-            (share_words(each.done_share), "unknown", "") if each.has_end else ("", "no end", "")
-        )
+        done = share_words(each.done_share) if each.has_end else ""
+        left = "unknown" if each.has_end else "no end"
+        span = ""
         if known := each.forecast:
-            left, span = (
-                long_duration(known.cpu_seconds),
-                " to ".join(map(long_duration, (known.low, known.high))),
-            )
+            left = long_duration(known.cpu_seconds)
+            span = " to ".join(map(long_duration, (known.low, known.high)))
         rows.append([each.case, each.status, format_duration(each.cpu_seconds), done, left, span])
     waiting = (item for item in plan.open_items if item.name not in begun)
     rows += [[item.name, "not begun", "", "", "unknown", ""] for item in waiting]
@@ -109,6 +115,7 @@ def open_cases_table(plan: CampaignPlan, status: Status) -> Table:
 
 
 def status_text(status: Status) -> str:
+    """The text that `smallunsat status` prints."""
     spent = format_duration(sum(each.cpu_seconds for each in status.families))
     jobs = f"{counted(status.running_jobs, 'job')} running, {status.waiting_jobs} waiting"
     totals = f"{spent} of CPU time spent; {jobs}"
@@ -117,17 +124,24 @@ def status_text(status: Status) -> str:
     costly = [f"  {each.case}: {forecast_words(each)}" for each in ahead]
     costs = _section("CPU time of cases that are not begun, by random probes:", costly, _SHOWN)
     legend = [_UNKNOWN] if status.can_forecast_more else []
-    lines = [status_table(status).text(), *legend, "", totals, *costs, *_troubles(status, show_mended=True)]
+    lines = [
+        status_table(status).text(),
+        *legend,
+        "",
+        totals,
+        *costs,
+        *_unfinished_and_failed(status, show_mended=True),
+    ]
     return "\n".join(lines)
 
 
-def _troubles(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
+def _unfinished_and_failed(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
     unfinished = [f"  {each.case}: {each.words}" for each in sorted(status.unfinished, key=_has_no_forecast)]
-    failures = [
-        f"  {each.case}: {each.cause}{', since retried' * each.is_mended}: {each.detail}\n    log: {each.log}"
-        for each in sorted(status.failures, key=lambda each: each.is_mended)
-        if show_mended or not each.is_mended
-    ]
+    failures = []
+    for each in sorted(status.failures, key=lambda each: each.is_mended):
+        if show_mended or not each.is_mended:
+            cause = f"{each.cause}, since retried" if each.is_mended else each.cause
+            failures.append(f"  {each.case}: {cause}: {each.detail}\n    log: {each.log}")
     return _section("Unfinished cases:", unfinished, most) + _section("Failures:", failures, most)
 
 
@@ -136,5 +150,7 @@ def _has_no_forecast(case: Unfinished) -> bool:
 
 
 def _section(heading: str, lines: list[str], most: int) -> list[str]:
-    more = [f"  and {len(lines) - most} more; `smallunsat status --json` lists all"] * (len(lines) > most)
-    return ["", heading, *lines[:most], *more] if lines else []
+    """A heading with at most so many lines, or nothing if there are none."""
+    if len(lines) > most:
+        lines = [*lines[:most], f"  and {len(lines) - most} more; `smallunsat status --json` lists all"]
+    return ["", heading, *lines] if lines else []
