@@ -1,7 +1,9 @@
 """The shipped stores give what the docs say of them."""
 
 import re
+import zlib
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from helpers import ROOT, shipped
@@ -40,7 +42,7 @@ def bounds(ledger, family):
 @pytest.mark.parametrize("root", STORES, ids=lambda root: root.name)
 def test_a_shipped_store_is_whole_and_has_no_failure(root):
     store = Store.load(root, CLIENT)
-    assert store.records and not store.damaged
+    assert store.records and not store.damaged and not store.warnings()
     assert not any(attempt.failure for attempt in store.attempts)
 
 
@@ -53,8 +55,25 @@ def test_a_new_folder_has_what_the_readmes_command_for_the_shipped_results_reads
     assert all((folder.path / word).is_file() for word in words if word.startswith("config/"))
 
 
-def test_every_open_case_of_the_frontier_has_had_its_budget(frontier):
-    assert {frontier.status(case) for case in frontier.open_cases} == {"timeout"}
+def test_the_shipped_stores_leave_room_for_the_code_in_a_small_wheel():
+    files = filter(Path.is_file, (ROOT / "examples").rglob("*"))
+    assert sum(len(zlib.compress(path.read_bytes())) for path in files) < 1_000_000
+
+
+def test_every_open_case_of_the_frontier_but_its_certificates_has_had_its_budget(frontier):
+    cases = [case for case in frontier.open_cases if case.kind != "certificate"]
+    assert {frontier.status(case) for case in cases} == {"timeout"}
+
+
+def test_the_frontier_page_has_the_bounds_that_its_command_certifies(frontier):
+    assert "--config only_kinds=certificate" in (ROOT / "docs/frontier.md").read_text()
+    certifying = CampaignPlan(replace(frontier.config, only_kinds=frozenset({"certificate"})), frontier.store)
+    due = {case.family.name: case.m + 1 for case in certifying.due_cases}
+    stated = {}
+    for name, _, certified, *_ in rows_under("μ(4,s)"):
+        for s in re.findall(r"[0-9]+(?=\)|$)", name):
+            stated[f"4,{s}"] = int(certified.split()[0])
+    assert due == stated
 
 
 def test_lift_closes_every_cell_of_the_runtime_tables_within_five_minutes_as_the_paper_does():
@@ -64,7 +83,7 @@ def test_lift_closes_every_cell_of_the_runtime_tables_within_five_minutes_as_the
     assert sum(each.cpu_seconds for each in plan.store.attempts if each.engine == "lift") < 300
     assert sum(each.cited.endswith(cited.FOUND) for each in cells) == 3
     for each in (each for each in cells if each.cited not in (cited.TIMEOUT, cited.NOT_GIVEN)):
-        assert (each.timings["lift"].kind == "found") == each.cited.endswith(cited.FOUND), each.item.name
+        assert (each.timings["lift"].style == "found") == each.cited.endswith(cited.FOUND), each.item.name
 
 
 def test_the_sms_engine_has_closed_each_cell_of_the_runtime_tables_or_had_its_budget():
@@ -78,7 +97,7 @@ def test_the_sms_engine_closes_three_quarters_of_the_cells_and_the_papers_quick_
     cells = all_timed(shipped("paper-tables.yaml", "tables-store"))
     closed = [each for each in cells if each.is_closed_by("sms")]
     assert len(closed) >= 0.75 * len(cells)
-    assert all(each.timings["sms"].kind == each.timings["lift"].kind for each in closed)
+    assert all(each.timings["sms"].style == each.timings["lift"].style for each in closed)
     timed = (each for each in cells if re.fullmatch(r"[0-9.]+[sm]", each.cited))
     quick = [each for each in timed if parse_duration(each.cited) <= 60]
     assert quick and all(each in closed and each.timings["sms"].seconds < 60 for each in quick)
@@ -96,10 +115,9 @@ def test_the_frontier_page_has_the_bounds_of_the_restricted_store():
 
 def test_the_frontier_page_has_the_bounds_of_the_store(frontier):
     ledger = frontier.ledger
-    for name, lower, certified, upper, *_ in rows_under("μ(4,s)"):
+    for name, lower, _, upper, *_ in rows_under("μ(4,s)"):
         family = Family.parse(f"4,{re.findall(r'[0-9]+', name)[-1]}")
         assert [lower, upper] == bounds(ledger, family), name
-        assert certified.split()[0] == str(ledger.certified_lower(family)), name
     for stairway, lower, upper, *_ in rows_under("Building blocks for (4,5)"):
         assert [lower, upper] == bounds(ledger, Family.parse("4,5", stairway)), stairway
     for stairway, lower, *_ in rows_under("Building blocks for (4,3,3)"):
