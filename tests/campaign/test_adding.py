@@ -273,9 +273,7 @@ def test_the_source_is_credited_everywhere_and_stays_text(folder, capsys):
         archive.extractall(filter="data")
     top = folder.path / "smallunsat-results"
     assert (top / "README.md").read_text().count("Döcker") >= 3
-    done = subprocess.run(
-        ["sh", "check.sh", checker_path()], cwd=top, capture_output=True, text=True
-    )
+    done = subprocess.run(["sh", "check.sh", checker_path()], cwd=top, capture_output=True, text=True)
     assert not done.returncode and done.stdout.splitlines() == [
         "unchecked (3,2,3): at least 11 clauses (rests on a lemma)",
         "witnessed (3,2,3): at most 11 clauses",

@@ -146,7 +146,7 @@ def test_lift_takes_a_split_case_whole(tmp_path):
     plan = CampaignPlan(replace(config, only_engines=frozenset(["lift"])), store)
     assert table_of(plan, "engines_3-1-3")[1:] == [["20", "17", two.profile, "2s", "t.o. 3s*"]]
     assert [each.case for each in plan.sub_cases[two.case]] == parts[:1]
-    assert timing.item_timing(store, two, True, "sms") == timing.planned_timing(plan, two, "sms")
+    assert timing.timing_with_parts(store, two, parts, "sms") == timing.planned_timing(plan, two, "sms")
     # The same rows in another cell are no part of it.
     store = store_with(config.store, by_sms(replace(parts[0], m=21), cpu_seconds=5))
     beside = CampaignPlan(plan.config, store)
@@ -156,7 +156,7 @@ def test_lift_takes_a_split_case_whole(tmp_path):
 @pytest.mark.parametrize("text", ["[lift, sms]", "lift,sms", "'Lift, SMS'", "lift sms", "[LIFT, 'sms']"])
 def test_a_list_of_engines_may_be_typed_in_several_ways(tmp_path, text):
     searches = config_of(tmp_path, f"engine: {text}, family: 3,4, max_clauses: 9, find_all: true").searches
-    assert [(each.lane, each.strategy, each.find_all) for each in searches] == [
+    assert [(each.compared_engine, each.strategy, each.find_all) for each in searches] == [
         ("lift", "basic", True),
         ("sms", "basic", False),
     ]

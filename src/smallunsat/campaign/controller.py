@@ -12,4 +12,5 @@ from smallunsat.orchestrator.controller import Controller
 def controller_for(
     config: Config, say: Callable[[str], None], clock: Callable[[], float] = time.time
 ) -> Controller[CampaignPlan]:
+    """A controller that plans the config's searches afresh whenever its store has changed."""
     return Controller(config, CLIENT, lambda store: CampaignPlan(config, store), say, clock)

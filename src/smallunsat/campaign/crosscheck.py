@@ -27,7 +27,10 @@ PIECES = 16
 
 @dataclass(frozen=True)
 class Check:
-    """If the second engine ran out of time, `agrees` is false, which is no disagreement."""
+    """The outcome of solving a case, or one cube of it, again.
+
+    If the second engine ran out of time, `agrees` is false, which is no disagreement.
+    """
 
     case: FormulaCase
     cube: Cube
@@ -47,6 +50,8 @@ def deciding_engines(progress: Progress) -> set[str]:
 
 @dataclass(frozen=True)
 class CrossChecker:
+    """Holds stored verdicts against an engine that took no part in them."""
+
     store: Store
     engine: str | None
     options: Options
@@ -54,13 +59,14 @@ class CrossChecker:
     chance: random.Random
 
     def second_engine(self, progress: Progress) -> str | None:
-        """None if each engine that may be used took part in the verdict."""
+        """The engine to check with, or None if each that may be used took part in the verdict."""
         candidates = [self.engine] if self.engine else EMBEDDED
         return next((engine for engine in candidates if engine not in deciding_engines(progress)), None)
 
     def check(self, progress: Progress, cubes: int = 0) -> Iterator[Check]:
-        """The whole case, or with `cubes` that many random parts of a "none". Raises on a disagreement."""
-        first, engine = deciding_engines(progress), self.second_engine(progress)
+        """Solves the case again, or so many random `cubes` of a "none". Raises on a disagreement."""
+        first = deciding_engines(progress)
+        engine = self.second_engine(progress)
         if not engine:
             raise InputError(
                 f"{progress.case}: {' and '.join(sorted(first))} gave the verdict, and cannot confirm it"
@@ -83,6 +89,7 @@ class CrossChecker:
             yield Check(case, cube, engine, solution.status != "timeout", solution.cpu_seconds)
 
     def _sample(self, case: FormulaCase, engine: str, count: int) -> list[tuple[FormulaCase, Cube]]:
+        """Up to `count` random cubes of the engine's tree, each with its cell."""
         cells = [cell for n in case.variable_counts if has_room(cell := replace(case, n=n))]
         samples = []
         for cell in self.chance.choices(cells, k=count) if cells else []:
@@ -94,8 +101,12 @@ class CrossChecker:
         return list(dict.fromkeys(samples))
 
     def _record(self, case: FormulaCase, cube: Cube, solution: Solution) -> None:
-        """Only a disagreement is stored, so that checks do not add to a case's time in the tables."""
-        name, witness = new_job_name(), next(iter(solution.witnesses), None)
+        """Stores a result that disagrees with the store.
+
+        Only a disagreement is stored, so that checks do not add to a case's time in the tables.
+        """
+        name = new_job_name()
+        witness = next(iter(solution.witnesses), None)
         attempt = Attempt(name, case, solution.engine, VERSION, ENGINES[solution.engine].tree, time.time())
         outcome = replace(attempt, witness=witness) if witness else replace(attempt, closed=(cube,))
         self.store.write(

@@ -33,14 +33,16 @@ def whole_items(plan: CampaignPlan) -> list[Item]:
 
 
 def engines_of(plan: CampaignPlan, items: list[Item]) -> list[str]:
-    """Those that have worked on the items or their sub-cases, and those that are next to."""
+    """The engines that have worked on the items or their sub-cases, and those that are next to."""
     cases = [each.case for item in items for each in (item, *plan.sub_cases.get(item.case, ()))]
     tried = {engine for case in cases for engine in plan.store[case].engines}
     return sorted(tried | {plan.open_cases[case] for case in cases if case in plan.open_cases})
 
 
 def state_with(plan: CampaignPlan, item: Item, engine: str, running: Container[str] = ()) -> str:
-    """Closed, running, failed, open or timeout. It is empty if the engine has no part in the case.
+    """How one engine stands on an item.
+
+    Closed, running, failed, open or timeout. It is empty if the engine has no part in the case.
 
     `running` has the ids of the cases that jobs are at.
     """
@@ -66,7 +68,7 @@ def state_with(plan: CampaignPlan, item: Item, engine: str, running: Container[s
 def engine_status(
     plan: CampaignPlan, items: list[Item], engine: str, running: Container[str]
 ) -> EngineStatus:
-    """`items` are whole ones."""
+    """Counts the items by their state with the engine. They are those of `whole_items`."""
     states = Counter(state_with(plan, item, engine, running) for item in items)
     cases = (each.case for item in items for each in (item, *plan.sub_cases.get(item.case, ())))
     seconds = sum(plan.store[case].by(engine).cpu_seconds for case in cases)

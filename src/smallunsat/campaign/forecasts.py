@@ -31,7 +31,7 @@ class CaseForecast:
 
 
 def forecasts(plan: CampaignPlan, seconds: float) -> dict[FormulaCase, Forecast]:
-    """Those in the store, and for the other cases those that so many seconds of probing give."""
+    """The stored forecasts, and for the other open cases those that so many seconds of probing give."""
     known = stored_forecasts(plan)
     if seconds:
         with Watch("Forecasting") as watch:
@@ -45,14 +45,16 @@ def probe(
     show: Callable[[str], None] = lambda _: None,
     is_known: Callable[[FormulaCase], bool] = lambda _: False,
 ) -> Iterator[tuple[FormulaCase, Forecast]]:
-    """The unknown cases get their turn in the order in which a run would reach them, until the time is up."""
-    watch, waiting = Watch(seconds=seconds), [case for case in forecastable(plan) if not is_known(case)]
+    """Forecasts the cases that have none, in the order in which a run reaches them, until the time is up."""
+    watch = Watch(seconds=seconds)
+    waiting = [case for case in forecastable(plan) if not is_known(case)]
     for index, case in enumerate(waiting):
         if (left := watch.seconds_left) <= 0:
             return
         show(str(case))
         engine = plan.open_cases[case]
-        progress, tree = plan.progress(case), plan.tree(case)
+        progress = plan.progress(case)
+        tree = plan.tree(case)
         is_fixed = progress.choice_for(ENGINES[engine]) or progress.closed.get(tree)
         share = min(left, max(LEAST_SECONDS, left / (len(waiting) - index)))
         if result := forecast(case, engine, progress.open_cubes(tree), share, tree=tree if is_fixed else ""):
@@ -72,7 +74,8 @@ def forecastable(plan: CampaignPlan) -> list[FormulaCase]:
 
 
 def forecast_words(known: Forecast | CaseForecast) -> str:
-    """
+    """A forecast and its range, as a user reads them.
+
     >>> forecast_words(Forecast(7200, 1800, 86400)), forecast_words(Forecast(0.2, 0.1, 0.3))
     ('2h (30m to 1d)', '<1s')
     """
@@ -89,7 +92,9 @@ def forecast(
     seed: int = 0,
     tree: str = "",
 ) -> Forecast | None:
-    """Probes for at most about `seconds` of wall time. Returns None if that is too little to tell.
+    """Estimates the CPU time that the engine needs for these cubes of a case.
+
+    It probes for at most about `seconds` of wall time. Returns None if that is too little to tell.
 
     Without a `tree`, a part of the time goes into choosing one for a whole case, as its search would.
 
@@ -98,13 +103,15 @@ def forecast(
     True
     """
     case.check()
-    engine, chance = engine_for(case, engine_name), random.Random(seed)
+    engine = engine_for(case, engine_name)
+    chance = random.Random(seed)
     cubes = [cube for cube in cubes if not cube.is_empty]
     if not cubes or not case.variable_counts:
         return Forecast(0.0, 0.0, 0.0)
     if not engine.can_probe:
         return None
-    cells, parts = engine.parts_of(case), []
+    cells = engine.parts_of(case)
+    parts = []
     for cell in cells:
         with closing(engine(cell, Options(tree=tree))) as running:
             share = seconds / len(cells)
@@ -116,5 +123,7 @@ def forecast(
     if len(known) < len(parts):
         return None
     return Forecast(
-        *(sum(each) for each in zip(*((p.cpu_seconds, p.low, p.high) for p in known), strict=True))
+        sum(each.cpu_seconds for each in known),
+        sum(each.low for each in known),
+        sum(each.high for each in known),
     )

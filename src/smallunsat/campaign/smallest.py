@@ -13,7 +13,8 @@ from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.settings import Config, Search
 from smallunsat.campaign.kinds.registry import engine_named
 from smallunsat.campaign.ledger.ledger import Ledger
-from smallunsat.campaign.plan.plan import CampaignPlan, SearchPlan
+from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.campaign.plan.search_plan import SearchPlan
 from smallunsat.formula.case import MAX_VARIABLES, MAX_WIDTH
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
@@ -61,6 +62,7 @@ class Bounds:
 
 
 def find_bounds(family: Family, seconds: float = DEFAULT_SECONDS) -> Bounds:
+    """The best bounds on the family's smallest size that so many seconds of work give."""
     bounds = Bounds(
         fewest_clauses(family),
         math.inf,
@@ -79,20 +81,26 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
     >>> str(list(narrow(Family.parse("3,5", "2"), 300))[-1])
     'a smallest formula has 5 clauses'
     """
-    watch, store = Watch(seconds=seconds), Store(Path(os.devnull), CLIENT)
-    yield (bounds := _bounds(Ledger(store, [family]), family))
+    watch = Watch(seconds=seconds)
+    store = Store(Path(os.devnull), CLIENT)
+    bounds = _bounds(Ledger(store, [family]), family)
+    yield bounds
     if bounds.is_exact or not 2 <= family.k <= MAX_WIDTH:
         return
     config = Config((Search(family, MOST_SEARCHED_CLAUSES, construct=True),))
     spent = defaultdict[object, float](float)
 
     def accounts(plan: SearchPlan) -> list[object]:
-        """The time is shared equally between the family's own search, its constructions, and all axioms."""
+        """The keys under which the time of this search is counted.
+
+        The time is shared equally between the family's own search, its constructions, and all axioms.
+        """
         return [(plan.search.family == family, plan.kind), (plan.search.family, plan.kind)]
 
     while True:
         plan = CampaignPlan(config, store)
-        yield (bounds := _bounds(plan.ledger, family))
+        bounds = _bounds(plan.ledger, family)
+        yield bounds
         searches = [search for search in plan.searches if search.levels]
         if bounds.is_exact or not searches or not watch():
             return
@@ -106,13 +114,15 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
 
 
 def _bounds(ledger: Ledger, family: Family) -> Bounds:
-    lower, upper = ledger.lower(family), ledger.upper(family)
+    lower = ledger.lower(family)
+    upper = ledger.upper(family)
     return Bounds(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
 
 
 def _take_turn(plan: CampaignPlan, search: SearchPlan, turn: Watch) -> None:
+    """Works through the search's open cases until one is not refuted, or the turn's time is up."""
     store = plan.store
-    for case in (item.case for level in search.levels for item in level.items):
+    for case in search.cases:
         engine = engine_named(search.engine(case))
         tree = store[case].tree_for(engine)
         task = Task(

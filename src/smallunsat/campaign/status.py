@@ -20,7 +20,9 @@ from smallunsat.support.units import format_duration
 
 @dataclass(frozen=True)
 class FamilyStatus:
-    """Each case counts once: as closed, running, timeout, failed or else open.
+    """A family's bounds, and how its cases stand.
+
+    Each case counts once: as closed, running, timeout, failed or else open.
 
     `estimated_seconds_left` is None unless each open case has a forecast. `forecast_seconds` adds up those
     that there are. Nothing is guessed, so `is_guess` is always false. If several engines search the family,
@@ -46,6 +48,8 @@ class FamilyStatus:
 
 @dataclass(frozen=True)
 class Unfinished:
+    """A case that was begun and is still open."""
+
     case: str
     status: str
     closed_share: float
@@ -62,13 +66,13 @@ class Unfinished:
     def words(self) -> str:
         so_far = f"{self.status} after {format_duration(self.cpu_seconds)}"
         if not self.forecast:
-            return so_far + ", time left unknown" * self.has_end
+            return f"{so_far}, time left unknown" if self.has_end else so_far
         return f"{so_far}, {share_words(self.done_share)} done, {forecast_words(self.forecast)} left"
 
 
 @dataclass(frozen=True)
 class FailedJob:
-    """`is_mended` says that later work on the case went well."""
+    """A job's failure on a case. `is_mended` says that later work on the case went well."""
 
     case: str
     job: str
@@ -80,7 +84,10 @@ class FailedJob:
 
 @dataclass(frozen=True)
 class Status:
-    """`can_forecast_more` says that an open case lacks a forecast which probing could give."""
+    """All that `smallunsat status` shows.
+
+    `can_forecast_more` says that an open case lacks a forecast which probing could give.
+    """
 
     families: list[FamilyStatus]
     unfinished: list[Unfinished]
@@ -92,16 +99,17 @@ class Status:
 
 
 def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_seconds: float = 0) -> Status:
-    """Without a job_folder and without time to forecast, it describes the store alone."""
-    store, probed = plan.store, forecasts(plan, forecast_seconds)
-    jobs = (
-        [job for job in job_folder.jobs() if not (r := store.records.get(job.name)) or not r.final]
-        if job_folder
-        else []
-    )
+    """Describes a campaign from its plan and the heartbeats of its jobs.
+
+    Without a job folder and without time to forecast, it describes the store alone.
+    """
+    store = plan.store
+    probed = forecasts(plan, forecast_seconds)
+    ended = {name for name, record in store.records.items() if record.final}
+    jobs = [job for job in job_folder.jobs() if job.name not in ended] if job_folder else []
     given = job_folder.heartbeats([job.name for job in jobs]) if job_folder else {}
-    beats = [given.get(job.name) for job in jobs]
-    running = {beat.case for beat in beats if beat and beat.is_fresh}
+    heartbeats = [given.get(job.name) for job in jobs]
+    running = {heartbeat.case for heartbeat in heartbeats if heartbeat and heartbeat.is_fresh}
 
     def state(item: Item) -> str:
         progress = plan.progress(item.case)
@@ -118,7 +126,8 @@ def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_
     engines = _engine_statuses(plan, running)
     families = []
     for family, items in items_by_family(plan).items():
-        tally, left = Counter(map(state, items)), seconds_left(plan, items, probed_seconds)
+        tally = Counter(map(state, items))
+        left = seconds_left(plan, items, probed_seconds)
         known = [item for item in items if item.case in probed]
         families.append(
             FamilyStatus(
@@ -162,14 +171,17 @@ def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_
         for item in every_item
         if item.case in probed
     ]
-    own = [beat for job, beat in zip(jobs, beats, strict=True) if not job.leader]
-    alive = sum(beat.is_fresh for beat in own if beat)
+    own = [heartbeat for job, heartbeat in zip(jobs, heartbeats, strict=True) if not job.leader]
+    alive = sum(heartbeat.is_fresh for heartbeat in own if heartbeat)
     can_forecast_more = any(case not in probed for case in forecastable(plan))
     return Status(families, unfinished, failures, alive, own.count(None), costs, can_forecast_more)
 
 
 def _engine_statuses(plan: CampaignPlan, running: set[str]) -> dict[Family, tuple[EngineStatus, ...]]:
-    """For the families that several engines search. Constructions and certificates have their own engines."""
+    """How far each engine got by itself.
+
+    For the families that several engines search. Constructions and certificates have their own engines.
+    """
     searched: dict[Family, list[Item]] = {}
     for item in whole_items(plan):
         searched.setdefault(item.family, []).append(item)
@@ -191,7 +203,10 @@ def items_by_family(plan: CampaignPlan) -> dict[Family, list[Item]]:
 
 
 def seconds_left(plan: CampaignPlan, items: list[Item], probed: Mapping[FormulaCase, float]) -> float | None:
-    """None unless each open case has a forecast. It is 0 only if none is open."""
+    """The CPU seconds that the open cases among the items still need.
+
+    None unless each open case has a forecast. It is 0 only if none is open.
+    """
     cases = {item.case for item in items if item.case in plan.open_cases}
     if any(case not in probed for case in cases):
         return None

@@ -20,7 +20,9 @@ _PATH_VARIABLE = re.compile("<.*>")
 
 
 def config_of(snake: Internals, given: dict[str, Any]) -> Config:
-    """`given` is what Snakemake made of `configfile:`, `--configfile` and `--config`, or a module's own.
+    """The campaign's config, from wherever Snakemake got it.
+
+    `given` is what Snakemake made of `configfile:`, `--configfile` and `--config`, or a module's own.
 
     We read the files again, as Snakemake's reader takes 01:30:00 for a number and knows no line numbers.
     Only where the Snakefile has computed something else does `given` itself count.

@@ -25,7 +25,10 @@ def spare_our_configs() -> None:
         return
 
     def keep_as_typed(given: Any) -> None:
-        """Snakemake makes a number of `--config results=1.10`, which would name another folder."""
+        """Puts back the text of each `--config` value that has become a number.
+
+        Snakemake makes a number of `--config results=1.10`, which would name another folder.
+        """
         for key, _, text in (entry.partition("=") for entry in getattr(given, "config_args", None) or ()):
             if isinstance(given.config.get(key), int | float):
                 given.config[key] = text.strip("'\"")

@@ -14,10 +14,13 @@ _SNAKEMAKE = str(Path(snakemake.__file__).parent)
 _POLL_CHATTER = ("Waiting for queue input", "Updating jobs with queue input")
 _WORTH_SAYING = ("Nothing to be done", "Terminating", "Will exit", "Complete log")
 # Snakemake ends an interrupted run with the words that it has for a failed one.
-_INTERRUPTED, _FAILED = "Terminating processes on user request", "At least one job did not complete"
+_INTERRUPTED = "Terminating processes on user request"
+_FAILED = "At least one job did not complete"
 
 
 class Console:
+    """Keeps Snakemake's routine messages off the screen, and owns the progress line."""
+
     def __init__(self, snake: Internals) -> None:
         self._snake = snake
         self._is_interrupted = False
@@ -30,6 +33,7 @@ class Console:
                 handler.addFilter(self._admit)
 
     def _admit(self, record: logging.LogRecord) -> bool:
+        """Says whether a message is shown, and rewords those that would mislead."""
         if self._is_routine(record):
             return False
         self._is_interrupted |= str(record.msg).startswith(_INTERRUPTED)

@@ -30,11 +30,15 @@ ROUND_SECONDS = 1
 
 @dataclass
 class ExecutorSettings(ExecutorSettingsBase):  # type: ignore[misc]
+    """The executor's flag, `--smallunsat-scheduler`, which the profiles set."""
+
     # Snakemake builds the flag from this annotation, and does not understand `str | None`.
     scheduler: Optional[str] = field(default=None, metadata={"help": "sge, slurm or drmaa"})  # noqa: UP045
 
 
 class Executor(RemoteExecutor):  # type: ignore[misc]
+    """Passes Snakemake's jobs to the cluster's `Dispatcher`, and reports back those that have ended."""
+
     def __init__(self, workflow: Any, logger: Any) -> None:
         # Imported late: Snakemake loads every executor, also for workflows that are not ours.
         from smallunsat.campaign.client import CLIENT
@@ -58,7 +62,8 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._file_retry = FileRetry(logger.warning)
         self._unfinished: set[str] = set()
         self._polling = threading.Lock()
-        self._has_news, self._next_round = False, 0.0
+        self._has_news = False
+        self._next_round = 0.0
         super().__init__(workflow, logger)
 
     def run_job(self, job: Any) -> None:
@@ -74,12 +79,16 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._has_news = True
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
+        """Polls the scheduler once, reports the jobs that have ended, and yields the others."""
         from smallunsat.orchestrator.failures.policy import SiteError
 
         jobs = {info.external_jobid: info for info in active_jobs}
 
         def end(name: str, ending: str) -> None:
-            """The controller reads the ending in the marker, and retries what failed."""
+            """Reports a job as done, however it ended.
+
+            The controller reads the ending in the marker, and retries what failed.
+            """
             write_atomically(Path(jobs[name].job.output[0]), ending + "\n")
             self._unfinished.discard(name)
             self.report_job_success(jobs.pop(name))
@@ -103,11 +112,11 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self._has_news = False
 
     def cancel_jobs(self, active_jobs: list[Any]) -> None:
-        """`active_jobs` is empty during a poll, so our own list is used."""
+        """Cancels all unfinished jobs. `active_jobs` is empty during a poll, so our own list is used."""
         self._cancel(self._unfinished)
 
     def shutdown(self) -> None:
-        """After an error, the jobs that the controller has called off leave the queue too."""
+        """Ends the executor. After an error, it also cancels the jobs that were called off."""
         from smallunsat.orchestrator.jobs import EVERYTHING
 
         job_folder = self._dispatcher.job_folder

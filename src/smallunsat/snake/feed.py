@@ -112,6 +112,7 @@ class Feed:
         return "" if self._snake["is_main_process"] else "0"
 
     def _start(self) -> None:
+        """Checks that the campaign can run, locks its folder, and takes over the jobs of an earlier run."""
         self._has_started = True
         check_campaign(self._snake, self.markers)
         if not self._is_remote:
@@ -132,7 +133,9 @@ class Feed:
         logger.info(f"Open cases: {len(self.controller.plan.open_items)}. Slots for them: {self._slots}.")
 
     def pass_on_ctrl_c(self) -> None:
-        """Snakemake waits for its jobs to end, and a signal to it alone does not reach them.
+        """Makes Ctrl-C ask the jobs to save and end.
+
+        Snakemake waits for its jobs to end, and a signal to it alone does not reach them.
 
         Call it ahead of the run. During a poll, asyncio has put a handler of its own in place.
         """
@@ -170,6 +173,7 @@ class Feed:
             self.controller.abandon()
 
     def get_nowait(self) -> object:
+        """The marker of the next job to run. Raises `queue.Empty` if there is none for the moment."""
         if not (self._has_started or self._snake.is_preview) and self._snake["scheduler"]:
             try:
                 self._start()
@@ -195,6 +199,7 @@ class Feed:
         pass
 
     def _refill(self) -> None:
+        """Queues the markers of new jobs, or in a preview those of the open cases."""
         if self._snake.is_preview:
             self._ready += map(self.markers.of_open_work, outline(self.controller.plan))
             self._ready.append(FINISHED)
@@ -217,6 +222,7 @@ class Feed:
         return self.controller.step(endings.copy(), self._slots)
 
     def _end_queue(self) -> None:
+        """Tells Snakemake that no more jobs will come."""
         self._console.meter.clear()
         # Snakemake notices the end of the queue only together with a new entry.
         last = self.markers.folder / "planned"

@@ -105,7 +105,7 @@ class Internals:
         return {rule.name for rule in self["rules"] if rule.is_producer(path)}
 
     def poll_queue_every(self, seconds: float) -> None:
-        """Unless the user has chosen a time with `--queue-input-wait-time`."""
+        """Sets how often the feed is polled, unless the user has chosen with `--queue-input-wait-time`."""
         if self["execution_settings.queue_input_wait_time"] == _DEFAULT_QUEUE_WAIT:
             self["execution_settings.queue_input_wait_time"] = seconds
 

@@ -56,6 +56,7 @@ def _follow_directory(snake: Internals) -> None:
 
 
 def _wrap_execution(snake: Internals, feed: Feed) -> None:
+    """Makes Snakemake's run check its flags first, and finish or abort the campaign at its end."""
     execute = snake["execute"]
 
     def execute_campaign(*arguments: Any, **options: Any) -> Any:

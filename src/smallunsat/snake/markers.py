@@ -58,7 +58,7 @@ class Markers:
         snake["scheduler.error_callback"] = on_error
 
     def _note_ending(self, job: Any, report: str) -> bool:
-        """Returns whether the job is one of ours. The report stands in for a marker that it did not write."""
+        """Notes how a job ended, by its marker or else by the report. Returns whether it is ours."""
         marker = next((Path(file) for file in job.output if Path(file).suffix == ".ended"), None)
         if not marker or marker.parent != self.folder:
             return False

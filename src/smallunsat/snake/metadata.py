@@ -6,7 +6,9 @@ from typing import Any
 
 
 def keep_no_metadata(persistence: Any, folder: Path) -> None:
-    """For the markers of all runs in this folder. The tables keep theirs, which `--report` needs.
+    """Makes `persistence` skip the jobs whose output is a marker.
+
+    For the markers of all runs in this folder. The tables keep theirs, which `--report` needs.
 
     A `persistence` that is built otherwise is left alone.
     """
@@ -26,4 +28,5 @@ def keep_no_metadata(persistence: Any, folder: Path) -> None:
             await finished(job, *arguments, **options)
 
     if started and not iscoroutinefunction(started) and iscoroutinefunction(finished):
-        persistence.started, persistence.finished = start, finish
+        persistence.started = start
+        persistence.finished = finish

@@ -87,7 +87,7 @@ def check_campaign(snake: Internals, markers: Markers) -> None:
 
 
 def _check_our_executor(snake: Internals, solving: set[str]) -> None:
-    """It writes its own job scripts from the config, so Snakemake's flags for those would have no effect."""
+    """Refuses Snakemake's flags for job scripts, as our executor writes its own from the config."""
     refusals = (
         (
             "--set-resources",
@@ -113,6 +113,7 @@ def _check_our_executor(snake: Internals, solving: set[str]) -> None:
 
 
 def _check_foreign_executor(snake: Internals) -> None:
+    """Refuses another executor that is set up so that a campaign would fail or hang."""
     executor = f"--executor {snake['executor_plugin.name']}"
     otherwise = f"For Grid Engine and Slurm there are {PROFILES}."
     if "input-output" not in map(str, snake["storage_settings.shared_fs_usage"]):
@@ -125,7 +126,10 @@ def _check_foreign_executor(snake: Internals) -> None:
 
 
 def check_jobs_for_our_executor(snake: Internals) -> None:
-    """Our executor submits nothing but a campaign's jobs, which are not in the DAG when it is made."""
+    """Refuses a workflow that would have our executor submit the jobs of other rules.
+
+    Our executor submits nothing but a campaign's jobs, which are not in the DAG when it is made.
+    """
     if not snake["smallunsat_feed"]:
         raise InputError("--executor smallunsat runs only the workflow of smallunsat.")
     for job in snake["dag.jobs"]:

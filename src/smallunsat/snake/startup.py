@@ -33,7 +33,10 @@ def is_our_workflow() -> bool:
 
 
 def prepare_our_run() -> None:
-    """Snakemake loads numpy, and makes its folders, before it reads a Snakefile."""
+    """Limits threads, and arranges for the checks of configs and folders, if the workflow is ours.
+
+    Snakemake loads numpy, and makes its folders, before it reads a Snakefile.
+    """
     if not is_our_workflow():
         return
     start_no_idle_threads()
@@ -42,7 +45,7 @@ def prepare_our_run() -> None:
     finish: Any = getattr(kind, "__post_init__", None)
 
     def check_folders(settings: Any) -> None:
-        """Here, `--help` and `--version` are behind us."""
+        """Checks the folders as Snakemake makes its settings, which is after `--help` and `--version`."""
         try:
             _check_own_folders()
         except InputError as error:
@@ -54,7 +57,10 @@ def prepare_our_run() -> None:
 
 
 def check_results(results: Path, is_written: bool = True) -> None:
-    """A folder that is only read need not exist, but Snakemake has to be able to look for it."""
+    """Raises if the results folder cannot be used.
+
+    A folder that is only read need not exist, but Snakemake has to be able to look for it.
+    """
     nearest = next(path for path in (results, *results.absolute().parents) if os.path.exists(path))
     if not is_written and nearest.is_dir() and os.access(nearest, os.X_OK):
         return

@@ -4,13 +4,16 @@ import threading
 from typing import Any
 
 # Both are private to Snakemake. The method's name is spelled as it is there.
-_SCHEDULE, _SEMAPHORE = "_schedule_reevalutation", "_open_jobs"
+_SCHEDULE = "_schedule_reevalutation"
+_SEMAPHORE = "_open_jobs"
 # The controller has its turn only when the scheduler wakes, which a rate limit may put off for hours.
 _LONGEST_SLEEP = 1.0
 
 
 def coalesce_timers(scheduler: Any) -> None:
-    """Snakemake starts another endless chain of timer threads with each job. One is enough.
+    """Lets the scheduler have at most one timer waiting.
+
+    Snakemake starts another endless chain of timer threads with each job. One is enough.
 
     A scheduler that is built otherwise is left alone. A run then works as well, and may wake more often.
     """

@@ -6,8 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from smallunsat.campaign.adding.batch import Addition as Addition
-from smallunsat.campaign.adding.batch import Batch
+from smallunsat.campaign.adding.batch import Addition, Batch
 from smallunsat.campaign.adding.certificates import offer_certificate
 from smallunsat.campaign.adding.formulas import offer_formula
 from smallunsat.campaign.client import CLIENT
@@ -39,12 +38,14 @@ class Adder:
     """Checks what it is offered, and writes nothing to the store until `enter`."""
 
     def __init__(self, batch: Batch, watch: Watch, check_lock: Callable[[], None]) -> None:
-        self._batch, self._watch, self._check_lock = batch, watch, check_lock
+        self._batch = batch
+        self._watch = watch
+        self._check_lock = check_lock
         self.additions: list[Addition] = []
 
     def file(self, path: Path) -> None:
-        """Formulas, a certificate, or a folder of pieces."""
-        with self._deciding(name := display_name(path)):
+        """Checks a file of formulas, a certificate, or a folder of pieces."""
+        with self._within_time_limit(name := display_name(path)):
             if str(path) != "-" and path.is_dir():
                 self.additions.append(offer_certificate(self._batch, name, path, self._watch))
                 return
@@ -57,11 +58,11 @@ class Adder:
             self.formula(f"{name}, formula {number}" if len(formulas) > 1 else name, formula)
 
     def formula(self, name: str, formula: Formula) -> None:
-        with self._deciding(name):
+        with self._within_time_limit(name):
             self.additions.append(offer_formula(self._batch, name, formula))
 
     @contextmanager
-    def _deciding(self, name: str) -> Iterator[None]:
+    def _within_time_limit(self, name: str) -> Iterator[None]:
         try:
             with self._watch:
                 self._watch.check(progress=name)
@@ -70,8 +71,9 @@ class Adder:
             raise TimeLimitError(f"{name}: the time ran out, and it is not added") from None
 
     def enter(self, families: Sequence[Family] = ()) -> list[Gain]:
-        """All that was accepted, or nothing. Returns how that moved the bounds of these families."""
-        batch, store = self._batch, self._batch.store
+        """Writes all that was accepted to the store, or nothing. Returns how these families' bounds moved."""
+        batch = self._batch
+        store = self._batch.store
         if not batch.attempts:
             return []
         try:
@@ -95,7 +97,10 @@ class Adder:
 
 @contextmanager
 def adding(root: Path, source: str = "", seconds: float | None = None) -> Iterator[Adder]:
-    """The lock comes first, so that no long check is in vain. `seconds` is for all checks together."""
+    """Locks the store, and gives an `Adder` for it.
+
+    The lock comes first, so that no long check is in vain. `seconds` is for all checks together.
+    """
     source = _checked_source(source)
     with (
         hold_lock(root.parent, root, warn) as lock,
@@ -111,10 +116,10 @@ def _bounds(ledger: Ledger, family: Family) -> tuple[float, float]:
 
 
 def _checked_source(source: str) -> str:
-    """It goes into tables, so it is one line."""
+    """The source as one printable line, as it goes into tables."""
     line = " ".join(source.split())
     if len(line) > MOST_SOURCE_CHARACTERS:
         raise InputError(f"the source has {len(line)} characters; the limit is {MOST_SOURCE_CHARACTERS}")
-    for character in (each for each in line if not each.isprintable()):
-        raise InputError(f"the source has the character {character!a}, which cannot be printed")
+    if unprintable := [each for each in line if not each.isprintable()]:
+        raise InputError(f"the source has the character {unprintable[0]!a}, which cannot be printed")
     return line

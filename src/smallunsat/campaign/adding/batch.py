@@ -17,7 +17,8 @@ from smallunsat.store.records import Attempt, Record, sources_of
 from smallunsat.store.store import Store
 from smallunsat.version import VERSION
 
-ENGINE, TREE = "add", "added"
+ENGINE = "add"
+TREE = "added"
 Status = Literal["added", "known", "rejected"]
 
 
@@ -45,30 +46,36 @@ class Addition:
 
 
 class Batch:
+    """Gathers the attempts and files of one call of `add`, and writes them as one record."""
+
     def __init__(self, store: Store, source: str, scratch: Path) -> None:
-        self.store, self.source, self.scratch = store, source, scratch
+        self.store = store
+        self.source = source
+        self.scratch = scratch
         self.attempts: list[Attempt] = []
         # All formulas that were verified on the way, also those that no attempt keeps.
         self.formulas: list[Formula] = []
         self._by_case = defaultdict[FormulaCase, list[Attempt]](list)
         self._files: dict[Path, Path] = {}
-        self._job, self._host = new_job_name(), this_host()
+        self._job = new_job_name()
+        self._host = this_host()
 
     def attempts_on(self, case: FormulaCase) -> list[Attempt]:
         return [*self.store[case].attempts, *self._by_case[case]]
 
-    def is_news_after(self, alike: list[Attempt]) -> bool:
-        """Given the attempts that have the same result. A further source for it is news."""
+    def is_new_after(self, alike: list[Attempt]) -> bool:
+        """Does a result add anything to the attempts that have the same one? A further source does."""
         return not alike or self.source not in ("", *sources_of(alike))
 
-    def blank(self, case: FormulaCase) -> Attempt:
-        """One that closes the case."""
+    def closing_attempt(self, case: FormulaCase) -> Attempt:
+        """An attempt that closes the case, and has no finds or files yet."""
         started = self.store[case].start_after(time.time())
         return Attempt(
             self._job, case, ENGINE, VERSION, TREE, started, (WHOLE,), host=self._host, source=self.source
         )
 
     def take(self, attempt: Attempt, files: Iterable[Path] = ()) -> None:
+        """Adds an attempt to the batch, with the files that it brings."""
         if earlier := self._by_case[attempt.case]:
             attempt = replace(attempt, job=f"{self._job}+{len(earlier)}")
         earlier.append(attempt)

@@ -25,17 +25,25 @@ from smallunsat.version import VERSION
 def offer_certificate(
     batch: Batch, name: str, path: Path, watch: Watch, stream: BufferedReader | None = None
 ) -> Addition:
-    """The pieces are cut from the very bytes that the checker reads, and no receipt is trusted."""
-    cutter, began = Cutter(Path(tempfile.mkdtemp(dir=batch.scratch))), cpu_seconds()
+    """Has the verified checker read a certificate, and adds it to the batch if it holds.
+
+    The pieces are cut from the very bytes that the checker reads, and no receipt is trusted.
+    """
+    cutter = Cutter(Path(tempfile.mkdtemp(dir=batch.scratch)))
+    began = cpu_seconds()
     check = verdict_on(path, watch, cutter.passing, stream)
     if not check.holds or check.m is None:
         return Addition(name, "certificate", "rejected", f"{check.words[:1].upper()}{check.words[1:]}.")
-    family, pieces = Family.parse(check.family, check.stairway, check.restrict), cutter.pieces
-    names, words = tuple(piece.name for piece in pieces), [check.words, *[AFRESH] * check.is_afresh]
+    family = Family.parse(check.family, check.stairway, check.restrict)
+    pieces = cutter.pieces
+    names = tuple(piece.name for piece in pieces)
+    words = [check.words]
+    if check.is_afresh:
+        words.append(AFRESH)
 
     def checked(case: FormulaCase) -> Attempt:
         seconds = round(cpu_seconds() - began, 4)
-        return replace(batch.blank(case), version=f"{VERSION}+{check.checker}", cpu_seconds=seconds)
+        return replace(batch.closing_attempt(case), version=f"{VERSION}+{check.checker}", cpu_seconds=seconds)
 
     if check.catalogue:
         # The claim leaves formulas over, so it closes a catalogue, and never a cover.
@@ -44,22 +52,25 @@ def offer_certificate(
             raise InputError(f"{name}: its catalogue has no formula of {family}; certify without --all")
         case = FormulaCase(family, min(map(len, members)), None, kind=CATALOGUE)
         smallest = tuple(formula for formula in members if len(formula) == case.m)
-        if is_news := batch.is_news_after([each for each in batch.attempts_on(case) if each.files]):
+        if is_new := batch.is_new_after([each for each in batch.attempts_on(case) if each.files]):
             batch.take(replace(checked(case), finds=smallest, files=names), pieces)
             batch.formulas += members
         listed = f"{counted(len(smallest), 'formula')} with {case.m} clauses"
         words.append(f"Its list of {listed} is complete. A lower bound takes a certificate without a list.")
     else:
         case = FormulaCase(family, check.m, None, kind=Covering.name)
-        if is_news := batch.is_news_after([each for each in batch.attempts_on(case) if each.closed]):
-            batch.take(replace(batch.blank(replace(case, kind=Writing.name)), files=names), pieces)
+        if is_new := batch.is_new_after([each for each in batch.attempts_on(case) if each.closed]):
+            batch.take(replace(batch.closing_attempt(replace(case, kind=Writing.name)), files=names), pieces)
             batch.take(replace(checked(case), engine=Covering.engine, files=(), needs=names))
     claim = family.name, family.stairway, family.restrict, check.m
-    status: Status = "added" if is_news else "known"
+    status: Status = "added" if is_new else "known"
     return Addition(name, "certificate", status, " ".join(words), *claim, checker=check.checker)
 
 
 def _members(catalogue: tuple[Formula, ...], family: Family, most: int) -> list[Formula]:
-    """The checker confirms that a catalogue lacks nothing, but not that all in it belongs there."""
+    """The formulas of a certificate's catalogue that are in the family.
+
+    The checker confirms that a catalogue lacks nothing, but not that all in it belongs there.
+    """
     formulas = dict.fromkeys(family.arranged(renumbered(each)) for each in catalogue if len(each) <= most)
     return [each for each in formulas if not witness_problems(each, FormulaCase(family, len(each), None))]

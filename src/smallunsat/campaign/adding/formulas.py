@@ -17,6 +17,7 @@ from smallunsat.theory.splitting import minimal_part
 
 
 def offer_formula(batch: Batch, name: str, whole: Formula) -> Addition:
+    """Adds a minimally unsatisfiable part of the formula to the batch, if it has one."""
     if () in whole:
         return Addition(name, "formula", "rejected", "It has an empty clause, so it is in no family.")
     if satisfying_assignment(whole) is not None:
@@ -30,9 +31,9 @@ def offer_formula(batch: Batch, name: str, whole: Formula) -> Addition:
     if problems := kind_of(case).problems(part, case):
         raise EngineError(f"{name}: its minimal part came out wrong: {'; '.join(problems)}")
     alike = [each for each in batch.attempts_on(case) if _class_of(*each.finds) == _class_of(part)]
-    if is_news := batch.is_news_after(alike):
+    if is_new := batch.is_new_after(alike):
         # A further source goes to the copy that is there.
-        batch.take(replace(batch.blank(case), finds=alike[0].finds if alike else (part,)))
+        batch.take(replace(batch.closing_attempt(case), finds=alike[0].finds if alike else (part,)))
         batch.formulas.append(part)
     size = f"{counted(case.m, 'clause')} and {counted(len(variables(part)), 'variable')}"
     words = (
@@ -40,7 +41,7 @@ def offer_formula(batch: Batch, name: str, whole: Formula) -> Addition:
         if case.m == len(whole)
         else f"Of its {len(whole)} clauses, a minimally unsatisfiable part has {size}."
     )
-    status: Status = "added" if is_news else "known"
+    status: Status = "added" if is_new else "known"
     return Addition(name, "formula", status, words, family.name, family.stairway, m=case.m, formula=part)
 
 

@@ -31,20 +31,27 @@ _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 
 
 class _Loader(yaml.SafeLoader):
-    """PyYAML wants spaces between tokens, so it is shown one for each tab that is no indentation."""
+    """Reads YAML in which a tab may stand for any space but indentation, as config/README.md promises.
+
+    PyYAML wants spaces between tokens, so it is shown one for each such tab. Its loader from libyaml would
+    not do: that refuses a tab after a list's dash, on a blank line and before a comment.
+    """
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
         self._kept = {tab.end() - 1 for tab in _KEPT_TAB.finditer(text)}
 
     def peek(self, index: int = 0) -> str:
-        found: str = self.buffer[at := self.pointer + index]
+        at = self.pointer + index
+        found: str = self.buffer[at]
         is_gap = found == "\t" and self.buffer[at - 1] != "\\" and (self.flow_level or at not in self._kept)
         return " " if is_gap else found
 
 
 @dataclass
 class Document:
+    """A config's data with the place of each value, so that an error can name file, line and key."""
+
     name: str = "config"
     data: Any = field(default_factory=dict)
     places: dict[Location, str] = field(default_factory=dict)
@@ -52,16 +59,20 @@ class Document:
 
     @classmethod
     def read(cls, path: str | Path) -> "Document":
+        """Reads a YAML file, and gives each value the type that the schema wants."""
         # Text pasted from a web page or a word processor comes with these.
         text = read_text(path, MAX_BYTES).translate({0xA0: " ", 0x1A: None})
         text = re.sub(r"^```\w*[ \t]*$", "", text, flags=re.MULTILINE)
         document = cls(display_name(path))
         try:
-            root = (loader := _Loader(text)).get_single_node()
+            loader = _Loader(text)
+            root = loader.get_single_node()
         except (yaml.YAMLError, RecursionError, ValueError, OverflowError) as error:
-            mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", None) or str(error)
+            mark = getattr(error, "problem_mark", None)
+            cause = getattr(error, "problem", None) or str(error)
             at = error.position if isinstance(error, yaml.reader.ReaderError) else (mark or loader).index
-            line, cause = text.count("\n", 0, at) + 1, cause.splitlines()[0]
+            line = text.count("\n", 0, at) + 1
+            cause = cause.splitlines()[0]
             hint = "; indent with spaces, not tabs" if "'\\t'" in cause else ""
             raise InputError(f"{document.name}, line {line}: not valid YAML: {cause}{hint}") from None
         if not isinstance(root, yaml.MappingNode):
@@ -75,6 +86,7 @@ class Document:
         self.places |= {(key,): other.name for key in other.data} | other.places
 
     def error(self, location: Location, cause: str) -> InputError:
+        """An error that names the value at that location, and the nearest place that is known for it."""
         known = (location[:length] for length in range(len(location), -1, -1))
         place = next((self.places[each] for each in known if each in self.places), self.name)
         path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
@@ -89,6 +101,7 @@ class Document:
             raise self.error(location, str(error)) from None
 
     def _convert(self, node: yaml.Node, location: Location, line: int) -> Any:
+        """Makes lists, dictionaries and text of a YAML node, and notes the line of each value."""
         self.places[location] = f"{self.name}, line {line + 1}"
         self._characters += len(node.value) + len(str(location[-1:]))
         if len(self.places) > MAX_VALUES or len(location) > MAX_DEPTH or self._characters > 4 * MAX_BYTES:
@@ -113,13 +126,15 @@ class Document:
         return text
 
     def _mapping(self, node: yaml.MappingNode, location: Location) -> dict[str, Any]:
+        """Makes a dictionary of a node, with the keys that `<<` brings in. A repeated key is an error."""
         if len(node.value) > MAX_KEYS or not all(isinstance(key, yaml.ScalarNode) for key, _ in node.value):
             raise self.error(location, f"more than {MAX_KEYS:,} keys, or a key that is not a word")
         inherited: dict[str, Any] = {}
         own: dict[str, Any] = {}
         lines: dict[str, int] = {}
         for key, value in _rejoined(node):
-            name, line = str(key.value).strip(), key.start_mark.line
+            name = str(key.value).strip()
+            line = key.start_mark.line
             if name in lines:
                 raise InputError(
                     f"{self.name}, line {line + 1}: '{name}' is already set on line {lines[name] + 1}"
@@ -134,11 +149,17 @@ class Document:
 
 
 def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
-    """Between braces YAML ends a value at a comma, so `{family: 3,4}` has a key 4. Such keys go back."""
+    """The keys and values of a mapping, with values that a comma has cut put together again.
+
+    Between braces YAML ends a value at a comma, so `{family: 3,4}` would have a key 4.
+    """
     pairs: list[tuple[yaml.Node, yaml.Node]] = []
     for key, value in node.value:
         is_bare = node.flow_style and value.value == "" and bool(pairs)
-        name, start = pairs[-1] if is_bare and _continues(pairs[-1][0].value, key.value) else (key, None)
+        if not (is_bare and _continues(pairs[-1][0].value, key.value)):
+            pairs.append((key, value))
+            continue
+        name, start = pairs[-1]
         if name.value in ("family", "stairway", "restrict", "engine") and isinstance(start, yaml.ScalarNode):
             pairs[-1] = name, yaml.ScalarNode(start.tag, f"{start.value},{key.value}", start.start_mark)
         elif name.value == "variables" and isinstance(start, yaml.ScalarNode | yaml.SequenceNode):
@@ -183,7 +204,8 @@ def typed(value: Any, rule: dict[str, Any]) -> Any:
 
 
 def scalar(text: str) -> str | int | bool:
-    """
+    """The number or truth value that the text plainly is, or else the text.
+
     >>> [scalar(text) for text in ("11", "yes", "01:30:00", "010")]
     [11, True, '01:30:00', '010']
     """

@@ -53,7 +53,9 @@ def load_config(
     default: Path = DEFAULT_CONFIG,
     origin: str = "--config",
 ) -> Config:
-    """Later files override earlier ones, and `overrides` comes last. Errors name `origin` as its place.
+    """Reads config files and overrides as one checked config.
+
+    Later files override earlier ones, and `overrides` comes last. Errors name `origin` as its place.
 
     Files without any searches, such as a site's settings, are laid over the default config.
     """
@@ -63,17 +65,17 @@ def load_config(
     if overrides:
         document.update(Document(origin, typed(overrides, schema())))
     if "searches" not in document.data and default.is_file():
-        given, document = document, Document.read(default)
+        given = document
+        document = Document.read(default)
         document.update(given)
     _check_schema(document)
     data = document.data
+    searches = []
+    for index, entry in enumerate(data["searches"]):
+        location = ("searches", index)
+        searches += read_searches(document, location, _amounts(document, location, entry))
     config = Config(
-        tuple(
-            search
-            for index, entry in enumerate(data["searches"])
-            for location in [("searches", index)]
-            for search in read_searches(document, location, _amounts(document, location, entry))
-        ),
+        tuple(searches),
         limits=_limits(document),
         site=_site(document),
         smsg=_expanded(document, "smsg"),
@@ -86,10 +88,12 @@ def load_config(
             for name in _names(data.get("only_families"))
             for each in families_named(name, config.families)
         }
-    kinds, engines = (_choices(data.get(key)) for key in ("only_kinds", "only_engines"))
+    kinds = _choices(data.get("only_kinds"))
+    engines = _choices(data.get("only_engines"))
     config = replace(config, only_families=frozenset(chosen), only_kinds=kinds, only_engines=engines)
-    compared = sorted({search.lane for search in config.searches} - {""})
-    for name in sorted(engines.difference(compared)):
+    compared = sorted({search.compared_engine for search in config.searches} - {""})
+    if unknown := engines.difference(compared):
+        name = min(unknown)
         hint = f"choose from {', '.join(compared)}" if compared else "write one as `engine: [lift, sms]`"
         raise document.error(("only_engines",), f"no search has '{name[:60]}' in a list of engines; {hint}")
     with document.at(("cluster", "queues")):
@@ -111,7 +115,8 @@ def overrides_of(entries: Sequence[str]) -> dict[str, Any]:
 
 
 def _names(value: str | list[str] | None) -> list[str]:
-    """
+    """The names in a value that lists some, however they are separated.
+
     >>> _names("4,6 (4, 7);3,4/2"), _names(["search, catalogue"])
     (['4,6', '(4,7)', '3,4/2'], ['search,catalogue'])
     """
@@ -135,7 +140,7 @@ def _expanded(document: Document, key: str) -> str:
         return os.environ[name]
 
     text = document.data.get(key, key)
-    # A release took the name as it stands, and results that it saved there are not to be lost.
+    # Stored work is never left behind, even in a folder whose name looks like a variable.
     if key == "results" and "$" in text and os.path.isdir(f"{text}/store/records"):
         return str(text)
     path = os.path.expanduser(_VARIABLE.sub(value_of, text))
@@ -145,13 +150,16 @@ def _expanded(document: Document, key: str) -> str:
 
 
 def _check_schema(document: Document) -> None:
+    """Raises the most telling of the schema's complaints, in a user's words."""
     validator = jsonschema.Draft202012Validator(schema())
     # A mistyped key also causes a missing one, and is the better thing to report.
     errors = sorted(validator.iter_errors(document.data), key=lambda e: e.validator != "additionalProperties")
     if not errors:
         return
     error: Any = errors[0]
-    location, value, rule = tuple(error.absolute_path), error.instance, error.validator_value
+    location = tuple(error.absolute_path)
+    value = error.instance
+    rule = error.validator_value
     shown = str(value)[:60]
     match error.validator:
         case "additionalProperties":
@@ -182,6 +190,7 @@ def _suggestion(word: str, known: list[str]) -> str:
 
 
 def _amounts(document: Document, location: Location, entry: dict[str, Any]) -> dict[str, Any]:
+    """The entry with its durations in seconds and its amounts of memory in megabytes."""
     parsed = dict(entry)
     for key in [key for key in entry if key in _AMOUNTS]:
         with document.at((*location, key)):
@@ -218,7 +227,9 @@ def _site(document: Document) -> Site:
 
 
 def _words(flag: str) -> list[str]:
-    """An entry of a list may hold a flag with its value, or several flags. A value keeps its spaces.
+    """Splits one entry of `extra_flags` into the words of a command.
+
+    An entry of a list may hold a flag with its value, or several flags. A value keeps its spaces.
 
     >>> [_words(flag) for flag in ("--qos long", "--qos=long --nice", "--comment=my run", "my run")]
     [['--qos', 'long'], ['--qos=long', '--nice'], ['--comment=my run'], ['my run']]

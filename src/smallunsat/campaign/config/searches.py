@@ -24,7 +24,7 @@ Fault = tuple[str, str]
 
 
 def read_searches(document: Document, location: Location, entry: dict[str, Any]) -> list[Search]:
-    """A list of engines makes a search for each."""
+    """The searches that an entry asks for: one, or one for each engine of a list."""
     if not isinstance(names := entry.get("engine"), list):
         return [read_search(document, location, entry)]
     if repeated := [name for name in names if names.count(name) > 1]:
@@ -33,14 +33,14 @@ def read_searches(document: Document, location: Location, entry: dict[str, Any])
         cause = "auto picks other cases for each engine, so it does not go with a list of engines; use basic"
         raise document.error((*location, "strategy"), cause)
     # What one of the engines can do may be asked for.
-    ablest = max(names, key=lambda name: ENGINES[name].detects_blocked)
-    search = read_search(document, location, {"strategy": "basic", **entry, "engine": ablest})
-    first, *others = (_as_put_to(name, search) for name in names)
+    most_capable = max(names, key=lambda name: ENGINES[name].detects_blocked)
+    search = read_search(document, location, {"strategy": "basic", **entry, "engine": most_capable})
+    first, *others = (_for_engine(name, search) for name in names)
     return [first, *(replace(each, find_all=False, certify=False, construct=False) for each in others)]
 
 
-def _as_put_to(name: str, search: Search) -> Search:
-    """One case stands for those that the engine would solve by the very same search."""
+def _for_engine(name: str, search: Search) -> Search:
+    """The search as one compared engine does it. Cases that it would solve alike become one."""
     engine = ENGINES[name]
     return replace(
         search,
@@ -53,7 +53,7 @@ def _as_put_to(name: str, search: Search) -> Search:
 
 
 def read_search(document: Document, location: Location, entry: dict[str, Any]) -> Search:
-    """The entry fits the schema, and its budget is in seconds."""
+    """The search of an entry that fits the schema, has one engine, and has its budget in seconds."""
     with document.at((*location, "family")):
         family = Family.parse(entry["family"])
     with document.at((*location, "stairway")):
@@ -68,7 +68,8 @@ def read_search(document: Document, location: Location, entry: dict[str, Any]) -
         construct_budget = None if isinstance(construct, bool) else parse_duration(construct)
     if "max_clauses" not in entry and not construct:
         raise document.error(location, "'max_clauses' is missing")
-    variables, blocked = entry.get("variables", []), entry.get("detect_blocked", True)
+    variables = entry.get("variables", [])
+    blocked = entry.get("detect_blocked", True)
     picking = [key for key in _PICKING if key in entry]
     search = Search(
         family,
@@ -81,13 +82,16 @@ def read_search(document: Document, location: Location, entry: dict[str, Any]) -
         construct_budget=construct_budget,
         **{key: entry[key] for key in _PLAIN if key in entry},
     )
-    for key, cause in _faults(search, picking):
+    if fault := next(_faults(search, picking), None):
+        key, cause = fault
         raise document.error((*location, key), cause)
     return search
 
 
 def families_named(text: str, families: list[Family]) -> list[Family]:
-    """`4,5` is that family with any stairway and restriction. Each part after a slash fixes one of the two.
+    """Those of the families that a name in `only_families` stands for.
+
+    `4,5` is that family with any stairway and restriction. Each part after a slash fixes one of the two.
 
     >>> known = [Family.parse("3,4", steps, word) for steps in ("", "2") for word in ("", "linear")]
     >>> [len(families_named(text, known)) for text in ("3,4", "3,4/2", "3,4/linear", "3,4/none/plain")]
@@ -115,6 +119,7 @@ def families_named(text: str, families: list[Family]) -> list[Family]:
 
 
 def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:
+    """Each key that does not go with the rest of the search, and why."""
     family = search.family
     if not 2 <= family.k <= MAX_WIDTH:
         yield "family", f"k is {family.k}, but searches need a k between 2 and {MAX_WIDTH}"

@@ -10,7 +10,11 @@ from smallunsat.orchestrator.settings import Settings
 
 @dataclass(frozen=True)
 class Search:
-    """One that `is_compared` has its engine solve every case itself, whatever other engines have closed."""
+    """One entry of `searches`: a family, how far to go, and by what means. config/README.md has the keys.
+
+    An entry with a list of engines gives a search for each, which `is_compared`. Its engine solves every
+    case itself, whatever other engines have closed.
+    """
 
     family: Family
     max_clauses: int
@@ -31,14 +35,14 @@ class Search:
     is_compared: bool = False
 
     @property
-    def lane(self) -> str:
+    def compared_engine(self) -> str:
         """The engine whose attempts alone count for it. It is empty if those of all engines do."""
         return self.engine if self.is_compared else ""
 
 
 @dataclass(frozen=True)
 class Config(Settings):
-    """`source` is the data as the user wrote it."""
+    """The searches of a campaign, and the settings of its run. `source` is the data as the user wrote it."""
 
     searches: tuple[Search, ...] = ()
     source: dict[str, Any] = field(default_factory=dict, compare=False)
@@ -51,3 +55,7 @@ class Config(Settings):
     @property
     def families(self) -> list[Family]:
         return list(dict.fromkeys(search.family for search in self.searches))
+
+    def leaves_out(self, search: Search) -> bool:
+        """Is the search part of a comparison, with an engine that `only_engines` does not name?"""
+        return search.is_compared and bool(self.only_engines) and search.engine not in self.only_engines

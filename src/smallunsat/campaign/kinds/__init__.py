@@ -1,1 +1,12 @@
-"""The kinds of case about formulas (docs/store.md). `registry.py` lists them."""
+"""The kinds of case: each is one sort of work that a campaign plans, runs in jobs and stores.
+
+To add a kind:
+
+1. Write a subclass of `FormulaKind` (base.py) in a new file here. It gives the kind's `name`, says in `due`
+   which of its cases a search asks for, and names its engine. construction.py is a short example.
+2. List the class in `KINDS` (registry.py).
+3. If a key of the config is to ask for it, add that key to `Search` (config/settings.py), to its reader
+   (config/searches.py) and to workflow/schemas/config.schema.yaml.
+
+The plan, the jobs, the store and `status` go by `KINDS`, and need no change.
+"""

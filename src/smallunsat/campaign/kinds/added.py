@@ -6,7 +6,12 @@ FORMULA = "formula"
 
 
 class AddedFormula(FormulaKind):
-    """Its case has the formula's narrowest (k,s) family, but the formula serves every family that it fits."""
+    """Keeps a formula that a user has added.
 
-    name, format, choice = FORMULA, 3, "construction"
+    Its case has the formula's narrowest (k,s) family, but the formula serves every family that it fits.
+    """
+
+    name = FORMULA
+    format = 3
+    choice = "construction"
     is_work = False

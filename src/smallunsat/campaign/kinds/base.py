@@ -31,7 +31,10 @@ class Knowledge(Protocol):
 
 
 class FormulaKind(Kind):
-    """A new kind is a subclass in a file of this folder, and an entry of `KINDS` in registry.py."""
+    """A kind of case about formulas. The defaults are those of a kind that is never due and proves nothing.
+
+    A new kind is a subclass in a file of this folder, and an entry of `KINDS` in registry.py.
+    """
 
     name: ClassVar[str]
     # The oldest store format that can hold it, for a plain family.
@@ -56,11 +59,15 @@ class FormulaKind(Kind):
         """The word for it in `only_kinds`."""
         return self.name or "search"
 
-    def due(self, search: Search, ledger: Knowledge, is_at_rest: bool) -> list[FormulaCase]:
-        """The open cases that a search asks for now. It is at rest if it can raise its bound no further."""
+    def due(self, search: Search, ledger: Knowledge, is_search_over: bool) -> list[FormulaCase]:
+        """The open cases of this kind that a search asks for, given what is known.
+
+        `is_search_over` says that the search can raise its lower bound no further.
+        """
         return []
 
     def budget(self, search: Search) -> float | None:
+        """The CPU seconds for each such case, or None for the config's `limits.budget`."""
         return search.budget
 
     def axioms(self, search: Search, ledger: Knowledge) -> tuple[Formula, ...]:

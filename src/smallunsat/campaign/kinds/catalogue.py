@@ -11,18 +11,24 @@ CATALOGUE = "catalogue"
 
 
 class Listing(Question):
-    name, format = CATALOGUE, 2
-    refutes, lists_all = False, True
+    """Lists all formulas of the smallest size, for a search with `find_all`."""
 
-    def due(self, search: Search, ledger: Knowledge, is_at_rest: bool) -> list[FormulaCase]:
-        """It waits until the smallest size is known."""
-        family, m = search.family, ledger.smallest_size(search.family)
+    name = CATALOGUE
+    format = 2
+    refutes = False
+    lists_all = True
+
+    def due(self, search: Search, ledger: Knowledge, is_search_over: bool) -> list[FormulaCase]:
+        """The parts of the list that may still lack formulas, once the smallest size is known."""
+        family = search.family
+        m = ledger.smallest_size(search.family)
         if not search.find_all or m is None or m > search.max_clauses:
             return []
-        counts, whole = ledger.unlisted_counts(family, m), FormulaCase(family, m, None, kind=self.name)
+        counts = ledger.unlisted_counts(family, m)
+        whole = FormulaCase(family, m, None, kind=self.name)
         parts = engine_for(whole, search.engine).parts_of(whole)
         return [part for part in parts if counts and part.n in (None, *counts)]
 
     def upper_bounds(self, finds: list[Formula]) -> list[Formula]:
-        """One says as much about sizes as all of them."""
+        """The first find alone, as it says as much about sizes as all of them."""
         return finds[:1]

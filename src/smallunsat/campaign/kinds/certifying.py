@@ -7,16 +7,21 @@ from smallunsat.store.records import Attempt
 
 
 class _Stage(FormulaKind):
+    """One stage of certifying, for a search with `certify`. Each is due once those before it are closed."""
+
     choice = "certificate"
     writes_files = True
     # Its engine lists the files of one task.
     reuses_engine = False
 
-    def due(self, search: Search, ledger: Knowledge, is_at_rest: bool) -> list[FormulaCase]:
-        """A certificate is for one size, so it waits for the best bound that the search can reach."""
+    def due(self, search: Search, ledger: Knowledge, is_search_over: bool) -> list[FormulaCase]:
+        """This stage's case, if it is the first that is open.
+
+        A certificate is for one size, so it waits for the best bound that the search can reach.
+        """
         m = int(min(ledger.lower(search.family).value - 1, search.max_clauses))
         done = ledger.own_cover(search.family)
-        if not (search.certify and is_at_rest) or m <= (done.m if done else 0):
+        if not (search.certify and is_search_over) or m <= (done.m if done else 0):
             return []
         stages = {stage.name: FormulaCase(search.family, m, None, kind=stage.name) for stage in STAGES}
         first = next((name for name, case in stages.items() if not ledger.store[case].is_closed), None)
@@ -24,15 +29,27 @@ class _Stage(FormulaKind):
 
 
 class Writing(_Stage):
-    name, engine, engine_class = "certificate", "certify", "smallunsat.certificate.engines:CertifyEngine"
+    """Writes the certificate, in pieces."""
+
+    name = "certificate"
+    engine = "certify"
+    engine_class = "smallunsat.certificate.engines:CertifyEngine"
 
 
 class Checking(_Stage):
-    name, engine, engine_class = "check", "check", "smallunsat.certificate.engines:CheckEngine"
+    """Has the verified checker read each piece, and keeps a receipt for it."""
+
+    name = "check"
+    engine = "check"
+    engine_class = "smallunsat.certificate.engines:CheckEngine"
 
 
 class Covering(_Stage):
-    name, engine, engine_class = "cover", "cover", "smallunsat.certificate.engines:CoverEngine"
+    """Has the checker confirm, from the receipts, that the pieces make up the whole claim."""
+
+    name = "cover"
+    engine = "cover"
+    engine_class = "smallunsat.certificate.engines:CoverEngine"
     certifies = True
 
 
@@ -40,5 +57,5 @@ STAGES = (Writing, Checking, Covering)
 
 
 def checker_in(attempt: Attempt) -> str:
-    """The fingerprint of the checker that it ran. For format 1, only the names of receipts have it."""
+    """The fingerprint of the checker that the attempt ran. For format 1, only the receipts' names have it."""
     return attempt.version.partition("+")[2]

@@ -7,14 +7,18 @@ from smallunsat.formula.cnf import Formula
 
 
 class Construction(FormulaKind):
-    name, engine, engine_class = "construction", "skeleton", "smallunsat.constructions.engine:SkeletonEngine"
+    """Looks for a formula below the best upper bound, for a search with `construct`."""
+
+    name = "construction"
+    engine = "skeleton"
+    engine_class = "smallunsat.constructions.engine:SkeletonEngine"
     lists_all = True
     has_end = False
     # Its engine goes by the axioms of one task.
     reuses_engine = False
 
-    def due(self, search: Search, ledger: Knowledge, is_at_rest: bool) -> list[FormulaCase]:
-        """It goes on until the bounds meet, or its budget is spent."""
+    def due(self, search: Search, ledger: Knowledge, is_search_over: bool) -> list[FormulaCase]:
+        """The family's one case, until the bounds meet or its budget is spent."""
         case = FormulaCase(search.family, 0, None, kind=self.name)
         has_room = ledger.lower(search.family).value < ledger.upper(search.family).value
         return [case] if search.construct and has_room and not ledger.store[case].is_closed else []

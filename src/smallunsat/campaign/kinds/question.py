@@ -9,6 +9,8 @@ QUESTION = ""
 
 
 class Question(FormulaKind):
+    """Asks whether a formula of one size exists. A find gives an upper bound, and a "none" a lower one."""
+
     name = QUESTION
     format = 1
     refutes = is_exhaustive = True

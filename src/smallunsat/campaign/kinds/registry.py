@@ -12,6 +12,7 @@ from smallunsat.engines.registry import ENGINES
 from smallunsat.formula.case import FormulaCase
 from smallunsat.search.engine import Engine
 
+# Every kind, by the name that its cases have in the store.
 KINDS: dict[str, FormulaKind] = {
     kind.name: kind() for kind in (AddedFormula, Question, Listing, Writing, Checking, Covering, Construction)
 }
@@ -24,5 +25,6 @@ def kind_of(case: FormulaCase) -> FormulaKind:
 
 
 def engine_named(name: str) -> type[Engine]:
+    """One of the search engines, or the engine that a kind has of its own."""
     own = (kind.engine_class for kind in KINDS.values() if kind.engine == name)
     return ENGINES.get(name) or pkgutil.resolve_name(next(own))

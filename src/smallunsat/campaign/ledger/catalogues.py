@@ -18,7 +18,9 @@ from smallunsat.support.errors import ContradictionError
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`m` is None while nothing shows the smallest size, and if the family has no formula.
+    """The smallest formulas of a family that are known, and whether they are all.
+
+    `m` is None while nothing shows the smallest size, and if the family has no formula.
 
     If a certificate shows that it is complete, `checker` names the one that accepted it.
     """
@@ -32,7 +34,10 @@ class Catalogue:
 
 
 def catalogue_of(ledger: Ledger, family: Family) -> Catalogue:
-    """Slices, cubes, retries and merges can find a class again, so the copies are removed here."""
+    """Gathers a family's catalogue from the store, and verifies each formula again.
+
+    Slices, cubes, retries and merges can find a class again, so the copies are removed here.
+    """
     m = ledger.smallest_size(family) or _certified_size(ledger, family)
     if m is None:
         return Catalogue(family, None, [], ledger.lower(family).value == math.inf)

@@ -9,12 +9,13 @@ from smallunsat.store.store import Store
 
 
 def closed_covers(store: Store) -> dict[Family, FormulaCase]:
-    """For each family that has some, the one with the largest m."""
+    """For each family, the largest claim that the verified checker has accepted."""
     covers = (each.case for each in store.of_kind() if kind_of(each.case).certifies and each.is_closed)
     return {case.family: case for case in covers}
 
 
 def certified_bounds(store: Store) -> dict[Family, Bound]:
+    """The lower bound that each of those claims gives."""
     return {family: Bound(case.m + 1, _reason(store, case)) for family, case in closed_covers(store).items()}
 
 

@@ -57,7 +57,10 @@ class Item:
         return replace(self, case=case, profile=self.split.label, is_finer=False)
 
     def may_have_part(self, case: FormulaCase) -> bool:
-        """Quick, and true for each sub-case: those close more negations, and change no closed literal."""
+        """A quick test that is true for each sub-case of this item, and false for most other cases.
+
+        A sub-case closes more negations, and changes no closed literal.
+        """
         return bool(self.split) and _may_refine(self.case.partial, case.partial)
 
     def finer_item(self, case: FormulaCase) -> "Item | None":
@@ -78,7 +81,8 @@ class Item:
 def _may_refine(own: Partial, other: Partial) -> bool:
     if not set(own.closed) < set(other.closed):
         return False
-    before, after = degrees(own.clauses), degrees(other.clauses)
+    before = degrees(own.clauses)
+    after = degrees(other.clauses)
     return all(before[x] == after[x] if x in own.closed else x < 0 for x in other.closed)
 
 
@@ -103,7 +107,7 @@ def _finer_shapes(split: rows.RowSplit) -> list[tuple[Partial, int]]:
 
 @lru_cache(maxsize=4096)
 def least_mu1_size(family: Family) -> float:
-    """No formula of the family with n = m - 1 has fewer clauses."""
+    """The fewest clauses that a formula of the family with n = m - 1 can have."""
     try:
         derivation = smallest_derivation(family.plain)
     except TooLarge:
@@ -112,14 +116,17 @@ def least_mu1_size(family: Family) -> float:
 
 
 def is_below_mu1(family: Family, m: int, n: int | None) -> bool:
+    """Is the cell one of MU(1), with fewer clauses than any such formula of the family has?"""
     return n == m - 1 and m < least_mu1_size(family)
 
 
 def cell_items(family: Family, m: int, n: int) -> list[Item]:
+    """The cell as one case."""
     return [Item.of(FormulaCase(family, m, n))]
 
 
 def row_items(family: Family, m: int, n: int) -> list[Item]:
+    """The cell as one case for each way to hard-code rows."""
     return list(_row_items(family, m, n))
 
 
@@ -130,6 +137,7 @@ def _row_items(family: Family, m: int, n: int) -> list[Item]:
 
 
 def reduction_items(family: Family, m: int, n: int) -> list[Item]:
+    """The cell as one case for each profile of a reduced formula."""
     found = reductions.reductions(family, m, n)
     return [Item(each.case, family, m, n, each.label, reduction=each) for each in found]
 
@@ -139,4 +147,6 @@ METHODS = {"basic": cell_items, "rows": row_items, "reductions": reduction_items
 
 def lemma_method(family: Family) -> str | None:
     """The method that argues about smallest formulas of this family, if there is one."""
-    return "reductions" if family in reductions.FAMILIES else "rows" if rows.applies(family) else None
+    if family in reductions.FAMILIES:
+        return "reductions"
+    return "rows" if rows.applies(family) else None

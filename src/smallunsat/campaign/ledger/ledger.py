@@ -27,14 +27,21 @@ _ADVICE = "Nothing was deleted. Find the faulty engine or host, then set it asid
 
 
 class Ledger:
+    """The lower and upper bounds that follow from a store, each with its reason.
+
+    Making one compares all results, and raises `ContradictionError` if two exclude each other.
+    """
+
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self.store = store
         check_cubes(store)
         families = self._families = sorted({*families, *(each.case.family for each in store.of_kind())})
         self._covers = closed_covers(store)
-        self.lowers, self._uppers = LowerBounds(store, families), UpperBounds(store)
+        self.lowers = LowerBounds(store, families)
+        self._uppers = UpperBounds(store)
         for family in families:
-            lower, upper = self.lower(family), self._uppers[family]
+            lower = self.lower(family)
+            upper = self._uppers[family]
             if lower.value > upper.value:
                 raise ContradictionError(
                     f"CONTRADICTION for {family}: the lower bound {lower} ({lower.reason}) is above "
@@ -60,13 +67,16 @@ class Ledger:
             self._check_refutations({(k, formula) for k in widths for formula in formulas})
 
     def lower(self, family: Family) -> Bound:
+        """The best lower bound: no formula of the family has fewer clauses."""
         return self.lowers[family]
 
     def upper(self, family: Family) -> Bound:
+        """The size of the smallest known formula. It is infinite if none is known, or none exists."""
         lower = self.lower(family)
         return lower if lower.value == math.inf else self._uppers[family]
 
     def axioms(self, family: Family) -> tuple[Formula, ...]:
+        """The known formulas that a construction for the family can build on."""
         return self._uppers.axioms(family)
 
     def own_cover(self, family: Family) -> FormulaCase | None:
@@ -74,7 +84,7 @@ class Ledger:
         return self._covers.get(family)
 
     def best_cover(self, family: Family) -> FormulaCase | None:
-        """The same, of the family and all that include it. Its own wins a tie."""
+        """The largest accepted claim about the family or one that includes it. Its own wins a tie."""
         covers = (case for wider, case in self._covers.items() if wider == family or wider.includes(family))
         return max(covers, key=lambda case: (case.m, case.family == family), default=None)
 
@@ -92,7 +102,9 @@ class Ledger:
         return next(filter(None, [*named, *(checker_of(path.name) for path in files)]), "unknown")
 
     def smallest_size(self, family: Family) -> int | None:
-        lower, upper = self.lower(family).value, self.upper(family).value
+        """The size of the family's smallest formulas, if its bounds meet."""
+        lower = self.lower(family).value
+        upper = self.upper(family).value
         return int(lower) if lower == upper < math.inf else None
 
     def unlisted_counts(self, family: Family, m: int) -> list[int]:
@@ -111,17 +123,19 @@ class Ledger:
         ]
 
     def is_certified(self, family: Family) -> bool:
+        """Has the verified checker accepted the whole of the family's lower bound?"""
         return (self.certified_lower(family) or 0) >= self.lower(family).value
 
     def _check_refutations(self, formulas: set[tuple[int, Formula]]) -> None:
-        """No known formula may answer a case that was closed as "none", or be missing from a whole list."""
+        """Raises if a known formula answers a case closed as "none", or is missing from a whole list."""
         by_shape: dict[tuple[int, int, tuple[int, ...]], list[Formula]] = {}
         for k, formula in formulas:
             by_shape.setdefault((k, len(formula), stairway_of(formula, k)), []).append(formula)
         for progress in (
             each for each in self.store.of_kind() if kind_of(each.case).is_exhaustive and each.refuting_trees
         ):
-            case, family = progress.case, progress.case.family
+            case = progress.case
+            family = progress.case.family
             for formula in map(family.arranged, by_shape.get((family.k, case.m, family.stairway), [])):
                 fits = case.n in (None, len(variables(formula))) and is_within_bounds(formula, family)
                 if fits and meets_profile(formula, case) and not _is_listed(formula, progress.finds):
@@ -132,6 +146,7 @@ class Ledger:
                     )
 
     def _suspects(self, family: Family, m: float) -> str:
+        """Lines that name the attempts which deny the family a formula with m clauses."""
         refuted = [each for each in self.store.of_kind(QUESTION) if each.is_none and each.case.m == m]
         refuted += [self.store[case] for case in self._covers.values() if case.m >= m]
         sources = {
@@ -145,7 +160,7 @@ class Ledger:
 
 
 def _is_listed(formula: Formula, listed: list[Formula]) -> bool:
-    """Up to isomorphism."""
+    """Is the formula in the list, up to isomorphism?"""
     return formula in listed or any(_class_of(each) == _class_of(formula) for each in listed)
 
 

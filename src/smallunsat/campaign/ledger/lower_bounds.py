@@ -20,6 +20,12 @@ _LEMMA_NAMES = {"rows": "hard-coded-row cases", "reductions": "reduction profile
 
 
 class LowerBounds:
+    """Derives the lower bound of each family from closed cases, lemmas and certificates.
+
+    A family starts at its counting bound, and takes a step whenever that size is refuted. One family's step
+    can allow another's, so all are raised in rounds. The steps are kept, as they make up the bound's reason.
+    """
+
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self._store = store
         self._refuted: dict[tuple[int, int | None], list[FormulaCase]] = {}
@@ -35,18 +41,26 @@ class LowerBounds:
         self._steps: dict[Family, list[Bound]] = {
             family: [_first_bound(family)] for family in _closure(known)
         }
-        self._kin: dict[tuple[int, tuple[int, ...]], list[Family]] = {}
+        self._by_shape: dict[tuple[int, tuple[int, ...]], list[Family]] = {}
         for family in self._steps:
-            self._kin.setdefault((family.k, family.stairway), []).append(family)
+            self._by_shape.setdefault((family.k, family.stairway), []).append(family)
         self._summaries: dict[Bound, Bound] = {}
         self._premises: dict[Bound, Reason] = {}
         self._asked: dict[Family, list[Bound]] = {}
         self._certified = certified_bounds(store)
         # Bounds only rise, and each rests on bounds that stood before it, so no argument is circular.
         # A certificate is cited only where the searches and lemmas do not reach.
-        for step in (self._next, *[self._next_or_certified] * bool(self._certified)):
-            while any([_extend(family, steps, step) for family, steps in self._steps.items()]):  # noqa: C419
-                self._asked.clear()
+        self._raise_all(self._next)
+        if self._certified:
+            self._raise_all(self._next_or_certified)
+
+    def _raise_all(self, step_from: Callable[[Family, int], Bound | None]) -> None:
+        """Raises the bounds of all families in rounds, until a round raises none."""
+        while True:
+            has_risen = [_extend(family, steps, step_from) for family, steps in self._steps.items()]
+            if not any(has_risen):
+                return
+            self._asked.clear()
 
     def __getitem__(self, family: Family) -> Bound:
         return self._summary(family, self.steps(family))
@@ -96,7 +110,10 @@ class LowerBounds:
         return None
 
     def _has_finer(self, item: Item) -> bool:
-        """Listing the finer splits takes a while, so it waits until one of them could be in the store."""
+        """May the store have a closed sub-case of the item?
+
+        Listing the finer splits takes a while, so it waits until one of them could be in the store.
+        """
         return any(map(item.may_have_part, self._with_rows.get((item.family, item.m, item.n), [])))
 
     def _summary(self, family: Family, steps: list[Bound]) -> Bound:
@@ -108,7 +125,7 @@ class LowerBounds:
         return self._summaries.get(last, last)
 
     def _premise(self, family: Family, steps: list[Bound]) -> Reason:
-        """The same as a part of another family's reason, where it has to say what it claims."""
+        """The reason for the last step, worded as a claim, so that another family's reason can cite it."""
         last = steps[-1]
         if len(steps) > 1 and last not in self._premises:
             claim = "exists" if last.value == math.inf else f"has fewer than {last} clauses"
@@ -134,7 +151,7 @@ class LowerBounds:
         return certified if certified and certified.value > m else self._next(family, m)
 
     def _from_others(self, family: Family, m: int) -> Bound | None:
-        """The same, by counting and from the bounds of other families."""
+        """A higher bound by counting or from other families, given that smaller m are refuted."""
         if m > counting.most_clauses(family):
             text = f"from {m} clauses on, a {family} formula has at least as many variables as clauses"
             return Bound(math.inf, Reason("derived", text))
@@ -151,11 +168,12 @@ class LowerBounds:
 
     def _refuting(self, family: Family, m: int) -> Family | None:
         """Of the families that include this one and have no formula up to m, that with the best bound."""
-        kin = self._kin.get((family.k, family.stairway), [])
-        wider = (other for other in kin if self._steps[other][-1].value > m and other.includes(family))
+        alike = self._by_shape.get((family.k, family.stairway), [])
+        wider = (other for other in alike if self._steps[other][-1].value > m and other.includes(family))
         return max(wider, key=self.value, default=None)
 
     def _by_cells(self, family: Family, m: int) -> Reason | None:
+        """Why m is refuted, if the cell for each n is empty."""
         cells = _all(self.cell(family, m, n) for n in family.variable_counts(m))
         if cells is None:
             return None
@@ -168,7 +186,10 @@ class LowerBounds:
         return Reason("computed" if searched else "derived", f"m={m}: {_BY_CELLS}", parts)
 
     def _by_lemma(self, family: Family, m: int) -> Reason | None:
-        """Sound only because every smaller m is refuted: a formula with m clauses would be a smallest."""
+        """Why m is refuted, if all cases that a lemma about smallest formulas leaves are empty.
+
+        Sound only because every smaller m is refuted: a formula with m clauses would be a smallest.
+        """
         if not (method := lemma_method(family)):
             return None
         parts: list[Reason] = []
@@ -184,6 +205,7 @@ class LowerBounds:
         return Reason("derived", text, tuple(parts))
 
     def _by_degrees(self, family: Family, m: int) -> Reason | None:
+        """Why m is refuted, if so few clauses allow only the degrees of a narrower family that has none."""
         part = counting.balanced_part(family, m)
         if part == family or self.value(part) <= m:
             return None
@@ -191,9 +213,11 @@ class LowerBounds:
         return Reason("derived", text, (self._why_above(part, m),))
 
     def _by_stairways(self, family: Family, m: int) -> Reason | None:
+        """Why m is refuted, if a formula can neither have a literal of the top degree nor lack one."""
         if not (stairways := _stairways(family)):
             return None
-        rest, q = counting.without_top_degree(family), family.frequent
+        rest = counting.without_top_degree(family)
+        q = family.frequent
         if self.value(rest) <= m or any(self.value(each) + q <= m for each in stairways):
             return None
         text = (
@@ -213,8 +237,9 @@ def stretches(family: Family, steps: list[Bound]) -> Iterator[tuple[str, list[Re
 
     for (_, text), group in groupby(pairwise(steps), key=gist):
         befores, run = zip(*group, strict=True)
-        first, last = befores[0].value, run[-1].value - 1
-        span = f"m={first:.0f}" + f" to {last:.0f}" * (last > first)
+        first = befores[0].value
+        last = run[-1].value - 1
+        span = f"m={first:.0f} to {last:.0f}" if last > first else f"m={first:.0f}"
         is_of_one_m = run[0].reason.text != text
         if text == _BY_CELLS:
             text += f", by {_means(family, [cell for step in run for cell in step.reason.parts])}"
@@ -222,7 +247,10 @@ def stretches(family: Family, steps: list[Bound]) -> Iterator[tuple[str, list[Re
 
 
 def _grounds(family: Family, steps: list[Bound]) -> str:
-    """A bound that comes from a wider family or a certificate needs none of the steps before it."""
+    """The grounds of all steps, as one line.
+
+    A bound that comes from a wider family or a certificate needs none of the steps before it.
+    """
     texts = [f"m<{steps[0]}: too few clauses"]
     for text, reasons in stretches(family, steps):
         stands_alone = reasons[-1].cases or text.startswith(f"{family} is part of")
@@ -231,8 +259,9 @@ def _grounds(family: Family, steps: list[Bound]) -> str:
 
 
 def _means(family: Family, cells: list[Reason]) -> str:
+    """The words for how these cells were shown to be empty."""
     searched = {case.family for cell in cells for each in (cell, *cell.parts) for case in each.cases}
-    means = ["search"] * (family in searched)
+    means = ["search"] if family in searched else []
     if wider := sorted(searched - {family}):
         means.append(f"search in the wider {', '.join(map(str, wider))}")
     if any(cell.is_saturated for cell in cells):
@@ -241,6 +270,7 @@ def _means(family: Family, cells: list[Reason]) -> str:
 
 
 def _extend(family: Family, steps: list[Bound], step_from: Callable[[Family, int], Bound | None]) -> bool:
+    """Appends steps for as long as `step_from` finds one. Returns whether it found any."""
     before = len(steps)
     while steps[-1].value < math.inf and (step := step_from(family, int(steps[-1].value))):
         steps.append(step)
@@ -248,6 +278,7 @@ def _extend(family: Family, steps: list[Bound], step_from: Callable[[Family, int
 
 
 def _all(reasons: Iterable[Reason | None]) -> tuple[Reason, ...] | None:
+    """The reasons, or None as soon as one of them is missing."""
     found = []
     for reason in reasons:
         if reason is None:
@@ -261,6 +292,7 @@ def _computed(case: FormulaCase, profile: str = "") -> Reason:
 
 
 def _first_bound(family: Family) -> Bound:
+    """The bound that holds before any search, by counting or by Tovey's theorem."""
     if not family.stairway and family.total <= family.k:
         text = f"every (k,s)-formula with s <= k is satisfiable, so every {family} formula is (Tovey 1984)"
         return Bound(math.inf, Reason("cited", text))
@@ -281,7 +313,7 @@ def _stairways(family: Family) -> list[Family]:
 
 
 def _closure(families: set[Family]) -> list[Family]:
-    """With the plain families, whose bounds pass on, and the narrower ones that the lemmas lead to."""
+    """The families, their plain ones, whose bounds pass on, and the narrower ones that lemmas lead to."""
     found = families | {family.plain for family in families}
     for family in list(found):
         if not family.stairway and len(family.bounds) == 2 and family.survives(Change.NARROW):

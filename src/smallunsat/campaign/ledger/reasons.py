@@ -11,7 +11,9 @@ from smallunsat.theory.derivation import Derivation
 
 @dataclass(frozen=True, eq=False)
 class Reason:
-    """computed: by the attempts on `cases`. derived: by a lemma, from `parts`. cited: from the literature.
+    """Why a bound holds: a sentence, and the reasons and cases that it rests on.
+
+    computed: by the attempts on `cases`. derived: by a lemma, from `parts`. cited: from the literature.
 
     added: a user's result, which was checked here. All that rests on it `credits` its `sources`.
     One that `is_saturated` takes a size in MU(1) from the compiled saturation under disjunctive splitting.
@@ -31,11 +33,12 @@ class Reason:
 
     @property
     def credited(self) -> str:
-        """
+        """The text, with the sources that it rests on.
+
         >>> Reason("derived", "so it is", (Reason("added", "a formula", sources=("Ann 2020",)),)).credited
         'so it is (source: Ann 2020)'
         """
-        return self.text + f" (source: {'; '.join(self.credits)})" * bool(self.credits)
+        return f"{self.text} (source: {'; '.join(self.credits)})" if self.credits else self.text
 
     def __str__(self) -> str:
         return f"{self.kind}: {self.credited}"
@@ -43,7 +46,10 @@ class Reason:
 
 @dataclass(frozen=True, eq=False)
 class Bound:
-    """`value` is a number of clauses, or infinity. A finite upper bound has a verified witness."""
+    """A lower or upper bound on the size of a smallest formula.
+
+    `value` is a number of clauses, or infinity. A finite upper bound has a verified witness.
+    """
 
     value: float
     reason: Reason

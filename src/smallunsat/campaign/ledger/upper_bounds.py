@@ -26,6 +26,8 @@ UNKNOWN = Bound(math.inf, Reason("derived", "no formula is known"))
 
 
 class UpperBounds:
+    """Gives each family its smallest known formula: a stored one, or one that splitting builds from those."""
+
     def __init__(self, store: Store) -> None:
         # `known` has those that were found for one k. An added one is for any k that its clauses allow.
         self.known: dict[tuple[int, Formula], Reason] = {}
@@ -35,7 +37,8 @@ class UpperBounds:
                     self.known.setdefault((progress.case.family.k, formula), reason)
         added: list[tuple[float, Formula, Reason]] = []
         for progress in (*store.of_kind(), *store.of_kind(FORMULA)):
-            case, kept = progress.case, kind_of(progress.case).upper_bounds(progress.finds)
+            case = progress.case
+            kept = kind_of(progress.case).upper_bounds(progress.finds)
             finders: dict[Formula, list[Attempt]] = {formula: [] for formula in kept}
             for attempt in progress.attempts:
                 for formula in finders.keys() & attempt.finds:
@@ -61,7 +64,7 @@ class UpperBounds:
         return tuple(self._members(family))
 
     def _members(self, family: Family) -> dict[Formula, Reason]:
-        """Each as the family writes it, whichever family it was found for."""
+        """The known formulas of any family that fit this one, each as this one writes it."""
         members: dict[Formula, Reason] = {}
         own = ((formula, reason) for (k, formula), reason in self.known.items() if k == family.k)
         for formula, reason in (*own, *self.added.items()):
@@ -87,7 +90,7 @@ class UpperBounds:
 
 
 def _negated(formula: Formula) -> Formula:
-    """Splitting may use a formula with all its variables flipped."""
+    """The formula with all its variables flipped, as splitting may use it."""
     return as_formula((-literal for literal in clause) for clause in formula)
 
 
@@ -97,7 +100,8 @@ def _consequences(case: FormulaCase, witness: Formula) -> list[tuple[Formula, Re
 
     These need not keep the case's restrictions. Each family checks its own before it counts one.
     """
-    family, plain = case.family, case.family.plain.with_stairway(())
+    family = case.family
+    plain = case.family.plain.with_stairway(())
     if problems := witness_problems(witness, case):
         raise ContradictionError(f"the stored witness of {case} is wrong: {'; '.join(problems)}")
     found = Reason("computed", f"{case}: found", cases=(case,))
@@ -115,7 +119,7 @@ def _consequences(case: FormulaCase, witness: Formula) -> list[tuple[Formula, Re
 
 @lru_cache(maxsize=4096)
 def _find(case: FormulaCase, formula: Formula, sources: tuple[str, ...] | None = None) -> Reason:
-    """A formula that a user added has `sources`, or an empty list of them."""
+    """Verifies a stored find, and gives its reason. An added one has `sources`, which may be empty."""
     if problems := kind_of(case).problems(formula, case):
         raise ContradictionError(f"a stored formula of {case} is wrong: {'; '.join(problems)}")
     if sources is not None:
@@ -125,6 +129,7 @@ def _find(case: FormulaCase, formula: Formula, sources: tuple[str, ...] | None =
 
 @lru_cache(maxsize=4096)
 def _built(family: Family, axioms: tuple[Formula, ...]) -> tuple[Formula, Derivation] | None:
+    """The smallest formula that splitting builds from the axioms, verified, with its derivation."""
     try:
         built = construction(family, axioms, MOST_CLAUSES)
     except TooLarge:

@@ -1,10 +1,8 @@
 """Which budgets have run out, so that advice to raise one names the key that counts."""
 
-from collections.abc import Iterator
-
 from smallunsat.campaign.plan.methods import items_of
-from smallunsat.campaign.plan.plan import CampaignPlan, SearchPlan
-from smallunsat.formula.case import FormulaCase
+from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.campaign.plan.search_plan import SearchPlan
 
 
 def spent_budget_keys(plan: CampaignPlan) -> list[str]:
@@ -14,18 +12,19 @@ def spent_budget_keys(plan: CampaignPlan) -> list[str]:
     )
 
 
-def _open_cases(search: SearchPlan) -> Iterator[FormulaCase]:
-    return (item.case for level in search.levels for item in level.items)
-
-
 def _has_run_out(plan: CampaignPlan, planned: SearchPlan) -> bool:
+    """Would a larger budget let this search do more?"""
     search = planned.search
-    if any(plan.progress(case).status(plan.budget(case)) == "timeout" for case in _open_cases(planned)):
+    if any(plan.progress(case).status(plan.budget(case)) == "timeout" for case in planned.cases):
         return True
-    if planned.kind or not search.lane or search.lane not in (plan.config.only_engines or [search.lane]):
+    if planned.kind or not search.compared_engine or plan.config.leaves_out(search):
         return False
     # A compared engine would also go on with the cases that another one has closed.
     last = int(min(search.max_clauses, plan.ledger.upper(search.family).value))
     cases = (item.case for m in range(search.min_clauses, last + 1) for item in items_of(search, m))
-    runs = (plan.store[case].by(search.lane) for case in cases if not plan.is_due(case, search.lane))
+    runs = (
+        plan.store[case].by(search.compared_engine)
+        for case in cases
+        if not plan.is_due(case, search.compared_engine)
+    )
     return any(run.is_begun and not run.is_closed and not run.failure for run in runs)

@@ -11,7 +11,7 @@ from smallunsat.formula.case import FormulaCase
 
 
 def method_of(search: Search) -> str:
-    """`whole` is one case for all n, for an engine that takes them at once."""
+    """How a search splits a size into cases: one of `METHODS`, or `whole` for one case with all n."""
     if search.strategy != "auto":
         return search.strategy
     lemma = lemma_method(search.family)
@@ -23,11 +23,13 @@ def method_of(search: Search) -> str:
 
 @lru_cache(maxsize=4096)
 def items_of(search: Search, m: int) -> list[Item]:
+    """All cases that the search has for m clauses, whether closed or not."""
     return list(_items(search, m))
 
 
 def _items(search: Search, m: int) -> Iterator[Item]:
-    family, method = search.family, method_of(search)
+    family = search.family
+    method = method_of(search)
     counts = [
         n
         for n in family.variable_counts(m)
@@ -35,7 +37,8 @@ def _items(search: Search, m: int) -> Iterator[Item]:
     ]
     if method == "whole":
         if engine_for(whole := FormulaCase(family, m, None), search.engine).takes_all_n:
-            yield from [Item.of(whole)] if counts else []
+            if counts:
+                yield Item.of(whole)
             return
         method = "basic"
     for item in (item for n in counts for item in METHODS[method](family, m, n)):
@@ -46,3 +49,17 @@ def _items(search: Search, m: int) -> Iterator[Item]:
         for part in item.finer() if search.finer_splits else [item]:
             for detect in search.detect_blocked:
                 yield part if detect else replace(part, case=replace(part.case, detect_blocked=False))
+
+
+def recognised_item(case: FormulaCase) -> Item:
+    """What a stored case stands for, when the config no longer says."""
+    family = case.family.with_stairway(())
+    if case.is_plain or case.n is None or not (method := lemma_method(family)):
+        return Item.of(case)
+    grown = 0 if case.surplus is None else 1 + 2 * case.surplus
+    for item in METHODS[method](family, case.m + grown, case.n + grown):
+        if finer := item.finer_item(case):
+            return finer
+        if replace(item.case, detect_blocked=case.detect_blocked) == case:
+            return replace(item, case=case)
+    return Item.of(case)

@@ -1,122 +1,67 @@
-"""Which cases a config still needs, given the ledger."""
+"""Which cases a config still needs, given the ledger.
+
+A plan is made afresh whenever the store has changed. For each search it goes through the sizes between
+the known bounds, and lists the cases that are not closed. Then it asks each kind of case (kinds/) for
+further work, such as a certificate. The orchestrator gets the result as `goals`.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 from smallunsat.campaign.config.settings import Config, Search
 from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.campaign.kinds.registry import KINDS, kind_of
-from smallunsat.campaign.ledger.items import METHODS, Item, least_mu1_size, lemma_method
+from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.ledger.ledger import Ledger
-from smallunsat.campaign.plan.methods import items_of, method_of
-from smallunsat.engines.registry import engine_for
+from smallunsat.campaign.plan.axioms import AXIOM_CLAUSES, axiom_searches
+from smallunsat.campaign.plan.case_budgets import CaseBudgets
+from smallunsat.campaign.plan.methods import items_of, recognised_item
+from smallunsat.campaign.plan.search_plan import SearchPlan, Size
+from smallunsat.campaign.plan.turns import in_turn, next_engines
 from smallunsat.formula.case import FormulaCase
-from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.orchestrator.plan import LEAST_ALLOWANCE, Goal, Level, Plan
+from smallunsat.orchestrator.plan import Goal, Level, Plan
 from smallunsat.store.progress import Progress
 from smallunsat.store.store import Store
 from smallunsat.support.errors import InputError
 from smallunsat.theory import counting
 
 MAX_PLANNED_CASES = 200_000
-AXIOM_CLAUSES = 8
-# A smaller share of a budget would mostly go into setting the engine up.
-LEAST_SHARE = 10.0
-# Cases that prove quick get smaller shares, so that a worker holds many: so many times the dearest so far.
-SHARE_MARGIN = 4
-_TURNS = ("pending", "error", "timeout")
-
-
-@dataclass(frozen=True)
-class Size:
-    """The open cases of one search at one m."""
-
-    m: int
-    items: list[Item]
-
-
-@dataclass(frozen=True)
-class SearchPlan:
-    search: Search
-    levels: list[Size]
-    kind: str = ""
-    axioms: tuple[Formula, ...] = ()
-
-    def engine(self, case: FormulaCase) -> str:
-        # Cases with and without blocked-clause detection are to be compared, so they get one engine.
-        like = case if all(self.search.detect_blocked) else replace(case, detect_blocked=False)
-        return kind_of(case).engine or engine_for(like, self.search.engine).name
-
-    def settles(self, other: "SearchPlan") -> bool:
-        """Does this one search a wider family, whose "none" at some m spares the other that m?"""
-        if self.kind or other.kind or not (self.levels and other.levels):
-            return False
-        wide = self.search.family
-        narrow = other.search.family
-        is_wider = wide.includes(narrow) and not narrow.includes(wide)
-        return is_wider and self.search.strategy == other.search.strategy == "auto"
-
-    @property
-    def needs_smaller_refuted(self) -> bool:
-        """Would its cases prove nothing while a smaller m is open?"""
-        return self.search.strategy == "auto" and method_of(self.search) in ("rows", "reductions")
 
 
 class CampaignPlan(Plan[FormulaCase]):
     """Which cases the searches of a config still need, given the bounds that the store proves."""
 
     def __init__(self, config: Config, store: Store, also: Iterable[Family] = ()) -> None:
-        """`also` names families to keep bounds for, besides those searched."""
+        """Plans the config's searches. `also` names further families to keep bounds for."""
         super().__init__(config, store)
         self.config = config
-        searches = list(
-            dict.fromkeys([*(a for s in config.searches for a in axiom_searches(s)), *config.searches])
-        )
+        for_axioms = [each for search in config.searches for each in axiom_searches(search)]
+        searches = list(dict.fromkeys([*for_axioms, *config.searches]))
         self.ledger = Ledger(store, [*also, *(search.family for search in searches)])
         self._listed: dict[FormulaCase, Item] = {}
-        self._budgets: dict[tuple[FormulaCase, str], float] = {}
+        self._budgets = CaseBudgets(store, config.limits.budget)
         self._turns: dict[FormulaCase, str] = {}
         self.searches = [SearchPlan(search, self._levels(search)) for search in searches]
-        self._share_budgets()
+        for plan in self.searches:
+            if plan.search.share_budget and plan.levels:
+                self._budgets.share(plan)
         further = [further for plan in self.searches for further in self._further(plan)]
         if any(search.is_compared for search in searches):
-            self._take_turns()
+            self._turns = next_engines(self.searches, self._budgets, store)
+            self.searches = [in_turn(plan, self._turns) for plan in self.searches]
         self.searches += further
         self.chosen = self._chosen()
 
-    def _take_turns(self) -> None:
-        """Compared engines work on a case one after another, so each case stays with one search's lane.
-
-        One that has failed waits for the others. A case that is closed waits for none that has run out.
-        """
-        lanes: dict[FormulaCase, list[str]] = {}
-        for plan in self.searches:
-            for item in (item for level in plan.levels for item in level.items):
-                lanes.setdefault(item.case, []).append(plan.search.lane)
-        for case, waiting in lanes.items():
-            states = {lane: self._status_in(lane, case) for lane in waiting}
-            lane = min(states, key=lambda each: _TURNS.index(states[each]))
-            if states[lane] != "timeout" or not self.store[case].is_closed:
-                self._turns[case] = lane
-        for index, plan in enumerate(self.searches):
-            levels = (
-                Size(
-                    level.m, [each for each in level.items if self._turns.get(each.case) == plan.search.lane]
-                )
-                for level in plan.levels
-            )
-            self.searches[index] = replace(plan, levels=[level for level in levels if level.items])
-
     def _chosen(self) -> list[SearchPlan]:
-        """Those that a run works on. A family's searches for axioms go with it."""
-        families, kinds = self.config.only_families, self.config.only_kinds
+        """The searches that a run works on. A family's searches for axioms go with it."""
+        families = self.config.only_families
+        kinds = self.config.only_kinds
         known = sorted({kind.choice for kind in KINDS.values()})
-        for kind in kinds.difference(known):
-            raise InputError(f"only_kinds: '{kind}' is not known; choose from {', '.join(known)}")
+        if unknown := kinds.difference(known):
+            raise InputError(f"only_kinds: '{min(unknown)}' is not known; choose from {', '.join(known)}")
         axioms = {
             each
             for search in self.config.searches
@@ -132,6 +77,7 @@ class CampaignPlan(Plan[FormulaCase]):
 
     @cached_property
     def goals(self) -> list[Goal]:
+        """The chosen searches, in the form that the orchestrator packs into jobs."""
         return [
             Goal(
                 [Level(level.m, [item.case for item in level.items]) for level in plan.levels],
@@ -199,12 +145,12 @@ class CampaignPlan(Plan[FormulaCase]):
         items = dict(self._listed)
         for progress in self.store.of_kind(QUESTION):
             if progress.case not in items:
-                items[progress.case] = _recognised(progress.case)
+                items[progress.case] = recognised_item(progress.case)
         return sorted(items.values(), key=lambda i: (i.family, i.m, i.n or 0, i.profile, i.case.sort_key))
 
     @cached_property
     def shown_items(self) -> list[Item]:
-        """Without work that was begun and then turned out needless, unless it failed or timed out."""
+        """The items that tables show, without needless work that neither failed nor timed out."""
         return [i for i in self.items if i.case in self.open_cases or self.status(i.case) != "pending"]
 
     @cached_property
@@ -224,30 +170,25 @@ class CampaignPlan(Plan[FormulaCase]):
 
     @cached_property
     def open_items(self) -> list[Item]:
-        """Those that a run works on."""
-        cases = {item.case for plan in self.chosen for level in plan.levels for item in level.items}
+        """The items that a run works on."""
+        cases = {case for plan in self.chosen for case in plan.cases}
         return [item for item in (*self.items, *self.further_items) if item.case in cases]
 
     @cached_property
     def open_cases(self) -> dict[FormulaCase, str]:
-        """With the engine for each."""
-        return {
-            item.case: plan.engine(item.case)
-            for plan in reversed(self.searches)
-            for level in plan.levels
-            for item in level.items
-        }
+        """All open cases, with the name of the engine for each."""
+        return {case: plan.engine(case) for plan in reversed(self.searches) for case in plan.cases}
 
     def progress(self, case: FormulaCase) -> Progress[FormulaCase]:
         """What a run goes on from. In a comparison, that is the work of the engine whose turn it is."""
         return self.store[case].by(self._turns.get(case, ""))
 
     def budget(self, case: FormulaCase) -> float:
-        """For its `progress`."""
-        return self._budgets.get((case, self._turns.get(case, "")), self.config.limits.budget)
+        """The CPU seconds that the case's `progress` may use in all."""
+        return self._budgets.of_case(case, self._turns.get(case, ""))
 
     def status(self, case: FormulaCase) -> str:
-        """Its verdict, by whichever engine, or else how its `progress` stands."""
+        """The case's verdict, by whichever engine, or else how its `progress` stands."""
         known = self.store[case]
         return (known if known.is_closed else self.progress(case)).status(self.budget(case))
 
@@ -257,103 +198,53 @@ class CampaignPlan(Plan[FormulaCase]):
 
     def is_due(self, case: FormulaCase, engine: str) -> bool:
         """Does a comparison still have that engine work on it?"""
-        return (case, engine) in self._budgets and self._status_in(engine, case) == "pending"
-
-    def _status_in(self, lane: str, case: FormulaCase) -> str:
-        return self.store[case].by(lane).status(self._budgets[case, lane])
+        return self._budgets.is_granted(case, engine) and self._budgets.status(case, engine) == "pending"
 
     def _levels(self, search: Search) -> list[Size]:
-        family, is_auto = search.family, search.strategy == "auto"
+        """The open questions of a search, size by size. It also grants them their budgets."""
+        family = search.family
+        is_auto = search.strategy == "auto"
         upper = self.ledger.upper(family).value
         first = self.ledger.lower(family).value if is_auto else counting.fewest_clauses(family)
         last = min(search.max_clauses, counting.most_clauses(family))
         # A range or a partial formula of the user's own is searched whatever is known of the family.
-        if is_auto or (search.min_clauses == 1 and not search.partial.clauses):
-            last = min(last, upper - is_auto)
-        if first == math.inf or (
-            search.lane and search.lane not in (self.config.only_engines or [search.lane])
-        ):
+        if is_auto:
+            last = min(last, upper - 1)
+        elif search.min_clauses == 1 and not search.partial.clauses:
+            last = min(last, upper)
+        if first == math.inf or self.config.leaves_out(search):
             return []
+        budget = 0 if search.share_budget else self._budgets.of_search(search)
         levels = []
         for m in range(max(int(first), search.min_clauses), int(last) + 1):
             items = [item for item in items_of(search, m) if not (is_auto and self.ledger.lowers.item(item))]
             self._listed |= {item.case: item for item in items}
             for item in items:
-                self._grant(item.case, 0 if search.share_budget else self._budget_of(search), search.lane)
+                self._budgets.grant(item.case, budget, search.compared_engine)
             if len(self._listed) > MAX_PLANNED_CASES:
                 raise InputError(
                     f"searches: {family} takes the plan past the limit of {MAX_PLANNED_CASES:,} cases"
                 )
-            if unsettled := [item for item in items if not self.store[item.case].by(search.lane).is_closed]:
+            if unsettled := [
+                item for item in items if not self.store[item.case].by(search.compared_engine).is_closed
+            ]:
                 levels.append(Size(m, unsettled))
             if any(self.store[item.case].witness for item in items):
                 break
         return levels
 
-    def _budget_of(self, search: Search) -> float:
-        return search.budget or self.config.limits.budget
-
-    def _grant(self, case: FormulaCase, budget: float, lane: str = "") -> None:
-        """A case that several searches ask for gets the largest of their budgets."""
-        self._budgets[case, lane] = max(budget, self._budgets.get((case, lane), 0))
-
-    def _share_budgets(self) -> None:
-        """What such a search has left goes to its first open cases. What they save goes on to the next."""
-        for plan in (plan for plan in self.searches if plan.search.share_budget and plan.levels):
-            search = plan.search
-            sizes = range(search.min_clauses, plan.levels[-1].m + 1)
-            cases = (item.case for m in sizes for item in items_of(search, m))
-            costs = [self.store[case].by(search.lane).cpu_seconds for case in cases]
-            left, share = self._budget_of(search) - sum(costs), LEAST_SHARE
-            if any(costs):
-                share = min(share, max(LEAST_ALLOWANCE, SHARE_MARGIN * max(costs)))
-            waiting = [item.case for level in plan.levels for item in level.items]
-            funded = waiting[: max(1, int(left / share))] if left > 0 else []
-            for case in funded:
-                own = self.store[case].by(search.lane).cpu_seconds
-                self._grant(case, own + left / len(funded), search.lane)
-
     def _further(self, plan: SearchPlan) -> Iterator[SearchPlan]:
-        search, ledger = plan.search, self.ledger
-        is_at_rest = all(
-            self._status_in(search.lane, item.case) == "timeout"
+        """The open cases that the kinds add to a search, such as its catalogue or its certificate."""
+        search = plan.search
+        ledger = self.ledger
+        is_search_over = all(
+            self._budgets.status(item.case, search.compared_engine) == "timeout"
             for level in plan.levels[:1]
             for item in level.items
         )
         for kind in KINDS.values():
-            if cases := kind.due(search, ledger, is_at_rest):
+            if cases := kind.due(search, ledger, is_search_over):
                 for case in cases:
-                    self._grant(case, kind.budget(search) or self.config.limits.budget)
+                    self._budgets.grant(case, kind.budget(search) or self.config.limits.budget)
                 level = Size(cases[0].m, list(map(Item.of, cases)))
                 yield SearchPlan(search, [level], kind.name, kind.axioms(search, ledger))
-
-
-def axiom_searches(search: Search) -> list[Search]:
-    """Small stairway formulas to build on, for a family that MU(1) serves badly or not at all."""
-    family = search.family
-    if search.strategy != "auto" or family.stairway or family.total <= family.k:
-        return []
-    if family.k < 4 and least_mu1_size(family) < math.inf:
-        return []
-    runs = [(1,) * length for length in range(1, min(family.frequent + 1, AXIOM_CLAUSES) + 1)]
-    stairways = runs + [(family.k - 1, *run) for run in runs if len(run) < family.frequent]
-    return [
-        Search(family.with_stairway(each), AXIOM_CLAUSES, engine=search.engine, budget=search.budget)
-        for each in stairways
-        # The ledger builds and verifies a formula for each family, also if it has no case to search.
-        if counting.fewest_clauses(family.with_stairway(each)) <= AXIOM_CLAUSES
-    ]
-
-
-def _recognised(case: FormulaCase) -> Item:
-    """What a stored case stands for, when the config no longer says."""
-    family = case.family.with_stairway(())
-    if case.is_plain or case.n is None or not (method := lemma_method(family)):
-        return Item.of(case)
-    grown = 0 if case.surplus is None else 1 + 2 * case.surplus
-    for item in METHODS[method](family, case.m + grown, case.n + grown):
-        if finer := item.finer_item(case):
-            return finer
-        if replace(item.case, detect_blocked=case.detect_blocked) == case:
-            return replace(item, case=case)
-    return Item.of(case)
