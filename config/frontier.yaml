@@ -14,7 +14,7 @@ searches:
   - {family: "4,11", max_clauses: 17}
   - {family: "4,12", max_clauses: 16}
 
-  # As much of that as leaves certificates that are small enough to ship. These need Coq.
+  # As much of that as is certified in a few minutes, with `--config only_kinds=certificate`. These need Coq.
   - {family: "4,5", max_clauses: 25, certify: true}
   - {family: "4,6", max_clauses: 23, certify: true}
   - {family: "4,7", max_clauses: 19, certify: true}

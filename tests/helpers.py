@@ -106,7 +106,7 @@ class Folder:
 
     @classmethod
     def create(cls, path):
-        # With a link in its place, `init` does not copy 19 MB of examples for each test.
+        # With a link in its place, `init` does not copy the examples for each test.
         path.mkdir(parents=True, exist_ok=True)
         (path / "examples").symlink_to(ROOT / "examples")
         assert main(["init", str(path)]) == 0
