@@ -29,6 +29,7 @@ def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp
         # `build` makes the wheel from the source archive, so that is tested too.
         run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
         (requirement,) = tmp_path.glob("*.whl")
+        assert requirement.stat().st_size < 4_000_000
     run(sys.executable, "-m", "venv", tmp_path / "env")
     programs, folder = tmp_path / "env/bin", tmp_path / "my folder"
     run(programs / "pip", "install", "--no-compile", "-c", ROOT / "envs/requirements.txt", requirement)
@@ -41,10 +42,9 @@ def test_an_installed_copy_runs_the_main_job_and_survives_an_upgrade(source, tmp
         assert files_in(folder / "examples" / store.name) == files_in(store)
 
     # With an empty cache, the checker has to be built from the sources in the package.
-    # The wheel has only what the source archive has, so a file that it holds is in the other install too.
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     run(programs / "smallunsat", "certify", "3,5", "-m", "10", "-o", "proof", cwd=folder)
-    if source == "wheel" and not missing_compilers():
+    if not missing_compilers():
         said = run(programs / "smallunsat", "check", "proof", cwd=folder)
         assert "Certified: Every CNF with at most 10 clauses of exactly 3 literals" in said
 
