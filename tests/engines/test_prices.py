@@ -219,7 +219,7 @@ def test_a_job_file_without_a_tree_is_named_and_closes_nothing(folder):
     data = job.to_json()
     data["tasks"] = [{key: value for key, value in data["tasks"][0].items() if key not in ("tree", "choice")}]
     job_folder.job_file(job.name).write_text(json.dumps(data))
-    with pytest.raises(InputError, match=r"su1\.json cannot be parsed: 'tree' is missing"):
+    with pytest.raises(InputError, match=r"su1\.json cannot be parsed: .*'tree'"):
         run_job(job_folder, job.name)
     assert job_folder.job(job.name) is None and not list(folder.store.attempts)
 

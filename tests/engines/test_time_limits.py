@@ -56,8 +56,8 @@ def wait_until_busy(process, seconds):
     wait_for(lambda: int(Path(f"/proc/{process.pid}/stat").read_text().split()[13]) >= 100 * seconds)
 
 
-def child_of(process):
-    return int(wait_for(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text))
+def children_of(process):
+    return Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
 
 
 @pytest.mark.parametrize("engine", ALL_ENGINES)
@@ -184,10 +184,12 @@ def test_ctrl_c_in_smallest(folder):
 def test_ctrl_c_leaves_no_child(folder):
     folder.script("smsg", "exec sleep 600")
     process = folder.start(*SOLVE_HARD, "smsg")
-    child = child_of(process)
-    wait_for(lambda: "sleep" in Path(f"/proc/{child}/cmdline").read_text())
+    wait_for(
+        lambda: any("sleep" in Path(f"/proc/{each}/cmdline").read_text() for each in children_of(process))
+    )
+    children = children_of(process)
     assert_ends_in_one_line(folder, process)
-    wait_for(lambda: not Path(f"/proc/{child}/fd/1").exists())
+    wait_for(lambda: not any(Path(f"/proc/{each}/fd/1").exists() for each in children))
 
 
 def test_ctrl_c_in_a_program_with_threads_is_a_keyboard_interrupt(folder):
