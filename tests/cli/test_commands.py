@@ -74,9 +74,8 @@ def test_only_a_lost_reader_of_the_output_ends_a_command_in_silence(folder):
     )
     inner = program + "sys.exit(run_plainly(lambda: os.write(w, b'x')))"
     assert "Broken pipe" in folder.run(sys.executable, "-c", inner, code=2)
-    assert not folder.run(
-        sys.executable, "-c", inner.replace("sys.exit", "os.dup2(w, 1); sys.exit"), code=141
-    )
+    outer = program + "sys.exit(run_plainly(lambda: os.write(os.dup2(w, 1), b'x')))"
+    assert not folder.run(sys.executable, "-c", outer, code=141)
 
 
 def test_the_time_limit_of_smallest_holds_while_the_ledger_verifies(monkeypatch):
