@@ -37,7 +37,9 @@ print(time.process_time() - started)
 
 
 def rounded(figure: float) -> str:
-    return f"{figure:,.0f}" if figure >= 10 else f"{figure:.1f}" if figure >= 1 else f"{figure:.2f}"
+    if figure >= 10:
+        return f"{figure:,.0f}"
+    return f"{figure:.1f}" if figure >= 1 else f"{figure:.2f}"
 
 
 def row_of(claim: str, file: Path) -> list[object]:

@@ -11,11 +11,13 @@ from common import measure, show, working_folder
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.forecasts import forecast
+from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.shares import time_left
 from smallunsat.search.engine import Options
+from smallunsat.store.progress import Progress
 from smallunsat.store.store import Store
 
 CASES = {
@@ -47,9 +49,14 @@ CAMPAIGNS = {
 }
 
 
+def costliest_case(folder: Path) -> Progress:
+    cases = Store.load(folder / "results/store", CLIENT).of_kind(QUESTION)
+    return max(cases, key=lambda each: each.cpu_seconds)
+
+
 def suggested_share(folder: Path) -> float | None:
     """What the surveys of the costliest case say of its done share, also where no table trusts them."""
-    progress = max(Store.load(folder / "results/store", CLIENT), key=lambda each: each.cpu_seconds)
+    progress = costliest_case(folder)
     left = time_left(progress, progress.last_tree)
     return progress.cpu_seconds / (progress.cpu_seconds + left.cpu_seconds) if left else None
 
@@ -77,7 +84,7 @@ def shares(
             suggested.append(suggested_share(folder))
         if keep:
             measure("smallunsat", "merge", folder, cwd=keep)
-        progress = max(Store.load(folder / "results/store", CLIENT), key=lambda each: each.cpu_seconds)
+        progress = costliest_case(folder)
     assert progress.is_closed
     row: list[object] = [progress.case, f"{progress.cpu_seconds:.0f}"]
     for line, done in zip(lines[:2], suggested, strict=False):

@@ -1,4 +1,4 @@
-"""The checkout beside commit eb67709, which is built from git in a temporary folder. Both run in turn."""
+"""The checkout beside release 1.1, which is built from git in a temporary folder. Both run in turn."""
 
 import argparse
 import json

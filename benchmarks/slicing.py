@@ -7,6 +7,7 @@ from pathlib import Path
 from common import measure, show, working_folder
 
 from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.jobs import Job
 from smallunsat.store.store import Store
@@ -27,7 +28,7 @@ def run(engine: str, slice_seconds: float, cores: int) -> tuple[float, int]:
             Path(scratch), [search | {"stairway": stairway}], slice=f"{slice_seconds:.1f}s"
         )
         measure("snakemake", "--cores", cores, cwd=folder)
-        (progress,) = Store.load(folder / "results/store", CLIENT)
+        (progress,) = Store.load(folder / "results/store", CLIENT).of_kind(QUESTION)
     assert progress.is_none
     return progress.cpu_seconds, len(progress.attempts)
 

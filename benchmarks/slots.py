@@ -51,7 +51,7 @@ def simulate(recorded: Recording, slots: int, days: float, wait: float, spread: 
     speeds = [speed / fmean((1, spread)) for speed in (1, (1 + spread) / 2, spread)]
     with tempfile.TemporaryDirectory() as scratch:
         search = Search(CASE.family, CASE.m, CASE.m, (CASE.n,), "basic")
-        config = Config((search,), Limits(budget=1e12), Site(slots), results=Path(scratch))
+        config = Config((search,), limits=Limits(budget=1e12), site=Site(slots), results=Path(scratch))
         cluster = Cluster(config, {CASE: recording}, wait, speeds=speeds)
         seconds = cluster.run()
     assert cluster.controller.store[CASE].is_none

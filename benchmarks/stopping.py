@@ -12,7 +12,8 @@ LIMIT = 3
 
 if __name__ == "__main__":
     rows: list[list[object]] = []
-    for engine in ["lift", "sms", *["smsg"] * bool(shutil.which("smsg"))]:
+    engines = ["lift", "sms", "smsg"] if shutil.which("smsg") else ["lift", "sms"]
+    for engine in engines:
         delays = []
         for family, m, n in CELLS:
             started = time.monotonic()
