@@ -191,7 +191,7 @@ def worker_id(job):
     """The process of a job that this test's own campaign started."""
     for entry in Path("/proc").glob("[0-9]*/cmdline"):
         with suppress(OSError):
-            words = entry.read_text().split("\0")
+            words = entry.read_text(errors="replace").split("\0")
             if "smallunsat.campaign.worker" in words and job in words:
                 return int(entry.parent.name)
     return None

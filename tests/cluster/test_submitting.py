@@ -83,7 +83,7 @@ def test_an_ending_is_told_in_the_middle_of_a_slow_submission(folder, monkeypatc
     folder.script("sbatch", f'mv late "{record}"; until [ -e told ]; do sleep 0.02; done; echo 8')
     for name in ("su1", "su2"):
         dispatcher.job_folder.post(replace(JOB, name=name))
-    endings = dispatcher.poll(["su1", "su2"], tell=lambda *_: (folder.path / "told").touch())
+    endings = dispatcher.poll(["su1", "su2"], on_end=lambda *_: (folder.path / "told").touch())
     assert endings == {"su1": FINISHED} and dispatcher.job_folder.id_file("su2").read_text() == "8"
 
 

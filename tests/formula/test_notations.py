@@ -11,9 +11,9 @@ import pytest
 
 from smallunsat.cli import main
 from smallunsat.formula.canonical import automorphism_count, canonical_form
-from smallunsat.formula.cnf import as_formula, renumbered
+from smallunsat.formula.cnf import as_formula, edges_of, renumbered
 from smallunsat.formula.dimacs import parse_all_dimacs, parse_dimacs
-from smallunsat.formula.graph6 import edges_of, format_graph6
+from smallunsat.formula.graph6 import format_graph6
 from smallunsat.report.formats.matrix import columns_latex, columns_text, matrix_latex, matrix_text
 from smallunsat.support.errors import InputError
 

@@ -33,6 +33,7 @@ from smallunsat.store.causes import (
     is_sites_fault,
 )
 from smallunsat.store.records import Failure, Record
+from smallunsat.support.errors import run_plainly
 
 CELL = {"family": "3,6", "min_clauses": 8, "max_clauses": 8, "variables": 6}
 CASE = case_of("3,6", 8, 6)
@@ -347,3 +348,11 @@ def test_stale_file_handles_are_ridden_out(folder, monkeypatch):
         with retry:
             controller.step({job.name: FINISHED}, 1)
     assert controller.store[CASE].is_closed and len(controller.store.attempts) == len(said) == 1
+
+
+def test_a_worker_that_has_no_memory_to_begin_with_is_known_by_its_last_words(capsys):
+    def fail():
+        raise MemoryError
+
+    ending = f"exit {run_plainly(fail)}"
+    assert cause_of_ending(ending, capsys.readouterr().err, 20, 60, 0) == OUT_OF_MEMORY

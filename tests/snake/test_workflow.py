@@ -174,3 +174,9 @@ def test_an_interrupt_that_reaches_only_snakemake_ends_its_jobs_too(folder):
     assert folder.store.records[job].final
     output = process.output.read_text()
     assert "Interrupted. Run the same command" in output and "Error" not in output
+
+
+def test_a_run_in_a_locale_that_knows_only_ascii(folder):
+    folder.configure({"family": "3,6", "max_clauses": 8}, results="résultats")
+    output = folder.run("env", "LC_ALL=C", "PYTHONUTF8=0", "PYTHONIOENCODING=ascii", *SNAKEMAKE)
+    assert "8 clauses" in output and (folder.path / "résultats/tables/bounds.csv").exists()

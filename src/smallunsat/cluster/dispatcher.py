@@ -97,11 +97,11 @@ class Dispatcher:
         self._next_query = self._next_look = -math.inf
 
     def poll(
-        self, names: list[str], is_paced: bool = False, tell: Callable[[str, str], None] | None = None
+        self, names: list[str], is_paced: bool = False, on_end: Callable[[str, str], None] | None = None
     ) -> dict[str, str]:
         """Submits jobs that are new, for a short while. Returns how those ended that have.
 
-        If it `is_paced`, the scheduler is asked only once `poll_interval` has passed. `tell` gets each name
+        If it `is_paced`, the scheduler is asked only once `poll_interval` has passed. `on_end` gets each name
         and ending as soon as they are known, which may be in the middle of a slow command.
         """
         submissions = {name: self._submission(name) for name in names}
@@ -113,8 +113,8 @@ class Dispatcher:
                 self._submitter.note_room()
                 self._idleness = None
             if ending and name not in endings:
-                if tell:
-                    tell(name, ending)
+                if on_end:
+                    on_end(name, ending)
                 endings[name] = ending
                 submissions[name].is_over = True
 

@@ -12,8 +12,7 @@ from typing import Any
 
 from smallunsat.formula import _small
 from smallunsat.formula.case import MAX_CLAUSES
-from smallunsat.formula.cnf import Formula, as_formula, renumbered
-from smallunsat.formula.graph6 import edges_of
+from smallunsat.formula.cnf import Formula, as_formula, edges_of, renumbered
 from smallunsat.formula.masks import from_masks
 
 

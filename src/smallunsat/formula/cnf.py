@@ -49,3 +49,15 @@ def renumbered(formula: Formula, first: int = 1) -> Formula:
     ((1, -2), (2,))
     """
     return renamed(formula, {old: new for new, old in enumerate(variables(formula), first)})
+
+
+def edges_of(formula: Formula) -> tuple[list[int], list[tuple[int, int]]]:
+    """The clause-literal graph: the literals, which are its first vertices, and its edges.
+
+    A vertex for each clause follows those of the literals.
+    """
+    literals = [sign * variable for variable in variables(formula) for sign in (1, -1)]
+    vertex = {literal: index for index, literal in enumerate(literals)}
+    edges = [(index, index + 1) for index in range(0, len(vertex), 2)]
+    edges += [(vertex[x], index) for index, clause in enumerate(formula, len(vertex)) for x in set(clause)]
+    return literals, edges

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from math import isqrt
 
-from smallunsat.formula.cnf import Clause, Formula, as_formula, variables
+from smallunsat.formula.cnf import Clause, Formula, as_formula, edges_of
 from smallunsat.support.errors import InputError
 from smallunsat.support.watch import asking
 
@@ -15,15 +15,6 @@ _HEADER = ">>graph6<<"
 _LINE = re.compile(r"[?-~]+")
 _EMPTY = ord("?")
 _MOST_EDGES = 200_000
-
-
-def edges_of(formula: Formula) -> tuple[list[int], list[tuple[int, int]]]:
-    """The literals, which are the first vertices, and the edges. A vertex for each clause follows them."""
-    literals = [sign * variable for variable in variables(formula) for sign in (1, -1)]
-    vertex = {literal: index for index, literal in enumerate(literals)}
-    edges = [(index, index + 1) for index in range(0, len(vertex), 2)]
-    edges += [(vertex[x], index) for index, clause in enumerate(formula, len(vertex)) for x in set(clause)]
-    return literals, edges
 
 
 def format_graph6(formula: Formula) -> str:

@@ -97,7 +97,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         try:
             with self._file_retry, self._polling:
                 if not self._dispatcher.scheduler.hurry.is_set():
-                    self._dispatcher.poll(list(jobs), is_paced=True, tell=end)
+                    self._dispatcher.poll(list(jobs), is_paced=True, on_end=end)
         except (SmallunsatError, OSError) as error:
             if isinstance(error, SiteError):
                 self.cancel_jobs(active_jobs)

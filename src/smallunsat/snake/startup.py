@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from smallunsat.snake.configfiles import spare_our_configs
-from smallunsat.support.errors import InputError, report_error
+from smallunsat.support.errors import InputError, escape_unprintable, report_error
 from smallunsat.support.files import why_unwritable
 from smallunsat.support.processes import start_no_idle_threads
 
@@ -39,6 +39,7 @@ def prepare_our_run() -> None:
     """
     if not is_our_workflow():
         return
+    escape_unprintable()
     start_no_idle_threads()
     spare_our_configs()
     kind: Any = getattr(sys.modules.get("snakemake.settings.types"), "ConfigSettings", None)

@@ -79,7 +79,7 @@ def load_config(
         limits=_limits(document),
         site=_site(document),
         smsg=_expanded(document, "smsg"),
-        results=Path(_expanded(document, "results")),
+        results=Path(os.fsdecode(_expanded(document, "results").encode(errors="surrogateescape"))),
         source=data,
     )
     with document.at(("only_families",)):

@@ -80,7 +80,7 @@ _FAULTS = (
         OUT_OF_MEMORY,
         "raise limits.max_memory",
         r"MemoryError|bad_alloc|OutOfMemory|OUT_OF_MEMORY|oom.kill|(?i:exceeded.* memory|cannot allocate|"
-        r"out of memory)|failed to map segment|h_vmem limit exceeded|"
+        r"out of memory|memory ran out)|failed to map segment|h_vmem limit exceeded|"
         r"^failed (46|47|52)\b|enforced (h_vmem|h_rss|h_data|m_mem_free|memory) limit",
     ),
     Fault(DISK_FULL, "make room", "No space left|quota exceeded", tries=20, first_tries=3),
