@@ -15,7 +15,7 @@ PACKAGE = Path(smallunsat.__file__).parent
 # A part may import only from itself and from those before it.
 GENERAL = ("version", "paths", "support", "search", "store", "orchestrator", "cluster")
 MATHEMATICS = ("formula", "theory", "engines", "constructions", "certificate")
-PARTS = [*GENERAL, *MATHEMATICS, "campaign", "report", "api", "cli", "snake", "__main__"]
+PARTS = [*GENERAL, *MATHEMATICS, "problems", "campaign", "report", "api", "cli", "snake", "__main__"]
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
     for path in PACKAGE.rglob("*.py")

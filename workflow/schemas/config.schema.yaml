@@ -2,7 +2,6 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: A smallunsat campaign. config/README.md explains each key.
 type: object
 additionalProperties: false
-required: [searches]
 properties:
   searches:
     type: array
@@ -45,6 +44,27 @@ properties:
           properties:
             clauses: {type: array, minItems: 1, maxItems: 33, items: {$ref: "#/$defs/literals"}}
             closed: {$ref: "#/$defs/literals"}
+  problems:
+    type: array
+    minItems: 1
+    maxItems: 1000
+    items:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        name: {type: string}
+        grid: {type: object, additionalProperties: {$ref: "#/$defs/texts"}}
+        encode: {type: string, minLength: 1}
+        file: {type: string, minLength: 1}
+        depends: {$ref: "#/$defs/texts"}
+        solver: {type: string, minLength: 1}
+        solver_flags: {$ref: "#/$defs/texts"}
+        vertices: {type: string}
+        cubes: {type: string, minLength: 1}
+        find_all: {type: boolean}
+        project: {type: string}
+        budget: {$ref: "#/$defs/amount"}
   limits:
     type: object
     additionalProperties: false
@@ -86,11 +106,13 @@ properties:
       cores_per_job: {type: integer, minimum: 1, maximum: 1024}
   only_families: {type: [string, array], items: {type: string}}
   only_engines: {type: [string, array], items: {type: string}}
+  only_problems: {type: [string, array], items: {type: string}}
   only_kinds: {type: [string, array], items: {type: string}}
   smsg: {type: string, minLength: 1}
   results: {type: string, minLength: 1}
 $defs:
   amount: {type: [string, integer]}
   clauses: {type: integer, minimum: 1, maximum: 33}
+  texts: {type: [array, string], minItems: 1, items: {type: string}}
   literals: {type: array, items: {type: integer, minimum: -32, maximum: 32}}
   name: {type: [string, integer], pattern: "^[^\\s-]\\S*$"}

@@ -116,8 +116,8 @@ class FormulaCase:
         return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()[:20]
 
     @property
-    def sort_key(self) -> tuple[Family, int, int, str]:
-        return self.family, self.m, self.n or 0, self.id
+    def sort_key(self) -> tuple[int, Family, int, int, str]:
+        return 0, self.family, self.m, self.n or 0, self.id
 
     def __str__(self) -> str:
         text = str(self.family)

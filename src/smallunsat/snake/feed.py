@@ -16,7 +16,6 @@ from snakemake.logging import logger
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.controller import controller_for
-from smallunsat.campaign.kinds.registry import engine_named
 from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.orchestrator.controller import Controller
@@ -24,6 +23,7 @@ from smallunsat.orchestrator.failures.backoff import FileRetry
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.jobs import Job
 from smallunsat.orchestrator.progress_line import ProgressLine, tally
+from smallunsat.problems.encoder import check_sources
 from smallunsat.report import freshness
 from smallunsat.report.terminal.summary import closing_words
 from smallunsat.search.engine import Options
@@ -115,9 +115,11 @@ class Feed:
         """Checks that the campaign can run, locks its folder, and takes over the jobs of an earlier run."""
         self._has_started = True
         check_campaign(self._snake, self.markers)
+        plan = self.controller.plan
+        check_sources(plan.problems.due_sources)
         if not self._is_remote:
-            for engine in set(self.controller.plan.open_cases.values()):
-                engine_named(engine).check_installed(Options(smsg=self.config.smsg))
+            for engine in {*plan.open_cases.values(), *plan.problems.engines_ahead}:
+                CLIENT.engine_named(engine).check_installed(Options(smsg=self.config.smsg))
         check_results(self.results)
         adopted = self.controller.take_charge()
         self._is_running = True
@@ -130,7 +132,7 @@ class Feed:
         self.markers.listen(self._snake)
         self._ready += (self.markers.of_job(job.name) for job in adopted)
         self._snake.poll_queue_every(POLL_SECONDS)
-        logger.info(f"Open cases: {len(self.controller.plan.open_items)}. Slots for them: {self._slots}.")
+        logger.info(f"Open cases: {len(self.controller.plan.due_cases)}. Slots for them: {self._slots}.")
 
     def pass_on_ctrl_c(self) -> None:
         """Makes Ctrl-C ask the jobs to save and end.

@@ -17,7 +17,7 @@ from smallunsat.search.cubes import Cube, Position
 from smallunsat.search.engine import Choice, Mark
 
 # The newest format. A record is written in the oldest one that can hold it.
-FORMAT = 3
+FORMAT = 4
 # These fields stand beside the attempts, where a reader that does not know them passes them over.
 _NOTES = ("files", "needs", "surveys", "choice", "source")
 # Normalised times are those of a machine on which the calibration takes this long.

@@ -96,8 +96,15 @@ def is_standard_output(path: Path) -> bool:
 
 def write_durably(path: Path, content: str | bytes) -> None:
     """Writes a file of the store. It always takes the name by rename, so a linked copy is left alone."""
+    patiently(lambda: _write(durable_draft_of(path), path, content))
+
+
+@contextmanager
+def durable_draft_of(path: Path) -> Iterator[BinaryIO]:
+    """A stream for a file of the store that is too large for `write_durably`."""
     refuse_package(path.parent)
-    patiently(lambda: _write(_renamed_into(path, durable=True), path, content))
+    with _errors_naming(path), _renamed_into(path, durable=True) as stream:
+        yield stream
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -27,6 +27,7 @@ MAX_KEYS = 1000
 Location = tuple[str | int, ...]
 # A tab that indents a key or a value, or that opens a block of text.
 _KEPT_TAB = re.compile(r"^ *\t(?=[ \t]*[^\s#])|\s[|>][-+]? *(#.{0,999})?\n[ \n]*\t", re.MULTILINE)
+_TEXT_TYPES = ("string", ["array", "string"])
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -112,7 +113,7 @@ class Document:
                 self._convert(item, (*location, i), item.start_mark.line) for i, item in enumerate(node.value)
             ]
         if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, location)
+            return _placeholder(node, location) or self._mapping(node, location)
         if node.tag.endswith(":null"):
             if str(location[-1])[:1].isdigit() and len(location) > 1:
                 raise self.error(
@@ -146,6 +147,20 @@ class Document:
             else:
                 own[name] = converted
         return inherited | own
+
+
+def _placeholder(node: yaml.MappingNode, location: Location) -> str | None:
+    """A problem's `vertices: {n}` without quotes, which YAML takes for a key without a value."""
+    if (
+        location[:1] == ("problems",)
+        and len(location) == 3
+        and location[-1] != "grid"
+        and len(node.value) == 1
+    ):
+        key, value = node.value[0]
+        if node.flow_style and value.value == "":
+            return f"{{{key.value}}}"
+    return None
 
 
 def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
@@ -188,11 +203,12 @@ def typed(value: Any, rule: dict[str, Any]) -> Any:
     """Reads each scalar as a type that its part of the schema allows. What fits none stays text."""
     rule = schema()["$defs"][rule["$ref"].split("/")[-1]] if "$ref" in rule else rule
     if isinstance(value, dict):
-        return {key: typed(item, rule.get("properties", {}).get(key, {})) for key, item in value.items()}
+        other = rule.get("additionalProperties") or {}
+        return {key: typed(item, rule.get("properties", {}).get(key, other)) for key, item in value.items()}
     if isinstance(value, list):
         return [typed(item, rule.get("items", {})) for item in value]
     if not isinstance(value, str):
-        return str(value) if rule.get("type") == "string" and isinstance(value, int) else value
+        return str(value) if rule.get("type") in _TEXT_TYPES and isinstance(value, int | float) else value
     if rule.get("type") == ["integer", "array"] and "," in value:
         return typed(value.split(","), rule)
     if "then" in rule:  # one name, or a list of them

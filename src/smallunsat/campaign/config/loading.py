@@ -14,6 +14,7 @@ import jsonschema
 import yaml
 
 from smallunsat.campaign.config.document import Document, Location, schema, typed
+from smallunsat.campaign.config.problems import read_problems
 from smallunsat.campaign.config.searches import families_named, read_searches
 from smallunsat.campaign.config.settings import Config
 from smallunsat.orchestrator.settings import Limits, Queue, Site
@@ -22,6 +23,7 @@ from smallunsat.support.units import parse_duration, parse_memory
 
 LEAST_MEMORY = 16
 LEAST_SLICE = 1
+_WORK = {"searches", "problems"}
 _VARIABLE = re.compile(r"\$([A-Za-z_]\w*)|\$\{([A-Za-z_]\w*)\}")
 _DURATIONS = (
     "slice",
@@ -57,21 +59,24 @@ def load_config(
 
     Later files override earlier ones, and `overrides` comes last. Errors name `origin` as its place.
 
-    Files without any searches, such as a site's settings, are laid over the default config.
+    Files without any searches or problems, such as a site's settings, are laid over the default config.
     """
     document = Document(str(paths[0]) if paths else "config")
     for path in paths:
         document.update(Document.read(path))
     if overrides:
         document.update(Document(origin, typed(overrides, schema())))
-    if "searches" not in document.data and default.is_file():
+    if not _WORK & document.data.keys() and default.is_file():
         given = document
         document = Document.read(default)
         document.update(given)
     _check_schema(document)
     data = document.data
+    if not _WORK & data.keys():
+        raise document.error((), "'searches' is missing, or else 'problems'")
+    results = Path(os.fsdecode(_expanded(document, "results").encode(errors="surrogateescape")))
     searches = []
-    for index, entry in enumerate(data["searches"]):
+    for index, entry in enumerate(data.get("searches", ())):
         location = ("searches", index)
         searches += read_searches(document, location, _amounts(document, location, entry))
     config = Config(
@@ -79,7 +84,8 @@ def load_config(
         limits=_limits(document),
         site=_site(document),
         smsg=_expanded(document, "smsg"),
-        results=Path(os.fsdecode(_expanded(document, "results").encode(errors="surrogateescape"))),
+        results=results,
+        problems=read_problems(document, results),
         source=data,
     )
     with document.at(("only_families",)):
@@ -91,6 +97,10 @@ def load_config(
     kinds = _choices(data.get("only_kinds"))
     engines = _choices(data.get("only_engines"))
     config = replace(config, only_families=frozenset(chosen), only_kinds=kinds, only_engines=engines)
+    names = frozenset(word for text in _names(data.get("only_problems")) for word in text.split(","))
+    if unknown := names.difference(problem.name for problem in config.problems):
+        raise document.error(("only_problems",), f"no problem is called '{min(unknown)[:60]}'")
+    config = replace(config, only_problems=names)
     compared = sorted({search.compared_engine for search in config.searches} - {""})
     if unknown := engines.difference(compared):
         name = min(unknown)

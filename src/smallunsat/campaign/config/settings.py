@@ -6,6 +6,10 @@ from typing import Any
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.orchestrator.settings import Settings
+from smallunsat.problems.settings import Problem
+
+# The word for a user's own problems in `only_kinds`.
+PROBLEM_CHOICE = "problem"
 
 
 @dataclass(frozen=True)
@@ -45,16 +49,28 @@ class Config(Settings):
     """The searches of a campaign, and the settings of its run. `source` is the data as the user wrote it."""
 
     searches: tuple[Search, ...] = ()
+    problems: tuple[Problem, ...] = ()
     source: dict[str, Any] = field(default_factory=dict, compare=False)
     # If set, a run works only on the searches of these families, and on cases of these kinds.
     only_families: frozenset[Family] = frozenset()
     only_kinds: frozenset[str] = frozenset()
+    # If set, a run works only on the problems of these names, and on the `only_families`.
+    only_problems: frozenset[str] = frozenset()
     # If set, the other engines of a comparison are left out.
     only_engines: frozenset[str] = frozenset()
 
     @property
     def families(self) -> list[Family]:
         return list(dict.fromkeys(search.family for search in self.searches))
+
+    @property
+    def chosen_problems(self) -> list[Problem]:
+        """Those that a run works on."""
+        if self.only_kinds and PROBLEM_CHOICE not in self.only_kinds:
+            return []
+        if self.only_problems or self.only_families:
+            return [problem for problem in self.problems if problem.name in self.only_problems]
+        return list(self.problems)
 
     def leaves_out(self, search: Search) -> bool:
         """Is the search part of a comparison, with an engine that `only_engines` does not name?"""

@@ -1,6 +1,6 @@
 """The lower bounds that the verified checker has accepted. They rest on no lemma and no other case."""
 
-from smallunsat.campaign.kinds.registry import kind_of
+from smallunsat.campaign.kinds.registry import formula_work, kind_of
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
@@ -10,7 +10,7 @@ from smallunsat.store.store import Store
 
 def closed_covers(store: Store) -> dict[Family, FormulaCase]:
     """For each family, the largest claim that the verified checker has accepted."""
-    covers = (each.case for each in store.of_kind() if kind_of(each.case).certifies and each.is_closed)
+    covers = (each.case for each in formula_work(store) if kind_of(each.case).certifies and each.is_closed)
     return {case.family: case for case in covers}
 
 

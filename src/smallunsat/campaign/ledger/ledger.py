@@ -7,7 +7,7 @@ from functools import lru_cache
 from smallunsat.campaign.kinds.catalogue import CATALOGUE
 from smallunsat.campaign.kinds.certifying import checker_in
 from smallunsat.campaign.kinds.question import QUESTION
-from smallunsat.campaign.kinds.registry import kind_of
+from smallunsat.campaign.kinds.registry import formula_work, kind_of
 from smallunsat.campaign.ledger.certified import closed_covers
 from smallunsat.campaign.ledger.lower_bounds import LowerBounds
 from smallunsat.campaign.ledger.reasons import Bound
@@ -35,7 +35,7 @@ class Ledger:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self.store = store
         check_cubes(store)
-        families = self._families = sorted({*families, *(each.case.family for each in store.of_kind())})
+        families = self._families = sorted({*families, *(each.case.family for each in formula_work(store))})
         self._covers = closed_covers(store)
         self.lowers = LowerBounds(store, families)
         self._uppers = UpperBounds(store)
@@ -132,7 +132,9 @@ class Ledger:
         for k, formula in formulas:
             by_shape.setdefault((k, len(formula), stairway_of(formula, k)), []).append(formula)
         for progress in (
-            each for each in self.store.of_kind() if kind_of(each.case).is_exhaustive and each.refuting_trees
+            each
+            for each in formula_work(self.store)
+            if kind_of(each.case).is_exhaustive and each.refuting_trees
         ):
             case = progress.case
             family = progress.case.family

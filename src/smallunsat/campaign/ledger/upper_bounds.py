@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.kinds.question import QUESTION
-from smallunsat.campaign.kinds.registry import kind_of
+from smallunsat.campaign.kinds.registry import formula_work, kind_of
 from smallunsat.campaign.ledger.reasons import Bound, Reason
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula, stairway_of
@@ -36,7 +36,7 @@ class UpperBounds:
                 for formula, reason in _consequences(progress.case, progress.witness):
                     self.known.setdefault((progress.case.family.k, formula), reason)
         added: list[tuple[float, Formula, Reason]] = []
-        for progress in (*store.of_kind(), *store.of_kind(FORMULA)):
+        for progress in (*formula_work(store), *store.of_kind(FORMULA)):
             case = progress.case
             kept = kind_of(progress.case).upper_bounds(progress.finds)
             finders: dict[Formula, list[Attempt]] = {formula: [] for formula in kept}

@@ -1,5 +1,6 @@
 """The open work by name, for a dry run and for the picture of the DAG."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,6 +22,11 @@ def outline(plan: CampaignPlan) -> list[str]:
         counts = Counter((name_of(item), plan.open_cases[item.case]) for item in plan.open_items)
         if len(counts) <= MOST_NAMES:
             break
+    problems = plan.problems.due_cases
+    for case in problems:
+        # A marker's name is that of a file, and a grid's values may hold anything.
+        own_name = re.sub(r"[^\w =,.+-]", "_", str(case))[:150]
+        counts[own_name if len(problems) <= MOST_NAMES else case.problem, plan.open_cases[case]] += 1
     return [
         f"{name}{f', {count} cases' if count > 1 else ''}, by {engine}"
         for (name, engine), count in counts.items()

@@ -8,11 +8,12 @@ further work, such as a certificate. The orchestrator gets the result as `goals`
 import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import Any
 
-from smallunsat.campaign.config.settings import Config, Search
+from smallunsat.campaign.config.settings import PROBLEM_CHOICE, Config, Search
 from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.kinds.question import QUESTION
-from smallunsat.campaign.kinds.registry import KINDS, kind_of
+from smallunsat.campaign.kinds.registry import KINDS, formula_work, kind_of
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.axioms import AXIOM_CLAUSES, axiom_searches
@@ -23,6 +24,8 @@ from smallunsat.campaign.plan.turns import in_turn, next_engines
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.plan import Goal, Level, Plan
+from smallunsat.problems.cases import ProblemCase
+from smallunsat.problems.plan import ProblemPlan
 from smallunsat.store.progress import Progress
 from smallunsat.store.store import Store
 from smallunsat.support.errors import InputError
@@ -31,8 +34,11 @@ from smallunsat.theory import counting
 MAX_PLANNED_CASES = 200_000
 
 
-class CampaignPlan(Plan[FormulaCase]):
-    """Which cases the searches of a config still need, given the bounds that the store proves."""
+class CampaignPlan(Plan[Any]):
+    """Which cases the searches of a config still need, given the bounds that the store proves.
+
+    It also passes on to the orchestrator what its `problems` need.
+    """
 
     def __init__(self, config: Config, store: Store, also: Iterable[Family] = ()) -> None:
         """Plans the config's searches. `also` names further families to keep bounds for."""
@@ -54,12 +60,13 @@ class CampaignPlan(Plan[FormulaCase]):
             self.searches = [in_turn(plan, self._turns) for plan in self.searches]
         self.searches += further
         self.chosen = self._chosen()
+        self.problems = ProblemPlan(config, store, config.problems, config.chosen_problems)
 
     def _chosen(self) -> list[SearchPlan]:
         """The searches that a run works on. A family's searches for axioms go with it."""
         families = self.config.only_families
         kinds = self.config.only_kinds
-        known = sorted({kind.choice for kind in KINDS.values()})
+        known = sorted({PROBLEM_CHOICE, *(kind.choice for kind in KINDS.values())})
         if unknown := kinds.difference(known):
             raise InputError(f"only_kinds: '{min(unknown)}' is not known; choose from {', '.join(known)}")
         axioms = {
@@ -68,6 +75,8 @@ class CampaignPlan(Plan[FormulaCase]):
             if search.family in families
             for each in axiom_searches(search)
         }
+        if self.config.only_problems and not families:
+            return []
         return [
             plan
             for plan in self.searches
@@ -77,8 +86,8 @@ class CampaignPlan(Plan[FormulaCase]):
 
     @cached_property
     def goals(self) -> list[Goal]:
-        """The chosen searches, in the form that the orchestrator packs into jobs."""
-        return [
+        """The chosen searches, in the form that the orchestrator packs into jobs, and the problems."""
+        searches = [
             Goal(
                 [Level(level.m, [item.case for item in level.items]) for level in plan.levels],
                 plan.engine,
@@ -90,12 +99,15 @@ class CampaignPlan(Plan[FormulaCase]):
             )
             for plan in self.chosen
         ]
+        return [*searches, *self.problems.goals]
 
     @cached_property
-    def due_cases(self) -> list[FormulaCase]:
-        return [item.case for item in self.open_items]
+    def due_cases(self) -> list[Any]:
+        return [*(item.case for item in self.open_items), *self.problems.due_cases]
 
-    def name_of(self, case: FormulaCase) -> str:
+    def name_of(self, case: FormulaCase | ProblemCase) -> str:
+        if isinstance(case, ProblemCase):
+            return str(case)
         return self._listed[case].name if case in self._listed else Item.of(case).name
 
     def best_so_far(self, case: FormulaCase) -> str:
@@ -111,7 +123,7 @@ class CampaignPlan(Plan[FormulaCase]):
             if (lower.value, upper.value) != before:
                 size = f"{lower} to {upper}" if lower.value < upper.value else f"exactly {lower}"
                 lines.append(f"  {family}: {size}")
-        return lines
+        return lines + self.problems.news_since(earlier.problems)
 
     def budget_key(self, plan: SearchPlan) -> str:
         """The key of the config that gives the search its budget."""
@@ -164,7 +176,10 @@ class CampaignPlan(Plan[FormulaCase]):
     @cached_property
     def further_items(self) -> list[Item]:
         """Every case with a kind that is planned or in the store."""
-        known = (*self.open_cases, *(progress.case for progress in self.store.of_kind()))
+        known = (
+            *(case for plan in self.searches for case in plan.cases),
+            *(progress.case for progress in formula_work(self.store)),
+        )
         cases = {case for case in known if not kind_of(case).refutes}
         return list(map(Item.of, sorted(cases, key=lambda case: case.sort_key)))
 
@@ -175,16 +190,19 @@ class CampaignPlan(Plan[FormulaCase]):
         return [item for item in (*self.items, *self.further_items) if item.case in cases]
 
     @cached_property
-    def open_cases(self) -> dict[FormulaCase, str]:
+    def open_cases(self) -> dict[Any, str]:
         """All open cases, with the name of the engine for each."""
-        return {case: plan.engine(case) for plan in reversed(self.searches) for case in plan.cases}
+        engines = {case: plan.engine(case) for plan in reversed(self.searches) for case in plan.cases}
+        return {**engines, **self.problems.open_cases}
 
     def progress(self, case: FormulaCase) -> Progress[FormulaCase]:
         """What a run goes on from. In a comparison, that is the work of the engine whose turn it is."""
         return self.store[case].by(self._turns.get(case, ""))
 
-    def budget(self, case: FormulaCase) -> float:
+    def budget(self, case: FormulaCase | ProblemCase) -> float:
         """The CPU seconds that the case's `progress` may use in all."""
+        if isinstance(case, ProblemCase):
+            return self.problems.budget(case)
         return self._budgets.of_case(case, self._turns.get(case, ""))
 
     def status(self, case: FormulaCase) -> str:

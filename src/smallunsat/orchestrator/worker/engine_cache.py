@@ -16,8 +16,7 @@ class EngineCache:
     @contextmanager
     def engine(self, kind: type[Engine], case: Case, options: Options, is_reused: bool) -> Iterator[Engine]:
         """Lends an engine for the case. It is kept for the next task if it `is_reused`, and no error came."""
-        kept = self._engine
-        if kept and (type(kept), kept.case, kept.own_tree) != (kind, case, options.tree):
+        if not self._holds(kind, case, options.tree):
             self.close()
         engine = self._engine
         self._engine = None
@@ -26,6 +25,10 @@ class EngineCache:
             if is_reused:
                 self._engine = engine
                 stack.pop_all()
+
+    def _holds(self, kind: type[Engine], case: Case, tree: str) -> bool:
+        kept = self._engine
+        return kept is not None and (type(kept), kept.case, kept.own_tree) == (kind, case, tree)
 
     def close(self) -> None:
         if self._engine:

@@ -32,6 +32,8 @@ class Work:
         started = max(time.time(), task.not_before)
         self.attempt = Attempt(job, task.case, task.engine, VERSION, task.tree, started)
         self._running: Engine | type[Engine] = self._engine
+        # An engine that is used again has listed the files of its earlier tasks.
+        self._earlier_files = 0
         self._finds: dict[Witness, None] = {}
         self._cpu = cpu_seconds()
         self._wall = time.monotonic()
@@ -48,6 +50,7 @@ class Work:
         )
         with engines.engine(self._engine, self.task.case, options, self._kind.reuses_engine) as engine:
             self._running = engine
+            self._earlier_files = len(engine.written)
             self.attempt = replace(self.attempt, version=engine.version)
             if self._choose(engine, watch):
                 self.driver.run(engine, lambda: self._survey_if_due(watch) and watch(), self._keep)
@@ -129,7 +132,7 @@ class Work:
             closed=tuple(self.driver.closed),
             open=tuple(self.driver.open),
             finds=tuple(self._finds),
-            files=tuple(self._running.written) if self._kind.writes_files else None,
+            files=tuple(self._running.written[self._earlier_files :]) if self._kind.writes_files else None,
             needs=tuple(self._running.needs),
             cpu_seconds=round(cpu, 4),
             wall_seconds=round(wall, 4),

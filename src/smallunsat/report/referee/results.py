@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from smallunsat.campaign.kinds.registry import formula_work
 from smallunsat.campaign.ledger.catalogues import Catalogue, certificates_of
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.plan import CampaignPlan
@@ -44,7 +45,7 @@ class Result:
 
 def results_of(plan: CampaignPlan, lists: list[Catalogue]) -> Iterator[Result]:
     """The results for each family of the config or the store, even one that was searched only for another."""
-    stored = sorted({progress.case.family for progress in plan.store.of_kind()})
+    stored = sorted({progress.case.family for progress in formula_work(plan.store)})
     for family in dict.fromkeys([*plan.families, *stored]):
         yield from _bounds(plan.ledger, family)
         for each in lists:

@@ -1,0 +1,15 @@
+"""Runs a user's own SAT or SMS encoding on the orchestrator (docs/problems.md).
+
+A problem has a grid, and each point of the grid goes through two cases. Its `Source` runs the user's encoder,
+and the store keeps the output. Its `Instance` then solves that very file.
+
+    settings.py   a problem as the config states it, and the points of its grid
+    commands.py   puts values into a shell command, and finds the files that the command depends on
+    cases.py      the two sorts of case, and their kinds
+    plan.py       where each point stands, and which cases are open
+    encoder.py    the engine for a source
+    engine.py     the engine for an instance: it walks a tree of cubes, and asks a solver about each
+    solvers/      the solvers, each with its way to split a cube
+    solutions.py  the files in which jobs keep solutions
+    listing.py    the list of a point's solutions, without copies
+"""

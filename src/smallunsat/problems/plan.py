@@ -1,0 +1,141 @@
+"""Where each point of a problem's grid stands, and which of its cases are open."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from smallunsat.orchestrator.plan import Goal, Level, Plan
+from smallunsat.orchestrator.settings import Settings
+from smallunsat.problems.cases import DECISION, LISTING, SMSG, SOURCE, Instance, ProblemCase, Source
+from smallunsat.problems.settings import Point, Problem
+from smallunsat.store.progress import Progress
+from smallunsat.store.store import Store
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a point is. It has no `instance` until the store has the `sources` that are still open."""
+
+    problem: Problem
+    point: Point
+    sources: tuple[Source, ...]
+    instance: Instance | None
+
+    @property
+    def cases(self) -> Sequence[ProblemCase]:
+        """Those that it is at."""
+        return [self.instance] if self.instance else self.sources
+
+
+def engine_for(case: ProblemCase) -> str:
+    if not isinstance(case, Instance):
+        return "problem-encode"
+    if case.solver == SMSG:
+        return "problem-smsg"
+    return "problem-command" if case.solver else "problem-pysat"
+
+
+class ProblemPlan(Plan[ProblemCase]):
+    """The open cases of the problems. A run works on those that are `chosen`, by default on all."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        store: Store,
+        problems: Sequence[Problem],
+        chosen: Sequence[Problem] | None = None,
+    ) -> None:
+        super().__init__(settings, store)
+        self.problems = problems
+        self._chosen = {problem.name for problem in (problems if chosen is None else chosen)}
+        self._stored: dict[tuple[str, str, str], list[Progress[Source]]] = {}
+        for progress in store.of_kind(SOURCE):
+            self._stored.setdefault(_origin(progress.case), []).append(progress)
+        self.standings = [self._standing(problem, point) for problem in problems for point in problem.points]
+        self._budgets: dict[ProblemCase, float] = {}
+        for standing in self.standings:
+            for case in standing.cases:
+                budget = standing.problem.budget or settings.limits.budget
+                self._budgets[case] = max(budget, self._budgets.get(case, 0))
+
+    def _standing(self, problem: Problem, point: Point) -> Standing:
+        encodings = list(self._outputs(point.encoding))
+        cubes = list(self._outputs(point.cubes)) if point.cubes else [""]
+        if not (encodings and cubes):
+            wanted = ((point.encoding, encodings), (point.cubes, cubes))
+            return Standing(problem, point, tuple(each for each, have in wanted if each and not have), None)
+        # An encoder's output may vary, and merged stores then have several. That with most work counts.
+        instances = (point.instance(encoding, each) for encoding in encodings for each in cubes)
+        best = max(instances, key=lambda case: (self.store[case].is_closed, self.store[case].cpu_seconds))
+        return Standing(problem, point, (), best)
+
+    def _outputs(self, wanted: Source) -> Iterator[str]:
+        """The stored files that the same command has made from the same inputs, as paths below `files`.
+
+        A file that the command writes itself is no input. Nor is one that was not there when it ran.
+        """
+        present = dict(wanted.inputs)
+        for progress in self._stored.get(_origin(wanted), ()):
+            for attempt in progress.attempts:
+                if not (attempt.closed and attempt.files and attempt.finds):
+                    continue
+                ((written,),) = attempt.finds
+                read = (pair for index, pair in enumerate(progress.case.inputs) if index not in written)
+                if all(present.get(path) == digest for path, digest in read):
+                    yield f"{self.store.folder(progress.case).name}/{attempt.files[0]}"
+
+    @cached_property
+    def goals(self) -> list[Goal]:
+        """One for each open case, so that the quick ones of a grid do not wait for the slow."""
+        goals: dict[ProblemCase, Goal] = {}
+        for standing in self.standings:
+            problem = standing.problem
+            key = f"`budget` in the problem {problem.name}" if problem.budget else Goal.budget_key
+            for case in standing.cases:
+                if problem.name in self._chosen and not self.store[case].is_closed:
+                    goals.setdefault(case, Goal([Level(0, [case])], engine_for, budget_key=key))
+        return list(goals.values())
+
+    @cached_property
+    def open_cases(self) -> dict[ProblemCase, str]:
+        """Also those of the problems that this run leaves out."""
+        cases = (case for standing in self.standings for case in standing.cases)
+        return {case: engine_for(case) for case in cases if not self.store[case].is_closed}
+
+    @property
+    def due_sources(self) -> list[Source]:
+        return [case for case in self.due_cases if isinstance(case, Source)]
+
+    @property
+    def engines_ahead(self) -> set[str]:
+        """Those that the points of this run will need, once the store has their encodings."""
+        waiting = (each for each in self.standings if each.problem.name in self._chosen and not each.instance)
+        return {engine_for(each.point.instance("", "")) for each in waiting}
+
+    def budget(self, case: ProblemCase) -> float:
+        return self._budgets.get(case, self.settings.limits.budget)
+
+    def status(self, standing: Standing) -> str:
+        """found, none, timeout, error or pending. A finished listing is `found` if it has any solution."""
+        if (case := standing.instance) and case.kind == LISTING and self.store[case].is_closed:
+            return "found" if any(attempt.files for attempt in self.store[case].attempts) else "none"
+        statuses = {self.store[each].status(self.budget(each)) for each in standing.cases}
+        return next((each for each in ("error", "timeout", "found", "none") if each in statuses), "pending")
+
+    def news_since(self, earlier: "ProblemPlan") -> list[str]:
+        closed = (each for each in self.standings if each.instance and each.instance not in self.open_cases)
+        return [
+            f"  {each.instance}: {self.status(each)}"
+            for each in closed
+            if each.instance in earlier.open_cases
+        ]
+
+    @cached_property
+    def other_instances(self) -> list[Instance]:
+        """Those in the store that are no point's now, as the config, an encoder or a flag has changed."""
+        current = {standing.instance for standing in self.standings}
+        return [each.case for each in self.store.of_kind(DECISION, LISTING) if each.case not in current]
+
+
+def _origin(source: Source) -> tuple[str, str, str]:
+    return source.content, source.command, source.file
