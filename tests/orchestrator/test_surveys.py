@@ -14,7 +14,7 @@ from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.sms.smsg import SmsgEngine
 from smallunsat.orchestrator.forecast import surveys
 from smallunsat.orchestrator.forecast.shares import done_share
-from smallunsat.orchestrator.forecast.surveys import survey_order
+from smallunsat.orchestrator.forecast.surveys import survey_request
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.jobs import Job, Task
 from smallunsat.orchestrator.packing import Packer
@@ -65,7 +65,7 @@ def plan_of(folder, *attempts, search=CELL, **limits):
 
 def ordered(plan, allowance=1000):
     task = Task(CASE, "lift", (WHOLE,), allowance, tree=LiftEngine.tree)
-    return replace(task, survey=survey_order(plan, task, plan.config.limits.memory))
+    return replace(task, survey=survey_request(plan, task, plan.config.limits.memory))
 
 
 @pytest.mark.parametrize("budget", [2, 20, 50])
@@ -141,7 +141,7 @@ def test_one_task_of_a_case_has_the_order(folder):
     jobs = Packer(plan).jobs(4)
     assert [bool(task.survey) for job in jobs for task in job.tasks] == [True, False, False, False]
     assert not any(task.survey for job in Packer(plan, jobs[:1]).jobs(3) for task in job.tasks)
-    assert not survey_order(plan, Task(CASE, "smsg", (WHOLE,), 1000, tree=SmsgEngine.tree), 1000)
+    assert not survey_request(plan, Task(CASE, "smsg", (WHOLE,), 1000, tree=SmsgEngine.tree), 1000)
 
 
 def test_a_real_survey_leaves_the_search_as_it_was(clock):

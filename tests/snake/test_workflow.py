@@ -178,5 +178,7 @@ def test_an_interrupt_that_reaches_only_snakemake_ends_its_jobs_too(folder):
 
 def test_a_run_in_a_locale_that_knows_only_ascii(folder):
     folder.configure({"family": "3,6", "max_clauses": 8}, results="résultats")
-    output = folder.run("env", "LC_ALL=C", "PYTHONUTF8=0", "PYTHONIOENCODING=ascii", *SNAKEMAKE)
+    # With Python's own UTF-8 mode turned off as well, Snakemake cannot name the folder.
+    assert "set LC_ALL=C.UTF-8" in folder.run("env", "LC_ALL=C", "PYTHONUTF8=0", *SNAKEMAKE, code=2)
+    output = folder.run("env", "LC_ALL=C", "PYTHONIOENCODING=ascii", *SNAKEMAKE)
     assert "8 clauses" in output and (folder.path / "résultats/tables/bounds.csv").exists()

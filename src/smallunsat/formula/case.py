@@ -78,7 +78,7 @@ class FormulaCase:
     def to_json(self) -> dict[str, Any]:
         """The case as it is stored.
 
-        Defaults are left out, so that a later field does not change today's ids.
+        Defaults are left out, so that a later field does not change existing ids.
         """
         data: dict[str, Any] = {"family": self.family.name, "m": self.m, "n": self.n}
         if self.family.stairway:

@@ -2,6 +2,7 @@
 
 One controller plans, and many workers search. They talk only through files, so either side may die at any
 time. A client brings its own cases and engines (search/client.py), and says which cases are open (plan.py).
+A cube is a part of a case's search tree that can be searched on its own (search/cubes.py).
 
     plan -> tasks -> jobs and orders -> workers -> records in the store -> the next plan
 

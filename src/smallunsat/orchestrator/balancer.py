@@ -5,9 +5,9 @@ Workers never talk to each other. A cube gets from a busy job to an idle one in 
 
 1. The balancer sees an idle worker and no open cube. It writes a busy worker an `Order` without tasks, which
    says among how many others that worker is to share (`Balancer._ask_back`).
-2. The busy worker reads the order, and stops at the next point where that loses nothing. It cuts what is left
-   into pieces, keeps its share, and drops the others (`TaskQueue.share_cubes`). It then saves its record,
-   which lists the cubes that it has closed and those that it still holds.
+2. The busy worker reads the order. If other tasks are waiting, it drops some (`TaskQueue.share_waiting`). If
+   not, it stops at the next point where that loses nothing, cuts what is left into pieces, and drops all but
+   its share (`TaskQueue.share_cubes`). It then saves its record, with the cubes that it has closed and holds.
 3. The controller reads that record (`JobStates.note_save`). A cube that is neither closed nor held is open,
    so the dropped pieces turn up as tasks in the packer's next `Demand`.
 4. The balancer writes the idle worker an `Order` with those tasks (`Balancer._feed_idle`). That worker takes

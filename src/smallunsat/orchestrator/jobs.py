@@ -37,7 +37,7 @@ class Task:
     With `finish_level`, a witness does not spare the other cases of its own level.
     Its attempt counts as started no earlier than `not_before`, so that a slow clock cannot reorder attempts.
     After its `turn` it makes way for the next task, as soon as that loses nothing.
-    With `survey`, an order from `forecast.surveys.survey_order`, it also forecasts its case.
+    With `survey`, a request from `forecast.surveys.survey_request`, it also forecasts its case.
     With `choice`, from `forecast.choices.with_choice`, it first looks for a smaller tree than its `tree`.
     If it takes one, it has all that is open there instead of its cubes.
     """

@@ -16,7 +16,7 @@ from smallunsat.orchestrator.failures.history import FailureHistory
 from smallunsat.orchestrator.failures.policy import fault_of
 from smallunsat.orchestrator.forecast.choices import with_choice
 from smallunsat.orchestrator.forecast.shares import time_left
-from smallunsat.orchestrator.forecast.surveys import survey_order
+from smallunsat.orchestrator.forecast.surveys import survey_request
 from smallunsat.orchestrator.jobs import Job, Task, new_job_name
 from smallunsat.orchestrator.plan import LEAST_ALLOWANCE, Goal, Level, Plan
 from smallunsat.orchestrator.worker.task_queue import CUBES_PER_WORKER
@@ -188,11 +188,11 @@ class Packer:
 
     def _with_survey(self, task: Task) -> Task:
         if task.case in self._surveyed or not (
-            order := survey_order(self.plan, task, self.memory(task.case))
+            request := survey_request(self.plan, task, self.memory(task.case))
         ):
             return task
         self._surveyed.add(task.case)
-        return replace(task, survey=order)
+        return replace(task, survey=request)
 
     def _spread(self, demand: Demand, workers: int) -> list[list[Task]]:
         """Cuts a search's open cubes into pieces, and shares those out in turn among so many workers."""

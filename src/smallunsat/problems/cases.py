@@ -42,7 +42,7 @@ class ProblemCase:
         return " ".join([self.problem, *(f"{key}={value}" for key, value in self.values)])
 
     def to_json(self) -> dict[str, Any]:
-        """Defaults are left out, so that a later field does not change today's ids."""
+        """Defaults are left out, so that a later field does not change existing ids."""
         given = (each.name for each in fields(self) if getattr(self, each.name) != each.default)
         return {name: getattr(self, name) for name in given}
 

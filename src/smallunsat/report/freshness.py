@@ -22,7 +22,7 @@ def stamp(config: Config, store: Store) -> str:
 
 
 def is_fresh(config: Config) -> bool:
-    """Whether the generated files are all there, and were made from today's store and config."""
+    """Whether the generated files are all there, and were made from the store and config as they are."""
     made_from, files = _read_manifest(config)
     return made_from == stamp(config, Store(config.store, CLIENT)) and all(
         (config.results / f).exists() for f in files

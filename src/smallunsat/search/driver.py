@@ -39,14 +39,14 @@ class Driver:
     def choose(
         self,
         engine: Engine,
-        order: Choosing,
+        request: Choosing,
         watch: Callable[[], bool],
         found: Callable[[Witness], bool] | None,
     ) -> Iterator[Choice]:
         """Lets the engine look for a smaller tree. If it takes one, all that is open there is searched."""
-        open_in = {**order.begun, order.tree: self.open}
-        tree = order.tree
-        for choice in engine.choose(order, watch, found):
+        open_in = {**request.begun, request.tree: self.open}
+        tree = request.tree
+        for choice in engine.choose(request, watch, found):
             if choice.tree != tree:
                 tree = choice.tree
                 self._closed = []

@@ -17,6 +17,7 @@ from smallunsat.snake.startup import check_results
 from smallunsat.support.errors import InputError
 
 _PATH_VARIABLE = re.compile("<.*>")
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def config_of(snake: Internals, given: dict[str, Any]) -> Config:
@@ -45,6 +46,8 @@ def config_of(snake: Internals, given: dict[str, Any]) -> Config:
         config = load_config([*declared, *chosen] or [default], overrides, default)
     if _PATH_VARIABLE.search(str(config.results)):
         raise InputError(f"results: Snakemake cannot use the folder '{config.results}', with <...> in it")
+    if _UNDECODED_BYTE.search(str(config.results)):
+        raise InputError(f"results: the locale cannot spell '{config.results}'; set LC_ALL=C.UTF-8")
     check_results(config.results, is_written=False)
     return config
 

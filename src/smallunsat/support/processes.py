@@ -81,6 +81,6 @@ def birth_of(process: int) -> str | None:
 
 
 def die_with_parent() -> None:
-    """Has Linux kill this process when its parent ends. It is for forks of our own, and for `preexec_fn`."""
+    """Has Linux kill this process when its parent ends. It is for `preexec_fn`."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

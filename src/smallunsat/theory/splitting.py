@@ -105,7 +105,7 @@ def smallest_derivation(
 
 
 def full_tree(family: Family) -> Derivation | None:
-    """The derivation that is a complete binary tree.
+    """The derivation that is a full binary tree.
 
     Gives each new variable to all clauses, if the family allows that. By counting, nothing is smaller.
     """

@@ -13,5 +13,5 @@ class AddedFormula(FormulaKind):
 
     name = FORMULA
     format = 3
-    choice = "construction"
+    chosen_as = "construction"
     is_work = False

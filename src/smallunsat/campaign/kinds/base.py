@@ -37,7 +37,7 @@ class FormulaKind(Kind):
     """
 
     name: ClassVar[str]
-    # The oldest store format that can hold it, for a plain family.
+    # The oldest store format (docs/store.md) that can hold such a case of a plain family.
     format = 2
     # An engine of its own, which is loaded on first use, so that a job starts quickly.
     engine = ""
@@ -55,7 +55,7 @@ class FormulaKind(Kind):
         return f"{case.family.slug}_m{case.m}"
 
     @property
-    def choice(self) -> str:
+    def chosen_as(self) -> str:
         """The word for it in `only_kinds`."""
         return self.name or "search"
 

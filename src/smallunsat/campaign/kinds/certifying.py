@@ -9,7 +9,7 @@ from smallunsat.store.records import Attempt
 class _Stage(FormulaKind):
     """One stage of certifying, for a search with `certify`. Each is due once those before it are closed."""
 
-    choice = "certificate"
+    chosen_as = "certificate"
     writes_files = True
     # Its engine lists the files of one task.
     reuses_engine = False

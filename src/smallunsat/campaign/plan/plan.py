@@ -66,7 +66,7 @@ class CampaignPlan(Plan[Any]):
         """The searches that a run works on. A family's searches for axioms go with it."""
         families = self.config.only_families
         kinds = self.config.only_kinds
-        known = sorted({PROBLEM_CHOICE, *(kind.choice for kind in KINDS.values())})
+        known = sorted({PROBLEM_CHOICE, *(kind.chosen_as for kind in KINDS.values())})
         if unknown := kinds.difference(known):
             raise InputError(f"only_kinds: '{min(unknown)}' is not known; choose from {', '.join(known)}")
         axioms = {
@@ -81,7 +81,7 @@ class CampaignPlan(Plan[Any]):
             plan
             for plan in self.searches
             if not families or plan.search.family in families or plan.search in axioms
-            if not kinds or KINDS[plan.kind].choice in kinds
+            if not kinds or KINDS[plan.kind].chosen_as in kinds
         ]
 
     @cached_property

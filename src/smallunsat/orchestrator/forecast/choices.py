@@ -25,9 +25,9 @@ LEAST_SECONDS = 0.5
 
 
 def with_choice(plan: Plan, task: Task) -> Task:
-    """The task, with an order to choose if a round is due, and with a turn that ends when the next may be.
+    """The task, with a request to choose if a round is due, and with a turn that ends when the next may be.
 
-    Only one task of a case should hold an order.
+    Only one task of a case should hold a request.
     """
     engine = plan.store.client.engine_named(task.engine)
     progress = plan.progress(task.case)
@@ -58,17 +58,19 @@ def with_choice(plan: Plan, task: Task) -> Task:
     seconds = min(task.allowance, plan.settings.limits.work_seconds) / 2
     most = min(most, cost + seconds, max(FIRST_SECONDS, cost) if wait > 0 else GROWTH * searched)
     rests = {name: [gap.to_json() for gap in gaps(cubes)] for name, cubes in begun.items()}
-    order = {"most_seconds": most, "earlier": earlier and asdict(earlier), "seconds": known, "begun": rests}
-    return replace(task, choice=order, turn=min(task.turn, most - cost + max(LEAST_SEARCH, most - searched)))
+    request = {"most_seconds": most, "earlier": earlier and asdict(earlier), "seconds": known, "begun": rests}
+    return replace(
+        task, choice=request, turn=min(task.turn, most - cost + max(LEAST_SEARCH, most - searched))
+    )
 
 
 def choosing(task: Task) -> Choosing | None:
-    """Reads the task's order to choose, if it has one."""
-    if not (order := task.choice):
+    """Reads the task's request to choose, if it has one."""
+    if not (request := task.choice):
         return None
-    begun = {name: list(map(Cube.from_json, cubes)) for name, cubes in order["begun"].items()}
+    begun = {name: list(map(Cube.from_json, cubes)) for name, cubes in request["begun"].items()}
     return Choosing(
-        task.tree, order["most_seconds"], choice_from_json(order["earlier"]), order["seconds"], begun
+        task.tree, request["most_seconds"], choice_from_json(request["earlier"]), request["seconds"], begun
     )
 
 

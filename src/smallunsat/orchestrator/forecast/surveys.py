@@ -34,10 +34,10 @@ USED_UP = 0.1
 EXTRA_SECONDS = 5.0
 
 
-def survey_order(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | None:
+def survey_request(plan: Plan, task: Task, megabytes: int) -> dict[str, Any] | None:
     """The value for `Task.survey`, or None if no survey falls due within the task's allowance.
 
-    A survey covers all open cubes of the case, so only one of its running tasks should hold an order.
+    A survey covers all open cubes of the case, so only one of its running tasks should hold a request.
     """
     engine = plan.store.client.engine_named(task.engine)
     progress = plan.progress(task.case)
@@ -81,31 +81,36 @@ def _next_due(last: Survey, is_used_up: bool = False) -> float:
 
 
 class Surveyor:
-    """Makes the surveys that one task has an order for, inside its worker."""
+    """Makes the surveys that one task has a request for, inside its worker."""
 
-    def __init__(self, task: Task, engine: type[Engine], order: dict[str, Any]) -> None:
+    def __init__(self, task: Task, engine: type[Engine], request: dict[str, Any]) -> None:
         self._engine = engine
         self._task = task
-        self._order = order
-        self._since: float = order["since"]
-        self._due: float = order["due"]
+        self._request = request
+        self._since: float = request["since"]
+        self._due: float = request["due"]
 
     def for_new_tree(self, tree: str) -> "Surveyor":
         """A surveyor that starts afresh, as the task has moved to another tree."""
-        order = self._order | {"closed": [], "spent": 0.0, "since": 0.0, "due": min(self._due, FIRST_SECONDS)}
-        return Surveyor(replace(self._task, tree=tree), self._engine, order)
+        request = self._request | {
+            "closed": [],
+            "spent": 0.0,
+            "since": 0.0,
+            "due": min(self._due, FIRST_SECONDS),
+        }
+        return Surveyor(replace(self._task, tree=tree), self._engine, request)
 
     def is_due(self, spent: float, host: Host) -> bool:
-        return bool(self._order["spent"] + normalised(spent, host) >= self._due)
+        return bool(self._request["spent"] + normalised(spent, host) >= self._due)
 
     def survey(self, spent: float, host: Host, closed: list[Cube], watch: Callable[[], bool]) -> Survey:
         """Probes the open cubes of the case.
 
         `spent` and `closed` are the task's own. A survey that fails or is stopped may have no marks.
         """
-        after = self._order["spent"] + normalised(spent, host)
+        after = self._request["spent"] + normalised(spent, host)
         started = time.process_time()
-        seconds = min(max(LEAST_SECONDS, COST_SHARE * (after - self._since)), self._order["most_seconds"])
+        seconds = min(max(LEAST_SECONDS, COST_SHARE * (after - self._since)), self._request["most_seconds"])
         try:
             result = self._probe(closed, seconds, watch)
         except Exception as error:  # if the fault is the case's, its search meets it too
@@ -121,7 +126,7 @@ class Surveyor:
 
     def _probe(self, closed: list[Cube], seconds: float, watch: Callable[[], bool]) -> Probed | None:
         # A second engine may need as much as the first, and the case must not run out of memory for it.
-        room = self._order["megabytes"]
+        room = self._request["megabytes"]
         if peak_megabytes() > 0.6 * room:
             return None
         deadline = time.process_time() + seconds + EXTRA_SECONDS
@@ -129,7 +134,7 @@ class Surveyor:
         def may_go_on() -> bool:
             return watch() and time.process_time() < deadline and peak_megabytes() < 0.8 * room
 
-        cubes = gaps([*map(Cube.from_json, self._order["closed"]), *closed])
+        cubes = gaps([*map(Cube.from_json, self._request["closed"]), *closed])
         chance = random.Random(f"{self._task.case.id} {self._due}")
         with closing(self._engine(self._task.case, Options(tree=self._task.tree))) as engine:
             return probed(engine, cubes, seconds, chance, may_go_on, COST_SHARE)

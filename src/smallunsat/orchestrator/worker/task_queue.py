@@ -68,7 +68,7 @@ class TaskQueue:
             pieces = math.ceil(CUBES_PER_WORKER * step / len(rest.cubes))
             cubes = [piece for cube in rest.cubes for piece in cube.cut(pieces)]
             allowance = rest.allowance / (min(step, len(cubes)) if order.is_budget_short else 1)
-            # A part that is handed back gets a survey order that knows what is closed by now.
+            # A part that is handed back gets a survey request that knows what is closed by now.
             self.waiting.append(
                 replace(rest, cubes=tuple(cubes[::step]), allowance=allowance, survey=None, choice=None)
             )

@@ -1,7 +1,7 @@
 """Saves a job's work in time when its engine does not come back.
 
 Compiled code can keep Python's threads and signal handlers from running, so this is a process of its own.
-The worker sends it each attempt as it stands, and stays small: it reads them only if it has to act.
+The worker sends it each attempt as it stands. It stays small, and reads them only if it has to act.
 Meanwhile it keeps the heartbeat going, so that a slow engine is not taken for a dead node.
 """
 

@@ -56,16 +56,18 @@ class Work:
                 self.driver.run(engine, lambda: self._survey_if_due(watch) and watch(), self._keep)
 
     def _choose(self, engine: Engine, watch: Callable[[], bool]) -> bool:
-        """Lets the engine look for a smaller tree, if that is ordered. Returns whether to search then."""
-        if not (order := choosing(self.task)):
+        """Lets the engine look for a smaller tree, if that is requested. Returns whether to search then."""
+        if not (request := choosing(self.task)):
             return True
-        for choice in self.driver.choose(engine, order, watch, None if self._kind.lists_all else self._keep):
+        for choice in self.driver.choose(
+            engine, request, watch, None if self._kind.lists_all else self._keep
+        ):
             self.attempt = replace(self.attempt, tree=choice.tree, choice=choice)
         # What it was told of the tree that it has left would mislead a survey.
         if self._surveyor and self.attempt.tree != self.task.tree:
             self._surveyor = self._surveyor.for_new_tree(self.attempt.tree)
         # Other jobs may be at work in that tree.
-        self.has_news = bool(order.begun)
+        self.has_news = bool(request.begun)
         return not self.attempt.witness
 
     def _survey_if_due(self, watch: Callable[[], bool]) -> bool:

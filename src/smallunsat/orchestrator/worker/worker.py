@@ -316,7 +316,7 @@ def _rest_of(task: Task, attempt: Attempt) -> Task:
     """The task that would go on where the attempt has stopped."""
     spent = attempt.cpu_seconds
     rest = replace(task, cubes=attempt.open, allowance=task.allowance - spent, turn=task.turn - spent)
-    # The order to choose is carried out once the search has got anywhere.
+    # The request to choose is carried out once the search has got anywhere.
     return replace(rest, tree=attempt.tree, choice=None if attempt.closed else task.choice)
 
 

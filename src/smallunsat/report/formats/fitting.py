@@ -29,10 +29,7 @@ _SUBSTITUTES = {r"\toprule": r"\hline", r"\midrule": r"\hline", r"\bottomrule": 
 
 
 class Cell(NamedTuple):
-    """An entry of a LaTeX table.
-
-    `command` is a command such as textbf.
-    """
+    """An entry of a LaTeX table. Its `command`, such as textbf, is applied to the text."""
 
     text: str
     command: str = ""

@@ -97,9 +97,7 @@ def measured(progress: Progress, engine: str | None = None) -> Progress:
 
 def timing_of(
     runs: list[Progress],
-    clock:
-    # How a table counts the time of a case: as measured, or normalised.
-    Clock = cpu_seconds,
+    clock: Clock = cpu_seconds,
     mark: str = "",
     unbegun: int = 0,
 ) -> Timing:
