@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import os
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
 
+from smallunsat.problems.commands import is_script
 from smallunsat.search.case import Kind, Witness
 
 SOURCE = "source"
@@ -52,7 +54,7 @@ class Source(ProblemCase):
     """Gets an encoding or a user's cubes into the store: the output of a `command`, or a copy of a `file`.
 
     `inputs` are the files that it may depend on, each with the digest of its content. So an edit makes
-    another case. Its one find lists, by their places, the inputs that the command turned out to write itself.
+    another case. Each of its finds names a file that the command turned out to write itself.
     """
 
     kind: str = SOURCE
@@ -64,6 +66,10 @@ class Source(ProblemCase):
     def to_json(self) -> dict[str, Any]:
         return {"kind": self.kind} | super().to_json()
 
+    @property
+    def scripts(self) -> Pairs:
+        return tuple((path, digest) for path, digest in self.inputs if is_script(path))
+
     def __str__(self) -> str:
         return f"{self.label}, its {self.content}"
 
@@ -73,19 +79,26 @@ class Instance(ProblemCase):
     """Has a stored encoding a solution (a DECISION), or which are its solutions (a LISTING)?
 
     `encoding` and `cubes` are paths below the store's `files`, and name their source and their content.
-    `solver` is empty for the embedded one, SMSG, or a shell command with {cnf}. `flags` and `vertices` are
-    for smsg. With `project`, solutions are told apart by so many first variables.
+    `solver` is empty for the embedded one, SMSG, or a shell command with {cnf}. `scripts` are those that this
+    command runs, with their digests. `flags` and `vertices` are for smsg. With `project`, solutions are told
+    apart by so many first variables.
     """
 
     encoding: str
     cubes: str = ""
     solver: str = ""
+    scripts: Pairs = ()
     flags: tuple[str, ...] = ()
     vertices: int | None = None
     project: int | None = None
 
     def __str__(self) -> str:
         return self.label
+
+
+def find_naming(path: str) -> Witness:
+    """A file's name in the form of a find, which holds only numbers."""
+    return (tuple(os.fsencode(path)),)
 
 
 def read_problem_case(data: dict[str, Any]) -> ProblemCase:

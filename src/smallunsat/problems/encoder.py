@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO
 
-from smallunsat.problems.cases import Source
-from smallunsat.problems.commands import check_syntax, is_script, shell, shell_environment
+from smallunsat.problems.cases import Source, find_naming
+from smallunsat.problems.commands import Dependencies, check_syntax, is_script, shell, shell_environment
 from smallunsat.search.cubes import Cube
 from smallunsat.search.engine import Engine, Listener
 from smallunsat.search.files import digest_of_file
@@ -36,7 +36,7 @@ class EncoderEngine(Engine[Source]):
         folder = self.options.folder
         assert folder
         folder.mkdir(parents=True, exist_ok=True)
-        before = [_stamp(path) for path, _ in self.case.inputs]
+        before = self._stamps(folder)
         # The store passes over names that begin with a dot.
         with tempfile.NamedTemporaryFile(dir=folder, prefix=".") as draft:
             if self.case.command:
@@ -44,14 +44,15 @@ class EncoderEngine(Engine[Source]):
             else:
                 copy_unpacked(self.case.file, draft, watch)
             draft.flush()
-            own_files = self._written_inputs(before)
+            own_files = self._own_files(before, self._stamps(folder))
             check_content(self.case, Path(draft.name), watch)
             name = f"{digest_of_file(Path(draft.name))}.{self.case.content}"
             draft.seek(0)
             with durable_draft_of(folder / name) as kept:
                 shutil.copyfileobj(draft, kept, _CHUNK_BYTES)
         self.written = [name]
-        listener.found((own_files,))
+        for path in own_files:
+            listener.found(find_naming(path))
         return []
 
     def _run(self, output: IO[bytes], watch: Callable[[], bool]) -> None:
@@ -71,16 +72,19 @@ class EncoderEngine(Engine[Source]):
             ending = f"exited with code {outcome.code}" if outcome.code > 0 else "was killed"
             raise EngineError(f"{self.case}: `{command}` {ending}; it said: {last_words or 'nothing'}")
 
-    def _written_inputs(self, before: list[object]) -> tuple[int, ...]:
-        """The places of the inputs that the command has written itself. All others have to be as planned."""
-        written = []
-        for index, (path, digest) in enumerate(self.case.inputs):
-            is_touched = _stamp(path) != before[index]
-            if is_touched and self.case.command and not is_script(path):
-                written.append(index)
-            elif not os.path.isfile(path) or digest_of_file(Path(path)) != digest:
+    def _stamps(self, folder: Path) -> dict[str, object]:
+        """Those of the planned inputs, and of all that the command may read by now."""
+        paths = [*dict(self.case.inputs), *Dependencies(folder).of(self.case.command)]
+        return {path: _stamp(path) for path in paths}
+
+    def _own_files(self, before: dict[str, object], after: dict[str, object]) -> list[str]:
+        """The files that the command has written itself. All other inputs have to be as planned."""
+        touched = (path for path, stamp in after.items() if stamp != before.get(path))
+        own = [path for path in touched if self.case.command and not is_script(path)]
+        for path, digest in self.case.inputs:
+            if path not in own and not (os.path.isfile(path) and digest_of_file(Path(path)) == digest):
                 raise InputError(f"{self.case}: {path} has changed since the run began; start the run again")
-        return tuple(written)
+        return own
 
 
 def _stamp(path: str) -> object:

@@ -1,14 +1,25 @@
 """Where each point of a problem's grid stands, and which of its cases are open."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from smallunsat.orchestrator.plan import Goal, Level, Plan
 from smallunsat.orchestrator.settings import Settings
-from smallunsat.problems.cases import DECISION, LISTING, SMSG, SOURCE, Instance, ProblemCase, Source
+from smallunsat.problems.cases import (
+    DECISION,
+    LISTING,
+    SMSG,
+    SOURCE,
+    Instance,
+    Pairs,
+    ProblemCase,
+    Source,
+    find_naming,
+)
 from smallunsat.problems.settings import Point, Problem
 from smallunsat.store.progress import Progress
+from smallunsat.store.records import Attempt
 from smallunsat.store.store import Store
 
 
@@ -59,8 +70,8 @@ class ProblemPlan(Plan[ProblemCase]):
                 self._budgets[case] = max(budget, self._budgets.get(case, 0))
 
     def _standing(self, problem: Problem, point: Point) -> Standing:
-        encodings = list(self._outputs(point.encoding))
-        cubes = list(self._outputs(point.cubes)) if point.cubes else [""]
+        encodings = self._outputs(point.encoding)
+        cubes = self._outputs(point.cubes) if point.cubes else [""]
         if not (encodings and cubes):
             wanted = ((point.encoding, encodings), (point.cubes, cubes))
             return Standing(problem, point, tuple(each for each, have in wanted if each and not have), None)
@@ -69,20 +80,25 @@ class ProblemPlan(Plan[ProblemCase]):
         best = max(instances, key=lambda case: (self.store[case].is_closed, self.store[case].cpu_seconds))
         return Standing(problem, point, (), best)
 
-    def _outputs(self, wanted: Source) -> Iterator[str]:
-        """The stored files that the same command has made from the same inputs, as paths below `files`.
+    def _outputs(self, wanted: Source) -> list[str]:
+        """The stored files that the same command makes from the same inputs, as paths below `files`.
 
-        A file that the command writes itself is no input. Nor is one that was not there when it ran.
+        The same scripts may have made the very same content from other data. That file counts too, so that
+        its work is kept when a file changes that the encoder only seems to read.
         """
-        present = dict(wanted.inputs)
-        for progress in self._stored.get(_origin(wanted), ()):
-            for attempt in progress.attempts:
-                if not (attempt.closed and attempt.files and attempt.finds):
-                    continue
-                ((written,),) = attempt.finds
-                read = (pair for index, pair in enumerate(progress.case.inputs) if index not in written)
-                if all(present.get(path) == digest for path, digest in read):
-                    yield f"{self.store.folder(progress.case).name}/{attempt.files[0]}"
+        made = [
+            (progress.case, attempt)
+            for progress in self._stored.get(_origin(wanted), ())
+            for attempt in progress.attempts
+            if attempt.closed and attempt.files
+        ]
+        current = {attempt.files for case, attempt in made if _is_made_from(wanted.inputs, case, attempt)}
+        return [
+            f"{self.store.folder(case).name}/{name}"
+            for case, attempt in made
+            if attempt.files in current and case.scripts == wanted.scripts
+            for name in attempt.files or ()
+        ]
 
     @cached_property
     def goals(self) -> list[Goal]:
@@ -139,3 +155,8 @@ class ProblemPlan(Plan[ProblemCase]):
 
 def _origin(source: Source) -> tuple[str, str, str]:
     return source.content, source.command, source.file
+
+
+def _is_made_from(inputs: Pairs, source: Source, attempt: Attempt) -> bool:
+    """Whether the attempt had just these inputs. A file that its command wrote is none."""
+    return all(find_naming(path) in attempt.finds for path, _ in set(inputs) ^ set(source.inputs))

@@ -16,6 +16,7 @@ class Point:
     encoding: Source
     cubes: Source | None = None
     solver: str = ""
+    scripts: Pairs = ()
     flags: tuple[str, ...] = ()
     vertices: int | None = None
     project: int | None = None
@@ -30,6 +31,7 @@ class Point:
             encoding=encoding,
             cubes=cubes,
             solver=self.solver,
+            scripts=self.scripts,
             flags=self.flags,
             vertices=self.vertices,
             project=self.project,

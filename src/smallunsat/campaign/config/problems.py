@@ -12,7 +12,7 @@ from typing import Any
 
 from smallunsat.campaign.config.document import Document, Location
 from smallunsat.problems.cases import SMSG, Pairs, Source
-from smallunsat.problems.commands import Dependencies, filled, filled_command, placeholders
+from smallunsat.problems.commands import Dependencies, filled, filled_command, is_script, placeholders
 from smallunsat.problems.settings import Point, Problem
 from smallunsat.problems.solvers.smsg_flags import check_flags
 from smallunsat.search.files import digest_of_file
@@ -123,11 +123,14 @@ class _Reader:
         if vertices:
             with self._document.at((*self._location, "solver_flags")):
                 check_flags(flags, vertices)
+        solver = filled_command(self._entry.get("solver", ""), given)
+        scripts = [] if solver == SMSG else list(filter(is_script, self._files.dependencies.of(solver)))
         return Point(
             values,
             self._encoding(values),
             self._copy_of("cubes", values) if "cubes" in self._entry else None,
-            filled_command(self._entry.get("solver", ""), given),
+            solver,
+            self._files.with_digests(scripts),
             flags,
             vertices,
             self._number("project", given, 1, MAX_PROJECTED),
