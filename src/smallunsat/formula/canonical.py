@@ -84,11 +84,11 @@ def _graph(formula: Formula, marked: list[set[int]]) -> tuple[Any, list[int], li
             marks[vertex[literal]] += 1 << place
     colour = {mark: rank for rank, mark in enumerate(sorted(set(marks)))}
     colours = [colour[mark] for mark in marks] + [len(colour)] * len(formula)
-    return _graph_class()(len(colours), edges), colours, literals
+    return graph_class()(len(colours), edges), colours, literals
 
 
 @cache
-def _graph_class() -> Any:
+def graph_class() -> Any:
     """igraph's class of graphs.
 
     It comes from the compiled part alone, as the package loads matplotlib and numpy, which takes a second.

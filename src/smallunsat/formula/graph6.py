@@ -29,10 +29,10 @@ def format_graph6(formula: Formula) -> str:
     for low, high in edges:
         place, bit = divmod(high * (high - 1) // 2 + low, 6)
         body[place] += 32 >> bit
-    return _format_order(order) + body.decode() + "\n"
+    return format_order(order) + body.decode() + "\n"
 
 
-def _format_order(order: int) -> str:
+def format_order(order: int) -> str:
     """The number of vertices, with which a line starts. Tildes announce that it has more digits."""
 
     def digits(count: int) -> str:
