@@ -1,14 +1,28 @@
+def files_published_for(campaign):
+    """The files that the rule `publish` names. Searches and problems each have their own."""
+    files = {}
+    if campaign.searches:
+        files["bounds"] = "tables/bounds.csv", "Tables"
+        files["cases"] = "tables/cases.csv", "Tables"
+    files["page"] = "report/index.html", "Report"
+    if campaign.searches:
+        files["times"] = "report/time_by_m.pdf", "Plots"
+        files["cactus"] = "report/cactus.pdf", "Plots"
+    files["hosts"] = "report/hosts.pdf", "Plots"
+    if campaign.problems:
+        files["problems"] = "tables/problems.csv", "Tables"
+    return {
+        key: report(campaign.results / name, category=category)
+        for key, (name, category) in files.items()
+    }
+
+
 rule publish:
     """The tables, witnesses and report at the end of a campaign."""
     input:
         feed.outstanding,
     output:
-        bounds=report(feed.results / "tables/bounds.csv", category="Tables"),
-        cases=report(feed.results / "tables/cases.csv", category="Tables"),
-        page=report(feed.results / "report/index.html", category="Report"),
-        times=report(feed.results / "report/time_by_m.pdf", category="Plots"),
-        cactus=report(feed.results / "report/cactus.pdf", category="Plots"),
-        hosts=report(feed.results / "report/hosts.pdf", category="Plots"),
+        **files_published_for(feed.config),
     localrule: True
     params:
         python=feed.python,

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from smallunsat.campaign.engine_counts import EngineStatus, engine_status, engines_of, whole_items
 from smallunsat.campaign.forecasts import CaseForecast, forecast_words, forecastable, forecasts
@@ -10,6 +11,7 @@ from smallunsat.campaign.kinds.base import FormulaKind
 from smallunsat.campaign.kinds.registry import KINDS
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.campaign.problem_status import ProblemStatus, problem_statuses
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.probes import Forecast
@@ -86,7 +88,8 @@ class FailedJob:
 class Status:
     """All that `smallunsat status` shows.
 
-    `can_forecast_more` says that an open case lacks a forecast which probing could give.
+    `can_forecast_more` says that an open case lacks a forecast which probing could give. The store has
+    so many `other_problem_cases`, which are no point of the config's `problems`.
     """
 
     families: list[FamilyStatus]
@@ -96,6 +99,8 @@ class Status:
     waiting_jobs: int = 0
     forecasts: list[CaseForecast] = field(default_factory=list)
     can_forecast_more: bool = False
+    problems: list[ProblemStatus] = field(default_factory=list)
+    other_problem_cases: int = 0
 
 
 def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_seconds: float = 0) -> Status:
@@ -111,22 +116,23 @@ def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_
     heartbeats = [given.get(job.name) for job in jobs]
     running = {heartbeat.case for heartbeat in heartbeats if heartbeat and heartbeat.is_fresh}
 
-    def state(item: Item) -> str:
-        progress = plan.progress(item.case)
+    def state(case: Any) -> str:
+        progress = plan.progress(case)
         if progress.is_closed:
             return "closed"
-        if item.case.id in running:
+        if case.id in running:
             return "running"
-        if item.case not in plan.open_cases:
+        if case not in plan.open_cases:
             return "needless"
-        return {"error": "failed", "timeout": "timeout"}.get(progress.status(plan.budget(item.case)), "open")
+        return {"error": "failed", "timeout": "timeout"}.get(progress.status(plan.budget(case)), "open")
 
-    every_item = [*plan.items, *plan.further_items]
+    names: dict[Any, str] = {item.case: item.name for item in (*plan.items, *plan.further_items)}
+    names |= {case: str(case) for standing in plan.problems.standings for case in standing.cases}
     probed_seconds = {case: known.cpu_seconds for case, known in probed.items()}
     engines = _engine_statuses(plan, running)
     families = []
     for family, items in items_by_family(plan).items():
-        tally = Counter(map(state, items))
+        tally = Counter(state(item.case) for item in items)
         left = seconds_left(plan, items, probed_seconds)
         known = [item for item in items if item.case in probed]
         families.append(
@@ -149,32 +155,40 @@ def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_
         )
     unfinished = [
         Unfinished(
-            item.name,
-            state(item),
-            plan.progress(item.case).closed_share,
-            plan.progress(item.case).cpu_seconds,
-            item.case.kind,
-            done_share(plan.progress(item.case), plan.tree(item.case), probed.get(item.case)),
-            probed.get(item.case),
+            name,
+            state(case),
+            plan.progress(case).closed_share,
+            plan.progress(case).cpu_seconds,
+            case.kind,
+            done_share(plan.progress(case), plan.tree(case), probed.get(case)),
+            probed.get(case),
         )
-        for item in every_item
-        if state(item) not in ("closed", "needless") and (item.case in store or state(item) == "running")
+        for case, name in names.items()
+        if state(case) not in ("closed", "needless") and (case in store or state(case) == "running")
     ]
     failures = [
-        FailedJob(item.name, each.job, failure.cause, failure.detail, failure.log, state(item) != "failed")
-        for item in every_item
-        for each in store[item.case].attempts
+        FailedJob(name, each.job, failure.cause, failure.detail, failure.log, state(case) != "failed")
+        for case, name in names.items()
+        for each in store[case].attempts
         if (failure := each.failure)
     ]
     costs = [
-        CaseForecast(item.name, item.case.id, **asdict(probed[item.case]))
-        for item in every_item
-        if item.case in probed
+        CaseForecast(name, case.id, **asdict(probed[case])) for case, name in names.items() if case in probed
     ]
     own = [heartbeat for job, heartbeat in zip(jobs, heartbeats, strict=True) if not job.leader]
     alive = sum(heartbeat.is_fresh for heartbeat in own if heartbeat)
     can_forecast_more = any(case not in probed for case in forecastable(plan))
-    return Status(families, unfinished, failures, alive, own.count(None), costs, can_forecast_more)
+    return Status(
+        families,
+        unfinished,
+        failures,
+        alive,
+        own.count(None),
+        costs,
+        can_forecast_more,
+        problem_statuses(plan.problems, running),
+        len(plan.problems.other_instances),
+    )
 
 
 def _engine_statuses(plan: CampaignPlan, running: set[str]) -> dict[Family, tuple[EngineStatus, ...]]:

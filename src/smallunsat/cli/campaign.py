@@ -19,6 +19,8 @@ from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import done_share
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.paths import DEFAULT_CONFIG
+from smallunsat.problems.encoder import check_sources
+from smallunsat.problems.plan import Standing
 from smallunsat.report.formats.table import Table
 from smallunsat.report.terminal.explanation import explanation
 from smallunsat.report.terminal.summary import status_text
@@ -60,11 +62,13 @@ def _plan(arguments: Namespace) -> CampaignPlan:
 def plan(arguments: Namespace) -> int:
     """Lists the cases that a run would work on."""
     planned = _plan(arguments)
+    check_sources(planned.problems.due_sources)
     probed = forecasts(planned, arguments.forecast)
     items = planned.open_items
     cases = [_facts(planned, item, probed.get(item.case)) for item in items]
+    points = _open_points(planned)
     if arguments.json:
-        print(json.dumps({"cases": cases}))
+        print(json.dumps({"cases": [*cases, *(_point_facts(planned, each) for each in points)]}))
         return 0
     columns = ["family", "stairway", "m", "n", "profile", "engine", "status", "restrict"]
     rows = []
@@ -72,12 +76,50 @@ def plan(arguments: Namespace) -> int:
         entries = ["any" if facts[key] is None else facts[key] for key in columns]
         forecast = probed.get(item.case)
         rows.append([*entries, forecast_words(forecast) if forecast else "unknown"])
-    if rows:
-        print(Table.of("", "", [*columns, "CPU time left"], rows).text())
-    print(f"{len(cases)} cases are open. A witness or a better bound may spare those with larger m.")
+    tables = [Table.of("", "", [*columns, "CPU time left"], rows), _points_table(planned, points)]
+    if texts := [table.text() for table in tables if table.rows]:
+        print(*texts, sep="\n\n")
+    remark = " A witness or a better bound may spare those with larger m." if planned.config.searches else ""
+    print(f"{len(cases) + len(points)} cases are open.{remark}")
     if len(probed) < len(forecastable(planned)):
         print("To forecast more of them, give the probes more time, as in --forecast 1m.")
     return 0
+
+
+def _open_points(planned: CampaignPlan) -> list[Standing]:
+    """The points of the problems that a run would work on."""
+    chosen = {problem.name for problem in planned.config.chosen_problems}
+    standings = (each for each in planned.problems.standings if each.problem.name in chosen)
+    return [each for each in standings if each.cases[0] in planned.open_cases]
+
+
+def _points_table(planned: CampaignPlan, points: list[Standing]) -> Table:
+    rows = [
+        [
+            each.point.encoding.label,
+            "solve" if each.instance else "encode",
+            planned.problems.status(each),
+            "unknown",
+        ]
+        for each in points
+    ]
+    return Table.of("", "", ["case", "next step", "status", "CPU time left"], rows)
+
+
+def _point_facts(planned: CampaignPlan, standing: Standing) -> dict[str, object]:
+    """An open point, as `plan --json` prints it, with the case that it is at."""
+    case = standing.cases[0]
+    return {
+        "problem": standing.problem.name,
+        "values": dict(standing.point.values),
+        "kind": case.kind,
+        "engine": planned.open_cases[case],
+        "status": planned.problems.status(standing),
+        "forecast": None,
+        "done_share": None,
+        "id": case.id,
+        "question": case.to_json(),
+    }
 
 
 def _facts(planned: CampaignPlan, item: Item, forecast: Forecast | None) -> dict[str, object]:

@@ -169,6 +169,7 @@ def add_stores(command: Commands) -> None:
     )
     sub.add_argument("--host", metavar="NAME")
     sub.add_argument("--source", metavar="TEXT", help="what was added with this source")
+    sub.add_argument("--problem", metavar="NAME", help="only the cases and encodings of this problem")
     sub.add_argument(
         "--family", metavar="F", help="only its cases; name a stairway or a restriction to get theirs"
     )

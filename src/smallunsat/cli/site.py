@@ -23,7 +23,9 @@ def doctor(arguments: Namespace) -> int:
     if scheduler and scheduler not in SCHEDULERS:
         raise InputError(f"--profile: '{arguments.profile}' is not one of {', '.join(SCHEDULERS)}")
     config = config_of(arguments)
-    print(f"ok: the config is valid, with {counted(len(config.searches), 'search')}", flush=True)
+    work = ((config.searches, "search"), (config.problems, "problem"))
+    amounts = " and ".join(counted(len(entries), noun) for entries, noun in work if entries)
+    print(f"ok: the config is valid, with {amounts}", flush=True)
     is_sound = True
     for finding in examine(config, CLIENT, _tiny_tasks(config), scheduler, arguments.timeout):
         problem = f"PROBLEM: {finding.text}\n  To mend it: {finding.remedy}"

@@ -6,10 +6,15 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.ledger.ledger import Ledger
+from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.cli.campaign import config_of, store_of
 from smallunsat.cli.family import optional_family
+from smallunsat.formula.case import FormulaCase
 from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.problems.cases import PROBLEM_KINDS, ProblemCase
+from smallunsat.problems.plan import ProblemPlan
 from smallunsat.report.referee import archive
 from smallunsat.store import transfer
 from smallunsat.store.lock import hold_lock
@@ -18,6 +23,7 @@ from smallunsat.store.store import Store
 from smallunsat.store.transfer import forgotten_keys, root_of
 from smallunsat.support.errors import InputError, warn
 from smallunsat.support.files import is_standard_output
+from smallunsat.support.units import shortened
 
 
 def merge(arguments: Namespace) -> int:
@@ -55,6 +61,7 @@ def export(arguments: Namespace) -> int:
     """Writes the archive for publication."""
     from smallunsat.report.publish import publish  # matplotlib takes a second to load
     from smallunsat.report.referee.files import referee_files
+    from smallunsat.report.referee.problems import input_files
 
     config = config_of(arguments)
     store = store_of(arguments, config)
@@ -67,13 +74,15 @@ def export(arguments: Namespace) -> int:
     publish(config, store)
     # Certificates can be large, so they are put together where the archive goes, unless that is a device.
     scratch = config.results if target.exists() else target.resolve().parent
-    with closing(referee_files(config, store, scratch)) as further:
+    plan = CampaignPlan(config, store)
+    with closing(referee_files(plan, scratch)) as further:
         files = archive.export(config, store, target, further)
     messages = sys.stderr if is_printed else sys.stdout
     print(f"{target} holds {files} files. Unpacked, `sha256sum -c SHA256SUMS` checks them.", file=messages)
-    print(
-        "Its README.md states the results, and `make` checks their certificates and witnesses.", file=messages
-    )
+    checks = ", and `make` checks their certificates and witnesses" if plan.families else ""
+    print(f"Its README.md states the results{checks}.", file=messages)
+    if inputs := input_files(plan):
+        print(f"It includes your {', '.join(shortened(inputs, 10))}.", file=messages)
     return 0
 
 
@@ -84,20 +93,27 @@ def forget(arguments: Namespace) -> int:
         raise InputError("--stairway needs --family")
     source = " ".join((arguments.source or "").split()) or None
     wanted = (arguments.engine, arguments.version, arguments.host, family, source)
-    if not any(wanted):
-        raise InputError("say what to forget, with --engine, --engine-version, --host, --family or --source")
+    if not any(wanted) and not arguments.problem:
+        raise InputError(
+            "say what to forget, with --engine, --engine-version, --host, --family, --problem or --source"
+        )
 
     def facts(attempt: Attempt) -> tuple[object, ...]:
-        return attempt.engine, attempt.version, attempt.host.name, attempt.case.family, attempt.source
+        own_family = attempt.case.family if isinstance(attempt.case, FormulaCase) else None
+        return attempt.engine, attempt.version, attempt.host.name, own_family, attempt.source
 
     config = config_of(arguments)
     root = transfer.store_at(arguments.store, CLIENT).root if arguments.store else config.store
     # A running campaign would go on trusting what it has read.
     with hold_lock(root.parent, root):
         store = store_of(arguments, config)
-        count = transfer.forget(
-            store, lambda a: all(w in (None, fact) for w, fact in zip(wanted, facts(a), strict=True))
-        )
+        cases = _cases_of(arguments.problem, config, store) if arguments.problem else None
+
+        def is_faulty(attempt: Attempt) -> bool:
+            fits = all(each in (None, fact) for each, fact in zip(wanted, facts(attempt), strict=True))
+            return fits and (cases is None or attempt.case in cases)
+
+        count = transfer.forget(store, is_faulty)
     if not count:
         present = sorted({"{} {} on {}".format(*facts(each)) for each in store.attempts if each.version})
         raise InputError(f"no attempt fits; {store.root} has: {', '.join(present[:20]) or 'nothing'}")
@@ -105,3 +121,24 @@ def forget(arguments: Namespace) -> int:
     if jobs := JobFolder(root.parent, CLIENT).jobs():
         warn(f"{len(jobs)} jobs may still be running, and can save such attempts again")
     return 0
+
+
+def _cases_of(name: str, config: Config, store: Store) -> set[ProblemCase]:
+    """A problem's cases in the store, with those that gave its encodings.
+
+    A case keeps the name under which it was first run. That counts only if no problem of the config has it.
+    """
+    owners: dict[str, set[str]] = {}
+    for standing in ProblemPlan(config, store, config.problems).standings:
+        folders = [store.folder(case).name for case in standing.cases]
+        if instance := standing.instance:
+            folders += [path.partition("/")[0] for path in (instance.encoding, instance.cubes)]
+        for folder in folders:
+            owners.setdefault(folder, set()).add(standing.problem.name)
+    stored = (progress.case for progress in store.of_kind(*PROBLEM_KINDS))
+    problems_of = {case: owners.get(store.folder(case).name, {case.problem}) for case in stored}
+    known = sorted({each for names in problems_of.values() for each in names})
+    if name not in known:
+        names = ", ".join(shortened(known, 20)) or "none"
+        raise InputError(f"--problem: {store.root} has no problem called '{name}'; it has: {names}")
+    return {case for case, names in problems_of.items() if name in names}

@@ -73,6 +73,11 @@ class Plan(Generic[AnyCase]):
         }
         return engines
 
+    @property
+    def closed_count(self) -> int:
+        """How many cases the progress line calls closed."""
+        return sum(self.progress(each.case).is_closed for each in self.store.of_kind())
+
     def progress(self, case: AnyCase) -> Progress[AnyCase]:
         """The work on the case that a run goes on from."""
         return self.store[case]

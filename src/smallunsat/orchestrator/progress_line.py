@@ -94,8 +94,7 @@ class ProgressLine:
 
 def tally(plan: Plan) -> str:
     """Says how many cases are closed, and how many open."""
-    closed = sum(plan.progress(each.case).is_closed for each in plan.store.of_kind())
-    return f"{counted(closed, 'case')} closed, {len(plan.open_cases)} open"
+    return f"{counted(plan.closed_count, 'case')} closed, {len(plan.open_cases)} open"
 
 
 def _running(plan: Plan, case: Case, closed: list[Cube]) -> str:

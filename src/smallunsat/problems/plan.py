@@ -132,11 +132,20 @@ class ProblemPlan(Plan[ProblemCase]):
         return self._budgets.get(case, self.settings.limits.budget)
 
     def status(self, standing: Standing) -> str:
-        """found, none, timeout, error or pending. A finished listing is `found` if it has any solution."""
-        if (case := standing.instance) and case.kind == LISTING and self.store[case].is_closed:
-            return "found" if any(attempt.files for attempt in self.store[case].attempts) else "none"
+        """found, none, timeout, error or pending."""
+        if standing.instance and (verdict := self.verdict(standing.instance)):
+            return verdict
         statuses = {self.store[each].status(self.budget(each)) for each in standing.cases}
-        return next((each for each in ("error", "timeout", "found", "none") if each in statuses), "pending")
+        return next((each for each in ("error", "timeout") if each in statuses), "pending")
+
+    def verdict(self, case: Instance) -> str:
+        """found or none, or empty while it is open. A finished listing is `found` if it has any solution."""
+        progress = self.store[case]
+        if not progress.is_closed:
+            return ""
+        if case.kind == LISTING:
+            return "found" if any(attempt.files for attempt in progress.attempts) else "none"
+        return progress.status(self.budget(case))
 
     def news_since(self, earlier: "ProblemPlan") -> list[str]:
         closed = (each for each in self.standings if each.instance and each.instance not in self.open_cases)

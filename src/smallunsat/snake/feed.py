@@ -81,7 +81,7 @@ class Feed:
             return []
         try:
             self._is_wanted = (
-                self._is_wanted or self.controller.has_work() or not freshness.is_fresh(self.config)
+                self._is_wanted or self.controller.has_work() or not freshness.is_fresh(self.controller.plan)
             )
         except (SmallunsatError, OSError):
             self._is_wanted = True  # `_start` meets the same error, where it can be shown plainly

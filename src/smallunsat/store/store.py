@@ -63,6 +63,10 @@ class Store:
         """The folder for the case's files, which are too large for a record."""
         return self.root / FILES / self.client.kind_of(case).folder_name(case)
 
+    def file(self, case: Case, name: str) -> Path:
+        """A file that an attempt on the case has written."""
+        return self.folder(case) / name
+
     def files(self) -> list[Path]:
         return sorted(path for path in (self.root / FILES).rglob("[!.]*") if path.is_file())
 

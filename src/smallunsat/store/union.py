@@ -26,6 +26,10 @@ class Union(Store):
         folders = [store.folder(case) for store in self._stores]
         return next((folder for folder in folders if folder.exists()), folders[0])
 
+    def file(self, case: Case, name: str) -> Path:
+        paths = [store.file(case, name) for store in self._stores]
+        return next((path for path in paths if path.exists() and path not in self.audit.faults), paths[0])
+
     def fingerprint(self) -> str:
         return hashlib.sha256("".join(store.fingerprint() for store in self._stores).encode()).hexdigest()
 

@@ -1,5 +1,7 @@
 """Which budgets have run out, so that advice to raise one names the key that counts."""
 
+from typing import Any
+
 from smallunsat.campaign.plan.methods import items_of
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.plan.search_plan import SearchPlan
@@ -7,9 +9,12 @@ from smallunsat.campaign.plan.search_plan import SearchPlan
 
 def spent_budget_keys(plan: CampaignPlan) -> list[str]:
     """The keys to raise for the same command to go on with all its cases that ran out."""
-    return list(
-        dict.fromkeys(plan.budget_key(search) for search in plan.chosen if _has_run_out(plan, search))
-    )
+    keys = [plan.budget_key(search) for search in plan.chosen if _has_run_out(plan, search)]
+    for goal in plan.problems.goals:
+        cases: list[Any] = [case for level in goal.levels for case in level.cases]
+        if any(plan.store[case].status(plan.problems.budget(case)) == "timeout" for case in cases):
+            keys.append(goal.budget_key)
+    return list(dict.fromkeys(keys))
 
 
 def _has_run_out(plan: CampaignPlan, planned: SearchPlan) -> bool:

@@ -195,6 +195,13 @@ class CampaignPlan(Plan[Any]):
         engines = {case: plan.engine(case) for plan in reversed(self.searches) for case in plan.cases}
         return {**engines, **self.problems.open_cases}
 
+    @property
+    def closed_count(self) -> int:
+        """A problem's point counts once it has its verdict, and its encoding does not count."""
+        instances = (each.instance for each in self.problems.standings if each.instance)
+        points = sum(self.store[case].is_closed for case in instances)
+        return points + sum(self.progress(each.case).is_closed for each in formula_work(self.store))
+
     def progress(self, case: FormulaCase) -> Progress[FormulaCase]:
         """What a run goes on from. In a comparison, that is the work of the engine whose turn it is."""
         return self.store[case].by(self._turns.get(case, ""))

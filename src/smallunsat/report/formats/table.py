@@ -37,30 +37,36 @@ _HEADINGS = {
     "is_share": "time is a share",
 }
 # A reason credits its sources itself.
-_FOR_PROGRAMS = {"witness", "file", "checker", "case", "lower_source", "upper_source"}
+_FOR_PROGRAMS = {"witness", "file", "solutions", "checker", "case", "lower_source", "upper_source"}
 _NAMES_OF_A_ROW = {"family", "restriction", "stairway", "kind", "k", "p", "m", "n", "profile"}
 _TRUTHS = {"true": "yes", "false": "no", "": ""}
 _INFINITY = re.compile(r"^inf$|(?:(?<=\d,)|(?<=,inf,))inf\b|(?<=\b[spq]=)inf$")
+_SIGNED_NUMBER = re.compile(r"[+-][0-9]*\.?[0-9]+")
 _MARKDOWN_MARKS = {"found": "**%s**", "timeout": "*%s*"}
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One entry of a table."""
+    """One entry of a table. In the report, it leads to the file that its `link` names."""
 
     text: str = ""
     style: Style = "plain"
+    link: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
-    """A table that can be written in each format. `name` is that of its files, and `note` its legend."""
+    """A table that can be written in each format. `name` is that of its files, and `note` its legend.
+
+    The headings and entries of `users_columns` are a user's own text, and are shown as they are.
+    """
 
     name: str
     title: str
     columns: list[str]
     rows: list[list[Entry]]
     note: str = ""
+    users_columns: frozenset[str] = frozenset()
 
     @classmethod
     def of(
@@ -70,9 +76,12 @@ class Table:
         entries = [[each if isinstance(each, Entry) else _plain(str(each)) for each in row] for row in rows]
         return cls(name, title, list(columns), entries, note)
 
+    def with_users_text(self, columns: Iterable[str]) -> "Table":
+        return replace(self, users_columns=frozenset(columns))
+
     def for_reading(self) -> "Table":
         """Moves the column `restrict` beside the family, or drops it if it is unused. Files have it last."""
-        if "restrict" not in self.columns:
+        if "restrict" not in self.columns or "restrict" in self.users_columns:
             return self
         at = self.columns.index("restrict")
         order = [index for index in range(len(self.columns)) if index != at]
@@ -86,14 +95,17 @@ class Table:
         columns.
         """
         shown = self.for_reading()
-        columns = {
-            at: _in_print(name, [row[at] for row in shown.rows])
-            for at, name in enumerate(shown.columns)
-            if not _is_left_out(name, at, [row[at] for row in shown.rows])
-        }
-        names = (shown.columns[at] for at in columns)
-        headings = [_HEADINGS.get(name) or with_symbols(name.replace("_", " ")) for name in names]
-        return replace(self, columns=headings, rows=list(map(list, zip(*columns.values(), strict=True))))
+        headings = []
+        columns = []
+        for at, name in enumerate(shown.columns):
+            entries = [row[at] for row in shown.rows]
+            if name in self.users_columns:
+                headings.append(name)
+                columns.append(entries)
+            elif not _is_left_out(name, at, entries):
+                headings.append(_HEADINGS.get(name) or with_symbols(name.replace("_", " ")))
+                columns.append(_in_print(name, entries))
+        return replace(self, columns=headings, rows=list(map(list, zip(*columns, strict=True))))
 
     def csv(self) -> str:
         output = io.StringIO()
@@ -147,7 +159,7 @@ def _in_print(name: str, entries: list[Entry]) -> list[Entry]:
     if name in ("family", "stairway"):
         shown = {text: text and f"({each})" for text, each in shown.items()}
     return [
-        each if shown[each.text] == each.text else Entry(shown[each.text], each.style) for each in entries
+        each if shown[each.text] == each.text else replace(each, text=shown[each.text]) for each in entries
     ]
 
 
@@ -168,9 +180,10 @@ def latex_row(entries: Iterable[object]) -> str:
 @lru_cache(maxsize=4096)
 def markdown_text(text: str) -> str:
     """Escapes a text for one line of Markdown."""
-    return re.sub(r"([\\`*_|<>\[\]&])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"([\\`*_|<>\[\]&~$])", r"\\\1", " ".join(text.split()))
 
 
 def _safe_for_spreadsheet(text: str) -> str:
-    """Quotes a text that a spreadsheet would run as a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    """Quotes a text that a spreadsheet would run as a formula. A number with a sign is none."""
+    is_formula = text.startswith(("=", "+", "-", "@", "\t", "\r")) and not _SIGNED_NUMBER.fullmatch(text)
+    return f"'{text}" if is_formula else text

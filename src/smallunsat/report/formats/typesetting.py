@@ -1,5 +1,6 @@
 """Text as LaTeX that needs no package, and how wide it comes out."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -54,7 +55,9 @@ def latex(text: str) -> str:
     >>> print(latex("a_b 5% ∞ \\x Tomáš"))
     a\_b 5\% $\infty$ \textbackslash{}x Tom\'{a}\v{s}
     """
-    return "".join(map(_character, " ".join(_words(text))))
+    # TeX would set two hyphens as one dash.
+    parts = re.split("(?<=-)(?=-)", " ".join(_words(text)))
+    return "{}".join("".join(map(_character, part)) for part in parts)
 
 
 @lru_cache(maxsize=4096)

@@ -10,16 +10,18 @@ import yaml
 
 from smallunsat.campaign.ledger.catalogues import Catalogue
 from smallunsat.campaign.plan.plan import CampaignPlan
-from smallunsat.campaign.status import status_of
+from smallunsat.campaign.status import Status, status_of
 from smallunsat.formula.family import Family
 from smallunsat.report.formats.matrix import columns_text, matrix_text
 from smallunsat.report.formats.table import Table, with_symbols
 from smallunsat.report.pages.index import PAGE
 from smallunsat.report.plots.pictures import families_in_order, pictures_of
 from smallunsat.report.tables.catalogues import catalogue_matrices
+from smallunsat.report.tables.problems import results_table, runtime_table
 from smallunsat.report.tables.runtimes import Grid
 from smallunsat.report.tables.sizes import size_text
 from smallunsat.report.terminal.explanation import certified_words, meaning, reason_lines
+from smallunsat.report.terminal.problems import problems_status_table
 from smallunsat.report.terminal.summary import open_cases_table, status_table
 from smallunsat.support.units import counted, format_duration, shortened
 from smallunsat.version import VERSION
@@ -51,6 +53,8 @@ def report_files(
     html = template.render(
         bounds=bounds,
         tables=tables,
+        problems=_problems_of(plan, status),
+        problems_status_table=problems_status_table(status.problems),
         catalogues=catalogue_matrices(lists, MOST_MATRICES),
         status=status,
         status_table=status_table(status),
@@ -59,20 +63,35 @@ def report_files(
         charts=[chart for chart in pictures.charts if chart.is_informative],
         derivations=pictures.derivations,
         cpu_seconds=sum(attempt.cpu_seconds for attempt in attempts),
-        closed=sum(each.closed for each in status.families),
+        closed=sum(each.closed for each in status.families) + sum(each.closed for each in status.problems),
         open=len(plan.open_cases),
         damaged=sorted([*plan.store.damaged, *(path.name for path in plan.store.audit.faults)]),
         versions=[f"smallunsat {VERSION}", *(f"{name} {version(name)}" for name in _LIBRARIES)],
         engines=sorted({f"{attempt.engine} {attempt.version}" for attempt in attempts}),
         cpus=sorted({attempt.host.cpu_model for attempt in attempts}),
-        config=yaml.safe_dump(
-            plan.config.source, sort_keys=False, default_flow_style=None, allow_unicode=True
-        ),
+        config=_as_yaml(plan.config.source),
         most=MOST_LINES,
     )
     plots = *pictures.heat_maps, *pictures.charts, *pictures.derivations
     pdfs = {f"report/{plot.name}.pdf": plot.pdf for plot in plots}
     return {PAGE: html.lstrip(), **pdfs}
+
+
+def _problems_of(plan: CampaignPlan, status: Status) -> list[dict[str, object]]:
+    """What the page says of each problem: how the config states it, its results and its times."""
+    entries = plan.config.source.get("problems", ())
+    return [
+        {
+            "name": problem.name,
+            "statement": _as_yaml(entry),
+            "tables": [results_table(problem, own.points), runtime_table(problem, own.points)],
+        }
+        for problem, entry, own in zip(plan.config.problems, entries, status.problems, strict=True)
+    ]
+
+
+def _as_yaml(data: object) -> str:
+    return yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
 def _bounds_of(plan: CampaignPlan, family: Family) -> dict[str, object]:

@@ -26,9 +26,10 @@ def families_in_order(plan: CampaignPlan) -> list[Family]:
 def pictures_of(plan: CampaignPlan, grids: list[Grid]) -> Pictures:
     """Draws all plots."""
     worked_on = {item.family for item in plan.items if item.case in plan.store}
+    charts = [drawing.time_by_m(plan), drawing.cactus(plan)] if plan.families else []
     return Pictures(
         [drawing.heat_map(grid) for grid in grids if grid.cells and grid.family in worked_on],
-        [drawing.time_by_m(plan), drawing.cactus(plan), drawing.hosts(plan)],
+        [*charts, drawing.hosts(plan)],
         [
             drawing.derivation_picture(family, derivation)
             for family in families_in_order(plan)

@@ -10,6 +10,7 @@ from itertools import chain
 from pathlib import Path
 
 from smallunsat.campaign.config.settings import Config
+from smallunsat.problems import listing
 from smallunsat.store.store import Store
 from smallunsat.store.transfer import forgotten_records
 from smallunsat.support.files import draft_of
@@ -53,7 +54,8 @@ def _contents(config: Config, store: Store) -> Iterator[Member]:
     # What was forgotten goes along, or a merge into the unpacked store would bring it back.
     for path in (*forgotten_records(store), *sorted(store.audit.in_use)):
         yield f"results/store/{path.relative_to(store.root)}", path
-    for pattern in ("index.md", "*.tex", "tables/**/[!.]*", "witnesses/**/[!.]*", "report/**/[!.]*"):
+    folders = ("tables", "witnesses", "report", listing.FOLDER)
+    for pattern in ("index.md", "*.tex", *(f"{folder}/**/[!.]*" for folder in folders)):
         for path in sorted(filter(Path.is_file, config.results.glob(pattern))):
             yield f"results/{path.relative_to(config.results)}", path
 

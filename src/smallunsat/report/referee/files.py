@@ -13,6 +13,7 @@ from smallunsat.certificate.claim import Claim
 from smallunsat.report.publish import publish
 from smallunsat.report.referee.archive import Member
 from smallunsat.report.referee.page import page_of
+from smallunsat.report.referee.problems import input_files, problems_page
 from smallunsat.report.referee.results import results_of
 from smallunsat.report.referee.witnesses import witness_text
 from smallunsat.report.tables.catalogues import catalogues
@@ -22,19 +23,23 @@ from smallunsat.support.errors import ContradictionError
 from smallunsat.support.watch import Watch
 
 
-def referee_files(config: Config, store: Store, scratch: Path) -> Generator[Member, None, None]:
-    """The files that a referee needs besides the store.
+def referee_files(plan: CampaignPlan, scratch: Path) -> Generator[Member, None, None]:
+    """The files that a referee needs besides the store. The results have been published.
 
     A certificate can be large, so it is a file under `scratch` that lasts until the next is asked for.
     """
-    plan = CampaignPlan(config, store)
     watch = Watch()
     results = list(results_of(plan, catalogues(plan)))
-    yield "README.md", page_of(results).encode()
-    yield from ((name, Path(__file__).with_name(name)) for name in ("Makefile", "check.sh"))
-    yield from ((f"proof/{name}", SOURCES / name) for name in sorted({*source_names(), "Makefile"}))
+    pages = [page_of(results)] if results else []
+    if plan.config.problems:
+        pages.append(problems_page(plan))
+    yield "README.md", "\n".join(pages).encode()
+    if results:
+        yield from ((name, Path(__file__).with_name(name)) for name in ("Makefile", "check.sh"))
+        yield from ((f"proof/{name}", SOURCES / name) for name in sorted({*source_names(), "Makefile"}))
+    yield from ((name, Path(name)) for name in input_files(plan))
     if path_in(plan, "") != "results/":
-        yield from _published_anew(config, store, scratch)
+        yield from _published_anew(plan.config, plan.store, scratch)
     for result in results:
         for name, formula in result.witnesses.items():
             watch.show(name)

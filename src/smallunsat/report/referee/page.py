@@ -28,7 +28,9 @@ def page_of(results: list[Result]) -> str:
     arguments = "".join(_argument(each) for each in results if each.argument)
     template = Path(__file__).with_name("page.md").read_text(encoding="utf-8")
     sources = "".join(
-        _item(f"{each.family}, {each.words}: {'; '.join(each.sources)}") for each in results if each.sources
+        list_item(f"{each.family}, {each.words}: {'; '.join(each.sources)}")
+        for each in results
+        if each.sources
     )
     return template.format(
         version=VERSION,
@@ -38,7 +40,7 @@ def page_of(results: list[Result]) -> str:
     )
 
 
-def _item(text: str) -> str:
+def list_item(text: str) -> str:
     """An item of a list, with its bars as entities.
 
     check.sh would take a line with bars for a row, also if they are escaped.
@@ -47,4 +49,4 @@ def _item(text: str) -> str:
 
 
 def _argument(result: Result) -> str:
-    return f"\n### {result.family}\n\n" + "".join(map(_item, result.argument))
+    return f"\n### {result.family}\n\n" + "".join(map(list_item, result.argument))

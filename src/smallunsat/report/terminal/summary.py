@@ -10,10 +10,12 @@ from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.status import FamilyStatus, Status, Unfinished, status_of
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.shares import share_words
+from smallunsat.problems.listing import FOLDER
 from smallunsat.report.formats.table import Table
 from smallunsat.report.freshness import is_fresh
 from smallunsat.report.pages.index import INDEX, PAGE
 from smallunsat.report.terminal.explanation import certified_words, meaning
+from smallunsat.report.terminal.problems import other_cases_lines, problems_status_table, results_text
 from smallunsat.support.units import counted, format_duration, long_duration
 
 _SHOWN = 20
@@ -28,24 +30,43 @@ _BY_ENGINE = (
 def closing_words(plan: CampaignPlan) -> tuple[str, bool]:
     """What a run ends with, and whether a case has failed for good."""
     status = status_of(plan)
-    results = plan.config.results
-    rows = []
-    for family in plan.config.families:
-        bounds = plan.ledger.lower(family), plan.ledger.upper(family)
-        words = "; ".join(filter(None, _results(plan, family)))
-        rows.append([family.name, family.restrict_name, family.stairway_name, *bounds, words])
-    lines = ["", Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()]
+    lines = ["", _bounds_text(plan)] if plan.config.families else []
+    if status.problems:
+        lines += ["", results_text(status.problems)]
+    lines += other_cases_lines(status.other_problem_cases)
     if others := len(plan.families) - len(plan.config.families):
         lines.append(f"The tables have {counted(others, 'more row')}, for the store's other families.")
     lines += _unfinished_and_failed(status, show_mended=False, most=_SHOWN_AT_THE_END)
     if keys := spent_budget_keys(plan):
         lines.append(f"Raise {' and '.join(keys)} and run the same command to go on from there.")
-    if is_fresh(plan.config):
-        lines += ["", f"Tables:    {results / 'tables'}", f"Witnesses: {results / 'witnesses'}"]
-        lines += [f"Report:    {results / PAGE}", f"All files: {results / INDEX}"]
+    if is_fresh(plan):
+        lines += ["", *_places(plan, status)]
     else:
         lines += ["", "The tables are not up to date. `snakemake tables` writes them."]
-    return "\n".join(lines), any(each.failed for each in status.families)
+    chosen = {problem.name for problem in plan.config.chosen_problems}
+    has_failed_problem = any(each.failed for each in status.problems if each.problem in chosen)
+    return "\n".join(lines), has_failed_problem or any(each.failed for each in status.families)
+
+
+def _bounds_text(plan: CampaignPlan) -> str:
+    rows = []
+    for family in plan.config.families:
+        bounds = plan.ledger.lower(family), plan.ledger.upper(family)
+        words = "; ".join(filter(None, _results(plan, family)))
+        rows.append([family.name, family.restrict_name, family.stairway_name, *bounds, words])
+    return Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()
+
+
+def _places(plan: CampaignPlan, status: Status) -> Iterator[str]:
+    """The lines that say where the results are."""
+    results = plan.config.results
+    yield f"Tables:    {results / 'tables'}"
+    if plan.families:
+        yield f"Witnesses: {results / 'witnesses'}"
+    if any(point.solutions for each in status.problems for point in each.points):
+        yield f"Solutions: {results / FOLDER}"
+    yield f"Report:    {results / PAGE}"
+    yield f"All files: {results / INDEX}"
 
 
 def _results(plan: CampaignPlan, family: Family) -> Iterator[str]:
@@ -104,19 +125,20 @@ def open_cases_table(plan: CampaignPlan, status: Status) -> Table:
             left = long_duration(known.cpu_seconds)
             span = " to ".join(map(long_duration, (known.low, known.high)))
         rows.append([each.case, each.status, format_duration(each.cpu_seconds), done, left, span])
-    waiting = (item for item in plan.open_items if item.name not in begun)
-    rows += [[item.name, "not begun", "", "", "unknown", ""] for item in waiting]
+    due = [*(item.name for item in plan.open_items), *map(str, plan.problems.due_cases)]
+    rows += [[name, "not begun", "", "", "unknown", ""] for name in due if name not in begun]
     columns = ["case", "status", "CPU time", "work done", "CPU time left", "its range"]
     note = (
         "Work done and time left are forecast from samples of lift's tree, and unknown where no forecast can "
         "be trusted. A find ends a search sooner."
     )
-    return Table.of("open_cases", "Open cases", columns, rows, note)
+    return Table.of("open_cases", "Open cases", columns, rows, note if plan.families else "")
 
 
 def status_text(status: Status) -> str:
     """The text that `smallunsat status` prints."""
-    spent = format_duration(sum(each.cpu_seconds for each in status.families))
+    searching = sum(each.cpu_seconds for each in status.families)
+    spent = format_duration(searching + sum(each.cpu_seconds for each in status.problems))
     jobs = f"{counted(status.running_jobs, 'job')} running, {status.waiting_jobs} waiting"
     totals = f"{spent} of CPU time spent; {jobs}"
     begun = {each.case for each in status.unfinished}
@@ -124,14 +146,11 @@ def status_text(status: Status) -> str:
     costly = [f"  {each.case}: {forecast_words(each)}" for each in ahead]
     costs = _section("CPU time of cases that are not begun, by random probes:", costly, _SHOWN)
     legend = [_UNKNOWN] if status.can_forecast_more else []
-    lines = [
-        status_table(status).text(),
-        *legend,
-        "",
-        totals,
-        *costs,
-        *_unfinished_and_failed(status, show_mended=True),
-    ]
+    lines = [status_table(status).text(), *legend, ""] if status.families else []
+    if status.problems:
+        lines += [problems_status_table(status.problems).text(), ""]
+    lines += other_cases_lines(status.other_problem_cases)
+    lines += [totals, *costs, *_unfinished_and_failed(status, show_mended=True)]
     return "\n".join(lines)
 
 
