@@ -123,13 +123,13 @@ def check_sources(sources: Sequence[Source]) -> None:
 
 def check_content(source: Source, path: Path, watch: Callable[[], bool]) -> None:
     """Raises InputError, with the line and the cause, unless the file is what the source is to give."""
-    from smallunsat.problems.dimacs import read_cnf, read_cubes
+    from smallunsat.problems.dimacs import check_cnf, read_cubes
     from smallunsat.problems.qcir import is_qcir, read_qcir
 
     name = source.file or f"the output of `{source.command}`"
     if source.content == "cubes":
-        read_cubes(path, name)
+        read_cubes(path, name, watch)
     elif is_qcir(path):
         read_qcir(path, name, watch)
     else:
-        read_cnf(path, name, watch)
+        check_cnf(path, name, watch)

@@ -10,7 +10,6 @@ rests on their cover. If they do cover the encoding, that last child is soon ref
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from pkgutil import resolve_name
@@ -40,6 +39,7 @@ class CubeEngine(Engine[Instance]):
         self.written = self._writer.written
         self._solver: Solver | None = None
         self._solves_the_rest = False
+        self._has_solutions = False
         # The walk is at `_position`. All solutions before `_saved_position` are on disk.
         self._position = self._saved_position = END
         self._listener = Listener(lambda _: True, lambda _: True)
@@ -48,22 +48,26 @@ class CubeEngine(Engine[Instance]):
     def _cubes(self) -> Sequence[tuple[int, ...]]:
         from smallunsat.problems.dimacs import read_cubes
 
-        return read_cubes(self._files / self.case.cubes, self.case.cubes)
+        if not self.case.cubes:
+            return ()
+        return read_cubes(self._files / self.case.cubes, self.case.cubes, self._report)
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         self._listener = listener
         self._position = self._saved_position = cube.start
-        is_done = False
-        with suppress(Abandoned):
+        self._has_solutions = False
+        try:
             self._walk(cube)
-            is_done = True
-        if not is_done or self.is_external:
+        except Abandoned:
+            self._close_solver()
+        # A solver passes over solutions that it has found, so a later cube would rest on this one's files.
+        if self.is_external or self._has_solutions:
             self._close_solver()
         self._writer.save()
-        return [] if is_done else [Cube(self._position, cube.end)]
+        return [Cube(self._position, cube.end)] if self._position.key < cube.end.key else []
 
     def _walk(self, cube: Cube) -> None:
-        """Returns only if the whole cube is searched."""
+        """Moves the position on. It returns between two nodes, where the solver can keep what it has learned."""
         steps = cube.start.steps
         nodes: list[Node] = [()]
         while self._position.key < cube.end.key:
@@ -76,8 +80,8 @@ class CubeEngine(Engine[Instance]):
             else:
                 steps = (*steps, (0, len(self._cubes) + 1 if self._has_users_children(steps) else 2))
                 self._position = Position.of(steps)
-            if self._position.key < cube.end.key:
-                insist(self._report)
+            if self._position.key < cube.end.key and not self._report():
+                return
 
     def _has_users_children(self, steps: Steps) -> bool:
         return not steps and bool(self.case.cubes)
@@ -111,16 +115,17 @@ class CubeEngine(Engine[Instance]):
         is_rest = bool(self.case.cubes) and steps[0][0] == len(self._cubes)
         if not self._solver or is_rest != self._solves_the_rest:
             self._close_solver()
-            setup = Setup(
-                self.case, self._files / self.case.encoding, self.options, self._cubes if is_rest else ()
-            )
+            excluded = self._cubes if is_rest else ()
+            setup = Setup(self.case, self._files / self.case.encoding, self.options, excluded, self._cubes)
             self._solver = resolve_name(self.solver_class)(setup, self._report)
             self._solves_the_rest = is_rest
         assert self._solver
         return self._solver
 
     def _keep(self, solution: str) -> bool:
+        self._has_solutions = True
         self._writer.add(solution)
+        self._note_what_is_saved()
         if not self.options.find_all:
             self._writer.save()
             self._listener.found(_IN_FILE)
@@ -130,9 +135,12 @@ class CubeEngine(Engine[Instance]):
     def _report(self) -> bool:
         """Tells the listener how far the solutions are saved, and returns whether to go on."""
         self._writer.save_if_due()
+        self._note_what_is_saved()
+        return self._listener.progress(self._saved_position)
+
+    def _note_what_is_saved(self) -> None:
         if not self._writer.has_unsaved:
             self._saved_position = self._position
-        return self._listener.progress(self._saved_position)
 
     def _close_solver(self) -> None:
         if solver := self._solver:
@@ -168,3 +176,9 @@ class GraphEngine(CubeEngine):
     tree = "edges-1"
     solver_class = "smallunsat.problems.solvers.smsg:SmsgSolver"
     is_external = True
+
+    @classmethod
+    def check_installed(cls, options: Options) -> None:
+        from smallunsat.engines.sms.smsg import locate
+
+        locate(options.smsg)

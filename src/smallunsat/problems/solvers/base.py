@@ -15,12 +15,16 @@ Node = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True)
 class Setup:
-    """What a solver is set up for. Solutions that extend one of the `excluded` cubes are not looked for."""
+    """What a solver is set up for. Solutions that extend one of the `excluded` cubes are not looked for.
+
+    `cubes` are all of the user's, so that the solver can refuse those that do not fit the encoding.
+    """
 
     case: Instance
     encoding: Path
     options: Options
     excluded: Sequence[Sequence[int]] = ()
+    cubes: Sequence[Sequence[int]] = ()
 
 
 class Solver(ABC):
