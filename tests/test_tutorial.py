@@ -19,7 +19,7 @@ def test_the_tutorials_install(folder):
     assert (folder.path / "smallunsat-env/bin/smallunsat").exists()
 
 
-@pytest.mark.parametrize("page", ["tutorial", "concepts", "api", "methods"])
+@pytest.mark.parametrize("page", ["tutorial", "concepts", "api", "methods", "problems", "tables"])
 def test_links_lead_to_a_heading_that_exists(page):
     for target, anchor in re.findall(r"\]\(([\w./]*)#([\w-]+)\)", (ROOT / f"docs/{page}.md").read_text()):
         headings = re.findall(

@@ -1,4 +1,4 @@
-"""Follows docs/tutorial.md as a reader would: saves its configs, runs its commands, and compares."""
+"""Follows a page of the docs as a reader would: saves its files, runs its commands, and compares."""
 
 import re
 
@@ -7,8 +7,8 @@ from helpers import ROOT
 _NEXT = "=== next step"
 
 
-def sections():
-    parts = re.split(r"^## (.+)\n", (ROOT / "docs/tutorial.md").read_text(), flags=re.MULTILINE)
+def sections(page="tutorial"):
+    parts = re.split(r"^## (.+)\n", (ROOT / f"docs/{page}.md").read_text(), flags=re.MULTILINE)
     return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
@@ -30,5 +30,7 @@ def follow(text, run):
 def _as_shell(language, body):
     if language == "sh":
         return body
-    receiver = {"python": "python", "yaml": f"cat > {body.split()[1]}"}[language]
+    # A file starts with its name, as a comment.
+    name = re.match(r"# (\S+\.(py|yaml))\s", body)
+    receiver = f"cat > {name[1]}" if name else language
     return f"{receiver} <<'END'\n{body}END\n"
