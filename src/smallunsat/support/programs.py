@@ -47,10 +47,10 @@ class Outcome:
 class Program:
     """A running program, for a `with` block. Its methods raise `Abandoned` once the `watch` says no.
 
-    The program reads `feed`, for as long as it likes. Its output goes straight to the file `output`, if one
-    is given. With `merges_errors`, its error stream goes where its output does. A program that `is_detached`
-    has no terminal and no guard, and what it leaves behind when it ends by itself runs on.
-    OSError says that it cannot be started.
+    The program reads `feed`, for as long as it likes. With a feed of None, its input waits for `send`. Its
+    output goes straight to the file `output`, if one is given. With `merges_errors`, its error stream goes
+    where its output does. A program that `is_detached` has no terminal and no guard, and what it leaves
+    behind when it ends by itself runs on. OSError says that it cannot be started.
 
     >>> with Program(["sort"], feed=[b"b\\n", b"a\\n"]) as program:
     ...     list(program.lines()), program.finish().code
@@ -62,7 +62,7 @@ class Program:
         command: Sequence[str | Path],
         watch: Callable[[], bool] = may_go_on,
         *,
-        feed: Iterable[bytes] = (),
+        feed: Iterable[bytes] | None = (),
         output: IO[bytes] | None = None,
         merges_errors: bool = False,
         cwd: Path | None = None,
@@ -70,7 +70,8 @@ class Program:
         is_detached: bool = False,
     ) -> None:
         self._watch = watch
-        self._feed = iter(feed)
+        self._feed = iter(feed or ())
+        self._expects_more = feed is None
         self._unsent = memoryview(b"")
         self._unread = bytearray()
         self._errors = bytearray()
@@ -106,6 +107,14 @@ class Program:
 
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
+
+    def send(self, content: bytes, is_last: bool = False) -> None:
+        """Adds to the input, which ends after the last content. It is written while the output is read."""
+        self._unsent = memoryview(bytes(self._unsent) + content)
+        self._expects_more = not is_last
+        pipe = self._process.stdin
+        if pipe and not pipe.closed and pipe not in self._pipes.get_map():
+            self._pipes.register(pipe, selectors.EVENT_WRITE, self._write_input)
 
     def lines(self) -> Iterator[bytes]:
         """Yields each line of the output as it comes, without its line feed."""
@@ -145,11 +154,12 @@ class Program:
             self._next_look = time.monotonic() + LOOK_SECONDS
 
     def _exchange(self) -> None:
-        """Serves the pipes that are ready. Each handler returns whether its pipe is to stay open."""
+        """Serves the pipes that are ready. Each handler returns whether its pipe has more to do."""
         for key, _ in self._pipes.select(self._next_look - time.monotonic()):
             if not key.data(key.fd):
                 self._pipes.unregister(key.fileobj)
-                key.fileobj.close()  # type: ignore[union-attr]
+                if not (self._expects_more and key.fileobj is self._process.stdin):
+                    key.fileobj.close()  # type: ignore[union-attr]
 
     def _write_input(self, pipe: int) -> bool:
         if not self._unsent:

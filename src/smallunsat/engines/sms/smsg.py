@@ -6,7 +6,7 @@ import shutil
 import signal
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -39,6 +39,24 @@ def locate(program: str) -> str:
             f"install it ({INSTALL_PAGE}), then put it on PATH or give its path as `smsg`"
         )
     return path
+
+
+def start_smsg(
+    command: Sequence[str], watch: Callable[[], bool], feed: Iterable[bytes] | None = ()
+) -> Program:
+    try:
+        return Program(command, watch, feed=feed, merges_errors=True)
+    except OSError as error:
+        raise EngineError(f"{command[0]} cannot be started: {error.strerror}") from None
+
+
+def unclear_answer(label: str, code: int, output: str) -> EngineError:
+    """The error for an smsg that has ended badly. It quotes smsg's complaint, or else its last lines."""
+    ending = f"exited with code {code}" if code >= 0 else f"was killed ({signal.strsignal(-code)})"
+    lines = output.strip().splitlines()
+    complaints = [line for line in lines if line.startswith("Error")]
+    last_words = " | ".join((complaints or lines)[-3:])[-300:] or "nothing"
+    return EngineError(f"{label}: smsg {ending} without a clear answer; it printed: {last_words}")
 
 
 class SmsgEngine(FormulaEngine):
@@ -128,11 +146,7 @@ class SmsgEngine(FormulaEngine):
     def _outcome_of(self, command: list[str], watch: Callable[[], bool]) -> Outcome:
         """Runs smsg. Raises `Abandoned` if it is stopped, or takes longer than `patience`."""
         deadline = time.monotonic() + self.options.patience
-        try:
-            program = Program(command, lambda: watch() and time.monotonic() <= deadline, merges_errors=True)
-        except OSError as error:
-            raise EngineError(f"{self._program} cannot be started: {error.strerror}") from None
-        with program:
+        with start_smsg(command, lambda: watch() and time.monotonic() <= deadline) as program:
             outcome = program.finish()
         if outcome.code not in (0, _FOUND, _NONE):
             # A scheduler's warning goes to smsg as well, and ending on it is no crash.
@@ -146,9 +160,7 @@ class SmsgEngine(FormulaEngine):
         expected = _FOUND if graphs and not self.options.find_all else _NONE
         is_whole = "Total time:" in output and output.count("[(") == len(graphs)
         if code not in (0, expected) or results != [str(expected)] or not is_whole:
-            ending = f"exited with code {code}" if code >= 0 else f"was killed ({signal.strsignal(-code)})"
-            last_words = " | ".join(output.strip().splitlines()[-3:])[-300:] or "nothing"
-            raise EngineError(f"{self.case}: smsg {ending} without a clear answer; it printed: {last_words}")
+            raise unclear_answer(str(self.case), code, output)
         return graphs
 
     def _decode(self, graph: str) -> Formula:
