@@ -1,13 +1,16 @@
-"""Planning, status and tables with 10,000 and 100,000 cubes in a made-up store.
+"""Commands on large, made-up stores.
 
-It is the worst case: one case, deep positions, and no two closed cubes that touch.
+python scale.py             10,000 and 100,000 cubes of one case, deep, and no two closed ones that touch
+python scale.py JOBS...     a campaign of so many jobs on 500 slots, before and after a run has packed it
 """
 
 import random
+import sys
 import tempfile
 from pathlib import Path
 
 from common import measure, show, working_folder
+from long_campaign import LongCampaign
 
 from smallunsat.campaign.client import CLIENT
 from smallunsat.engines.lift.engine import LiftEngine
@@ -18,6 +21,8 @@ from smallunsat.store.records import Attempt, Host, Record
 from smallunsat.store.store import Store
 
 CUBES_PER_JOB = 20
+# With more jobs, `status` on plain files takes gigabytes.
+MOST_PLAIN_JOBS = 50_000
 DEPTH, ARITY = 20, 9
 COMMANDS = {
     "plan": ("smallunsat", "plan"),
@@ -49,7 +54,7 @@ def fill(root: Path, count: int) -> None:
         store = Store(root, CLIENT)
 
 
-if __name__ == "__main__":
+def cubes() -> None:
     runs = {}
     for size in (10_000, 100_000):
         with tempfile.TemporaryDirectory() as scratch:
@@ -67,3 +72,32 @@ if __name__ == "__main__":
         for name, few, many in zip(COMMANDS, *runs.values(), strict=True)
     ]
     show("Large stores", ["command", "CPU s, 10,000 cubes", "CPU s, 100,000", "ratio", "MB, 100,000"], rows)
+
+
+def campaign(jobs: int) -> None:
+    """Every budget is spent, so the run only packs the files and makes the tables."""
+    rows: list[list[object]] = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = working_folder(Path(scratch), LongCampaign.SEARCHES, budget="1s")
+
+        def row(name: str, *command: str) -> None:
+            result = measure(*command, cwd=folder)
+            files = sum(path.is_file() for path in folder.rglob("*"))
+            rows.append([name, f"{result.cpu_seconds:.2f}", f"{result.peak_megabytes:.0f}", files])
+            print(rows[-1], file=sys.stderr, flush=True)
+
+        row("status, empty", "smallunsat", "status")
+        measure("python", Path(__file__).with_name("long_campaign.py").resolve(), jobs, cwd=folder)
+        if jobs <= MOST_PLAIN_JOBS:
+            row("status, plain files", "smallunsat", "status")
+        row("the run that packs", "snakemake", "--cores", "1")
+        row("status, packed", "smallunsat", "status")
+        row("the next run", "snakemake", "--cores", "1")
+    show(f"A campaign of {jobs:,} jobs", ["command", "CPU s", "MB", "files after it"], rows)
+
+
+if __name__ == "__main__":
+    for count in sys.argv[1:]:
+        campaign(int(count))
+    if not sys.argv[1:]:
+        cubes()

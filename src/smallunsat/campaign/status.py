@@ -17,6 +17,7 @@ from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import done_share, share_words
 from smallunsat.orchestrator.job_folder import JobFolder
+from smallunsat.orchestrator.logs import Logs
 from smallunsat.support.units import format_duration
 
 
@@ -166,8 +167,11 @@ def status_of(plan: CampaignPlan, job_folder: JobFolder | None = None, forecast_
         for case, name in names.items()
         if state(case) not in ("closed", "needless") and (case in store or state(case) == "running")
     ]
+    logs = Logs(store.root.parent / "logs")
     failures = [
-        FailedJob(name, each.job, failure.cause, failure.detail, failure.log, state(case) != "failed")
+        FailedJob(
+            name, each.job, failure.cause, failure.detail, logs.place_of(failure.log), state(case) != "failed"
+        )
         for case, name in names.items()
         for each in store[case].attempts
         if (failure := each.failure)

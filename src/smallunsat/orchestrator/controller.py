@@ -16,6 +16,7 @@ from smallunsat.orchestrator.balancer import Balancer
 from smallunsat.orchestrator.failures.history import FailureHistory
 from smallunsat.orchestrator.failures.judge import FailureJudge
 from smallunsat.orchestrator.forecast.choices import new_start
+from smallunsat.orchestrator.housekeeping import JOBS_PER_COUNT, Housekeeping
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.job_states import JobStates
 from smallunsat.orchestrator.jobs import EVERYTHING, Job, Task
@@ -80,13 +81,17 @@ class Controller(Generic[AnyPlan]):
         self._next_refresh = 0.0
         self._has_news = False
         self._lock: Lock | None = None
+        self._housekeeping = Housekeeping(self.job_folder, say)
+        self._removed_at_packing = 0
 
     def _new_outcomes(self) -> Outcomes:
         judge = FailureJudge(self._states, self.store, self.settings.limits, lambda: self.plan, self._say)
         return Outcomes(self._states, self.store, judge, self._say)
 
     def has_work(self) -> bool:
-        """Says whether a run would have anything to do: jobs to take over, files to mend, or open tasks."""
+        """Says whether a run would have anything to do: jobs to take over, files to tidy, or open tasks."""
+        if self._housekeeping.is_due() or not self.store.summary.is_saved:
+            return True
         return bool(self.job_folder.names() or self.store.warnings() or Packer(self.plan).jobs(1))
 
     def take_charge(self) -> list[Job]:
@@ -98,6 +103,8 @@ class Controller(Generic[AnyPlan]):
             self._outcomes = self._new_outcomes()
         for name in set(self.store.names()) - self._final():
             self.store.read(name)
+        for line in self.store.mend_packs():
+            self._say(line)
         self._outcomes.set_damaged_aside()
         jobs = self.job_folder.jobs()
         final = self._final()
@@ -113,6 +120,7 @@ class Controller(Generic[AnyPlan]):
             others = f", with {len(adopted) - 1} more" if len(adopted) > 1 else ""
             self._say(f"Job {adopted[0].name} of an earlier run is taken over{others}.")
         self._tidy_files(at_start=True)
+        self._pack()
         self.history.forgiven = {attempt.key for attempt in self.store.attempts if attempt.failure}
         self.history.spent_before = {each.case: each.cpu_seconds for each in self.store.of_kind()}
         self.plan = self._planner(self.store)
@@ -168,6 +176,8 @@ class Controller(Generic[AnyPlan]):
         self._outcomes.read_saves()
         self._has_news |= self._outcomes.take_news()
         self._tidy_files()
+        if self._states.removed >= self._removed_at_packing + JOBS_PER_COUNT:
+            self._pack()
         if self._has_news:
             self._replan()
         self._call_off_needless()
@@ -199,6 +209,13 @@ class Controller(Generic[AnyPlan]):
                 self._say(line)
             self._has_news = True
         self._writing = busy
+
+    def _pack(self) -> None:
+        """Packs the records and logs of ended jobs, if there are many."""
+        self._removed_at_packing = self._states.removed
+        has_earlier_jobs = any(self._states.by_name[name].is_adopted for name in self.active)
+        self._housekeeping.pack(self.store, has_earlier_jobs, self._outcomes.awaited)
+        self._has_news = True
 
     def _replan(self) -> None:
         """Makes a new plan from the store, and tells the user what has changed."""

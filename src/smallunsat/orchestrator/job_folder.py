@@ -41,6 +41,7 @@ class JobFolder:
         self.client = client
         self.results = results
         self.path = results / "jobs"
+        self.logs = results / "logs"
 
     def store(self) -> Store:
         """The store beside the jobs, with no record read yet."""
@@ -51,7 +52,7 @@ class JobFolder:
         return self.path / f"{name}.json"
 
     def log(self, name: str) -> Path:
-        return self.results / "logs" / f"{name}.log"
+        return self.logs / f"{name}.log"
 
     def claim(self, name: str) -> Path:
         """The file that the one worker creates which gets to run the job."""

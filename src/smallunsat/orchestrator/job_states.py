@@ -55,6 +55,8 @@ class JobStates:
         self.history = history
         self.active: dict[str, Job] = {}
         self.last_idle_exit = -math.inf
+        # How many jobs have ended in this run.
+        self.removed = 0
         self._half_posted: list[str] = []
         self.by_name: dict[str, JobState] = defaultdict(lambda: JobState(clock()))
 
@@ -113,6 +115,7 @@ class JobStates:
         self._note_exit(name)
         self.active.pop(name, None)
         self.by_name.pop(name, None)
+        self.removed += 1
 
     def note_save(self, name: str, record: Record) -> tuple[Attempt, ...]:
         """Takes in a job's record. Returns the attempts that have ended since its last save.

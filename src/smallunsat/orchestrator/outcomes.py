@@ -47,6 +47,11 @@ class Outcomes:
         self._has_news = False
         return has_news
 
+    @property
+    def awaited(self) -> set[str]:
+        """The names of the jobs whose records are still looked for."""
+        return {*self._active, *self._overdue}
+
     def remove_unparsable(self, names: set[str]) -> None:
         """Removes those of the jobs whose files cannot be parsed, so that their work is planned again.
 

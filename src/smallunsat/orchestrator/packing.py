@@ -168,7 +168,7 @@ class Packer:
 
     def _fitted(self, tasks: list[Task]) -> tuple[Task, ...]:
         """Readies one worker's tasks: limits their time, and adds the surveys and choices that are due."""
-        turns = {case: each.turn for each in self.demands for case in each.cases}
+        turns = self._turns
         is_shared = len({task.search for task in tasks}) > 1
         fitted = (
             replace(
@@ -180,6 +180,10 @@ class Packer:
             for task in tasks
         )
         return tuple(self._with_survey(self._with_choice(task)) for task in fitted)
+
+    @cached_property
+    def _turns(self) -> dict[Case, float]:
+        return {case: each.turn for each in self.demands for case in each.cases}
 
     def _with_choice(self, task: Task) -> Task:
         if task.case not in self._choosing and (task := with_choice(self.plan, task)).choice:

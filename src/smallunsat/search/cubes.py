@@ -90,7 +90,7 @@ class Cube:
     def is_empty(self) -> bool:
         return self.start.key >= self.end.key
 
-    @property
+    @cached_property
     def share(self) -> float:
         return self.end.share - self.start.share
 
@@ -178,18 +178,15 @@ def gaps(cubes: Iterable[Cube]) -> list[Cube]:
     return [gap for gap in between if not gap.is_empty]
 
 
-def disagreement(
-    positions: Iterable[Position], nodes: dict[str, tuple[str, Position]] | None = None
-) -> tuple[Position, Position] | None:
+def disagreement(positions: Iterable[Position]) -> tuple[Position, Position] | None:
     """Two positions that cannot lie in one tree, as they give a node different numbers of children.
 
-    A position with a step past the last child disagrees with itself. `nodes` carries what is
-    known of the tree from one call to the next.
+    A position with a step past the last child disagrees with itself.
 
     >>> [each.text for each in disagreement(map(Position, ["1/3.0/2", "2/3.0/5", "1/3.1/4"]))]
     ['1/3.0/2', '1/3.1/4']
     """
-    nodes = {} if nodes is None else nodes
+    nodes: dict[str, tuple[str, Position]] = {}
     for position in positions:
         path = "" if position == END else position.text
         while path:

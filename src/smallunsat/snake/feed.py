@@ -20,6 +20,7 @@ from smallunsat.campaign.plan.outline import outline
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.orchestrator.controller import Controller
 from smallunsat.orchestrator.failures.backoff import FileRetry
+from smallunsat.orchestrator.housekeeping import Housekeeping
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.jobs import Job
 from smallunsat.orchestrator.progress_line import ProgressLine, tally
@@ -57,6 +58,7 @@ class Feed:
         self.config = config
         self.results = config.results
         self.job_folder = JobFolder(config.results, CLIENT)
+        self._housekeeping = Housekeeping(self.job_folder, logger.info)
         self.markers = Markers(config.results)
         self.python = sys.executable
         # Snakemake would take a <word> in it for a path variable.
@@ -81,7 +83,10 @@ class Feed:
             return []
         try:
             self._is_wanted = (
-                self._is_wanted or self.controller.has_work() or not freshness.is_fresh(self.controller.plan)
+                self._is_wanted
+                or self._housekeeping.is_due()
+                or self.controller.has_work()
+                or not freshness.is_fresh(self.controller.plan)
             )
         except (SmallunsatError, OSError):
             self._is_wanted = True  # `_start` meets the same error, where it can be shown plainly
@@ -115,6 +120,7 @@ class Feed:
         """Checks that the campaign can run, locks its folder, and takes over the jobs of an earlier run."""
         self._has_started = True
         check_campaign(self._snake, self.markers)
+        self._housekeeping.pack_ahead_of_run()
         plan = self.controller.plan
         check_sources(plan.problems.due_sources)
         if not self._is_remote:

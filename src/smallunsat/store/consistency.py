@@ -50,4 +50,4 @@ def _check_verdicts(store: Store, progress: Progress) -> None:
 
 def _records_with(store: Store, attempt: Attempt) -> str:
     names = (name for name, record in store.records.items() if attempt in record.attempts)
-    return " and ".join(store.path(name).name for name in names) or attempt.job
+    return " and ".join(store.place(name) for name in names) or attempt.job

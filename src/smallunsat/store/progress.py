@@ -7,15 +7,17 @@ tree, and the case is closed if they leave no gap, or if an attempt has a witnes
 from bisect import bisect_left, insort
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Generic
+from itertools import takewhile
+from typing import Any, Generic
 
 from smallunsat.search.case import AnyCase, Kind, Witness
 from smallunsat.search.client import Client
 from smallunsat.search.cubes import Cube, Position, gaps
 from smallunsat.search.engine import Choice, Engine
 from smallunsat.store.causes import OUT_OF_MEMORY, is_sites_fault
+from smallunsat.store.packed import tree_of
 from smallunsat.store.records import Attempt, Failure, Survey, normalised
-from smallunsat.store.trees import Tree, ends_of
+from smallunsat.store.trees import Tree, ends_of, is_whole, unite
 
 
 @dataclass(frozen=True)
@@ -61,12 +63,35 @@ class Progress(Generic[AnyCase]):
         earlier = self.earlier.pop() if self.earlier else None
         known = earlier._trees if earlier else {}
         seen = set(map(id, earlier.attempts)) if earlier else set()
-        news = [attempt for attempt in self.attempts if id(attempt) not in seen]
-        names = dict.fromkeys(attempt.tree for attempt in self.attempts)
-        return {
-            name: known.get(name, Tree()).after([each for each in news if each.tree == name])
-            for name in names
-        }
+        trees = {}
+        for name, own in self._by_tree.items():
+            if name in known:
+                trees[name] = known[name].after([each for each in own if id(each) not in seen])
+            else:
+                trees[name] = tree_of(own)
+        return trees
+
+    @cached_property
+    def _by_tree(self) -> dict[str, list[Attempt]]:
+        attempts: dict[str, list[Attempt]] = {}
+        for attempt in self.attempts:
+            attempts.setdefault(attempt.tree, []).append(attempt)
+        return attempts
+
+    def until_closed(self) -> "Progress[AnyCase]":
+        """The progress as it was after the attempt that closed the case."""
+        if len(self.attempts) < 2 or not self.is_closed or self.misfits:
+            return self
+        closed: dict[str, list[Cube]] = {}
+        count = 0
+        for attempt in self.attempts:
+            count += 1
+            unite(closed.setdefault(attempt.tree, []), attempt.closed)
+            if attempt.witness or is_whole(closed[attempt.tree]):
+                break
+        progress = Progress(self.case, self.client, self.attempts[:count])
+        vars(progress)["_trees"] = {name: Tree(cubes) for name, cubes in closed.items()}
+        return progress
 
     @cached_property
     def closed(self) -> dict[str, list[Cube]]:
@@ -88,7 +113,7 @@ class Progress(Generic[AnyCase]):
     @cached_property
     def refuting_trees(self) -> list[str]:
         """The trees whose closed cubes leave no gap. This is the only way to "none"."""
-        return [tree for tree, cubes in self.closed.items() if not gaps(cubes) and tree not in self.misfits]
+        return [tree for tree, cubes in self.closed.items() if is_whole(cubes) and tree not in self.misfits]
 
     @property
     def is_none(self) -> bool:
@@ -111,6 +136,23 @@ class Progress(Generic[AnyCase]):
         return sum(attempt.cpu_seconds for attempt in self.attempts)
 
     @cached_property
+    def cpu_seconds_by_tree(self) -> dict[str, float]:
+        return {name: sum(each.cpu_seconds for each in own) for name, own in self._by_tree.items()}
+
+    @cached_property
+    def normalised_seconds_by_tree(self) -> dict[str, float]:
+        """The CPU time that has gone into each tree, as on a machine of the reference speed."""
+        return {
+            name: sum(normalised(each.cpu_seconds, each.host) for each in own)
+            for name, own in self._by_tree.items()
+        }
+
+    @cached_property
+    def forecasts(self) -> dict[str, Any]:
+        """Where the forecast for each tree is kept once it is made, as every task of the case asks for it."""
+        return {}
+
+    @cached_property
     def closed_share(self) -> float:
         """How much of a tree is closed, if siblings were all of one size."""
         if self.is_closed:
@@ -118,10 +160,15 @@ class Progress(Generic[AnyCase]):
         return max((sum(cube.share for cube in cubes) for cubes in self.closed.values()), default=0.0)
 
     @cached_property
+    def surveyors(self) -> list[Attempt]:
+        """The attempts that have made a survey."""
+        return [attempt for attempt in self.attempts if attempt.surveys]
+
+    @cached_property
     def surveys(self) -> dict[str, list[Survey]]:
         """The surveys of each tree that has some, the latest last."""
         surveys: dict[str, list[Survey]] = {}
-        for attempt in self.attempts:
+        for attempt in self.surveyors:
             for survey in attempt.surveys:
                 insort(surveys.setdefault(attempt.tree, []), survey, key=lambda each: each.after)
         return surveys
@@ -148,7 +195,7 @@ class Progress(Generic[AnyCase]):
         if surveys := [survey for survey in self.surveys.get(tree, ()) if survey.marks]:
             marks = surveys[-1].marks
             return sum(seconds for at, seconds in marks if self._trees[tree].is_open(at)), open_share
-        spent = sum(normalised(each.cpu_seconds, each.host) for each in self.attempts if each.tree == tree)
+        spent = self.normalised_seconds_by_tree[tree]
         forecast = next((each.seconds for each in reversed(self._choices) if each.best == tree), 0)
         if forecast > spent:
             return forecast - spent, open_share
@@ -181,19 +228,20 @@ class Progress(Generic[AnyCase]):
         """The attempts that failed by the case's own fault, since work on it last got anywhere."""
         failed: list[Attempt] = []
         for attempt in self.attempts:
-            if attempt.closed or attempt.files:
+            if attempt.has_closed or attempt.files:
                 failed.clear()
             if attempt.failure and not is_sites_fault(attempt.failure.cause):
                 failed.append(attempt)
         return failed
 
-    @property
+    @cached_property
     def failure(self) -> Failure | None:
         """Why the case is stuck, if its last attempt failed by its own fault."""
         if self.is_closed or not self.failures:
             return None
-        since = self.attempts[self.attempts.index(self.failures[-1]) :]
-        return self.failures[-1].failure if all(attempt.failure for attempt in since) else None
+        last = self.failures[-1]
+        since = takewhile(lambda attempt: attempt is not last, reversed(self.attempts))
+        return last.failure if all(attempt.failure for attempt in since) else None
 
     @cached_property
     def outgrown_memory(self) -> int:

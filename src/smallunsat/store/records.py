@@ -145,6 +145,15 @@ class Attempt(Generic[AnyCase]):
         return self.job, self.case.id, self.engine
 
     @property
+    def has_closed(self) -> bool:
+        """Whether it has closed any cube. A packed attempt knows that without reading them."""
+        return bool(self.closed)
+
+    def whole(self) -> "Attempt[AnyCase]":
+        """The attempt with all its fields in memory, which a packed one has not."""
+        return self
+
+    @property
     def status(self) -> str:
         """What became of the cubes that it was given, which need not be all of its case."""
         if self.witness:

@@ -1,7 +1,7 @@
 """The result store: one file per job, written by rename and never taken back (docs/store.md).
 
-No two processes write the same record, so workers need no lock. A `Store` reads the records into memory, and
-sorts their attempts by case. `store[case]` then says where that case stands.
+No two processes write the same record, so workers need no lock. A `Store` reads the records, plain or packed,
+and sorts their attempts by case. `store[case]` then says where that case stands.
 """
 
 import hashlib
@@ -9,14 +9,19 @@ import os
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from smallunsat.search.case import AnyCase, Case
 from smallunsat.search.client import Client
 from smallunsat.store.legacy import UpgradingAudit
+from smallunsat.store.packed import PackedRecord
+from smallunsat.store.packs import SUFFIX as PACK_SUFFIX
+from smallunsat.store.packs import Member, packs_in, write_pack
 from smallunsat.store.progress import Progress
 from smallunsat.store.records import FORMAT, Attempt, Key, NewerFormat, Record
+from smallunsat.store.summary import Summary
 from smallunsat.support.errors import InputError
 from smallunsat.support.files import patiently, write_durably
 from smallunsat.support.units import shortened
@@ -31,7 +36,8 @@ _SILENCE_SECONDS = 120
 class Store:
     """The records of one store that have been read, and the attempts in them.
 
-    Reading changes nothing on disk. A `damaged` record counts for nothing, nor does a void attempt.
+    Reading changes nothing on disk. A `damaged` record counts for nothing, nor does a void attempt. Where
+    a pack has a record of the same name as a later one, both count, and `records` has it as NAME-in-PACK.
     """
 
     def __init__(self, root: Path, client: Client) -> None:
@@ -45,19 +51,65 @@ class Store:
         # Each case's progress from before its latest attempts, for the next one to build on.
         self._superseded: dict[Case, Progress] = {}
         self.audit = UpgradingAudit()
-        self._format()
+        self.summary = Summary(root, client)
+        self.marked_format()
 
     @classmethod
     def load(cls, root: Path, client: Client) -> "Store":
         """Reads all records, and checks the files."""
         store = cls(root, client)
         for name in store.names():
-            store.read(name)
+            if record := store.peek(name):
+                store.records[name] = record
+        # The packs come second, as a run may be packing: a file that has gone meanwhile is in one of them.
+        store.read_packs()
         store.check_files()
         return store
 
+    def read_packs(self) -> None:
+        """Reads the packs afresh, and counts their attempts in with those of the plain records."""
+        for pack in self.summary.damaged:
+            self.damaged.pop(pack.name, None)
+        try:
+            self.summary = Summary.load(self.root, self.client)
+        except NewerFormat as error:
+            raise self._too_new(self.summary.path.parent, str(error)) from None
+        self.recount()
+
+    def recount(self) -> None:
+        """Sorts all attempts anew, after the `summary` has changed."""
+        plain = {name: each for name, each in self.records.items() if not isinstance(each, PackedRecord)}
+        self.records = {}
+        self._attempts = {}
+        self._sorted = []
+        self._progress.clear()
+        self._superseded.clear()
+        for pack in self.summary.damaged:
+            self.damaged[pack.name] = f"a record in {pack} is damaged or cut off"
+        for records in self.summary.records.values():
+            for packed in records:
+                self._enter(packed.member.name, packed)
+        for tree in self.summary.trees.values():
+            self.include(tree.attempts)
+        for name, record in plain.items():
+            self._enter(name, record)
+            self.include(record.attempts)
+
+    def _enter(self, name: str, record: Record) -> None:
+        earlier = self.records.get(name)
+        if isinstance(earlier, PackedRecord) and earlier is not record:
+            self.records[f"{name}-in-{earlier.member.pack.name.removesuffix(PACK_SUFFIX)}"] = earlier
+        self.records[name] = record
+
     def path(self, name: str) -> Path:
         return self.root / "records" / f"{name}{SUFFIX}"
+
+    def place(self, name: str) -> str:
+        """Says in which file a user finds a record that has been read."""
+        record = self.records[name]
+        if isinstance(record, PackedRecord):
+            return f"{record.member.name} of {record.member.pack}"
+        return self.path(name).name
 
     def folder(self, case: Case) -> Path:
         """The folder for the case's files, which are too large for a record."""
@@ -106,7 +158,7 @@ class Store:
         return shortened(lines, 20)
 
     def names(self) -> list[str]:
-        """The names of the records on disk."""
+        """The names of the plain records on disk."""
         try:
             files = patiently(lambda: os.listdir(self.root / "records"))
         except FileNotFoundError:
@@ -130,12 +182,17 @@ class Store:
         return not self.records[name].final and time.time() < heartbeat + _SILENCE_SECONDS
 
     def peek(self, name: str) -> Record | None:
-        """A record as it is on disk, without taking it in."""
+        """A plain record as it is on disk, without taking it in."""
         self.damaged.pop(name, None)
         try:
-            return Record.from_bytes(patiently(self.path(name).read_bytes), self.client)
+            return self.parse(name, patiently(self.path(name).read_bytes))
         except FileNotFoundError:
             return None
+
+    def parse(self, name: str, content: bytes) -> Record | None:
+        """The record in this content of its file. None if it is damaged."""
+        try:
+            return Record.from_bytes(content, self.client)
         except NewerFormat as error:
             raise self._too_new(self.path(name), str(error)) from None
         except ValueError as error:
@@ -145,26 +202,34 @@ class Store:
     def read(self, name: str) -> Record | None:
         """Reads a record, and counts its attempts in. None if it is missing or damaged."""
         if record := self.peek(name):
-            self.records[name] = record
+            self._enter(name, record)
             self.include(record.attempts)
         return record
 
     def write(self, name: str, record: Record) -> None:
         """Saves a record durably, and counts its attempts in."""
-        if self._format() < (needed := record.format(self.client)):
-            write_durably(self.root / "FORMAT", f"{needed}\n")
+        self.mark(record.format(self.client))
         write_durably(self.path(name), record.to_bytes(self.client))
-        self.records[name] = record
+        self._enter(name, record)
         self.include(record.attempts)
+
+    def mark(self, needed: int) -> None:
+        """Marks the store with this format, unless it has a newer one."""
+        if self.marked_format() < needed:
+            write_durably(self.root / "FORMAT", f"{needed}\n")
 
     def include(self, attempts: Iterable[Attempt]) -> None:
         """Counts attempts in, in memory only. Of two saves of one attempt the later wins."""
+        case = None
+        known: dict[Key, Attempt] = {}
         for attempt in attempts:
-            known = self._attempts.setdefault(attempt.case, {})
+            if attempt.case is not case:
+                case = attempt.case
+                known = self._attempts.setdefault(case, {})
             before = known.get(attempt.key)
             if not before or (before.wall_seconds <= attempt.wall_seconds and before != attempt):
                 known[attempt.key] = attempt
-                if progress := self._progress.pop(attempt.case, None):
+                if self._progress and (progress := self._progress.pop(attempt.case, None)):
                     self._superseded[attempt.case] = progress
 
     def holds(self, attempt: Attempt) -> bool:
@@ -189,12 +254,52 @@ class Store:
         return self.root / "set-aside" / why / f"{name}{SUFFIX}"
 
     def set_aside(self, why: str, name: str) -> Path:
-        """Moves a record out of use, and never into the place of one that was set aside before."""
-        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
-        target = next(path for each in names if not (path := self.aside(why, each)).exists())
-        target.parent.mkdir(parents=True, exist_ok=True)
+        """Moves a plain record out of use."""
+        target = self._free_place(why, name)
         self.records.pop(name, None)
         return self.path(name).replace(target)
+
+    def set_all_aside(self, why: str, names: Collection[str]) -> None:
+        """Moves records out of use. A packed one becomes a plain file there, and then leaves its pack."""
+        leaving = set()
+        for name in names:
+            if isinstance(record := self.records[name], PackedRecord):
+                write_durably(self._free_place(why, record.member.name), record.member.read())
+                leaving.add(record.member)
+            else:
+                self.set_aside(why, name)
+        self._write_packs_anew({member.pack for member in leaving}, leaving)
+
+    def mend_packs(self) -> list[str]:
+        """Leaves each damaged pack with its sound records, and sets a copy aside. Returns what to say."""
+        lines = []
+        for pack in self.summary.damaged:
+            copy = self._free_place("damaged", pack.name.removesuffix(PACK_SUFFIX), PACK_SUFFIX)
+            write_durably(copy, patiently(pack.read_bytes))
+            lines.append(
+                f"{self.damaged[pack.name]}. The pack as it was is now {copy}, and lost work is redone."
+            )
+        self._write_packs_anew(self.summary.damaged, ())
+        return lines
+
+    def _write_packs_anew(self, packs: Collection[Path], without: Collection[Member]) -> None:
+        if not packs:
+            return
+        for pack in packs:
+            if kept := [each.member for each in self.summary.records[pack] if each.member not in without]:
+                write_pack(pack, ((member.name, member.read()) for member in kept))
+            else:
+                pack.unlink()
+        self.read_packs()
+        with suppress(OSError):  # the next run tries again
+            self.summary.save()
+
+    def _free_place(self, why: str, name: str, suffix: str = SUFFIX) -> Path:
+        """A path for what is set aside, and never that of something that was set aside before."""
+        folder = self.aside(why, name).parent
+        folder.mkdir(parents=True, exist_ok=True)
+        names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+        return next(path for each in names if not (path := folder / f"{each}{suffix}").exists())
 
     def set_file_aside(self, why: str, path: Path) -> None:
         target = self.aside(why, "").parent / path.relative_to(self.root)
@@ -238,11 +343,13 @@ class Store:
 
     def fingerprint(self) -> str:
         """A text that changes whenever a record or a file does."""
-        paths = (*map(self.path, self.names()), *self.files())
-        sizes = [(path.name, patiently(path.stat).st_size) for path in paths]
+        sizes = []
+        for path in (*map(self.path, self.names()), *packs_in(self.root), *self.files()):
+            with suppress(FileNotFoundError):  # a run has just packed it
+                sizes.append((path.name, patiently(path.stat).st_size))
         return hashlib.sha256(repr(sizes).encode()).hexdigest()
 
-    def _format(self) -> int:
+    def marked_format(self) -> int:
         """The format that the store is marked with. It is 0 for a store that does not exist yet."""
         marker = self.root / "FORMAT"
         if not patiently(marker.exists):

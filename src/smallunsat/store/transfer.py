@@ -102,7 +102,7 @@ def _continues(record: Record, earlier: Record) -> bool:
 
 def _kept(attempts: tuple[Attempt, ...], client: Client) -> tuple[str, Record]:
     """A part of a record, under a name that no other part can have."""
-    record = Record(attempts)
+    record = Record(tuple(each.whole() for each in attempts))
     return f"{attempts[0].job}-kept-{hashlib.sha256(record.to_bytes(client)).hexdigest()[:16]}", record
 
 
@@ -132,7 +132,7 @@ def set_faults_aside(store: Store, busy: set[Path]) -> list[str]:
     """Makes final what the audit of the files has found, outside the `busy` folders. Returns what to say."""
     audit = store.audit
     attempts = (each for record in store.records.values() for each in record.attempts)
-    idle = {each.key for each in attempts if store.folder(each.case) not in busy}
+    idle = {each.key for each in attempts if each.key in audit.void and store.folder(each.case) not in busy}
     _set_aside(store, "damaged", idle & (audit.void - audit.outdated_attempts))
     _set_aside(store, "outdated", idle & audit.outdated_attempts)
     faults = {path: fault for path, fault in audit.faults.items() if path.parent not in busy}
@@ -148,12 +148,13 @@ def set_faults_aside(store: Store, busy: set[Path]) -> list[str]:
 
 def _set_aside(store: Store, why: str, keys: set[Key]) -> None:
     """Takes these attempts out of use. A record with one goes as a whole, and its others are written anew."""
-    for name, record in list(store.records.items()):
-        kept = tuple(attempt for attempt in record.attempts if attempt.key not in keys)
-        if len(kept) < len(record.attempts):
-            if kept:
-                store.write(*_kept(kept, store.client))
-            store.set_aside(why, name)
+    if not keys:
+        return
+    names = [name for name, record in store.records.items() if any(a.key in keys for a in record.attempts)]
+    for name in names:
+        if kept := tuple(each for each in store.records[name].attempts if each.key not in keys):
+            store.write(*_kept(kept, store.client))
+    store.set_all_aside(why, names)
     store.drop(keys)
 
 

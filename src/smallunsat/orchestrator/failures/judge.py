@@ -61,7 +61,7 @@ class FailureJudge:
         written = {
             self._store.folder(case) for case in cases if self._store.client.kind_of(case).writes_files
         }
-        for folder in (self._store.root / "records", self._job_folder.results / "logs", *sorted(written)):
+        for folder in (self._store.root / "records", self._job_folder.logs, *sorted(written)):
             if reason := why_unwritable(folder):
                 raise SiteError(f"{folder} cannot be written ({reason}). Mend that, and run again.")
 

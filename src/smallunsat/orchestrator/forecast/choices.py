@@ -77,7 +77,9 @@ def choosing(task: Task) -> Choosing | None:
 def new_start(progress: Progress, engine: type[Engine], tree: str) -> str:
     """Why the case goes on in this tree, and not in those of its other closed cubes. Empty if it has none."""
     given_up = [
-        each for each in progress.attempts if each.closed and each.engine == engine.name and each.tree != tree
+        each
+        for each in progress.attempts
+        if each.tree != tree and each.engine == engine.name and each.has_closed
     ]
     if not given_up:
         return ""

@@ -11,7 +11,7 @@ from statistics import fmean
 from smallunsat.orchestrator.forecast.probes import MOST_MARKS, Forecast
 from smallunsat.search.cubes import Cube, merged
 from smallunsat.store.progress import Progress
-from smallunsat.store.records import Survey, normalised
+from smallunsat.store.records import Survey
 from smallunsat.store.trees import Tree
 
 # A survey's own scale weighs as much as the measured time of this share of its marks.
@@ -29,7 +29,10 @@ def time_left(progress: Progress, tree: str) -> Forecast | None:
     It is for hosts like those that the case has run on. It is good enough to share out work by, but a user
     is shown only one that `is_trusted`.
     """
-    return _time_left(progress, tree, progress.closed.get(tree, []))
+    if tree not in progress.forecasts:
+        progress.forecasts[tree] = _time_left(progress, tree, progress.closed.get(tree, []))
+    left: Forecast | None = progress.forecasts[tree]
+    return left
 
 
 def _time_left(progress: Progress, tree: str, closed: list[Cube]) -> Forecast | None:
@@ -63,11 +66,11 @@ def open_seconds(survey: Survey, closed: list[Cube]) -> float:
 
 def normalised_spent(progress: Progress, tree: str) -> float:
     """The CPU time that has gone into this tree, as on a machine of the reference speed."""
-    return sum(normalised(each.cpu_seconds, each.host) for each in progress.attempts if each.tree == tree)
+    return progress.normalised_seconds_by_tree.get(tree, 0)
 
 
 def _spent(progress: Progress, tree: str) -> float:
-    return sum(each.cpu_seconds for each in progress.attempts if each.tree == tree)
+    return progress.cpu_seconds_by_tree.get(tree, 0)
 
 
 def is_trusted(progress: Progress, tree: str, left: Forecast) -> bool:
@@ -75,7 +78,7 @@ def is_trusted(progress: Progress, tree: str, left: Forecast) -> bool:
 
     Only an engine that samples its tree is forecast well enough (docs/performance.md).
     """
-    surveyors = {each.engine for each in progress.attempts if each.tree == tree and each.surveys}
+    surveyors = {each.engine for each in progress.surveyors if each.tree == tree}
     if not all(progress.client.engine_named(name).can_sample for name in surveyors):
         return False
     if left.high > WIDEST_RANGE * left.low:

@@ -1,6 +1,5 @@
 """What a table may say of the time of a case: one engine's, as measured, with how far it got."""
 
-from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -84,15 +83,7 @@ def measured(progress: Progress, engine: str | None = None) -> Progress:
         best = max(runs, key=lambda run: (run.is_closed, run.closed_share), default=progress)
         # Engines that share a search tree can close a case between them.
         return best if best.is_closed == progress.is_closed else progress
-    progress = progress.by(engine)
-    if len(own := progress.attempts) < 2 or not progress.is_closed:
-        return progress
-    needed = bisect_left(
-        range(len(own)),
-        True,
-        key=lambda count: Progress(progress.case, progress.client, own[:count]).is_closed,
-    )
-    return Progress(progress.case, progress.client, own[:needed])
+    return progress.by(engine).until_closed()
 
 
 def timing_of(
