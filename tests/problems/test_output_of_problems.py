@@ -179,7 +179,7 @@ def test_an_archive_is_a_folder_with_the_encoders_encodings_and_solutions(
     subprocess.run(["sha256sum", "--quiet", "-c", "SHA256SUMS"], check=True)
     page = Path("README.md").read_text()
     assert "schur n=4: 2 solutions" in page and "schur n=5: none" in page
-    named = re.findall(r"(?:Encoding|Solutions): (\S+)", page.replace("\\", ""))
+    named = re.findall(r"- (?:encoding|solutions): `(.+)`", page)
     assert len(named) == 3 and all(Path(name).is_file() for name in named)
     assert Path("Makefile").exists() == ("formula" in page) == bool(searches)
     assert json.loads(printed("plan", "--config", "config.yaml", "--json")) == {"cases": []}

@@ -30,7 +30,7 @@ rule publish:
     message:
         "Writing the tables and the report"
     shell:
-        "{params.python:q} -m smallunsat.report {params.config:q}"
+        "printf %s {params.config:q} | {params.python:q} -m smallunsat.report"
 
 
 rule tables:
@@ -42,4 +42,4 @@ rule tables:
     message:
         "Writing the tables and the report"
     shell:
-        "{params.python:q} -m smallunsat.report {params.config:q}"
+        "printf %s {params.config:q} | {params.python:q} -m smallunsat.report"

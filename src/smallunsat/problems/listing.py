@@ -34,10 +34,10 @@ class Listing:
     """The solutions that the store has for an instance so far. `name` is that of their file in `results`."""
 
     def __init__(self, store: Store, case: Instance, results: Path) -> None:
+        self._store = store
         self._case = case
-        names = sorted({name for attempt in store[case].attempts for name in attempt.files or ()})
-        self._inputs = [store.file(case, name) for name in names]
-        self._made_from = hashlib.sha256(json.dumps([VERSION, case.id, names]).encode()).hexdigest()
+        self._inputs = sorted({name for attempt in store[case].attempts for name in attempt.files or ()})
+        self._made_from = hashlib.sha256(json.dumps([VERSION, case.id, self._inputs]).encode()).hexdigest()
         self._results = results
         file = _stem(case.values) + _suffix(case)
         self.name = f"{FOLDER}/{case.problem}/{file}"
@@ -87,7 +87,8 @@ class Listing:
 
     def _keyed(self) -> Iterator[tuple[bytes, bytes | None]]:
         """For each stored solution, a key that only its copies share, and its line unless that is the key."""
-        lines = asking(may_go_on, (line for path in self._inputs for line in _checked_lines(path)))
+        paths = (self._store.file(self._case, name) for name in self._inputs)
+        lines = asking(may_go_on, (line for path in paths for line in _checked_lines(path)))
         if self._case.solver != SMSG:
             return ((line, None) for line in lines)
         from smallunsat.problems.graphs import class_key  # igraph is slow to load

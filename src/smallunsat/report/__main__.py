@@ -1,4 +1,4 @@
-"""What the workflow's rules call: `python -m smallunsat.report CONFIG_AS_JSON`."""
+"""What the workflow's rules call. It reads the config as JSON, which may be too long for an argument."""
 
 import json
 import sys
@@ -15,7 +15,7 @@ def main() -> int:
     collect_garbage_rarely()
     from smallunsat.report.publish import publish  # numpy starts its threads as it loads
 
-    config = load_config([], json.loads(sys.argv[1]))
+    config = load_config([], json.load(sys.stdin))
     store = Store.load(config.store, CLIENT)
     warn(*store.warnings())
     print(publish(config, store))

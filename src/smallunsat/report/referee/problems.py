@@ -36,7 +36,7 @@ def problems_page(plan: CampaignPlan) -> str:
     template = Path(__file__).with_name("problems.md").read_text(encoding="utf-8")
     return template.format(
         version=VERSION,
-        points="".join(map(list_item, _point_lines(plan))),
+        points="".join(_point_lines(plan)),
         inputs="".join(map(list_item, input_files(plan))) or "There are none.\n",
     )
 
@@ -44,9 +44,8 @@ def problems_page(plan: CampaignPlan) -> str:
 def _point_lines(plan: CampaignPlan) -> Iterator[str]:
     points = (point for status in problem_statuses(plan.problems) for point in status.points)
     for standing, point in zip(plan.problems.standings, points, strict=True):
-        sentences = [f"{point.name}: {result_words(point)}."]
+        yield list_item(f"{point.name}: {result_words(point)}")
         if standing.instance:
-            sentences.append(f"Encoding: results/store/files/{standing.instance.encoding}")
+            yield f"  - encoding: `results/store/files/{standing.instance.encoding}`\n"
         if point.solutions:
-            sentences.append(f"Solutions: results/{point.solutions}")
-        yield " ".join(sentences)
+            yield f"  - solutions: `results/{point.solutions}`\n"
