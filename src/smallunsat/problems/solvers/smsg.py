@@ -30,11 +30,13 @@ _SHARE = 1 / 20
 _MOST_SECONDS = 4
 # A node that takes less than this has nothing of what made its parent hard.
 _TRIVIAL_SECONDS = TURN_SECONDS / 10
-# A node that is given up after so many graphs is split by so many levels at once. Listing costs no more in
-# small nodes, as refuting would. And the graphs of a node that stays open are listed again by the next smsg.
-_FRUITFUL_GRAPHS = 500
-_FRUITFUL_LEVELS = 6
-# smsg keeps a clause for each graph, and its CPU time is not counted until it ends. So it is replaced at times.
+# The parent may have been all but done, so on each level of this many a node is tried in any case.
+_SURE_LEVELS = 16
+# The next smsg lists the graphs of a node that is given up once more. And unlike refuting, listing costs no
+# more in small nodes. So after many graphs, only one level of this many is tried.
+_MANY_GRAPHS = 500
+_LISTING_LEVELS = 8
+# smsg keeps a clause for each graph, and its CPU time counts only once it ends. So it is replaced at times.
 _MOST_EDGES_OF_A_PROCESS = 30_000_000
 _MOST_SECONDS_OF_A_PROCESS = 300
 
@@ -51,11 +53,11 @@ class SmsgSolver(Solver):
         self._variable = {b"%d,%d" % pair: number for pair, number in self._edges.variable.items()}
         self._no_edges = [-number for number in self._edges.variable.values()]
         self._began = time.monotonic()
+        self._graphs = 0
         self._process: SmsgProcess | None = None
         # The last node that was given up, and the outcomes of nodes that were tried ahead of their turn.
         self._hard: Node | None = None
         self._tried: dict[Node, bool] = {}
-        self._fruitful: set[Node] = set()
         with ExitStack() as cleanup:
             folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="smallunsat-")))
             self._encoding = read_encoding(setup.encoding, str(case), len(self._edges), folder, watch)
@@ -88,7 +90,7 @@ class SmsgSolver(Solver):
         return branching_edge(self._edges, self._flags.partition, set(chain(*node)))
 
     def allowance(self, node: Node) -> float:
-        if any(node[:-levels] in self._fruitful for levels in range(1, _FRUITFUL_LEVELS)):
+        if self._graphs >= _MANY_GRAPHS and len(node) % _LISTING_LEVELS:
             return 0
         return min(_SHARE * (time.monotonic() - self._began), _MOST_SECONDS, self.setup.options.patience)
 
@@ -104,7 +106,7 @@ class SmsgSolver(Solver):
 
     def _is_as_hard_as_its_parent(self, node: Node, found: Callable[[str], bool]) -> bool:
         """Finds out by trying the sibling first. So an edge that is forced costs no turn of smsg's."""
-        if not node or node[:-1] != self._hard:
+        if not len(node) % _SURE_LEVELS or node[:-1] != self._hard:
             return False
         sibling = (*node[:-1], (-node[-1][0],))
         began = time.monotonic()
@@ -115,6 +117,7 @@ class SmsgSolver(Solver):
         """Gives the node one turn, and more while they fit into the time."""
 
         def on_graph(printed: bytes) -> None:
+            self._graphs += 1
             if not self.setup.options.find_all:
                 self._end_process()  # the check may need its memory
             if not (found(self._checked(printed)) and self._process):
@@ -122,12 +125,9 @@ class SmsgSolver(Solver):
 
         literals = self._known(chain(*node))
         process = self._fit_process()
-        graphs_before = process.graphs
         deadline = time.monotonic() + seconds
         while not process.solve(literals, on_graph):
             if time.monotonic() + TURN_SECONDS > deadline:
-                if process.graphs - graphs_before >= _FRUITFUL_GRAPHS:
-                    self._fruitful.add(node)
                 return False
         return True
 

@@ -1,0 +1,80 @@
+"""What cubes cost with `solver: smsg`: a case's CPU time beside that of one uncut smsg, which is on PATH.
+
+The case's time includes the check of each graph. It runs as one job, and again as two that share it early.
+"""
+
+import csv
+import json
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from itertools import combinations
+from pathlib import Path
+
+from common import measure, show
+
+from smallunsat.engines.sms.qcir import Graph
+from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.family import Family
+
+
+def ramsey(clique: int, independent: int, vertices: int) -> str:
+    edge = {pair: number for number, pair in enumerate(combinations(range(vertices), 2), 1)}
+    clauses = [
+        " ".join(str(sign * edge[pair]) for pair in combinations(subset, 2)) + " 0\n"
+        for sign, size in ((-1, clique), (1, independent))
+        for subset in combinations(range(vertices), size)
+    ]
+    return f"p cnf {len(edge)} {len(clauses)}\n{''.join(clauses)}"
+
+
+def formulas(family: str, clauses: int, variables: int) -> str:
+    return Graph(FormulaCase(Family.parse(family), clauses, variables)).qcir()
+
+
+# The encoding, the vertices, the flags, and the published number of graphs. The first three were tuned on.
+CASES: dict[str, tuple[Callable[[], str], int, str, int]] = {
+    "triangle-free-11": (partial(ramsey, 3, 99, 11), 11, "", 105_071),
+    "ramsey-4-4-14": (partial(ramsey, 4, 4, 14), 14, "", 130_816),
+    "formulas-3-4-m10": (partial(formulas, "3,4", 10, 8), 26, "--initial-partition 16 10", 0),
+    "ramsey-3-6-15": (partial(ramsey, 3, 6, 15), 15, "", 64_732),
+    "ramsey-3-7-23": (partial(ramsey, 3, 7, 23), 23, "", 0),
+    "planar-9": (partial(ramsey, 99, 99, 9), 9, "--planar", 79_853),
+}
+# Cores, and the limits that differ from the defaults.
+WAYS = ((1, {}), (2, {"split_after": "3s"}))
+
+
+def campaign(problem: dict[str, object], count: int, cores: int, limits: dict[str, str]) -> float:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        measure("smallunsat", "init", folder)
+        (folder / "config/config.yaml").write_text(json.dumps({"problems": [problem], "limits": limits}))
+        measure("snakemake", "--cores", cores, cwd=folder)
+        with open(folder / "results/tables/problems.csv") as stream:
+            (row,) = csv.DictReader(stream)
+    assert row["status"] == ("found" if count else "none") and int(row["count"]) == count, row
+    return float(row["cpu_seconds"])
+
+
+def compare(name: str, smsg: str) -> list[object]:
+    encode, vertices, flags, count = CASES[name]
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.write(text := encode())
+        file.flush()
+        source = "--qcir" if text.startswith("#") else "--dimacs"
+        command = ["-v", vertices, "--all-graphs", *flags.split(), source, file.name]
+        uncut = measure(smsg, *command).cpu_seconds
+        problem = {"name": name, "file": file.name, "solver": "smsg", "vertices": vertices, "find_all": True}
+        times = [campaign(problem | {"solver_flags": flags.split()}, count, *way) for way in WAYS]
+    row = [name, f"{count:,}", f"{uncut:.1f}", *(f"{cut:.1f} ({cut / uncut:.2f})" for cut in times)]
+    print(*row, file=sys.stderr)
+    return list(row)
+
+
+if __name__ == "__main__":
+    program = shutil.which("smsg") or sys.exit("smsg is not on PATH")
+    rows = [compare(name, program) for name in sys.argv[1:] or CASES]
+    show("CPU seconds with smsg", ["case", "graphs", "uncut", "one job", "two jobs"], rows)
