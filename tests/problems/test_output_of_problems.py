@@ -188,3 +188,13 @@ def test_an_archive_is_a_folder_with_the_encoders_encodings_and_solutions(
     printed("merge", "smallunsat-results")
     printed("tables")
     assert columns(campaign, "status", "count") == [("found", "2"), ("none", "0")]
+
+
+def test_an_archive_leaves_out_data_that_only_a_script_names(campaign, printed):
+    files = {"mine.sh": 'test -f licence.key; cat "$1"', "licence.key": "private", "a.cnf": "1 0\n"}
+    for name, text in files.items():
+        Path(name).write_text(text)
+    run_here(configure({"name": "mine", "encode": "sh mine.sh ./a.cnf"}))
+    printed("export", "all.tar.gz")
+    with tarfile.open("all.tar.gz") as archive:
+        assert {Path(name).name for name in archive.getnames()} & files.keys() == {"mine.sh", "a.cnf"}

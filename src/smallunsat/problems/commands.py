@@ -99,7 +99,7 @@ class Dependencies:
 
     def of(self, command: str) -> list[str]:
         found: set[str] = set()
-        waiting = list(self._files(_words_in(command), os.curdir))
+        waiting = list(self._files(words_in(command), os.curdir))
         while waiting:
             if (file := waiting.pop()) not in found:
                 found.add(file)
@@ -122,7 +122,7 @@ class Dependencies:
         return not any(place.is_relative_to(each) for each in ours)
 
 
-def _words_in(command: str) -> Iterator[str]:
+def words_in(command: str) -> Iterator[str]:
     """All in a shell command that could name a file, or a module for `python -m`."""
     words = _WORD.findall(command)
     with suppress(ValueError):  # the shell will say what is wrong with its quotes
@@ -155,7 +155,7 @@ def _names_in(file: str) -> Iterator[str]:
     if file.endswith(".py") or (first_line.startswith(b"#!") and b"python" in first_line):
         yield from _names_in_python(content)
     else:
-        yield from _words_in(re.sub(r"(?m)^\s*#.*", "", content.decode(errors="replace")))
+        yield from words_in(re.sub(r"(?m)^\s*#.*", "", content.decode(errors="replace")))
 
 
 def _names_in_python(source: bytes) -> Iterator[str]:

@@ -112,7 +112,7 @@ _FAULTS = (
         first_tries=3,
     ),
     Fault(OVERRAN, "raise limits.slice, or choose another engine"),
-    Fault(ENGINE_ERROR, "mend what the log shows, or choose another engine"),
+    Fault(ENGINE_ERROR, "mend what the log shows"),
     Fault(CRASHED, "mend what the log shows; if it is a lack of memory, raise limits.memory"),
 )
 FAULTS = {fault.cause: fault for fault in _FAULTS}

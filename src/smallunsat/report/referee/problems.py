@@ -6,6 +6,8 @@ from pathlib import Path
 
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.problem_status import problem_statuses
+from smallunsat.problems.cases import Source
+from smallunsat.problems.commands import is_script, words_in
 from smallunsat.report.referee.page import list_item
 from smallunsat.report.terminal.problems import result_words
 from smallunsat.version import VERSION
@@ -18,11 +20,16 @@ _TAKEN_FOLDERS = ("results", "proof", "certificates", "witnesses")
 def input_files(plan: CampaignPlan) -> list[str]:
     """The encoders and other inputs that the archive can hold where its config looks for them.
 
-    Hidden files are left out, as they often hold private settings.
+    Hidden files are left out, and so is data that only a script names. Those may hold a key or a password.
     """
     points = (standing.point for standing in plan.problems.standings)
     sources = (source for point in points for source in (point.encoding, point.cubes) if source)
-    return sorted(filter(_fits, {path for source in sources for path, _ in source.inputs}))
+    return sorted(filter(_fits, {path for source in sources for path in _openly_used(source)}))
+
+
+def _openly_used(source: Source) -> Iterator[str]:
+    named = {source.file, *map(os.path.normpath, words_in(source.command))}
+    return (path for path, _ in source.inputs if path in named or is_script(path))
 
 
 def _fits(path: str) -> bool:
