@@ -68,7 +68,8 @@ def compare(name: str, smsg: str) -> list[object]:
         command = ["-v", vertices, "--all-graphs", *flags.split(), source, file.name]
         uncut = measure(smsg, *command).cpu_seconds
         problem = {"name": name, "file": file.name, "solver": "smsg", "vertices": vertices, "find_all": True}
-        times = [campaign(problem | {"solver_flags": flags.split()}, count, *way) for way in WAYS]
+        given = {"solver_flags": flags} if flags else {}
+        times = [campaign(problem | given, count, *way) for way in WAYS]
     row = [name, f"{count:,}", f"{uncut:.1f}", *(f"{cut:.1f} ({cut / uncut:.2f})" for cut in times)]
     print(*row, file=sys.stderr)
     return list(row)

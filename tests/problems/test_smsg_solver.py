@@ -20,6 +20,7 @@ from smallunsat.search.cubes import WHOLE, Cube, Position
 from smallunsat.search.driver import Driver
 from smallunsat.search.engine import Options
 from smallunsat.support.errors import EngineError, InputError
+from smallunsat.support.processes import cpu_seconds
 
 NOTHING = "p cnf 0 0\n"
 DONE = "echo 'Time for cube 0.1'"
@@ -221,6 +222,30 @@ def test_an_unclear_answer_closes_nothing(answer, ending, words):
     assert not driver.closed and not engine.written
 
 
+@pytest.mark.parametrize("cubes", ["", "a -1 0\na 1 0\n"])
+def test_a_bad_exit_code_keeps_a_case_open_that_is_searched_in_pieces(cubes):
+    engine = engine_for(NOTHING, 4, cubes=cubes, program=stand_in(f"{DONE}; {NO_GRAPHS}", f"{END}; exit 1"))
+    pieces = WHOLE.cut_at([Position("1/3" if cubes else "1/2.1/2")])
+    driver = Driver(pieces)
+    with pytest.raises(EngineError, match="exited with code 1"):
+        driver.run(engine, lambda: True, lambda _: True)
+    engine.close()
+    assert driver.closed and driver.open
+
+
+def test_one_smsg_serves_a_jobs_pieces_and_counts_while_it_runs():
+    work = "i=0; while [ $i -lt 30000 ]; do i=$((i + 1)); done"
+    engine = engine_for(NOTHING, 5, program=stand_in(f"echo $$ >> ids; {work}; {DONE}; {NO_GRAPHS}"))
+    before = cpu_seconds() - time.process_time()
+    for piece in WHOLE.cut_at(map(Position, ["0/2.1/2", "1/2"]))[:2]:
+        assert Driver([piece]).run(engine, lambda: True, lambda _: True)
+    running = cpu_seconds() - time.process_time() - before
+    engine.close()
+    ended = cpu_seconds() - time.process_time() - before
+    first, second = Path("ids").read_text().split()
+    assert first == second and running > 0.005 and running == pytest.approx(ended, abs=0.05)
+
+
 def test_cubes_that_time_out_are_split_and_stay_open():
     program = stand_in(f"echo >> asked; echo 'Timeout reached for solving cube'; {NO_GRAPHS}")
     Path("asked").touch()
@@ -242,7 +267,7 @@ def test_a_forced_edge_costs_no_turn():
         ("touch warned; kill -USR1 $$", ""),
         ("printf '[(0,'; touch warned; kill -TERM $$", ""),
         ("touch warned; exec sleep 60", ""),
-        (f"{DONE}; {NO_GRAPHS}", "kill -TERM $$"),
+        (f"{DONE}; {NO_GRAPHS}", "touch warned; kill -TERM $$"),
     ],
 )
 def test_a_stop_is_no_failure_and_no_verdict(answer, ending):

@@ -61,7 +61,7 @@ class CubeEngine(Engine[Instance]):
         except Abandoned:
             self._close_solver()
         # A solver passes over solutions that it has found, so a later cube would rest on this one's files.
-        if self.is_external or self._has_solutions:
+        if self._has_solutions:
             self._close_solver()
         self._writer.save()
         return [Cube(self._position, cube.end)] if self._position.key < cube.end.key else []

@@ -7,13 +7,15 @@ import os
 import resource
 import signal
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _PR_SET_PDEATHSIG = 1
 # How schedulers, shells and users say "stop soon".
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 _USERS = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+_counted_children: set[int] = set()
 
 
 def start_no_idle_threads() -> None:
@@ -32,8 +34,27 @@ def collect_garbage_rarely() -> None:
 
 
 def cpu_seconds() -> float:
-    """The CPU time of this process and its children. A child counts once it has ended."""
-    return sum(usage.ru_utime + usage.ru_stime for usage in map(resource.getrusage, _USERS))
+    """The CPU time of this process and its children. A child counts once it has ended, or by `counting`."""
+    ended = sum(usage.ru_utime + usage.ru_stime for usage in map(resource.getrusage, _USERS))
+    return ended + sum(map(_seconds_so_far, tuple(_counted_children)))
+
+
+@contextmanager
+def counting(child: int) -> Iterator[None]:
+    """Has the CPU time of a child count while it runs, on Linux."""
+    _counted_children.add(child)
+    try:
+        yield
+    finally:
+        _counted_children.discard(child)
+
+
+def _seconds_so_far(child: int) -> float:
+    """Its own time and that of its ended children, or 0 once it has been waited for."""
+    with suppress(OSError), open(f"/proc/{child}/stat", "rb", buffering=0) as stream:
+        ticks = stream.read().rpartition(b")")[2].split()[11:15]
+        return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+    return 0
 
 
 def peak_megabytes() -> int:

@@ -11,13 +11,15 @@ import os
 import selectors
 import signal
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
 
+from smallunsat.support.processes import counting
 from smallunsat.support.watch import insist, may_go_on
 
 # The watch is asked this often, for the first time when the program has run that long.
@@ -26,6 +28,8 @@ _READ_BYTES = 1 << 16
 _KEPT_ERROR_BYTES = 1 << 20
 # Only this process holds the guard's input open. A scheduler's warnings to a whole job must not end it.
 _GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM USR1 USR2 XCPU; read line; kill -s KILL 0")
+# Waits likewise until its input is closed, and removes a folder.
+_SWEEPER = "trap '' HUP INT TERM USR1 USR2 XCPU; read line; rm -rf -- \"$0\""
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,8 @@ class Program:
                 process_group=self._group,
             )
             cleanup.callback(self._end)
+            if not is_detached:
+                cleanup.enter_context(counting(self._process.pid))
             for pipe, event, handler in (
                 (self._process.stdin, selectors.EVENT_WRITE, self._write_input),
                 (self._process.stdout, selectors.EVENT_READ, self._read_output),
@@ -191,6 +197,16 @@ class Program:
             self._process.wait()
         for pipe in filter(None, (self._process.stdin, self._process.stdout, self._process.stderr)):
             pipe.close()
+
+
+@contextmanager
+def swept_folder() -> Iterator[Path]:
+    """A temporary folder that goes away even if this process is killed."""
+    with (
+        tempfile.TemporaryDirectory(prefix="smallunsat-", ignore_cleanup_errors=True) as folder,
+        Program(["/bin/sh", "-c", _SWEEPER, folder], is_detached=True),
+    ):
+        yield Path(folder)
 
 
 def _guarded_group(cleanup: ExitStack) -> int:

@@ -38,6 +38,11 @@ class Solver(ABC):
         self.setup = setup
         self.watch = watch
 
+    @property
+    def has_refuted_root(self) -> bool:
+        """Has it shown, beside its work on the nodes, that there is no solution at all?"""
+        return False
+
     @abstractmethod
     def allowance(self, node: Node) -> float:
         """For how many seconds to try the node before it is split. With 0, it is split untried.
@@ -62,4 +67,4 @@ class Solver(ABC):
         """
 
     def close(self) -> None:  # noqa: B027 (not every solver holds something)
-        """Frees what the solver holds. Its programs have ended afterwards, so their CPU time is counted."""
+        """Frees what the solver holds. Its programs have ended afterwards."""

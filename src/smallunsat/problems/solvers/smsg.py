@@ -8,7 +8,6 @@ A cube is only assumed, so all that smsg learns in one holds in the next.
 """
 
 import math
-import tempfile
 import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
@@ -23,6 +22,7 @@ from smallunsat.problems.solvers.smsg_flags import read_flags
 from smallunsat.problems.solvers.smsg_process import TURN_SECONDS, SmsgProcess
 from smallunsat.problems.solvers.smsg_tree import branching_edge
 from smallunsat.support.errors import EngineError
+from smallunsat.support.programs import swept_folder
 from smallunsat.support.watch import Abandoned, insist
 
 # A node gets this share of the time so far, but so little that a job soon has a place to stop and share at.
@@ -36,9 +36,8 @@ _SURE_LEVELS = 16
 # more in small nodes. So after many graphs, only one level of this many is tried.
 _MANY_GRAPHS = 500
 _LISTING_LEVELS = 8
-# smsg keeps a clause for each graph, and its CPU time counts only once it ends. So it is replaced at times.
+# smsg keeps a clause for each graph. It is replaced when these have so many literals.
 _MOST_EDGES_OF_A_PROCESS = 30_000_000
-_MOST_SECONDS_OF_A_PROCESS = 300
 
 
 class SmsgSolver(Solver):
@@ -59,7 +58,7 @@ class SmsgSolver(Solver):
         self._hard: Node | None = None
         self._tried: dict[Node, bool] = {}
         with ExitStack() as cleanup:
-            folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="smallunsat-")))
+            folder = cleanup.enter_context(swept_folder())
             self._encoding = read_encoding(setup.encoding, str(case), len(self._edges), folder, watch)
             cleanup.callback(self._encoding.close)
             self._command = self._command_in(folder)
@@ -95,14 +94,24 @@ class SmsgSolver(Solver):
         return min(_SHARE * (time.monotonic() - self._began), _MOST_SECONDS, self.setup.options.patience)
 
     def search(self, node: Node, seconds: float, found: Callable[[str], bool]) -> bool:
-        if seconds == math.inf:
-            return self._try(node, seconds, found)
         if node in self._tried:
             is_searched = self._tried.pop(node)
+        elif seconds < math.inf and self._is_as_hard_as_its_parent(node, found):
+            is_searched = False
         else:
-            is_searched = not self._is_as_hard_as_its_parent(node, found) and self._try(node, seconds, found)
+            is_searched = self._try(node, seconds, found)
         self._hard = None if is_searched else node
+        if is_searched and self._process and self._is_last(node):
+            # So no case is closed by an smsg whose exit code contradicts its answers.
+            self._process.finish()
+            self._end_process()
         return is_searched
+
+    def _is_last(self, node: Node) -> bool:
+        """Does the tree end with this node? It does if each split on its way has taken the second child."""
+        if self.setup.case.cubes and not self.setup.excluded:
+            return False
+        return all(literal < 0 for literal in chain(*node))
 
     def _is_as_hard_as_its_parent(self, node: Node, found: Callable[[str], bool]) -> bool:
         """Finds out by trying the sibling first. So an edge that is forced costs no turn of smsg's."""
@@ -132,10 +141,7 @@ class SmsgSolver(Solver):
         return True
 
     def _fit_process(self) -> SmsgProcess:
-        if (process := self._process) and (
-            process.graphs * len(self._edges) > _MOST_EDGES_OF_A_PROCESS
-            or time.monotonic() - process.started > _MOST_SECONDS_OF_A_PROCESS
-        ):
+        if self._process and self._process.graphs * len(self._edges) > _MOST_EDGES_OF_A_PROCESS:
             self._end_process()
         self._process = self._process or SmsgProcess(self._command, str(self.setup.case), self.watch)
         return self._process

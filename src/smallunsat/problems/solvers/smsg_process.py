@@ -22,7 +22,7 @@ _VERDICTS = {b"Time for cube": True, b"Timeout reached for solving cube": False}
 _COUNT = b"Number of graphs: "
 # smsg would take the end of its input for one more cube, the empty one. This line has no end, and no graph.
 _LAST_CUBE = b"a 1 -1 0"
-_ENDING_SECONDS = 60
+_ENDING_SECONDS = 1.0
 # A scheduler's warning may reach smsg so much earlier than this process.
 _WARNING_SECONDS = 1.0
 _KEPT_LINES = 500
@@ -38,7 +38,6 @@ class SmsgProcess:
         self._is_between_cubes = False
         self._said: deque[bytes] = deque(maxlen=_KEPT_LINES)
         self.graphs = 0
-        self.started = time.monotonic()
         command = [*command, "--all-graphs", "--cube-timeout", str(TURN_SECONDS), *_CUBES]
         self._program = start_smsg(command, lambda: self._watch(), feed=None)
         self._lines = self._program.lines()
@@ -87,25 +86,19 @@ class SmsgProcess:
             insist(self._watch)
         return unclear_answer(self._label, code, self._output)
 
-    def close(self) -> None:
-        """Ends smsg. If it has answered every cube, it has to end well too, or its last answer is void."""
-        with self._program:
-            if self._is_between_cubes:
-                self._is_between_cubes = False
-                self._let_end()
-
-    def _let_end(self) -> None:
-        # The caller's watch would report the last cube as closed.
-        deadline = time.monotonic() + _ENDING_SECONDS
-        self._watch = lambda: time.monotonic() < deadline
+    def finish(self) -> None:
+        """Lets smsg end after its last cube, which it has to do in good order."""
+        self._is_between_cubes = False
         self._program.send(_LAST_CUBE, is_last=True)
-        code = None
-        with suppress(Abandoned):
-            self._said.extend(self._lines)
-            code = self._program.finish().code
-        if code is None:
-            raise EngineError(f"{self._label}: smsg does not end when its cubes do")
-        if -code in STOP_SIGNALS:
-            raise Abandoned
+        self._said.extend(self._lines)
+        code = self._program.finish().code
         if code or b"All cubes processed" not in self._said:
-            raise unclear_answer(self._label, code, self._output)
+            raise self._failure(code)
+
+    def close(self) -> None:
+        """Ends smsg. An idle one may end by itself, so that its time counts behind a wrapper script too."""
+        with self._program, suppress(Abandoned, EngineError):
+            if self._is_between_cubes:
+                deadline = time.monotonic() + _ENDING_SECONDS
+                self._watch = lambda: time.monotonic() < deadline
+                self.finish()
