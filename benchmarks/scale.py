@@ -23,6 +23,15 @@ from smallunsat.store.store import Store
 CUBES_PER_JOB = 20
 # With more jobs, `status` on plain files takes gigabytes.
 MOST_PLAIN_JOBS = 50_000
+IDLE_RUN = ("snakemake", "--cores", "1", "--config", "only_kinds=construction")
+FIRST_ROUND = """
+from pathlib import Path
+from smallunsat.campaign.config.loading import load_config
+from smallunsat.campaign.controller import controller_for
+controller = controller_for(load_config([Path("config/config.yaml")]), print)
+controller.take_charge()
+assert len(controller.step({}, 500)) == 500
+"""
 DEPTH, ARITY = 20, 9
 COMMANDS = {
     "plan": ("smallunsat", "plan"),
@@ -75,10 +84,10 @@ def cubes() -> None:
 
 
 def campaign(jobs: int) -> None:
-    """Every budget is spent, so the run only packs the files and makes the tables."""
+    """The runs are limited to a kind of case that the config lacks, so they only pack and make the tables."""
     rows: list[list[object]] = []
     with tempfile.TemporaryDirectory() as scratch:
-        folder = working_folder(Path(scratch), LongCampaign.SEARCHES, budget="1s")
+        folder = working_folder(Path(scratch), LongCampaign.SEARCHES, budget="10000d")
 
         def row(name: str, *command: str) -> None:
             result = measure(*command, cwd=folder)
@@ -90,9 +99,10 @@ def campaign(jobs: int) -> None:
         measure("python", Path(__file__).with_name("long_campaign.py").resolve(), jobs, cwd=folder)
         if jobs <= MOST_PLAIN_JOBS:
             row("status, plain files", "smallunsat", "status")
-        row("the run that packs", "snakemake", "--cores", "1")
+        row("the run that packs", *IDLE_RUN)
         row("status, packed", "smallunsat", "status")
-        row("the next run", "snakemake", "--cores", "1")
+        row("the next run", *IDLE_RUN)
+        row("a controller that fills 500 slots", "python", "-c", FIRST_ROUND)
     show(f"A campaign of {jobs:,} jobs", ["command", "CPU s", "MB", "files after it"], rows)
 
 

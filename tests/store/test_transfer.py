@@ -1,4 +1,4 @@
-"""No sequence of runs, copies, merges and exports loses an attempt or brings a forgotten one back."""
+"""No sequence of runs, copies, packs, merges and exports loses an attempt or brings a forgotten one back."""
 
 import itertools
 import os
@@ -27,6 +27,7 @@ from smallunsat.search.cubes import START, Cube, Position
 from smallunsat.search.engine import Choice
 from smallunsat.store import transfer
 from smallunsat.store.lock import hold_lock
+from smallunsat.store.packing import pack_records
 from smallunsat.store.records import Host, Record, Survey
 from smallunsat.store.store import Store
 from smallunsat.support.errors import ContradictionError
@@ -93,6 +94,10 @@ class World:
         if self.running and self.running[0] is copy:
             self.running = None
 
+    def pack(self, copy, *_):
+        store = Store.load(copy.root, CLIENT)
+        pack_records(store, store.names())
+
     def merge(self, copy, other, _):
         transfer.merge(copy.root, [Store.load(other.root, CLIENT)], check_bounds)
         for key in other.held.keys() - copy.forgotten:
@@ -101,7 +106,7 @@ class World:
 
 
 STEPS = st.tuples(
-    st.sampled_from(["run", "resume", "copy", "export", "forget", "forget", "merge", "merge", "merge"]),
+    st.sampled_from(["run", "resume", "copy", "export", *["pack", "forget"] * 2, *["merge"] * 3]),
     st.integers(0, 5),
     st.integers(0, 5),
     st.integers(1, 15),

@@ -13,6 +13,7 @@ from smallunsat.certificate import api
 from smallunsat.cli.family import family_of
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.store.store import Store
+from smallunsat.store.transfer import is_store
 from smallunsat.support.errors import InputError, TimeLimitError, report_error, warn
 from smallunsat.support.files import is_standard_output
 from smallunsat.support.text import display_name
@@ -55,7 +56,7 @@ def certify(arguments: Namespace) -> int:
 def _warn_of_faults(folder: Path) -> None:
     """Names lost, damaged and stray pieces. Only a folder in a store has the records that tell of them."""
     root = folder.parent.parent
-    if (root / "records").is_dir():
+    if is_store(root):
         audit = Store.load(root, CLIENT).audit
         faults = audit.faults | dict.fromkeys(audit.stray, "is stray: no attempt wrote it")
         lines = [f"{path} {fault}" for path, fault in sorted(faults.items()) if path.parent == folder]

@@ -52,7 +52,7 @@ def target_of(arguments: Namespace) -> Path:
     root = root_of(arguments.store)
     with suppress(InputError):  # with --store, no config is needed
         config = config_of(arguments)
-        if not (root / "records").is_dir() and arguments.store.resolve() == config.results.resolve():
+        if not transfer.is_store(root) and arguments.store.resolve() == config.results.resolve():
             return config.store
     return root
 

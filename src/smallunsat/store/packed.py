@@ -7,7 +7,7 @@ they are asked for. That is seldom, as the `TreeSummary` has what the cubes of a
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from smallunsat.search.case import Case
 from smallunsat.search.client import Client
@@ -18,8 +18,6 @@ from smallunsat.store.trees import Tree
 
 _CUBES = ("closed", "open")
 _LEFT_IN_PACK = (*_CUBES, "witness", "finds", "needs", "surveys", "choice", "source")
-_HELD = ("job", "key", "host", "started", "cpu_seconds", "wall_seconds", "peak_megabytes")
-_HELD_NAMES = ("case", "engine", "version", "tree", "work", "member", "index", *_HELD)
 
 
 @dataclass(eq=False)
@@ -64,7 +62,7 @@ class _InPack:
             return self._default
         value = getattr(attempt.whole(), self._name)
         if self._name not in _CUBES:
-            vars(attempt)[self._name] = value
+            setattr(attempt, self._name, value)
         return value
 
 
@@ -84,6 +82,10 @@ class PackedAttempt(Attempt):
     choice: Any = _InPack()
     source: Any = _InPack()
 
+    # A store has very many, and they are made several times faster if their fields can be assigned.
+    __setattr__ = object.__setattr__
+    __delattr__ = object.__delattr__
+
     def __new__(cls, **fields: Any) -> Any:
         """Makes the result of `dataclasses.replace` an ordinary attempt."""
         return Attempt(**fields)
@@ -93,12 +95,17 @@ class PackedAttempt(Attempt):
         cls, work: Work, member: Member, index: int, job: str, host: Host, figures: Sequence[float]
     ) -> "PackedAttempt":
         """Makes one, and adds it to its summary. The `figures` are those of `figures_of`."""
-        attempt = object.__new__(cls)
-        key = job, work.case.id, work.engine
-        values = *work[:4], work, member, index, job, key, host, *figures
-        vars(attempt).update(zip(_HELD_NAMES, values, strict=True))
-        work.summary.attempts.append(attempt)
-        return attempt
+        attempt: Any = object.__new__(cls)
+        attempt.work = work
+        attempt.member = member
+        attempt.index = index
+        attempt.job = job
+        attempt.host = host
+        attempt.case, attempt.engine, attempt.version, attempt.tree, _, summary = work
+        attempt.started, attempt.cpu_seconds, attempt.wall_seconds, attempt.peak_megabytes = figures
+        attempt.key = job, work.case.id, work.engine
+        summary.attempts.append(attempt)
+        return cast(PackedAttempt, attempt)
 
     @property
     def has_closed(self) -> bool:

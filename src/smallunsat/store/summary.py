@@ -7,12 +7,13 @@ that it does not cover is read record by record, so the file saves time and deci
 Its lines are JSON: the packs, what attempts have in common, the records of each pack, and then each tree.
 """
 
+import gc
 import hashlib
 import json
 from base64 import b64decode, b64encode
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import astuple
 from pathlib import Path
 from typing import IO, Any
@@ -55,7 +56,7 @@ class Summary:
 
         def from_file() -> Summary:
             summary = cls(root, client)
-            with suppress(FileNotFoundError), open(summary.path, "rb") as file:
+            with suppress(FileNotFoundError), open(summary.path, "rb") as file, _without_collector():
                 summary._read(file)
             return summary
 
@@ -182,6 +183,18 @@ class Summary:
             summary.tree = _tree_from_json(next(lines))
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Pauses the garbage collector, which would go through the many new objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _record_from_json(pack: Path, data: list[Any], works: list[Work], hosts: list[Host]) -> PackedRecord:
     name, offset, size, final, rows = data
     member = Member(pack, name, offset, size)
@@ -201,11 +214,11 @@ def _rare_of(attempt: Attempt) -> dict[str, Any]:
     return rare if attempt.files is None else rare | {"files": attempt.files}
 
 
-def _set_rare(attempt: PackedAttempt, rare: dict[str, Any]) -> None:
+def _set_rare(attempt: Any, rare: dict[str, Any]) -> None:
     if "failure" in rare:
-        vars(attempt)["failure"] = Failure(*rare["failure"])
+        attempt.failure = Failure(*rare["failure"])
     if "files" in rare:
-        vars(attempt)["files"] = tuple(rare["files"])
+        attempt.files = tuple(rare["files"])
 
 
 def _tree_to_json(tree: Tree) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from smallunsat.search.client import Client
 from smallunsat.store.lock import hold_lock
+from smallunsat.store.packs import packs_in
 from smallunsat.store.records import Attempt, Key, Record
 from smallunsat.store.store import SUFFIX, Store
 from smallunsat.support.errors import ContradictionError, InputError, warn
@@ -21,9 +22,14 @@ FORGOTTEN = "forgotten"
 def store_at(path: Path, client: Client) -> Store:
     """Loads the store at `path`, which is a store, a results folder or a working folder."""
     root = root_of(path)
-    if not (root / "records").is_dir():
+    if not is_store(root):
         raise InputError(f"{path}: no result store is there")
     return Store.load(root, client)
+
+
+def is_store(root: Path) -> bool:
+    """A copy of a packed store may lack the empty folder of plain records."""
+    return (root / "records").is_dir() or bool(root.is_dir() and packs_in(root))
 
 
 def root_of(path: Path) -> Path:
@@ -31,7 +37,7 @@ def root_of(path: Path) -> Path:
     within_results = path / "store"
     within_folder = path / "results" / "store"
     for root in (path, within_results, within_folder):
-        if (root / "records").is_dir():
+        if is_store(root):
             return root
     if (path / "Snakefile").exists():
         return within_folder
