@@ -44,17 +44,23 @@ def record() -> Recording:
     return Recording([position for position, _ in heard], [at - times[0] for at in times])
 
 
-def simulate(recorded: Recording, slots: int, days: float, wait: float, spread: float) -> list[object]:
-    scale = days * 86400 / recorded.before[-1]
-    recording = Recording(recorded.positions, [at * scale for at in recorded.before])
-    # The nodes' mean speed is 1.
-    speeds = [speed / fmean((1, spread)) for speed in (1, (1 + spread) / 2, spread)]
+def replay(recording: Recording, slots: int, wait: float, speeds: list[float]) -> tuple[Cluster, float]:
+    """Runs a campaign whose one case has the recorded tree, and gives its simulated seconds."""
     with tempfile.TemporaryDirectory() as scratch:
         search = Search(CASE.family, CASE.m, CASE.m, (CASE.n,), "basic")
         config = Config((search,), limits=Limits(budget=1e12), site=Site(slots), results=Path(scratch))
         cluster = Cluster(config, {CASE: recording}, wait, speeds=speeds)
         seconds = cluster.run()
     assert cluster.controller.store[CASE].is_none
+    return cluster, seconds
+
+
+def simulate(recorded: Recording, slots: int, days: float, wait: float, spread: float) -> list[object]:
+    scale = days * 86400 / recorded.before[-1]
+    recording = Recording(recorded.positions, [at * scale for at in recorded.before])
+    # The nodes' mean speed is 1.
+    speeds = [speed / fmean((1, spread)) for speed in (1, (1 + spread) / 2, spread)]
+    cluster, seconds = replay(recording, slots, wait, speeds)
     used, redone = days * 86400 / seconds / slots, cluster.useful_seconds / (days * 86400) - 1
     asked = slots, days, format_duration(wait), f"{spread:g}"
     row = [*asked, len(cluster.submitted), f"{seconds / 3600:.2f}", f"{used:.1%}", f"{abs(redone):.1%}"]

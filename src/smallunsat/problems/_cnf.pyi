@@ -19,7 +19,7 @@ class Cnf:
         """Does every clause have one of these literals? Raises ValueError if they contradict each other."""
 
     def solution(self, model: Sequence[int], assumed: Sequence[int], shown: int, /) -> tuple[str, list[int]]:
-        """The model's first `shown` variables as in "1 -2 0", and the clause that rules out just these values.
+        """The model's first `shown` variables as in "1 -2 0", and the clause that rules out these values.
 
         Raises ValueError, with the cause, unless the model satisfies the clauses and the `assumed` literals.
         It may leave out only variables that occur in none of them, and those count as false.
@@ -33,7 +33,7 @@ class Parser:
     def finish(self) -> Cnf: ...
 
 class Lookahead:
-    """Walks the tree of cubes. It starts above the root, and splits on the `preferred` first variables first."""
+    """Walks the tree of cubes, from above the root. Variables up to `preferred` are split on first."""
 
     def __init__(self, cnf: Cnf, preferred: int, /) -> None: ...
     def descend(self, assumed: Sequence[int], /) -> tuple[int, int, int]:

@@ -60,6 +60,8 @@ class CubeEngine(Engine[Instance]):
             self._walk(cube)
         except Abandoned:
             self._close_solver()
+        if self._solver and self._solver.has_refuted_root and not self._solves_the_rest:
+            self.has_closed_case = True
         # A solver passes over solutions that it has found, so a later cube would rest on this one's files.
         if self._has_solutions:
             self._close_solver()
@@ -67,7 +69,7 @@ class CubeEngine(Engine[Instance]):
         return [Cube(self._position, cube.end)] if self._position.key < cube.end.key else []
 
     def _walk(self, cube: Cube) -> None:
-        """Moves the position on. It returns between two nodes, where the solver can keep what it has learned."""
+        """Moves the position on. After a return between two nodes, the solver keeps what it has learned."""
         steps = cube.start.steps
         nodes: list[Node] = [()]
         while self._position.key < cube.end.key:

@@ -74,6 +74,10 @@ class Driver:
                 self._closed.append(Cube(cube.start, left[0].start) if left else cube)
                 self.position = None
                 self._open[:1] = left
+                if engine.has_closed_case:
+                    self._closed = [WHOLE]
+                    self._open = []
+                    break
                 if left or not (self._open and progress(self._open[0].start, True)):
                     break
         return not self._open

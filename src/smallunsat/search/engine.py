@@ -108,6 +108,8 @@ class Engine(ABC, Generic[AnyCase]):
     # The files in `options.folder` that it has written, and those that its verdict rests on.
     written: Sequence[str] = ()
     needs: Sequence[str] = ()
+    # While it searched a cube, it has shown that the whole case has no answer.
+    has_closed_case = False
 
     def __init__(self, case: AnyCase, options: Options) -> None:
         self.case = case

@@ -60,10 +60,11 @@ class Lookahead {
     Weight score() const { return factor(positive) * factor(negative); }
   };
 
-  const std::size_t least_candidates = PARAM("CAND", 30);
-  const std::size_t candidate_percent = PARAM("PCT", 10);
-  const int most_passes = PARAM("PASSES", 2);
-  const int order = PARAM("ORDER", 0);
+  static constexpr std::size_t least_candidates = 20;
+  static constexpr std::size_t candidate_percent = 10;
+  // After a value has failed, the candidates are tried again: so often as a rule, and so often if none is left.
+  static constexpr int usual_passes = 2;
+  static constexpr int most_passes = 20;
   // No further variable is tried after this much work, which takes about a tenth of a second.
   static constexpr long most_work = 10'000'000;
 
@@ -97,8 +98,7 @@ class Lookahead {
 
   // The variables that are worth trying, each as its positive literal, the most promising first.
   Literals candidates(const Prober &prober) const {
-    int last = preferred_;
-    if (!first_unassigned(preferred_)) last = variables_;
+    const int last = first_unassigned(preferred_) ? preferred_ : variables_;
     std::vector<std::pair<Weight, int>> ranked;
     for (int literal = 0; literal < residual_.literals(); literal += 2)
       if (!prober.has_value(literal) && residual_.name_of(literal) <= last)
@@ -129,8 +129,8 @@ class Lookahead {
         }
       }
       const bool is_stable = prober.trail.size() == fixed;
-      if (best && (is_stable || pass >= most_passes)) return split_on(*best);
-      if (is_stable || pass >= 10 * most_passes) return Split{};
+      if (best && (is_stable || pass >= usual_passes)) return split_on(*best);
+      if (is_stable || pass >= most_passes) return Split{};
     }
   }
 
@@ -139,7 +139,7 @@ class Lookahead {
     const int name = residual_.name_of(tried.literal);
     const int positive = static_cast<int>(trail_.size()) + tried.positive.assigned;
     const int negative = static_cast<int>(trail_.size()) + tried.negative.assigned;
-    if ((tried.positive.weight >= tried.negative.weight) != order) return {name, {positive, negative}};
+    if (tried.positive.weight >= tried.negative.weight) return {name, {positive, negative}};
     return {-name, {negative, positive}};
   }
 

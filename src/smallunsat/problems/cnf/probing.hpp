@@ -52,7 +52,8 @@ class Prober {
  private:
   // Marks a clause in `open_`, so that it is weighed only once.
   static constexpr int weighed = -128;
-  const Weight implied = PARAM("IMP", 16);
+  // A literal that follows counts a little too, which is all there is to go by among clauses of two.
+  static constexpr Weight implied = Weights::unit / 16;
 
   const Residual &residual_;
   const Weights &weights_;

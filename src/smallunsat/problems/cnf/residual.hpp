@@ -8,7 +8,6 @@
 #include "formula.hpp"
 
 namespace smallunsat::cnf {
-inline long PARAM(const char *name, long d) { const char *s = getenv(name); return s ? atol(s) : d; }
 
 // A list for each literal, all in one array. Each entry is counted first, and then added.
 template <class Entry>

@@ -30,8 +30,6 @@ class Weights {
   // The weight of a clause that is left with so many literals, whose own weights have this sum.
   Weight of_clause(long length, Weight sum) const {
     const Weight mean = sum / length;
-    if (mode == 0) return by_length_[length];
-    if (mode == 1) return by_length_[length] * mean / unit;
     return by_length_[length] * mean * mean / (unit * unit);
   }
 
@@ -49,12 +47,13 @@ class Weights {
   }
 
  private:
-  const int rounds = PARAM("ROUNDS", 3);
-  const int mode = PARAM("MODE", 2);
-  const Weight decay_percent = PARAM("DECAY", 40);
-  const Weight implication = PARAM("BIN", 3) * unit;
-  const Weight least = PARAM("LEAST", 32);
-  const Weight most = PARAM("MOST", 4096);
+  static constexpr int rounds = 4;
+  // A clause counts so much less with each further literal.
+  static constexpr Weight decay_percent = 40;
+  // What a literal counts for that follows at once.
+  static constexpr Weight implication = 2 * unit;
+  static constexpr Weight least = unit / 8;
+  static constexpr Weight most = 16 * unit;
 
   std::array<Weight, Residual::longest_clause + 1> by_length_{};
   std::vector<Weight> weights_;

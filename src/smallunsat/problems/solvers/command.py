@@ -4,6 +4,7 @@ Such a solver reads a DIMACS file. It prints `s SATISFIABLE` and a model on `v` 
 it prints `s UNSATISFIABLE` and exits with 20. Anything else is a failure.
 """
 
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -17,6 +18,7 @@ from smallunsat.support.errors import EngineError
 from smallunsat.support.programs import Outcome, Program
 from smallunsat.support.watch import Abandoned, insist
 
+_LITERAL = re.compile(r"-?[0-9]{1,9}")
 _VERDICTS = {10: "s SATISFIABLE", 20: "s UNSATISFIABLE"}
 # The clauses that rule out solutions are dropped once they have this many literals.
 _MOST_ADDED = 20_000
@@ -57,6 +59,7 @@ class _Runs(Decider):
     def decide(self, assumed: Sequence[int], seconds: float) -> Answer:
         if seconds <= 0:
             return "unknown"
+        insist(self._watch)
         self._write([*self._clauses, *([literal] for literal in assumed)])
         deadline = time.monotonic() + seconds
         is_wanted = True
@@ -75,7 +78,6 @@ class _Runs(Decider):
             if is_wanted:
                 return "unknown"
             raise
-        insist(self._watch)  # a scheduler's warning goes to the solver as well, and ending on it is no failure
         return self._answer([line.decode(errors="replace").split() for line in lines], outcome)
 
     def _write(self, further: Sequence[Sequence[int]]) -> None:
@@ -100,17 +102,21 @@ class _Runs(Decider):
         if values.pop() != "0":
             raise self._failure("printed a model that does not end with 0")
         for word in values:
-            if not (word.isascii() and word.removeprefix("-").isdigit() and len(word) < 10 + (word[0] == "-")):
+            if not _LITERAL.fullmatch(word):
                 raise self._failure(f"printed {word[:40]!a} in its model, which is not a literal")
         return list(map(int, values))
 
     def _failure(self, cause: str) -> EngineError:
+        # A scheduler's warning goes to the solver as well, and ending on it is no failure.
+        insist(self._watch)
         return EngineError(f"{self._case}: `{self._case.solver}` {cause}")
 
 
 def _ending(verdicts: list[str], outcome: Outcome) -> str:
     """Says how a solver ended that gave no answer."""
-    ending = f"exited with code {outcome.code}" if outcome.code >= 0 else f"was killed by signal {-outcome.code}"
+    ending = (
+        f"exited with code {outcome.code}" if outcome.code >= 0 else f"was killed by signal {-outcome.code}"
+    )
     printed = " and ".join(f"`{verdict[:40]}`" for verdict in verdicts[:3]) or "no `s` line"
     last_words = " | ".join(outcome.errors.strip().splitlines()[-2:])[-300:]
     return f"printed {printed} and {ending}, which is no answer; it said: {last_words or 'nothing'}"
@@ -135,7 +141,7 @@ class CommandSolver(LookaheadSolver):
             self._runs.close()
         return self._runs
 
-    def refutes_root(self, seconds: float, found: Callable[[str], bool]) -> bool:
+    def searches_root(self, seconds: float, found: Callable[[str], bool]) -> bool:
         seconds = min(seconds, self.setup.options.slice / 3)
         if seconds < _ROOT_GROWTH * self._root_had:
             return False

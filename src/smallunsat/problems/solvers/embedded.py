@@ -13,23 +13,22 @@ from smallunsat.engines.sms.solver import Solver as Cadical
 from smallunsat.problems._cnf import Cnf
 from smallunsat.problems.solvers.base import Setup
 from smallunsat.problems.solvers.lookahead import Answer, Decider, LookaheadSolver
-from smallunsat.problems.solvers.pacing import P
 from smallunsat.support.watch import insist
 
 # A solver comes back after about so long, so that the watch can be asked.
 _CALL_SECONDS = 0.2
-_LEAST_CONFLICTS = 50
+_LEAST_CONFLICTS = 20
 # Cubes that are to take longer than this go to CaDiCaL.
-_SMALL_CUBE_SECONDS = P("SMALL", 0.1)
+_SMALL_CUBE_SECONDS = 0.1
 # An encoding with more literals than this gets a single CaDiCaL, as a second solver would double the memory.
 _LARGE_LITERALS = 2_000_000
 # A solver is made anew once it has been given this many further literals, and more than the encoding has.
-_MOST_ADDED = int(P("ADDED", 30_000))
+_MOST_ADDED = 30_000
 
 
 class _Minisat(Minisat22):  # type: ignore[misc]
     def decide(self, assumed: Sequence[int]) -> bool | None:
-        """Is there a model? None if a budget ran out first. It leaves Ctrl-C to Python, as our CaDiCaL does."""
+        """Is there a model? None if a budget ran out first. Ctrl-C stays Python's business."""
         self.status: bool | None = pysolvers.minisat22_solve_lim(self.minisat, assumed, 0, 0)
         return self.status
 
@@ -57,14 +56,18 @@ class _Incremental(Decider):
         deadline = now + seconds
         while now < deadline:
             self._look()
-            conflicts = max(int(self._conflicts_per_second * min(deadline - now, _CALL_SECONDS)), _LEAST_CONFLICTS)
+            conflicts = max(
+                int(self._conflicts_per_second * min(deadline - now, _CALL_SECONDS)), _LEAST_CONFLICTS
+            )
             self._solver.conf_budget(conflicts)
             is_satisfiable = self._solver.decide(list(assumed))
             if is_satisfiable is not None:
                 return self._solver.get_model() if is_satisfiable else "unsatisfiable"
             began = now
             now = time.process_time()
-            self._conflicts_per_second = min(conflicts / max(now - began, 1e-6), 4 * self._conflicts_per_second)
+            self._conflicts_per_second = min(
+                conflicts / max(now - began, 1e-6), 4 * self._conflicts_per_second
+            )
         return "unknown"
 
     def add(self, clause: list[int]) -> None:
@@ -76,7 +79,7 @@ class _Incremental(Decider):
 
 
 class EmbeddedSolver(LookaheadSolver):
-    least_seconds = P("LEASTS", 0.004)
+    least_seconds = 0.001
     most_seconds = 10.0
 
     def __init__(self, setup: Setup, watch: Callable[[], bool]) -> None:
@@ -102,7 +105,7 @@ class EmbeddedSolver(LookaheadSolver):
     def decider_for_cubes(self) -> Decider:
         return self._decider("small cubes" if self.pacing.target < _SMALL_CUBE_SECONDS else "large cubes")
 
-    def refutes_root(self, seconds: float, found: Callable[[str], bool]) -> bool:
+    def searches_root(self, seconds: float, found: Callable[[str], bool]) -> bool:
         if seconds < _CALL_SECONDS / 2:
             return False
         return self.run(self._decider("root"), [], min(seconds, self.pacing.most), found)

@@ -16,15 +16,17 @@ from smallunsat.problems._cnf import Lookahead
 from smallunsat.problems.dimacs import read_cnf
 from smallunsat.problems.qcir import is_qcir
 from smallunsat.problems.solvers.base import Node, Setup, Solver
-from smallunsat.problems.solvers.pacing import Pacing, root_seconds, P
+from smallunsat.problems.solvers.pacing import Pacing, root_seconds
 from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.watch import asking, insist
 
 Answer = list[int] | Literal["unsatisfiable", "unknown"]
 # A node with more solutions than this is split, so that the clauses that rule them out stay few.
 _MOST_SOLUTIONS = 1000
+# A node gets at most this share of a job's time, so that each job gets somewhere.
+_SLICE_SHARE = 0.6
 # A cube is to take at least so many times as long as a look-ahead.
-_LOOKS_PER_CUBE = P("LOOKS", 5)
+_LOOKS_PER_CUBE = 4
 
 
 class Decider(ABC):
@@ -75,20 +77,26 @@ class LookaheadSolver(Solver):
         self._shown = case.project or self.cnf.variables
         self._lookahead = Lookahead(self.cnf, self._shown)
         self._levels: list[_Level] = []
-        self.pacing = Pacing(self.least_seconds, min(self.most_seconds, setup.options.patience / 2))
+        self.pacing = Pacing(self.least_seconds, min(self.most_seconds, _SLICE_SHARE * setup.options.slice))
         self._look_seconds = 0.0
         self._walk_seconds = 0.0
         self._searched_share = 0.0
         self._root_seconds = 0.0
         self._has_tried_root = False
         self._has_solutions = False
-        self._is_refuted = False
+        self._is_root_searched = False
+
+    @property
+    def has_refuted_root(self) -> bool:
+        return self._is_root_searched and not self._has_solutions
 
     def _check_variables(self) -> None:
         case = self.setup.case
         variables = self.cnf.variables
         if case.project and case.project > variables:
-            raise InputError(f"{case}: `project` is {case.project}, but the encoding has {variables} variables")
+            raise InputError(
+                f"{case}: `project` is {case.project}, but the encoding has {variables} variables"
+            )
         for number, cube in enumerate(asking(self.watch, self.setup.cubes), 1):
             if (largest := max(map(abs, cube), default=0)) > variables:
                 cause = f"cube {number} has the variable {largest}, but the encoding has only {variables}"
@@ -96,15 +104,15 @@ class LookaheadSolver(Solver):
 
     @abstractmethod
     def clock(self) -> float:
-        """The time that the deciders' work is measured by."""
+        """The time by which the deciders' work is measured."""
 
     @abstractmethod
     def decider_for_cubes(self) -> Decider:
         """It may be another one each time, which lacks the clauses that were added."""
 
     @abstractmethod
-    def refutes_root(self, seconds: float, found: Callable[[str], bool]) -> bool:
-        """Works on the uncut encoding for at most so long, with `run`. It may wait until it is owed more."""
+    def searches_root(self, seconds: float, found: Callable[[str], bool]) -> bool:
+        """Works on the uncut encoding for at most so long, as `run` does. It may wait to be owed more."""
 
     @abstractmethod
     def decider_for_trial(self) -> Decider | None:
@@ -156,22 +164,25 @@ class LookaheadSolver(Solver):
     def _try_uncut(self) -> None:
         """Finds out, now and then, whether the last level's subtree would have been quicker uncut."""
         entered = self._levels[-1].entered
-        if entered is None or self._has_solutions or self._is_refuted:
+        if entered is None or self._has_solutions or self._is_root_searched:
             return
         seconds = self._walk_seconds - entered
-        if self.pacing.wants_trial(seconds, self._walk_seconds) and (decider := self.decider_for_trial()):
+        if not self.pacing.wants_trial(seconds, self._walk_seconds):
+            return
+        began = self.clock()
+        if decider := self.decider_for_trial():
             with closing(decider):
-                for level in self._levels:
-                    for literal in level.assumes:
-                        decider.add([literal])
-                self.pacing.note_trial(seconds, decider.decide((), seconds) == "unsatisfiable")
+                for literal in chain.from_iterable(level.assumes for level in self._levels):
+                    decider.add([literal])
+                is_quicker = decider.decide((), seconds) == "unsatisfiable"
+            self.pacing.note_trial(self.clock() - began, is_quicker)
 
     def allowance(self, node: Node) -> float:
-        return self.pacing.allowance(None if self._is_refuted else self._assigned_in(node))
+        return self.pacing.allowance(None if self._is_root_searched else self._assigned_in(node))
 
     def search(self, node: Node, seconds: float, found: Callable[[str], bool]) -> bool:
         self._give_root_its_share(found)
-        if self._is_refuted:
+        if self._is_root_searched:
             return True
         assumed = list(chain.from_iterable(node))
         assigned = self._assigned_in(node)
@@ -183,18 +194,18 @@ class LookaheadSolver(Solver):
         self._walk_seconds += spent
         if is_searched:
             self._searched_share += 0.5 ** len(assumed)
-            self.pacing.note_success(assigned, spent)
+            self.pacing.note_success(spent)
         else:
             self.pacing.note_failure(assigned)
         return is_searched
 
     def _give_root_its_share(self, found: Callable[[str], bool]) -> None:
         """Only the job that has begun at the root does so, and only while there may be no solution."""
-        if not self._has_tried_root or self._has_solutions or self._is_refuted:
+        if not self._has_tried_root or self._has_solutions or self._is_root_searched:
             return
         owed = root_seconds(self._walk_seconds, self._searched_share) - self._root_seconds
         began = self.clock()
-        self._is_refuted = self.refutes_root(owed, found)
+        self._is_root_searched = self.searches_root(owed, found)
         self._root_seconds += self.clock() - began
 
     def run(self, decider: Decider, assumed: list[int], seconds: float, found: Callable[[str], bool]) -> bool:
