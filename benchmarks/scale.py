@@ -4,6 +4,7 @@ python scale.py             10,000 and 100,000 cubes of one case, deep, and no t
 python scale.py JOBS...     a campaign of so many jobs on 500 slots, before and after a run has packed it
 """
 
+import os
 import random
 import sys
 import tempfile
@@ -91,7 +92,7 @@ def campaign(jobs: int) -> None:
 
         def row(name: str, *command: str) -> None:
             result = measure(*command, cwd=folder)
-            files = sum(path.is_file() for path in folder.rglob("*"))
+            files = sum(len(names) for _, _, names in os.walk(folder))
             rows.append([name, f"{result.cpu_seconds:.2f}", f"{result.peak_megabytes:.0f}", files])
             print(rows[-1], file=sys.stderr, flush=True)
 

@@ -218,7 +218,7 @@ def test_a_summary_of_other_packs_is_not_believed(root, tmp_path):
 def test_an_altered_summary_is_not_believed(tmp_path):
     path = pack(store_with(tmp_path, *map(piece, range(5))).root).summary.path
     content = path.read_bytes()
-    forged = content.replace(b'"closed":[["","4/6.1/2"', b'"closed":[["","end"')
+    forged = content.replace(b'[["","4/6.1/2"', b'[["","end"')
     for altered in (forged, content[:-70], b""):
         assert altered != content
         path.write_bytes(altered)

@@ -15,6 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import astuple
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -30,6 +31,7 @@ from smallunsat.support.files import durable_draft_of, patiently
 
 # A file of another layout is passed over.
 LAYOUT = 1
+_CUBES_PER_LINE = 1000
 
 
 class Summary:
@@ -155,7 +157,7 @@ class Summary:
             yield [[*each.member[1:], each.final, list(map(row, each.attempts))] for each in records]
         for summary in self.trees.values():
             summary.tree = summary.tree.compressed()
-            yield _tree_to_json(summary.tree)
+            yield from _lines_of(summary.tree)
 
     def _read(self, file: IO[bytes]) -> None:
         """Takes in the file, if it is whole and was made from packs that the store has, just as they are."""
@@ -180,7 +182,7 @@ class Summary:
         for pack in packs:
             self.records[pack] = [_record_from_json(pack, data, works, hosts) for data in next(lines)]
         for summary in self.trees.values():
-            summary.tree = _tree_from_json(next(lines))
+            summary.tree = _tree_from(lines)
 
 
 @contextmanager
@@ -191,6 +193,9 @@ def _without_collector() -> Iterator[None]:
     try:
         yield
     finally:
+        # This makes them count as old, so they are not gone through on the way there either.
+        gc.freeze()
+        gc.unfreeze()
         if was_enabled:
             gc.enable()
 
@@ -221,24 +226,32 @@ def _set_rare(attempt: Any, rare: dict[str, Any]) -> None:
         attempt.files = tuple(rare["files"])
 
 
-def _tree_to_json(tree: Tree) -> dict[str, Any]:
-    return {
-        "closed": [[*cube.to_json(), cube.share] for cube in tree.closed],
-        "stops": [stop.text for stop in tree.stops],
+def _lines_of(tree: Tree) -> Iterator[object]:
+    """A line for the tree, and further ones for its closed cubes. Most stops are given by such a cube."""
+    closed = tree.closed
+    runs = [closed[start : start + _CUBES_PER_LINE] for start in range(0, len(closed), _CUBES_PER_LINE)]
+    ending_at = {cube.end.text: index for index, cube in enumerate(closed)}
+    yield {
+        "lines": len(runs),
+        "stops": [ending_at.get(stop.text, stop.text) for stop in tree.stops],
         "misfit": tree.misfit and [end.text for end in tree.misfit],
         "firsts": tree.ends.firsts,
         "blocks": [b64encode(block).decode() for block in tree.ends.blocks],
     }
+    for run in runs:
+        yield [[*cube.to_json(), cube.share] for cube in run]
 
 
-def _tree_from_json(data: dict[str, Any]) -> Tree:
+def _tree_from(lines: Iterator[Any]) -> Tree:
+    data = next(lines)
     closed = []
-    for start, end, share in data["closed"]:
-        closed.append(Cube(Position(start), Position(end)))
-        object.__setattr__(closed[-1], "share", share)
+    for start, end, share in chain.from_iterable(islice(lines, data["lines"])):
+        cube = Cube(Position(start), Position(end))
+        object.__setattr__(cube, "share", share)
+        closed.append(cube)
+    stops = [closed[stop].end if isinstance(stop, int) else Position(stop) for stop in data["stops"]]
     misfit = data["misfit"] and tuple(map(Position, data["misfit"]))
-    ends = Ends([], data["firsts"], list(map(b64decode, data["blocks"])))
-    return Tree(closed, list(map(Position, data["stops"])), misfit, ends)
+    return Tree(closed, stops, misfit, Ends([], data["firsts"], list(map(b64decode, data["blocks"]))))
 
 
 def _is_intact(file: IO[bytes]) -> bool:
