@@ -13,6 +13,8 @@ import pytest
 from helpers import ROOT, attempt, case_of, check_bounds, store_with
 
 from smallunsat.campaign.client import CLIENT
+from smallunsat.campaign.ledger.ledger import Ledger
+from smallunsat.problems.cases import Source
 from smallunsat.search.cubes import WHOLE, Cube, Position, disagreement
 from smallunsat.search.engine import Choice
 from smallunsat.store import ends, packing, transfer
@@ -301,6 +303,21 @@ def test_forgetting_packed_attempts_can_be_killed_repeated_and_undone(root, monk
     for path in transfer.forgotten_records(load(root)):
         path.rename(root / "records" / path.name)
     assert state(load(root)) == before
+
+
+def test_each_packed_attempt_keeps_the_name_that_its_problem_had(tmp_path):
+    cases = [Source(problem=name, values=(), content="cubes") for name in ("old", "new")]
+    store = store_with(tmp_path, *(attempt(case, [], started=index) for index, case in enumerate(cases)))
+    pack(store.root)
+    assert [each.case.problem for each in load(tmp_path)[cases[0]].attempts] == ["old", "new"]
+
+
+def test_the_sample_of_format_4_has_its_answers():
+    store = load(ROOT / "tests/data/stores/format-4")
+    assert store.summary.records and store.names() and not store.warnings()
+    statuses = {each.case.label: each.status(100) for each in store.of_kind("decision", "listing")}
+    assert statuses == {"small name=all": "none", "small name=some": "found", "listed": "done"}
+    assert str(Ledger(store, [CASE.family]).lower(CASE.family)) == "11"
 
 
 def test_files_of_an_older_release_are_judged_alike_in_a_packed_store(tmp_path):

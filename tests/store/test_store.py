@@ -44,8 +44,10 @@ def test_a_released_store_opens_whole(root):
     store = Store.load(root, CLIENT)
     assert store.records and not store.damaged and Ledger(store, [])
     assert all(
-        record.to_bytes(CLIENT) == store.path(name).read_bytes() for name, record in store.records.items()
+        store.records[name].to_bytes(CLIENT) == store.path(name).read_bytes() for name in store.names()
     )
+    for content in (each.member.read() for own in store.summary.records.values() for each in own):
+        assert Record.from_bytes(content, CLIENT).to_bytes(CLIENT) == content
 
 
 @pytest.mark.parametrize("root", ["tests/data/stores/format-1", "examples/store"])

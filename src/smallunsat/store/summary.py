@@ -48,7 +48,8 @@ class Summary:
         self.is_saved = True
         self._client = client
         self._digests: dict[str, str] = {}
-        self._cases: dict[Case, Case] = {}
+        # The cases are known by their JSON, as equal ones may have different labels.
+        self._cases: dict[str, Case] = {}
         self._works: dict[tuple[object, ...], Work] = {}
         self._hosts: dict[tuple[str, str, float], Host] = {}
 
@@ -108,19 +109,20 @@ class Summary:
         self.is_saved = True
 
     def _packed(self, attempt: Attempt, member: Member, index: int) -> PackedAttempt:
-        work = self._work(
-            attempt.case, attempt.engine, attempt.version, attempt.tree, fields_in_pack(attempt)
-        )
+        case = self._case(attempt.case)
+        work = self._work(case, attempt.engine, attempt.version, attempt.tree, fields_in_pack(attempt))
         host = self._host(attempt.host.name, attempt.host.cpu_model, attempt.host.calibration)
         job = member.name if attempt.job == member.name else attempt.job  # one text serves both
         packed = PackedAttempt.of(work, member, index, job, host, figures_of(attempt))
         _set_rare(packed, _rare_of(attempt))
         return packed
 
+    def _case(self, case: Case) -> Case:
+        return self._cases.setdefault(json.dumps(case.to_json()), case)
+
     def _work(self, case: Case, engine: str, version: str, tree: str, in_pack: tuple[str, ...]) -> Work:
-        key = case, engine, version, tree, in_pack
+        key = id(case), engine, version, tree, in_pack
         if not (work := self._works.get(key)):
-            case = self._cases.setdefault(case, case)
             if not (summary := self.trees.get((case, tree))):
                 summary = self.trees[case, tree] = TreeSummary(self._client)
             work = self._works[key] = Work(case, engine, version, tree, in_pack, summary)
@@ -133,7 +135,7 @@ class Summary:
         return self._hosts[key]
 
     def _lines(self) -> Iterator[object]:
-        cases = {case: number for number, case in enumerate(self._cases)}
+        cases = {id(case): number for number, case in enumerate(self._cases.values())}
         works = {id(work): number for number, work in enumerate(self._works.values())}
         hosts = {id(host): number for number, host in enumerate(self._hosts.values())}
 
@@ -150,7 +152,7 @@ class Summary:
         yield {"layout": LAYOUT, "packs": self._digests}
         yield {
             "cases": [case.to_json() for case in self._cases.values()],
-            "works": [[cases[work.case], *work[1:5]] for work in self._works.values()],
+            "works": [[cases[id(work.case)], *work[1:5]] for work in self._works.values()],
             "hosts": list(self._hosts),
         }
         for records in self.records.values():
@@ -173,7 +175,7 @@ class Summary:
             return
         self._digests = heading["packs"]
         common = next(lines)
-        cases = list(map(self._client.read_case, common["cases"]))
+        cases = [self._case(self._client.read_case(case)) for case in common["cases"]]
         works = [
             self._work(cases[case], engine, version, tree, tuple(in_pack))
             for case, engine, version, tree, in_pack in common["works"]
