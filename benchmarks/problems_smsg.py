@@ -1,6 +1,6 @@
 """What cubes cost with `solver: smsg`: a case's CPU time beside that of one uncut smsg, which is on PATH.
 
-The case's time includes the check of each graph. It runs as one job, and again as two that share it early.
+The case's time includes the check of each graph. It runs on one core, and again on two that share it early.
 """
 
 import csv
@@ -15,9 +15,12 @@ from pathlib import Path
 
 from common import measure, show
 
+from smallunsat.campaign.client import CLIENT
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
+from smallunsat.problems.cases import LISTING
+from smallunsat.store.store import Store
 
 
 def ramsey(clique: int, independent: int, vertices: int) -> str:
@@ -34,20 +37,22 @@ def formulas(family: str, clauses: int, variables: int) -> str:
     return Graph(FormulaCase(Family.parse(family), clauses, variables)).qcir()
 
 
-# The encoding, the vertices, the flags, and the published number of graphs. The first three were tuned on.
+# The encoding, the vertices, the flags, and the published number of graphs. The first four were tuned on.
 CASES: dict[str, tuple[Callable[[], str], int, str, int]] = {
     "triangle-free-11": (partial(ramsey, 3, 99, 11), 11, "", 105_071),
     "ramsey-4-4-14": (partial(ramsey, 4, 4, 14), 14, "", 130_816),
     "formulas-3-4-m10": (partial(formulas, "3,4", 10, 8), 26, "--initial-partition 16 10", 0),
     "ramsey-3-6-15": (partial(ramsey, 3, 6, 15), 15, "", 64_732),
+    "ramsey-3-7-22": (partial(ramsey, 3, 7, 22), 22, "", 191),
     "ramsey-3-7-23": (partial(ramsey, 3, 7, 23), 23, "", 0),
     "planar-9": (partial(ramsey, 99, 99, 9), 9, "--planar", 79_853),
 }
 # Cores, and the limits that differ from the defaults.
-WAYS = ((1, {}), (2, {"split_after": "3s"}))
+WAYS = ((1, {}), (2, {"split_after": "1s"}))
 
 
-def campaign(problem: dict[str, object], count: int, cores: int, limits: dict[str, str]) -> float:
+def campaign(problem: dict[str, object], count: int, cores: int, limits: dict[str, str]) -> tuple[float, int]:
+    """The CPU seconds of the case, and how many jobs had a part of it."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         measure("smallunsat", "init", folder)
@@ -55,8 +60,9 @@ def campaign(problem: dict[str, object], count: int, cores: int, limits: dict[st
         measure("snakemake", "--cores", cores, cwd=folder)
         with open(folder / "results/tables/problems.csv") as stream:
             (row,) = csv.DictReader(stream)
+        (progress,) = Store.load(folder / "results/store", CLIENT).of_kind(LISTING)
     assert row["status"] == ("found" if count else "none") and int(row["count"]) == count, row
-    return float(row["cpu_seconds"])
+    return progress.cpu_seconds, len({each.job.partition("+")[0] for each in progress.attempts})
 
 
 def compare(name: str, smsg: str) -> list[object]:
@@ -70,7 +76,9 @@ def compare(name: str, smsg: str) -> list[object]:
         problem = {"name": name, "file": file.name, "solver": "smsg", "vertices": vertices, "find_all": True}
         given = {"solver_flags": flags} if flags else {}
         times = [campaign(problem | given, count, *way) for way in WAYS]
-    row = [name, f"{count:,}", f"{uncut:.1f}", *(f"{cut:.1f} ({cut / uncut:.2f})" for cut in times)]
+    row = [name, f"{count:,}", f"{uncut:.1f}"]
+    for cut, jobs in times:
+        row += [str(jobs), f"{cut:.1f}", f"{cut / uncut:.2f}"]
     print(*row, file=sys.stderr)
     return list(row)
 
@@ -78,4 +86,4 @@ def compare(name: str, smsg: str) -> list[object]:
 if __name__ == "__main__":
     program = shutil.which("smsg") or sys.exit("smsg is not on PATH")
     rows = [compare(name, program) for name in sys.argv[1:] or CASES]
-    show("CPU seconds with smsg", ["case", "graphs", "uncut", "one job", "two jobs"], rows)
+    show("CPU seconds with smsg", ["case", "graphs", "uncut", *["jobs", "cut", "ratio"] * len(WAYS)], rows)

@@ -1,7 +1,7 @@
-"""CaDiCaL, called so that signals stay Python's business."""
+"""CaDiCaL and MiniSat, called so that signals stay Python's business."""
 
 import pysolvers
-from pysat.solvers import Cadical195
+from pysat.solvers import Cadical195, Minisat22
 
 from smallunsat.formula.cnf import Formula
 
@@ -17,6 +17,14 @@ class Solver(Cadical195):  # type: ignore[misc]
         """
         answer = pysolvers.cadical195_solve_lim(self.cadical, assumed, 0)
         self.status = answer > 0 if answer else None
+        return self.status
+
+
+class Minisat(Minisat22):  # type: ignore[misc]
+    """The same for MiniSat, whose calls cost less."""
+
+    def decide(self, assumed: list[int]) -> bool | None:
+        self.status: bool | None = pysolvers.minisat22_solve_lim(self.minisat, assumed, 0, 0)
         return self.status
 
 

@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from smallunsat.engines.sms.circuit import FALSE, TRUE, Circuit
-from smallunsat.engines.sms.solver import Solver
+from smallunsat.engines.sms.solver import Minisat
 from smallunsat.problems.dimacs import read_cnf
 from smallunsat.problems.qcir import is_qcir, read_qcir
 from smallunsat.support.errors import InputError
@@ -37,11 +37,11 @@ class GraphEncoding(ABC):
     def close(self) -> None:
         self._solvers.close()
 
-    def _new_solver(self) -> Solver:
-        solver: Solver = self._solvers.enter_context(Solver())
+    def _new_solver(self) -> Minisat:
+        solver: Minisat = self._solvers.enter_context(Minisat())
         return solver
 
-    def _has_model(self, solver: Solver, assumed: list[int]) -> bool:
+    def _has_model(self, solver: Minisat, assumed: list[int]) -> bool:
         while True:
             solver.conf_budget(_CONFLICTS_PER_LOOK)
             if (answer := solver.decide(assumed)) is not None:
@@ -71,7 +71,7 @@ class _Clauses(GraphEncoding):
                 stream.write(cnf.text_of(block))
 
     @cached_property
-    def _solver(self) -> Solver:
+    def _solver(self) -> Minisat:
         solver = self._new_solver()
         cnf = self._read()
         for block in range(cnf.blocks):
@@ -113,7 +113,7 @@ class _Circuit(GraphEncoding):
         return signals.get(self._qcir.output, self._qcir.output)
 
     @cached_property
-    def _refuter(self) -> Solver:
+    def _refuter(self) -> Minisat:
         circuit = Circuit(self.variables, self._watch)
         circuit.require(-self._output(circuit, {}))
         solver = self._new_solver()
@@ -121,7 +121,7 @@ class _Circuit(GraphEncoding):
         return solver
 
     @cached_property
-    def _proposer(self) -> Solver:
+    def _proposer(self) -> Minisat:
         return self._new_solver()
 
     def holds(self, graph: list[int]) -> bool:
