@@ -11,7 +11,7 @@ from helpers import run_here
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.loading import load_config
 from smallunsat.campaign.plan.plan import CampaignPlan
-from smallunsat.problems.encoder import check_sources
+from smallunsat.problems.checks import check_problems
 from smallunsat.store.store import Store
 from smallunsat.support.errors import InputError
 
@@ -154,11 +154,22 @@ def test_a_file_as_users_save_it(content):
     [
         ({"file": "bad"}, "bad, line 2"),
         ({"file": "a.cnf", "cubes": "bad.cubes"}, "bad.cubes, line 2"),
-        ({"encode": "echo 'open"}, "problem mine: `encode`"),
+        ({"encode": "echo 'open"}, "problem mine: `encode`: .*matching"),
+        ({"encode": "python mien.py 3"}, "`encode`: the working folder has no file mien.py"),
+        ({"file": "a.cnf", "solver": "kisat {cnf}"}, "`solver`: there is no program kisat"),
     ],
 )
 def test_bad_input_is_found_ahead_of_the_jobs(problem, message):
     Path("bad").write_text("p cnf 1 1\n1 x 0\n")
     Path("bad.cubes").write_text("a 1 0\na x 0\n")
     with pytest.raises(InputError, match=message):
-        check_sources(planned(**problem).problems.due_sources)
+        check_problems(planned(**problem).problems, runs_here=True)
+
+
+@pytest.mark.parametrize(
+    "command", ["cd sub && python mine.py", "for x in 1; do :; done", "X=1 sh -c :", "(e)"]
+)
+def test_a_command_that_may_work_is_let_through(command):
+    plan = planned(encode=command).problems
+    check_problems(plan, runs_here=True)
+    assert len(plan.due_standings) == 1 and not Path("results/store/files").exists()

@@ -19,7 +19,7 @@ from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import done_share
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.paths import DEFAULT_CONFIG
-from smallunsat.problems.encoder import check_sources
+from smallunsat.problems.checks import check_problems
 from smallunsat.problems.plan import Standing
 from smallunsat.report.formats.table import Table
 from smallunsat.report.terminal.explanation import explanation
@@ -62,11 +62,11 @@ def _plan(arguments: Namespace) -> CampaignPlan:
 def plan(arguments: Namespace) -> int:
     """Lists the cases that a run would work on."""
     planned = _plan(arguments)
-    check_sources(planned.problems.due_sources)
+    check_problems(planned.problems)
     probed = forecasts(planned, arguments.forecast)
     items = planned.open_items
     cases = [_facts(planned, item, probed.get(item.case)) for item in items]
-    points = _open_points(planned)
+    points = planned.problems.due_standings
     if arguments.json:
         print(json.dumps({"cases": [*cases, *(_point_facts(planned, each) for each in points)]}))
         return 0
@@ -84,13 +84,6 @@ def plan(arguments: Namespace) -> int:
     if len(probed) < len(forecastable(planned)):
         print("To forecast more of them, give the probes more time, as in --forecast 1m.")
     return 0
-
-
-def _open_points(planned: CampaignPlan) -> list[Standing]:
-    """The points of the problems that a run would work on."""
-    chosen = {problem.name for problem in planned.config.chosen_problems}
-    standings = (each for each in planned.problems.standings if each.problem.name in chosen)
-    return [each for each in standings if each.cases[0] in planned.open_cases]
 
 
 def _points_table(planned: CampaignPlan, points: list[Standing]) -> Table:

@@ -7,6 +7,7 @@ and the store keeps the output. Its `Instance` then solves that very file.
     commands.py   puts values into a shell command, and finds the files that the command depends on
     cases.py      the two sorts of case, and their kinds
     plan.py       where each point stands, and which cases are open
+    checks.py     finds mistakes ahead of the first job
     encoder.py    the engine for a source
     engine.py     the engine for an instance: it walks a tree of cubes, and asks a solver about each
     solvers/      the solvers, each with its way to split a cube

@@ -5,14 +5,11 @@ import glob
 import os
 import re
 import shlex
-import subprocess
 import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-
-from smallunsat.support.errors import InputError
 
 # `${name}` is the shell's own.
 _PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]\w*)\}")
@@ -71,13 +68,6 @@ def _open_quote(start: str) -> str:
 def shell(command: str) -> list[str]:
     """The arguments that run a command. It fails if any part does, also within a pipe."""
     return ["bash", "-e", "-o", "pipefail", "-c", command]
-
-
-def check_syntax(command: str, place: str) -> None:
-    """Raises InputError if the shell cannot read the command. It is not run."""
-    outcome = subprocess.run(["bash", "-n", "-c", command], capture_output=True, text=True, check=False)
-    if outcome.returncode:
-        raise InputError(f"{place}: {outcome.stderr.splitlines()[0].removeprefix('bash: -c: ')}")
 
 
 def shell_environment() -> dict[str, str]:

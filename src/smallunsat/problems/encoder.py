@@ -3,12 +3,12 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
 from smallunsat.problems.cases import Source, find_naming
-from smallunsat.problems.commands import Dependencies, check_syntax, is_script, shell, shell_environment
+from smallunsat.problems.commands import Dependencies, is_script, shell, shell_environment
 from smallunsat.search.cubes import Cube
 from smallunsat.search.engine import Engine, Listener
 from smallunsat.search.files import digest_of_file
@@ -16,7 +16,7 @@ from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.files import durable_draft_of
 from smallunsat.support.programs import Program
 from smallunsat.support.text import text_pieces
-from smallunsat.support.watch import Watch, insist
+from smallunsat.support.watch import insist
 
 MAX_BYTES = 4 * 1024**3
 _CHUNK_BYTES = 1 << 20
@@ -103,22 +103,6 @@ def copy_unpacked(file: str, target: IO[bytes], watch: Callable[[], bool]) -> No
         target.write(piece.encode())
         if target.tell() > MAX_BYTES:
             raise InputError(f"{file}: larger than the limit of {MAX_BYTES // 1024**3} GB")
-
-
-def check_sources(sources: Sequence[Source]) -> None:
-    """Raises InputError for a file that cannot be used, or a command that the shell cannot read.
-
-    A run calls this ahead of its first job. It reads the first command of each problem, and runs none.
-    """
-    for source in {each.problem: each for each in reversed(sources) if each.command}.values():
-        check_syntax(source.command, f"problem {source.problem}: `encode`")
-    with Watch("Reading the problems' files") as watch:
-        for source in (each for each in sources if each.file):
-            watch.show(source.file)
-            with tempfile.NamedTemporaryFile() as copy:
-                copy_unpacked(source.file, copy, watch)
-                copy.flush()
-                check_content(source, Path(copy.name), watch)
 
 
 def check_content(source: Source, path: Path, watch: Callable[[], bool]) -> None:

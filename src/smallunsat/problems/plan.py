@@ -119,14 +119,15 @@ class ProblemPlan(Plan[ProblemCase]):
         return {case: engine_for(case) for case in cases if not self.store[case].is_closed}
 
     @property
-    def due_sources(self) -> list[Source]:
-        return [case for case in self.due_cases if isinstance(case, Source)]
+    def due_standings(self) -> list[Standing]:
+        """Those of the points that this run works on."""
+        chosen = (each for each in self.standings if each.problem.name in self._chosen)
+        return [each for each in chosen if each.cases[0] in self.open_cases]
 
     @property
     def engines_ahead(self) -> set[str]:
-        """Those that the points of this run will need, once the store has their encodings."""
-        waiting = (each for each in self.standings if each.problem.name in self._chosen and not each.instance)
-        return {engine_for(each.point.instance("", "")) for each in waiting}
+        """Those that this run will need, once the store has the encodings."""
+        return {engine_for(each.point.instance("", "")) for each in self.due_standings}
 
     def budget(self, case: ProblemCase) -> float:
         return self._budgets.get(case, self.settings.limits.budget)

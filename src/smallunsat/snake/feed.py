@@ -24,7 +24,7 @@ from smallunsat.orchestrator.housekeeping import Housekeeping
 from smallunsat.orchestrator.job_folder import JobFolder
 from smallunsat.orchestrator.jobs import Job
 from smallunsat.orchestrator.progress_line import ProgressLine, tally
-from smallunsat.problems.encoder import check_sources
+from smallunsat.problems.checks import check_problems
 from smallunsat.report import freshness
 from smallunsat.report.terminal.summary import closing_words
 from smallunsat.search.engine import Options
@@ -122,7 +122,7 @@ class Feed:
         check_campaign(self._snake, self.markers)
         self._housekeeping.pack_ahead_of_run()
         plan = self.controller.plan
-        check_sources(plan.problems.due_sources)
+        check_problems(plan.problems, runs_here=not self._is_remote)
         if not self._is_remote:
             for engine in {*plan.open_cases.values(), *plan.problems.engines_ahead}:
                 CLIENT.engine_named(engine).check_installed(Options(smsg=self.config.smsg))

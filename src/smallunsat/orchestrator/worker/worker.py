@@ -179,7 +179,9 @@ class Worker:
         except MemoryError:
             self._fail(work, OUT_OF_MEMORY, "an allocation failed")
         except SmallunsatError as error:
-            self._fail(work, _cause_of(str(error), ENGINE_ERROR, job), str(error))
+            self._fail(
+                work, _cause_of(str(error), ENGINE_ERROR, job), str(error).removeprefix(f"{task.case}: ")
+            )
         except Exception as error:
             self._fail_by(work, error)
         else:

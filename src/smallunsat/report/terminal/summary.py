@@ -157,7 +157,9 @@ def status_text(status: Status) -> str:
 def _unfinished_and_failed(status: Status, show_mended: bool, most: int = _SHOWN) -> list[str]:
     unfinished = [f"  {each.case}: {each.words}" for each in sorted(status.unfinished, key=_has_no_forecast)]
     failures = []
-    for each in sorted(status.failures, key=lambda each: each.is_mended):
+    # Of the tries that failed alike, the last stands for all.
+    distinct = {(each.case, each.cause, each.detail): each for each in status.failures}
+    for each in sorted(distinct.values(), key=lambda each: each.is_mended):
         if show_mended or not each.is_mended:
             cause = f"{each.cause}, since retried" if each.is_mended else each.cause
             failures.append(f"  {each.case}: {cause}: {each.detail}\n    log: {each.log}")
