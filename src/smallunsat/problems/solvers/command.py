@@ -5,17 +5,16 @@ it prints `s UNSATISFIABLE` and exits with 20. Anything else is a failure.
 """
 
 import re
-import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from smallunsat.problems.commands import filled_command, shell, shell_environment
 from smallunsat.problems.solvers.base import Setup
 from smallunsat.problems.solvers.lookahead import Answer, Decider, LookaheadSolver
 from smallunsat.support.errors import EngineError
-from smallunsat.support.programs import Outcome, Program
+from smallunsat.support.programs import Outcome, Program, swept_folder
 from smallunsat.support.watch import Abandoned, insist
 
 _LITERAL = re.compile(r"-?[0-9]{1,9}")
@@ -24,18 +23,6 @@ _VERDICTS = {10: "s SATISFIABLE", 20: "s UNSATISFIABLE"}
 _MOST_ADDED = 20_000
 # The root starts afresh each time, and so waits until it can have this many times as long as before.
 _ROOT_GROWTH = 3
-# Waits until its input is closed, which also happens when we are killed.
-_SWEEPER = "trap '' HUP INT TERM USR1 USR2 XCPU; read line; rm -rf -- \"$0\""
-
-
-@contextmanager
-def _swept_folder() -> Iterator[Path]:
-    """A temporary folder that goes away even if this process is killed."""
-    with (
-        tempfile.TemporaryDirectory(prefix="smallunsat-", ignore_cleanup_errors=True) as folder,
-        Program(["/bin/sh", "-c", _SWEEPER, folder], is_detached=True),
-    ):
-        yield Path(folder)
 
 
 class _Runs(Decider):
@@ -129,7 +116,7 @@ class CommandSolver(LookaheadSolver):
     def __init__(self, setup: Setup, watch: Callable[[], bool]) -> None:
         super().__init__(setup, watch)
         self._cleanup = ExitStack()
-        self._file = self._cleanup.enter_context(_swept_folder()) / "cube.cnf"
+        self._file = self._cleanup.enter_context(swept_folder()) / "cube.cnf"
         self._runs = _Runs(self, self._file)
         self._root_had = self.pacing.allowance(None)
 

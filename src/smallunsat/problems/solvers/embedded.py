@@ -6,9 +6,7 @@ MiniSat is the quicker on small cubes, and CaDiCaL on large ones and on the root
 import time
 from collections.abc import Callable, Sequence
 
-import pysolvers
-from pysat.solvers import Minisat22
-
+from smallunsat.engines.sms.solver import Minisat
 from smallunsat.engines.sms.solver import Solver as Cadical
 from smallunsat.problems._cnf import Cnf
 from smallunsat.problems.solvers.base import Setup
@@ -26,17 +24,10 @@ _LARGE_LITERALS = 2_000_000
 _MOST_ADDED = 30_000
 
 
-class _Minisat(Minisat22):  # type: ignore[misc]
-    def decide(self, assumed: Sequence[int]) -> bool | None:
-        """Is there a model? None if a budget ran out first. Ctrl-C stays Python's business."""
-        self.status: bool | None = pysolvers.minisat22_solve_lim(self.minisat, assumed, 0, 0)
-        return self.status
-
-
 class _Incremental(Decider):
     """One solver of PySAT. It cannot be given a time, so it gets as many conflicts as should fill that."""
 
-    def __init__(self, solver: Cadical | _Minisat, cnf: Cnf, watch: Callable[[], bool]) -> None:
+    def __init__(self, solver: Cadical | Minisat, cnf: Cnf, watch: Callable[[], bool]) -> None:
         self._solver = solver
         self._watch = watch
         self._conflicts_per_second = 2000.0
@@ -98,7 +89,7 @@ class EmbeddedSolver(LookaheadSolver):
         if use in self._deciders and self._deciders[use].added > max(_MOST_ADDED, self.cnf.literals):
             self._deciders.pop(use).close()
         if use not in self._deciders:
-            solver = _Minisat() if use == "small cubes" else Cadical()
+            solver = Minisat() if use == "small cubes" else Cadical()
             self._deciders[use] = _Incremental(solver, self.cnf, self.watch)
         return self._deciders[use]
 
