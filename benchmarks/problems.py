@@ -5,6 +5,7 @@ With --slots, it compares a simulated campaign with a job array over the same fi
 
 import argparse
 import csv
+import gc
 import heapq
 import json
 import resource
@@ -19,6 +20,7 @@ from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean
+from unittest.mock import patch
 
 from common import measure, show
 from slots import Recording, replay
@@ -32,8 +34,11 @@ ENCODERS = Path(__file__).with_name("encoders.py")
 # The look-ahead was tuned on smaller instances of the first three families, and never on the others.
 INSTANCES = [
     "waerden 3 12 135",
-    "uniform 3 310 1340 1",
+    "uniform 3 330 1450 1",
     "colouring 4 230 1035 1",
+    "uniform 4 125 1290 2",
+    "uniform 7 44 4150 2",
+    "waerden 4 7 109",
 ]
 # A campaign with next to nothing to solve.
 TRIVIAL = "waerden 3 3 9"
@@ -56,7 +61,7 @@ def peers_seconds(instance: str, march: str, iglucose: str, folder: Path) -> flo
     both.write_text("p inccnf\n" + cnf.read_text().partition("\n")[2] + cubes.read_text())
     solved = subprocess.run([iglucose, both, "-verb=0"], capture_output=True, text=True, check=False)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    assert "UNSAT" in solved.stdout, solved.stdout
+    assert "s UNSATISFIABLE" in solved.stdout, f"iglucose does not refute {instance}"
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
@@ -91,8 +96,11 @@ def compare_with_peers(instances: list[str], march: str, iglucose: str) -> None:
 
 
 def record(instance: str) -> list[tuple[Position, float]]:
-    """The leaves of a real search, each with the CPU time up to the next one."""
-    heard = [(START, time.process_time())]
+    """The leaves of a real search, each with the CPU time up to the next one.
+
+    The work on the root, the trials and the garbage collector are off, as they would count as huge leaves.
+    """
+    heard: list[tuple[Position, float]] = []
 
     def hear(position: Position) -> bool:
         if position.key == heard[-1][0].key:
@@ -104,8 +112,16 @@ def record(instance: str) -> list[tuple[Position, float]]:
     with tempfile.TemporaryDirectory() as scratch:
         encode(instance, Path(scratch, "cnf"))
         case = Instance(kind=DECISION, problem=instance, values=(), encoding="cnf")
-        with closing(EmbeddedEngine(case, Options(folder=Path(scratch, "case")))) as engine:
+        with (
+            closing(EmbeddedEngine(case, Options(folder=Path(scratch, "case")))) as engine,
+            patch("smallunsat.problems.solvers.lookahead.root_seconds", lambda *_: 0),
+            patch("smallunsat.problems.solvers.pacing.Pacing.wants_trial", lambda *_: False),
+        ):
+            engine.search(WHOLE, Listener(lambda _: False, lambda _: False))  # sets up
+            gc.disable()
+            heard.append((START, time.process_time()))
             assert not engine.search(WHOLE, Listener(hear, lambda _: False))
+            gc.enable()
     heard.append((END, time.process_time()))
     return [(position, then - now) for (position, now), (_, then) in pairwise(heard)]
 
@@ -156,7 +172,7 @@ if __name__ == "__main__":
     parser.add_argument("--march", default="march_cu")
     parser.add_argument("--iglucose", default="iglucose")
     parser.add_argument("--slots", type=int)
-    parser.add_argument("--cpu-days", type=float, default=4)
+    parser.add_argument("--cpu-days", type=float, default=2)
     parser.add_argument("--wait", type=float, default=10, help="the seconds that each job waits in the queue")
     arguments = parser.parse_args()
     if arguments.slots:
