@@ -35,7 +35,7 @@ assert len(controller.step({}, 500)) == 500
 """
 DEPTH, ARITY = 20, 9
 COMMANDS = {
-    "plan": ("smallunsat", "plan"),
+    "plan --no-forecast": ("smallunsat", "plan", "--no-forecast"),  # no engine can probe made-up cubes
     "snakemake --dry-run": ("snakemake", "--dry-run", "--cores", "500"),
     "status": ("smallunsat", "status"),
     "snakemake tables": ("snakemake", "tables", "--cores", "1"),

@@ -17,6 +17,8 @@ The controller's side:
     plan.py           what a client says about the open cases
     packing.py        ranks the open work, and cuts it into tasks
     balancer.py       gives tasks to idle workers, and asks busy ones to hand cubes back
+    housekeeping.py   decides when the records and logs of ended jobs are packed
+    logs.py           packs logs, and says where one is
     settings.py       the limits of a run, and the facts of its site
     progress_line.py  the line that a user watches
 
