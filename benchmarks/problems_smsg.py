@@ -1,6 +1,7 @@
 """What cubes cost with `solver: smsg`: a case's CPU time beside that of one uncut smsg, which is on PATH.
 
-The case's time includes the check of each graph. It runs on one core, and again on two that share it early.
+The case's time includes the check of each graph. It runs on two cores: with the default limits, and again
+with jobs that share it after a second. Each sharing has the graphs of some seconds listed twice.
 """
 
 import csv
@@ -41,23 +42,24 @@ def formulas(family: str, clauses: int, variables: int) -> str:
 CASES: dict[str, tuple[Callable[[], str], int, str, int]] = {
     "triangle-free-11": (partial(ramsey, 3, 99, 11), 11, "", 105_071),
     "ramsey-4-4-14": (partial(ramsey, 4, 4, 14), 14, "", 130_816),
-    "formulas-3-4-m10": (partial(formulas, "3,4", 10, 8), 26, "--initial-partition 16 10", 0),
+    "formulas-3-4-n8": (partial(formulas, "3,4", 10, 8), 26, "--initial-partition 16 10", 0),
     "ramsey-3-6-15": (partial(ramsey, 3, 6, 15), 15, "", 64_732),
-    "ramsey-3-7-22": (partial(ramsey, 3, 7, 22), 22, "", 191),
+    "formulas-3-4-n9": (partial(formulas, "3,4", 10, 9), 28, "--initial-partition 18 10", 0),
     "ramsey-3-7-23": (partial(ramsey, 3, 7, 23), 23, "", 0),
     "planar-9": (partial(ramsey, 99, 99, 9), 9, "--planar", 79_853),
+    "triangle-free-12": (partial(ramsey, 3, 99, 12), 12, "", 1_262_180),
 }
-# Cores, and the limits that differ from the defaults.
-WAYS = ((1, {}), (2, {"split_after": "1s"}))
+# The limits that differ from the defaults.
+WAYS = ({}, {"split_after": "1s"})
 
 
-def campaign(problem: dict[str, object], count: int, cores: int, limits: dict[str, str]) -> tuple[float, int]:
+def campaign(problem: dict[str, object], count: int, limits: dict[str, str]) -> tuple[float, int]:
     """The CPU seconds of the case, and how many jobs had a part of it."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         measure("smallunsat", "init", folder)
         (folder / "config/config.yaml").write_text(json.dumps({"problems": [problem], "limits": limits}))
-        measure("snakemake", "--cores", cores, cwd=folder)
+        measure("snakemake", "--cores", 2, cwd=folder)
         with open(folder / "results/tables/problems.csv") as stream:
             (row,) = csv.DictReader(stream)
         (progress,) = Store.load(folder / "results/store", CLIENT).of_kind(LISTING)
@@ -75,7 +77,7 @@ def compare(name: str, smsg: str) -> list[object]:
         uncut = measure(smsg, *command).cpu_seconds
         problem = {"name": name, "file": file.name, "solver": "smsg", "vertices": vertices, "find_all": True}
         given = {"solver_flags": flags} if flags else {}
-        times = [campaign(problem | given, count, *way) for way in WAYS]
+        times = [campaign(problem | given, count, way) for way in WAYS]
     row = [name, f"{count:,}", f"{uncut:.1f}"]
     for cut, jobs in times:
         row += [str(jobs), f"{cut:.1f}", f"{cut / uncut:.2f}"]

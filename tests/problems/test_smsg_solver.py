@@ -93,6 +93,11 @@ def test_the_published_ramsey_graphs(vertices, count):
 
 
 @needs_smsg
+def test_a_root_with_many_graphs_is_split_and_loses_none():
+    assert classes(engine_for(ramsey(3, 99, 9), 9)) == 1897
+
+
+@needs_smsg
 def test_copies_that_smsg_lets_through_count_once():
     engine = engine_for(ramsey(3, 99, 8), 8, "--cutoff 100")
     assert classes(engine) == 410 < len(lines_of(engine))

@@ -40,6 +40,10 @@ _LISTING_LEVELS = 8
 _MOST_EDGES_OF_A_PROCESS = 30_000_000
 
 
+class _ManyGraphs(Exception):
+    """The root has many graphs right at its start, where giving it up loses least."""
+
+
 class SmsgSolver(Solver):
     """Asks one smsg about node after node, and checks each graph that it prints."""
 
@@ -131,13 +135,19 @@ class SmsgSolver(Solver):
                 self._end_process()  # the check may need its memory
             if not (found(self._checked(printed)) and self._process):
                 raise Abandoned
+            if self._graphs == _MANY_GRAPHS and not node and time.monotonic() < self._began + TURN_SECONDS:
+                raise _ManyGraphs
 
         literals = self._known(chain(*node))
         process = self._fit_process()
         deadline = time.monotonic() + seconds
-        while not process.solve(literals, on_graph):
-            if time.monotonic() + TURN_SECONDS > deadline:
-                return False
+        try:
+            while not process.solve(literals, on_graph):
+                if time.monotonic() + TURN_SECONDS > deadline:
+                    return False
+        except _ManyGraphs:
+            self._end_process()
+            return False
         return True
 
     def _fit_process(self) -> SmsgProcess:
