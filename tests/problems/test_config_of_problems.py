@@ -44,6 +44,11 @@ def test_a_placeholder_needs_no_quotes(load, text):
     assert [point.vertices for point in points] == [3, 4]
 
 
+def test_smsg_may_be_written_in_capitals(load):
+    text = f"{GRAPHS}    vertices: 3\n"
+    assert load(text.replace("smsg", "SMSG")).problems == load(text).problems
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -62,7 +62,8 @@ class _Reader:
     def __init__(self, document: Document, location: Location, entry: dict[str, Any], files: _Files) -> None:
         self._document = document
         self._location = location
-        self._entry = entry
+        is_smsg = entry.get("solver", "").lower() == SMSG
+        self._entry = entry | {"solver": SMSG} if is_smsg else entry
         self._files = files
         self._name = str(entry["name"])
         self._grid = {key: _listed(values) for key, values in entry.get("grid", {}).items()}
