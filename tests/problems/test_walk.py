@@ -98,6 +98,16 @@ def test_a_refuted_root_closes_the_cubes_of_other_jobs_too(tmp_path, monkeypatch
     assert driver.closed == [Cube(START, END)]
 
 
+@pytest.mark.parametrize(("end", "closed"), [("end", ["", "end"]), ("1/2", ["0/2.1/2", "1/2"])])
+def test_of_the_later_jobs_only_the_last_works_on_the_root(tmp_path, monkeypatch, end, closed):
+    monkeypatch.setattr(lookahead, "root_seconds", lambda *_: 5)
+    walks = Walks(tmp_path, 8, [*product(*((each, -each) for each in range(1, 9)))], find_all=False)
+    driver = Driver([Cube(Position("0/2.1/2"), Position(end))])
+    with walks.engine() as engine:
+        assert driver.run(engine, lambda: True, lambda _: False)
+    assert [cube.to_json() for cube in driver.closed] == [closed]
+
+
 def test_a_hard_node_is_split_and_the_search_can_be_stopped(tmp_path):
     walks = Walks(tmp_path, 500, random_clauses(1, 500, 2500, (3,)), find_all=False)
     looks = count()

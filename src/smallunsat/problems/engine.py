@@ -103,6 +103,7 @@ class CubeEngine(Engine[Instance]):
         if self._has_users_children(steps) or (Position.of(following) if following else END).key > end.key:
             return False
         solver = self._solver_at(steps)
+        solver.holds_the_end = end == END
         seconds = solver.allowance(node)
         if seconds > 0 and solver.search(node, seconds, self._keep):
             return True

@@ -37,6 +37,8 @@ class Solver(ABC):
     def __init__(self, setup: Setup, watch: Callable[[], bool]) -> None:
         self.setup = setup
         self.watch = watch
+        # The engine's cube reaches to the end of the tree, which is true of one job at a time.
+        self.holds_the_end = False
 
     @property
     def has_refuted_root(self) -> bool:

@@ -25,6 +25,8 @@ Answer = list[int] | Literal["unsatisfiable", "unknown"]
 _MOST_SOLUTIONS = 1000
 # A node gets at most this share of a job's time, so that each job gets somewhere.
 _SLICE_SHARE = 0.6
+# The root gets at most this share of a later job's time.
+_LATER_ROOT_SHARE = 0.05
 # A cube is to take at least so many times as long as a look-ahead.
 _LOOKS_PER_CUBE = 4
 
@@ -200,10 +202,16 @@ class LookaheadSolver(Solver):
         return is_searched
 
     def _give_root_its_share(self, found: Callable[[str], bool]) -> None:
-        """Only the job that has begun at the root does so, and only while there may be no solution."""
-        if not self._has_tried_root or self._has_solutions or self._is_root_searched:
+        """The job that has begun at the root does so, for as long as there may be no solution.
+
+        That job may be stopped early. So the one that holds the end of the tree has a short try too.
+        """
+        if self._has_solutions or self._is_root_searched or not (self._has_tried_root or self.holds_the_end):
             return
-        owed = root_seconds(self._walk_seconds, self._searched_share) - self._root_seconds
+        due = root_seconds(self._walk_seconds, self._searched_share)
+        if not self._has_tried_root:
+            due = min(due, _LATER_ROOT_SHARE * self.setup.options.slice)
+        owed = due - self._root_seconds
         began = self.clock()
         self._is_root_searched = self.searches_root(owed, found)
         self._root_seconds += self.clock() - began
