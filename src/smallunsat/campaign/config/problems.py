@@ -63,7 +63,7 @@ class _Reader:
         self._document = document
         self._location = location
         is_smsg = entry.get("solver", "").lower() == SMSG
-        self._entry = entry | {"solver": SMSG} if is_smsg else entry
+        self._entry: dict[str, Any] = entry | {"solver": SMSG} if is_smsg else entry
         self._files = files
         self._name = str(entry["name"])
         self._grid = {key: _listed(values) for key, values in entry.get("grid", {}).items()}

@@ -24,8 +24,9 @@ class Minisat(Minisat22):  # type: ignore[misc]
     """The same for MiniSat, whose calls cost less."""
 
     def decide(self, assumed: list[int]) -> bool | None:
-        self.status: bool | None = pysolvers.minisat22_solve_lim(self.minisat, assumed, 0, 0)
-        return self.status
+        answer: bool | None = pysolvers.minisat22_solve_lim(self.minisat, assumed, 0, 0)
+        self.status = answer
+        return answer
 
 
 def model_of(formula: Formula) -> list[int] | None:
