@@ -5,17 +5,19 @@ import gzip
 import lzma
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
-from functools import partial
 from os import PathLike
 from typing import IO, TYPE_CHECKING, cast
 
 from smallunsat.campaign.adding.adder import adding
 from smallunsat.campaign.adding.batch import Addition
 from smallunsat.campaign.client import CLIENT
-from smallunsat.campaign.config.loading import load_config
+from smallunsat.campaign.config.loading import config_from_data, load_config
 from smallunsat.campaign.config.settings import Config
+from smallunsat.campaign.ledger.catalogues import Catalogue as Catalogue
+from smallunsat.campaign.ledger.catalogues import catalogue_of
+from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, Bounds, find_bounds
 from smallunsat.certificate.api import Certification as Certification
@@ -25,9 +27,11 @@ from smallunsat.certificate.api import check as check
 from smallunsat.constructions.construct import construct_best
 from smallunsat.engines.solve import Solution, solve_case
 from smallunsat.formula import dimacs, verifier
+from smallunsat.formula.canonical import automorphism_count, canonical_form
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
+from smallunsat.formula.partial import Partial
 from smallunsat.formula.restrictions.names import parse_restrictions
 from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
@@ -35,6 +39,7 @@ from smallunsat.report.tables.data import BOUNDS_COLUMNS, CASES_COLUMNS, Value, 
 from smallunsat.search.engine import Options
 from smallunsat.store.store import Store
 from smallunsat.store.transfer import root_of, store_at
+from smallunsat.store.union import united
 from smallunsat.support import values
 from smallunsat.support.errors import InputError, TimeLimitError
 from smallunsat.support.files import write_atomically
@@ -51,9 +56,11 @@ Duration = float | str | timedelta
 Place = str | PathLike[str]
 Clauses = Iterable[Iterable[int]]
 FormulaSource = Place | Clauses
+ConfigSource = Place | Sequence[Place] | Mapping[str, object]
+Stores = Place | Sequence[Place]
 
 _PACKERS: dict[str, Callable[[bytes], bytes]] = {
-    ".gz": partial(gzip.compress, mtime=0),
+    ".gz": lambda content: gzip.compress(content, mtime=0),
     ".xz": lzma.compress,
     ".bz2": bz2.compress,
 }
@@ -87,17 +94,17 @@ def solve(
     find_all: bool = False,
     timeout: Duration | None = None,
     restrict: Words | None = None,
+    partial: Clauses | Mapping[str, object] | None = None,
 ) -> Solution:
     """Searches for a minimally unsatisfiable formula. With `find_all`, for one of each isomorphism class.
 
     >>> len(solve("3,5", m=11, n=7, find_all=True).witnesses)
     13
     """
-    case = FormulaCase(
-        Family.parse(family, stairway, restrict),
-        values.whole("m", m),
-        None if n is None else values.whole("n", n),
-    )
+    parsed = Family.parse(family, stairway, restrict)
+    rows = Partial() if partial is None else _partial(partial)
+    rows.check(parsed)
+    case = FormulaCase(parsed, values.whole("m", m), None if n is None else values.whole("n", n), rows)
     options = Options(find_all=values.flag("find_all", find_all))
     return solve_case(case, values.text("engine", engine), options, values.seconds("timeout", timeout))
 
@@ -127,6 +134,24 @@ def verify(
             return verifier.verify(_formula("formula", formula), parsed, is_enforcer)
     except Abandoned:
         raise TimeLimitError("the time ran out; the claim is neither shown nor refuted") from None
+
+
+def are_isomorphic(one: FormulaSource, other: FormulaSource) -> bool:
+    """Whether renaming and flipping variables, and reordering clauses, turns one formula into the other.
+
+    >>> are_isomorphic([[1, 2], [-2]], [[7], [-7, -3]]), are_isomorphic([[1, 2], [-2]], [[1, 2], [2]])
+    (True, False)
+    """
+    return canonical_form(_formula("one", one)) == canonical_form(_formula("other", other))
+
+
+def count_automorphisms(formula: FormulaSource) -> int:
+    """In how many ways its variables can be renamed and flipped so that it has the same clauses.
+
+    >>> count_automorphisms([[1, 2], [1, -2], [-1, 2], [-1, -2]])
+    8
+    """
+    return automorphism_count(_formula("formula", formula))
 
 
 def construct(
@@ -169,7 +194,7 @@ def construct(
 def add(
     *results: FormulaSource,
     source: str | None = None,
-    config: Place | Sequence[Place] | None = None,
+    config: ConfigSource | None = None,
     store: Place | None = None,
     timeout: Duration | None = None,
 ) -> list[Addition]:
@@ -242,18 +267,39 @@ def write_dimacs(formula: Clauses, target: Place | IO[str], comments: str | Iter
         ) from None
 
 
-def load_bounds(
-    config: Place | Sequence[Place] = DEFAULT_CONFIG, store: Place | None = None
-) -> "pd.DataFrame":
+def load_bounds(config: ConfigSource = DEFAULT_CONFIG, store: Stores | None = None) -> "pd.DataFrame":
     """The rows of bounds.csv, made afresh from the store. By default that is the config's own."""
     return _frame(BOUNDS_COLUMNS, bounds_rows, config, store)
 
 
-def load_cases(
-    config: Place | Sequence[Place] = DEFAULT_CONFIG, store: Place | None = None
-) -> "pd.DataFrame":
+def load_cases(config: ConfigSource = DEFAULT_CONFIG, store: Stores | None = None) -> "pd.DataFrame":
     """The rows of cases.csv, made afresh from the store."""
     return _frame(CASES_COLUMNS, cases_rows, config, store)
+
+
+def load_catalogue(
+    family: Numbers,
+    config: ConfigSource = DEFAULT_CONFIG,
+    store: Stores | None = None,
+    *,
+    stairway: Numbers | None = None,
+    restrict: Words | None = None,
+) -> Catalogue:
+    """A family's smallest formulas in the store, and whether they are all. A `store` needs no config."""
+    parsed = Family.parse(family, stairway, restrict)
+    loaded = _store(store, lambda: _config(config))
+    _warn_of(loaded, stacklevel=3)
+    return catalogue_of(Ledger(loaded, [parsed]), parsed)
+
+
+def _partial(given: object) -> Partial:
+    """A caller's partial formula: its clauses, or a dictionary like that of a config."""
+    parts = given if isinstance(given, Mapping) else {"clauses": given}
+    if "clauses" not in parts or parts.keys() - {"clauses", "closed"}:
+        raise values.refusal("partial", given, "a list of clauses, or a dict with `clauses` and `closed`")
+    closed = values.items("closed", parts.get("closed", ()), "a list of literals")
+    literals = [values.whole("a closed literal", each) for each in closed]
+    return Partial.of(clauses("partial", parts["clauses"]), literals)
 
 
 def _formula(name: str, source: object) -> Formula:
@@ -291,22 +337,37 @@ def _text_and_name(source: object) -> tuple[str, str]:
 
 
 def _config(given: object) -> Config:
+    if isinstance(given, Mapping):
+        return config_from_data(given, "config")
     paths = [given] if values.is_path(given) else values.items("config", given, "a path")
     return load_config([values.path("config", path) for path in paths])
+
+
+def _store(given: object, config: Callable[[], Config]) -> Store:
+    """The stores that a caller names, read as one, or else that of the config."""
+    if given is None or given == "":
+        return Store.load(config().store, CLIENT)
+    paths = [given] if values.is_path(given) else values.items("store", given, "a path or a list of paths")
+    if not paths:
+        raise values.refusal("store", given, "a path or a list of paths")
+    return united([store_at(values.path("store", path), CLIENT) for path in paths])
+
+
+def _warn_of(store: Store, stacklevel: int) -> None:
+    for warning in store.warnings():
+        warnings.warn(warning, stacklevel=stacklevel)
 
 
 def _frame(
     columns: Sequence[str],
     rows: Callable[[CampaignPlan], Iterable[list[Value]]],
-    config_paths: object,
-    store_path: object,
+    given_config: object,
+    given_store: object,
 ) -> "pd.DataFrame":
     """Loads a campaign, and returns one of its tables as a DataFrame."""
     from smallunsat.report.tables.frames import frame_of  # pandas is slow to load
 
-    config = _config(config_paths)
-    is_own = store_path is None or store_path == ""
-    store = Store.load(config.store, CLIENT) if is_own else store_at(values.path("store", store_path), CLIENT)
-    for warning in store.warnings():
-        warnings.warn(warning, stacklevel=3)
+    config = _config(given_config)
+    store = _store(given_store, lambda: config)
+    _warn_of(store, stacklevel=4)
     return frame_of(columns, rows(CampaignPlan(config, store)), config.results)

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from smallunsat.cli.family import family_of
+from smallunsat.constructions.accounts import account_of, steps_in
 from smallunsat.constructions.construct import construct_best
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs, read_dimacs
@@ -10,7 +11,7 @@ from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError, SmallunsatError
 from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, is_derivable, watch_for
-from smallunsat.theory.derivation import Derivation, describe, steps_of
+from smallunsat.theory.derivation import Derivation, steps_of
 from smallunsat.theory.splitting import is_restricted
 
 
@@ -67,10 +68,8 @@ def _comments(family: Family, derivation: Derivation, is_merged: bool) -> list[s
     """The DIMACS comments that say how the formula was built."""
     has_skeleton = any(step.skeleton for step in steps_of(derivation))
     method = "weighted skeletons" if has_skeleton else "disjunctive splitting"
-    comments = [f"minimally unsatisfiable, {family}, by {method}:", *describe(derivation)]
-    if derivation.stairway != family.stairway:
-        deleted = "literals and needless clauses" if is_restricted(family) else "literals"
-        comments.append(f"then {deleted} are deleted until the stairway fits")
+    steps = (text for text, _ in steps_in(account_of(derivation, family)))
+    comments = [f"minimally unsatisfiable, {family}, by {method}:", *steps]
     if is_merged:
         comments.append("then variables of low degree are identified")
     return comments

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from smallunsat.constructions.accounts import account_of
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
 from smallunsat.constructions.restricted_explorer import explorer_for
@@ -36,6 +37,7 @@ class SkeletonEngine(FormulaEngine):
     def __init__(self, case: FormulaCase, options: Options) -> None:
         super().__init__(case, options)
         self._axioms = list(options.axioms)
+        self.remarks: dict[Formula, str] = {}
 
     def search(self, cube: Cube, listener: Listener) -> list[Cube]:
         number = _round_at(cube.start)
@@ -65,7 +67,8 @@ class SkeletonEngine(FormulaEngine):
     def _report(self, explorer: Explorer, new_blocks: "_NewBlocks", listener: Listener) -> bool:
         """Hands in the new formulas, and returns whether to go on."""
         explorer.flush()
-        for formula in new_blocks.take():
+        for formula, account in new_blocks.take():
+            self.remarks[formula] = account
             self._axioms.append(formula)
             if not listener.found(formula):
                 return False
@@ -92,8 +95,9 @@ class _NewBlocks:
             self._size = min((len(f) for f in stored if stairway_of(f, k) == stairway), default=math.inf)
         self._reported: set[Derivation] = set()
 
-    def take(self) -> Iterator[Formula]:
-        """The formulas that have not been handed in yet."""
+    def take(self) -> Iterator[tuple[Formula, str]]:
+        """The formulas that have not been handed in yet, each with its account."""
+        family = self._library.family
         goal = self._library.goal
         used = set(steps_of(goal)) if goal else set()
         new = [block for block in self._library.blocks if block.skeleton and block not in self._reported]
@@ -103,7 +107,10 @@ class _NewBlocks:
         ]
         for block in needed + spare[:SPARE_BLOCKS_PER_REPORT]:
             self._reported.add(block)
-            yield self._library.family.arranged(build(block))
+            yield family.arranged(build(block)), account_of(block)
         if goal and goal.size < self._size and goal.size <= MOST_CLAUSES:
             self._size = goal.size
-            yield realised(goal, self._library.family) or self._library.family.arranged(build(goal))
+            if formula := realised(goal, family):
+                yield formula, account_of(goal, family)
+            else:
+                yield family.arranged(build(goal)), account_of(goal)

@@ -4,7 +4,9 @@ igraph's BLISS makes them, except for the small formulas that searches list, whe
 much. Which way is taken depends only on what isomorphic formulas share.
 """
 
+import math
 import sys
+from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module, machinery, util
@@ -52,13 +54,15 @@ def distinct(formulas: Iterable[Formula]) -> list[Formula]:
 
 
 def automorphism_count(formula: Formula) -> int:
-    """How many ways of renaming and flipping variables leave a formula without repeated clauses as it is.
+    """How many ways of renaming and flipping variables leave a formula as it is.
 
     >>> automorphism_count(((1, 2), (1, -2), (-1, 2), (-1, -2))), automorphism_count(((1,), (-1, 2), (-2,)))
     (8, 2)
     """
     graph, colours, _ = _graph(formula, [])
-    return int(graph.count_automorphisms(color=colours))
+    # In the graph, the copies of a clause can also be swapped among themselves.
+    swaps = math.prod(map(math.factorial, Counter(formula).values()))
+    return int(graph.count_automorphisms(color=colours)) // swaps
 
 
 def automorphism_generators(formula: Formula, *marked: Iterable[int]) -> list[dict[int, int]]:

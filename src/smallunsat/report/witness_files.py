@@ -10,7 +10,6 @@ from smallunsat.formula.cnf import Formula
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.store.progress import Progress
-from smallunsat.theory.derivation import describe
 from smallunsat.theory.enforcers import enforcer_family, enforcer_of
 
 _LONGEST_SLUG = 120
@@ -50,8 +49,7 @@ def family_witness(plan: CampaignPlan, family: Family) -> WitnessFile | None:
     upper = plan.ledger.upper(family)
     if not upper.witness:
         return None
-    steps = describe(upper.derivation) if upper.derivation else []
-    comments = f"minimally unsatisfiable, {family}", str(upper.reason), *steps
+    comments = f"minimally unsatisfiable, {family}", str(upper.reason), *upper.reason.steps
     return WitnessFile(witness_name(family), family.k, upper.witness, comments)
 
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import ClassVar, Generic
 
 from smallunsat.search.case import AnyCase, Witness
@@ -108,6 +109,8 @@ class Engine(ABC, Generic[AnyCase]):
     # The files in `options.folder` that it has written, and those that its verdict rests on.
     written: Sequence[str] = ()
     needs: Sequence[str] = ()
+    # What it has to say of some of its finds, for the store to keep beside them.
+    remarks: Mapping[Witness, str] = MappingProxyType({})
     # While it searched a cube, it has shown that the whole case has no answer.
     has_closed_case = False
 

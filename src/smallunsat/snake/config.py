@@ -1,6 +1,5 @@
 """Finds the campaign's config among the ways in which a Snakemake user can give one."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from snakemake.utils import update_config
 
 from smallunsat.campaign.config.document import schema
-from smallunsat.campaign.config.loading import load_config
+from smallunsat.campaign.config.loading import config_from_data, load_config
 from smallunsat.campaign.config.settings import Config
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.snake.configfiles import read_or_skip
@@ -36,10 +35,7 @@ def config_of(snake: Internals, given: dict[str, Any]) -> Config:
     overrides = dict(snake["config_settings.config"])
     ours = _our_part(given)
     if ours and ours != _our_part(_as_snakemake_reads([*declared, *chosen], overrides)):
-        # A round through JSON makes text of paths, and lists of tuples.
-        config = load_config(
-            [], json.loads(json.dumps(given, default=str)), default, "the Snakefile's config"
-        )
+        config = config_from_data(given, "the Snakefile's config", default)
     else:
         # A file without any of our keys is for the user's own rules.
         declared = [file for file in declared if _our_part(_as_snakemake_reads([file], {}))]

@@ -17,7 +17,7 @@ from smallunsat.store.records import Attempt, Host, Record
 from smallunsat.store.trees import Tree
 
 _CUBES = ("closed", "open")
-_LEFT_IN_PACK = (*_CUBES, "witness", "finds", "needs", "surveys", "choice", "source")
+_LEFT_IN_PACK = (*_CUBES, "witness", "finds", "needs", "surveys", "choice", "source", "remarks")
 
 
 @dataclass(eq=False)
@@ -81,6 +81,7 @@ class PackedAttempt(Attempt):
     surveys: Any = _InPack()
     choice: Any = _InPack()
     source: Any = _InPack()
+    remarks: Any = _InPack()
 
     # A store has very many, and they are made several times faster if their fields can be assigned.
     __setattr__ = object.__setattr__

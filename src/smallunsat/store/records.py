@@ -19,7 +19,7 @@ from smallunsat.search.engine import Choice, Mark
 # The newest format. A record is written in the oldest one that can hold it.
 FORMAT = 4
 # These fields stand beside the attempts, where a reader that does not know them passes them over.
-_NOTES = ("files", "needs", "surveys", "choice", "source")
+_NOTES = ("files", "needs", "surveys", "choice", "source", "remarks")
 # Normalised times are those of a machine on which the calibration takes this long.
 REFERENCE_SECONDS = 0.01
 Key = tuple[str, str, str]
@@ -116,6 +116,7 @@ class Attempt(Generic[AnyCase]):
     wrote into the store, or None if it kept no list, and `needs` those that its verdict rests on.
     The time of its `surveys` is not part of its own, but that of its `choice` of the tree is.
     An attempt that `smallunsat add` made has a `source`, which is empty if the user named none.
+    If the engine has made `remarks`, there is one for each find.
     """
 
     job: str
@@ -138,6 +139,7 @@ class Attempt(Generic[AnyCase]):
     surveys: tuple[Survey, ...] = ()
     choice: Choice | None = None
     source: str | None = None
+    remarks: tuple[str, ...] = ()
 
     @cached_property
     def key(self) -> Key:
@@ -196,7 +198,7 @@ class Attempt(Generic[AnyCase]):
             "choice": choice_from_json(data.get("choice")),
             "source": " ".join(str(data["source"]).split()) if "source" in data else None,
         }
-        parsed |= {name: tuple(data[name]) for name in ("files", "needs") if name in data}
+        parsed |= {name: tuple(data[name]) for name in ("files", "needs", "remarks") if name in data}
         return cls(**(data | parsed))
 
 

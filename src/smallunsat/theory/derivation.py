@@ -184,6 +184,11 @@ def describe(derivation: Derivation) -> list[str]:
     >>> describe(joined(unit, unit))[-1]
     'F1 = F0 +(1,1) F0: stairway (1,1), 2 clauses'
     """
+    return [line for line, _ in described(derivation)]
+
+
+def described(derivation: Derivation) -> list[tuple[str, Formula | None]]:
+    """The lines of `describe`, each with its formula if it is an axiom other than the empty clause."""
     names: dict[Derivation, str] = {}
     # A search derives some blocks more than once, and the copies share a line.
     lines: dict[tuple[str, Formula | None], str] = {}
@@ -192,7 +197,7 @@ def describe(derivation: Derivation) -> list[str]:
         clauses = f"{node.size} clauses" if node.size > 1 else f"{node.size} clause"
         text = f"{_origin(node, names)}: stairway ({stairway}), {clauses}"
         names[node] = lines.setdefault((text, node.axiom), f"F{len(lines)}")
-    return [f"{name} = {text}" for (text, _), name in lines.items()]
+    return [(f"{name} = {text}", None if axiom == ((),) else axiom) for (text, axiom), name in lines.items()]
 
 
 def _origin(node: Derivation, names: dict[Derivation, str]) -> str:

@@ -1,10 +1,11 @@
 """Reads and checks a config. Whatever is wrong or ambiguous is refused by file, line and key."""
 
 import difflib
+import json
 import os
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from smallunsat.campaign.config.searches import families_named, read_searches
 from smallunsat.campaign.config.settings import Config
 from smallunsat.orchestrator.settings import Limits, Queue, Site
 from smallunsat.paths import DEFAULT_CONFIG
+from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_duration, parse_memory
 
 LEAST_MEMORY = 16
@@ -47,6 +49,20 @@ _KINDS = {
     "integer": "a whole number",
     "boolean": "true or false",
 }
+
+
+def config_from_data(data: Mapping[str, Any], origin: str, default: Path = DEFAULT_CONFIG) -> Config:
+    """A config that a program has made. Errors name `origin` as its place."""
+    try:
+        # A round through JSON makes lists of tuples, and text of all else, such as paths.
+        plain = json.loads(json.dumps(dict(data), default=_as_json), parse_constant=str)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{origin}: {error}") from None
+    return load_config([], plain, default, origin)
+
+
+def _as_json(value: object) -> object:
+    return list(value) if isinstance(value, Iterable) else str(value)
 
 
 def load_config(

@@ -17,6 +17,7 @@ class Reason:
 
     added: a user's result, which was checked here. All that rests on it `credits` its `sources`.
     One that `is_saturated` takes a size in MU(1) from the compiled saturation under disjunctive splitting.
+    The `steps` say how its formula was built, if it was.
     """
 
     kind: Literal["computed", "derived", "cited", "added"]
@@ -25,6 +26,7 @@ class Reason:
     cases: tuple[FormulaCase, ...] = ()
     sources: tuple[str, ...] = ()
     is_saturated: bool = False
+    steps: tuple[str, ...] = ()
     credits: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:

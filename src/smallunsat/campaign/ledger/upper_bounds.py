@@ -1,14 +1,16 @@
 """Upper bounds: the smallest verified formula that was found or can be built."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 from smallunsat.campaign.kinds.added import FORMULA
 from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.campaign.kinds.registry import formula_work, kind_of
 from smallunsat.campaign.ledger.reasons import Bound, Reason
+from smallunsat.constructions.accounts import account_of, digest_of, steps_in
 from smallunsat.formula.case import FormulaCase
-from smallunsat.formula.cnf import Formula, as_formula, stairway_of
+from smallunsat.formula.cnf import Formula, stairway_of
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify, witness_problems
 from smallunsat.store.records import Attempt, sources_of
@@ -35,7 +37,16 @@ class UpperBounds:
             if progress.witness:
                 for formula, reason in _consequences(progress.case, progress.witness):
                     self.known.setdefault((progress.case.family.k, formula), reason)
+        self.added: dict[Formula, Reason] = {}
+        self._digests: dict[Family, dict[str, Formula]] = {}
+        self._bounds: dict[Family, Bound] = {}
+        self._read_finds(store)
+
+    def _read_finds(self, store: Store) -> None:
+        """Takes in the formulas of lists and constructions, and those that users have added."""
         added: list[tuple[float, Formula, Reason]] = []
+        finds: dict[tuple[int, Formula], Reason] = {}
+        accounts: dict[tuple[int, Formula], tuple[str, Family]] = {}
         for progress in (*formula_work(store), *store.of_kind(FORMULA)):
             case = progress.case
             kept = kind_of(progress.case).upper_bounds(progress.finds)
@@ -43,16 +54,25 @@ class UpperBounds:
             for attempt in progress.attempts:
                 for formula in finders.keys() & attempt.finds:
                     finders[formula].append(attempt)
+                for formula, account in zip(attempt.finds, attempt.remarks, strict=False):
+                    accounts.setdefault((case.family.k, formula), (account, case.family))
             for formula, attempts in finders.items():
                 if any(attempt.source is None for attempt in attempts):
-                    self.known.setdefault((case.family.k, formula), _find(case, formula))
+                    finds.setdefault((case.family.k, formula), _find(case, formula))
                 else:
                     added.append((attempts[0].started, formula, _find(case, formula, sources_of(attempts))))
         # Of two that are equally good, the earlier keeps the credit.
-        self.added: dict[Formula, Reason] = {}
         for _, formula, reason in sorted(added, key=lambda each: each[:2]):
             self.added.setdefault(formula, reason)
-        self._bounds: dict[Family, Bound] = {}
+        # Of two finds that are equally good, one that can be described is shown.
+        described = sorted(
+            accounts.keys() & finds.keys() - self.known.keys(), key=lambda key: (len(key[1]), key)
+        )
+        for key in (*described, *finds):
+            self.known.setdefault(key, finds[key])
+        # The smaller come first, as they are the axioms of the larger.
+        for key in described:
+            self.known[key] = self._with_account(finds[key], *accounts[key])
 
     def __getitem__(self, family: Family) -> Bound:
         if family not in self._bounds:
@@ -63,35 +83,53 @@ class UpperBounds:
         """The known formulas within the family's bounds and restrictions, with any stairway."""
         return tuple(self._members(family))
 
-    def _members(self, family: Family) -> dict[Formula, Reason]:
-        """The known formulas of any family that fit this one, each as this one writes it."""
-        members: dict[Formula, Reason] = {}
-        own = ((formula, reason) for (k, formula), reason in self.known.items() if k == family.k)
-        for formula, reason in (*own, *self.added.items()):
+    def _members(self, family: Family) -> dict[Formula, Formula]:
+        """The known formulas of any family that fit this one: as this one writes each, and as it is known."""
+        members: dict[Formula, Formula] = {}
+        own = (formula for k, formula in self.known if k == family.k)
+        for formula in (*own, *self.added):
             if member := as_member(formula, family):
-                members.setdefault(member, reason)
+                members.setdefault(member, formula)
         return members
+
+    def _reason_for(self, known: Formula, family: Family) -> Reason:
+        return self.known.get((family.k, known)) or self.added[known]
+
+    def _with_account(self, reason: Reason, account: str, family: Family) -> Reason:
+        """The reason with the steps of the account. It rests on those of its axioms that the store has."""
+        steps = []
+        parts = []
+        for text, digest in steps_in(account):
+            source = self._source_of(digest, family) if digest else None
+            if source and source is not reason:
+                steps.append(f"{text}; {source}")
+                parts.append(source)
+            else:
+                steps.append(text)
+        return replace(reason, steps=tuple(steps), parts=tuple(parts))
+
+    def _source_of(self, digest: str, family: Family) -> Reason | None:
+        """Why the family's axiom with this digest is known."""
+        if family not in self._digests:
+            self._digests[family] = {
+                digest_of(member): each for member, each in self._members(family).items()
+            }
+        formula = self._digests[family].get(digest)
+        return None if formula is None else self._reason_for(formula, family)
 
     def _smallest(self, family: Family) -> Bound:
         members = self._members(family)
         axioms = tuple(members)
         direct = [formula for formula in axioms if stairway_of(formula, family.k) == family.stairway]
-        bounds = [Bound(len(formula), members[formula], formula) for formula in direct]
+        bounds = [Bound(len(each), self._reason_for(members[each], family), each) for each in direct]
         # Axioms are used only if they beat plain MU(1).
         for formula, derivation in filter(None, (_built(family, ()), _built(family, axioms))):
             used = [node.axiom for node in steps_of(derivation) if node.axiom and node.size > 1]
             source = "the empty clause" + (f" and {counted(len(used), 'found formula')}" if used else "")
-            parts = tuple(members.get(axiom) or members[_negated(axiom)] for axiom in used)
-            reason = Reason(
-                "derived", f"disjunctive splitting from {source} gives {len(formula)} clauses", parts
-            )
+            reason = Reason("derived", f"disjunctive splitting from {source} gives {len(formula)} clauses")
+            reason = self._with_account(reason, account_of(derivation, family), family)
             bounds.append(Bound(len(formula), reason, formula, derivation))
         return min(bounds, key=lambda bound: bound.value, default=UNKNOWN)
-
-
-def _negated(formula: Formula) -> Formula:
-    """The formula with all its variables flipped, as splitting may use it."""
-    return as_formula((-literal for literal in clause) for clause in formula)
 
 
 @lru_cache(maxsize=4096)

@@ -129,11 +129,13 @@ class Work:
         """The attempt as it stands now."""
         (cpu, wall) = self._times()
         self.has_news = False
+        remarks = self._running.remarks
         return replace(
             self.attempt,
             closed=tuple(self.driver.closed),
             open=tuple(self.driver.open),
             finds=tuple(self._finds),
+            remarks=tuple(remarks.get(find, "") for find in self._finds) if remarks else (),
             files=tuple(self._running.written[self._earlier_files :]) if self._kind.writes_files else None,
             needs=tuple(self._running.needs),
             cpu_seconds=round(cpu, 4),

@@ -15,7 +15,6 @@ from smallunsat.orchestrator.forecast.shares import done_share, share_words
 from smallunsat.search.cubes import gaps
 from smallunsat.store.store import Store
 from smallunsat.support.units import counted, format_duration
-from smallunsat.theory.derivation import describe
 from smallunsat.theory.enforcers import enforcer_family
 
 # With the headings, a brief explanation has at most 30 lines.
@@ -94,8 +93,7 @@ def _upper_lines(upper: Bound, store: Store, full: bool) -> Iterator[str]:
         yield from reason_lines(upper.reason, store)
     else:
         yield f"  {upper.reason}{_cost([upper.reason], store)}"
-    for line in describe(upper.derivation) if upper.derivation else []:
-        yield f"    {line}"
+        yield from (f"    {step}" for step in upper.reason.steps)
 
 
 def _cost(reasons: Iterable[Reason], store: Store) -> str:
@@ -120,6 +118,7 @@ def reason_lines(
         return
     seen.add(reason)
     yield f"{indent}{reason}"
+    yield from (f"{indent}  {step}" for step in reason.steps)
     for part in reason.parts:
         yield from reason_lines(part, store, depth + 1, seen)
     for attempt in (attempt for case in reason.cases for attempt in store[case].attempts):
