@@ -88,6 +88,12 @@ def assert_nothing_solved_twice(store):
         assert all(first.end.key <= second.start.key for first, second in pairwise(cubes)), progress.case
 
 
+def unpack(archive, place):
+    """Unpacks as a referee would."""
+    Path(place).mkdir(parents=True, exist_ok=True)
+    subprocess.run(["tar", "-xf", archive, "-C", place], check=True)
+
+
 def wait_for(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not (value := condition()):

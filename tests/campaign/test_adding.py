@@ -6,13 +6,12 @@ import lzma
 import os
 import random
 import subprocess
-import tarfile
 from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
 from certificates import Certificate, needs_coq
-from helpers import ROOT, attempt, case_of, run_here, store_with
+from helpers import ROOT, attempt, case_of, run_here, store_with, unpack
 
 import smallunsat
 from smallunsat.campaign.client import CLIENT
@@ -269,8 +268,7 @@ def test_the_source_is_credited_everywhere_and_stays_text(folder, capsys):
     ]
     page = (folder.path / "results/report/index.html").read_text()
     assert "&lt;b&gt;50%" in page and "<b>50%" not in page
-    with tarfile.open("archive.tar.gz") as archive:
-        archive.extractall(filter="data")
+    unpack("archive.tar.gz", ".")
     top = folder.path / "smallunsat-results"
     assert (top / "README.md").read_text().count("Döcker") >= 3
     done = subprocess.run(["sh", "check.sh", checker_path()], cwd=top, capture_output=True, text=True)

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import case_of, store_with
+from helpers import case_of, shipped, store_with
 
 import smallunsat
 from smallunsat.campaign.client import CLIENT
@@ -66,3 +66,9 @@ def test_a_derivation_names_the_source_of_an_added_axiom(plan_now):
     assert any(each.credits for each in finds)
     for each in finds:
         assert bool(each.credits) == any(step.endswith(CREDIT) for step in each.steps)
+
+
+def test_the_shipped_59_clauses_can_be_described():
+    file = family_witness(shipped("frontier.yaml", "frontier-store"), CASE.family)
+    assert len(file.formula) == 59 and "= skeleton F" in file.comments[-1]
+    assert any(line.endswith("; computed: (4,6) stairway (3,1,1) m=8: found") for line in file.comments)

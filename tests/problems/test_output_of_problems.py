@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from helpers import ROOT, run_here
+from helpers import ROOT, run_here, unpack
 
 from smallunsat import load_bounds, load_cases
 from smallunsat.campaign.config.loading import load_config
@@ -173,8 +173,7 @@ def test_an_archive_is_a_folder_with_the_encoders_encodings_and_solutions(
 ):
     run_here(configure(LISTED, **searches))
     assert "It includes your schur.py" in printed("export", "all.tar.gz")
-    with tarfile.open("all.tar.gz") as archive:
-        archive.extractall(filter="data")
+    unpack("all.tar.gz", ".")
     monkeypatch.chdir("smallunsat-results")
     subprocess.run(["sha256sum", "--quiet", "-c", "SHA256SUMS"], check=True)
     page = Path("README.md").read_text()

@@ -5,13 +5,12 @@ import gzip
 import os
 import shutil
 import subprocess
-import tarfile
 from itertools import combinations, product
 from pathlib import Path
 
 import pytest
 from certificates import needs_coq
-from helpers import Folder, run_here
+from helpers import Folder, run_here, unpack
 
 import smallunsat
 from smallunsat.campaign.config.loading import load_config
@@ -67,9 +66,8 @@ def export(folder, *searches, **settings):
     return folder.path / "a.tgz"
 
 
-def unpack(archive, place):
-    with tarfile.open(archive) as tar:
-        tar.extractall(place / "a referee's", filter="data")
+def unpacked_copy(archive, place):
+    unpack(archive, place / "a referee's")
     return place / "a referee's/smallunsat-results"
 
 
@@ -80,7 +78,7 @@ def archive(tmp_path_factory):
 
 @pytest.fixture
 def unpacked(archive, tmp_path):
-    return unpack(archive, tmp_path)
+    return unpacked_copy(archive, tmp_path)
 
 
 def make(folder, *arguments):
@@ -253,7 +251,7 @@ def test_a_certified_catalogue_is_exported_and_checked(folder, checker, tmp_path
     listed = len(smallunsat.check("all.cert").catalogue)
     smallest = len(smallunsat.solve("2,3", m=5, find_all=True).witnesses)
     assert smallunsat.add("all.cert")[0]
-    unpacked = unpack(export(folder, {"family": "3,3", "max_clauses": 4}), tmp_path)
+    unpacked = unpacked_copy(export(folder, {"family": "3,3", "max_clauses": 4}), tmp_path)
     done = make(unpacked, f"CHECKER={checker}")
     assert not done.returncode and done.stdout.splitlines()[-3:] == [
         f"witnessed (2,3): a list of {smallest} with 5 clauses",
@@ -277,7 +275,7 @@ def test_large_witnesses_are_accepted(checker):
 
 def test_the_tables_name_files_of_the_archive_whatever_the_results_folder(folder, tmp_path):
     archive = export(folder, {"family": "3,5", "max_clauses": 11, "find_all": True}, results="out/elsewhere")
-    unpacked = unpack(archive, tmp_path)
+    unpacked = unpacked_copy(archive, tmp_path)
     for table, column in (("bounds", "witness"), ("cases", "witness"), ("catalogue", "file")):
         rows = csv.DictReader((unpacked / f"results/tables/{table}.csv").read_text().splitlines())
         paths = [row[column] for row in rows if row[column]]

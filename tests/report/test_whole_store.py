@@ -1,13 +1,12 @@
 """Tables, frames and the archive show all that a store has, and say what each result rests on."""
 
 import math
-import tarfile
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from certificates import needs_coq
-from helpers import ROOT, attempt, case_of, run_here, shipped, store_with
+from helpers import ROOT, attempt, case_of, run_here, shipped, store_with, unpack
 
 import smallunsat
 from smallunsat.campaign.client import CLIENT
@@ -32,8 +31,7 @@ CERTIFIED = ROOT / "tests/data/certified-store"
 
 def exported_page():
     assert main(["export", "a.tgz"]) == 0
-    with tarfile.open("a.tgz") as archive:
-        archive.extractall(filter="data")
+    unpack("a.tgz", ".")
     return Path("smallunsat-results/README.md").read_text()
 
 

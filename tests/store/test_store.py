@@ -1,11 +1,10 @@
 """The store's format, and merge, export and forget."""
 
 import subprocess
-import tarfile
 from dataclasses import replace
 
 import pytest
-from helpers import ROOT, attempt, case_of, run_here, store_with
+from helpers import ROOT, attempt, case_of, run_here, store_with, unpack
 from paper_formulas import FORMULAS
 
 import smallunsat
@@ -104,8 +103,7 @@ def test_export_has_checksums_and_gives_the_same_tables_elsewhere(folder, tmp_pa
     run_here(folder.configure(SEARCH))
     assert [main(["export", name]) for name in ("a.tgz", "b.tgz", "a.tgz")] == [0, 0, 2]
     assert (folder.path / "a.tgz").read_bytes() == (folder.path / "b.tgz").read_bytes()
-    with tarfile.open("a.tgz") as archive:
-        archive.extractall(tmp_path, filter="data")
+    unpack("a.tgz", tmp_path)
     unpacked = tmp_path / "smallunsat-results"
     assert subprocess.run(["sha256sum", "--quiet", "-c", "SHA256SUMS"], cwd=unpacked).returncode == 0
     assert smallunsat.load_cases(unpacked / "config.yaml", unpacked / "results/store").equals(

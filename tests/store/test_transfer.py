@@ -4,14 +4,13 @@ import itertools
 import os
 import shutil
 import sys
-import tarfile
 import tempfile
 import tracemalloc
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
-from helpers import attempt, case_of, check_bounds, store_with
+from helpers import attempt, case_of, check_bounds, store_with, unpack
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -77,8 +76,7 @@ class World:
     def export(self, copy, *_):
         place = self.path / str(next(self.names))
         export(Config(results=place), Store.load(copy.root, CLIENT), place / "a.tgz")
-        with tarfile.open(place / "a.tgz") as archive:
-            archive.extractall(place, filter="data")
+        unpack(place / "a.tgz", place)
         root = place / "smallunsat-results/results/store"
         self.copies.append(Copy(root, dict(copy.held), set(copy.forgotten)))
 
