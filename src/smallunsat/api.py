@@ -46,6 +46,7 @@ from smallunsat.support.files import write_atomically
 from smallunsat.support.text import display_name, read_text
 from smallunsat.support.watch import Abandoned, Watch
 from smallunsat.theory.construct import checked_axiom
+from smallunsat.theory.measures import Measure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,6 +73,9 @@ def smallest(
     stairway: Numbers | None = None,
     timeout: Duration | None = DEFAULT_SECONDS,
     restrict: Words | None = None,
+    minimize: str = "clauses",
+    deficiency: int | None = None,
+    enforcer: bool = False,
 ) -> Bounds:
     """Bounds on the size of a smallest unsatisfiable formula, and the smallest that is found in time.
 
@@ -79,8 +83,13 @@ def smallest(
     a smallest formula has 11 clauses
     """
     seconds = values.seconds("timeout", timeout)
+    measure = Measure(
+        values.text("minimize", minimize),
+        None if deficiency is None else values.whole("deficiency", deficiency),
+        values.flag("enforcer", enforcer),
+    )
     return find_bounds(
-        Family.parse(family, stairway, restrict), math.inf if seconds is None else max(seconds, 0)
+        Family.parse(family, stairway, restrict), math.inf if seconds is None else max(seconds, 0), measure
     )
 
 

@@ -215,7 +215,7 @@ def test_a_file_without_searches_is_laid_over_the_default(tmp_path):
         ("min_clauses: 11, max_clauses: 11, variables: [3, 11]", "n lies between 9 and 10, not 3 or 11"),
         ("max_clauses: 17, strategy: rows, profile: three", "no case has 'three'"),
         ("max_clauses: 17, profile: one singular", "needs strategy rows"),
-        ("max_clauses: 11, variables: 9, find_all: true", "does not go with `variables`"),
+        ("max_clauses: 11, variables: 9, certify: true", "does not go with `variables`"),
         ("construct: 10", "construct: '10' is ambiguous"),
         ("certify: true", "'max_clauses' is missing"),
     ],

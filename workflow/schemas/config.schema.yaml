@@ -22,6 +22,9 @@ properties:
           minimum: 1
           minItems: 1
           items: {type: integer, minimum: 1}
+        minimize: {enum: [clauses, variables]}
+        deficiency: {type: integer}
+        enforcer: {type: boolean}
         strategy: {enum: [auto, basic, rows, reductions]}
         engine:
           type: [string, array]

@@ -15,7 +15,7 @@ from smallunsat.campaign.kinds.registry import engine_named
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.plan.search_plan import SearchPlan
-from smallunsat.formula.case import MAX_VARIABLES, MAX_WIDTH
+from smallunsat.formula.case import MAX_CLAUSES, MAX_VARIABLES, MAX_WIDTH
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.choices import with_choice
@@ -25,7 +25,7 @@ from smallunsat.orchestrator.worker.work import Work
 from smallunsat.search.engine import Options
 from smallunsat.store.store import Store
 from smallunsat.support.watch import Abandoned, Watch
-from smallunsat.theory.counting import fewest_clauses
+from smallunsat.theory.measures import CLAUSES, Measure
 
 DEFAULT_SECONDS = 60.0
 # A search over every n takes no more clauses.
@@ -39,7 +39,8 @@ FIRST_TURN_SECONDS = 0.5
 class Bounds:
     """A smallest formula has between `lower` and `upper` clauses. `witness` is verified, and has `upper`.
 
-    An infinite `upper` means that no formula is known, and an infinite `lower` that none exists.
+    An infinite `upper` means that no formula is known, and an infinite `lower` that none exists. The last
+    three fields say what was asked for. The bounds count what was to be minimized.
     """
 
     lower: float
@@ -48,12 +49,17 @@ class Bounds:
     upper_reason: str
     witness: Formula | None = field(default=None, repr=False)
     timed_out: bool = False
+    minimize: str = field(default="clauses", repr=False)
+    deficiency: int | None = field(default=None, repr=False)
+    enforcer: bool = field(default=False, repr=False)
 
     @property
     def is_exact(self) -> bool:
         return self.lower == self.upper
 
     def __str__(self) -> str:
+        if (measure := Measure(self.minimize, self.deficiency, self.enforcer)) != CLAUSES:
+            return measure.meaning(self.lower, self.upper)
         if self.lower == math.inf:
             return "no unsatisfiable formula exists"
         if self.upper == math.inf:
@@ -61,21 +67,30 @@ class Bounds:
         return f"a smallest formula has {self.lower}{'' if self.is_exact else f' to {self.upper}'} clauses"
 
 
-def find_bounds(family: Family, seconds: float = DEFAULT_SECONDS) -> Bounds:
+def find_bounds(family: Family, seconds: float = DEFAULT_SECONDS, measure: Measure = CLAUSES) -> Bounds:
     """The best bounds on the family's smallest size that so many seconds of work give."""
+    family = measure.family_for(family)
+    first = measure.first_size(family)
     bounds = Bounds(
-        fewest_clauses(family),
+        first - 1 if measure.enforcer and not measure.counts_variables else first,
         math.inf,
-        "derived: fewer clauses cannot exclude every assignment",
+        f"derived: fewer {measure.minimize} cannot exclude every assignment",
         "derived: no formula is known",
     )
     with Watch(str(family), seconds + _GRACE_SECONDS) as watch, suppress(Abandoned):
-        for bounds in narrow(family, seconds):
-            watch.show(str(bounds))
-    return replace(bounds, timed_out=not bounds.is_exact and watch.seconds_left <= _GRACE_SECONDS)
+        for bounds in narrow(family, seconds, measure):
+            watch.show(str(_labelled(bounds, measure)))
+    timed_out = not bounds.is_exact and watch.seconds_left <= _GRACE_SECONDS
+    return replace(_labelled(bounds, measure), timed_out=timed_out)
 
 
-def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
+def _labelled(bounds: Bounds, measure: Measure) -> Bounds:
+    return replace(
+        bounds, minimize=measure.minimize, deficiency=measure.deficiency, enforcer=measure.enforcer
+    )
+
+
+def narrow(family: Family, seconds: float, measure: Measure = CLAUSES) -> Iterator[Bounds]:
     """The bounds after each turn of work, until they meet, the time is up, or nothing is left to try.
 
     >>> str(list(narrow(Family.parse("3,5", "2"), 300))[-1])
@@ -83,11 +98,14 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
     """
     watch = Watch(seconds=seconds)
     store = Store(Path(os.devnull), CLIENT)
-    bounds = _bounds(Ledger(store, [family]), family)
+    bounds = _bounds(Ledger(store, [family]), family, measure)
     yield bounds
     if bounds.is_exact or not 2 <= family.k <= MAX_WIDTH:
         return
-    config = Config((Search(family, MOST_SEARCHED_CLAUSES, construct=True),))
+    if measure.picks_cells:
+        config = Config((Search(family, MAX_CLAUSES, measure=measure),))
+    else:
+        config = Config((Search(family, MOST_SEARCHED_CLAUSES, construct=True),))
     spent = defaultdict[object, float](float)
 
     def accounts(plan: SearchPlan) -> list[object]:
@@ -99,7 +117,7 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
 
     while True:
         plan = CampaignPlan(config, store)
-        bounds = _bounds(plan.ledger, family)
+        bounds = _bounds(plan.ledger, family, measure)
         yield bounds
         searches = [search for search in plan.searches if search.levels]
         if bounds.is_exact or not searches or not watch():
@@ -113,9 +131,8 @@ def narrow(family: Family, seconds: float) -> Iterator[Bounds]:
             spent[key] += time.monotonic() - began
 
 
-def _bounds(ledger: Ledger, family: Family) -> Bounds:
-    lower = ledger.lower(family)
-    upper = ledger.upper(family)
+def _bounds(ledger: Ledger, family: Family, measure: Measure) -> Bounds:
+    lower, upper = ledger.bounds(family, measure)
     return Bounds(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
 
 

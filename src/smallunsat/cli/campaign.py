@@ -13,7 +13,7 @@ from smallunsat.campaign.forecasts import forecast_words, forecastable, forecast
 from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.status import status_of
-from smallunsat.cli.family import family_of
+from smallunsat.cli.family import family_of, measure_of
 from smallunsat.cli.options import OVERRIDE
 from smallunsat.orchestrator.forecast.probes import Forecast
 from smallunsat.orchestrator.forecast.shares import done_share
@@ -144,10 +144,11 @@ def status(arguments: Namespace) -> int:
 
 def explain(arguments: Namespace) -> int:
     """Prints the reasons for a family's bounds."""
-    family = family_of(arguments)
+    measure = measure_of(arguments)
+    family = measure.family_for(family_of(arguments))
     config = config_of(arguments)
     planned = CampaignPlan(config, store_of(arguments, config), also=[family])
-    print(explanation(planned, family, arguments.full))
+    print(explanation(planned, family, arguments.full, measure))
     return 0
 
 

@@ -4,11 +4,17 @@ from argparse import Namespace
 
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError
+from smallunsat.theory.measures import Measure
 
 
 def family_of(arguments: Namespace) -> Family:
     """The family that a command requires, with its stairway and restrictions."""
     return Family.parse(arguments.family, arguments.stairway, arguments.restrict)
+
+
+def measure_of(arguments: Namespace) -> Measure:
+    """The measure of small that a command asks for."""
+    return Measure(arguments.minimize, arguments.deficiency, arguments.enforcer)
 
 
 def optional_family(arguments: Namespace, flag: str = "--family") -> Family | None:

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, MOST_SEARCHED_CLAUSES, Bounds, find_bounds
-from smallunsat.cli.family import family_of
+from smallunsat.cli.family import family_of, measure_of
 from smallunsat.engines.registry import engine_for
 from smallunsat.engines.sms.qcir import Graph
 from smallunsat.engines.solve import Solution, solve_case
-from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.case import MAX_CLAUSES, MAX_VARIABLES, FormulaCase
 from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.graph6 import format_graph6
 from smallunsat.search.engine import Options
@@ -29,7 +29,7 @@ def smallest(arguments: Namespace) -> int:
     """Finds a family's bounds, and prints them with the smallest formula that is known."""
     family = family_of(arguments)
     seconds = arguments.timeout or DEFAULT_SECONDS
-    bounds = find_bounds(family, seconds)
+    bounds = find_bounds(family, seconds, measure_of(arguments))
     if arguments.json:
         facts = {name: "inf" if value == math.inf else value for name, value in vars(bounds).items()}
         named = {"family": family.name, "stairway": family.stairway_name, "restrict": family.restrict_name}
@@ -51,7 +51,11 @@ def smallest(arguments: Namespace) -> int:
 
 def _prospects(bounds: Bounds, seconds: float) -> Iterator[str]:
     """What more time can still do for the bounds, and what it cannot."""
-    is_at_limit = not bounds.is_exact and bounds.lower > MOST_SEARCHED_CLAUSES
+    is_of_clauses = bounds.minimize == "clauses" and not bounds.deficiency
+    searched = bounds.lower + 1 if bounds.enforcer else bounds.lower
+    is_at_limit = is_of_clauses and not bounds.is_exact and searched > MOST_SEARCHED_CLAUSES
+    if not (is_of_clauses or bounds.is_exact or bounds.timed_out):
+        yield f"searches have a limit of {MAX_CLAUSES} clauses and {MAX_VARIABLES} variables"
     if is_at_limit:
         yield f"searches have a limit of {MOST_SEARCHED_CLAUSES} clauses, so the lower bound cannot rise"
     if not bounds.timed_out:

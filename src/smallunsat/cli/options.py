@@ -69,6 +69,12 @@ def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
         )
     if "family" in options or "restrict" in options:
         sub.add_argument("--restrict", action="append", metavar="R", help=RESTRICT)
+    if "measure" in options:
+        sub.add_argument(
+            "--minimize", choices=("clauses", "variables"), default="clauses", help="what the bounds count"
+        )
+        sub.add_argument("--deficiency", type=int, metavar="D", help="only formulas with m - n = D")
+        sub.add_argument("--enforcer", action="store_true", help="ask for a smallest enforcer")
     if "cell" in options:
         sub.add_argument("-m", type=int, required=True, help="the number of clauses")
         sub.add_argument(

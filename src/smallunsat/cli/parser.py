@@ -53,14 +53,16 @@ def add_campaign(command: Commands) -> None:
             help=f"how long to probe the open cases that no job has forecast (default: {probing}s)",
         )
         sub.add_argument("--no-forecast", dest="forecast", action="store_const", const=0, help="do not probe")
-    sub = reader("explain", "Print the reasons for a family's bounds.", "family")
+    sub = reader("explain", "Print the reasons for a family's bounds.", "family", "measure")
     sub.add_argument("--full", action="store_true", help="every step, down to the attempts")
     sub = reader("tables", "Write the tables and the report from a store.")
     sub.add_argument("--results", type=Path, metavar="DIR", help="where to write (default: from the config)")
 
 
 def add_formulas(command: Commands) -> None:
-    sub = command("smallest", "formulas", "Find a family's bounds, and a witness.", "family", "json")
+    sub = command(
+        "smallest", "formulas", "Find a family's bounds, and a witness.", "family", "measure", "json"
+    )
     _add_timeout(sub, f"{_TIME} (default: 60)")
     sub = command("solve", "formulas", "Solve one cell, without the store.", "family", "cell", "smsg", "json")
     sub.add_argument("-n", type=int, help="the number of variables (default: any)")

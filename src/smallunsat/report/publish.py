@@ -13,8 +13,14 @@ from smallunsat.report.pages.index import DOCUMENT, INDEX, PAGE, index_of
 from smallunsat.report.paper import comparison
 from smallunsat.report.paper.document import paper_document
 from smallunsat.report.tables.added import added_tables
-from smallunsat.report.tables.catalogues import catalogue_files, catalogue_tables, catalogues
+from smallunsat.report.tables.catalogues import (
+    catalogue_files,
+    catalogue_tables,
+    catalogues,
+    measured_catalogues,
+)
 from smallunsat.report.tables.data import bounds_table, cases_table, further_cases_table
+from smallunsat.report.tables.measures import measure_tables
 from smallunsat.report.tables.problems import problem_tables
 from smallunsat.report.tables.runtimes import Grid, grids, runtime_tables
 from smallunsat.report.tables.sizes import size_tables
@@ -60,8 +66,9 @@ def _formula_tables(
     watch.show("tables")
     tables = [bounds_table(plan), cases_table(plan), *size_tables(plan), *runtime_tables(plan)]
     tables += [comparison.sizes_beside_paper(plan), comparison.times_beside_paper(plan, time_grids)]
+    tables += measure_tables(plan)
     watch.show("catalogues")
-    lists = catalogues(plan)
+    lists = [*catalogues(plan), *measured_catalogues(plan)]
     tables += [further_cases_table(plan), *catalogue_tables(plan, lists), *added_tables(plan.store)]
     return lists, tables
 

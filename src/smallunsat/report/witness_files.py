@@ -11,6 +11,7 @@ from smallunsat.formula.dimacs import format_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.store.progress import Progress
 from smallunsat.theory.enforcers import enforcer_family, enforcer_of
+from smallunsat.theory.measures import Measure
 
 _LONGEST_SLUG = 120
 
@@ -53,6 +54,15 @@ def family_witness(plan: CampaignPlan, family: Family) -> WitnessFile | None:
     return WitnessFile(witness_name(family), family.k, upper.witness, comments)
 
 
+def measured_witness(plan: CampaignPlan, family: Family, measure: Measure) -> WitnessFile | None:
+    """The formula that gives the upper bound by another measure."""
+    _, upper = plan.ledger.bounds(family, measure)
+    if not upper.witness:
+        return None
+    stem = f"{witness_name(measure.named_family(family))}_{measure.slug}"
+    return WitnessFile(stem, family.k, upper.witness, (measure.title(family), str(upper.reason)))
+
+
 def case_witness(progress: Progress) -> WitnessFile | None:
     """The formula that answers a case."""
     if not progress.witness:
@@ -71,4 +81,7 @@ def witness_files(plan: CampaignPlan) -> Iterator[WitnessFile]:
         if family == enforcer_family(family.plain):
             stem = f"{witness_name(family.with_stairway(()))}_enforcer"
             yield WitnessFile(stem, family.k, enforcer_of(file.formula), (f"a ({family.name})-enforcer",))
+    for family, measure in plan.config.measured:
+        if measure.picks_cells and (file := measured_witness(plan, family, measure)):
+            yield file
     yield from filter(None, map(case_witness, plan.store.of_kind(QUESTION)))

@@ -16,19 +16,41 @@ def fewest_clauses(family: Family) -> int:
     return max((1 << family.k) - _head_start(family.stairway), len(family.stairway), 2)
 
 
-def most_clauses(family: Family) -> float:
-    """An upper bound on the size of a minimally unsatisfiable formula.
+def most_clauses(family: Family, deficiency: int = 1) -> float:
+    """An upper bound on the size of a minimally unsatisfiable formula with m - n of `deficiency` or more.
 
-    Above this, every formula has as many variables as clauses, so none is minimally unsatisfiable.
+    Above this, the occurrences need more variables. Each minimally unsatisfiable formula has m - n >= 1.
 
     >>> most_clauses(Family.parse("3,3")), most_clauses(Family.parse("3,4"))
     (0, inf)
     """
-    allowance = sum(family.stairway) - family.total
+    allowance = sum(family.stairway) - family.total * deficiency
     cost = family.k - family.total
     if cost < 0 or (cost == 0 and allowance >= 0):
         return float("inf")
     return max(0, allowance // cost) if cost else 0
+
+
+def most_clauses_on(family: Family, n: int) -> int:
+    """An upper bound on the size of a minimally unsatisfiable formula with n variables.
+
+    The variables have room for only so many occurrences, and each clause is the only false one under some
+    assignment.
+
+    >>> most_clauses_on(Family.parse("3,4"), 12), most_clauses_on(Family.parse("3,inf"), 4)
+    (16, 16)
+    """
+    return min((family.total * n + sum(family.stairway)) // family.k, 1 << n)
+
+
+def fewest_variables(family: Family) -> int:
+    """The least n for which `most_clauses_on` reaches `fewest_clauses`.
+
+    >>> fewest_variables(Family.parse("3,4")), fewest_variables(Family.parse("3,inf"))
+    (6, 3)
+    """
+    m = fewest_clauses(family)
+    return max(-(-family.occurrences(m) // family.total), (m - 1).bit_length())
 
 
 def balanced_part(family: Family, m: int) -> Family:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from smallunsat.campaign.config.document import Document, Location
+from smallunsat.campaign.config.measures import measure_faults, measure_of, with_measure
 from smallunsat.campaign.config.settings import Search
 from smallunsat.certificate.claim import why_uncertifiable
 from smallunsat.engines.registry import ENGINES
@@ -35,6 +36,8 @@ def read_searches(document: Document, location: Location, entry: dict[str, Any])
     # What one of the engines can do may be asked for.
     most_capable = max(names, key=lambda name: ENGINES[name].detects_blocked)
     search = read_search(document, location, {"strategy": "basic", **entry, "engine": most_capable})
+    if search.measure.picks_cells:
+        raise document.error((*location, "engine"), f"a list does not go with {search.measure.name}")
     first, *others = (_for_engine(name, search) for name in names)
     return [first, *(replace(each, find_all=False, certify=False, construct=False) for each in others)]
 
@@ -82,8 +85,11 @@ def read_search(document: Document, location: Location, entry: dict[str, Any]) -
         construct_budget=construct_budget,
         **{key: entry[key] for key in _PLAIN if key in entry},
     )
-    if fault := next(_faults(search, picking), None):
-        key, cause = fault
+    measure = measure_of(entry, search)
+    for key, cause in measure_faults(entry, search, measure):
+        raise document.error((*location, key), cause)
+    search = with_measure(search, measure)
+    for key, cause in _faults(search, picking):
         raise document.error((*location, key), cause)
     return search
 
@@ -163,5 +169,5 @@ def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:
 
     narrowing = [key for key in picking if key in ("variables", "partial", "profile")]
     for key in ("find_all", "certify", "construct"):
-        if getattr(search, key) and narrowing:
+        if getattr(search, key) and narrowing and not search.measure.variables:
             yield key, f"is about the whole family, so it does not go with `{narrowing[0]}`"

@@ -7,6 +7,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.orchestrator.settings import Settings
 from smallunsat.problems.settings import Problem
+from smallunsat.theory.measures import CLAUSES, Measure
 
 # The word for a user's own problems in `only_kinds`.
 PROBLEM_CHOICE = "problem"
@@ -37,6 +38,7 @@ class Search:
     construct: bool = False
     construct_budget: float | None = None
     is_compared: bool = False
+    measure: Measure = CLAUSES
 
     @property
     def compared_engine(self) -> str:
@@ -62,6 +64,12 @@ class Config(Settings):
     @property
     def families(self) -> list[Family]:
         return list(dict.fromkeys(search.family for search in self.searches))
+
+    @property
+    def measured(self) -> list[tuple[Family, Measure]]:
+        """The questions that ask for another measure than the fewest clauses."""
+        searches = (search for search in self.searches if search.measure != CLAUSES)
+        return list(dict.fromkeys((search.family, search.measure) for search in searches))
 
     @property
     def chosen_problems(self) -> list[Problem]:

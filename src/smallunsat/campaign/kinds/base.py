@@ -10,6 +10,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
 from smallunsat.search.case import Kind
 from smallunsat.store.store import Store
+from smallunsat.theory.measures import CLAUSES, Measure
 
 
 class Knowledge(Protocol):
@@ -25,7 +26,9 @@ class Knowledge(Protocol):
 
     def own_cover(self, family: Family) -> FormulaCase | None: ...
 
-    def smallest_size(self, family: Family) -> int | None: ...
+    def smallest_size(self, family: Family, measure: Measure = CLAUSES) -> int | None: ...
+
+    def unlisted_cells(self, family: Family, measure: Measure, size: int) -> list[tuple[int, int]]: ...
 
     def unlisted_counts(self, family: Family, m: int) -> list[int]: ...
 

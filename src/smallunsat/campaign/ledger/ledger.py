@@ -10,6 +10,7 @@ from smallunsat.campaign.kinds.question import QUESTION
 from smallunsat.campaign.kinds.registry import formula_work, kind_of
 from smallunsat.campaign.ledger.certified import closed_covers
 from smallunsat.campaign.ledger.lower_bounds import LowerBounds
+from smallunsat.campaign.ledger.measured import measured_lower, measured_upper, of_enforcer
 from smallunsat.campaign.ledger.reasons import Bound
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.certificate.pieces import checker_of
@@ -21,6 +22,7 @@ from smallunsat.formula.verifier import meets_profile
 from smallunsat.store.consistency import check_cubes
 from smallunsat.store.store import Store
 from smallunsat.support.errors import ContradictionError
+from smallunsat.theory.measures import CLAUSES, Measure
 from smallunsat.theory.splitting import is_within_bounds
 
 _ADVICE = "Nothing was deleted. Find the faulty engine or host, then set it aside with `smallunsat forget`."
@@ -39,6 +41,7 @@ class Ledger:
         self._covers = closed_covers(store)
         self.lowers = LowerBounds(store, families)
         self._uppers = UpperBounds(store)
+        self._measured: dict[tuple[Family, Measure], tuple[Bound, Bound]] = {}
         for family in families:
             lower = self.lower(family)
             upper = self._uppers[family]
@@ -75,6 +78,29 @@ class Ledger:
         lower = self.lower(family)
         return lower if lower.value == math.inf else self._uppers[family]
 
+    def bounds(self, family: Family, measure: Measure) -> tuple[Bound, Bound]:
+        """The lower and the upper bound by any measure, as a user is told them."""
+        lower, upper = self.cell_bounds(family, measure)
+        if measure.enforcer:
+            return of_enforcer(lower, family, measure), of_enforcer(upper, family, measure)
+        return lower, upper
+
+    def cell_bounds(self, family: Family, measure: Measure) -> tuple[Bound, Bound]:
+        """Both bounds as sizes of the measure's cells, in which an enforcer has its unit clause."""
+        if not measure.picks_cells:
+            return self.lower(family), self.upper(family)
+        if (family, measure) not in self._measured:
+            lower = measured_lower(self.lowers, family, measure)
+            upper = measured_upper(self._uppers.all_of(family), measure)
+            if upper.witness and lower.value > upper.value:
+                raise ContradictionError(
+                    f"CONTRADICTION for {measure.title(family)}: the lower bound {lower} ({lower.reason}) is "
+                    f"above the upper bound {upper} ({upper.reason}).\n"
+                    f"{self._suspects(family, len(upper.witness))}{_ADVICE}"
+                )
+            self._measured[family, measure] = lower, lower if lower.value == math.inf else upper
+        return self._measured[family, measure]
+
     def axioms(self, family: Family) -> tuple[Formula, ...]:
         """The known formulas that a construction for the family can build on."""
         return self._uppers.axioms(family)
@@ -101,11 +127,15 @@ class Ledger:
         files = (path for path in sorted(self.store.audit.in_use) if path.parent == self.store.folder(case))
         return next(filter(None, [*named, *(checker_of(path.name) for path in files)]), "unknown")
 
-    def smallest_size(self, family: Family) -> int | None:
-        """The size of the family's smallest formulas, if its bounds meet."""
-        lower = self.lower(family).value
-        upper = self.upper(family).value
-        return int(lower) if lower == upper < math.inf else None
+    def smallest_size(self, family: Family, measure: Measure = CLAUSES) -> int | None:
+        """The size of the cells with the family's smallest formulas, if its bounds meet."""
+        lower, upper = self.cell_bounds(family, measure)
+        return int(lower.value) if lower.value == upper.value < math.inf else None
+
+    def unlisted_cells(self, family: Family, measure: Measure, size: int) -> list[tuple[int, int]]:
+        """The cells of one size in which a catalogue may lack formulas."""
+        cells = ((m, n) for m, n in measure.cells(family, size) if m >= self.lowers.value(family))
+        return [(m, n) for m, n in cells if n in self.unlisted_counts(family, m)]
 
     def unlisted_counts(self, family: Family, m: int) -> list[int]:
         """The n for which a catalogue may lack formulas.

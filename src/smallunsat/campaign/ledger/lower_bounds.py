@@ -133,7 +133,7 @@ class LowerBounds:
             self._premises[last] = Reason(last.reason.kind, f"no {family} formula {claim}", parts)
         return self._premises.get(last, last.reason)
 
-    def _why_above(self, family: Family, m: int) -> Reason:
+    def why_above(self, family: Family, m: int) -> Reason:
         """Just the steps that take the family past m, so that no bound cites searches it does not need."""
         steps = self.steps(family)
         enough = next(count for count, step in enumerate(steps, 1) if step.value > m)
@@ -210,7 +210,7 @@ class LowerBounds:
         if part == family or self.value(part) <= m:
             return None
         text = f"m={m}: so few clauses allow only the degrees of {part}, which has none of this size"
-        return Reason("derived", text, (self._why_above(part, m),))
+        return Reason("derived", text, (self.why_above(part, m),))
 
     def _by_stairways(self, family: Family, m: int) -> Reason | None:
         """Why m is refuted, if a formula can neither have a literal of the top degree nor lack one."""
@@ -224,7 +224,7 @@ class LowerBounds:
             f"m={m}: a literal of degree {q} would leave a stairway formula below its lower bound, "
             f"and without one it is in {rest}, which has none of this size"
         )
-        parts = (*(self._why_above(each, m - q) for each in stairways), self._why_above(rest, m))
+        parts = (*(self.why_above(each, m - q) for each in stairways), self.why_above(rest, m))
         return Reason("derived", text, parts)
 
 

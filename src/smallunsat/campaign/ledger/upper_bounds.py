@@ -39,7 +39,7 @@ class UpperBounds:
                     self.known.setdefault((progress.case.family.k, formula), reason)
         self.added: dict[Formula, Reason] = {}
         self._digests: dict[Family, dict[str, Formula]] = {}
-        self._bounds: dict[Family, Bound] = {}
+        self._bounds: dict[Family, list[Bound]] = {}
         self._read_finds(store)
 
     def _read_finds(self, store: Store) -> None:
@@ -75,8 +75,12 @@ class UpperBounds:
             self.known[key] = self._with_account(finds[key], *accounts[key])
 
     def __getitem__(self, family: Family) -> Bound:
+        return min(self.all_of(family), key=lambda bound: bound.value, default=UNKNOWN)
+
+    def all_of(self, family: Family) -> list[Bound]:
+        """The bound that each known formula of the family gives."""
         if family not in self._bounds:
-            self._bounds[family] = self._smallest(family)
+            self._bounds[family] = self._gathered(family)
         return self._bounds[family]
 
     def axioms(self, family: Family) -> tuple[Formula, ...]:
@@ -117,7 +121,7 @@ class UpperBounds:
         formula = self._digests[family].get(digest)
         return None if formula is None else self._reason_for(formula, family)
 
-    def _smallest(self, family: Family) -> Bound:
+    def _gathered(self, family: Family) -> list[Bound]:
         members = self._members(family)
         axioms = tuple(members)
         direct = [formula for formula in axioms if stairway_of(formula, family.k) == family.stairway]
@@ -129,7 +133,7 @@ class UpperBounds:
             reason = Reason("derived", f"disjunctive splitting from {source} gives {len(formula)} clauses")
             reason = self._with_account(reason, account_of(derivation, family), family)
             bounds.append(Bound(len(formula), reason, formula, derivation))
-        return min(bounds, key=lambda bound: bound.value, default=UNKNOWN)
+        return bounds
 
 
 @lru_cache(maxsize=4096)

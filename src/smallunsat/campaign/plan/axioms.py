@@ -14,6 +14,8 @@ def axiom_searches(search: Search) -> list[Search]:
     family = search.family
     if search.strategy != "auto" or family.stairway or family.total <= family.k:
         return []
+    if search.measure.deficiency:
+        return []
     if family.k < 4 and least_mu1_size(family) < math.inf:
         return []
     runs = [(1,) * length for length in range(1, min(family.frequent + 1, AXIOM_CLAUSES) + 1)]

@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 
 from smallunsat.campaign.config.settings import Search
 from smallunsat.campaign.ledger.items import METHODS, Item, is_below_mu1, lemma_method
 from smallunsat.engines.registry import ENGINES, engine_for
-from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.case import MAX_VARIABLES, FormulaCase
 
 
 def method_of(search: Search) -> str:
     """How a search splits a size into cases: one of `METHODS`, or `whole` for one case with all n."""
+    if search.measure.picks_cells:
+        return "basic"
     if search.strategy != "auto":
         return search.strategy
     lemma = lemma_method(search.family)
@@ -22,9 +25,12 @@ def method_of(search: Search) -> str:
 
 
 @lru_cache(maxsize=4096)
-def items_of(search: Search, m: int) -> list[Item]:
-    """All cases that the search has for m clauses, whether closed or not."""
-    return list(_items(search, m))
+def items_of(search: Search, size: int) -> list[Item]:
+    """All cases that the search has for one size by its measure, whether closed or not."""
+    if not search.measure.picks_cells:
+        return list(_items(search, size))
+    cells = takewhile(lambda cell: cell[0] <= search.max_clauses, search.measure.cells(search.family, size))
+    return [Item.of(FormulaCase(search.family, m, n)) for m, n in cells if n <= MAX_VARIABLES]
 
 
 def _items(search: Search, m: int) -> Iterator[Item]:

@@ -29,7 +29,7 @@ from smallunsat.problems.plan import ProblemPlan
 from smallunsat.store.progress import Progress
 from smallunsat.store.store import Store
 from smallunsat.support.errors import InputError
-from smallunsat.theory import counting
+from smallunsat.theory.measures import CLAUSES
 
 MAX_PLANNED_CASES = 200_000
 
@@ -116,13 +116,12 @@ class CampaignPlan(Plan[Any]):
     def news_since(self, earlier: "CampaignPlan") -> list[str]:
         """The bounds that have moved."""
         lines = []
-        for family in self.config.families:
-            lower = self.ledger.lower(family)
-            upper = self.ledger.upper(family)
-            before = earlier.ledger.lower(family).value, earlier.ledger.upper(family).value
+        for family, measure in [*((each, CLAUSES) for each in self.config.families), *self.config.measured]:
+            lower, upper = self.ledger.bounds(family, measure)
+            before = tuple(bound.value for bound in earlier.ledger.bounds(family, measure))
             if (lower.value, upper.value) != before:
                 size = f"{lower} to {upper}" if lower.value < upper.value else f"exactly {lower}"
-                lines.append(f"  {family}: {size}")
+                lines.append(f"  {measure.title(family)}: {size}")
         return lines + self.problems.news_since(earlier.problems)
 
     def budget_key(self, plan: SearchPlan) -> str:
@@ -229,20 +228,20 @@ class CampaignPlan(Plan[Any]):
         """The open questions of a search, size by size. It also grants them their budgets."""
         family = search.family
         is_auto = search.strategy == "auto"
-        upper = self.ledger.upper(family).value
-        first = self.ledger.lower(family).value if is_auto else counting.fewest_clauses(family)
-        last = min(search.max_clauses, counting.most_clauses(family))
+        lower, upper = (bound.value for bound in self.ledger.cell_bounds(family, search.measure))
+        first = lower if is_auto else search.measure.first_size(family)
+        last = min(search.max_clauses, search.measure.last_size(family))
         # A range or a partial formula of the user's own is searched whatever is known of the family.
         if is_auto:
             last = min(last, upper - 1)
-        elif search.min_clauses == 1 and not search.partial.clauses:
+        elif search.measure.picks_cells or (search.min_clauses == 1 and not search.partial.clauses):
             last = min(last, upper)
         if first == math.inf or self.config.leaves_out(search):
             return []
         budget = 0 if search.share_budget else self._budgets.of_search(search)
         levels = []
         for m in range(max(int(first), search.min_clauses), int(last) + 1):
-            items = [item for item in items_of(search, m) if not (is_auto and self.ledger.lowers.item(item))]
+            items = [item for item in items_of(search, m) if not (is_auto and self._is_refuted(item))]
             self._listed |= {item.case: item for item in items}
             for item in items:
                 self._budgets.grant(item.case, budget, search.compared_engine)
@@ -257,6 +256,10 @@ class CampaignPlan(Plan[Any]):
             if any(self.store[item.case].witness for item in items):
                 break
         return levels
+
+    def _is_refuted(self, item: Item) -> bool:
+        lowers = self.ledger.lowers
+        return item.m < lowers.value(item.family) or bool(lowers.item(item))
 
     def _further(self, plan: SearchPlan) -> Iterator[SearchPlan]:
         """The open cases that the kinds add to a search, such as its catalogue or its certificate."""

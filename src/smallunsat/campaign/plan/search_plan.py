@@ -13,7 +13,7 @@ from smallunsat.formula.cnf import Formula
 
 @dataclass(frozen=True)
 class Size:
-    """The open cases of one search at one m."""
+    """The open cases of one search at one m. In a search for the fewest variables, `m` counts those."""
 
     m: int
     items: list[Item]
@@ -42,6 +42,9 @@ class SearchPlan:
     def settles(self, other: "SearchPlan") -> bool:
         """Does this one search a wider family, whose "none" at some m spares the other that m?"""
         if self.kind or other.kind or not (self.levels and other.levels):
+            return False
+        measures = {self.search.measure, other.search.measure}
+        if len(measures) > 1 and any(measure.picks_cells for measure in measures):
             return False
         wide = self.search.family
         narrow = other.search.family

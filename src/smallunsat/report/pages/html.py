@@ -24,6 +24,7 @@ from smallunsat.report.terminal.explanation import certified_words, meaning, rea
 from smallunsat.report.terminal.problems import problems_status_table
 from smallunsat.report.terminal.summary import open_cases_table, status_table
 from smallunsat.support.units import counted, format_duration, shortened
+from smallunsat.theory.measures import CLAUSES, Measure
 from smallunsat.version import VERSION
 
 MOST_LINES = 300
@@ -40,6 +41,7 @@ def report_files(
     """Returns the page and the PDF of each plot, by their names in the results folder."""
     status = status_of(plan)
     bounds = [_bounds_of(plan, family) for family in families_in_order(plan)]
+    bounds += [_bounds_of(plan, family, measure) for family, measure in plan.config.measured]
     attempts = [attempt for attempt in plan.store.attempts if attempt.version]
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters |= {
@@ -94,18 +96,17 @@ def _as_yaml(data: object) -> str:
     return yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
-def _bounds_of(plan: CampaignPlan, family: Family) -> dict[str, object]:
+def _bounds_of(plan: CampaignPlan, family: Family, measure: Measure = CLAUSES) -> dict[str, object]:
     """What the page says of one family: its bounds, their reasons and its smallest formula."""
-    lower = plan.ledger.lower(family)
-    upper = plan.ledger.upper(family)
+    lower, upper = plan.ledger.bounds(family, measure)
     reasons = [line for bound in (lower, upper) for line in reason_lines(bound.reason, plan.store, 0)]
     return {
-        "family": family,
+        "family": measure.title(family),
         "lower": lower,
         "upper": upper,
         "size": size_text(lower.value, upper.value),
-        "certified": certified_words(plan.ledger, family),
-        "meaning": meaning(family, lower.value, upper.value),
+        "certified": certified_words(plan.ledger, family, measure),
+        "meaning": meaning(family, lower.value, upper.value, measure),
         "reasons": "\n".join(
             shortened(reasons, MOST_LINES, " lines; `smallunsat explain --full` prints all")
         ),

@@ -4,18 +4,21 @@ import math
 from collections.abc import Iterable, Iterator
 
 from smallunsat.campaign.config.settings import Search
+from smallunsat.campaign.ledger.items import Item
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.ledger.lower_bounds import stretches
+from smallunsat.campaign.ledger.measured import why_empty
 from smallunsat.campaign.ledger.reasons import Bound, Reason, cases_behind
 from smallunsat.campaign.plan.methods import items_of
 from smallunsat.campaign.plan.plan import CampaignPlan
-from smallunsat.formula.case import MAX_VARIABLES
+from smallunsat.formula.case import MAX_CLAUSES, MAX_VARIABLES
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.shares import done_share, share_words
 from smallunsat.search.cubes import gaps
 from smallunsat.store.store import Store
 from smallunsat.support.units import counted, format_duration
 from smallunsat.theory.enforcers import enforcer_family
+from smallunsat.theory.measures import CLAUSES, Measure
 
 # With the headings, a brief explanation has at most 30 lines.
 _LOWER_LINES = 9
@@ -23,12 +26,14 @@ _UPPER_LINES = 7
 _BETWEEN_LINES = 5
 
 
-def meaning(family: Family, lower: float, upper: float) -> str:
+def meaning(family: Family, lower: float, upper: float, measure: Measure = CLAUSES) -> str:
     """Says in words what a family's bounds mean.
 
     >>> meaning(Family.parse("3,1,4", "2"), 7, 7)
     'a smallest enforcer has 6 clauses, and 7 with the unit clause that denies it'
     """
+    if measure != CLAUSES:
+        return measure.meaning(lower, upper)
     is_enforcer = family == enforcer_family(family.plain)
     if lower == math.inf:
         minimally = "minimally " if family.stairway else ""
@@ -47,20 +52,23 @@ def _amount(low: float, high: float) -> str:
     return f"{low:.0f}" if low == high else f"{low:.0f} to {high:.0f}"
 
 
-def explanation(plan: CampaignPlan, family: Family, full: bool = False) -> str:
+def explanation(plan: CampaignPlan, family: Family, full: bool = False, measure: Measure = CLAUSES) -> str:
     """The text that `smallunsat explain` prints."""
-    lower = plan.ledger.lower(family)
-    upper = plan.ledger.upper(family)
-    below = reason_lines(lower.reason, plan.store) if full else _brief_lower(plan.ledger, family)
-    if certified := certified_words(plan.ledger, family):
+    lower, upper = plan.ledger.bounds(family, measure)
+    below = reason_lines(lower.reason, plan.store) if full else _brief_lower(plan.ledger, family, measure)
+    if certified := certified_words(plan.ledger, family, measure):
         certified += f" by checker {plan.ledger.certified_by(family)}"
     sections = [(f"Lower bound {lower}" + (f" ({certified})" if certified else ""), below, _LOWER_LINES)]
     if lower.value < math.inf:
         sections.append((f"Upper bound {upper}", _upper_lines(upper, plan.store, full), _UPPER_LINES))
     if lower.value < upper.value:
-        between = _between(plan, family, int(lower.value), upper.value)
+        low, high = (bound.value for bound in plan.ledger.cell_bounds(family, measure))
+        if measure.picks_cells:
+            between = _open_cells(plan, family, measure, int(low), high)
+        else:
+            between = _between(plan, family, int(low), high)
         sections.append(("Between the bounds", between, _BETWEEN_LINES))
-    lines = [f"{family}: {meaning(family, lower.value, upper.value)}"]
+    lines = [f"{measure.title(family)}: {meaning(family, lower.value, upper.value, measure)}"]
     for heading, body, most in sections:
         lines += ["", heading, *(body if full else _shortened(list(body), most))]
     hint = ["", "--full gives every step, down to the attempts."]
@@ -83,7 +91,13 @@ def lower_stretches(ledger: Ledger, family: Family) -> Iterator[tuple[str, list[
         yield str(Reason(reasons[0].kind, text, tuple(reasons))), reasons
 
 
-def _brief_lower(ledger: Ledger, family: Family) -> Iterator[str]:
+def _brief_lower(ledger: Ledger, family: Family, measure: Measure) -> Iterator[str]:
+    if measure.enforcer:
+        yield f"  with the unit clause that denies it, an enforcer is a {family} formula"
+    if measure.picks_cells:
+        reason = ledger.cell_bounds(family, measure)[0].reason
+        yield f"  {reason}{_cost([reason], ledger.store)}"
+        return
     for text, reasons in lower_stretches(ledger, family):
         yield f"  {text}{_cost(reasons, ledger.store)}"
 
@@ -138,27 +152,50 @@ def _between(plan: CampaignPlan, family: Family, lower: int, upper: float) -> It
     own = (
         s for s in plan.config.searches if s.family == family and not s.partial.clauses and not s.variables
     )
-    search = next(own, Search(family, lower))
+    search = next((s for s in own if not s.measure.picks_cells), Search(family, lower))
     last = int(min(upper - 1, max(search.max_clauses, lower), MAX_VARIABLES + 1))
     for m in range(lower, last + 1):
         for item in items_of(search, m):
             if not plan.ledger.lowers.item(item):
-                share = done_share(plan.store[item.case], plan.tree(item.case))
-                state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
-                done = "" if share is None else f", {share_words(share)} done"
-                yield f"  {item.name}: {state}{done}"
+                yield _open_line(plan, item)
     if (rest := max(last + 1, lower)) < upper:
         end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
         sizes = f"m={rest}" if rest == upper - 1 else f"every m from {rest} {end}"
         yield f"  and {sizes}" if rest > lower else f"  {sizes}"
 
 
-def certified_words(ledger: Ledger, family: Family) -> str:
+def _open_cells(
+    plan: CampaignPlan, family: Family, measure: Measure, lower: int, upper: float
+) -> Iterator[str]:
+    """Lists the cells that keep a lower bound by another measure from rising, and names the sizes beyond."""
+    letter = "n" if measure.counts_variables else "m"
+    items = items_of(Search(family, MAX_CLAUSES, measure=measure), lower) if lower <= MAX_CLAUSES else []
+    lines = [
+        _open_line(plan, item)
+        for item in items
+        if item.n and not why_empty(plan.ledger.lowers, family, item.m, item.n)
+    ]
+    yield from lines or [f"  {letter}={lower}, which is beyond the limits of a search"]
+    if lower + 1 < upper:
+        end = "on" if upper == math.inf else f"to {upper - 1:.0f}"
+        yield f"  and every {letter} from {lower + 1} {end}"
+
+
+def _open_line(plan: CampaignPlan, item: Item) -> str:
+    share = done_share(plan.store[item.case], plan.tree(item.case))
+    state = plan.status(item.case) if item.case in plan.open_cases else "not planned"
+    done = "" if share is None else f", {share_words(share)} done"
+    return f"  {item.name}: {state}{done}"
+
+
+def certified_words(ledger: Ledger, family: Family, measure: Measure = CLAUSES) -> str:
     """Says how much of a family's lower bound is certified.
 
-    Empty if the verified checker has accepted nothing for the family, or for a wider one.
+    Empty if the verified checker has accepted nothing for the family, or for a wider one. A certificate is
+    about the fewest clauses only.
     """
-    if not (cover := ledger.best_cover(family)):
+    if measure.picks_cells or not (cover := ledger.best_cover(family)):
         return ""
-    words = "certified" if ledger.is_certified(family) else f"at least {cover.m + 1} is certified"
+    least = cover.m if measure.enforcer else cover.m + 1
+    words = "certified" if ledger.is_certified(family) else f"at least {least} is certified"
     return words if cover.family == family else f"{words} for the wider {cover.family}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from smallunsat.campaign.engine_counts import EngineStatus
 from smallunsat.campaign.forecasts import forecast_words
-from smallunsat.campaign.ledger.catalogues import catalogue_of
+from smallunsat.campaign.ledger.catalogues import catalogue_of, measured_catalogue
 from smallunsat.campaign.plan.budgets import spent_budget_keys
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.status import FamilyStatus, Status, Unfinished, status_of
@@ -17,6 +17,7 @@ from smallunsat.report.pages.index import INDEX, PAGE
 from smallunsat.report.terminal.explanation import certified_words, meaning
 from smallunsat.report.terminal.problems import other_cases_lines, problems_status_table, results_text
 from smallunsat.support.units import counted, format_duration, long_duration
+from smallunsat.theory.measures import CLAUSES, Measure
 
 _SHOWN = 20
 _SHOWN_AT_THE_END = 5
@@ -50,10 +51,11 @@ def closing_words(plan: CampaignPlan) -> tuple[str, bool]:
 
 def _bounds_text(plan: CampaignPlan) -> str:
     rows = []
-    for family in plan.config.families:
-        bounds = plan.ledger.lower(family), plan.ledger.upper(family)
-        words = "; ".join(filter(None, _results(plan, family)))
-        rows.append([family.name, family.restrict_name, family.stairway_name, *bounds, words])
+    for family, measure in dict.fromkeys((each.family, each.measure) for each in plan.config.searches):
+        bounds = plan.ledger.bounds(family, measure)
+        words = "; ".join(filter(None, _results(plan, family, measure)))
+        named = measure.named_family(family)
+        rows.append([named.name, named.restrict_name, named.stairway_name, *bounds, words])
     return Table.of("", "", ["family", "restrict", "stairway", "lower", "upper", ""], rows).text()
 
 
@@ -69,13 +71,17 @@ def _places(plan: CampaignPlan, status: Status) -> Iterator[str]:
     yield f"All files: {results / INDEX}"
 
 
-def _results(plan: CampaignPlan, family: Family) -> Iterator[str]:
+def _results(plan: CampaignPlan, family: Family, measure: Measure) -> Iterator[str]:
     """The phrases that sum up a family at the end of a run. Some may be empty."""
     ledger = plan.ledger
-    yield meaning(family, ledger.lower(family).value, ledger.upper(family).value)
-    yield certified_words(ledger, family)
-    if any(search.find_all and search.family == family for search in plan.config.searches):
-        listed = catalogue_of(ledger, family)
+    lower, upper = ledger.bounds(family, measure)
+    yield meaning(family, lower.value, upper.value, measure)
+    yield certified_words(ledger, family, measure)
+    if any(
+        each.find_all and (each.family, each.measure) == (family, measure) for each in plan.config.searches
+    ):
+        is_plain = measure == CLAUSES
+        listed = catalogue_of(ledger, family) if is_plain else measured_catalogue(ledger, family, measure)
         yield f"{len(listed.classes)} listed, {'which is all' if listed.is_complete else 'not yet all'}"
 
 
