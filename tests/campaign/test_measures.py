@@ -109,6 +109,10 @@ def test_a_question_beyond_the_searches_stays_open():
         assert bounds.lower < bounds.upper == math.inf and not bounds.timed_out
 
 
+def test_a_large_deficiency_needs_many_clauses():
+    assert smallunsat.smallest("3,4", deficiency=40).lower == 160
+
+
 def test_a_none_for_all_n_or_in_a_wider_family_serves_each_measure(tmp_path):
     cases = [case_of("3,5", 8, None), case_of("3,5", 9, None), case_of("3,6", 10, 6)]
     ledger = Ledger(store_with(tmp_path, *map(attempt, cases)), [])

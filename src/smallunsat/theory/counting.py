@@ -53,6 +53,17 @@ def fewest_variables(family: Family) -> int:
     return max(-(-family.occurrences(m) // family.total), (m - 1).bit_length())
 
 
+def fewest_clauses_with(family: Family, deficiency: int) -> int:
+    """A lower bound on the size of an unsatisfiable formula with m - n of `deficiency` or more.
+
+    >>> fewest_clauses_with(Family.parse("3,4"), 5), fewest_clauses_with(Family.parse("3,inf"), 5)
+    (20, 8)
+    """
+    room = family.total - family.k
+    needed = family.total * deficiency - sum(family.stairway)
+    return max(fewest_clauses(family), deficiency + 1, -(-needed // room) if room > 0 else 0)
+
+
 def balanced_part(family: Family, m: int) -> Family:
     """The part of a family that holds its minimally unsatisfiable formulas with up to m clauses.
 

@@ -104,7 +104,9 @@ class Measure:
         """No smaller size has a cell."""
         if self.counts_variables:
             return counting.fewest_variables(family)
-        return max(counting.fewest_clauses(family), self.min_clauses, (self.deficiency or 1) + 1)
+        if self.deficiency:
+            return counting.fewest_clauses_with(family, self.deficiency)
+        return max(counting.fewest_clauses(family), self.min_clauses)
 
     def last_size(self, family: Family) -> float:
         """No larger size has a cell."""

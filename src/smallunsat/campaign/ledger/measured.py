@@ -14,6 +14,7 @@ from smallunsat.campaign.ledger.upper_bounds import UNKNOWN
 from smallunsat.formula.case import MAX_CLAUSES
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
+from smallunsat.support.units import counted
 from smallunsat.theory.enforcers import enforcer_of
 from smallunsat.theory.measures import Measure
 
@@ -78,7 +79,8 @@ def measured_upper(known: list[Bound], measure: Measure) -> Bound:
     bounds = []
     for each in known:
         if each.witness and (size := measure.size_of(each.witness)) is not None:
-            text = f"a formula with {len(each.witness)} clauses and {len(variables(each.witness))} variables"
+            n = len(variables(each.witness))
+            text = f"a formula with {len(each.witness)} clauses and {counted(n, 'variable')}"
             reason = Reason(each.reason.kind, f"{text}; {each.reason.text}", (each.reason,))
             bounds.append(replace(each, value=size, reason=reason))
     return min(bounds, key=lambda bound: (bound.value, len(bound.witness or ())), default=UNKNOWN)
