@@ -60,7 +60,8 @@ def measured_witness(plan: CampaignPlan, family: Family, measure: Measure) -> Wi
     if not upper.witness:
         return None
     stem = f"{witness_name(measure.named_family(family))}_{measure.slug}"
-    return WitnessFile(stem, family.k, upper.witness, (measure.title(family), str(upper.reason)))
+    comments = measure.title(family), str(upper.reason), *upper.reason.steps
+    return WitnessFile(stem, family.k, upper.witness, comments)
 
 
 def case_witness(progress: Progress) -> WitnessFile | None:

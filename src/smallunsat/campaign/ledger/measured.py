@@ -81,7 +81,7 @@ def measured_upper(known: list[Bound], measure: Measure) -> Bound:
         if each.witness and (size := measure.size_of(each.witness)) is not None:
             n = len(variables(each.witness))
             text = f"a formula with {len(each.witness)} clauses and {counted(n, 'variable')}"
-            reason = Reason(each.reason.kind, f"{text}; {each.reason.text}", (each.reason,))
+            reason = replace(each.reason, text=f"{text}; {each.reason.text}")
             bounds.append(replace(each, value=size, reason=reason))
     return min(bounds, key=lambda bound: (bound.value, len(bound.witness or ())), default=UNKNOWN)
 
