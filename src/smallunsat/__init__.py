@@ -45,6 +45,7 @@ __all__ = [
     "parse_dimacs",
     "read_all_dimacs",
     "read_dimacs",
+    "restriction",
     "smallest",
     "solve",
     "verify",
@@ -56,6 +57,10 @@ def __getattr__(name: str) -> Any:
     """The functions load on first use, so that a cluster job does not import numpy."""
     if name not in __all__:
         raise AttributeError(f"module 'smallunsat' has no attribute '{name}'")
+    if name == "restriction":  # a plug-in asks for it in each job
+        from smallunsat.formula.restrictions.own import restriction
+
+        return restriction
     from smallunsat import api
 
     return getattr(api, name)

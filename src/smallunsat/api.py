@@ -33,6 +33,8 @@ from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.restrictions.names import parse_restrictions
+from smallunsat.formula.restrictions.own import Declared
+from smallunsat.formula.restrictions.own import restriction as restriction
 from smallunsat.formula.verifier import Verdict
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.report.tables.data import BOUNDS_COLUMNS, CASES_COLUMNS, Value, bounds_rows, cases_rows
@@ -52,7 +54,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Numbers = str | Sequence[int]
-Words = str | Sequence[str]
+Words = str | Declared | Sequence[str | Declared]
 Duration = float | str | timedelta
 Place = str | PathLike[str]
 Clauses = Iterable[Iterable[int]]

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smallunsat.campaign.config.loading import load_config
-from smallunsat.problems.commands import Dependencies, filled_command, shell
+from smallunsat.support.commands import Dependencies, filled_command, shell
 from smallunsat.support.errors import InputError
 
 START = "problems:\n  - name: mine\n"

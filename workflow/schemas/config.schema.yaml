@@ -111,6 +111,7 @@ properties:
   only_engines: {type: [string, array], items: {type: string}}
   only_problems: {type: [string, array], items: {type: string}}
   only_kinds: {type: [string, array], items: {type: string}}
+  plugins: {type: [string, array], minLength: 1, items: {type: string, minLength: 1}}
   smsg: {type: string, minLength: 1}
   results: {type: string, minLength: 1}
 $defs:

@@ -3,10 +3,12 @@
 A campaign has cases about formulas, and those of a user's own problems.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from smallunsat.campaign.kinds import registry
 from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.restrictions.plugins import require
 from smallunsat.problems.cases import PROBLEM_KINDS, ProblemCase, read_problem_case
 from smallunsat.problems.encoder import EncoderEngine
 from smallunsat.problems.engine import CommandEngine, EmbeddedEngine, GraphEngine
@@ -31,4 +33,8 @@ def _engine_named(name: str) -> type[Engine]:
     return _PROBLEM_ENGINES.get(name) or registry.engine_named(name)
 
 
-CLIENT = Client(_read_case, _kind_of, _engine_named, "smallunsat.campaign.worker")
+def _load_plugins(case: FormulaCase | ProblemCase, files: Sequence[str]) -> None:
+    require(_kind_of(case).premises(case), files)
+
+
+CLIENT = Client(_read_case, _kind_of, _engine_named, "smallunsat.campaign.worker", _load_plugins)

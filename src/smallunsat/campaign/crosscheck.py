@@ -59,9 +59,10 @@ class CrossChecker:
     chance: random.Random
 
     def second_engine(self, progress: Progress) -> str | None:
-        """The engine to check with, or None if each that may be used took part in the verdict."""
+        """The engine to check with, or None if each that can take the case took part in the verdict."""
         candidates = [self.engine] if self.engine else EMBEDDED
-        return next((engine for engine in candidates if engine not in deciding_engines(progress)), None)
+        able = (engine for engine in candidates if ENGINES[engine].takes(progress.case.family))
+        return next((engine for engine in able if engine not in deciding_engines(progress)), None)
 
     def check(self, progress: Progress, cubes: int = 0) -> Iterator[Check]:
         """Solves the case again, or so many random `cubes` of a "none". Raises on a disagreement."""

@@ -67,11 +67,22 @@ class Bounds:
         return f"a smallest formula has {self.lower}{'' if self.is_exact else f' to {self.upper}'} clauses"
 
 
+class MinimalBounds(Bounds):
+    """The bounds under a restriction that is not hereditary. They hold for no other formulas."""
+
+    def __str__(self) -> str:
+        return f"among the minimally unsatisfiable formulas, {super().__str__()}"
+
+
+def _bounds_type(family: Family) -> type[Bounds]:
+    return Bounds if family.is_hereditary else MinimalBounds
+
+
 def find_bounds(family: Family, seconds: float = DEFAULT_SECONDS, measure: Measure = CLAUSES) -> Bounds:
     """The best bounds on the family's smallest size that so many seconds of work give."""
     family = measure.family_for(family)
     first = measure.first_size(family)
-    bounds = Bounds(
+    bounds = _bounds_type(family)(
         first - 1 if measure.enforcer and not measure.counts_variables else first,
         math.inf,
         f"derived: fewer {measure.minimize} cannot exclude every assignment",
@@ -105,7 +116,7 @@ def narrow(family: Family, seconds: float, measure: Measure = CLAUSES) -> Iterat
     if measure.picks_cells:
         config = Config((Search(family, MAX_CLAUSES, measure=measure),))
     else:
-        config = Config((Search(family, MOST_SEARCHED_CLAUSES, construct=True),))
+        config = Config((Search(family, MOST_SEARCHED_CLAUSES, construct=family.is_hereditary),))
     spent = defaultdict[object, float](float)
 
     def accounts(plan: SearchPlan) -> list[object]:
@@ -133,7 +144,7 @@ def narrow(family: Family, seconds: float, measure: Measure = CLAUSES) -> Iterat
 
 def _bounds(ledger: Ledger, family: Family, measure: Measure) -> Bounds:
     lower, upper = ledger.bounds(family, measure)
-    return Bounds(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
+    return _bounds_type(family)(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
 
 
 def _take_turn(plan: CampaignPlan, search: SearchPlan, turn: Watch) -> None:

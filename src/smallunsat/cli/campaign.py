@@ -144,9 +144,9 @@ def status(arguments: Namespace) -> int:
 
 def explain(arguments: Namespace) -> int:
     """Prints the reasons for a family's bounds."""
+    config = config_of(arguments)
     measure = measure_of(arguments)
     family = measure.family_for(family_of(arguments))
-    config = config_of(arguments)
     planned = CampaignPlan(config, store_of(arguments, config), also=[family])
     print(explanation(planned, family, arguments.full, measure))
     return 0

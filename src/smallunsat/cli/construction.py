@@ -10,7 +10,14 @@ from smallunsat.formula.dimacs import format_dimacs, read_dimacs
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError, SmallunsatError
 from smallunsat.support.watch import Abandoned, Watch
-from smallunsat.theory.construct import MORE_TIME, check_width, checked_axiom, is_derivable, watch_for
+from smallunsat.theory.construct import (
+    MORE_TIME,
+    check_hereditary,
+    check_width,
+    checked_axiom,
+    is_derivable,
+    watch_for,
+)
 from smallunsat.theory.derivation import Derivation, steps_of
 from smallunsat.theory.splitting import is_restricted
 
@@ -22,6 +29,7 @@ def construct(arguments: Namespace) -> int:
     seed = arguments.seed
     timeout = arguments.timeout
     check_width(family)
+    check_hereditary(family)
     if seed is not None and search is None and not is_restricted(family):
         raise InputError("--seed goes with --search; splitting alone makes no random choice")
     if arguments.decide and (family.stairway or search):

@@ -24,8 +24,8 @@ UNCHECKED = "not checked"
 
 def crosscheck(arguments: Namespace) -> int:
     """Solves closed cases again with a second engine, and says how much of each bound that confirms."""
-    named = [family] if (family := optional_family(arguments, "a FAMILY")) else []
     config = config_of(arguments)
+    named = [family] if (family := optional_family(arguments, "a FAMILY")) else []
     chance = random.Random(arguments.seed)
     store = store_of(arguments, config)
     plan = CampaignPlan(config, store, also=named)

@@ -9,7 +9,8 @@ from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_seconds
 
 FAMILY = "k,s or k,p,q; a bound may be inf"
-RESTRICT = "only formulas that are monotone, or linear; for both, give it twice or write monotone,linear"
+RESTRICT = "only formulas that are monotone, linear, or as a plug-in says; repeat it for several"
+PLUGIN = "a Python file with restrictions of your own; repeat it for several"
 OVERRIDE = re.compile(r"[A-Za-z_][\w.-]*=")
 CONFIG = "a file (default: config/config.yaml), or KEY=VALUE ... to override it, as for snakemake"
 
@@ -69,6 +70,8 @@ def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
         )
     if "family" in options or "restrict" in options:
         sub.add_argument("--restrict", action="append", metavar="R", help=RESTRICT)
+    if {"family", "restrict", "config", "plugin"}.intersection(options):
+        sub.add_argument("--plugin", action="append", metavar="FILE", help=PLUGIN)
     if "measure" in options:
         sub.add_argument(
             "--minimize", choices=("clauses", "variables"), default="clauses", help="what the bounds count"

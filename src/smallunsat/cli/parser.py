@@ -33,7 +33,7 @@ def _add_timeout(sub: ArgumentParser, words: str = _TIME, default: float | None 
 def add_campaign(command: Commands) -> None:
     def reader(name: str, summary: str, *options: str) -> ArgumentParser:
         """A command that writes to no store, and so can take several."""
-        sub = command(name, "campaign", summary, *options)
+        sub = command(name, "campaign", summary, "plugin", *options)
         sub.add_argument("--config", "--configfile", action="append", metavar="FILE", help=CONFIG)
         store_help = "repeat it to read several stores as one (default: store in the config's results folder)"
         sub.add_argument("--store", type=Path, action="append", metavar="DIR", help=store_help)

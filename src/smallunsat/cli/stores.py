@@ -88,6 +88,9 @@ def export(arguments: Namespace) -> int:
 
 def forget(arguments: Namespace) -> int:
     """Sets aside the attempts that fit all given flags."""
+    # The config's plug-ins may define the restriction.
+    if arguments.restrict:
+        config_of(arguments)
     family = optional_family(arguments)
     if arguments.stairway and not family:
         raise InputError("--stairway needs --family")

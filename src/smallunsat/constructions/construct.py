@@ -18,6 +18,7 @@ from smallunsat.theory.construct import (
     MORE_TIME,
     MOST_CLAUSES,
     Built,
+    check_hereditary,
     construct_formula,
     finished,
     split,
@@ -44,6 +45,7 @@ def construct_best(
 
     Splitting alone does badly under a restriction, so there a fixed amount of search is the default.
     """
+    check_hereditary(family)
     with Watch(f"Constructing {family}"):
         watch = watch_for(timeout)
         if search is not None:

@@ -26,6 +26,9 @@ class Tree:
         has_smaller: bool,
         /,
     ) -> None: ...
+    def prune_by(self, admits: Callable[[list[int]], bool], patience: int, /) -> None:
+        """Skips what lies below a draft that `admits` turns down. It is asked once in `patience` nodes."""
+
     def walk(
         self, cube: _Cube, progress: _Progress, report_seconds: float, found: _Found, /
     ) -> _Position | None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.family import Family
 from smallunsat.search.engine import Engine
 
 
@@ -14,6 +15,14 @@ class FormulaEngine(Engine[FormulaCase]):
     takes_all_n: ClassVar[bool] = True
     # It detects blocked clauses, and can do without.
     detects_blocked: ClassVar[bool] = False
+
+    # It can ask a user's function about the formulas that it meets.
+    takes_own_restrictions: ClassVar[bool] = False
+
+    @classmethod
+    def takes(cls, family: Family) -> bool:
+        """Can it search under the family's restrictions?"""
+        return cls.takes_own_restrictions or not family.own_keys
 
     @classmethod
     def parts_of(cls, case: FormulaCase) -> list[FormulaCase]:

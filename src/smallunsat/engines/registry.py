@@ -20,9 +20,12 @@ def engine_for(case: FormulaCase, name: str = "auto") -> type[FormulaEngine]:
     Lift has no blocked-clause detection to turn off, so a case that does without is for the SMS search too.
     """
     if name == "auto":
-        return SmsEngine if _is_mostly_hard_coded(case) or not case.detect_blocked else LiftEngine
+        has_head_start = _is_mostly_hard_coded(case) and SmsEngine.takes(case.family)
+        name = SmsEngine.name if has_head_start or not case.detect_blocked else LiftEngine.name
     if name not in ENGINES:
         raise InputError(f"there is no engine '{name}'; choose from {', '.join(ENGINE_CHOICES)}")
+    if not ENGINES[name].takes(case.family):
+        raise InputError(f"{name} cannot call the function behind {case.family.own_keys[0]}; lift can")
     return ENGINES[name]
 
 

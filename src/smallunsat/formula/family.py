@@ -1,12 +1,13 @@
 """A family of formulas: clause width, occurrence bounds, stairway and restrictions."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from smallunsat.formula.cnf import Formula, degrees, stairway_of
 from smallunsat.formula.restrictions.base import RESTRICTIONS, Change, Restriction
 from smallunsat.formula.restrictions.names import parse_restrictions
+from smallunsat.formula.restrictions.own import OwnRestriction, own_restriction
 from smallunsat.support.errors import InputError
 
 MAX_BOUND = 1000
@@ -93,7 +94,7 @@ class Family:
     def slug(self) -> str:
         """A name of the family that suits a file."""
         stairway = [f"stairway_{self.stairway_name}"] if self.stairway else []
-        return "_".join([self.name, *stairway, *self.restrict]).replace(",", "-")
+        return "_".join([self.name, *stairway, *self.restrict]).replace(",", "-").replace("@", "-")
 
     def __str__(self) -> str:
         stairway = f" stairway ({self.stairway_name})" if self.stairway else ""
@@ -120,7 +121,25 @@ class Family:
 
     @property
     def restrictions(self) -> list[Restriction]:
-        return [RESTRICTIONS[name] for name in self.restrict]
+        return [RESTRICTIONS.get(name) or own_restriction(name) for name in self.restrict]
+
+    @property
+    def own_keys(self) -> tuple[str, ...]:
+        """The keys of those restrictions that are a user's own."""
+        return tuple(name for name in self.restrict if name not in RESTRICTIONS)
+
+    @property
+    def own_restrictions(self) -> list[OwnRestriction]:
+        return [own_restriction(key) for key in self.own_keys]
+
+    @property
+    def is_hereditary(self) -> bool:
+        """Do all restrictions survive deleting clauses and variables?"""
+        return all(each.is_hereditary for each in self.restrictions)
+
+    def keeping(self, is_kept: Callable[[Restriction], bool]) -> "Family":
+        """The family with only some of its restrictions."""
+        return replace(self, restrict=tuple(each.name for each in self.restrictions if is_kept(each)))
 
     @property
     def plain(self) -> "Family":

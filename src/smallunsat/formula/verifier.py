@@ -11,6 +11,7 @@ from smallunsat.formula.cnf import Clause, Formula, degrees, stairway_of, variab
 from smallunsat.formula.family import Family
 from smallunsat.formula.partial import Partial
 from smallunsat.formula.sat import SatSolver
+from smallunsat.support.errors import InputError
 from smallunsat.support.units import shortened
 from smallunsat.support.watch import asking, may_go_on
 
@@ -69,6 +70,10 @@ def verify(
         assignment,
         needless,
     )
+    if family and not family.is_hereditary and enforcer:
+        raise InputError(f"{family} has only minimally unsatisfiable formulas; add the unit clause")
+    if family and not verdict.minimal:
+        family = family.keeping(lambda restriction: restriction.is_hereditary)
     if family:
         verdict.problems += _shape_problems(formula, family)
     if enforcer and assignment is None:

@@ -103,6 +103,7 @@ class Job:
     max_idle: float = 0.0
     members: tuple[str, ...] = ()
     leader: str = ""
+    plugins: tuple[str, ...] = ()
 
     @property
     def first_tasks(self) -> list[Task]:
@@ -121,7 +122,7 @@ class Job:
         tasks = tasks_in(data, client)
         names = {key: name for name, key in _JOB_KEYS.items()}
         job = cls(**{names.get(key, key): value for key, value in data.items()})
-        return replace(job, tasks=tasks, members=tuple(job.members))
+        return replace(job, tasks=tasks, members=tuple(job.members), plugins=tuple(job.plugins))
 
 
 @dataclass(frozen=True)

@@ -133,7 +133,9 @@ class Packer:
         # A node need not have the PATH of the machine that plans.
         smsg = shutil.which(self.plan.settings.smsg) or self.plan.settings.smsg
         site_failures = max(self._history.site_failures.get(case, 0) for case in cases)
-        return Job(new_job_name(), tasks, *times, memory, smsg, site_failures)
+        return Job(
+            new_job_name(), tasks, *times, memory, smsg, site_failures, plugins=self.plan.settings.plugins
+        )
 
     def assignments(
         self, workers: int, memory: float = math.inf, are_running: bool = False

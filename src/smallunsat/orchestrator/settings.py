@@ -87,12 +87,14 @@ class Settings:
     """All that the orchestrator needs of a config.
 
     `results` holds the store, the jobs and the logs. `smsg` is a program that engines may run.
+    `plugins` are files that a job loads if its cases need them.
     """
 
     limits: Limits = field(default_factory=Limits)
     site: Site = field(default_factory=Site)
     smsg: str = "smsg"
     results: Path = Path("results")
+    plugins: tuple[str, ...] = ()
 
     @property
     def store(self) -> Path:

@@ -4,7 +4,6 @@ A problem has a grid, and each point of the grid goes through two cases. Its `So
 and the store keeps the output. Its `Instance` then solves that very file.
 
     settings.py   a problem as the config states it, and the points of its grid
-    commands.py   puts values into a shell command, and finds the files that the command depends on
     cases.py      the two sorts of case, and their kinds
     plan.py       where each point stands, and which cases are open
     checks.py     finds mistakes ahead of the first job

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
 
-from smallunsat.problems.commands import is_script
 from smallunsat.search.case import Kind, Witness
+from smallunsat.support.commands import is_script
 
 SOURCE = "source"
 DECISION = "decision"

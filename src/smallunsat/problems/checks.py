@@ -7,9 +7,9 @@ import tempfile
 from pathlib import Path
 
 from smallunsat.problems.cases import SMSG
-from smallunsat.problems.commands import shell_environment
 from smallunsat.problems.encoder import check_content, copy_unpacked
 from smallunsat.problems.plan import ProblemPlan
+from smallunsat.support.commands import shell_environment
 from smallunsat.support.errors import InputError
 from smallunsat.support.watch import Watch
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import IO
 
 from smallunsat.problems.cases import Source, find_naming
-from smallunsat.problems.commands import Dependencies, is_script, shell, shell_environment
 from smallunsat.search.cubes import Cube
 from smallunsat.search.engine import Engine, Listener
 from smallunsat.search.files import digest_of_file
+from smallunsat.support.commands import Dependencies, is_script, shell, shell_environment
 from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.files import durable_draft_of
 from smallunsat.support.programs import Program

@@ -25,7 +25,8 @@ Files = dict[str, str | bytes]
 def stamp(plan: CampaignPlan, store: Store) -> str:
     """A hash of all that the generated files depend on. An edited encoder gives its points other cases."""
     cases = [case.id for standing in plan.problems.standings for case in standing.cases]
-    facts = [VERSION, plan.config.source, store.fingerprint(), *cases]
+    restrictions = [key for family in plan.config.families for key in family.own_keys]
+    facts = [VERSION, plan.config.source, store.fingerprint(), *cases, *restrictions]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
 

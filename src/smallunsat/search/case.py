@@ -53,6 +53,10 @@ class Kind:
         """The oldest format of the store that can hold the case."""
         raise NotImplementedError
 
+    def premises(self, case: Any) -> tuple[str, ...]:
+        """Names the user's own functions that the case's results rest on. A breach names one of them."""
+        return ()
+
     def folder_name(self, case: Any) -> str:
         """Names the store's folder for the case's files. Cases that need each other's files share one."""
         return str(case.id)

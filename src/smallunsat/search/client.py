@@ -1,6 +1,6 @@
 """How a program tells the store and the orchestrator about its own cases and engines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,3 +19,5 @@ class Client:
     kind_of: Callable[[Any], Kind]
     engine_named: Callable[[str], type[Engine]]
     worker_module: str
+    # Loads what a case needs of the job's plug-ins, before any work on it.
+    load_plugins: Callable[[Any, Sequence[str]], None] = lambda case, files: None

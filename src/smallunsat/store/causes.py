@@ -4,6 +4,8 @@ OUT_OF_MEMORY = "out of memory"
 CRASHED = "crashed"
 ENGINE_ERROR = "engine error"
 OVERRAN = "overran its slice"
+PLUGIN_FAILED = "plug-in failed"
+BREACH = "plug-in broke its promise"
 # The case is not to blame for the following.
 REFUSED = "refused by the scheduler"
 STUCK = "stuck in the queue"

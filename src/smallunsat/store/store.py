@@ -15,6 +15,7 @@ from pathlib import Path
 
 from smallunsat.search.case import AnyCase, Case
 from smallunsat.search.client import Client
+from smallunsat.store.causes import BREACH
 from smallunsat.store.legacy import UpgradingAudit
 from smallunsat.store.packed import PackedRecord
 from smallunsat.store.packs import SUFFIX as PACK_SUFFIX
@@ -38,6 +39,8 @@ class Store:
 
     Reading changes nothing on disk. A `damaged` record counts for nothing, nor does a void attempt. Where
     a pack has a record of the same name as a later one, both count, and `records` has it as NAME-in-PACK.
+
+    `breaches` names the user's functions that have broken a promise. No attempt that rests on one counts.
     """
 
     def __init__(self, root: Path, client: Client) -> None:
@@ -45,6 +48,7 @@ class Store:
         self.client = client
         self.records: dict[str, Record] = {}
         self.damaged: dict[str, str] = {}
+        self.breaches: dict[str, str] = {}
         self._attempts: dict[Case, dict[Key, Attempt]] = {}
         self._sorted: list[Case] = []
         self._progress: dict[Case, Progress] = {}
@@ -155,6 +159,7 @@ class Store:
         lines = [f"{fault}; it is left out, and the next run redoes its work" for fault in faults]
         lines += [f"{path} is stray: no attempt wrote it; it is left out" for path in stray]
         lines += self.audit.outdated_warnings()
+        lines += [f"no result under {name} counts. {words}" for name, words in sorted(self.breaches.items())]
         return shortened(lines, 20)
 
     def names(self) -> list[str]:
@@ -226,11 +231,23 @@ class Store:
             if attempt.case is not case:
                 case = attempt.case
                 known = self._attempts.setdefault(case, {})
+            if attempt.failure and attempt.failure.cause == BREACH:
+                self._note_breach(attempt.case, attempt.failure.detail)
             before = known.get(attempt.key)
             if not before or (before.wall_seconds <= attempt.wall_seconds and before != attempt):
                 known[attempt.key] = attempt
                 if self._progress and (progress := self._progress.pop(attempt.case, None)):
                     self._superseded[attempt.case] = progress
+
+    def _note_breach(self, case: Case, detail: str) -> None:
+        for name in self.client.kind_of(case).premises(case):
+            if f" {name} " in detail and name not in self.breaches:
+                self.breaches[name] = detail
+                self._progress.clear()
+                self._superseded.clear()
+
+    def _rests_on_breach(self, case: Case) -> bool:
+        return any(name in self.breaches for name in self.client.kind_of(case).premises(case))
 
     def holds(self, attempt: Attempt) -> bool:
         """Whether this save of the attempt counts here, or a later one."""
@@ -309,7 +326,7 @@ class Store:
     def __getitem__(self, case: AnyCase) -> Progress[AnyCase]:
         if progress := self._progress.get(case):
             return progress
-        if case not in self._attempts:
+        if case not in self._attempts or (self.breaches and self._rests_on_breach(case)):
             return Progress(case, self.client)
         counting = (each for each in self._attempts[case].values() if each.key not in self.audit.void)
         ordered = sorted(counting, key=lambda each: (each.started, each.key))

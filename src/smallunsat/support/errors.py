@@ -22,6 +22,14 @@ class InputError(SmallunsatError, ValueError):
     exit_code = 2
 
 
+class PluginError(InputError):
+    """A user's plug-in is missing, or has raised an error. The message names its file and line."""
+
+
+class BreachError(PluginError):
+    """A user's function has broken a promise that searches rely on, so no result that rests on it counts."""
+
+
 class EngineError(SmallunsatError):
     """An engine crashed, was killed or answered nonsense. This is never a verdict."""
 

@@ -35,11 +35,20 @@ def watch_for(timeout: float | None) -> Watch:
 
 def checked_axiom(formula: Formula, family: Family, name: str) -> Formula:
     """A minimally unsatisfiable part of the formula, which has to keep the family's bounds."""
+    check_hereditary(family)
     formula = family.arranged(formula) if family.admits(formula) else formula
     verdict = verify(formula, family.with_stairway(stairway_of(formula, family.k)))
     if problems := [problem for problem in verdict.problems if "not minimal" not in problem]:
         raise InputError(f"{name}: not an axiom for {family.with_stairway(())}: {'; '.join(problems)}")
     return family.arranged(minimal_part(formula)) if verdict.redundant else renumbered(formula)
+
+
+def check_hereditary(family: Family) -> None:
+    """Refuses a family whose restrictions cannot be asked about the parts of a formula."""
+    for restriction in family.own_restrictions:
+        restriction.check_usable()
+        if not restriction.is_hereditary:
+            raise InputError(f"constructions need a hereditary restriction, and {restriction.name} is none")
 
 
 def check_width(family: Family) -> None:

@@ -15,7 +15,6 @@ from typing import Any
 import yaml
 
 from smallunsat.engines.registry import ENGINES
-from smallunsat.formula.restrictions.base import RESTRICTIONS
 from smallunsat.paths import SCHEMA
 from smallunsat.support.errors import InputError
 from smallunsat.support.text import display_name, read_text
@@ -188,7 +187,8 @@ def _rejoined(node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
 def _continues(name: str, word: str) -> bool:
     """Can the word be part of that key's value?"""
     if name == "restrict":
-        return word.lower() in RESTRICTIONS
+        # The plug-ins are not loaded yet, so any word but a key may name a restriction.
+        return word not in schema()["properties"]["searches"]["items"]["properties"]
     if name == "engine":
         return word.lower() in ENGINES
     return bool(re.fullmatch(r"([0-9]+|\+?\.?inf(inity)?|∞)\)?", word, re.IGNORECASE))

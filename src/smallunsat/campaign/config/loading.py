@@ -18,6 +18,7 @@ from smallunsat.campaign.config.document import Document, Location, schema, type
 from smallunsat.campaign.config.problems import read_problems
 from smallunsat.campaign.config.searches import families_named, read_searches
 from smallunsat.campaign.config.settings import Config
+from smallunsat.formula.restrictions.plugins import load_plugins
 from smallunsat.orchestrator.settings import Limits, Queue, Site
 from smallunsat.paths import DEFAULT_CONFIG
 from smallunsat.support.errors import InputError
@@ -91,6 +92,10 @@ def load_config(
     if not _WORK & data.keys():
         raise document.error((), "'searches' is missing, or else 'problems'")
     results = Path(os.fsdecode(_expanded(document, "results").encode(errors="surrogateescape")))
+    listed = data.get("plugins", [])
+    plugins = (listed,) if isinstance(listed, str) else tuple(listed)
+    with document.at(("plugins",)):
+        load_plugins(plugins)
     searches = []
     for index, entry in enumerate(data.get("searches", ())):
         location = ("searches", index)
@@ -101,6 +106,7 @@ def load_config(
         site=_site(document),
         smsg=_expanded(document, "smsg"),
         results=results,
+        plugins=plugins,
         problems=read_problems(document, results),
         source=data,
     )

@@ -12,10 +12,10 @@ from typing import Any
 
 from smallunsat.campaign.config.document import Document, Location
 from smallunsat.problems.cases import SMSG, Pairs, Source
-from smallunsat.problems.commands import Dependencies, filled, filled_command, is_script, placeholders
 from smallunsat.problems.settings import Point, Problem
 from smallunsat.problems.solvers.smsg_flags import check_flags
 from smallunsat.search.files import digest_of_file
+from smallunsat.support.commands import Dependencies, filled, filled_command, is_script, placeholders
 from smallunsat.support.units import parse_duration
 
 MAX_POINTS = 10_000

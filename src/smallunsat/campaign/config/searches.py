@@ -146,6 +146,12 @@ def _faults(search: Search, picking: list[str]) -> Iterator[Fault]:
             "strategy",
             f"{search.strategy} rests on lemmas that are not shown for {family}; use auto or basic",
         )
+    if search.construct and not family.is_hereditary:
+        yield "construct", "needs restrictions that are hereditary"
+    if search.engine in ENGINES and not ENGINES[search.engine].takes(family):
+        yield "engine", f"{search.engine} cannot call the function behind {family.own_keys[0]}; lift can"
+    if family.own_keys and False in search.detect_blocked:
+        yield "detect_blocked", f"is for the SMS engines, which cannot search {family}"
     if search.certify and (cause := why_uncertifiable(family)):
         yield "certify", cause
     if search.strategy == "rows" and not rows.applies(search.family):

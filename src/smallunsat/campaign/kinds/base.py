@@ -51,8 +51,13 @@ class FormulaKind(Kind):
     certifies = False
 
     def store_format(self, case: FormulaCase) -> int:
+        if case.family.own_keys:
+            return 4
         # An older release would take a restricted case for the plain one, and cannot read `inf`.
         return 3 if case.family.restrict or case.family.is_unbounded else self.format
+
+    def premises(self, case: FormulaCase) -> tuple[str, ...]:
+        return case.family.own_keys
 
     def folder_name(self, case: FormulaCase) -> str:
         return f"{case.family.slug}_m{case.m}"

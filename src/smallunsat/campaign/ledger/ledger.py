@@ -12,6 +12,7 @@ from smallunsat.campaign.ledger.certified import closed_covers
 from smallunsat.campaign.ledger.lower_bounds import LowerBounds
 from smallunsat.campaign.ledger.measured import measured_lower, measured_upper, of_enforcer
 from smallunsat.campaign.ledger.reasons import Bound
+from smallunsat.campaign.ledger.unloaded import trust_stored_formulas
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.certificate.pieces import checker_of
 from smallunsat.formula.canonical import canonical_form
@@ -21,7 +22,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import meets_profile
 from smallunsat.store.consistency import check_cubes
 from smallunsat.store.store import Store
-from smallunsat.support.errors import ContradictionError
+from smallunsat.support.errors import BreachError, ContradictionError
 from smallunsat.theory.measures import CLAUSES, Measure
 from smallunsat.theory.splitting import is_within_bounds
 
@@ -37,6 +38,10 @@ class Ledger:
     def __init__(self, store: Store, families: Iterable[Family]) -> None:
         self.store = store
         check_cubes(store)
+        families = list(families)
+        for key in (key for family in families for key in family.own_keys if key in store.breaches):
+            raise BreachError(f"{store.breaches[key]}. No result under it counts. Mend it, and run again.")
+        trust_stored_formulas(store)
         families = self._families = sorted({*families, *(each.case.family for each in formula_work(store))})
         self._covers = closed_covers(store)
         self.lowers = LowerBounds(store, families)

@@ -307,7 +307,7 @@ def _stairways(family: Family) -> list[Family]:
     """What is left of a (k,p,q)-formula when a literal of degree q is made true."""
     if family.stairway or len(family.bounds) == 1 or not 1 < family.frequent <= MAX_CLAUSES:
         return []
-    if not family.survives(Change.NARROW):
+    if not family.survives(Change.NARROW) or not family.is_hereditary:
         return []
     return [family.with_stairway((1,) * length) for length in range(1, family.rare + 1)]
 

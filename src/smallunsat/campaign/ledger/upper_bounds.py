@@ -127,13 +127,24 @@ class UpperBounds:
         direct = [formula for formula in axioms if stairway_of(formula, family.k) == family.stairway]
         bounds = [Bound(len(each), self._reason_for(members[each], family), each) for each in direct]
         # Axioms are used only if they beat plain MU(1).
-        for formula, derivation in filter(None, (_built(family, ()), _built(family, axioms))):
+        for formula, derivation in filter(None, _constructions(family, axioms)):
             used = [node.axiom for node in steps_of(derivation) if node.axiom and node.size > 1]
             source = "the empty clause" + (f" and {counted(len(used), 'found formula')}" if used else "")
             reason = Reason("derived", f"disjunctive splitting from {source} gives {len(formula)} clauses")
             reason = self._with_account(reason, account_of(derivation, family), family)
             bounds.append(Bound(len(formula), reason, formula, derivation))
         return bounds
+
+
+def _constructions(family: Family, axioms: tuple[Formula, ...]) -> list[tuple[Formula, Derivation] | None]:
+    """What splitting builds without the axioms, and with them.
+
+    Where a restriction cannot be asked about the parts of a formula, it builds without that one, and checks.
+    """
+    unloaded = [each for each in family.own_restrictions if not each.declared]
+    wider = family.keeping(lambda each: each.is_hereditary and each not in unloaded)
+    built = [_built(wider, ()), _built(wider, axioms)]
+    return [each for each in built if each and (wider == family or not any(family.breaches(each[0])))]
 
 
 @lru_cache(maxsize=4096)

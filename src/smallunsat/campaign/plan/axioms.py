@@ -14,7 +14,7 @@ def axiom_searches(search: Search) -> list[Search]:
     family = search.family
     if search.strategy != "auto" or family.stairway or family.total <= family.k:
         return []
-    if search.measure.deficiency:
+    if search.measure.deficiency or not family.is_hereditary:
         return []
     if family.k < 4 and least_mu1_size(family) < math.inf:
         return []

@@ -1,7 +1,7 @@
 // The state that all parts of one walk share.
 //
 // It holds the case's fixed data, the draft, the count of work, and buffers for each number of clauses. It also asks
-// the guide, if there is one, before the walk enters a node.
+// a user's own restriction and the guide, if there are any, before the walk enters a node.
 #pragma once
 
 #include "../core/canonical.hpp"
@@ -54,6 +54,7 @@ struct Context {
   RoomFinder &room_finder;
   Walk &walk;
   Guide *const guide;
+  OwnPruning own;
   long work = 0;  // since the guide last heard of it
   Draft draft{family, prices, {bit(0), bit(1)}};
   Canonizer canonical{};
@@ -70,10 +71,13 @@ struct Context {
 
   template <class Visit>
   void guided(Guide::Stage stage, Shape to_add, const Visit &visit) {
+    if (own.is_on() && !own.enter(draft)) return;
     if (guide) guide->count_work(std::exchange(work, 0));
-    if (guide && !guide->enter(stage, draft, to_add)) return;
-    visit();
-    if (guide) guide->count_work(std::exchange(work, 0)), guide->leave(stage);
+    if (!guide || guide->enter(stage, draft, to_add)) {
+      visit();
+      if (guide) guide->count_work(std::exchange(work, 0)), guide->leave(stage);
+    }
+    if (own.is_on()) own.leave();
   }
 };
 

@@ -13,6 +13,7 @@ from functools import cached_property
 
 from smallunsat.engines.base import FormulaEngine
 from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
+from smallunsat.engines.lift.own_filter import OwnFilter
 from smallunsat.engines.lift.prices import TREE, Prices, prices_in, starts, tree_name
 from smallunsat.engines.lift.profile import has_profile
 from smallunsat.engines.lift.tuning import Tuner
@@ -30,6 +31,7 @@ class LiftEngine(FormulaEngine):
 
     name = "lift"
     tree = TREE
+    takes_own_restrictions = True
     can_probe = True
     can_sample = True
     can_choose = True
@@ -60,7 +62,14 @@ class LiftEngine(FormulaEngine):
         return self._make_tree(self.prices)
 
     def _make_tree(self, prices: Prices) -> "build.Tree":
-        return compiled_tree(self.case, prices, self.limits)
+        tree = compiled_tree(self.case, prices, self.limits)
+        if self._own.can_prune:
+            tree.prune_by(self._own.admits_draft, self._own.patience)
+        return tree
+
+    @cached_property
+    def _own(self) -> OwnFilter:
+        return OwnFilter(self.case)
 
     def choose(
         self, order: Choosing, watch: Callable[[], bool], found: Callable[[Formula], bool] | None = None
@@ -92,6 +101,7 @@ class LiftEngine(FormulaEngine):
         found = self._filter(listener.found, lambda: listener.progress(reached))
         with self.naming_the_case():
             stop = self.compiled.walk(ends_of(cube), progress, self.report_seconds, found)
+        self._own.check_usable()
         if stop is None:
             return []
         return [Cube(max(cube.start, Position.of(stop), key=lambda position: position.key), cube.end)]
@@ -106,12 +116,13 @@ class LiftEngine(FormulaEngine):
         """
         is_plain = self.case.is_plain
         family = self.case.family
+        built_in = family.keeping(lambda restriction: restriction.name not in family.own_keys)
 
         def filtered(masks: list[int]) -> bool:
             formula = from_masks(masks)
             if family.restrict:
                 formula = family.arranged(formula)
-                if any(family.breaches(formula)):
+                if any(built_in.breaches(formula)) or not self._own.admits_target(formula):
                     return True
             try:
                 is_answer = is_plain or has_profile(formula, self.case, watch)

@@ -54,8 +54,9 @@ class Lift {
   }
 
   void report(Node &node) {
-    if (draft_.variables < target_.min_variables) return;
-    if (node.is_genuine() && !found_(node.canonical())) context_.walk.stop();
+    if (draft_.variables < target_.min_variables || !node.is_genuine()) return;
+    context_.own.count_target();
+    if (!found_(node.canonical())) context_.walk.stop();
   }
 
   // Tries every lift of the formula, with every growth that the region allows for it.

@@ -66,6 +66,7 @@ Clauses parent(int k, const Prices::List &prices, const Clauses &clauses) {
 PYBIND11_MODULE(MODULE_NAME, module) {
   py::class_<Tree>(module, "Tree", py::module_local())
       .def(py::init(&tree_of))
+      .def("prune_by", &Tree::prune_by)
       .def("walk", &walk)
       .def("write_records", &write_records)
       .def("region", &region)

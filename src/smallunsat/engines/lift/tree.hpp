@@ -24,6 +24,9 @@ class Tree {
         restrictions_(family, restrictions),
         room_finder_(family, prices_) {}
 
+  // Lets all later walks prune by a user's own restriction. That is for no walk that writes a certificate.
+  void prune_by(const std::function<bool(const Clauses &)> &admits, long patience) { own_test_ = {admits, patience}; }
+
   // Searches a cube. Returns where a callback stopped the walk, or nothing at the cube's end.
   std::optional<Position> walk(const Cube &cube, const Walk::Progress &progress, double report_seconds,
                                const Lift::Found &found) {
@@ -80,6 +83,7 @@ class Tree {
   const Limits limits_;
   const Prices prices_;
   const Restrictions restrictions_;
+  OwnTest own_test_;
   RoomFinder room_finder_;
   std::optional<GrowthTable> growth_table_;
   // The cubes that were last sampled, what is known of them, and the effort that went into that.
@@ -101,7 +105,7 @@ class Tree {
   std::optional<Position> run(Walk &walk, const Lift::Found &found, Guide *guide, CertificateWriter *writer = nullptr) {
     if (const auto stop = prepare(walk)) return stop;
     try {
-      Context context{family_, prices_, limits_, restrictions_, room_finder_, walk, guide};
+      Context context{family_, prices_, limits_, restrictions_, room_finder_, walk, guide, OwnPruning(own_test_)};
       Lift(context, target_, *growth_table_, found, writer).run();
     } catch (const Walk::Stopped &stopped) {
       return stopped.position;

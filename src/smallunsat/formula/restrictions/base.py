@@ -34,7 +34,7 @@ class LiteralRules:
 
 
 class FamilyBounds(Protocol):
-    """What a restriction may know of a `Family`: its width and its bounds on occurrences."""
+    """What a restriction may know of a `Family`: its widths and its bounds on occurrences."""
 
     @property
     def name(self) -> str: ...
@@ -44,6 +44,9 @@ class FamilyBounds(Protocol):
 
     @property
     def bounds(self) -> tuple[int, ...]: ...
+
+    @property
+    def stairway(self) -> tuple[int, ...]: ...
 
     @property
     def rare(self) -> int: ...
@@ -71,10 +74,12 @@ class Matrix(Protocol):
 class Restriction:
     """A property of formulas that does not depend on the order of clauses or the numbers of variables.
 
-    It has to be *hereditary*: it survives deleting clauses, and deleting a variable from all clauses.
+    It is *hereditary* if it survives deleting clauses, and deleting a variable from all clauses. Any other
+    is a property of the family's minimally unsatisfiable formulas alone.
     """
 
-    name: ClassVar[str]
+    name: str
+    is_hereditary = True
     # The further changes that it has been shown to survive.
     survives: ClassVar[frozenset[Change]] = frozenset()
 

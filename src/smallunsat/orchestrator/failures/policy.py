@@ -13,6 +13,7 @@ from smallunsat.orchestrator.failures.backoff import LONGEST_PAUSE
 from smallunsat.orchestrator.failures.refusals import keys_at_fault, prospect_of
 from smallunsat.store.causes import (
     BAD_JOB_FILE,
+    BREACH,
     CRASHED,
     DISK_FULL,
     ENGINE_ERROR,
@@ -22,6 +23,7 @@ from smallunsat.store.causes import (
     NOT_STARTED,
     OUT_OF_MEMORY,
     OVERRAN,
+    PLUGIN_FAILED,
     REFUSED,
     STUCK,
     TIME_LIMIT,
@@ -113,6 +115,8 @@ _FAULTS = (
     ),
     Fault(OVERRAN, "raise limits.slice, or choose another engine"),
     Fault(ENGINE_ERROR, "mend what the log shows"),
+    Fault(PLUGIN_FAILED, "mend the plug-in"),
+    Fault(BREACH, "mend the plug-in"),
     Fault(CRASHED, "mend what the log shows; if it is a lack of memory, raise limits.memory"),
 )
 FAULTS = {fault.cause: fault for fault in _FAULTS}

@@ -27,9 +27,18 @@ from smallunsat.orchestrator.worker.watchdog import Watchdog
 from smallunsat.orchestrator.worker.work import Work
 from smallunsat.search.cubes import Cube
 from smallunsat.search.engine import Options
-from smallunsat.store.causes import CRASHED, ENGINE_ERROR, FILE_SYSTEM, OUT_OF_MEMORY, OVERRAN, is_sites_fault
+from smallunsat.store.causes import (
+    BREACH,
+    CRASHED,
+    ENGINE_ERROR,
+    FILE_SYSTEM,
+    OUT_OF_MEMORY,
+    OVERRAN,
+    PLUGIN_FAILED,
+    is_sites_fault,
+)
 from smallunsat.store.records import Attempt, Failure, Record
-from smallunsat.support.errors import SmallunsatError
+from smallunsat.support.errors import BreachError, PluginError, SmallunsatError
 from smallunsat.support.files import persistently, try_writing, will_last
 from smallunsat.support.processes import (
     peak_megabytes,
@@ -144,6 +153,8 @@ class Worker:
                 status = "none" if self.job_folder.client.kind_of(task.case).refutes else "done"
             print(f"{task.case}: {status} after {attempt.cpu_seconds:.2f}s", flush=True)
         self._queue.rule_out(task, attempt)
+        if attempt and attempt.failure and attempt.failure.cause == BREACH:
+            return False
         if attempt and attempt.failure:
             return attempt.failure.cause != OUT_OF_MEMORY and not is_sites_fault(attempt.failure.cause)
         if attempt and self._order and (attempt.status == "timeout" or not self._order.sharers):
@@ -175,9 +186,14 @@ class Worker:
             options = Options(
                 patience=patience, smsg=job.smsg, folder=self.store.folder(task.case), slice=job.work_seconds
             )
+            self.job_folder.client.load_plugins(task.case, job.plugins)
             work.run(options, lambda: self._may_go_on(work), self._engines)
         except MemoryError:
             self._fail(work, OUT_OF_MEMORY, "an allocation failed")
+        except BreachError as error:
+            self._fail(work, BREACH, str(error))
+        except PluginError as error:
+            self._fail(work, PLUGIN_FAILED, str(error))
         except SmallunsatError as error:
             self._fail(
                 work, _cause_of(str(error), ENGINE_ERROR, job), str(error).removeprefix(f"{task.case}: ")

@@ -10,9 +10,9 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from smallunsat.problems.commands import filled_command, shell, shell_environment
 from smallunsat.problems.solvers.base import Setup
 from smallunsat.problems.solvers.lookahead import Answer, Decider, LookaheadSolver
+from smallunsat.support.commands import filled_command, shell, shell_environment
 from smallunsat.support.errors import EngineError
 from smallunsat.support.programs import Outcome, Program, swept_folder
 from smallunsat.support.watch import Abandoned, insist

@@ -7,9 +7,9 @@ from pathlib import Path
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.campaign.problem_status import problem_statuses
 from smallunsat.problems.cases import Source
-from smallunsat.problems.commands import is_script, words_in
 from smallunsat.report.referee.page import list_item
 from smallunsat.report.terminal.problems import result_words
+from smallunsat.support.commands import is_script, words_in
 from smallunsat.version import VERSION
 
 # The archive has files of its own under these names.

@@ -85,7 +85,17 @@ def _bounds(ledger: Ledger, family: Family) -> Iterator[Result]:
     if witness := (upper := ledger.upper(family)).witness:
         path = f"{witness_name(family)}.cnf"
         words = f"at most {len(witness)} clauses"
-        yield Result(family, words, "witness", path, witnesses={path: witness}, sources=upper.reason.credits)
+        result = Result(
+            family, words, "witness", path, witnesses={path: witness}, sources=upper.reason.credits
+        )
+        yield _as_far_as_checkable(result)
+
+
+def _as_far_as_checkable(result: Result) -> Result:
+    """The checker knows no restriction of a user's own, so formulas under one rest on the engine's word."""
+    if not result.family.own_keys:
+        return result
+    return Result(result.family, result.words, "engine", sources=result.sources)
 
 
 def _listed(store: Store, catalogue: Catalogue) -> Iterator[Result]:
@@ -95,9 +105,8 @@ def _listed(store: Store, catalogue: Catalogue) -> Iterator[Result]:
     # Numbered as in catalogue.csv.
     ordered = sorted(catalogue.classes, key=lambda formula: len(variables(formula)))
     files = {f"{folder}/{number}.cnf": formula for number, formula in enumerate(ordered, 1)}
-    yield Result(
-        family, f"a list of {len(files)} with {catalogue.m} clauses", "witnesses", folder, witnesses=files
-    )
+    listed = f"a list of {len(files)} with {catalogue.m} clauses"
+    yield _as_far_as_checkable(Result(family, listed, "witnesses", folder, witnesses=files))
     often = "exactly" if catalogue.is_complete else "at most"
     words = f"up to renaming, the list has each smallest formula {often} once"
     certificates = certificates_of(store, family, catalogue.m) if catalogue.m else []

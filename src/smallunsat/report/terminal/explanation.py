@@ -34,6 +34,11 @@ def meaning(family: Family, lower: float, upper: float, measure: Measure = CLAUS
     """
     if measure != CLAUSES:
         return measure.meaning(lower, upper)
+    scope = "" if family.is_hereditary else "among the minimally unsatisfiable formulas, "
+    return scope + _size_words(family, lower, upper)
+
+
+def _size_words(family: Family, lower: float, upper: float) -> str:
     is_enforcer = family == enforcer_family(family.plain)
     if lower == math.inf:
         minimally = "minimally " if family.stairway else ""

@@ -1,7 +1,7 @@
 // Applies the restrictions of a case during the search, as far as lift has a test for them.
 //
-// It looks up a test for each name, and asks them all in turn. A restriction without one prunes nothing. That is
-// sound, as Python filters the targets by all of them.
+// It looks up a test for each name, and asks them all in turn. A user's own restriction has none here, and
+// prunes through `OwnTest` if it is hereditary. Either way, Python filters the targets by all of them.
 #pragma once
 
 #include <memory>
@@ -9,6 +9,7 @@
 
 #include "linear.hpp"
 #include "monotone.hpp"
+#include "own.hpp"
 
 namespace smallunsat {
 

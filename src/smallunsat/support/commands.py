@@ -88,8 +88,12 @@ class Dependencies:
         self._named_by: dict[str, list[str]] = {}
 
     def of(self, command: str) -> list[str]:
+        return self.of_files(list(self._files(words_in(command), os.curdir)))
+
+    def of_files(self, files: list[str]) -> list[str]:
+        """These files, and all that they name or import."""
         found: set[str] = set()
-        waiting = list(self._files(words_in(command), os.curdir))
+        waiting = list(files)
         while waiting:
             if (file := waiting.pop()) not in found:
                 found.add(file)
