@@ -2,6 +2,7 @@
 
 import sys
 import time
+from itertools import combinations
 from pathlib import Path
 
 import smallunsat
@@ -9,16 +10,27 @@ import smallunsat
 sys.path.insert(0, str(Path(__file__).parent.parent / "examples"))
 from planar import planar
 
-CELLS = (("3,5", 11), ("3,6", 10), ("3,2,3", 12), ("3,1,4", 15), ("3,4", 14))
+
+def linear(formula):
+    pairs = [pair for clause in formula for pair in combinations(map(abs, clause), 2)]
+    return len(pairs) == len(set(pairs))
 
 
-def measure(family, m, hereditary):
+CELLS = (
+    (linear, "3,5", 13),
+    (linear, "3,4", 18),
+    (planar, "3,inf", 10),
+    (planar, "3,4", 16),
+)
+
+
+def measure(function, family, m, hereditary):
     """The classes, the calls of the function, and the CPU seconds."""
     calls = []
 
     def counted(formula):
         calls.append(None)
-        return planar(formula)
+        return function(formula)
 
     restriction = smallunsat.restriction(counted, hereditary=hereditary)
     began = time.process_time()
@@ -27,12 +39,11 @@ def measure(family, m, hereditary):
 
 
 if __name__ == "__main__":
-    cells = [cell.split("/") for cell in sys.argv[1:]] or CELLS
-    for family, m in cells:
-        pruned, calls, seconds = measure(family, m, True)
-        filtered, filter_calls, filter_seconds = measure(family, m, False)
+    for function, family, m in CELLS:
+        pruned, calls, seconds = measure(function, family, m, True)
+        filtered, filter_calls, filter_seconds = measure(function, family, m, False)
         print(
-            f"({family}) m={m}: {len(pruned)} classes; pruning {seconds:.2f} s, {calls:,} calls; "
+            f"{function.__name__} ({family}) m={m}: {len(pruned)} classes; pruning {seconds:.2f} s, {calls:,} calls; "
             f"filtering {filter_seconds:.2f} s, {filter_calls:,} calls",
             flush=True,
         )

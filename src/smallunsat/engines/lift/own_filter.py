@@ -9,8 +9,8 @@ from smallunsat.formula.restrictions.inspection import Inspector
 class OwnFilter:
     """Answers for the targets of a case, and for the drafts on the way to them."""
 
-    # The nodes of the search between two calls into Python. They take about as long as a call.
-    patience = 200
+    # The nodes of the search between two calls into Python. They take a few times as long as a call.
+    patience = 1000
     # So many drafts pass although they are turned down. A function that is not hereditary may turn down the
     # very first, and its tests would then never meet a formula that it accepts.
     spared_drafts = 100
