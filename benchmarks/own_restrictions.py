@@ -43,7 +43,8 @@ if __name__ == "__main__":
         pruned, calls, seconds = measure(function, family, m, True)
         filtered, filter_calls, filter_seconds = measure(function, family, m, False)
         print(
-            f"{function.__name__} ({family}) m={m}: {len(pruned)} classes; pruning {seconds:.2f} s, {calls:,} calls; "
+            f"{function.__name__} ({family}) m={m}: {len(pruned)} classes; "
+            f"pruning {seconds:.2f} s, {calls:,} calls; "
             f"filtering {filter_seconds:.2f} s, {filter_calls:,} calls",
             flush=True,
         )

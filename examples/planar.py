@@ -3,13 +3,18 @@
 The test is the path addition of Demoucron, Malgrange and Pertuiset (1964), so it needs no library.
 """
 
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import smallunsat
 
+Edges = Iterable[tuple[int, ...]]
+# The neighbours of each vertex.
+Graph = dict[int, set[int]]
+
 
 @smallunsat.restriction(hereditary=True)
-def planar(formula):
+def planar(formula: tuple[tuple[int, ...], ...]) -> bool:
     """Joins each clause to its variables. The clauses are the negative vertices."""
     edges = [(-number, abs(literal)) for number, clause in enumerate(formula, 1) for literal in clause]
     vertices = {vertex for edge in edges for vertex in edge}
@@ -17,7 +22,7 @@ def planar(formula):
     return len(edges) <= max(2, 2 * len(vertices) - 4) and is_planar(edges)
 
 
-def is_planar(edges):
+def is_planar(edges: Edges) -> bool:
     """Draws a cycle, and then one path after another, each into a face that its piece fits."""
     left = without_trees(edges)
     if not left:
@@ -49,9 +54,9 @@ def is_planar(edges):
         remove(left, pairwise(path))
 
 
-def without_trees(edges):
-    """The neighbours of each vertex, after vertices with only one have been taken away."""
-    graph = {}
+def without_trees(edges: Edges) -> Graph:
+    """The graph, after all vertices with only one neighbour have been taken away."""
+    graph: Graph = {}
     for one, other in edges:
         graph.setdefault(one, set()).add(other)
         graph.setdefault(other, set()).add(one)
@@ -60,13 +65,13 @@ def without_trees(edges):
     return {vertex: others for vertex, others in graph.items() if others}
 
 
-def remove(graph, edges):
+def remove(graph: Graph, edges: Edges) -> None:
     for one, other in edges:
         graph[one].discard(other)
         graph[other].discard(one)
 
 
-def cycle_in(graph):
+def cycle_in(graph: Graph) -> list[int]:
     """Walks on without turning back, until it meets its own track."""
     track = [next(iter(graph))]
     while True:
@@ -76,7 +81,7 @@ def cycle_in(graph):
         track.append(step)
 
 
-def pieces(graph, drawn):
+def pieces(graph: Graph, drawn: set[int]) -> Iterator[tuple[set[int], set[int]]]:
     """What is left to draw, piece by piece: the drawn vertices that it touches, and its other ones."""
     seen = set(drawn)
     for vertex, others in graph.items():
@@ -91,7 +96,7 @@ def pieces(graph, drawn):
             yield {other for each in inner for other in graph[each] & drawn}, set(inner)
 
 
-def path_through(graph, contacts, inner):
+def path_through(graph: Graph, contacts: set[int], inner: set[int]) -> list[int]:
     """A path from one of a piece's contacts to another."""
     if not inner:
         return list(contacts)
@@ -103,9 +108,10 @@ def path_through(graph, contacts, inner):
             return [*path, min(ends)]
         paths += [[*path, each] for each in graph[path[-1]] & unseen]
         unseen -= graph[path[-1]]
+    raise AssertionError("a piece is connected")
 
 
-def halves(face, path):
+def halves(face: list[int], path: list[int]) -> list[list[int]]:
     """The two faces into which a path cuts a face."""
     first = face.index(path[0])
     face = face[first:] + face[:first]

@@ -15,10 +15,14 @@ from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.controller import controller_for
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.cli import main
+from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.lift.own_filter import OwnFilter
+from smallunsat.engines.solve import solve_case
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.family import Family
 from smallunsat.formula.restrictions import own, plugins
+from smallunsat.search.cubes import WHOLE
+from smallunsat.search.engine import Options
 from smallunsat.store.causes import BREACH, PLUGIN_FAILED
 from smallunsat.store.records import Failure
 from smallunsat.store.store import Store
@@ -80,11 +84,23 @@ def test_planar_formulas_are_the_plain_list_filtered(eager):
     assert not planar(((1, 2, 3), (-1, 2, 3), (1, -2, 4), (-4, 3)))
 
 
+def test_cubes_of_a_pruned_search_add_up(eager):
+    thin = smallunsat.restriction(hereditary=True)(is_thin)
+    case = FormulaCase(Family.parse("2,1,3", restrict=thin), 10, None)
+    # Where a plain search stops, a pruned one can begin and end.
+    plain = LiftEngine(FormulaCase(case.family.plain, 10, None), Options())
+    marks = {position.key: position for position, _ in plain.marks([WHOLE], 3, 1, lambda: True)}
+    cubes = WHOLE.cut_at(marks[key] for key in sorted(marks)[:: len(marks) // 20 + 1])
+    parts = [solve_case(case, "lift", Options(find_all=True), cube=cube).witnesses for cube in cubes]
+    assert len(cubes) > 3
+    assert sorted({each for part in parts for each in part}) == listed("2,1,3", 10, "linear")
+
+
 def test_pruning_spares_calls():
     def calls(hereditary):
         seen = []
         function = smallunsat.restriction(hereditary=hereditary)(lambda f: not seen.append(f) and is_thin(f))
-        assert listed("3,6", 10, function) == []
+        assert listed("3,5", 12, function) == []
         return len(seen)
 
     assert calls(True) < calls(False) / 2

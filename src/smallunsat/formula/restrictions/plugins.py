@@ -57,7 +57,7 @@ def _load(file: str) -> dict[str, str]:
         digests = sorted(_digest(each) for each in helpers)
     except OSError as error:
         raise PluginError(f"{error.filename or file}: the plug-in is unreadable ({error.strerror})") from None
-    keys = {}
+    keys: dict[str, str] = {}
     for written, declared in vars(module).items():
         if not isinstance(declared, Declared):
             continue
