@@ -297,8 +297,9 @@ def load_catalogue(
     restrict: Words | None = None,
 ) -> Catalogue:
     """A family's smallest formulas in the store, and whether they are all. A `store` needs no config."""
-    parsed = Family.parse(family, stairway, restrict)
     loaded = _store(store, lambda: _config(config))
+    # The config's plug-ins have been loaded by now.
+    parsed = Family.parse(family, stairway, restrict)
     _warn_of(loaded, stacklevel=3)
     return catalogue_of(Ledger(loaded, [parsed]), parsed)
 

@@ -258,3 +258,14 @@ def test_a_breach_leaves_other_restrictions_alone(tmp_path):
     both, sound = (FormulaCase(Family.parse("3,5", restrict=keys), 8, None) for keys in ("a@1,b@1", "b@1"))
     breach = attempt(both, (), failure=Failure(BREACH, "the restriction a@1 is not hereditary", "", 0))
     assert store_with(tmp_path, attempt(sound), breach)[sound].is_none
+
+
+@pytest.mark.parametrize("hereditary", [True, False])
+@pytest.mark.parametrize("measure", [{"minimize": "variables"}, {"deficiency": 2}])
+def test_another_measure_under_a_restriction_of_ones_own(hereditary, measure):
+    own_bounds = smallunsat.smallest(
+        "2,inf", restrict=smallunsat.restriction(is_thin, hereditary=hereditary), **measure
+    )
+    built_in = smallunsat.smallest("2,inf", restrict="linear", **measure)
+    assert own_bounds.is_exact and own_bounds.upper == built_in.upper
+    assert own_bounds.upper > smallunsat.smallest("2,inf", **measure).upper
