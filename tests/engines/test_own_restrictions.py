@@ -8,7 +8,7 @@ import sys
 from itertools import combinations
 
 import pytest
-from helpers import ROOT, attempt, run_here, store_with
+from helpers import ROOT, attempt, run_here, store_with, unpack
 
 import smallunsat
 from smallunsat.campaign.client import CLIENT
@@ -269,3 +269,13 @@ def test_another_measure_under_a_restriction_of_ones_own(hereditary, measure):
     built_in = smallunsat.smallest("2,inf", restrict="linear", **measure)
     assert own_bounds.is_exact and own_bounds.upper == built_in.upper
     assert own_bounds.upper > smallunsat.smallest("2,inf", **measure).upper
+
+
+def test_an_archive_has_the_plugin_but_not_the_data_that_it_names(folder):
+    for name in ("licence.key", ".env"):
+        (folder.path / name).write_text("private")
+    (folder.path / "mine.py").write_text(HEAD + THIN + "NAMED = ['licence.key', '.env']\n")
+    run_here(folder.configure(SEARCH, plugins=["mine.py"]))
+    assert main(["export", "all.tar.gz"]) == 0
+    unpack("all.tar.gz", ".")
+    assert {"mine.py", "licence.key", ".env"}.intersection(os.listdir("smallunsat-results")) == {"mine.py"}

@@ -61,7 +61,7 @@ def export(arguments: Namespace) -> int:
     """Writes the archive for publication."""
     from smallunsat.report.publish import publish  # matplotlib takes a second to load
     from smallunsat.report.referee.files import referee_files
-    from smallunsat.report.referee.problems import input_files
+    from smallunsat.report.referee.inputs import input_files
 
     config = config_of(arguments)
     store = store_of(arguments, config)

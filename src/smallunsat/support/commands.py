@@ -18,7 +18,8 @@ _LARGEST_SCRIPT = 1 << 20
 
 
 def placeholders(template: str) -> list[str]:
-    """
+    """The keys that a template has in braces.
+
     >>> placeholders("awk '{ print }' ${HOME}/{n}.txt {k}")
     ['n', 'k']
     """

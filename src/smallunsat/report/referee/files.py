@@ -1,6 +1,5 @@
 """What makes an archive enough by itself: the page, the evidence and the checker (docs/store.md)."""
 
-import os
 import tempfile
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
@@ -11,11 +10,11 @@ from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.certificate.api import certify
 from smallunsat.certificate.building import SOURCES, source_names
 from smallunsat.certificate.claim import Claim
-from smallunsat.formula.restrictions import plugins
 from smallunsat.report.publish import publish
 from smallunsat.report.referee.archive import Member
+from smallunsat.report.referee.inputs import input_files
 from smallunsat.report.referee.page import page_of
-from smallunsat.report.referee.problems import input_files, problems_page
+from smallunsat.report.referee.problems import problems_page
 from smallunsat.report.referee.results import results_of
 from smallunsat.report.referee.witnesses import witness_text
 from smallunsat.report.tables.catalogues import catalogues
@@ -40,7 +39,6 @@ def referee_files(plan: CampaignPlan, scratch: Path) -> Generator[Member, None, 
         yield from ((name, Path(__file__).with_name(name)) for name in ("Makefile", "check.sh"))
         yield from ((f"proof/{name}", SOURCES / name) for name in sorted({*source_names(), "Makefile"}))
     yield from ((name, Path(name)) for name in input_files(plan))
-    yield from ((name, Path(name)) for name in _plugin_files(plan.config))
     if path_in(plan, "") != "results/":
         yield from _published_anew(plan.config, plan.store, scratch)
     for result in results:
@@ -50,13 +48,6 @@ def referee_files(plan: CampaignPlan, scratch: Path) -> Generator[Member, None, 
         if result.claim:
             with tempfile.TemporaryDirectory(dir=scratch, prefix=".export-") as folder:
                 yield result.evidence, _certificate(result.claim, result.pieces, Path(folder))
-
-
-def _plugin_files(config: Config) -> list[str]:
-    """The source of the config's own restrictions, as far as it lies in the working folder."""
-    keys = {key for family in config.families for key in family.own_keys}
-    files = {os.path.relpath(file) for key in keys for file in plugins.SOURCES.get(key, ())}
-    return sorted(file for file in files if os.pardir not in Path(file).parts)
 
 
 def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Member]:
