@@ -72,8 +72,8 @@ def test_a_hard_kill_at_the_time_limit(cluster):
     job = frozen_job(cluster)
     if cluster.is_slurm:
         cluster.run("scontrol", "update", f"JobId={cluster.queued()[job]}", "EndTime=now+2")
-        # Slurm wakes a stopped job before it kills it.
-        while pid := worker_id(job):
+        # Slurm wakes a stopped job before it kills it. If the job's shell ends first, it can miss the worker.
+        while process.poll() is None and (pid := worker_id(job)):
             try:
                 os.kill(pid, signal.SIGSTOP)
             except ProcessLookupError:

@@ -57,7 +57,10 @@ def test_one_of_two_unlike_nodes_goes_down_in_a_resumed_run(cluster):
     cluster.run(cluster.state / "node", "smallnode", "down")
     assert "NODE_FAIL" in cluster.finish(second)
     assert_undisturbed(cluster)
-    assert causes(cluster) == [NODE_FAILED] and {log.split()[1] for log in logs(cluster)} == {"400"}
+    # A job that dies before its first heartbeat has a failure for each case that it began with.
+    failures = {(each.job, each.failure.cause) for each in cluster.store.attempts if each.failure}
+    assert [cause for _, cause in failures] == [NODE_FAILED]
+    assert {log.split()[1] for log in logs(cluster)} == {"400"}
     # The work of the node that went down is kept, and the other goes on from there.
     saved = cluster.store.records[job].attempts[-1]
     hosts = [each.host.name for each in cluster.store[saved.case].attempts if each.closed]
