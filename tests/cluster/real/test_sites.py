@@ -46,7 +46,8 @@ def test_one_of_two_unlike_nodes_goes_down_in_a_resumed_run(cluster):
     cluster.run(cluster.state / "node", "smallnode", "up")
     wait_for(lambda: cluster.run("sinfo", "-h", "-n", "smallnode", "-o", "%t").strip() == "idle")
     limits = {"memory": "400M", "retries": 0, "split_after": "1h"}
-    configure(cluster, LONG, limits=limits, setup=SLOW_NODE)
+    # Slurm gives the first job to the small node. Of two jobs, either may be submitted first.
+    configure(cluster, LONG, limits=limits, setup=SLOW_NODE, slots=1)
     first = cluster.start(*cluster.snakemake)
     job = cluster.half_done_job()
     os.kill(snakemake_id(first), signal.SIGKILL)
