@@ -23,7 +23,7 @@ _CHUNK_BYTES = 1 << 20
 
 
 class EncoderEngine(Engine[Source]):
-    """Only whole output closes its case: the command has succeeded, and the output can be read."""
+    """Stores a source's content. It counts only if the command has succeeded, and its output can be read."""
 
     name = "problem-encode"
     tree = "encode-1"
@@ -68,12 +68,11 @@ class EncoderEngine(Engine[Source]):
         if outcome.code:
             # A scheduler's warning goes to the encoder as well, and ending on it is no failure.
             insist(watch)
-            last_words = " | ".join(outcome.errors.strip().splitlines()[-2:])[-300:]
             ending = f"exited with code {outcome.code}" if outcome.code > 0 else "was killed"
-            raise EngineError(f"{self.case}: `{command}` {ending}; it said: {last_words or 'nothing'}")
+            raise EngineError(f"{self.case}: `{command}` {ending}; it said: {outcome.last_words}")
 
     def _stamps(self, folder: Path) -> dict[str, object]:
-        """Those of the planned inputs, and of all that the command may read by now."""
+        """A stamp for each file that the command may read. Comparing two shows which files it wrote."""
         paths = [*dict(self.case.inputs), *Dependencies(folder).of(self.case.command)]
         return {path: _stamp(path) for path in paths}
 

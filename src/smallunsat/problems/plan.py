@@ -34,7 +34,7 @@ class Standing:
 
     @property
     def cases(self) -> Sequence[ProblemCase]:
-        """Those that it is at."""
+        """The cases that the point is at: its instance, or else the sources that it still needs."""
         return [self.instance] if self.instance else self.sources
 
 
@@ -90,7 +90,7 @@ class ProblemPlan(Plan[ProblemCase]):
             (progress.case, attempt)
             for progress in self._stored.get(_origin(wanted), ())
             for attempt in progress.attempts
-            if attempt.closed and attempt.files
+            if attempt.has_closed and attempt.files
         ]
         current = {attempt.files for case, attempt in made if _is_made_from(wanted.inputs, case, attempt)}
         return [

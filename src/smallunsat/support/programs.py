@@ -47,6 +47,11 @@ class Outcome:
     def text(self) -> str:
         return _as_text(self.output)
 
+    @property
+    def last_words(self) -> str:
+        """The end of its error stream, as one short line for a message."""
+        return " | ".join(self.errors.strip().splitlines()[-2:])[-300:] or "nothing"
+
 
 class Program:
     """A running program, for a `with` block. Its methods raise `Abandoned` once the `watch` says no.

@@ -105,8 +105,7 @@ def _ending(verdicts: list[str], outcome: Outcome) -> str:
         f"exited with code {outcome.code}" if outcome.code >= 0 else f"was killed by signal {-outcome.code}"
     )
     printed = " and ".join(f"`{verdict[:40]}`" for verdict in verdicts[:3]) or "no `s` line"
-    last_words = " | ".join(outcome.errors.strip().splitlines()[-2:])[-300:]
-    return f"printed {printed} and {ending}, which is no answer; it said: {last_words or 'nothing'}"
+    return f"printed {printed} and {ending}, which is no answer; it said: {outcome.last_words}"
 
 
 class CommandSolver(LookaheadSolver):
