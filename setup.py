@@ -10,7 +10,8 @@ from setuptools import setup
 # No -march flag: one install has to run on the oldest node of a cluster.
 # No fused multiplication: all nodes have to round alike, as estimates choose lift's tree.
 FLAGS = ["-O3", "-ffp-contract=off", "-Wall", "-Wextra"] + (["-Werror"] if os.environ.get("CI") else [])
-# Lift is built a second time with these. That build is loaded only where `has_avx2` allows.
+# The searches are built a second time with these flags. That build is loaded only where `has_avx2` allows.
+BUILT_TWICE = ["engines/lift", "constructions/search"]
 AVX2_FLAGS = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
 
 
@@ -30,5 +31,5 @@ def extension(folder: Path, suffix: str = "", *flags: str) -> Pybind11Extension:
 
 extensions = [extension(source.parent) for source in sorted(Path("src").rglob("module.cpp"))]
 if platform.machine() == "x86_64":
-    extensions.append(extension(Path("src/smallunsat/engines/lift"), "_avx2", *AVX2_FLAGS))
+    extensions += [extension(Path("src/smallunsat", each), "_avx2", *AVX2_FLAGS) for each in BUILT_TWICE]
 setup(ext_modules=extensions)

@@ -22,8 +22,7 @@ import smallunsat
 from smallunsat.constructions.construct import construct_best
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.restricted_explorer import explorer_for
-from smallunsat.constructions.rounds import drawn_round
+from smallunsat.constructions.annealing_rounds import drawn_round
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
@@ -37,7 +36,7 @@ ROUNDS_PER_LISTED_SKELETON, STEPS_PER_LISTED_SKELETON = 4, 100
 def searched(family: Family, seed: int, seconds: float, size: int = 0) -> tuple[Explorer, float]:
     """The rounds of `construct --search`, on the CPU's clock. Also returns when the goal last improved."""
     started, improved = time.process_time(), 0.0
-    explorer = explorer_for(Library(family, []), may_go_on)
+    explorer = Explorer(Library(family, []), may_go_on)
     for number in count():
         best = explorer.library.size_to_beat
         if best <= size or time.process_time() - started > seconds:
@@ -105,7 +104,8 @@ def lists(arguments: argparse.Namespace) -> None:
         for formula in formulas * ROUNDS_PER_LISTED_SKELETON:
             start = tuple(tuple((literal, 1) for literal in clause) for clause in formula)
             fixed = {"start": start, "variables": len(variables(formula)), "steps": STEPS_PER_LISTED_SKELETON}
-            alone.anneal(replace(drawn_round(alone.library, random), deficiency=2, **fixed))
+            settings = replace(drawn_round(alone.library, random), deficiency=2, **fixed)
+            alone.keep(alone.annealer, alone.annealer.anneal(settings))
         alone.flush()
         seconds, size = time.process_time() - started, annealed.library.size_to_beat
         annealed.library.add(alone.library.blocks)

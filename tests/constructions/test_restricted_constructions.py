@@ -11,7 +11,7 @@ from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.cli import main
 from smallunsat.constructions import construct
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.restricted_explorer import explorer_for
+from smallunsat.constructions.explorer import Explorer
 from smallunsat.formula.cnf import as_formula, degrees, renamed, variables
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family
@@ -35,7 +35,7 @@ def family_of(text, stairway=None):
 
 
 def explored(family, rounds, size=0, seed=0):
-    explorer = explorer_for(Library(family, []), lambda: True)
+    explorer = Explorer(Library(family, []), lambda: True)
     for number in range(rounds):
         if explorer.library.size_to_beat > size:
             explorer.run_round(f"{seed} {number}")

@@ -21,7 +21,8 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify
 from smallunsat.search.cubes import END, WHOLE, Cube, Position
 from smallunsat.search.engine import Listener, Options
-from smallunsat.theory.derivation import Derivation, build, describe
+from smallunsat.theory.derivation import Derivation, build
+from smallunsat.theory.description import described
 from smallunsat.theory.splitting import realised
 
 
@@ -89,7 +90,7 @@ def test_a_clause_that_an_unused_literal_makes_needless_is_dropped():
     clauses = [(1, 2), (1, -2), (-1,)]
     derivation = assembled_minimally(filled(empty, [(x, 1) for x in clause]) for clause in clauses)
     assert sorted(build(derivation)) == [(-1,), (1,)]
-    assert describe(derivation)[-1].endswith("stairway (), 2 clauses")
+    assert described(derivation)[-1][0].endswith("stairway (), 2 clauses")
 
 
 @pytest.mark.parametrize("variables", [1, 4, 12, 32])

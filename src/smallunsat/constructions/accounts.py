@@ -9,7 +9,8 @@ from functools import lru_cache
 
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
-from smallunsat.theory.derivation import Derivation, described
+from smallunsat.theory.derivation import Derivation
+from smallunsat.theory.description import described
 from smallunsat.theory.splitting import is_restricted
 
 

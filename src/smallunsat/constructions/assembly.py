@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count, zip_longest
 
-from smallunsat.constructions import _search
+from smallunsat.constructions.compiled import core
 from smallunsat.formula.cnf import variables
-from smallunsat.formula.verifier import verify
+from smallunsat.formula.verifier import needless_clauses
 from smallunsat.theory.derivation import Derivation, Part, assembled, skeleton_of
 
 # Each clause is its (literal, weight) pairs.
@@ -32,13 +32,13 @@ def filled(block: Derivation, weights: Iterable[tuple[int, int]], kept: Sequence
 
 
 def assembled_minimally(parts: Iterable[Part]) -> Derivation:
-    """Assembles the parts, less those that the skeleton does not need.
+    """Assembles the parts, less those that the skeleton does not need. Earlier ones are dropped first.
 
     A literal that found no hole has left its clause, which can make other clauses needless.
     """
-    kept = list(parts)
-    while number := verify(skeleton_of(kept)).redundant:
-        del kept[number - 1]
+    offered = list(parts)
+    needless = set(needless_clauses(skeleton_of(offered)))
+    kept = [part for number, part in enumerate(offered, 1) if number not in needless]
     return assembled(tuple(kept)) if len(kept) > 1 else kept[0].source
 
 
@@ -57,7 +57,7 @@ def unfolded(derivation: Derivation, most_variables: int, k: int) -> tuple[Skele
     while (largest := max(subformulas, key=lambda subformula: subformula.block.size)).block.size > 1:
         parts = largest.block.parts or _clauses_as_parts(largest.block, k)
         own = variables(skeleton_of(parts))
-        if used + len(own) > most_variables or len(subformulas) + len(parts) > _search.MOST_CLAUSES:
+        if used + len(own) > most_variables or len(subformulas) + len(parts) > core.MOST_CLAUSES:
             break
         subformulas.remove(largest)
         subformulas += _opened(largest, parts, dict(zip(own, count(used + 1), strict=False)))

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator
 from itertools import count
 
-from smallunsat.constructions import _search
-from smallunsat.constructions.explorer import check_searchable
+from smallunsat.constructions.compiled import core
+from smallunsat.constructions.explorer import Explorer, check_searchable
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.restricted_explorer import explorer_for
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import SmallunsatError
@@ -50,7 +49,7 @@ def construct_best(
         watch = watch_for(timeout)
         if search is not None:
             built = _searched(family, axioms, search, seed, watch)
-        elif is_restricted(family) and family.k <= _search.MOST_WIDTH:
+        elif is_restricted(family) and family.k <= core.MOST_WIDTH:
             built = _searched(family, axioms, math.inf, seed, watch, DEFAULT_WORK)
         else:
             return construct_formula(family, axioms, merge, watch)
@@ -107,7 +106,7 @@ def _goals(
 ) -> Iterator[Derivation]:
     """Runs rounds of the search, and yields the library's goal each time that it is smaller."""
     library = Library(family, axioms, lambda: watch.show("splitting"))
-    explorer = explorer_for(library, watch)
+    explorer = Explorer(library, watch)
     best = math.inf
     for number in count():
         is_over = not watch() or explorer.work > most_work or best <= counting.fewest_clauses(family)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from smallunsat.constructions.accounts import account_of
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.restricted_explorer import explorer_for
 from smallunsat.engines.base import FormulaEngine
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, stairway_of
@@ -17,11 +16,10 @@ from smallunsat.theory.splitting import realised
 
 ROUNDS = 1 << 40
 # Early finds are soon beaten, so they are handed in only now and then, and at the end.
-ROUNDS_BETWEEN_REPORTS = 2048
-# A round for a restricted family takes longer.
-RESTRICTED_ROUNDS_BETWEEN_REPORTS = 128
-# Of blocks that the best formula does not use yet.
-SPARE_BLOCKS_PER_REPORT = 8
+WORK_BETWEEN_REPORTS = 20_000_000_000
+# A spare block is one that the best formula does not use yet. Only some reports have any.
+SPARE_BLOCKS = 8
+REPORTS_PER_SPARES = 8
 # Whoever opens the store verifies each formula, in time that grows with the square of its size.
 MOST_CLAUSES = 3000
 MOST_SPARE_CLAUSES = 300
@@ -49,25 +47,26 @@ class SkeletonEngine(FormulaEngine):
             is_wanted = is_wanted and listener.progress(Position.of([(number, ROUNDS)]))
             return is_wanted
 
-        explorer = explorer_for(Library(self.case.family, self._axioms, watch), watch)
+        explorer = Explorer(Library(self.case.family, self._axioms, watch), watch)
         new_blocks = _NewBlocks(explorer.library, self._axioms)
-        between = (
-            RESTRICTED_ROUNDS_BETWEEN_REPORTS if explorer.library.is_restricted else ROUNDS_BETWEEN_REPORTS
-        )
+        reported = explorer.work
+        reports = 0
         while number < end and watch():
             explorer.run_round(f"round {number}")
             if not is_wanted:
                 break  # the round was cut short, so it stays open
             number += 1
-            if number % between == 0:
-                is_wanted = self._report(explorer, new_blocks, listener)
-        self._report(explorer, new_blocks, listener)
+            if explorer.work >= reported + WORK_BETWEEN_REPORTS:
+                reports += 1
+                is_wanted = self._report(explorer, new_blocks, listener, reports % REPORTS_PER_SPARES == 0)
+                reported = explorer.work
+        self._report(explorer, new_blocks, listener, with_spares=True)
         return [Cube(Position.of([(number, ROUNDS)]), cube.end)] if number < end else []
 
-    def _report(self, explorer: Explorer, new_blocks: "_NewBlocks", listener: Listener) -> bool:
+    def _report(self, explorer: Explorer, new_blocks: "_NewBlocks", listener: Listener, with_spares: bool) -> bool:
         """Hands in the new formulas, and returns whether to go on."""
         explorer.flush()
-        for formula, account in new_blocks.take():
+        for formula, account in new_blocks.take(SPARE_BLOCKS if with_spares else 0):
             self.remarks[formula] = account
             self._axioms.append(formula)
             if not listener.found(formula):
@@ -95,7 +94,7 @@ class _NewBlocks:
             self._size = min((len(f) for f in stored if stairway_of(f, k) == stairway), default=math.inf)
         self._reported: set[Derivation] = set()
 
-    def take(self) -> Iterator[tuple[Formula, str]]:
+    def take(self, most_spares: int) -> Iterator[tuple[Formula, str]]:
         """The formulas that have not been handed in yet, each with its account."""
         family = self._library.family
         goal = self._library.goal
@@ -105,7 +104,7 @@ class _NewBlocks:
         needed = [
             block for block in new if block in used and block.size <= MOST_CLAUSES and block is not goal
         ]
-        for block in needed + spare[:SPARE_BLOCKS_PER_REPORT]:
+        for block in needed + spare[:most_spares]:
             self._reported.add(block)
             yield family.arranged(build(block)), account_of(block)
         if goal and goal.size < self._size and goal.size <= MOST_CLAUSES:

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
+from smallunsat.constructions.fillings import Measure, measure_of_block
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
 from smallunsat.support.watch import TooLarge, Watch
 from smallunsat.theory.construct import MOST_CLAUSES
 from smallunsat.theory.derivation import Derivation, build
+from smallunsat.theory.filler import Filler
 from smallunsat.theory.restricted_saturation import HASTES, RestrictedSaturation
 from smallunsat.theory.splitting import PLAN_WORK, is_goal, is_restricted, saturation_by_size, within_bounds
 
@@ -29,7 +31,9 @@ class Library:
         self.family = family
         self._watch = Watch(is_wanted=is_wanted, most_work=PLAN_WORK)
         self.is_restricted = is_restricted(family)
+        self.filler = Filler(family)
         self.blocks: list[Derivation] = []
+        self._measures: list[Measure] = []
         self.goal: Derivation | None = None
         # What the last saturation took.
         self.work = 0
@@ -58,6 +62,13 @@ class Library:
     def size_to_beat(self) -> float:
         return self.goal.size if self.goal else math.inf
 
+    @property
+    def measures(self) -> list[Measure]:
+        """The measure of each block."""
+        if not self._measures:
+            self._measures = [measure_of_block(block, self.filler) for block in self.blocks]
+        return self._measures
+
     def add(self, finds: Iterable[Derivation]) -> None:
         """Takes the finds as further axioms, and splits again."""
         axioms = [block for block in [*self.blocks, *finds] if not block.halves and block.size > 1]
@@ -65,6 +76,7 @@ class Library:
         if self.is_restricted and self.goal:
             axioms.append(self.goal)
         self.blocks = []
+        self._measures = []
         for block in self._saturated(axioms):
             self.blocks.append(block)
             if is_goal(block, self.family):

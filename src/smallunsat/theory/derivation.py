@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain, count, repeat
 
 from smallunsat.formula.cnf import Clause, Formula, as_formula, renamed, stairway_of, variables
+from smallunsat.theory.permutations import Permutation
 
 Stairway = tuple[int, ...]
 # Each clause is paired with the number of literals that it lacks.
@@ -17,13 +18,17 @@ Places = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class Derivation:
-    """An axiom, two halves joined by a new variable, or the parts of a skeleton."""
+    """An axiom, two halves joined by a new variable, or the parts of a skeleton.
+
+    `symmetry` generates a group under whose orbits the skeleton was chosen. It only shortens the description.
+    """
 
     stairway: Stairway
     size: int
     axiom: Formula | None = None
     halves: tuple["Half", ...] = ()
     skeleton: tuple["Part", ...] = ()
+    symmetry: tuple[Permutation, ...] = ()
 
     @classmethod
     def of_axiom(cls, axiom: Formula, k: int) -> "Derivation":
@@ -129,7 +134,7 @@ def flipped(derivation: Derivation) -> Derivation:
                 Part(done[part.source], tuple((-x, filled) for x, filled in part.fills), part.places)
                 for part in node.parts
             )
-            done[node] = Derivation(node.stairway, node.size, skeleton=tuple(parts))
+            done[node] = replace(node, halves=(), skeleton=tuple(parts))
     return done[derivation]
 
 
@@ -171,51 +176,3 @@ def steps_of(derivation: Derivation) -> list[Derivation]:
 
     visit(derivation)
     return list(ordered)
-
-
-def describe(derivation: Derivation) -> list[str]:
-    """The derivation in words, with a line for each block.
-
-    `F0 +(1,2) F1` gives a new variable to 1 clause of F0, and its negation to 2 clauses of F1.
-
-    In a skeleton, `F1[x1*2 -x2]` gives x1 to 2 clauses of a copy of F1, and ¬x2 to one.
-
-    >>> unit = Half(Derivation.of_axiom(((),), k=2), filled=(2,))
-    >>> describe(joined(unit, unit))[-1]
-    'F1 = F0 +(1,1) F0: stairway (1,1), 2 clauses'
-    """
-    return [line for line, _ in described(derivation)]
-
-
-def described(derivation: Derivation) -> list[tuple[str, Formula | None]]:
-    """The lines of `describe`, each with its formula if it is an axiom other than the empty clause."""
-    names: dict[Derivation, str] = {}
-    # A search derives some blocks more than once, and the copies share a line.
-    lines: dict[tuple[str, Formula | None], str] = {}
-    for node in steps_of(derivation):
-        stairway = ",".join(map(str, node.stairway))
-        clauses = f"{node.size} clauses" if node.size > 1 else f"{node.size} clause"
-        text = f"{_origin(node, names)}: stairway ({stairway}), {clauses}"
-        names[node] = lines.setdefault((text, node.axiom), f"F{len(lines)}")
-    return [(f"{name} = {text}", None if axiom == ((),) else axiom) for (text, axiom), name in lines.items()]
-
-
-def _origin(node: Derivation, names: dict[Derivation, str]) -> str:
-    """How a block is made of earlier ones, in the notation of `describe`."""
-    if node.halves:
-        left, right = node.halves
-        return f"{names[left.source]} +({len(left.filled)},{len(right.filled)}) {names[right.source]}"
-    if node.skeleton:
-        numbers = {x: number for number, x in enumerate(variables(skeleton_of(node.skeleton)), 1)}
-        parts = (f"{names[part.source]}[{_weights(part, numbers)}]" for part in node.skeleton)
-        return f"skeleton {' '.join(parts)}"
-    return "the empty clause" if node.size == 1 else "axiom"
-
-
-def _weights(part: Part, numbers: dict[int, int]) -> str:
-    terms = []
-    for literal, filled in sorted(part.fills, key=lambda fill: abs(fill[0])):
-        sign = "-" if literal < 0 else ""
-        weight = f"*{len(filled)}" if len(filled) > 1 else ""
-        terms.append(f"{sign}x{numbers[abs(literal)]}{weight}")
-    return " ".join(terms)

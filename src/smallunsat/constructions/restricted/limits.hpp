@@ -10,7 +10,7 @@ namespace smallunsat::skeletons {
 
 struct Limits {
   int k, total, rare, frequent, most_negative;
-  bool one_sign, no_shared_pairs;
+  bool bounds_each_sign, one_sign, no_shared_pairs;
 
   int excess(int positive, int negative) const {
     const int beyond = std::max(0, std::min(positive, negative) - rare) +

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from random import Random
 
-from smallunsat.constructions import _search
+from smallunsat.constructions.compiled import core
 from smallunsat.constructions.assembly import Skeleton, unfolded
 from smallunsat.constructions.library import Library
 from smallunsat.theory.derivation import Derivation, Stairway, steps_of
@@ -58,7 +58,7 @@ def drawn_round(library: Library, random: Random) -> Round:
         variables,
         random.choice([2, 2, 2, 2, 3, 3, 3, 3, 4]),
         largest_block,
-        tuple(price * growth**level for level in range(_search.MOST_WIDTH)),
+        tuple(price * growth**level for level in range(core.MOST_WIDTH)),
         temperature,
         temperature / 2,
         random.random(),

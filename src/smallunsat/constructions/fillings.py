@@ -1,14 +1,16 @@
-"""The ways in which blocks can stand for a clause of a skeleton, under a family's restrictions."""
+"""The ways in which blocks can stand for a clause of a skeleton, within a family's rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from smallunsat.formula.cnf import Clause
 from smallunsat.theory.derivation import Derivation, Part, Places
-from smallunsat.theory.filler import Filler, lacks_of
+from smallunsat.theory.filler import Filler, clauses_of, lacks_of
 
 # The weights of a clause's literals, each with its literal's sign.
 Shape = tuple[int, ...]
+# The size of a formula, and its first k tails for each sign whose holes are counted apart.
+Measure = tuple[int, ...]
 # The compiled search adds sizes up as 32-bit numbers.
 LARGEST_MEASURED = 10**7
 
@@ -19,7 +21,7 @@ class Filling:
 
     block: Derivation
     places: tuple[Places, ...]
-    measure: tuple[int, ...]
+    measure: Measure
 
     def part(self, clause: Sequence[int]) -> Part:
         """The part of a skeleton in which the block stands for this clause."""
@@ -37,7 +39,7 @@ def filling_of(block: Derivation, shape: Shape, filler: Filler) -> Filling | Non
 
     Each literal goes to the shortest clauses that can take it, and leaves a hole for each later one.
     """
-    clauses = [clause for clause, _ in block.short_clauses]
+    clauses = clauses_of(block)
     lacks = lacks_of(block)
     if len(shape) > sum(lacks):
         return None
@@ -57,6 +59,12 @@ def filling_of(block: Derivation, shape: Shape, filler: Filler) -> Filling | Non
     return Filling(block, tuple(given), measure_of(block.size, clauses, lacks, filler))
 
 
-def measure_of(size: int, clauses: list[Clause], lacks: list[int], filler: Filler) -> tuple[int, ...]:
-    """The size, and the first k tails of each sign."""
+def measure_of(size: int, clauses: list[Clause], lacks: list[int], filler: Filler) -> Measure:
     return min(size, LARGEST_MEASURED), *filler.tails(clauses, lacks, filler.family.k)
+
+
+def measure_of_block(block: Derivation, filler: Filler) -> Measure:
+    if filler.one_sign or filler.no_shared_pairs:
+        return measure_of(block.size, clauses_of(block), lacks_of(block), filler)
+    # The stairway is enough here, which spares building the short clauses.
+    return measure_of(block.size, [()] * len(block.stairway), list(block.stairway), filler)

@@ -6,16 +6,12 @@ from functools import cache
 from operator import itemgetter, mul
 from random import Random
 
-from smallunsat.constructions import _restricted
-from smallunsat.constructions.explorer import Explorer
+from smallunsat.constructions.compiled import core, limits_of
+from smallunsat.constructions.fillings import Filling, Shape, filling_of
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.restricted_fillings import Filling, Shape, filling_of, measure_of
-from smallunsat.constructions.restricted_rounds import CoverRound, WalkRound, drawn_restricted_round
-from smallunsat.formula.cnf import as_formula
-from smallunsat.formula.family import MAX_BOUND
+from smallunsat.constructions.schedule import Outcome
+from smallunsat.constructions.walk_rounds import drawn_walk
 from smallunsat.theory.derivation import Derivation, assembled
-from smallunsat.theory.filler import Filler, clauses_of, lacks_of
-from smallunsat.theory.splitting import minimal_part
 
 # In the unit of the saturation's work: pricing a filling, and finding one for each of its short clauses.
 PRICING_WORK = 300
@@ -24,43 +20,19 @@ FILLING_WORK = 1000
 MOST_BLOCKS = 40
 
 
-def explorer_for(library: Library, watch: Callable[[], bool]) -> Explorer:
-    """The explorer that suits the library's family."""
-    return RestrictedExplorer(library, watch) if library.is_restricted else Explorer(library, watch)
-
-
-class RestrictedExplorer(Explorer):
-    """An explorer whose rounds are walks and covers, which keep the restrictions."""
+class Walker:
+    """Runs walks, which anneal skeletons and keep the family's restrictions."""
 
     def __init__(self, library: Library, watch: Callable[[], bool]) -> None:
-        super().__init__(library, watch)
-        self._filler = Filler(library.family)
+        self.library = library
+        self._watch = watch
+        self._filler = library.filler
         self._empty = Derivation.of_axiom(((),), library.family.k)
         self._fillings: dict[Derivation, dict[Shape, Filling | None]] = {}
         self._read: list[Derivation] = []
-        self._measures: list[tuple[int, ...]] = []
 
-    def run_round(self, seed: str) -> None:
-        settings = drawn_restricted_round(self.library, self._filler, Random(seed))
-        finds, work = self._walked(settings) if isinstance(settings, WalkRound) else self._covered(settings)
-        self.keep(finds, work)
-
-    def _limits(self, one_sign: bool) -> tuple[int, int, int, int, int, bool, bool]:
-        """The family's bounds and rules as the compiled code takes them."""
-        k, total, rare, frequent = self.library.family.compiled_bounds(2 * MAX_BOUND)
-        most_negative = min(self._filler.most_negative, frequent)
-        return k, total, rare, frequent, most_negative, one_sign, self._filler.no_shared_pairs
-
-    def _covered(self, settings: CoverRound) -> tuple[list[Derivation], int]:
-        """Runs a cover, and returns its finds and its work."""
-        if not (clauses := _restricted.cover(self._limits(settings.one_sign), settings, self._watch)):
-            return [], settings.work // 2
-        whole = Filling(self._empty, ((0,),) * self.library.family.k, ())
-        formula = minimal_part(as_formula(clauses), lambda: True)
-        return [assembled(tuple(map(whole.part, formula)))], settings.work // 2
-
-    def _walked(self, settings: WalkRound) -> tuple[list[Derivation], int]:
-        """Runs a walk, and returns its finds and its work."""
+    def run_round(self, random: Random) -> Outcome:
+        settings = drawn_walk(self.library, random)
         self._read_library()
         prices = (1, *settings.hole_prices)
         work = 0
@@ -93,9 +65,9 @@ class RestrictedExplorer(Explorer):
             filling = best(tuple(weights))
             return (cost_of(filling), filling.measure, [*map(len, filling.places)]) if filling else None
 
-        limits = self._limits(self._filler.one_sign)
+        limits = limits_of(self._filler)
         finds = []
-        skeletons, steps_work = _restricted.walk(limits, settings, price, self._measures, self._watch)
+        skeletons, steps_work = core.walk(limits, settings, price, self.library.measures, self._watch)
         for skeleton in skeletons:
             parts = []
             for clause in skeleton:
@@ -103,17 +75,13 @@ class RestrictedExplorer(Explorer):
                 assert filling
                 parts.append(filling.part([literal for literal, _ in clause]))
             finds.append(assembled(tuple(parts)))
-        return finds, work + steps_work
+        return Outcome(finds, work + steps_work)
 
     def _read_library(self) -> None:
         """Chooses the blocks that walks build with, if the library has changed."""
         if self._read is self.library.blocks:
             return
         self._read = self.library.blocks
-        filler = self._filler
-        self._measures = [
-            measure_of(block.size, clauses_of(block), lacks_of(block), filler) for block in self._read
-        ]
         # Each saturation makes its blocks anew, but mostly the same ones, whose fillings are known.
         old = {(block.size, *block.short_clauses): block for block in self._fillings}
         usable = (block for block in self._read if block.stairway and block.size > 1)
