@@ -1,5 +1,5 @@
 (** The functions that the program calls, and the theorem about them. *)
-From Smallunsat Require Export Lemmas.
+From Smallunsat Require Export Lemmas OneOccurrence.
 
 Notation proved := (list word * portion)%type.
 
@@ -84,8 +84,10 @@ Definition is_shard_complete (receipts : list (word -> receipt)) (first : list (
 
 Inductive verdict := Proved | UnsoundHeading | FalseAtRoot | Incomplete.
 
+(** A claim that holds by counting needs no region and no lemma. *)
 Definition conclude (j : job) (receipts : list (word -> receipt)) : verdict :=
   let h := job_heading j in
+  if is_counted (subject h) then Proved else
   if negb (is_heading_sound h) then UnsoundHeading else
   match note h (job_context j) (job_guess j) (is_listed_in j) (Cites []) root_words with
   | Cites first =>
@@ -211,7 +213,8 @@ Section Cover.
 
   Theorem checker_sound guess : conclude (start h guess) receipts = Proved -> holds (subject h).
   Proof.
-    unfold conclude. cbn [job_heading start]. destruct (is_heading_sound h) eqn:Sound; [|easy]. cbn [negb].
+    unfold conclude. cbn [job_heading start]. destruct (is_counted _) eqn:Counted; [auto using counted_holds|].
+    destruct (is_heading_sound h) eqn:Sound; [|easy]. cbn [negb].
     destruct (note _ _ _ _ _ _) as [first|] eqn:Root; [|easy]. destruct (forallb _ _) eqn:Shards; [intros _|easy].
     apply andb_prop in Sound as [[[IsFit Same]%andb_prop Targets]%andb_prop Closed].
     apply (equal_lists_eq _ equal_formulas_eq) in Same. destruct (setting_fit _ _ _ IsFit) as (Fit & _ & ?).

@@ -25,7 +25,8 @@ let give_up what =
   exit 4
 
 let start (heading : heading) =
-  if not (is_fit heading.subject heading.prices heading.rises) then reject "its claim or its prices are out of range";
+  if not (is_counted heading.subject || is_fit heading.subject heading.prices heading.rises) then
+    reject "its claim or its prices are out of range";
   start heading (Canonical.oracle (Sentence.number heading.subject.width))
 
 (* Hands over a receipt for each batch of records. *)

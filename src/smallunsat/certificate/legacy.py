@@ -23,7 +23,7 @@ _FIRST_LINE = b"smallunsat certificate 1\n"
 _CLAIM_LINE = re.compile(rb"family ([0-9,]+) stairway (?:none|([0-9,]+)) clauses ([0-9]{1,9})\n")
 _FOLDER_NAME = re.compile(r"([0-9-]+)(?:_stairway_([0-9-]+))?_m([0-9]{1,9})")
 # For a checker, the released ones that check a piece by the very same code. Any edit of the proof ends that.
-_SAME_RECEIPTS = {"9617b2e33cc4c6ec": ("b03e23deaf934d04",)}
+_SAME_RECEIPTS = {"030853a6c343f37a": ("9617b2e33cc4c6ec", "b03e23deaf934d04")}
 
 
 def receipt_fingerprints() -> tuple[str, ...]:
