@@ -12,6 +12,7 @@ from typing import IO, TYPE_CHECKING, cast
 
 from smallunsat.campaign.adding.adder import adding
 from smallunsat.campaign.adding.batch import Addition
+from smallunsat.campaign.answers import known_answer
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.config.loading import config_from_data, load_config
 from smallunsat.campaign.config.settings import Config
@@ -117,7 +118,10 @@ def solve(
     rows.check(parsed)
     case = FormulaCase(parsed, values.whole("m", m), None if n is None else values.whole("n", n), rows)
     options = Options(find_all=values.flag("find_all", find_all))
-    return solve_case(case, values.text("engine", engine), options, values.seconds("timeout", timeout))
+    name = values.text("engine", engine)
+    seconds = values.seconds("timeout", timeout)
+    known = known_answer(case, name, options.find_all)
+    return solve_case(case, name, options, seconds) if known is None else known
 
 
 def verify(

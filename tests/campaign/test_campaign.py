@@ -54,10 +54,10 @@ def test_a_wider_config_computes_only_what_is_new(folder):
 @pytest.mark.parametrize("engine", ["lift", "sms"])
 def test_auto_gives_the_same_bound_by_each_route(folder, engine):
     searches = [
-        {"family": family, "max_clauses": m, "engine": engine} for family, m in (("3,4", 11), ("3,1,4", 12))
+        {"family": family, "max_clauses": m, "engine": engine} for family, m in (("3,4", 11), ("3,1,3", 16))
     ]
     plan = run_here(folder.configure(*searches))
-    assert [plan.ledger.lower(family).value for family in plan.config.families] == [12, 13]
+    assert [plan.ledger.lower(family).value for family in plan.config.families] == [12, 17]
     assert any(item.split for item in plan.items) == (engine == "sms")
 
 

@@ -57,9 +57,9 @@ def test_a_gap_between_cubes_is_not_none(tmp_path):
 
 def test_bounds_pass_to_narrower_families_only(tmp_path):
     cases = wholes("3,2,3", [8, 9, 10])
-    assert [lower(tmp_path, Family.parse(f), *cases) for f in ("3,4", "3,1,3", "3,2,4", "3,6")] == [
+    assert [lower(tmp_path, Family.parse(f), *cases) for f in ("3,4", "3,2,2", "3,2,4", "3,6")] == [
         11,
-        11,
+        12,
         10,
         8,
     ]
@@ -143,8 +143,8 @@ def test_explain_goes_down_to_attempts_and_names_what_is_open(folder, capsys):
     output = capsys.readouterr().out
     assert f"attempt {plan.store.attempts[0].job}" in output
     assert "(3,4) m=11: not planned" in output and "every m from 12 to 15" in output
-    assert main(["explain", "3,1,4", "--stairway", "2"]) == 0
-    assert "m=5: not planned\n  and m=6\n" in capsys.readouterr().out
+    assert main(["explain", "3,1,3", "--stairway", "2"]) == 0
+    assert "m=6: not planned\n  and m=7\n" in capsys.readouterr().out
 
 
 def test_either_setting_of_blocked_clause_detection_refutes_a_cell(tmp_path):
@@ -184,10 +184,10 @@ def test_the_bound_on_degrees_is_reached(family, stairway, m):
 
 
 def test_a_large_enough_q_covers_all_and_no_smaller_one_does(tmp_path):
-    wide = Family(3, (1, 100), (1,))
-    assert lower(tmp_path, wide, *wholes("3,1,4", range(7, 11), "1")) == 10
-    assert lower(tmp_path, wide, *wholes("3,1,5", [10], "1")) == 11
-    assert Ledger(Store.load(tmp_path, CLIENT), []).lower(wide).value == 11
+    wide = Family(3, (2, 100))
+    assert lower(tmp_path, wide, *wholes("3,2,2", [8, 9])) == 9
+    assert lower(tmp_path, wide, *wholes("3,2,3", [9])) == 10
+    assert Ledger(Store.load(tmp_path, CLIENT), []).lower(wide).value == 10
 
 
 @pytest.mark.parametrize(

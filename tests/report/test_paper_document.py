@@ -91,10 +91,12 @@ def test_the_basic_method_takes_nothing_from_other_methods(tmp_path):
 
 
 def test_a_heading_claims_larger_bounds_only_when_proved(tmp_path):
-    store = store_with(tmp_path, *(attempt(case_of("3,1,5", m, None)) for m in range(8, 16)))
-    assert lines_of(document_of(store), "tab:3-s", " & $q")[0][-1] == "$q = 5$"
-    store = store_with(tmp_path, *(attempt(case_of("3,1,15", m, None)) for m in range(13, 16)))
+    """The basic method has no one-occurrence count, so its table needs searches for that."""
+    store = store_with(tmp_path, *(by_sms(case_of("3,1,5", m, None)) for m in range(8, 16)))
+    assert lines_of(document_of(store), "table:prelim-findings", " & $q")[0][-1] == "$q = 5$"
     assert lines_of(document_of(store), "tab:3-s", " & $q")[0][-1] == r"$q \geq 5$"
+    store = store_with(tmp_path, *(by_sms(case_of("3,1,15", m, None)) for m in range(13, 16)))
+    assert lines_of(document_of(store), "table:prelim-findings", " & $q")[0][-1] == r"$q \geq 5$"
 
 
 def test_the_example_store_proves_every_range_and_differs_only_in_the_enforcers():

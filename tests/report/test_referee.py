@@ -105,6 +105,32 @@ def edit(path, old, new):
 
 
 @needs_coq
+def test_bounds_by_counting_are_checked_without_a_stored_certificate(folder, tmp_path, checker):
+    searches = [
+        {"family": "4,1,inf", "max_clauses": 2},
+        {"family": "4,1,15", "max_clauses": 2},
+        {"family": "3,1,9", "restrict": "monotone", "max_clauses": 2},
+    ]
+    unpacked = unpacked_copy(export(folder, *searches), tmp_path)
+    done = make(unpacked, f"CHECKER={checker}")
+    assert done.returncode == 0 and done.stdout.splitlines()[:7] == [
+        "certified (4,1,inf): at least 65 clauses",
+        "witnessed (4,1,inf): at most 65 clauses",
+        "certified (4,1,15): at least 65 clauses",
+        "unchecked (4,1,15): at least 69 clauses (rests on a lemma)",
+        "witnessed (4,1,15): at most 69 clauses",
+        "certified monotone (3,1,9): at least 30 clauses",
+        "witnessed monotone (3,1,9): at most 30 clauses",
+    ]
+    certificate = unpacked / "certificates/4-1-inf_m64.cert"
+    heading = gzip.decompress(certificate.read_bytes())
+    certificate.write_bytes(gzip.compress(heading.replace(b"clauses 64", b"clauses 65")))
+    edit(unpacked / "README.md", "(4,1,inf) | at least 65", "(4,1,inf) | at least 66")
+    done = make(unpacked, f"CHECKER={checker}")
+    assert done.returncode and done.stdout.startswith("FAILED    (4,1,inf): at least 66")
+
+
+@needs_coq
 @pytest.mark.install
 def test_one_command_builds_the_checker_and_checks_all(unpacked):
     done = make(unpacked, "-j2")

@@ -109,17 +109,16 @@ def test_a_time_is_one_engines_and_solving_again_adds_nothing(tmp_path):
 
 
 def test_ranges_are_claimed_only_where_proved(folder):
-    families = ("3,1,5", "3,3,3", "4,5", "4,16")
+    families = ("3,1,4", "3,1,5", "3,3,3", "4,1,15", "4,1,16", "4,5", "4,16")
     config = folder.configure(*({"family": family, "max_clauses": 16} for family in families))
-    store_with(config.store, *(attempt(case_of("3,1,5", m, None)) for m in range(8, 16)))
+    store_with(config.store, *(attempt(case_of("3,1,4", m, None)) for m in range(16, 19)))
 
     def ranges():
         assert main(["tables"]) == 0
         return [(r["k"], r["bounds"], r["clauses"]) for r in folder.table("ranges") if r["quantity"] == "μ"]
 
-    assert ranges() == [("4", "s≥16", "16")] and folder.bounds()["3,1,5", ""] == ("16", "16")
-    store_with(config.store, *(attempt(case_of("3,1,15", m, None)) for m in range(13, 16)))
-    assert ranges()[0] == ("3", "p=1, q≥5", "16")
+    assert ranges() == [("3", "p=1, q≥5", "16"), ("4", "p=1, q≥16", "65"), ("4", "s≥16", "16")]
+    assert [folder.bounds()[family, ""] for family in ("3,1,4", "4,1,15")] == [("19", "19"), ("69", "69")]
     assert "16 for k=3, p=1, q≥5" in (config.results / "tables/mu_kpq.md").read_text()
     narrow, wide = folder.table("mu_bounds_k4")
     assert (narrow["s"], narrow["lower"], wide["s"], wide["upper"]) == ("5", "16", "≥16", "16")

@@ -121,8 +121,8 @@ def test_a_wider_certificate_certifies_a_bound_but_is_not_the_familys_own(folder
 
 
 def test_a_family_that_is_only_empty_at_one_size_is_not_called_empty():
-    text = explanation(shipped("config.yaml", "frontier-store"), Family.parse("3,1,5"), full=True)
-    assert text.count("(3,1,4), which has none of this size") >= 2 and "no such formula" not in text
+    text = explanation(shipped("config.yaml", "frontier-store"), Family.parse("3,2,100"), full=True)
+    assert "which has none of this size" in text and "no such formula" not in text
 
 
 @pytest.mark.parametrize(

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 
-from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.case import MAX_WIDTH, FormulaCase
 from smallunsat.formula.cnf import Formula, as_formula
 from smallunsat.formula.family import Family
 from smallunsat.support.errors import InputError
+from smallunsat.theory.one_occurrence import verified_count
 
 FIRST_LINE = b"smallunsat certificate 2\n"
 HEADING_LINES = 5
 # Those that proof/Claim.v defines.
 CERTIFIABLE = frozenset({"linear", "monotone"})
+# The checker holds m in unary, so its stack limits a claim that needs no search.
+MOST_COUNTED_CLAUSES = 120_000
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,14 @@ class Claim:
     @classmethod
     def of(cls, family: object, m: int, stairway: object = None, restrict: object = None) -> "Claim":
         parsed = Family.parse(family, stairway, restrict)
-        # A search needs two clauses, but a lower bound of 2 is a claim about one.
-        FormulaCase(parsed, 2 if m == 1 else m, None).check()
+        most = counted_up_to(parsed)
+        if not 1 <= m <= most:
+            try:
+                # A search needs two clauses, but a lower bound of 2 is a claim about one.
+                FormulaCase(parsed, 2 if m == 1 else m, None).check()
+            except InputError as error:
+                hint = f"; without a search, {parsed} can be certified up to m={most}" if most else ""
+                raise InputError(f"{error}{hint}") from None
         return cls(parsed, m)
 
     @classmethod
@@ -64,6 +73,17 @@ class Claim:
 
     def __str__(self) -> str:
         return f"{self.family} m≤{self.m}"
+
+
+def counted_up_to(family: Family) -> int:
+    """The largest m that the checker accepts for the family from a heading alone, or 0.
+
+    >>> [counted_up_to(Family.parse(name)) for name in ("4,1,inf", "5,1,9", "4,5")]
+    [64, 325, 0]
+    """
+    if why_uncertifiable(family) or not 2 <= family.k <= MAX_WIDTH:
+        return 0
+    return min(max(verified_count(family) - 1, 0), MOST_COUNTED_CLAUSES)
 
 
 def why_uncertifiable(family: Family) -> str | None:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from gzip import GzipFile
 from typing import IO
 
-from smallunsat.certificate.claim import FIRST_LINE, Claim
+from smallunsat.certificate.claim import FIRST_LINE, Claim, counted_up_to
 from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
 from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.lift.prices import Prices
 from smallunsat.engines.lift.tuning import STEPS_PER_SECOND
 from smallunsat.engines.solve import solve_case
-from smallunsat.formula.case import FormulaCase
+from smallunsat.formula.case import MAX_CLAUSES, FormulaCase
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.masks import from_masks
 from smallunsat.formula.verifier import verify
@@ -37,7 +37,10 @@ class Prover(LiftEngine):
 
     @property
     def has_targets(self) -> bool:
-        return any(self.case.family.variable_counts(m) for m in range(2, self.case.m + 1))
+        """Is there a size to search? The checker needs no search for a claim that holds by counting."""
+        family = self.case.family
+        is_counted = self.case.m <= counted_up_to(family)
+        return not is_counted and any(family.variable_counts(m) for m in range(2, self.case.m + 1))
 
     def _make_tree(self, prices: Prices) -> "build.Tree":
         return compiled_tree(self.case, prices, self.limits, has_smaller=True)
@@ -55,7 +58,7 @@ class Writer:
         self.claim = claim
         self._watch = watch
         self._prover = prover or Prover(FormulaCase(claim.family, claim.m, None), Options())
-        self._cited_up_to = max(0, claim.m - SLOW_FROM)
+        self._cited_up_to = max(0, min(claim.m, MAX_CLAUSES) - SLOW_FROM)
 
     def choose_prices(self, most_seconds: float = math.inf) -> None:
         """Looks for a smaller tree. The heading names the prices, so this comes first."""
@@ -156,7 +159,7 @@ def write_certificate(claim: Claim, file: IO[bytes] | GzipFile, watch: Watch, fi
 
     # Smaller sizes come first: far above the smallest, the search could take years to meet a formula.
     largest = claim.m if find_all else claim.m - 1
-    for m in range(2, largest + 1):
+    for m in range(max(2, counted_up_to(claim.family) + 1), largest + 1):
         case = FormulaCase(claim.family, m, None)
         formulas = solve_case(case, "lift", Options(find_all=find_all)).witnesses
         watch.check()

@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from smallunsat.campaign.answers import known_answer
 from smallunsat.campaign.smallest import DEFAULT_SECONDS, MOST_SEARCHED_CLAUSES, Bounds, find_bounds
 from smallunsat.cli.family import family_of, measure_of
 from smallunsat.engines.registry import engine_for
@@ -71,9 +72,7 @@ def _prospects(bounds: Bounds, seconds: float) -> Iterator[str]:
 
 def _case(arguments: Namespace) -> FormulaCase:
     family = family_of(arguments)
-    case = FormulaCase(family, arguments.m, arguments.n, detect_blocked=not arguments.no_blocked)
-    case.check()
-    return case
+    return FormulaCase(family, arguments.m, arguments.n, detect_blocked=not arguments.no_blocked)
 
 
 def solve(arguments: Namespace) -> int:
@@ -87,8 +86,10 @@ def solve(arguments: Namespace) -> int:
     if arguments.no_blocked and not engine_for(case, arguments.engine).detects_blocked:
         warn(f"--no-blocked does nothing with {arguments.engine}")
     options = Options(find_all=arguments.all or is_counting, smsg=arguments.smsg or "smsg")
-    with _stop_requests() as is_told_to_stop:
-        solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=is_told_to_stop)
+    solution = known_answer(case, arguments.engine, options.find_all)
+    if solution is None:
+        with _stop_requests() as is_stopped:
+            solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=is_stopped)
     if is_counting:
         _print_count(arguments, case, solution)
     else:
@@ -152,7 +153,9 @@ def _engine_and_time(solution: Solution) -> str:
 
 def encode(arguments: Namespace) -> int:
     """Writes a cell's 2-QBF as QCIR."""
-    graph = Graph(_case(arguments))
+    case = _case(arguments)
+    case.check()
+    graph = Graph(case)
     with Watch(f"Encoding {graph.case}"):
         text = graph.qcir(minimal=arguments.minimal)
     if arguments.output:

@@ -43,13 +43,13 @@ def most_clauses_on(family: Family, n: int) -> int:
     return min((family.total * n + sum(family.stairway)) // family.k, 1 << n)
 
 
-def fewest_variables(family: Family) -> int:
-    """The least n for which `most_clauses_on` reaches `fewest_clauses`.
+def fewest_variables(family: Family, least_m: int = 0) -> int:
+    """The least n for which `most_clauses_on` reaches both `fewest_clauses` and `least_m`.
 
     >>> fewest_variables(Family.parse("3,4")), fewest_variables(Family.parse("3,inf"))
     (6, 3)
     """
-    m = fewest_clauses(family)
+    m = max(fewest_clauses(family), least_m)
     return max(-(-family.occurrences(m) // family.total), (m - 1).bit_length())
 
 

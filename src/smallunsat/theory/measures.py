@@ -82,15 +82,15 @@ class Measure:
     def _has(self, m: int, n: int) -> bool:
         return self.deficiency in (None, m - n) and n in (self.variables or [n]) and m >= self.min_clauses
 
-    def cells(self, family: Family, size: int) -> Iterator[tuple[int, int]]:
-        """The (m, n) of one size that counting allows, by rising m.
+    def cells(self, family: Family, size: int, least_m: int = 0) -> Iterator[tuple[int, int]]:
+        """The (m, n) of one size that counting allows, by rising m from `least_m`.
 
         >>> list(Measure("variables").cells(Family.parse("3,5"), 6))
         [(8, 6), (9, 6), (10, 6)]
         >>> list(Measure(deficiency=2).cells(Family.parse("3,5"), 11))
         [(11, 9)]
         """
-        fewest = counting.fewest_clauses(family)
+        fewest = max(counting.fewest_clauses(family), least_m)
         if self.counts_variables:
             clauses = range(max(size + 1, fewest), counting.most_clauses_on(family, size) + 1)
             candidates = ((m, size) for m in clauses)
@@ -100,13 +100,13 @@ class Measure:
             if self._has(m, n) and fewest <= m <= counting.most_clauses_on(family, n):
                 yield m, n
 
-    def first_size(self, family: Family) -> int:
-        """No smaller size has a cell."""
+    def first_size(self, family: Family, least_m: int = 0) -> int:
+        """No smaller size has a cell with `least_m` clauses or more."""
         if self.counts_variables:
-            return counting.fewest_variables(family)
+            return counting.fewest_variables(family, least_m)
         if self.deficiency:
-            return counting.fewest_clauses_with(family, self.deficiency)
-        return max(counting.fewest_clauses(family), self.min_clauses)
+            return max(counting.fewest_clauses_with(family, self.deficiency), least_m)
+        return max(counting.fewest_clauses(family), self.min_clauses, least_m)
 
     def last_size(self, family: Family) -> float:
         """No larger size has a cell."""

@@ -273,7 +273,7 @@ def test_a_split_and_a_reduction_campaign(cluster):
     reduction = {"family": "3,4", "max_clauses": 11, "strategy": "reductions", "engine": "sms"}
     configure(cluster, split, reduction, limits={"slice": "3s"})
     cluster.run(*cluster.snakemake)
-    assert cluster.bounds() == {("3,1,3", ""): ("15", "22"), ("3,4", ""): ("12", "16")}
+    assert cluster.bounds() == {("3,1,3", ""): ("16", "22"), ("3,4", ""): ("12", "16")}
     assert cluster.table("rows_3-1-3") and cluster.table("profiles")
     assert all(row["profile"] and row["status"] == "none" for row in cluster.table("cases"))
 

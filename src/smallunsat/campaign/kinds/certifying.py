@@ -2,6 +2,7 @@
 
 from smallunsat.campaign.config.settings import Search
 from smallunsat.campaign.kinds.base import FormulaKind, Knowledge
+from smallunsat.certificate.claim import counted_up_to
 from smallunsat.formula.case import FormulaCase
 from smallunsat.store.records import Attempt
 
@@ -17,9 +18,11 @@ class _Stage(FormulaKind):
     def due(self, search: Search, ledger: Knowledge, is_search_over: bool) -> list[FormulaCase]:
         """This stage's case, if it is the first that is open.
 
-        A certificate is for one size, so it waits for the best bound that the search can reach.
+        A certificate is for one size, so it waits for the best bound that the search can reach. What the
+        checker knows by counting costs nothing, so `max_clauses` does not limit that.
         """
-        m = int(min(ledger.lower(search.family).value - 1, search.max_clauses))
+        searched = int(min(ledger.lower(search.family).value - 1, search.max_clauses))
+        m = max(searched, counted_up_to(search.family))
         done = ledger.own_cover(search.family)
         if not (search.certify and is_search_over) or m <= (done.m if done else 0):
             return []

@@ -14,6 +14,7 @@ from smallunsat.formula.family import Family
 from smallunsat.formula.restrictions.base import Change
 from smallunsat.store.store import Store
 from smallunsat.theory import counting
+from smallunsat.theory.one_occurrence import best_count
 
 _BY_CELLS = "every cell is empty"
 _LEMMA_NAMES = {"rows": "hard-coded-row cases", "reductions": "reduction profiles"}
@@ -251,7 +252,8 @@ def _grounds(family: Family, steps: list[Bound]) -> str:
 
     A bound that comes from a wider family or a certificate needs none of the steps before it.
     """
-    texts = [f"m<{steps[0]}: too few clauses"]
+    count = best_count(family)
+    texts = [f"m<{steps[0]}: too few clauses" + (f", by {count.name}" if count else "")]
     for text, reasons in stretches(family, steps):
         stands_alone = reasons[-1].cases or text.startswith(f"{family} is part of")
         texts = [text] if stands_alone else [*texts, text]
@@ -296,6 +298,9 @@ def _first_bound(family: Family) -> Bound:
     if not family.stairway and family.total <= family.k:
         text = f"every (k,s)-formula with s <= k is satisfiable, so every {family} formula is (Tovey 1984)"
         return Bound(math.inf, Reason("cited", text))
+    if count := best_count(family):
+        text = f"by {count.name}, no {family} formula has fewer than {count.clauses} clauses"
+        return Bound(count.clauses, Reason("derived", text))
     fewest = counting.fewest_clauses(family)
     if fewest == len(family.stairway):
         return Bound(fewest, Reason("derived", f"{family} has {fewest} short clauses"))

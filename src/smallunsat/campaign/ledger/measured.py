@@ -33,6 +33,10 @@ def measured_lower(lowers: LowerBounds, family: Family, measure: Measure) -> Bou
     letter = "n" if measure.counts_variables else "m"
     size = measure.first_size(family)
     start = Reason("derived", f"{letter}<{size}: counting leaves no cell")
+    counted_bound = lowers.steps(family)[0]
+    if (past := measure.first_size(family, int(counted_bound.value))) > size:
+        size = past
+        start = replace(start, text=f"{letter}<{size}: {counted_bound.reason.text}")
     if measure.deficiency == 1 and (least := least_mu1_size(family)) > size:
         text = "deficiency 1 is MU(1), where disjunctive splitting builds no formula"
         if least == math.inf:
@@ -59,7 +63,7 @@ def measured_lower(lowers: LowerBounds, family: Family, measure: Measure) -> Bou
 def _refuted(lowers: LowerBounds, family: Family, measure: Measure, size: int) -> Reason | None:
     """Why no formula has this size, if each of its cells is empty."""
     cells: dict[str, Reason] = {}
-    for m, n in measure.cells(family, size):
+    for m, n in measure.cells(family, size, int(lowers.steps(family)[0].value)):
         if not (reason := why_empty(lowers, family, m, n)):
             return None
         text = f"m={m} n={n} is empty"

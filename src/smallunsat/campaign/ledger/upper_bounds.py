@@ -20,7 +20,7 @@ from smallunsat.support.units import counted
 from smallunsat.support.watch import TooLarge
 from smallunsat.theory import enforcers, reductions
 from smallunsat.theory.derivation import Derivation, steps_of
-from smallunsat.theory.splitting import as_member, construction
+from smallunsat.theory.splitting import as_member, construction, within_bounds
 
 # Verifying minimality takes time that grows with the square of this.
 MOST_CLAUSES = 3000
@@ -133,7 +133,22 @@ class UpperBounds:
             reason = Reason("derived", f"disjunctive splitting from {source} gives {len(formula)} clauses")
             reason = self._with_account(reason, account_of(derivation, family), family)
             bounds.append(Bound(len(formula), reason, formula, derivation))
-        return bounds
+        return [*bounds, *_examples(family)]
+
+
+@lru_cache(maxsize=4096)
+def _examples(family: Family) -> list[Bound]:
+    """The bounds by those formulas that the family's restrictions bring along, each verified."""
+    if family.stairway or not all(each.declared for each in family.own_restrictions):
+        return []
+    bounds = []
+    for restriction in family.restrictions:
+        for formula in within_bounds(restriction.examples(family, MOST_CLAUSES), family):
+            if problems := _problems(formula, family):
+                raise ContradictionError(f"the formula built for {family} is wrong: {'; '.join(problems)}")
+            text = f"a standard {restriction.name} formula has {len(formula)} clauses"
+            bounds.append(Bound(len(formula), Reason("derived", text), formula))
+    return bounds
 
 
 def _constructions(family: Family, axioms: tuple[Formula, ...]) -> list[tuple[Formula, Derivation] | None]:

@@ -107,7 +107,7 @@ class Restriction:
         return None
 
     def examples(self, family: FamilyBounds, most_clauses: int) -> Iterator[Formula]:
-        """Minimally unsatisfiable formulas of width k that meet it, for a search to start from."""
+        """Minimally unsatisfiable formulas of width k that meet it: upper bounds, and a search's start."""
         return iter(())
 
     def includes(self, family: FamilyBounds, other: FamilyBounds) -> bool:

@@ -5,7 +5,7 @@ In a (k,p,q) family, p bounds the same sign for every variable. The product writ
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 from math import comb
 
 from smallunsat.formula.cnf import Formula, degrees, renamed, variables
@@ -49,13 +49,13 @@ class Monotone(Restriction):
         return LiteralRules(one_sign=True, most_negative=family.rare if len(family.bounds) == 2 else None)
 
     def examples(self, family: FamilyBounds, most_clauses: int) -> Iterator[Formula]:
-        """All k-subsets of 2k-1 variables, in both signs.
-
-        Among 2k-1 variables some k have the same value, and it can be any k alone.
-        """
-        if 2 * comb(n := 2 * family.k - 1, family.k) <= most_clauses:
-            subsets = list(combinations(range(1, n + 1), family.k))
-            yield tuple(tuple(sign * x for x in subset) for sign in (1, -1) for subset in subsets)
+        k = family.k
+        if 2 * comb(2 * k - 1, k) <= most_clauses:
+            yield _all_subsets(k)
+        # The first is smaller, where p allows it.
+        needs_second = family.rare < comb(2 * k - 2, k - 1)
+        if needs_second and k ** (k - 1) <= family.frequent and k**k + k <= most_clauses:
+            yield _all_transversals(k)
 
     def includes(self, family: FamilyBounds, other: FamilyBounds) -> bool:
         """Does p bound one sign in all of the other family's formulas?
@@ -63,6 +63,22 @@ class Monotone(Restriction):
         A (k,s)-formula may have its frequent literals on both sides.
         """
         return len(family.bounds) == 1 or len(other.bounds) == 2 or other.frequent <= family.rare
+
+
+def _all_subsets(k: int) -> Formula:
+    """All k-subsets of 2k-1 variables, in both signs. Some k have one value, and it can be any k alone."""
+    subsets = list(combinations(range(1, 2 * k), k))
+    return tuple(tuple(sign * x for x in subset) for sign in (1, -1) for subset in subsets)
+
+
+def _all_transversals(k: int) -> Formula:
+    """k disjoint negative clauses, and each positive clause that has one variable of each.
+
+    >>> _all_transversals(2)
+    ((-1, -2), (-3, -4), (1, 3), (1, 4), (2, 3), (2, 4))
+    """
+    groups = [range(first, first + k) for first in range(1, k * k + 1, k)]
+    return (*(tuple(-x for x in group) for group in groups), *product(*groups))
 
 
 def _above_p(formula: Formula, family: FamilyBounds, sign: int) -> int | None:

@@ -1,7 +1,7 @@
 """What makes an archive enough by itself: the page, the evidence and the checker (docs/store.md)."""
 
 import tempfile
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from smallunsat.campaign.config.settings import Config
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.certificate.api import certify
 from smallunsat.certificate.building import SOURCES, source_names
-from smallunsat.certificate.claim import Claim
+from smallunsat.certificate.claim import Claim, counted_up_to
 from smallunsat.report.publish import publish
 from smallunsat.report.referee.archive import Member
 from smallunsat.report.referee.inputs import input_files
@@ -59,8 +59,8 @@ def _published_anew(config: Config, store: Store, scratch: Path) -> Iterator[Mem
             yield path.relative_to(top).as_posix(), path
 
 
-def _certificate(claim: Claim, pieces: Iterable[Path], scratch: Path) -> Path:
-    """Joins a claim's pieces into one file under `scratch`."""
+def _certificate(claim: Claim, pieces: Sequence[Path], scratch: Path) -> Path:
+    """Joins a claim's pieces into one file under `scratch`. A claim that holds by counting needs none."""
     family = claim.family
     output = scratch / "certificate"
     for piece in pieces:
@@ -71,7 +71,7 @@ def _certificate(claim: Claim, pieces: Iterable[Path], scratch: Path) -> Path:
         output=output,
         stairway=family.stairway,
         restrict=family.restrict,
-        pieces=scratch,
+        pieces=scratch if pieces or claim.m > counted_up_to(family) else None,
     ):
         raise ContradictionError(f"CONTRADICTION for {claim}: it is certified, but a formula answers it")
     return output

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -10,7 +10,7 @@ from smallunsat.campaign.kinds.registry import formula_work
 from smallunsat.campaign.ledger.catalogues import Catalogue, certificates_of
 from smallunsat.campaign.ledger.ledger import Ledger
 from smallunsat.campaign.plan.plan import CampaignPlan
-from smallunsat.certificate.claim import Claim
+from smallunsat.certificate.claim import Claim, counted_up_to
 from smallunsat.certificate.pieces import PIECE, heading_of
 from smallunsat.formula.case import FormulaCase
 from smallunsat.formula.cnf import Formula, variables
@@ -29,7 +29,8 @@ class Result:
 
     check.sh makes the same `words` from what the checker accepts. `evidence` is a path in the archive.
 
-    A certified one has the `claim` of its certificate, and the `pieces` that make it up.
+    A certified one has the `claim` of its certificate, and the `pieces` that make it up. A claim that
+    holds by counting needs none.
     """
 
     family: Family
@@ -55,30 +56,33 @@ def results_of(plan: CampaignPlan, lists: list[Catalogue]) -> Iterator[Result]:
 
 def _certified(store: Store, cover: FormulaCase) -> Result:
     """The result that an accepted certificate gives."""
-    family = cover.family
     folder = store.folder(cover)
     attempts = store[cover].attempts
     *_, accepted = (each for each in attempts if each.closed)
     # The folder may also hold stray pieces, and those of a start at other prices. A record may list none.
     paths = [folder / name for name in accepted.needs] or store.audit.in_use
-    return Result(
-        family,
-        f"at least {cover.m + 1} clauses",
-        "certified",
-        f"certificates/{family.slug}_m{cover.m}.cert",
-        Claim(family, cover.m),
-        [path for path in paths if path.parent == folder and path.suffix == PIECE],
-        sources=sources_of(attempts),
-    )
+    pieces = [path for path in paths if path.parent == folder and path.suffix == PIECE]
+    return replace(_claimed(cover.family, cover.m), pieces=pieces, sources=sources_of(attempts))
+
+
+def _claimed(family: Family, m: int) -> Result:
+    """The result that the checker confirms from a certificate for up to m clauses."""
+    path = f"certificates/{family.slug}_m{m}.cert"
+    return Result(family, f"at least {m + 1} clauses", "certified", path, Claim(family, m))
 
 
 def _bounds(ledger: Ledger, family: Family) -> Iterator[Result]:
     """The results for a family's lower and upper bound."""
     lower = ledger.lower(family)
     cover = ledger.own_cover(family)
+    covered = cover.m if cover else 0
     if cover:
         yield _certified(ledger.store, cover)
-    if not cover or cover.m + 1 < lower.value:
+    # A family without any formula gains nothing from a count.
+    if covered < (counted := counted_up_to(family)) and lower.value < math.inf:
+        covered = counted
+        yield _claimed(family, counted)
+    if not covered or covered + 1 < lower.value:
         words = "no formula" if lower.value == math.inf else f"at least {lower} clauses"
         grounds = Grounds.of(ledger, family)
         yield Result(family, words, grounds.standing, argument=grounds.lines(), sources=grounds.sources)

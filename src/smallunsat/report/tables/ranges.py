@@ -1,10 +1,10 @@
 """Where a size is proved for all larger occurrence bounds, so that a table may say "≥" (docs/tables.md)."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from smallunsat.formula.case import MAX_CLAUSES
-from smallunsat.formula.family import Family
+from smallunsat.formula.family import UNBOUNDED, Family
 from smallunsat.theory import counting
 
 Lower = Callable[[Family], float]
@@ -18,7 +18,12 @@ def holds_beyond(family: Family, lower: Lower, any_rare: bool = False) -> bool:
     size = lower(family)
     if size <= counting.fewest_clauses(family):
         return size > 0
-    return size <= MAX_CLAUSES and lower(counting.covering(family, int(size) - 1, any_rare)) >= size
+    if size <= MAX_CLAUSES:
+        return lower(counting.covering(family, int(size) - 1, any_rare)) >= size
+    # Beyond the searches, only a one-occurrence count can hold for every q.
+    if any_rare or len(family.bounds) == 1 or family.rare > 1:
+        return False
+    return lower(replace(family, bounds=(1, UNBOUNDED))) >= size
 
 
 @dataclass(frozen=True)
