@@ -19,10 +19,10 @@ from random import Random
 from common import show
 
 import smallunsat
+from smallunsat.constructions.annealing_rounds import drawn_round
 from smallunsat.constructions.construct import construct_best
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.annealing_rounds import drawn_round
 from smallunsat.formula.cnf import variables
 from smallunsat.formula.family import Family
 from smallunsat.formula.verifier import verify

@@ -5,11 +5,11 @@ results: results/frontier
 
 searches:
   # Both bounds on mu(4,s). Raise max_clauses once a search has closed all of its sizes.
-  - {family: "4,5", max_clauses: 26, construct: true}
-  - {family: "4,6", max_clauses: 23, construct: true}
-  - {family: "4,7", max_clauses: 21, construct: true}
-  - {family: "4,8", max_clauses: 20, construct: true}
-  - {family: "4,9", max_clauses: 19, construct: true}
+  - {family: "4,5", max_clauses: 26, construct: 13m}
+  - {family: "4,6", max_clauses: 23, construct: 14m}
+  - {family: "4,7", max_clauses: 21, construct: 14m}
+  - {family: "4,8", max_clauses: 20, construct: 12m}
+  - {family: "4,9", max_clauses: 19, construct: 11m}
   - {family: "4,10", max_clauses: 17}
   - {family: "4,11", max_clauses: 17}
   - {family: "4,12", max_clauses: 16}
@@ -27,11 +27,52 @@ searches:
   # Building blocks for (4,5). A smaller one may lower its 235.
   - {family: "4,5", stairway: [3, 1, 1], max_clauses: 14}
   - {family: "4,5", stairway: [2, 2, 2], max_clauses: 15}
-  - {family: "4,5", stairway: [2, 2, 1], max_clauses: 17, construct: true}
+  - {family: "4,5", stairway: [2, 2, 1], max_clauses: 17, construct: 11m}
+
+  # Upper bounds on mu(4,p,q). One below MU(1) for p = 1 would refute the paper's conjecture.
+  - {family: "4,1,5", construct: 30s}
+  - {family: "4,1,6", construct: 30s}
+  - {family: "4,1,7", construct: 30s}
+  - {family: "4,1,8", construct: 30s}
+  - {family: "4,1,9", construct: 30s}
+  - {family: "4,1,10", construct: 30s}
+  - {family: "4,1,11", construct: 30s}
+  - {family: "4,1,12", construct: 30s}
+  - {family: "4,1,13", construct: 30s}
+  - {family: "4,2,3", construct: 30s}
+  - {family: "4,2,4", construct: 30s}
+  - {family: "4,2,5", construct: 30s}
+  - {family: "4,2,6", construct: 30s}
+  - {family: "4,2,7", construct: 30s}
+  - {family: "4,2,8", construct: 30s}
+  - {family: "4,3,4", construct: 30s}
+  - {family: "4,3,5", construct: 30s}
+  - {family: "4,3,6", construct: 30s}
+  - {family: "4,3,7", construct: 30s}
+  - {family: "4,3,8", construct: 30s}
+  - {family: "4,4,4", construct: 30s}
+  - {family: "4,4,5", construct: 30s}
+  - {family: "4,4,6", construct: 30s}
+  - {family: "4,4,7", construct: 30s}
+  - {family: "4,4,8", construct: 30s}
+  - {family: "4,5,5", construct: 30s}
+  - {family: "4,5,6", construct: 30s}
+  - {family: "4,5,7", construct: 30s}
+
+  # Upper bounds on mu(5,s)
+  - {family: "5,8", construct: 1m}
+  - {family: "5,9", construct: 1m}
+  - {family: "5,10", construct: 1m}
+  - {family: "5,11", construct: 1m}
+  - {family: "5,12", construct: 1m}
+  - {family: "5,13", construct: 1m}
+  - {family: "5,14", construct: 1m}
+  - {family: "5,15", construct: 1m}
+  - {family: "5,16", construct: 1m}
 
   # Families in which no unsatisfiable formula is known
-  - {family: "4,3,3", max_clauses: 24, construct: true}
-  - {family: "5,7", construct: true}
+  - {family: "4,3,3", max_clauses: 24, construct: 14m}
+  - {family: "5,7", max_clauses: 33, construct: 12m}
 
   # Building blocks for (4,3,3) with five holes and no unit clause. The fewest that are known are six.
   - {family: "4,3,3", stairway: [1, 1, 1, 1, 1], max_clauses: 18}

@@ -10,16 +10,16 @@ searches:
   - {family: "2,inf", restrict: linear, max_clauses: 6, find_all: true}
 
   # Both bounds. Raise max_clauses once a search has closed all of its sizes.
-  - {family: "3,5", restrict: monotone, max_clauses: 20, construct: 1m}
-  - {family: "3,2,3", restrict: monotone, max_clauses: 20, construct: 1m}
-  - {family: "3,4", restrict: monotone, max_clauses: 25, construct: 1m}
-  - {family: "3,2,2", restrict: monotone, max_clauses: 25, construct: 2m}
-  - {family: "3,1,5", restrict: monotone, max_clauses: 27, construct: 2m}
-  - {family: "3,inf", restrict: linear, max_clauses: 19, construct: 3m}
-  - {family: "3,inf", restrict: [linear, monotone], max_clauses: 20, construct: 1m}
+  - {family: "3,5", restrict: monotone, max_clauses: 20, construct: 2m}
+  - {family: "3,2,3", restrict: monotone, max_clauses: 20, construct: 2m}
+  - {family: "3,4", restrict: monotone, max_clauses: 25, construct: 2m}
+  - {family: "3,2,2", restrict: monotone, max_clauses: 25, construct: 3m}
+  - {family: "3,1,5", restrict: monotone, max_clauses: 27, construct: 3m}
+  - {family: "3,inf", restrict: linear, max_clauses: 19, construct: 4m}
+  - {family: "3,inf", restrict: [linear, monotone], max_clauses: 20, construct: 2m}
 
   # No unsatisfiable formula is known.
-  - {family: "3,1,4", restrict: monotone, max_clauses: 29, construct: 1m}
+  - {family: "3,1,4", restrict: monotone, max_clauses: 29, construct: 2m}
 
 limits:
   slice: 1h

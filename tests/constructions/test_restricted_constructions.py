@@ -10,8 +10,8 @@ from smallunsat.campaign.ledger.reasons import Reason
 from smallunsat.campaign.ledger.upper_bounds import UpperBounds
 from smallunsat.cli import main
 from smallunsat.constructions import construct
-from smallunsat.constructions.library import Library
 from smallunsat.constructions.explorer import Explorer
+from smallunsat.constructions.library import Library
 from smallunsat.formula.cnf import as_formula, degrees, renamed, variables
 from smallunsat.formula.dimacs import format_dimacs, parse_dimacs
 from smallunsat.formula.family import Family

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from random import Random
 
-from smallunsat.constructions.compiled import core
 from smallunsat.constructions.assembly import Skeleton, unfolded
+from smallunsat.constructions.compiled import core
 from smallunsat.constructions.library import Library
 from smallunsat.theory.derivation import Derivation, Stairway, steps_of
 

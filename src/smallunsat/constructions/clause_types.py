@@ -1,4 +1,4 @@
-"""The clauses that a symmetric skeleton can have: blocks of the library, each with a weight for each literal."""
+"""The clauses that a symmetric skeleton can have: blocks of the library, with a weight for each literal."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,6 +13,7 @@ from smallunsat.theory.derivation import Derivation, Part, flipped
 from smallunsat.theory.filler import Filler
 from smallunsat.theory.permutations import Permutation
 from smallunsat.theory.saturation import heights
+from smallunsat.theory.splitting import is_restricted
 
 # A block gives types unless so many smaller ones of its kind have no more holes.
 RIVALS = 2
@@ -61,21 +62,21 @@ class ClauseType:
         k = self.filler.family.k
         block = self.filling.block if self.size == 1 else flipped(self.filling.block)
         filling = Filling(block, self.filling.places, (self.size, *self.tails[k:], *self.tails[:k]))
-        mirror = ClauseType(filling, tuple(-weight for weight in self.shape), self.filler)
-        vars(mirror)["mirror"] = self
-        return mirror
+        return ClauseType(filling, tuple(-weight for weight in self.shape), self.filler)
 
     def part(self, literals: Sequence[int]) -> Part:
         """The part of a skeleton in which the block gets these literals."""
         part = self.filling.part(literals)
-        return part if self.filler.family.restrict else replace(part, places=())
+        # Without a restriction only the lengths of the short clauses matter, and others may reorder those.
+        return part if is_restricted(self.filler.family) else replace(part, places=())
 
     def beats(self, other: "ClauseType") -> bool:
         """Can it stand wherever the other does? Both have as many literals of each sign."""
         is_lighter = all(map(le, map(abs, sorted(self.shape)), map(abs, sorted(other.shape))))
-        is_smaller = all(map(le, self.filling.measure, other.filling.measure))
-        # Under a stairway, fewer tails do not help if they lie in more clauses.
-        return is_lighter and is_smaller and (not self.filler.family.stairway or self.heights <= other.heights)
+        # For the family's stairway, fewer holes do not help if they lie in more clauses.
+        if self.filler.family.stairway and not all(map(le, self.heights, other.heights)):
+            return False
+        return is_lighter and all(map(le, self.filling.measure, other.filling.measure))
 
 
 # A type, and a literal for each of its weights.

@@ -24,6 +24,7 @@ from smallunsat.theory.construct import (
     watch_for,
 )
 from smallunsat.theory.derivation import Derivation
+from smallunsat.theory.one_occurrence import best_count
 from smallunsat.theory.splitting import PLAN_WORK, is_restricted, realised
 
 # However short the search, plain splitting gets this long, so that the search does no worse.
@@ -86,7 +87,7 @@ def _searched(
             plain = split(family, axioms, splitting, more_time)
     except SmallunsatError as error:
         failure = None if is_restricted(family) else error
-    is_least = plain and len(plain[0]) <= counting.fewest_clauses(family)
+    is_least = plain and len(plain[0]) <= _lower_bound(family)
     goals = [] if is_least else list(_goals(family, axioms, seed, searching, most_work))
     most_clauses = len(plain[0]) - 1 if plain else MOST_CLAUSES
     for goal in reversed(goals):
@@ -101,6 +102,12 @@ def _searched(
     return plain
 
 
+def _lower_bound(family: Family) -> int:
+    """The size at which a search can stop, as counting shows that no formula is smaller."""
+    proved = best_count(family)
+    return proved.clauses if proved else counting.fewest_clauses(family)
+
+
 def _goals(
     family: Family, axioms: list[Formula], seed: int, watch: Watch, most_work: float
 ) -> Iterator[Derivation]:
@@ -108,8 +115,9 @@ def _goals(
     library = Library(family, axioms, lambda: watch.show("splitting"))
     explorer = Explorer(library, watch)
     best = math.inf
+    lower_bound = _lower_bound(family)
     for number in count():
-        is_over = not watch() or explorer.work > most_work or best <= counting.fewest_clauses(family)
+        is_over = not watch() or explorer.work > most_work or best <= lower_bound
         if is_over:
             explorer.flush()
         if library.goal and library.goal.size < best:

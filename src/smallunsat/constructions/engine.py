@@ -63,7 +63,9 @@ class SkeletonEngine(FormulaEngine):
         self._report(explorer, new_blocks, listener, with_spares=True)
         return [Cube(Position.of([(number, ROUNDS)]), cube.end)] if number < end else []
 
-    def _report(self, explorer: Explorer, new_blocks: "_NewBlocks", listener: Listener, with_spares: bool) -> bool:
+    def _report(
+        self, explorer: Explorer, new_blocks: "_NewBlocks", listener: Listener, with_spares: bool
+    ) -> bool:
         """Hands in the new formulas, and returns whether to go on."""
         explorer.flush()
         for formula, account in new_blocks.take(SPARE_BLOCKS if with_spares else 0):

@@ -1,4 +1,4 @@
-"""The best symmetric skeletons so far. Later rounds go on from them, also if the library has a smaller block."""
+"""The best symmetric skeletons so far. Later rounds go on from them, even if the library has smaller ones."""
 
 import math
 from dataclasses import dataclass

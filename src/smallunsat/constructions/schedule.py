@@ -34,17 +34,17 @@ class Schedule:
     """Says which kind of round is next.
 
     A find earns its kind a credit: its worth times the work done so far. So late finds count for more, as
-    they are harder to make. A kind keeps its highest credit, and its share of the work is in proportion to that.
+    they are harder to make. A kind keeps its highest credit, and gets work in proportion to that.
     """
 
     def __init__(self, kinds: Sequence[RoundKind]) -> None:
         self._credit = dict.fromkeys(kinds, 0.0)
         # How much more work each kind has had than its share.
-        self._lead = dict.fromkeys(kinds, 0.0)
+        self._surplus = dict.fromkeys(kinds, 0.0)
         self._work = 1
 
     def next_kind(self) -> RoundKind:
-        return min(self._lead, key=self._lead.__getitem__)
+        return min(self._surplus, key=self._surplus.__getitem__)
 
     def share_of(self, kind: RoundKind) -> float:
         standing = STANDING_WORTH * self._work
@@ -53,9 +53,9 @@ class Schedule:
     def charge(self, kind: RoundKind, work: int) -> None:
         """Counts the work of a round."""
         self._work += work
-        self._lead[kind] += work
-        for each in self._lead:
-            self._lead[each] -= work * self.share_of(each)
+        self._surplus[kind] += work
+        for each in self._surplus:
+            self._surplus[each] -= work * self.share_of(each)
 
     def reward(self, kind: RoundKind, worth: float) -> None:
         """Counts a find."""

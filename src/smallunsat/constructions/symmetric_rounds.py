@@ -21,13 +21,6 @@ MOST_POINTS = 1 << 16
 MOST_ORDER = 64
 # A fresh round may end above the size to beat by up to this share, as a descent can make up for it.
 SLACK = 0.2
-PATIENCE = 1.5e5, 1.5e6
-DESCENT_PATIENCE = 2e5, 2e6
-CLAUSE_PRICE_POWER = 2
-BLOCK_SHARE = 3
-HINT = 0.5
-MORE = 0.5
-GENS = (1, 1, 2, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -42,6 +35,9 @@ class Frame:
     types: list[ClauseType]
     start: list[TypedClause]
     most_size: int
+
+    def mirror_of(self, clause_type: ClauseType) -> ClauseType:
+        return next(each for each in self.types if each.key == clause_type.mirror.key)
 
 
 @dataclass(frozen=True)
@@ -74,7 +70,7 @@ def fresh_frame(task: Task, lead: Lead | None, filler: Filler, random: Random) -
     Half of the frames take the number of variables and the types from the lead, as a hint.
     """
     k = filler.family.k
-    hint = lead if random.random() < HINT else None
+    hint = lead if random.random() < 0.5 else None
     if hint:
         variables = max(2, hint.variables + random.choice((-2, -1, 0, 0, 0, 1, 2)))
     else:
@@ -99,8 +95,8 @@ def fresh_frame(task: Task, lead: Lead | None, filler: Filler, random: Random) -
 def descent_frame(task: Task, lead: Lead, filler: Filler, random: Random) -> Frame | None:
     """A frame that starts from the lead under a subgroup, perhaps with one more variable."""
     variables = lead.variables
-    generators = random.choices(elements(lead.generators, variables), k=random.choice(GENS))
-    if variables < _most_variables(filler.family.k) and random.random() < MORE:
+    generators = random.choices(elements(lead.generators, variables), k=random.choice((1, 1, 2, 2, 3)))
+    if variables < _most_variables(filler.family.k) and random.random() < 0.5:
         variables += 1
         flip_chance = 0 if filler.one_sign else random.choice((0, 0, 0.5))
         for at, generator in enumerate(generators):
@@ -113,8 +109,8 @@ def descent_frame(task: Task, lead: Lead, filler: Filler, random: Random) -> Fra
 
 
 def drawn_cover(task: Task, frame: Frame, random: Random) -> CoverRound:
-    """Draws how to anneal in the frame."""
-    clause_price = random.random() ** CLAUSE_PRICE_POWER
+    """Draws how to anneal in the frame. Many short rounds find more than a few long ones."""
+    clause_price = random.random() ** 2
     return CoverRound(
         frame.generators,
         frame.variables,
@@ -127,7 +123,7 @@ def drawn_cover(task: Task, frame: Frame, random: Random) -> CoverRound:
         1 - clause_price,
         between(random, 0.06, 0.5),
         random.uniform(0, 0.3),
-        round(between(random, *(DESCENT_PATIENCE if frame.start else PATIENCE))),
+        round(between(random, 1.5e5, 2e6)),
         random.getrandbits(64),
     )
 
@@ -156,7 +152,7 @@ def _drawn_types(
         for _ in range(count if pool else 0):
             drawn = random.choices(pool, k=round(between(random, 2, 20)))
             weight = random.random() ** 2
-            if small := [each for each in drawn if each.size * BLOCK_SHARE <= task.size + 2]:
+            if small := [each for each in drawn if each.size <= math.ceil(task.size / 3)]:
                 types.append(min(small, key=lambda each: price_of(each, weight)))
     return types
 

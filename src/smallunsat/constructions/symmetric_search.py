@@ -24,7 +24,6 @@ NEAR = 1.05
 # In the unit of the saturation's work: drawing a round, and assembling what it has found.
 ROUND_WORK = 100_000
 FIND_WORK = 500_000
-LOG = None
 
 
 class SymmetricSearch:
@@ -36,7 +35,7 @@ class SymmetricSearch:
         self._tasks = Tasks(library)
         self._leads = defaultdict[Target, Leads](Leads)
         # How much more work descents have had than their share.
-        self._descent_lead = 0.0
+        self._descent_surplus = 0.0
 
     def run_round(self, random: Random) -> Outcome:
         before = self._tasks.work
@@ -44,7 +43,7 @@ class SymmetricSearch:
         work = ROUND_WORK + self._tasks.work - before
         lead = self._leads[task.target].draw(random)
         is_descent = False
-        if lead and self._descent_lead <= 0:
+        if lead and self._descent_surplus <= 0:
             is_descent = True
             lead.tries += 1
             frame = descent_frame(task, lead, self._filler, random)
@@ -54,7 +53,7 @@ class SymmetricSearch:
         outcome = self._covered(task, frame, random) if frame else Outcome([], 0)
         work += outcome.work
         if lead:
-            self._descent_lead += work * (is_descent - DESCENT_SHARE)
+            self._descent_surplus += (work if is_descent else 0) - DESCENT_SHARE * work
         return replace(outcome, work=work)
 
     def _covered(self, task: Task, frame: Frame, random: Random) -> Outcome:
@@ -63,9 +62,7 @@ class SymmetricSearch:
         firsts, order, work = core.cover(limits_of(self._filler), settings, self._watch)
         clauses = []
         for number, literals in firsts:
-            clauses += self._orbit_of((frame.types[number], tuple(literals)), frame.generators)
-        if LOG is not None:
-            LOG.append(dict(mode="descent" if frame.start else "cold", n=frame.variables, order=order, size=task.size, found=sum(t.size for t, _ in clauses), goal=task.target.is_goal, work=work, types=[(t.size, t.shape) for t in frame.types], used=sorted({(t.size, t.shape) for t, _ in clauses}), **{f: getattr(settings, f) for f in "most_size clause_price temperature noise patience".split()}))
+            clauses += self._orbit_of((frame.types[number], tuple(literals)), frame)
         if not clauses:
             return Outcome([], work)
         # Some clauses of an orbit may be needless. The dearest are dropped first.
@@ -80,12 +77,15 @@ class SymmetricSearch:
         finds = [replace(block, symmetry=tuple(frame.generators))] if block.size < task.size else []
         return Outcome(finds, work, is_promising)
 
-    def _orbit_of(self, first: TypedClause, generators: list[Permutation]) -> list[TypedClause]:
+    def _orbit_of(self, first: TypedClause, frame: Frame) -> list[TypedClause]:
         def moved(permutation: Permutation, clause: TypedClause) -> TypedClause:
             clause_type, literals = clause
-            is_flipped = flips_all(permutation, self._filler)
-            return clause_type.mirror if is_flipped else clause_type, image(permutation, literals)
+            if flips_all(permutation, self._filler):
+                clause_type = frame.mirror_of(clause_type)
+            return clause_type, image(permutation, literals)
 
         # An element that fixes a clause gives it again, with its literals in another order.
-        distinct = {frozenset(clause[1]): clause for clause in reversed(orbit(first, generators, moved))}
-        return list(reversed(distinct.values()))
+        distinct: dict[frozenset[int], TypedClause] = {}
+        for clause in orbit(first, frame.generators, moved):
+            distinct.setdefault(frozenset(clause[1]), clause)
+        return list(distinct.values())

@@ -22,7 +22,7 @@ LOOKING_WORK = 500
 
 @dataclass(frozen=True)
 class Target:
-    """The holes that a formula may keep: the heights of the family's stairway if `is_goal`, and else tails."""
+    """The holes that a formula may keep: the heights of the family's stairway if `is_goal`, or else tails."""
 
     holes: tuple[int, ...]
     is_goal: bool = False
@@ -67,7 +67,9 @@ class Tasks:
             self._read = self._library.blocks
             self._known = {}
             largest = LARGEST_MODEL << self._library.family.k
-            self._models = [at for at, each in enumerate(self._read) if each.stairway and each.size <= largest]
+            self._models = [
+                at for at, each in enumerate(self._read) if each.stairway and each.size <= largest
+            ]
             self.work += self._types.update()
 
     def _block_target(self, random: Random) -> Target:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from random import Random
 
+from smallunsat.constructions.annealing_rounds import between
 from smallunsat.constructions.compiled import core
 from smallunsat.constructions.library import Library
-from smallunsat.constructions.annealing_rounds import between
 from smallunsat.formula.cnf import Formula, renumbered, variables
-from smallunsat.theory.derivation import Derivation, build, skeleton_of, steps_of
+from smallunsat.theory.derivation import build, skeleton_of, steps_of
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,15 @@ from collections.abc import Iterable
 
 from smallunsat.formula.cnf import Formula, variables
 from smallunsat.theory.derivation import Derivation, Part, skeleton_of, steps_of
-from smallunsat.theory.permutations import Permutation, cycles, elements, image, orbit, without_needless
+from smallunsat.theory.permutations import (
+    Permutation,
+    cycles,
+    elements,
+    image,
+    image_of,
+    orbit,
+    without_needless,
+)
 
 # A skeleton's clause, as its (literal, weight) pairs.
 _Weighted = frozenset[tuple[int, int]]
@@ -79,7 +87,7 @@ def _weighted(part: Part) -> _Weighted:
 
 
 def _moved(permutation: Permutation, clause: _Weighted) -> _Weighted:
-    return frozenset((*image(permutation, [literal]), weight) for literal, weight in clause)
+    return frozenset((image_of(permutation, literal), weight) for literal, weight in clause)
 
 
 def _name(literal: int) -> str:

@@ -12,13 +12,17 @@ def identity(variables: int) -> Permutation:
     return tuple(range(1, variables + 1))
 
 
+def image_of(permutation: Permutation, literal: int) -> int:
+    return permutation[literal - 1] if literal > 0 else -permutation[-literal - 1]
+
+
 def image(permutation: Permutation, literals: Iterable[int]) -> tuple[int, ...]:
     """What the permutation makes of each literal. The image of another permutation is their product.
 
     >>> image((2, -1, 3), (1, -2))
     (2, 1)
     """
-    return tuple([permutation[x - 1] if x > 0 else -permutation[-x - 1] for x in literals])
+    return tuple([image_of(permutation, literal) for literal in literals])
 
 
 def orbit(
@@ -64,7 +68,7 @@ def cycles(permutation: Permutation) -> list[list[int]]:
     found: list[list[int]] = []
     seen = set[int]()
     for variable in identity(len(permutation)):
-        cycle = [literal for (literal,) in orbit((variable,), [permutation], image)]
+        cycle = orbit(variable, [permutation], image_of)
         if variable not in seen and len(cycle) > 1:
             found.append(cycle)
         seen.update(map(abs, cycle))

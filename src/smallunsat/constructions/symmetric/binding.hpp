@@ -16,8 +16,8 @@ inline py::tuple draw_action(int variables, int order, bool may_flip_all, bool m
   RandomAction action(flips, seed);
   std::vector<std::vector<int>> generators;
   for (const Permutation &generator : action.draw(variables, order)) {
-    generators.emplace_back();
-    for (int variable = 0; variable < variables; ++variable) generators.back().push_back(to_dimacs(generator[2 * variable]));
+    std::vector<int> &images = generators.emplace_back();
+    for (int variable = 0; variable < variables; ++variable) images.push_back(to_dimacs(generator[2 * variable]));
   }
   return py::make_tuple(generators, action.work);
 }
@@ -52,11 +52,13 @@ inline CoverRound cover_round_of(const py::object &settings) {
   require(!round.group.empty());
   using TypeFields = std::tuple<int, std::vector<int>, std::vector<int>>;
   for (const auto &[size, weights, holes] : settings.attr("types").cast<std::vector<TypeFields>>()) {
-    require(size > 0 && !weights.empty() && weights.size() <= most_orbit_width && holes.size() == round.most_holes.size());
+    require(size > 0 && !weights.empty() && weights.size() <= most_orbit_width);
+    require(holes.size() == round.most_holes.size());
     round.types.push_back({size, weights, holes});
   }
   for (auto &[type, literals] : round.start) {
-    require(0 <= type && type < static_cast<int>(round.types.size()) && literals.size() == round.types[type].weights.size());
+    require(0 <= type && type < static_cast<int>(round.types.size()));
+    require(literals.size() == round.types[type].weights.size());
     for (int &literal : literals) literal = from_dimacs(literal, round.variables);
   }
   return round;

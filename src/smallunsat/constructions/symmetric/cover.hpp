@@ -95,41 +95,44 @@ class Cover {
     return clause;
   }
 
-  // The items of the round's start, as far as they fit together.
+  // The items of the round's start. The first step takes out what exceeds a capacity.
   std::vector<int> start() {
-    std::map<Mask, const TypedClause *> wanted;
-    for (const TypedClause &clause : round_.start) {
-      Mask literals = 0;
-      for (int literal : clause.second) literals |= bit(literal);
-      wanted[literals] = &clause;
-    }
     std::vector<int> items;
-    for (std::size_t index = 0; index < orbits_.items.size() && !wanted.empty(); ++index) {
+    if (round_.start.empty()) return items;
+    std::map<Mask, const TypedClause *> wanted;
+    for (const TypedClause &clause : round_.start)
+      wanted[mask_of(clause.second.data(), clause.second.size())] = &clause;
+    for (std::size_t index = 0; index < orbits_.items.size(); ++index) {
       const Item &item = orbits_.items[index];
       const Orbit &orbit = orbits_.orbits[item.orbit];
-      Mask literals = 0;
-      for (int at = 0; at < orbit.width; ++at) literals |= bit(orbits_.literals_of(orbit)[at]);
-      const auto match = wanted.find(literals);
-      if (match == wanted.end() || !is_same(item, *match->second)) continue;
-      items.push_back(index);
-      wanted.erase(match);
+      const auto match = wanted.find(mask_of(orbits_.literals_of(orbit), orbit.width));
+      if (match != wanted.end() && has_type_and_weights(item, *match->second)) items.push_back(index);
     }
-    work_ += round_.start.empty() ? 0 : 10 * orbits_.items.size();
+    work_ += 10 * orbits_.items.size();
     return items;
   }
 
-  bool is_same(const Item &item, const TypedClause &clause) const {
+  template <class Literal>
+  static Mask mask_of(const Literal *literals, int width) {
+    Mask mask = 0;
+    for (int at = 0; at < width; ++at) mask |= bit(literals[at]);
+    return mask;
+  }
+
+  bool has_type_and_weights(const Item &item, const TypedClause &clause) const {
     const auto &[type, literals] = clause;
     if (item.type != type) return false;
+    const Mask all = mask_of(literals.data(), literals.size());
     for (std::size_t at = 0; at < literals.size(); ++at) {
-      const int place = std::count_if(literals.begin(), literals.end(), [&](int other) { return other < clause.second[at]; });
+      const int place = count(all & first_bits(literals[at]));
       if (item.weights[place] != round_.types[type].weights[at]) return false;
     }
     return true;
   }
 
   void charge(int item, int times) {
-    for (const auto &[counter, amount] : orbits_.bundles[orbits_.items[item].bundle].load) room_[counter] -= times * amount;
+    const Bundle &bundle = orbits_.bundles[orbits_.items[item].bundle];
+    for (const auto &[counter, amount] : bundle.load) room_[counter] -= times * amount;
   }
 
   // Takes out one to three items, and more while a capacity is exceeded. The last is mostly barred from returning.
@@ -140,7 +143,8 @@ class Cover {
     barred_ = -1;
     for (int left = 1 + random_.below(2) + !random_.below(4); !chosen_.empty() && (left > 0 || is_overfull()); --left) {
       std::swap(chosen_[random_.below(chosen_.size())], chosen_.back());
-      charge(barred_ = chosen_.back(), -1);
+      barred_ = chosen_.back();
+      charge(barred_, -1);
       chosen_.pop_back();
     }
     if (random_.below(3) == 0) barred_ = -1;

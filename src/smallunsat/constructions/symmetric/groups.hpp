@@ -101,7 +101,8 @@ class RandomAction {
     for (Permutation &generator : generators_)
       for (int half = 1; half < leaves; half *= 2)
         for (int left = first; left < first + leaves; left += 2 * half)
-          if (random_.below(5) < 2) std::swap_ranges(&generator[left], &generator[left + half], &generator[left + half]);
+          if (random_.below(5) < 2)
+            std::swap_ranges(&generator[left], &generator[left + half], &generator[left + half]);
     return leaves;
   }
 

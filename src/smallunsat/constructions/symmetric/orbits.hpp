@@ -162,7 +162,8 @@ class Orbits {
     }
   }
 
-  // Negative if the item is too much even by itself. Loads are told apart by a sum of random keys.
+  // Negative if the item is too much even by itself. Loads are told apart by a sum of random keys. A clash
+  // is all but impossible, and would give a formula that the verifier refuses.
   int bundle_of(const Order &order, int width, int length) {
     Mask key = 0;
     visit_load(order, width, length, [&](int counter, int amount) { key += keys_[counter] * amount; });
@@ -171,7 +172,8 @@ class Orbits {
     if (!is_new) return entry->second;
     Bundle bundle;
     visit_load(order, width, length, [&](int counter, int amount) {
-      auto place = std::find_if(bundle.load.begin(), bundle.load.end(), [&](auto each) { return each.first == counter; });
+      const auto is_same = [&](const std::pair<int, int> &each) { return each.first == counter; };
+      auto place = std::find_if(bundle.load.begin(), bundle.load.end(), is_same);
       if (place == bundle.load.end()) place = bundle.load.insert(place, {counter, 0});
       place->second += amount;
       bundle.price += counters_.prices[counter] * amount;

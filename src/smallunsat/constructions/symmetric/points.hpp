@@ -169,7 +169,8 @@ class OpenPoints {
     }
     const Chunk *excluded = row(index);
     int gain = 0;
-    for (std::size_t chunk = 0; chunk < open_.size(); ++chunk) gain += Chunk{excluded[chunk].words & open_[chunk].words}.size();
+    for (std::size_t chunk = 0; chunk < open_.size(); ++chunk)
+      gain += Chunk{excluded[chunk].words & open_[chunk].words}.size();
     work += 2 + open_.size();
     return gain;
   }
