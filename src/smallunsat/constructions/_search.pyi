@@ -51,7 +51,7 @@ def draw_action(
 def cover(
     limits: Limits, round: CoverRound, watch: Callable[[], bool], /
 ) -> tuple[list[tuple[int, list[int]]], int, int]:
-    """One clause of each orbit of an unsatisfiable skeleton within the limits, the group's order and the work.
+    """One clause of each orbit of an unsatisfiable skeleton, the group's order and the work.
 
     A clause is its type's index, and a literal for each weight. There is none if the round finds no skeleton.
     """

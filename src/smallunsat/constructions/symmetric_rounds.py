@@ -14,7 +14,7 @@ from smallunsat.theory.permutations import Permutation, elements
 
 # A round lists the clauses of width k, and one assignment of each orbit. These limits keep that short.
 MOST_VARIABLES = 22
-MOST_FRESH_VARIABLES = 18
+MOST_USUAL_VARIABLES = 18
 MOST_LISTED_CLAUSES = 150_000
 MOST_FRESH_POINTS = 1 << 14
 MOST_POINTS = 1 << 16
@@ -73,8 +73,10 @@ def fresh_frame(task: Task, lead: Lead | None, filler: Filler, random: Random) -
     hint = lead if random.random() < 0.5 else None
     if hint:
         variables = max(2, hint.variables + random.choice((-2, -1, 0, 0, 0, 1, 2)))
+    elif random.random() < 0.9:
+        variables = random.randint(k + 1, min(_most_variables(k), MOST_USUAL_VARIABLES))
     else:
-        variables = random.randint(k + 1, min(_most_variables(k), MOST_FRESH_VARIABLES))
+        variables = random.randint(MOST_USUAL_VARIABLES, MOST_VARIABLES)
     variables = min(variables, _most_variables(k))
     least_order = max(2, 2**variables / MOST_FRESH_POINTS)
     order = round(between(random, least_order, max(least_order, MOST_ORDER)))

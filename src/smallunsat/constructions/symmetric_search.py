@@ -74,6 +74,8 @@ class SymmetricSearch:
             return Outcome([], work)
         lead = Lead.of(clauses, frame.generators, frame.variables)
         is_promising = self._leads[task.target].add(lead, order) and lead.size <= NEAR * task.size
+        if is_promising:
+            self._tasks.favour(task)
         finds = [replace(block, symmetry=tuple(frame.generators))] if block.size < task.size else []
         return Outcome(finds, work, is_promising)
 
