@@ -52,8 +52,7 @@ class Explorer:
         Finds wait for the library until the rounds have cost as much as adding them will.
         """
         self.schedule.charge(kind, outcome.work)
-        if outcome.is_promising:
-            self.schedule.reward(kind, BLOCK_WORTH)
+        self.schedule.reward(kind, BLOCK_WORTH * outcome.promise)
         self._finders |= dict.fromkeys(outcome.finds, kind)
         self._work += outcome.work
         self.work += outcome.work

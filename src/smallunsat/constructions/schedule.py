@@ -7,21 +7,22 @@ from typing import Protocol
 
 from smallunsat.theory.derivation import Derivation
 
-# Each kind also counts as having just made a find of this worth. So none is given up, and after a long time
-# without a find the shares are equal again.
-STANDING_WORTH = 0.25
+# However long ago a kind made its best find, that counts for this share of what it did then.
+LASTING_SHARE = 0.25
+# No kind is given up.
+LEAST_SHARE = 0.12
 
 
 @dataclass(frozen=True)
 class Outcome:
     """What a round found, and its work in the unit of the saturation's.
 
-    It `is_promising` if it came close to the library's best, and its kind will go on from there.
+    `promise` is up to 1 if it came close to a block of the library, and its kind will go on from there.
     """
 
     finds: list[Derivation]
     work: int
-    is_promising: bool = False
+    promise: float = 0
 
 
 class RoundKind(Protocol):
@@ -39,6 +40,7 @@ class Schedule:
 
     def __init__(self, kinds: Sequence[RoundKind]) -> None:
         self._credit = dict.fromkeys(kinds, 0.0)
+        self._best_worth = dict.fromkeys(kinds, 0.01)
         # How much more work each kind has had than its share.
         self._surplus = dict.fromkeys(kinds, 0.0)
         self._work = 1
@@ -47,8 +49,9 @@ class Schedule:
         return min(self._surplus, key=self._surplus.__getitem__)
 
     def share_of(self, kind: RoundKind) -> float:
-        standing = STANDING_WORTH * self._work
-        return (self._credit[kind] + standing) / sum(credit + standing for credit in self._credit.values())
+        lasting = LASTING_SHARE * self._work
+        claims = {each: credit + lasting * self._best_worth[each] for each, credit in self._credit.items()}
+        return LEAST_SHARE + (1 - LEAST_SHARE * len(claims)) * claims[kind] / sum(claims.values())
 
     def charge(self, kind: RoundKind, work: int) -> None:
         """Counts the work of a round."""
@@ -59,4 +62,5 @@ class Schedule:
 
     def reward(self, kind: RoundKind, worth: float) -> None:
         """Counts a find."""
+        self._best_worth[kind] = max(self._best_worth[kind], worth)
         self._credit[kind] = max(self._credit[kind], worth * self._work)

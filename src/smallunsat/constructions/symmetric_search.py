@@ -73,11 +73,12 @@ class SymmetricSearch:
         if len(block.skeleton) < len(variables(skeleton_of(block.skeleton))) + 2:
             return Outcome([], work)
         lead = Lead.of(clauses, frame.generators, frame.variables)
-        is_promising = self._leads[task.target].add(lead, order) and lead.size <= NEAR * task.size
-        if is_promising:
+        promise = 0.0
+        if self._leads[task.target].add(lead, order) and lead.size <= NEAR * task.size:
             self._tasks.favour(task)
+            promise = self._tasks.importance(task)
         finds = [replace(block, symmetry=tuple(frame.generators))] if block.size < task.size else []
-        return Outcome(finds, work, is_promising)
+        return Outcome(finds, work, promise)
 
     def _orbit_of(self, first: TypedClause, frame: Frame) -> list[TypedClause]:
         def moved(permutation: Permutation, clause: TypedClause) -> TypedClause:

@@ -73,6 +73,10 @@ class Tasks:
         if not task.target.is_goal:
             self._within_reach[task.target] = min(task.size, self._largest_model)
 
+    def importance(self, task: Task) -> float:
+        """How much the task's block matters, from 0 to 1, by its size beside the goal's."""
+        return min(1, task.size / min(self._library.size_to_beat, self._largest_model))
+
     def _drawn_target(self, random: Random) -> Target:
         if not self._models or random.random() < self._goal_share():
             return self._goal

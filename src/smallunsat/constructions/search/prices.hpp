@@ -94,11 +94,11 @@ class Prices {
   // Signatures add up over the columns. A clash would only mislead the search: every find is recomputed.
   Mask key(int column, int weight) const { return rows_[column][weight]; }
 
-  void appraise(Clause &clause) {
+  // Of the outer columns, only the given ones can have a weight.
+  void appraise(Clause &clause, Mask outer_columns) {
     clause.signature = 1;
     for (int literal : Bits{clause.literals}) clause.signature += key(literal / 2, clause.weights[literal / 2]);
-    for (int column = most_variables; column < columns; ++column)
-      clause.signature += key(column, clause.weights[column]);
+    for (int column : Bits{outer_columns}) clause.signature += key(column, clause.weights[column]);
     clause.cost = of(clause).cost;
   }
 
@@ -133,7 +133,7 @@ class Prices {
   }
 
  private:
-  static constexpr int slots = 1 << 16;
+  static constexpr int slots = 1 << 14;
   Price &slot(Mask signature) { return known_[signature % slots]; }
 
   Price cheapest(const Clause &clause) const {

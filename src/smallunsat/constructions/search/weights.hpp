@@ -29,14 +29,25 @@ class Weights {
       if (bounds_.overflow({count(skeleton.holders(positive)), count(skeleton.holders(positive + 1))})) return false;
       used |= bit(positive / 2);
     }
-    for (Clause &clause : skeleton.clauses) prices_.appraise(clause);
-    for (int column : Bits{used}) {
-      Sums sums = sums_of(skeleton, column);
-      while (overflow(column, sums))
-        if (!step_cheapest(skeleton, column, -1, sums, noise)) return false;
+    std::array<Sums, columns> sums{};
+    for (Clause &clause : skeleton.clauses) {
+      prices_.appraise(clause, outer_columns_);
+      for (int literal : Bits{clause.literals}) sums[literal / 2][literal & 1] += clause.weights[literal / 2];
+      for (int column : Bits{outer_columns_}) sums[column][0] += clause.weights[column];
     }
-    for (int column : Bits{used})
-      for (Sums sums = sums_of(skeleton, column); step_cheapest(skeleton, column, +1, sums, noise);) continue;
+    // Most columns are as heavy as before the move, and need no look at their clauses.
+    Mask heavy = 0, light = 0;
+    for (int column : Bits{used}) {
+      const auto [positive, negative] = sums[column];
+      heavy |= Mask{overflow(column, sums[column]) > 0} << column;
+      light |= Mask{!overflow(column, {positive + 1, negative})} << column;
+      light |= Mask{!is_outer(column) && !overflow(column, {positive, negative + 1})} << column;
+    }
+    for (int column : Bits{heavy})
+      while (overflow(column, sums[column]))
+        if (!step_cheapest(skeleton, column, -1, sums[column], noise)) return false;
+    for (int column : Bits{heavy | light})
+      while (step_cheapest(skeleton, column, +1, sums[column], noise)) continue;
     return true;
   }
 

@@ -28,6 +28,13 @@ _BY_ENGINE = (
 )
 
 
+def _some_of(keys: list[str]) -> str:
+    """The keys of the config to raise, or the first two of many."""
+    if len(keys) <= 3:
+        return " and ".join(keys)
+    return f"{keys[0]}, {keys[1]} or the budgets of {len(keys) - 2} other searches,"
+
+
 def closing_words(plan: CampaignPlan) -> tuple[str, bool]:
     """What a run ends with, and whether a case has failed for good."""
     status = status_of(plan)
@@ -39,7 +46,7 @@ def closing_words(plan: CampaignPlan) -> tuple[str, bool]:
         lines.append(f"The tables have {counted(others, 'more row')}, for the store's other families.")
     lines += _unfinished_and_failed(status, show_mended=False, most=_SHOWN_AT_THE_END)
     if keys := spent_budget_keys(plan):
-        lines.append(f"Raise {' and '.join(keys)} and run the same command to go on from there.")
+        lines.append(f"Raise {_some_of(keys)} and run the same command to go on from there.")
     if is_fresh(plan):
         lines += ["", *_places(plan, status)]
     else:
