@@ -30,7 +30,7 @@ def plan_now(folder):
 
 
 def run_some_rounds(plan):
-    rounds = Cube(START, Position.of([(300, ROUNDS)]))
+    rounds = Cube(START, Position.of([(1200, ROUNDS)]))
     axioms = plan.ledger.axioms(CASE.family)
     work = Work(
         "su1", Task(CASE, "skeleton", (rounds,), 100, axioms=axioms, tree=SkeletonEngine.tree), CLIENT

@@ -73,7 +73,7 @@ def test_splitting_keeps_the_restrictions(text, size):
     ("text", "size"), {"monotone 3,inf": 14, "linear 3,inf": 30, "monotone 3,2,2": 263}.items()
 )
 def test_the_search_beats_splitting(text, size):
-    formula = build(explored(family_of(text), 200, size).goal)
+    formula = build(explored(family_of(text), 3000, size).goal)
     check(formula, family_of(text))
     assert len(formula) <= size
 

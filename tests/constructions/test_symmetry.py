@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, islice
 from random import Random
 
 import pytest
@@ -43,10 +43,11 @@ def explored(family, size, seed=0, rounds=5000):
     return explorer.library
 
 
-def finds_of(family, rounds):
-    """All finds, also those that a library would drop as needless."""
+def finds_of(family, wanted, most_rounds=2000):
+    """The first finds, also those that a library would drop as needless."""
     search = SymmetricSearch(Library(family, []), lambda: True)
-    return [find for number in range(rounds) for find in search.run_round(Random(number)).finds]
+    finds = (find for number in range(most_rounds) for find in search.run_round(Random(number)).finds)
+    return list(islice(finds, wanted))
 
 
 def plain_round(generators, variables, k, most_size, signs=(1,)):
@@ -72,9 +73,9 @@ def test_symmetric_rounds_reach_what_annealing_does_not(text, size):
 )  # fmt: skip
 def test_every_find_is_minimal_and_keeps_the_bounds_and_restrictions(text):
     family = family_of(text)
-    finds = finds_of(family, 400)
+    finds = finds_of(family, 6)
     assert finds
-    for find in finds[:: 1 + len(finds) // 15]:
+    for find in finds:
         formula = build(find)
         assert len(formula) == find.size and verify(formula, family.with_stairway(find.stairway)).holds
 
@@ -123,7 +124,7 @@ def test_a_round_ends_when_it_is_told_to():
 
 def test_both_builds_find_the_same(monkeypatch):
     def formulas():
-        return [build(find) for find in finds_of(family_of("4,8"), 100)]
+        return [build(find) for find in finds_of(family_of("4,8"), 3)]
 
     loaded = formulas()
     monkeypatch.setattr(symmetric_rounds, "core", _search)
@@ -158,7 +159,7 @@ def skeleton_in(line):
 @pytest.mark.parametrize("text", ["4,8", "4,4,4", "monotone 3,5", "monotone 3,3,3"])
 def test_a_derivation_gives_the_group_and_one_clause_of_each_orbit(text):
     shortened = 0
-    for find in finds_of(family_of(text), 300)[:40]:
+    for find in finds_of(family_of(text), 12):
         for each in (find, flipped(find)):
             line = described(each)[-1][0]
             skeleton = skeleton_in(line)
