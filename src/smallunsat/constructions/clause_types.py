@@ -21,7 +21,7 @@ MOST_BLOCKS = 120
 # In the unit of the saturation's work: looking at a block, trying a shape, and comparing two types.
 BLOCK_WORK = 1000
 SHAPE_WORK = 10_000
-COMPARING_WORK = 200
+COMPARING_WORK = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +70,12 @@ class ClauseType:
         # Without a restriction only the lengths of the short clauses matter, and others may reorder those.
         return part if is_restricted(self.filler.family) else replace(part, places=())
 
-    def beats(self, other: "ClauseType") -> bool:
-        """Can it stand wherever the other does? Both have as many literals of each sign."""
-        is_lighter = all(map(le, map(abs, sorted(self.shape)), map(abs, sorted(other.shape))))
+    @cached_property
+    def demands(self) -> tuple[int, ...]:
+        """What it takes of all that is scarce. With the same signs, a type that takes no more beats it."""
         # For the family's stairway, fewer holes do not help if they lie in more clauses.
-        if self.filler.family.stairway and not all(map(le, self.heights, other.heights)):
-            return False
-        return is_lighter and all(map(le, self.filling.measure, other.filling.measure))
+        by_clause = self.heights if self.filler.family.stairway else ()
+        return *self.filling.measure, *map(abs, sorted(self.shape)), *by_clause
 
 
 # A type, and a literal for each of its weights.
@@ -115,7 +114,7 @@ class ClauseTypes:
             for each in types:
                 rivals = by_signs[tuple(sorted(weight > 0 for weight in each.shape))]
                 work += COMPARING_WORK * len(rivals)
-                if not any(rival.beats(each) for rival in reversed(rivals)):
+                if not any(all(map(le, rival.demands, each.demands)) for rival in reversed(rivals)):
                     rivals.append(each)
         self.all = [each for types in by_signs.values() for each in types]
         return work
@@ -144,9 +143,13 @@ class ClauseTypes:
                     yield (weight,) * positives + (-min(weight, self._filler.most_negative),) * negatives
 
     def _types_of(self, block: Derivation, shapes: list[Shape]) -> list[ClauseType]:
+        k = self._filler.family.k
+        # A target's holes are shared among the clauses of an orbit, so a type with many is of no use.
+        most_holes = max(k, sum(self._filler.family.stairway))
         types = {}
         for offered in shapes:
-            if filling := filling_of(block, offered, self._filler):
+            filling = filling_of(block, offered, self._filler)
+            if filling and sum(filling.measure[1::k]) <= most_holes:
                 used = zip(offered, filling.places, strict=True)
                 shape = tuple(len(places) if weight > 0 else -len(places) for weight, places in used)
                 types[shape] = ClauseType(filling, shape, self._filler)
