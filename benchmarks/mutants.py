@@ -45,6 +45,19 @@ MUTANTS = {
         ("most variables", "variables + growth.allowance.all().size()",
          "variables + std::max(1, growth.allowance.all().size() - 1)"),
     ],
+    "outlook.hpp": [
+        ("ahead: outscoring the pivot", "score <= growth.score", "score < growth.score"),
+        ("ahead: floor", "region().floor(end.plus, end.minus)", "region().floor(end.plus, end.minus) + 1"),
+        ("ahead: further occurrences", "std::max(0, spare)", "std::max(0, spare - 1)"),
+        ("ahead: lifted clauses of others", "!others.includes(lifted - of_plus - of_minus)",
+         "!others.includes(lifted - of_plus)"),
+        ("ahead: shorter clauses after a lift", "own.plus - of_plus + of_plus.lengthened()", "own.plus"),
+        ("ahead: kinds of variable", "may_occur(growth, {plus, minus})",
+         "plus.bytes != minus.bytes && may_occur(growth, {plus, minus})"),
+    ],
+    "place_sums.hpp": [
+        ("ahead: variables that fill the places", "variables < n", "variables < n - 1"),
+    ],
     "blind.hpp": [
         ("deficiency without a region", "(spare - clauses)", "std::max(0, spare - clauses - 1)"),
     ],
@@ -55,7 +68,7 @@ MUTANTS = {
         ("floor in a completion", "prices_.floor(own.degree() + more, opposite.degree() + against, rise)",
          "prices_.floor(own.degree() + more, opposite.degree() + against, rise) + 1"),
         ("occurrences to come", "clauses - more", "clauses - more - 1"),
-        ("owed literals", "must &= used", "must = used"),
+        ("owed literals", "must & used", "used"),
         ("literals that may occur twice", "(more > 1) + 2 * (against > 1)", "(more > 1) + 2 * (against > 2)"),
         ("answers for other clauses to come", "~left.bytes", "~Mask(left.size() > 1)"),
     ],
@@ -164,7 +177,7 @@ class FirstFailure:
             self.name = report.nodeid.partition("::")[2]
 
 
-def failing_test(number: int) -> str:
+def failing_test(number: int, rule: str) -> str:
     """The first test that a mutant fails. It needs a process of its own, as lift reads the switch once."""
     os.environ["MUTANT"], plugin = str(number), FirstFailure()
     arguments = [
@@ -175,7 +188,7 @@ def failing_test(number: int) -> str:
         "addopts=",
         "tests/engines/test_lift.py",
         "-k",
-        "reached or list",
+        "looking_ahead" if rule.startswith("ahead:") else "reached or list",
     ]
     assert pytest.main(arguments, [plugin]) == bool(plugin.name)
     return plugin.name
@@ -192,7 +205,7 @@ def run_mutants(chosen: list[str]) -> bool:
     with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
         for number, rule in enumerate(rules):
             if rule in (chosen or rules):
-                rows.append([rule, pool.apply(failing_test, [number]) or "none"])
+                rows.append([rule, pool.apply(failing_test, [number, rule]) or "none"])
                 print(*rows[-1], sep=": ", file=sys.stderr, flush=True)
     show("Mutants", ["rule", "the first test that fails"], rows)
     return all((test == "none") == (rule == rules[0]) for rule, test in rows)

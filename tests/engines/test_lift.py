@@ -1,5 +1,7 @@
 """Does lift lose a formula at sizes that no other method can list? And does it stop when told to?"""
 
+import hashlib
+import math
 import os
 import random
 import re
@@ -10,17 +12,22 @@ import pytest
 from helpers import ROOT, case_of
 from planted import planted
 
+from smallunsat.constructions.explorer import Explorer
+from smallunsat.constructions.library import Library
 from smallunsat.engines import _core, _lift
 from smallunsat.engines.lift import compiled
 from smallunsat.engines.lift.compiled import Limits, build
 from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.lift.prices import nearby, starts, tree_name
+from smallunsat.formula.cnf import variables
+from smallunsat.formula.family import Family
 from smallunsat.formula.masks import to_masks
 from smallunsat.formula.verifier import witness_problems
 from smallunsat.orchestrator.worker.host import this_host
 from smallunsat.search.cubes import WHOLE
 from smallunsat.search.engine import Listener, Options
 from smallunsat.store.records import normalised
+from smallunsat.theory.derivation import build as built
 
 # Each family, with the most clauses and the number of formulas to plant.
 PLANTED = {
@@ -52,17 +59,16 @@ def some_prices(family, number):
     return prices
 
 
-def engine_with(case, limits="usual", pricing=0):
-    engine = LiftEngine(
-        case, Options(find_all=True, tree=tree_name(some_prices(case.family, pricing), case.family))
-    )
+def engine_with(case, limits="usual", pricing=0, looks_ahead=False):
+    tree = tree_name(some_prices(case.family, pricing), case.family, looks_ahead)
+    engine = LiftEngine(case, Options(find_all=True, tree=tree))
     engine.limits = LIMITS[limits]
     return engine
 
 
-def listed(case, limits="usual", pricing=0):
+def listed(case, limits="usual", pricing=0, looks_ahead=False):
     found = []
-    assert not engine_with(case, limits, pricing).search(
+    assert not engine_with(case, limits, pricing, looks_ahead).search(
         WHOLE, Listener(lambda _: True, lambda f: found.append(f) or True)
     )
     return found
@@ -83,6 +89,35 @@ def formulas_of(family):
 @pytest.mark.parametrize("family", PLANTED)
 def test_planted_formulas_are_reached(family):
     assert lost(formulas_of(family)) == []
+
+
+def verdicts_ahead(formulas, most_steps):
+    """Whether each is reached when looking ahead. Those for which that takes too long are left out."""
+    verdicts = []
+    for pricing, (formula, case) in enumerate(formulas):
+        engine = engine_with(case, pricing=pricing, looks_ahead=True)
+        engine.limits = Limits(region_work=most_steps)
+        if engine.compiled.region(lambda _: True):
+            verdicts.append(engine.compiled.reaches(to_masks(formula), most_steps))
+    return [verdict for verdict in verdicts if verdict is not None]
+
+
+@pytest.mark.parametrize("family", [name for name in PLANTED if name[0] in "234" and name != "4,12"])
+def test_planted_formulas_are_reached_when_looking_ahead(family):
+    verdicts = verdicts_ahead(formulas_of(family)[:40], 1_000_000)
+    assert verdicts and all(verdicts)
+
+
+@pytest.mark.parametrize("name", ["3,2,2", "3,1,3", "4,5", "4,3,3", "4,7", "4,8", "4,9"])
+def test_the_best_known_blocks_are_reached_when_looking_ahead(name):
+    """They have few holes and little to spare, as the targets of long searches do."""
+    explorer = Explorer(Library(Family.parse(name), []), lambda: True)
+    for number in range(100):
+        explorer.run_round(str(number))
+    blocks = [(built(block), block.stairway) for block in explorer.library.blocks if 5 < block.size <= 22]
+    formulas = [(f, case_of(name, len(f), len(variables(f)), stairway or None)) for f, stairway in blocks]
+    verdicts = verdicts_ahead(formulas[:: -1 - len(formulas) // 8], 20_000_000)
+    assert len(verdicts) > 2 and all(verdicts)
 
 
 def test_monotone_formulas_are_reached_through_separate_parts():
@@ -153,6 +188,14 @@ def test_the_worked_example_is_what_the_engine_does(pricing):
 )  # fmt: skip
 def test_each_class_is_listed_once(family, stairway, m, n, classes):
     assert len(listed(case_of(family, m, n, stairway))) == classes
+    assert len(listed(case_of(family, m, n, stairway), looks_ahead=True)) == classes
+
+
+def test_looking_ahead_takes_most_steps_away_where_formulas_lead_nowhere():
+    case = case_of("4,5", 14, None, "2,2,1")
+    engines = [engine_with(case, looks_ahead=each) for each in (False, True)]
+    plain, farsighted = (engine.estimate([WHOLE], math.inf, 0, lambda: True)[1] for engine in engines)
+    assert farsighted < plain / 2
 
 
 @pytest.mark.parametrize(
@@ -160,8 +203,8 @@ def test_each_class_is_listed_once(family, stairway, m, n, classes):
     [case_of("3,1,4", 13, 12, "1"), case_of("3,4", 10, None, "1,1"), case_of("4,6", 7, None, "3,2,1")],
     ids=str,
 )
-def test_prices_change_no_list(case):
-    first, *others = (sorted(listed(case, pricing=pricing)) for pricing in range(12))
+def test_neither_prices_nor_looking_ahead_change_a_list(case):
+    first, *others = (sorted(listed(case, pricing=each // 2, looks_ahead=each % 2)) for each in range(24))
     assert first and all(other == first for other in others)
 
 
@@ -184,7 +227,8 @@ def test_limits_on_memory_change_no_list(case, limits):
         ("5,12", None, 64, 32),
     ],
 )
-def test_the_largest_cases_report_every_second(family, stairway, m, n):
+@pytest.mark.parametrize("looks_ahead", [False, True])
+def test_the_largest_cases_report_every_second(family, stairway, m, n, looks_ahead):
     """Time is counted in the host's calibration loops, so neither its speed nor its load matters.
 
     The kernel's time is left out: one step takes up to 200 MB, and what a page costs depends on the host.
@@ -195,7 +239,8 @@ def test_the_largest_cases_report_every_second(family, stairway, m, n):
         heard.append(os.times().user)
         return normalised(heard[-1] - heard[0], host) < 1
 
-    assert engine_with(case_of(family, m, n, stairway)).search(WHOLE, Listener(progress, progress))
+    engine = engine_with(case_of(family, m, n, stairway), looks_ahead=looks_ahead)
+    assert engine.search(WHOLE, Listener(progress, progress))
     longest = max(later - earlier for earlier, later in pairwise([*heard, os.times().user]))
     assert normalised(longest - MEANT_SILENCE, host) < 0.3
 
@@ -210,9 +255,10 @@ def test_ctrl_c_passes_through():
 
 @pytest.mark.skipif(not _core.has_avx2(), reason="only one build runs on this CPU")
 @pytest.mark.parametrize("case", [case_of("3,2,2", 13, None, "1"), case_of("4,7", 18, None)], ids=str)
-def test_both_builds_walk_the_same_tree(case, monkeypatch):
+@pytest.mark.parametrize("looks_ahead", [False, True])
+def test_both_builds_walk_the_same_tree(case, looks_ahead, monkeypatch):
     def walked():
-        engine, heard = engine_with(case), []
+        engine, heard = engine_with(case, looks_ahead=looks_ahead), []
         engine.report_seconds = 0
         engine.search(WHOLE, Listener(lambda at: not heard.append(at), lambda _: True))
         return [at for at in heard if at.key], engine.estimate([WHOLE], 8, 1, lambda: True)[1:]
@@ -222,17 +268,30 @@ def test_both_builds_walk_the_same_tree(case, monkeypatch):
     assert build is not _lift and len(usual[0]) > 100 and walked() == usual
 
 
-def test_cubes_lose_no_class():
+@pytest.mark.parametrize("looks_ahead", [False, True])
+def test_cubes_lose_no_class(looks_ahead):
+    """Each cube gets an engine of its own, which works out what lies ahead in another order."""
     case, found, cubes = case_of("3,2,2", 15, None, "1"), set(), [WHOLE]
     stopping = Listener(lambda position: not position.key, lambda f: found.add(f) or True)
     for _ in range(3):
         cubes = [
             piece
             for cube in cubes
-            for left in engine_with(case).search(cube, stopping)
+            for left in engine_with(case, looks_ahead=looks_ahead).search(cube, stopping)
             for piece in left.cut(5)
         ]
     assert len(cubes) > 20
     for cube in cubes:
-        engine_with(case).search(cube, Listener(lambda _: True, stopping.found))
+        engine_with(case, looks_ahead=looks_ahead).search(cube, Listener(lambda _: True, stopping.found))
     assert len(found) == 70
+
+
+def test_stored_positions_keep_their_meaning_when_looking_ahead():
+    """If this fails the tree has changed: give it a new name."""
+    heard = []
+    for case in (case_of("3,5", 11, 7), case_of("4,7", 17, None), case_of("4,5", 13, None, "2,2,1")):
+        engine = engine_with(case, looks_ahead=True)
+        engine.report_seconds = 0
+        engine.search(WHOLE, Listener(lambda at: not heard.append(at.text), lambda _: True))
+    digest = hashlib.sha256(repr([*filter(None, dict.fromkeys(heard))]).encode()).hexdigest()[:12]
+    assert (engine.own_tree, digest) == ("lift-4", "1fd376be2fcf")

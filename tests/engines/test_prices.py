@@ -10,8 +10,10 @@ from helpers import assert_nothing_solved_twice, attempt, case_of, run_here, sto
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.controller import controller_for
 from smallunsat.campaign.plan.plan import CampaignPlan
+from smallunsat.certificate.writing import Prover
+from smallunsat.engines.lift.compiled import Limits, compiled_tree, ends_of
 from smallunsat.engines.lift.engine import LiftEngine
-from smallunsat.engines.lift.prices import starts, tree_name
+from smallunsat.engines.lift.prices import is_farsighted, starts, tree_name
 from smallunsat.engines.lift.tuning import SHORTFALL
 from smallunsat.engines.solve import solve_case
 from smallunsat.formula.family import Family
@@ -58,6 +60,28 @@ def test_the_choice_gains_and_is_the_same_every_time():
     *_, choice = chosen(LARGE)
     assert steps(LARGE, choice.tree) < steps(LARGE, LiftEngine.tree) / 2
     assert chosen(LARGE)[-1] == choice
+
+
+def test_only_a_long_search_looks_ahead_and_no_certificate_does():
+    assert is_farsighted(chosen(LARGE)[-1].tree) and not is_farsighted(
+        chosen(case_of("3,2,2", 14, None))[-1].tree
+    )
+    *_, choice = Prover(LARGE, Options()).choose(Choosing(Prover.tree, 0.3), lambda: True)
+    assert choice.seconds > 1 and not is_farsighted(choice.tree) and not Prover.walks("lift-4", LARGE)
+
+
+def test_a_rival_is_given_up_if_looking_ahead_takes_much_of_its_steps():
+    def steps_ahead(most_steps):
+        tree = compiled_tree(LARGE, starts(LARGE.family)[0], Limits(), looks_ahead=True)
+        tree.region(lambda _: True)
+        before = tree.setup_steps
+        _, steps, _ = tree.sample(
+            [ends_of(WHOLE)], (3, 0, False, math.inf, most_steps), lambda _: True, 1, None
+        )
+        return steps, tree.setup_steps - before
+
+    steps, ahead = steps_ahead(80_000)
+    assert steps > 80_000 and ahead < 40_000 and steps_ahead(math.inf)[1] > 400_000
 
 
 def test_the_choice_costs_in_proportion_to_the_search_or_to_its_limit():

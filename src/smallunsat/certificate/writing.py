@@ -34,6 +34,8 @@ class Prover(LiftEngine):
     limits = Limits(region_work=4 * Limits().region_work)
     # The checker repeats each step, and takes about that much longer.
     cost_factor = 10
+    # The checker does not, so it would ask for formulas that were never written.
+    may_look_ahead = False
 
     @property
     def has_targets(self) -> bool:
@@ -42,8 +44,8 @@ class Prover(LiftEngine):
         is_counted = self.case.m <= counted_up_to(family)
         return not is_counted and any(family.variable_counts(m) for m in range(2, self.case.m + 1))
 
-    def _make_tree(self, prices: Prices) -> "build.Tree":
-        return compiled_tree(self.case, prices, self.limits, has_smaller=True)
+    def _make_tree(self, prices: Prices, looks_ahead: bool) -> "build.Tree":
+        return compiled_tree(self.case, prices, self.limits, looks_ahead, has_smaller=True)
 
 
 class Writer:

@@ -24,6 +24,7 @@ class Tree:
         restrictions: Sequence[str],
         is_by_literal: bool,
         has_smaller: bool,
+        looks_ahead: bool,
         /,
     ) -> None: ...
     def prune_by(self, admits: Callable[[list[int]], bool], patience: int, /) -> None:
@@ -66,8 +67,8 @@ class Tree:
         It learns from the samples before it, if they had the same cubes.
         """
 
-    def reaches(self, clauses: Sequence[int], /) -> bool:
-        """Follows a minimally unsatisfiable formula along its chain of parents. Does the search find it?"""
+    def reaches(self, clauses: Sequence[int], most_steps_ahead: float, /) -> bool | None:
+        """Does the search find this minimally unsatisfiable formula? None if looking ahead takes too long."""
 
 def canonical(clauses: Sequence[int], /) -> list[int]: ...
 def parent(k: int, prices: Sequence[int], clauses: Sequence[int], /) -> list[int]: ...

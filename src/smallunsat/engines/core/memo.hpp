@@ -13,7 +13,7 @@ class Memo {
  public:
   using Key = std::array<Mask, Words>;
 
-  // `work_out` must not use this table.
+  // `work_out` may use this table for other keys.
   template <class WorkOut>
   Value &operator()(const Key &key, const WorkOut &work_out) {
     Entry &entry = place_of(key);

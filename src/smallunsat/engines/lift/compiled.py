@@ -28,7 +28,11 @@ class Limits(NamedTuple):
 
 
 def compiled_tree(
-    case: FormulaCase, prices: Sequence[int], limits: Limits, has_smaller: bool = False
+    case: FormulaCase,
+    prices: Sequence[int],
+    limits: Limits,
+    looks_ahead: bool = False,
+    has_smaller: bool = False,
 ) -> "build.Tree":
     """The search tree of a case at these prices.
 
@@ -38,7 +42,8 @@ def compiled_tree(
     m = case.m
     counts = range(1, m) if has_smaller else case.variable_counts
     target = family.compiled_bounds(m), family.stairway, m, (counts[0], counts[-1])
-    return build.Tree(*target, prices, limits, family.restrict, len(family.bounds) == 2, has_smaller)
+    is_by_literal = len(family.bounds) == 2
+    return build.Tree(*target, prices, limits, family.restrict, is_by_literal, has_smaller, looks_ahead)
 
 
 def ends_of(cube: Cube) -> tuple[Steps, Steps | None]:

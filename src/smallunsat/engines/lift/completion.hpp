@@ -34,7 +34,7 @@ class Completion {
   void run(const Growth &growth) {
     if (is_wanted_ == false) return;
     growth_ = &growth;
-    OpenPart open{growth.is_by_unit() ? Allowance{} : growth.allowance};
+    OpenPart open{growth.open_clauses()};
     if (!find_room(open, first_bits(pivot_)) || !obey_bans(open)) return;
     if (!growth.is_by_unit()) return context_.guided(Guide::Stage::partial, open.left.all(), [&] { start(open); });
     if (is_wanted()) finish(bit(pivot_), true);

@@ -14,7 +14,7 @@ from functools import cached_property
 from smallunsat.engines.base import FormulaEngine
 from smallunsat.engines.lift.compiled import Limits, build, compiled_tree, ends_of
 from smallunsat.engines.lift.own_filter import OwnFilter
-from smallunsat.engines.lift.prices import TREE, Prices, prices_in, starts, tree_name
+from smallunsat.engines.lift.prices import TREE, Prices, is_farsighted, prices_in, starts
 from smallunsat.engines.lift.profile import has_profile
 from smallunsat.engines.lift.tuning import Tuner
 from smallunsat.formula.case import FormulaCase
@@ -39,10 +39,11 @@ class LiftEngine(FormulaEngine):
     limits = Limits()
     # A step costs so many times its own time in all, which makes choosing prices worth that much more.
     cost_factor = 1
+    may_look_ahead = True
 
     @classmethod
     def walks(cls, tree: str, case: FormulaCase) -> bool:
-        return prices_in(tree, case.family) is not None
+        return prices_in(tree, case.family) is not None and (cls.may_look_ahead or not is_farsighted(tree))
 
     @property
     def has_targets(self) -> bool:
@@ -59,10 +60,10 @@ class LiftEngine(FormulaEngine):
     @cached_property
     def compiled(self) -> "build.Tree":
         """The C++ tree that it walks."""
-        return self._make_tree(self.prices)
+        return self._make_tree(self.prices, is_farsighted(self.own_tree))
 
-    def _make_tree(self, prices: Prices) -> "build.Tree":
-        tree = compiled_tree(self.case, prices, self.limits)
+    def _make_tree(self, prices: Prices, looks_ahead: bool) -> "build.Tree":
+        tree = compiled_tree(self.case, prices, self.limits, looks_ahead)
         if self._own.can_prune:
             tree.prune_by(self._own.admits_draft, self._own.patience)
         return tree
@@ -77,10 +78,12 @@ class LiftEngine(FormulaEngine):
         if not self.has_targets:
             return
         filtered = self._filter(found, watch) if found else None
-        tuner = Tuner(self.case.family, self._make_tree, order, watch, filtered, self.cost_factor)
+        tuner = Tuner(
+            self.case.family, self._make_tree, order, watch, filtered, self.cost_factor, self.may_look_ahead
+        )
         with self.naming_the_case():
             for choice in tuner.choices():
-                if choice.tree == tree_name(tuner.best.prices, self.case.family):
+                if choice.tree == tuner.best.name:
                     self.compiled = tuner.best.tree
                 elif choice.tree != self.own_tree:
                     vars(self).pop("compiled", None)
@@ -169,5 +172,5 @@ class LiftEngine(FormulaEngine):
         if not self.has_targets:
             return False
         known = starts(self.case.family)
-        tree = self._make_tree(known[pricing % len(known)]) if pricing else self.compiled
-        return tree.reaches(to_masks(formula))
+        tree = self._make_tree(known[pricing % len(known)], looks_ahead=False) if pricing else self.compiled
+        return bool(tree.reaches(to_masks(formula), math.inf))

@@ -25,8 +25,14 @@ struct Growth {
   int score;    // of the pivot; any_score if it is a unit clause
   int ceiling;  // for the floor of the child
   int min_variables, max_variables;
+  // The shapes of the child, and of its clauses with the negated pivot. A walk without a region leaves them empty.
+  Shape child = {}, shortened = {};
 
   bool is_by_unit() const { return score == any_score; }
+  // The shape of all clauses with the pivot's variable.
+  Shape pivot_places() const { return allowance.with_pivot + shortened; }
+  // The clauses to add that have a place for other variables than the pivot.
+  Allowance open_clauses() const { return is_by_unit() ? Allowance{} : allowance; }
 };
 
 // The growths that put the negated pivot into clauses of this shape.
@@ -70,7 +76,8 @@ class GrowthTable {
           ++moves_seen_;
           const Shape lifted = move.shortened.shortened(), untouched = Shape{child} - move.satisfied - move.shortened;
           if (move.score < floor || !shape.includes(lifted) || !untouched.includes(shape - lifted)) continue;
-          Growth growth{{move.satisfied, untouched - (shape - lifted)}, move.score, no_score, 0, 0};
+          const Allowance added{move.satisfied, untouched - (shape - lifted)};
+          Growth growth{added, move.score, no_score, 0, 0, {child}, move.shortened};
           if (!fit(growth, entry, variables, std::max(floor, move.floor))) continue;
           growths[lifted.bytes].push_back(growth);
           ++kept_;

@@ -4,7 +4,7 @@
 // parent. So all these formulas form a tree whose root is (x)(-x). This file walks that tree depth first. At each
 // formula it
 //
-// 1. asks which growths can still lead to a target (growth.hpp),
+// 1. asks which growths can still lead to a target (growth.hpp, outlook.hpp),
 // 2. lifts some clauses, that is, puts the negation of a new pivot into them,
 // 3. adds clauses until the formula is unsatisfiable again (completion.hpp), and
 // 4. goes on from the result if that is minimal, new, and a child of this very formula (node.hpp).
@@ -24,11 +24,13 @@ class Lift {
   // Is given each formula of the target. Returns whether to go on.
   using Found = std::function<bool(const Clauses &)>;
 
-  Lift(Context &context, const Target &target, GrowthTable &growth_table, Found found, CertificateWriter *writer)
+  Lift(Context &context, const Target &target, GrowthTable &growth_table, Outlook *outlook, Found found,
+       CertificateWriter *writer)
       : context_(context),
         draft_(context.draft),
         target_(target),
         growth_table_(growth_table),
+        outlook_(outlook),
         found_(std::move(found)),
         writer_(writer) {}
 
@@ -39,6 +41,7 @@ class Lift {
   Draft &draft_;
   const Target target_;
   GrowthTable &growth_table_;
+  Outlook *const outlook_;  // if the tree looks ahead
   Found found_;
   CertificateWriter *const writer_;  // if the walk writes a certificate
 
@@ -62,7 +65,8 @@ class Lift {
   // Tries every lift of the formula, with every growth that the region allows for it.
   void grow(Node &node) {
     context_.work += 8;
-    const auto liftings = growth_table_(draft_.shape(), draft_.variables, draft_.floor());
+    const auto liftings = outlook_ ? outlook_->liftings(draft_.shape(), draft_.variables, draft_.floor())
+                                   : growth_table_(draft_.shape(), draft_.variables, draft_.floor());
     Completion completion(context_, node, [&](const Growth &growth) { visit_child(node, growth); });
     context_.walk.children(static_cast<int>(liftings->size()), [&](int index) {
       const Lifting &lifting = (*liftings)[index];

@@ -16,15 +16,16 @@ using Ends = std::pair<Position, std::optional<Position>>;
 
 Tree tree_of(const std::array<int, 4> &bounds, const std::vector<int> &stairway, int clauses,
              std::pair<int, int> variables, const Prices::List &prices, const std::tuple<long, int, int> &limits,
-             const std::vector<std::string> &restrictions, bool is_by_literal, bool has_smaller) {
+             const std::vector<std::string> &restrictions, bool is_by_literal, bool has_smaller, bool looks_ahead) {
   const Family family{bounds[0], bounds[1], bounds[2], bounds[3], is_by_literal};
   if (family.k < 2 || family.k > max_width || clauses > max_clauses || variables.second > max_variables)
     throw std::invalid_argument("the case is too large for the compiled core");
+  if (has_smaller && looks_ahead) throw std::invalid_argument("looking ahead needs one size of target");
   Shape shape = Shape::of(0, clauses - static_cast<int>(stairway.size()));
   for (int holes : stairway) shape = shape + Shape::of(holes);
   const auto [region_work, models, options] = limits;
   const Target target{shape, variables.first, variables.second, has_smaller};
-  return Tree(family, target, {region_work, models, options}, prices, restrictions);
+  return Tree(family, target, {region_work, models, options}, prices, restrictions, looks_ahead);
 }
 
 auto walk(Tree &tree, const Ends &cube, const Walk::Progress &progress, double report_seconds,

@@ -15,9 +15,11 @@ from smallunsat.formula.family import Family
 Prices = tuple[int, ...]
 
 TREE = "lift-3"
+# The trees that also look ahead.
+FARSIGHTED_TREE = "lift-4"
 FULL_CLAUSE_PRICE = 40
 HIGHEST_PRICE = 1_000_000
-_NAME = re.compile(rf"{TREE}(:(0|[1-9][0-9]{{0,6}})(,(0|[1-9][0-9]{{0,6}}))*)?")
+_NAME = re.compile(rf"({TREE}|{FARSIGHTED_TREE})(:(0|[1-9][0-9]{{0,6}})(,(0|[1-9][0-9]{{0,6}}))*)?")
 # Where the search for prices begins: those of the first three widths, and their rises.
 _STARTS = (
     ((40, 78, 162), (45, 58, 64)),
@@ -72,13 +74,19 @@ def nearby(prices: Prices, generator: random.Random) -> Prices:
     return (*accumulate(changed[:half], max), *rises)
 
 
-def tree_name(prices: Prices, family: Family) -> str:
+def tree_name(prices: Prices, family: Family, looks_ahead: bool = False) -> str:
     """The name under which the store knows the tree of these prices.
 
     >>> [tree_name(prices, Family.parse("3,4")) for prices in ((40, 103, 45, 62), (40, 90, 42, 46))]
     ['lift-3', 'lift-3:40,90,42,46']
     """
-    return TREE if prices == starts(family)[0] else f"{TREE}:{','.join(map(str, prices))}"
+    kind = FARSIGHTED_TREE if looks_ahead else TREE
+    return kind if prices == starts(family)[0] else f"{kind}:{','.join(map(str, prices))}"
+
+
+def is_farsighted(tree: str) -> bool:
+    """Does the tree of this name look ahead?"""
+    return tree.startswith(FARSIGHTED_TREE)
 
 
 def prices_in(tree: str, family: Family) -> Prices | None:
@@ -91,7 +99,8 @@ def prices_in(tree: str, family: Family) -> Prices | None:
     if not _NAME.fullmatch(tree):
         return None
     k = family.k
-    prices = starts(family)[0] if tree == TREE else tuple(map(int, tree.partition(":")[2].split(",")))
+    listed = tree.partition(":")[2]
+    prices = tuple(map(int, listed.split(","))) if listed else starts(family)[0]
     halves = list(prices[: k - 1]), list(prices[k - 1 :])
     is_fit = all(len(half) == k - 1 and half == sorted(half) and half[-1] <= HIGHEST_PRICE for half in halves)
     return prices if is_fit else None

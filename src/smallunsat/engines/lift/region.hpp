@@ -99,6 +99,17 @@ class Region {
 
   bool may_be_unsatisfiable(Shape shape) const { return shape.share() >= 1 << family_.k; }
 
+  // The floor of a formula, as far as one variable tells.
+  int floor(Shape one_side, Shape other_side) const {
+    return std::max(prices_.floor(one_side.size(), other_side.size(), prices_.rise(other_side)),
+                    prices_.floor(other_side.size(), one_side.size(), prices_.rise(one_side)));
+  }
+
+  // Both values of a variable leave an unsatisfiable formula.
+  bool is_balanced(Shape shape, Shape one_side, Shape other_side) const {
+    return shape.share() - std::abs(one_side.share() - other_side.share()) >= 1 << family_.k;
+  }
+
  private:
   struct TooLarge {};
   static constexpr long work_of_a_move = 10, work_of_a_shape = 150;
@@ -164,16 +175,6 @@ class Region {
       }
       if (to) from.moves.push_back(move), spend(work_of_a_move);
     }
-  }
-
-  int floor(Shape one_side, Shape other_side) const {
-    return std::max(prices_.floor(one_side.size(), other_side.size(), prices_.rise(other_side)),
-                    prices_.floor(other_side.size(), one_side.size(), prices_.rise(one_side)));
-  }
-
-  // Both values of a variable leave an unsatisfiable formula.
-  bool is_balanced(Shape shape, Shape one_side, Shape other_side) const {
-    return shape.share() - std::abs(one_side.share() - other_side.share()) >= 1 << family_.k;
   }
 
   // A unit clause is the pivot whatever it scores, and its literal is in no other clause.

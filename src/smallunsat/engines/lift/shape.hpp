@@ -39,6 +39,13 @@ struct Shape {
   int fewest_holes() const { return lowest(bytes) / 8; }
   int most_holes() const { return highest(bytes) / 8; }
 
+  // As many clauses of each width as both have.
+  Shape shared_with(Shape other) const {
+    Shape both;
+    for (int holes = 0; holes < max_width; ++holes) both = both + of(holes, std::min((*this)[holes], other[holes]));
+    return both;
+  }
+
   // Adds up `value(holes)` over the clauses.
   template <class Value>
   int sum(Value value) const {

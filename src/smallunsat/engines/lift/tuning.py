@@ -3,7 +3,7 @@
 This is a local search. It keeps the best prices so far, and tries rivals: first a few fixed starts, and then
 random changes of the best. The size of a tree is estimated by samples. A rival gets larger samples while it
 keeps up, so a poor one costs little. The search ends when it has used its share of the forecast, or when
-rivals have long gained nothing.
+rivals have long gained nothing. A search that is long enough to pay for it also gets to look ahead.
 
 It goes by counted steps and fixed seeds, never by the clock. So it can stop at any time, and go on elsewhere.
 """
@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from smallunsat.engines.lift.compiled import build, ends_of
-from smallunsat.engines.lift.prices import Prices, nearby, prices_in, starts, tree_name
+from smallunsat.engines.lift.prices import TREE, Prices, is_farsighted, nearby, prices_in, starts, tree_name
 from smallunsat.formula.family import Family
 from smallunsat.search.cubes import WHOLE, Cube
 from smallunsat.search.engine import Choice, Choosing
@@ -36,17 +36,20 @@ DROP_FACTOR = 1.4
 # The search is over once so many rivals in a row, for each price, have not gained this factor.
 RIVALS_PER_PRICE = 80
 GAIN = 1.15
+# Looking ahead is tried for a tree of this many steps: at the end, or once rivals have taken half as many.
+LOOK_AHEAD_FROM = 4e7
 # A tree with closed cubes is given up only for one that is so many times cheaper than its rest.
 WORTH_A_NEW_START = 1.5
 
 
 @dataclass
 class Candidate:
-    """One set of prices, with what samples have shown of its tree.
+    """One tree, with what samples have shown of it.
 
     `steps` is the mean of its samples, by their `effort`. They have `taken` so many steps.
     """
 
+    name: str
     prices: Prices
     tree: "build.Tree"
     steps: float = 0.0
@@ -57,19 +60,22 @@ class Candidate:
 class Tuner:
     """Runs the search for prices, from where an earlier choice left it.
 
-    `make_tree` makes the tree for some prices. `found` hears of the formulas that samples come across.
+    `make_tree` makes the tree for some prices, which looks ahead or not. `found` hears of the formulas that
+    samples come across.
     """
 
     def __init__(
         self,
         family: Family,
-        make_tree: Callable[[Prices], "build.Tree"],
+        make_tree: Callable[[Prices, bool], "build.Tree"],
         order: Choosing,
         watch: Callable[[], bool],
         found: Callable[[list[int]], bool] | None,
         cost_factor: float = 1,
+        may_look_ahead: bool = True,
     ) -> None:
         self._share = Choice.SHARE * cost_factor
+        self._may_look_ahead = may_look_ahead
         self._family = family
         self._make_tree = make_tree
         self._order = order
@@ -80,10 +86,10 @@ class Tuner:
         self._tried = earlier.tried
         self._gained = earlier.gained
         self._most = order.most_seconds * STEPS_PER_SECOND
-        # The steps of prices that were the best once. They are tried again if the best turn out worse.
-        self._former: dict[Prices, float] = {}
+        # The steps of trees that were the best once. They are tried again if the best turn out worse.
+        self._former: dict[str, float] = {}
         self._seeds = count(round(self._spent))
-        self.best = self._candidate(prices_in(earlier.best, family) or starts(family)[0])
+        self.best = self._candidate(earlier.best if prices_in(earlier.best, family) else TREE)
         self.best.steps = earlier.seconds * STEPS_PER_SECOND
         self.best.effort = earlier.effort
         self.best.taken = self._spent * CHECKING_SHARE
@@ -99,9 +105,13 @@ class Tuner:
             while self._is_worth_more():
                 if self.best.taken <= CHECKING_SHARE * self._spent:
                     self._sample(self.best, max(FIRST_EFFORT, self.best.effort / 2))
+                elif self._spent > LOOK_AHEAD_FROM / 2 and self._could_look_ahead():
+                    self._try_looking_ahead()
                 else:
                     self._try_rival()
                 yield self._choice()
+            if self._could_look_ahead():
+                self._try_looking_ahead()
             yield self._decision()
         except Abandoned:
             yield self._choice()
@@ -117,8 +127,34 @@ class Tuner:
         is_cheap = self._spent <= self._share * self.best.steps * (1 + SHORTFALL / max(1, self.best.effort))
         return is_cheap and self._spent < self._most and not self._is_settled()
 
-    def _candidate(self, prices: Prices) -> Candidate:
-        return Candidate(prices, self._make_tree(prices))
+    def _candidate(self, name: str) -> Candidate:
+        prices = prices_in(name, self._family)
+        assert prices, "the name is of a tree of this lift"
+        return Candidate(name, prices, self._make_tree(prices, is_farsighted(name)))
+
+    def _could_look_ahead(self) -> bool:
+        best = self.best
+        is_possible = self._may_look_ahead and not is_farsighted(best.name) and not best.tree.is_blind
+        return is_possible and best.steps >= LOOK_AHEAD_FROM and self._spent < self._most
+
+    def _try_looking_ahead(self) -> None:
+        """Makes the best tree look ahead, unless that takes too long to set up. It is tried once.
+
+        Looking ahead only takes branches away, so the new tree need not win against the noise of samples.
+        """
+        self._may_look_ahead = False
+        best = self.best
+        rival = self._candidate(tree_name(best.prices, self._family, looks_ahead=True))
+        most = self._most
+        self._most = self._spent + min(best.steps / 8, most)
+        # Closed cubes are not given up on the word of a light sample.
+        effort = max(FIRST_EFFORT, best.effort) if self._order.begun else FIRST_EFFORT
+        is_fit = self._sample(rival, effort, 4 * best.steps)
+        self._most = most
+        if is_fit:
+            self._former = {}
+            self._gained = self._tried
+            self.best = rival
 
     def _try_rival(self) -> None:
         """Samples the next prices, and makes them the best if they win.
@@ -126,10 +162,10 @@ class Tuner:
         The rival gets ever more effort while it keeps up, and wins only with as much as the best has had.
         """
         best = self.best
-        prices = self._next_prices()
-        if prices == best.prices:
+        name = self._next_rival()
+        if name == best.name:
             return
-        rival = self._candidate(prices)
+        rival = self._candidate(name)
         while rival.effort < best.effort:
             effort = min(max(FIRST_EFFORT, best.effort / 27, 2 * rival.effort), best.effort)
             whole = rival.effort + effort
@@ -142,11 +178,11 @@ class Tuner:
                 return
         if rival.steps * GAIN < best.steps:
             self._gained = self._tried
-        self._former[best.prices] = best.steps
+        self._former[best.name] = best.steps
         self.best = rival
 
-    def _next_prices(self) -> Prices:
-        """The next rival's prices: former best ones that look better again, a start, or a random change."""
+    def _next_rival(self) -> str:
+        """The next rival's name: a former best that looks better again, a start, or a random change."""
         former = min(self._former, key=self._former.__getitem__, default=None)
         if former and self._former[former] * GAIN < self.best.steps:
             del self._former[former]
@@ -156,7 +192,8 @@ class Tuner:
         generator = random.Random(self._tried)
         # Light samples mislead, so the starts come up again as the effort grows.
         turn = self._tried % RIVALS_IN_A_ROUND
-        return known[turn] if turn < len(known) else nearby(self.best.prices, generator)
+        prices = known[turn] if turn < len(known) else nearby(self.best.prices, generator)
+        return tree_name(prices, self._family, is_farsighted(self.best.name))
 
     def _sample(
         self,
@@ -191,8 +228,8 @@ class Tuner:
         best = self.best
         order = self._order
         return Choice(
-            order.tree if order.begun else tree_name(best.prices, self._family),
-            tree_name(best.prices, self._family),
+            order.tree if order.begun else best.name,
+            best.name,
             best.steps / STEPS_PER_SECOND,
             self._spent / STEPS_PER_SECOND,
             best.effort,
@@ -210,7 +247,7 @@ class Tuner:
         self._most = self._spent + max(4 * self.best.taken, STEPS_PER_SECOND)
         left = {choice.best: self.best.steps * WORTH_A_NEW_START}
         for name, cubes in begun.items():
-            rest = self._candidate(prices_in(name, self._family) or self.best.prices)
+            rest = self._candidate(name if prices_in(name, self._family) else self.best.name)
             self._sample(rest, max(FIRST_EFFORT, self.best.effort), 4 * left[choice.best], cubes)
             left[name] = rest.steps
         return replace(self._choice(), tree=min(left, key=left.__getitem__), compared=tuple(begun))
