@@ -11,7 +11,7 @@ from setuptools import setup
 # No fused multiplication: all nodes have to round alike, as estimates choose lift's tree.
 FLAGS = ["-O3", "-ffp-contract=off", "-Wall", "-Wextra"] + (["-Werror"] if os.environ.get("CI") else [])
 # The searches are built a second time with these flags. That build is loaded only where `has_avx2` allows.
-BUILT_TWICE = ["engines/lift", "constructions/search"]
+BUILT_TWICE = {"lift", "search"}
 AVX2_FLAGS = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
 
 
@@ -29,7 +29,8 @@ def extension(folder: Path, suffix: str = "", *flags: str) -> Pybind11Extension:
     )
 
 
-extensions = [extension(source.parent) for source in sorted(Path("src").rglob("module.cpp"))]
+folders = [source.parent for source in sorted(Path("src").rglob("module.cpp"))]
+extensions = [extension(folder) for folder in folders]
 if platform.machine() == "x86_64":
-    extensions += [extension(Path("src/smallunsat", each), "_avx2", *AVX2_FLAGS) for each in BUILT_TWICE]
+    extensions += [extension(each, "_avx2", *AVX2_FLAGS) for each in folders if each.name in BUILT_TWICE]
 setup(ext_modules=extensions)
