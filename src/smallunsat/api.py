@@ -79,6 +79,7 @@ def smallest(
     minimize: str = "clauses",
     deficiency: int | None = None,
     enforcer: bool = False,
+    cores: int = 1,
 ) -> Bounds:
     """Bounds on the size of a smallest unsatisfiable formula, and the smallest that is found in time.
 
@@ -91,9 +92,8 @@ def smallest(
         None if deficiency is None else values.whole("deficiency", deficiency),
         values.flag("enforcer", enforcer),
     )
-    return find_bounds(
-        Family.parse(family, stairway, restrict), math.inf if seconds is None else max(seconds, 0), measure
-    )
+    limit = math.inf if seconds is None else max(seconds, 0)
+    return find_bounds(Family.parse(family, stairway, restrict), limit, measure, values.cores(cores))
 
 
 def solve(
@@ -107,6 +107,7 @@ def solve(
     timeout: Duration | None = None,
     restrict: Words | None = None,
     partial: Clauses | Mapping[str, object] | None = None,
+    cores: int = 1,
 ) -> Solution:
     """Searches for a minimally unsatisfiable formula. With `find_all`, for one of each isomorphism class.
 
@@ -120,8 +121,9 @@ def solve(
     options = Options(find_all=values.flag("find_all", find_all))
     name = values.text("engine", engine)
     seconds = values.seconds("timeout", timeout)
+    usable = values.cores(cores)
     known = known_answer(case, name, options.find_all)
-    return solve_case(case, name, options, seconds) if known is None else known
+    return solve_case(case, name, options, seconds, cores=usable) if known is None else known
 
 
 def verify(
@@ -179,6 +181,7 @@ def construct(
     seed: int = 0,
     timeout: Duration | None = None,
     restrict: Words | None = None,
+    cores: int = 1,
 ) -> Formula | None:
     """The smallest formula that disjunctive splitting derives; None if it derives none.
 
@@ -202,6 +205,7 @@ def construct(
         search=values.seconds("search", search),
         seed=values.whole("seed", seed),
         timeout=values.seconds("timeout", timeout),
+        cores=values.cores(cores),
     )
     return built[0] if built else None
 

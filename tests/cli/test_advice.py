@@ -80,6 +80,6 @@ def test_smallest_advises_more_time_only_below_the_limit_on_clauses(capsys, fami
 @pytest.mark.parametrize(("search", "timeout", "key"), [(1e-9, 3600, "search"), (3600, 1e-9, "timeout")])
 def test_a_construction_names_the_limit_that_stopped_it(monkeypatch, search, timeout, key):
     monkeypatch.setattr(construct, "SPLITTING_SECONDS", 0)
-    monkeypatch.setattr(construct, "_goals", lambda *_: [])
+    monkeypatch.setattr(construct.Lanes, "run", lambda *_: [])
     with pytest.raises(SmallunsatError, match=f"a longer {key} lets"):
         construct.construct_best(Family.parse("7,18"), [], search=search, timeout=timeout)

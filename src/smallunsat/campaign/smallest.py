@@ -1,4 +1,4 @@
-"""How small can a family's formulas be? A campaign in one process, whose store is only in memory."""
+"""How small can a family's formulas be? A campaign on this machine, whose store is only in memory."""
 
 import math
 import os
@@ -78,7 +78,9 @@ def _bounds_type(family: Family) -> type[Bounds]:
     return Bounds if family.is_hereditary else MinimalBounds
 
 
-def find_bounds(family: Family, seconds: float = DEFAULT_SECONDS, measure: Measure = CLAUSES) -> Bounds:
+def find_bounds(
+    family: Family, seconds: float = DEFAULT_SECONDS, measure: Measure = CLAUSES, cores: int = 1
+) -> Bounds:
     """The best bounds on the family's smallest size that so many seconds of work give."""
     family = measure.family_for(family)
     first = measure.first_size(family)
@@ -89,7 +91,7 @@ def find_bounds(family: Family, seconds: float = DEFAULT_SECONDS, measure: Measu
         "derived: no formula is known",
     )
     with Watch(str(family), seconds + _GRACE_SECONDS) as watch, suppress(Abandoned):
-        for bounds in narrow(family, seconds, measure):
+        for bounds in narrow(family, seconds, measure, cores):
             watch.show(str(_labelled(bounds, measure)))
     timed_out = not bounds.is_exact and watch.seconds_left <= _GRACE_SECONDS
     return replace(_labelled(bounds, measure), timed_out=timed_out)
@@ -101,7 +103,7 @@ def _labelled(bounds: Bounds, measure: Measure) -> Bounds:
     )
 
 
-def narrow(family: Family, seconds: float, measure: Measure = CLAUSES) -> Iterator[Bounds]:
+def narrow(family: Family, seconds: float, measure: Measure = CLAUSES, cores: int = 1) -> Iterator[Bounds]:
     """The bounds after each turn of work, until they meet, the time is up, or nothing is left to try.
 
     >>> str(list(narrow(Family.parse("3,5", "2"), 300))[-1])
@@ -137,7 +139,7 @@ def narrow(family: Family, seconds: float, measure: Measure = CLAUSES) -> Iterat
         began = time.monotonic()
         # Turns grow, as each sets its engine up anew.
         turn = max(FIRST_TURN_SECONDS, spent[accounts(search)[-1]] / 2)
-        _take_turn(plan, search, watch.ending_in(min(watch.seconds_left, turn)))
+        _take_turn(plan, search, watch.ending_in(min(watch.seconds_left, turn)), cores)
         for key in accounts(search):
             spent[key] += time.monotonic() - began
 
@@ -147,7 +149,7 @@ def _bounds(ledger: Ledger, family: Family, measure: Measure) -> Bounds:
     return _bounds_type(family)(lower.value, upper.value, str(lower.reason), str(upper.reason), upper.witness)
 
 
-def _take_turn(plan: CampaignPlan, search: SearchPlan, turn: Watch) -> None:
+def _take_turn(plan: CampaignPlan, search: SearchPlan, turn: Watch, cores: int) -> None:
     """Works through the search's open cases until one is not refuted, or the turn's time is up."""
     store = plan.store
     for case in search.cases:
@@ -161,7 +163,7 @@ def _take_turn(plan: CampaignPlan, search: SearchPlan, turn: Watch) -> None:
             axioms=search.axioms,
             tree=tree,
         )
-        work = Work(new_job_name(), with_choice(plan, task), CLIENT)
+        work = Work(new_job_name(), with_choice(plan, task), CLIENT, cores)
         with closing(EngineCache()) as engines:
             work.run(Options(), turn, engines)
         store.include([work.snapshot()])

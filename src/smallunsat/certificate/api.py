@@ -11,10 +11,11 @@ from pathlib import Path
 
 from smallunsat.certificate import legacy
 from smallunsat.certificate.building import fingerprint
-from smallunsat.certificate.checker import Checker, RejectionError
+from smallunsat.certificate.checker import RejectionError
 from smallunsat.certificate.claim import FIRST_LINE, Claim
 from smallunsat.certificate.pieces import PACKING_LEVEL
 from smallunsat.certificate.reading import chunks_of, groups_in, joined, opened
+from smallunsat.certificate.sharing import prove
 from smallunsat.certificate.writing import RefutedError, write_certificate
 from smallunsat.formula.cnf import Formula
 from smallunsat.support import values
@@ -82,6 +83,7 @@ def certify(
     timeout: float | str | timedelta | None = None,
     restrict: str | Sequence[str] | None = None,
     find_all: bool = False,
+    cores: int = 1,
 ) -> Certification:
     """Writes a certificate that no formula of the family has at most m clauses, or finds a smallest one.
 
@@ -89,6 +91,7 @@ def certify(
     it lists the formulas that there are, and the claim is that this catalogue is whole.
     """
     claim = Claim.of(family, values.whole("m", m), stairway, restrict)
+    cores = values.cores(cores)
     target = values.path("output", output)
     if target.is_dir():
         raise InputError(f"{target}: is there already, and is no regular file")
@@ -99,54 +102,59 @@ def certify(
             groups = {} if pieces is None else groups_in(values.path("pieces", pieces), watch)
             with gzip.GzipFile("", "wb", PACKING_LEVEL, draft, mtime=0) as packed:
                 if groups:
-                    packed.writelines(joined(*_group_for(claim, groups, watch), watch))
+                    packed.writelines(joined(*_group_for(claim, groups, watch, cores), watch))
                 else:
-                    write_certificate(claim, packed, watch, find_all)
+                    write_certificate(claim, packed, watch, find_all, cores)
     except RefutedError as error:
         return Certification(error.counterexample)
     return Certification(None, is_afresh=pieces is not None and not groups)
 
 
-def check(certificate: str | Path, *, timeout: float | str | timedelta | None = None) -> Check:
+def check(
+    certificate: str | Path, *, timeout: float | str | timedelta | None = None, cores: int = 1
+) -> Check:
     """Runs the verified checker on a file, a folder of pieces, or standard input for `-`.
 
     The checker is built on first use.
     """
     certificate = values.path("certificate", certificate)
+    cores = values.cores(cores)
     with _deciding(f"Checking {display_name(certificate)}", timeout) as watch:
-        return verdict_on(certificate, watch)
+        return verdict_on(certificate, watch, cores=cores)
 
 
-def verdict_on(path: Path, watch: Watch, relay: Relay = iter, stream: BufferedReader | None = None) -> Check:
+def verdict_on(
+    path: Path, watch: Watch, relay: Relay = iter, stream: BufferedReader | None = None, cores: int = 1
+) -> Check:
     """Checks a file or a folder of pieces. `stream` is the file, if that is open already."""
     try:
         if str(path) != "-" and path.is_dir():
-            return _check_folder(path, watch, relay)
+            return _check_folder(path, watch, relay, cores)
         with nullcontext(stream) if stream else opened(path) as file:
-            return _check_file(path, chunks_of(file, watch), watch, relay)
+            return _check_file(path, chunks_of(file, watch), watch, relay, cores)
     except RejectionError as reason:
         return Check(False, str(reason))
 
 
-def _check_file(path: Path, chunks: Iterator[bytes], watch: Watch, relay: Relay) -> Check:
+def _check_file(path: Path, chunks: Iterator[bytes], watch: Watch, relay: Relay, cores: int) -> Check:
     if (first := next(chunks, b"")).startswith(FIRST_LINE):
-        return _checked(relay(chain([first], chunks)), watch)
+        return _checked(relay(chain([first], chunks)), watch, cores)
     if claim := legacy.claim_of_file(first, chunks):
-        return _check_afresh(claim, watch, relay)
+        return _check_afresh(claim, watch, relay, cores)
     kind = FIRST_LINE[:-2]
     if first.startswith(kind):
         raise InputError(f"{display_name(path)}: is of a later format of certificates; upgrade smallunsat")
     raise InputError(f"{display_name(path)}: not a certificate: it does not start with '{kind.decode()}'")
 
 
-def _check_folder(folder: Path, watch: Watch, relay: Relay) -> Check:
+def _check_folder(folder: Path, watch: Watch, relay: Relay, cores: int) -> Check:
     if not (groups := groups_in(folder, watch)):
-        return _check_afresh(legacy.claim_of_folder(folder), watch, relay)
-    return _first_accepted(groups, watch, relay)[1]
+        return _check_afresh(legacy.claim_of_folder(folder), watch, relay, cores)
+    return _first_accepted(groups, watch, relay, cores)[1]
 
 
 def _first_accepted(
-    groups: dict[bytes, list[Path]], watch: Watch, relay: Relay = iter
+    groups: dict[bytes, list[Path]], watch: Watch, relay: Relay, cores: int
 ) -> tuple[bytes, Check]:
     """The heading of the first group of pieces that the checker accepts, and its verdict.
 
@@ -155,35 +163,37 @@ def _first_accepted(
     reasons = []
     for heading, pieces in groups.items():
         try:
-            return heading, _checked(relay(joined(heading, pieces, watch)), watch)
+            return heading, _checked(relay(joined(heading, pieces, watch)), watch, cores)
         except RejectionError as reason:
             reasons.append(reason)
     raise reasons[0]
 
 
-def _group_for(claim: Claim, groups: dict[bytes, list[Path]], watch: Watch) -> tuple[bytes, list[Path]]:
+def _group_for(
+    claim: Claim, groups: dict[bytes, list[Path]], watch: Watch, cores: int
+) -> tuple[bytes, list[Path]]:
     """The heading and the pieces that make up the certificate of this claim."""
     own = {
         key: paths for key, paths in groups.items() if key.startswith(FIRST_LINE + f"{claim.line}\n".encode())
     }
     if not own:
         raise InputError(f"{next(iter(groups.values()))[0].parent}: holds no piece for the claim {claim}")
-    heading = _first_accepted(own, watch)[0] if len(own) > 1 else next(iter(own))
+    heading = _first_accepted(own, watch, iter, cores)[0] if len(own) > 1 else next(iter(own))
     return heading, own[heading]
 
 
-def _checked(content: Iterable[bytes], watch: Watch) -> Check:
+def _checked(content: Iterable[bytes], watch: Watch, cores: int) -> Check:
     watch.text = "building the checker, once"
-    claim, words = Checker(watch).prove("certificate", content)
+    claim, words = prove(content, watch, cores)
     family = claim.family
     return Check(
         True, words, family.name, family.stairway, claim.m, family.restrict, claim.catalogue, fingerprint()
     )
 
 
-def _check_afresh(claim: Claim, watch: Watch, relay: Relay) -> Check:
-    with legacy.upgraded(claim, watch) as content:
-        return replace(_checked(relay(content), watch), is_afresh=True)
+def _check_afresh(claim: Claim, watch: Watch, relay: Relay, cores: int) -> Check:
+    with legacy.upgraded(claim, watch, cores) as content:
+        return replace(_checked(relay(content), watch, cores), is_afresh=True)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 
 from smallunsat.certificate.claim import HEADING_LINES
@@ -10,7 +11,7 @@ from smallunsat.certificate.pieces import Pieces
 
 # Of records in a piece. The store reads each piece whole.
 PIECE_BYTES = 1 << 20
-_HEADING = re.compile(rb"(?:[^\n]*+\n){%d}" % HEADING_LINES)
+HEADING = re.compile(rb"(?:[^\n]*+\n){%d}" % HEADING_LINES)
 
 
 class Cutter:
@@ -37,7 +38,7 @@ class Cutter:
         for chunk in content:
             yield chunk
             waiting += chunk
-            if not heading and (lines := _HEADING.match(waiting)):
+            if not heading and (lines := HEADING.match(waiting)):
                 heading = bytes(lines[0])
                 del waiting[: len(heading)]
             while heading and len(waiting) >= 2 * PIECE_BYTES:
@@ -47,13 +48,17 @@ class Cutter:
         self._pieces.add(heading + waiting)
 
 
-def _end_of_piece(records: bytearray) -> int:
+def records_in(content: bytes | bytearray) -> Iterator[bytes]:
+    """The whole records that the content starts with."""
     end = 0
-    while end < PIECE_BYTES:
-        if not (record := _record(records[end]).match(records, end)):
-            return len(records)
+    while end < len(content) and (record := _record(content[end]).match(content, end)):
         end = record.end()
-    return end
+        yield record[0]
+
+
+def _end_of_piece(records: bytearray) -> int:
+    ends = accumulate(map(len, records_in(records)))
+    return next((end for end in ends if end >= PIECE_BYTES), len(records))
 
 
 @cache

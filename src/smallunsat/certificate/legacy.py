@@ -54,11 +54,11 @@ def claim_of_folder(folder: Path) -> Claim:
 
 
 @contextmanager
-def upgraded(claim: Claim, watch: Watch) -> Iterator[Iterator[bytes]]:
+def upgraded(claim: Claim, watch: Watch, cores: int = 1) -> Iterator[Iterator[bytes]]:
     """Gives the chunks of a new certificate for the claim. Raises RejectionError if the claim is false."""
     with tempfile.TemporaryFile() as scratch:
         try:
-            write_certificate(claim, scratch, watch)
+            write_certificate(claim, scratch, watch, cores=cores)
         except RefutedError as error:
             size = len(error.counterexample)
             raise RejectionError(f"its claim is false: a formula has {size} clauses") from None

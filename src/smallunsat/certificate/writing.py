@@ -17,14 +17,18 @@ from smallunsat.formula.cnf import Formula
 from smallunsat.formula.masks import from_masks
 from smallunsat.formula.verifier import verify
 from smallunsat.search.cubes import WHOLE, Cube, Position
-from smallunsat.search.engine import CHOOSING_SHARE, Choosing, Options
+from smallunsat.search.driver import Driver
+from smallunsat.search.engine import CHOOSING_SHARE, Choosing, Listener, Options
+from smallunsat.search.sharing import Sharing
 from smallunsat.support.errors import EngineError
-from smallunsat.support.watch import Watch, insist, may_go_on
+from smallunsat.support.watch import Abandoned, Watch, insist, may_go_on
 
 MOST_VARIABLES = 31
 # A formula that lacks this many clauses or more may be slow to complete, so it is cited even without a child.
 # Larger ones can be millions, and each record costs the checker more than their completions do.
 SLOW_FROM = 7
+# A formula that takes more search is written in parts, so that `check` can share it among its cores.
+PART_SECONDS = 0.05
 
 
 class Prover(LiftEngine):
@@ -62,9 +66,9 @@ class Writer:
         self._prover = prover or Prover(FormulaCase(claim.family, claim.m, None), Options())
         self._cited_up_to = max(0, min(claim.m, MAX_CLAUSES) - SLOW_FROM)
 
-    def choose_prices(self, most_seconds: float = math.inf) -> None:
+    def choose_prices(self, most_seconds: float = math.inf, cores: int = 1) -> None:
         """Looks for a smaller tree. The heading names the prices, so this comes first."""
-        for _ in self._prover.choose(Choosing(self._prover.own_tree, most_seconds), self._watch):
+        for _ in self._prover.choose(Choosing(self._prover.own_tree, most_seconds, cores=cores), self._watch):
             pass
         insist(self._watch)
 
@@ -140,6 +144,42 @@ class Writer:
         return next(iter(counterexamples), None)
 
 
+class Recorder(Prover):
+    """Lift as the engine that writes a certificate in one go. Its witnesses are counterexamples.
+
+    The records are its output, which may come in any order.
+    """
+
+    def __init__(self, claim: Claim, watch: Watch) -> None:
+        super().__init__(FormulaCase(claim.family, claim.m, None), Options())
+        self.writer = Writer(claim, watch, self)
+        self._records = bytearray()
+
+    def search(self, cube: Cube, listener: Listener) -> list[Cube]:
+        reached = cube.start
+
+        def reach(position: Position) -> bool:
+            nonlocal reached
+            reached = max(reached, position, key=lambda each: each.key)
+            return position == cube.end or listener.progress(position)
+
+        def take(records: bytes, _: float) -> None:
+            self._records += records
+
+        if counterexample := self.writer.write_records(cube, take, reach, PART_SECONDS):
+            listener.found(counterexample)
+        rest = Cube(reached, cube.end)
+        return [] if rest.is_empty else [rest]
+
+    def take_output(self) -> bytes:
+        records = bytes(self._records)
+        self._records.clear()
+        return records
+
+    def add_output(self, output: bytes) -> None:
+        self._records += output
+
+
 class RefutedError(Exception):
     """The claim that was to be certified is false."""
 
@@ -147,32 +187,39 @@ class RefutedError(Exception):
         self.counterexample = counterexample
 
 
-def write_certificate(claim: Claim, file: IO[bytes] | GzipFile, watch: Watch, find_all: bool = False) -> None:
+def write_certificate(
+    claim: Claim, file: IO[bytes] | GzipFile, watch: Watch, find_all: bool = False, cores: int = 1
+) -> None:
     """Writes a whole certificate, or raises RefutedError with a smallest counterexample.
 
     With `find_all`, the formulas that there are become the claim's catalogue instead.
     """
-
-    def reach(position: Position) -> bool:
-        watch.check(
-            progress=f"{min(position.share, 0.999):.1%} searched, {file.tell() / 1e6:.1f} MB of records"
-        )
-        return True
-
     # Smaller sizes come first: far above the smallest, the search could take years to meet a formula.
     largest = claim.m if find_all else claim.m - 1
     for m in range(max(2, counted_up_to(claim.family) + 1), largest + 1):
         case = FormulaCase(claim.family, m, None)
-        formulas = solve_case(case, "lift", Options(find_all=find_all)).witnesses
+        formulas = solve_case(case, "lift", Options(find_all=find_all), cores=cores).witnesses
         watch.check()
         if formulas and not find_all:
             raise RefutedError(formulas[0])
         claim = replace(claim, catalogue=(*claim.catalogue, *formulas))
-    writer = Writer(claim, watch)
-    writer.choose_prices(watch.seconds_left * CHOOSING_SHARE)
-    file.write(writer.heading)
-    if counterexample := writer.write_records(WHOLE, lambda records, _: file.write(records), reach):
+    recorder = Recorder(claim, watch)
+    recorder.writer.choose_prices(watch.seconds_left * CHOOSING_SHARE, cores)
+    file.write(recorder.writer.heading)
+    driver = Driver([WHOLE])
+
+    def save() -> bool:
+        file.write(recorder.take_output())
+        share = min(sum(cube.share for cube in driver.closed), 0.999)
+        watch.check(progress=f"{share:.1%} searched, {file.tell() / 1e6:.1f} MB of records")
+        return True
+
+    def refute(counterexample: Formula) -> bool:
         raise RefutedError(counterexample)
+
+    if not Sharing(driver, recorder, cores, refute).run(save):
+        raise Abandoned
+    file.write(recorder.take_output())
 
 
 def _list(items: Iterable[object], separator: str = ",") -> str:

@@ -38,6 +38,7 @@ def certify(arguments: Namespace) -> int:
         pieces=arguments.pieces,
         timeout=arguments.timeout,
         find_all=arguments.all,
+        cores=arguments.cores,
     )
     if formula := result.counterexample:
         comment = f"no certificate: this minimally unsatisfiable {family} formula has {len(formula)} clauses"
@@ -72,7 +73,8 @@ def check(arguments: Namespace) -> int:
     codes = []
     for file in arguments.file:
         try:
-            result = api.check(file, timeout=arguments.timeout and max(clock.seconds_left, 0))
+            timeout = arguments.timeout and max(clock.seconds_left, 0)
+            result = api.check(file, timeout=timeout, cores=arguments.cores)
         except (InputError, TimeLimitError) as error:
             codes.append(report_error(error))
             continue

@@ -40,7 +40,13 @@ def construct(arguments: Namespace) -> int:
     if arguments.decide:
         return _decide(family, axioms, timeout)
     built = construct_best(
-        family, axioms, merge=arguments.merge, search=search, seed=seed or 0, timeout=timeout
+        family,
+        axioms,
+        merge=arguments.merge,
+        search=search,
+        seed=seed or 0,
+        timeout=timeout,
+        cores=arguments.cores,
     )
     if not built and (search or is_restricted(family)):
         raise SmallunsatError(f"the search found no {family} formula; that does not show that none exists")

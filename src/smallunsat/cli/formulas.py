@@ -30,7 +30,7 @@ def smallest(arguments: Namespace) -> int:
     """Finds a family's bounds, and prints them with the smallest formula that is known."""
     family = family_of(arguments)
     seconds = arguments.timeout or DEFAULT_SECONDS
-    bounds = find_bounds(family, seconds, measure_of(arguments))
+    bounds = find_bounds(family, seconds, measure_of(arguments), arguments.cores)
     if arguments.json:
         facts = {name: "inf" if value == math.inf else value for name, value in vars(bounds).items()}
         named = {"family": family.name, "stairway": family.stairway_name, "restrict": family.restrict_name}
@@ -89,7 +89,14 @@ def solve(arguments: Namespace) -> int:
     solution = known_answer(case, arguments.engine, options.find_all)
     if solution is None:
         with _stop_requests() as is_stopped:
-            solution = solve_case(case, arguments.engine, options, arguments.timeout, interrupted=is_stopped)
+            solution = solve_case(
+                case,
+                arguments.engine,
+                options,
+                arguments.timeout,
+                interrupted=is_stopped,
+                cores=arguments.cores,
+            )
     if is_counting:
         _print_count(arguments, case, solution)
     else:

@@ -5,9 +5,13 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Sequence
 from pathlib import Path
 
+from smallunsat.support import values
 from smallunsat.support.errors import InputError
 from smallunsat.support.units import parse_seconds
 
+# A command takes no more unless it is told to, as it may run on a login node.
+DEFAULT_CORES = 8
+CORES = f"use up to N cores (default: those that it may use, but at most {DEFAULT_CORES})"
 FAMILY = "k,s or k,p,q; a bound may be inf"
 RESTRICT = "only formulas that are monotone, linear, or as a plug-in says; repeat it for several"
 PLUGIN = "a Python file with restrictions of your own; repeat it for several"
@@ -62,6 +66,14 @@ def count(text: str) -> int:
     return int(text)
 
 
+def cores(text: str) -> int:
+    """The argparse type of a number of cores."""
+    try:
+        return values.cores(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
 def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
     if "family" in options:
         sub.add_argument("family", metavar="FAMILY", help=FAMILY)
@@ -90,5 +102,7 @@ def _add_shared(sub: ArgumentParser, options: tuple[str, ...]) -> None:
         )
     if "smsg" in options:
         sub.add_argument("--smsg", metavar="PATH", help="the smsg program (default: on PATH)")
+    if "cores" in options:
+        sub.add_argument("--cores", type=cores, default=str(DEFAULT_CORES), metavar="N", help=CORES)
     if "json" in options:
         sub.add_argument("--json", action="store_true", help="print JSON")

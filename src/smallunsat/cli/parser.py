@@ -61,10 +61,12 @@ def add_campaign(command: Commands) -> None:
 
 def add_formulas(command: Commands) -> None:
     sub = command(
-        "smallest", "formulas", "Find a family's bounds, and a witness.", "family", "measure", "json"
+        "smallest", "formulas", "Find a family's bounds, and a witness.", "family", "measure", "json", "cores"
     )
     _add_timeout(sub, f"{_TIME} (default: 60)")
-    sub = command("solve", "formulas", "Solve one cell, without the store.", "family", "cell", "smsg", "json")
+    sub = command(
+        "solve", "formulas", "Solve one cell, without the store.", "family", "cell", "smsg", "json", "cores"
+    )
     sub.add_argument("-n", type=int, help="the number of variables (default: any)")
     sub.add_argument("--engine", choices=ENGINE_CHOICES, default="auto")
     sub.add_argument("--all", action="store_true", help="list one formula per isomorphism class")
@@ -91,7 +93,7 @@ def add_formulas(command: Commands) -> None:
 
 def add_certificates(command: Commands) -> None:
     summary = "Write a certificate that no formula has at most M clauses."
-    certify = command("certify", "certificates", summary, "family")
+    certify = command("certify", "certificates", summary, "family", "cores")
     certify.add_argument("-m", type=int, required=True, help="the most clauses")
     certify.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
     certify.add_argument(
@@ -100,7 +102,7 @@ def add_certificates(command: Commands) -> None:
     certify.add_argument(
         "--all", action="store_true", help="list the formulas that there are, and certify that list as whole"
     )
-    check = command("check", "certificates", "Check certificates with the verified checker.", "json")
+    check = command("check", "certificates", "Check certificates with the verified checker.", "json", "cores")
     check.add_argument(
         "file", nargs="+", metavar="FILE", help="a certificate or a folder of pieces; - for standard input"
     )
@@ -110,7 +112,7 @@ def add_certificates(command: Commands) -> None:
 
 def add_construction(command: Commands) -> None:
     summary = "Build a small formula, by disjunctive splitting or by a search."
-    sub = command("construct", "construction", summary, "family")
+    sub = command("construct", "construction", summary, "family", "cores")
     sub.add_argument("--axiom", action="append", default=[], metavar="FILE", help="an unsatisfiable formula")
     sub.add_argument("--merge", action="store_true", help="identify variables of low degree")
     sub.add_argument("--decide", action="store_true", help="only say whether a formula can be derived")

@@ -1,11 +1,10 @@
 """The smallest formula that splitting, and then a search for weighted skeletons, finds in a given time."""
 
 import math
-from collections.abc import Iterator
-from itertools import count
 
 from smallunsat.constructions.compiled import core
-from smallunsat.constructions.explorer import Explorer, check_searchable
+from smallunsat.constructions.explorer import check_searchable
+from smallunsat.constructions.lanes import Lanes
 from smallunsat.constructions.library import Library
 from smallunsat.formula.cnf import Formula
 from smallunsat.formula.family import Family
@@ -23,7 +22,6 @@ from smallunsat.theory.construct import (
     split,
     watch_for,
 )
-from smallunsat.theory.derivation import Derivation
 from smallunsat.theory.one_occurrence import best_count
 from smallunsat.theory.splitting import PLAN_WORK, is_restricted, realised
 
@@ -40,16 +38,18 @@ def construct_best(
     search: float | None = None,
     seed: int = 0,
     timeout: float | None = None,
+    cores: int = 1,
 ) -> Built | None:
     """A verified formula and its derivation. `search` and `timeout` are in seconds.
 
     Splitting alone does badly under a restriction, so there a fixed amount of search is the default.
+    That is one lane whatever the `cores`, so that it gives the same formula on every machine.
     """
     check_hereditary(family)
     with Watch(f"Constructing {family}"):
         watch = watch_for(timeout)
         if search is not None:
-            built = _searched(family, axioms, search, seed, watch)
+            built = _searched(family, axioms, search, seed, watch, cores=cores)
         elif is_restricted(family) and family.k <= core.MOST_WIDTH:
             built = _searched(family, axioms, math.inf, seed, watch, DEFAULT_WORK)
         else:
@@ -64,6 +64,7 @@ def _searched(
     seed: int,
     watch: Watch,
     most_work: float = math.inf,
+    cores: int = 1,
 ) -> Built | None:
     """The smaller of what splitting and the search find, not yet verified."""
 
@@ -87,13 +88,16 @@ def _searched(
             plain = split(family, axioms, splitting, more_time)
     except SmallunsatError as error:
         failure = None if is_restricted(family) else error
-    is_least = plain and len(plain[0]) <= _lower_bound(family)
-    goals = [] if is_least else list(_goals(family, axioms, seed, searching, most_work))
+    least_size = _lower_bound(family)
+    goals = []
+    if not plain or len(plain[0]) > least_size:
+        library = Library(family, axioms, lambda: searching.show("splitting"))
+        goals = Lanes(library, seed, searching, least_size, most_work).run(cores)
     most_clauses = len(plain[0]) - 1 if plain else MOST_CLAUSES
-    for goal in reversed(goals):
+    for goal in goals:
         if goal.size <= most_clauses and (formula := realised(goal, family)):
             return formula, goal
-    if not plain and goals and (size := goals[-1].size) > MOST_CLAUSES:
+    if not plain and goals and (size := goals[0].size) > MOST_CLAUSES:
         raise SmallunsatError(
             f"the smallest formula found has {size:,} clauses; at most {MOST_CLAUSES:,} are built"
         )
@@ -106,24 +110,3 @@ def _lower_bound(family: Family) -> int:
     """The size at which a search can stop, as counting shows that no formula is smaller."""
     proved = best_count(family)
     return proved.clauses if proved else counting.fewest_clauses(family)
-
-
-def _goals(
-    family: Family, axioms: list[Formula], seed: int, watch: Watch, most_work: float
-) -> Iterator[Derivation]:
-    """Runs rounds of the search, and yields the library's goal each time that it is smaller."""
-    library = Library(family, axioms, lambda: watch.show("splitting"))
-    explorer = Explorer(library, watch)
-    best = math.inf
-    lower_bound = _lower_bound(family)
-    for number in count():
-        is_over = not watch() or explorer.work > most_work or best <= lower_bound
-        if is_over:
-            explorer.flush()
-        if library.goal and library.goal.size < best:
-            best = library.goal.size
-            yield library.goal
-        if is_over:
-            return
-        watch.show(f"round {number:,}, " + (f"{best:,} clauses" if library.goal else "no formula yet"))
-        explorer.run_round(f"{seed} {number}")

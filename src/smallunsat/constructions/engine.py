@@ -31,6 +31,7 @@ class SkeletonEngine(FormulaEngine):
     name = "skeleton"
     # A closed cube proves nothing, so a change to the rounds needs no new name.
     tree = "skeleton-1"
+    is_endless = True
 
     def __init__(self, case: FormulaCase, options: Options) -> None:
         super().__init__(case, options)
@@ -62,6 +63,19 @@ class SkeletonEngine(FormulaEngine):
                 reported = explorer.work
         self._report(explorer, new_blocks, listener, with_spares=True)
         return [Cube(Position.of([(number, ROUNDS)]), cube.end)] if number < end else []
+
+    def split(self, cube: Cube, pieces: int) -> list[Cube]:
+        first = _round_at(cube.start)
+        rounds = _round_at(cube.end) - first
+        return cube.cut_at(Position.of([(first + rounds * each // pieces, ROUNDS)]) for each in range(pieces))
+
+    def take_output(self) -> dict[Formula, str]:
+        remarks = self.remarks
+        self.remarks = {}
+        return remarks
+
+    def add_output(self, output: dict[Formula, str]) -> None:
+        self.remarks |= output
 
     def _report(
         self, explorer: Explorer, new_blocks: "_NewBlocks", listener: Listener, with_spares: bool

@@ -36,7 +36,7 @@ class Explorer:
         self.annealer = Walker(library, watch) if library.is_restricted else Annealer(library, watch)
         self.symmetric = SymmetricSearch(library, watch)
         self.schedule = Schedule([self.annealer, self.symmetric])
-        self._finders: dict[Derivation, RoundKind] = {}
+        self._finders: dict[Derivation, RoundKind | None] = {}
         self._work = 0
         # Of all rounds and saturations so far.
         self.work = library.work
@@ -59,6 +59,10 @@ class Explorer:
         if self._work >= self.library.work:
             self.flush()
 
+    def adopt(self, finds: list[Derivation]) -> None:
+        """Lets another explorer's finds wait for the library with its own. No kind is rewarded for them."""
+        self._finders |= dict.fromkeys(finds)
+
     def flush(self) -> None:
         """Adds the waiting finds to the library, and rewards the kinds whose finds it keeps."""
         if not self._finders:
@@ -73,5 +77,5 @@ class Explorer:
         self.work += self.library.work
 
     def _reward(self, blocks: list[Derivation], worth: float) -> None:
-        for kind in {self._finders[block] for block in blocks if block in self._finders}:
+        for kind in filter(None, set(map(self._finders.get, blocks))):
             self.schedule.reward(kind, worth)

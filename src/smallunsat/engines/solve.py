@@ -1,4 +1,4 @@
-"""Solves one case in this process, without a store.
+"""Solves one case on this machine, without a store.
 
 It lets the engine choose its tree, and then searches that. Each formula that turns up is verified, and kept
 once for its isomorphism class.
@@ -20,6 +20,7 @@ from smallunsat.search.case import reject_if_wrong
 from smallunsat.search.cubes import WHOLE, Cube
 from smallunsat.search.driver import Driver
 from smallunsat.search.engine import CHOOSING_SHARE, Choice, Choosing, Options
+from smallunsat.search.sharing import Sharing
 from smallunsat.support.errors import TimeLimitError
 from smallunsat.support.processes import cpu_seconds
 from smallunsat.support.units import counted
@@ -57,6 +58,7 @@ def solve_case(
     timeout: float | None = None,
     cube: Cube = WHOLE,
     interrupted: Callable[[], bool] = lambda: False,
+    cores: int = 1,
 ) -> Solution:
     """Searches a case, or one `cube` of it, until it is answered, the time is up or it is `interrupted`.
 
@@ -68,6 +70,8 @@ def solve_case(
     chosen = engine_for(case, engine)
     settings = options or Options()
     started = cpu_seconds()
+    # The canonical forms that this process has verified, and the same as the family arranges them.
+    verified: dict[Formula, Formula] = {}
     classes: set[Formula] = set()
     kept = count(1)
 
@@ -79,17 +83,23 @@ def solve_case(
 
         def until_surprised() -> bool:
             """Shows progress, and stops the search once it has far outlasted its forecast."""
-            if driver.position and watch.is_due:
+            if watch.is_due and (closed := driver.closed):
+                share = sum(each.share for each in closed)
                 cell = f" of n={part.n}" if part.n else ""
                 found = f", {counted(len(classes), 'class')}" if settings.find_all else ""
-                watch.show(f"{min(driver.position.share, 0.999):.1%}{cell} searched{found}")
+                watch.show(f"{min(share, 0.999):.1%}{cell} searched{found}")
             return watch() and (surprise == math.inf or cpu_seconds() - began < surprise)
 
-        def keep(formula: Formula) -> bool:
-            """Verifies and keeps a formula. Returns whether to go on."""
-            if (copy := canonical_form(formula)[0]) not in classes:
+        def named(formula: Formula) -> Formula:
+            """Verifies a formula, and returns the copy that stands for its class."""
+            if not (name := verified.get(copy := canonical_form(formula)[0])):
                 reject_if_wrong(witness_problems(formula, part), part, chosen.name)
-                classes.add(copy)
+                name = verified[copy] = case.family.arranged(copy)
+            return name
+
+        def keep(name: Formula) -> bool:
+            """Keeps a class. Returns whether to go on."""
+            classes.add(name)
             # A look at the clock costs as much as a small formula does.
             return settings.find_all and (bool(next(kept) % _FORMULAS_PER_LOOK) or watch())
 
@@ -97,25 +107,30 @@ def solve_case(
             return bool(classes) and not settings.find_all
 
         with closing(chosen(part, settings)) as running:
+
+            def run() -> bool:
+                return Sharing(driver, running, cores, keep, settings.find_all, named).run(until_surprised)
+
             # A given cube lies in the given tree.
             if cube != WHOLE or settings.tree:
-                return driver.run(running, until_surprised, keep)
+                return run()
             most_seconds = timeout * CHOOSING_SHARE if timeout else math.inf
-            order = Choosing(chosen.tree, most_seconds)
+            order = Choosing(chosen.tree, most_seconds, cores=cores)
+            found = None if settings.find_all else lambda formula: keep(named(formula))
             while True:
                 choice = None
-                for choice in driver.choose(running, order, watch, None if settings.find_all else keep):
+                for choice in driver.choose(running, order, watch, found):
                     watch.show(f"choosing the search tree, {counted(choice.tried, 'rival')} tried")
                 # Light samples mostly fall short, so a search that outlasts its forecast chooses again.
                 if choice:
                     known = max(choice.seconds, cpu_seconds() - began, LEAST_FORECAST)
                     surprise = Choice.SURPRISE * known
-                if not is_answered() and driver.run(running, until_surprised, keep):
+                if not is_answered() and run():
                     return True
                 if is_answered() or not watch() or cpu_seconds() - began < surprise:
                     return False
                 tree = running.own_tree
-                order = Choosing(tree, most_seconds, choice, surprise, {tree: driver.open})
+                order = Choosing(tree, most_seconds, choice, surprise, {tree: driver.open}, cores)
 
     with Watch(str(case), timeout, lambda: not interrupted()) as watch:
         is_complete = all(search(part, watch) for part in chosen.parts_of(case))
@@ -126,5 +141,4 @@ def solve_case(
         status = "found"
     else:
         status = "none"
-    witnesses = sorted(map(case.family.arranged, classes))
-    return Solution(status, witnesses, cpu_seconds() - started, chosen.name)
+    return Solution(status, sorted(classes), cpu_seconds() - started, chosen.name)

@@ -1,10 +1,10 @@
 """The one loop that drives an engine. Its callers say only when to stop, and what to do with an answer."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from smallunsat.search.case import Witness
-from smallunsat.search.cubes import WHOLE, Cube, Position, merged
+from smallunsat.search.cubes import WHOLE, Cube, Position, gaps, merged
 from smallunsat.search.engine import Choice, Choosing, Engine, Listener
 from smallunsat.support.watch import Abandoned
 
@@ -35,6 +35,13 @@ class Driver:
         if self.position and self.position.key >= self._open[0].start.key:
             return [Cube(self.position, self._open[0].end), *self._open[1:]]
         return list(self._open)
+
+    def close(self, cubes: Sequence[Cube]) -> None:
+        """Notes that other drivers have searched these cubes. All else that was open stays so."""
+        if cubes:
+            self._closed = merged([*self.closed, *cubes])
+            self._open = gaps([*gaps(self.open), *cubes])
+            self.position = None
 
     def choose(
         self,

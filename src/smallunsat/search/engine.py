@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
-from typing import ClassVar, Generic
+from typing import Any, ClassVar, Generic
 
 from smallunsat.search.case import AnyCase, Witness
 from smallunsat.search.cubes import Cube, Position
@@ -66,7 +66,7 @@ class Choosing:
     """An order to go on from the `earlier` choice, until all choosing has cost `most_seconds` at most.
 
     The case is now in this `tree`, which is known to take so many `seconds`. `begun` has the open cubes of
-    each tree that has closed ones.
+    each tree that has closed ones. The number of `cores` does not affect the choice.
     """
 
     tree: str
@@ -74,6 +74,7 @@ class Choosing:
     earlier: Choice | None = None
     seconds: float = 0.0
     begun: Mapping[str, Sequence[Cube]] = field(default_factory=dict)
+    cores: int = 1
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,10 @@ class Engine(ABC, Generic[AnyCase]):
     can_sample: ClassVar[bool] = False
     # It has many trees for a case, and offers `choose`.
     can_choose: ClassVar[bool] = False
+    # Its first witness is the first in the tree's order, whatever it has searched before.
+    is_ordered: ClassVar[bool] = False
+    # Its tree is never finished, so a cube can stay with the process that has it.
+    is_endless: ClassVar[bool] = False
     # The files in `options.folder` that it has written, and those that its verdict rests on.
     written: Sequence[str] = ()
     needs: Sequence[str] = ()
@@ -157,6 +162,13 @@ class Engine(ABC, Generic[AnyCase]):
     ) -> list[Mark] | None:
         """One random estimate of where the cubes take their time, or None if `watch` stopped it."""
         raise NotImplementedError
+
+    def take_output(self) -> Any:
+        """Gives up what searches have made besides witnesses, for a fork to send to the engine's original."""
+        return None
+
+    def add_output(self, output: Any) -> None:
+        """Takes in what `take_output` has given in a fork."""
 
     def close(self) -> None:
         """Frees what the engine holds."""

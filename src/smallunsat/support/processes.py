@@ -80,6 +80,11 @@ def _kilobytes(field: str) -> int:
         return next(int(line.split()[1]) for line in status if line.startswith(field))
 
 
+def usable_cores() -> int:
+    """How many cores this process may run on."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 def process_space() -> str:
     """A name that is the same for the processes of one host that can see each other's ids."""
     with suppress(OSError):

@@ -11,6 +11,7 @@ from numbers import Real
 from pathlib import Path
 
 from smallunsat.support.errors import InputError
+from smallunsat.support.processes import usable_cores
 from smallunsat.support.units import parse_seconds
 
 
@@ -29,6 +30,13 @@ def whole(name: str, value: object) -> int:
         if isinstance(value, str) or (_is_number(value) and int(value) == value):  # type: ignore[call-overload]
             return int(value)  # type: ignore[call-overload,no-any-return]
     raise refusal(name, value, "a whole number")
+
+
+def cores(value: object) -> int:
+    """The argument as a number of cores. More than the process may use would gain nothing."""
+    if (number := whole("cores", value)) < 1:
+        raise refusal("cores", value, "1 or more")
+    return min(number, usable_cores())
 
 
 def seconds(name: str, value: object) -> float | None:

@@ -35,6 +35,7 @@ class LiftEngine(FormulaEngine):
     can_probe = True
     can_sample = True
     can_choose = True
+    is_ordered = True
     report_seconds = 0.02
     limits = Limits()
     # A step costs so many times its own time in all, which makes choosing prices worth that much more.

@@ -16,15 +16,20 @@ from smallunsat.search.case import Witness, reject_if_wrong
 from smallunsat.search.client import Client
 from smallunsat.search.driver import Driver
 from smallunsat.search.engine import Engine, Options
+from smallunsat.search.sharing import Sharing
 from smallunsat.store.records import Attempt
 from smallunsat.support.processes import cpu_seconds, peak_megabytes
 from smallunsat.version import VERSION
 
 
 class Work:
-    """Runs one task. It writes no record; its caller saves a `snapshot` whenever it likes."""
+    """Runs one task. It writes no record; its caller saves a `snapshot` whenever it likes.
 
-    def __init__(self, job: str, task: Task, client: Client) -> None:
+    A campaign's worker has one core. Only a command that does without jobs gives it more `cores`.
+    """
+
+    def __init__(self, job: str, task: Task, client: Client, cores: int = 1) -> None:
+        self._cores = cores
         self.task = task
         self.driver = Driver(task.cubes)
         self._kind = client.kind_of(task.case)
@@ -53,12 +58,14 @@ class Work:
             self._earlier_files = len(engine.written)
             self.attempt = replace(self.attempt, version=engine.version)
             if self._choose(engine, watch):
-                self.driver.run(engine, lambda: self._survey_if_due(watch) and watch(), self._keep)
+                sharing = Sharing(self.driver, engine, self._cores, self._keep, self._kind.lists_all)
+                sharing.run(lambda: self._survey_if_due(watch) and watch())
 
     def _choose(self, engine: Engine, watch: Callable[[], bool]) -> bool:
         """Lets the engine look for a smaller tree, if that is requested. Returns whether to search then."""
         if not (request := choosing(self.task)):
             return True
+        request = replace(request, cores=self._cores)
         for choice in self.driver.choose(
             engine, request, watch, None if self._kind.lists_all else self._keep
         ):
