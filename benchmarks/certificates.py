@@ -46,8 +46,8 @@ def row_of(claim: str, file: Path) -> list[object]:
     family, stairway, restrict, m = claim.split("/")
     search = float(measure("python", "-c", SEARCH, claim).output)
     asked = family, "--stairway", stairway, "--restrict", restrict, "-m", m
-    writing = measure("smallunsat", "certify", *asked, "-o", file)
-    checking = measure("smallunsat", "check", "--json", file)
+    writing = measure("smallunsat", "certify", *asked, "-o", file, "--cores", 1)
+    checking = measure("smallunsat", "check", "--json", file, "--cores", 1)
     assert json.loads(checking.output.splitlines()[-1])["m"] == int(m)
     times = search, writing.cpu_seconds, checking.cpu_seconds
     sizes = file.stat().st_size / 1e6, max(writing.peak_megabytes, checking.peak_megabytes)

@@ -7,6 +7,7 @@ simulated clock lays their CPU times side by side. The caller's own time counts 
 
 import argparse
 import heapq
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from common import measure, show
 
 import smallunsat
 from smallunsat.certificate import sharing as checking
+from smallunsat.certificate.checker import Checker
 from smallunsat.constructions.lanes import Lanes
 from smallunsat.engines.lift import tuning
 from smallunsat.search import sharing
@@ -145,7 +147,20 @@ def simulated(job: Job, cores: int) -> tuple[float, str]:
     clock = Clock()
     before = cpu_seconds() - time.process_time()
     own = time.process_time()
+    prove = Checker.prove
+    checked = 0.0
+
+    def prove_alone(*arguments: Any) -> object:
+        """The checker's cover is serial, as is its first try."""
+        nonlocal checked
+        started = os.times().children_user
+        try:
+            return prove(*arguments)
+        finally:
+            checked += os.times().children_user - started
+
     with ExitStack() as patches:
+        patches.enter_context(patch.object(Checker, "prove", prove_alone))
         patches.enter_context(patch.object(values, "usable_cores", lambda: cores))
         for module in (sharing, checking, tuning):
             patches.enter_context(patch.object(module, "Team", simulated_team(clock)))
@@ -154,11 +169,11 @@ def simulated(job: Job, cores: int) -> tuple[float, str]:
             patches.enter_context(patch.object(sharing, "TURN_SHARE", 0))
         patches.enter_context(patch.object(sharing, "time", argparse.Namespace(monotonic=clock)))
         job.call(cores)
-    # The checker's cover, and the start and end of each member, are in no task.
-    others = max(0, cpu_seconds() - time.process_time() - before - clock.work)
-    serial = time.process_time() - own + others
+    # Members also start, send and end, each on its own core.
+    others = max(0, cpu_seconds() - time.process_time() - before - clock.work - checked)
+    serial = time.process_time() - own + checked
     parts = f"{serial:.1f} s serial, {clock.work:.1f} s in pieces of up to {clock.longest:.2f} s"
-    return clock() + others, parts
+    return clock() + checked + others / cores, parts
 
 
 def by_shares(job: Job) -> list[object]:

@@ -37,9 +37,8 @@ HARD_CODED = [
 def solve(cell: tuple[str, int, int], engine: str, timeout: float) -> tuple[float, float, bool]:
     """CPU seconds of the search, peak megabytes, and whether it finished."""
     family, n, m = cell
-    run = measure(
-        "smallunsat", "solve", family, "-n", n, "-m", m, "--engine", engine, "--timeout", timeout, "--json"
-    )
+    flags = "--engine", engine, "--timeout", timeout, "--cores", 1, "--json"
+    run = measure("smallunsat", "solve", family, "-n", n, "-m", m, *flags)
     print(cell, engine, run.output.strip(), file=sys.stderr, flush=True)
     solution = json.loads(run.output)
     assert solution["status"] != "found"

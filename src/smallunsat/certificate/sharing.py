@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, chain, pairwise
 
 from smallunsat.certificate.checker import Checker, RejectionError
@@ -52,7 +53,8 @@ def prove(content: Iterable[bytes], watch: Watch, cores: int) -> tuple[Claim, st
     heading = lines[0]
     pieces = _pieces(start[len(heading) :], chunks, cores)
     with tempfile.TemporaryFile() as receipts:
-        with Team[Piece, bytes](cores, lambda piece: _receipt(heading, piece)) as team:
+        team: Team[Piece, bytes]
+        with Team(cores, partial(_receipt, heading)) as team:
             for number, receipt in enumerate(team.map(pieces, watch), 1):
                 watch.text = f"piece {number}"
                 receipts.write(receipt)

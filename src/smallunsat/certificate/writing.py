@@ -28,7 +28,7 @@ MOST_VARIABLES = 31
 # Larger ones can be millions, and each record costs the checker more than their completions do.
 SLOW_FROM = 7
 # A formula that takes more search is written in parts, so that `check` can share it among its cores.
-PART_SECONDS = 0.05
+PART_SECONDS = 0.02
 
 
 class Prover(LiftEngine):

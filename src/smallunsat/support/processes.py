@@ -16,6 +16,7 @@ _PR_SET_PDEATHSIG = 1
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 _USERS = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
 _counted_children: set[int] = set()
+os.register_at_fork(after_in_child=_counted_children.clear)
 
 
 def start_no_idle_threads() -> None:

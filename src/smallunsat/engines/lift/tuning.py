@@ -46,6 +46,8 @@ WORTH_A_NEW_START = 1.5
 STEPS_ALONE = 0.05 * STEPS_PER_SECOND
 SEEDS_PER_RIVAL = 1 << 10
 RIVALS_AHEAD_PER_CORE = 2
+# Trials are in vain once the best changes, so more cores than these would gain little.
+MOST_CORES = 8
 
 
 @dataclass
@@ -103,7 +105,7 @@ class Tuner:
         self._former: dict[Prices, float] = {}
         self._seeds = count(round(self._spent))
         # A user's function is asked in a way that depends on the samples before.
-        self._team = Team(1 if family.own_keys else order.cores, self._cost_of_loss)
+        self._team = Team(1 if family.own_keys else min(order.cores, MOST_CORES), self._cost_of_loss)
         self._losses: dict[Trial, float | None] = {}
         self.best = self._candidate(prices_in(earlier.best, family) or starts(family)[0])
         self.best.steps = earlier.seconds * STEPS_PER_SECOND
