@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import smallunsat
+from smallunsat.certificate.writing import Prover
 from smallunsat.cli import options
 from smallunsat.cli.parser import build_parser
 from smallunsat.constructions import lanes
@@ -26,7 +27,7 @@ from smallunsat.formula.family import Family
 from smallunsat.search import sharing
 from smallunsat.search.cubes import WHOLE
 from smallunsat.search.driver import Driver
-from smallunsat.search.engine import Choosing, Options
+from smallunsat.search.engine import Choice, Choosing, Options
 from smallunsat.support import values
 from smallunsat.support.errors import EngineError, InputError
 from smallunsat.support.processes import birth_of
@@ -119,15 +120,16 @@ def test_a_stopped_construction_hands_in_the_finds_of_its_members(turns):
 
 def test_the_choice_of_prices_is_that_of_one_core(monkeypatch):
     monkeypatch.setattr(tuning, "STEPS_ALONE", 0)
+    monkeypatch.setattr(Choice, "SHARE", 100)
     one, many = (
         list(
-            LiftEngine(case_of("3,1,3", 22), Options()).choose(
-                Choosing(LiftEngine.tree, 0.1, cores=cores), lambda: True
+            LiftEngine(case_of("3,1,3", 20), Options()).choose(
+                Choosing(LiftEngine.tree, 0.2, cores=cores), lambda: True
             )
         )
         for cores in (1, 3)
     )
-    assert one[-1].tried > 3 and many == one
+    assert len({choice.best for choice in one}) > 1 and many == one
 
 
 @pytest.mark.parametrize(

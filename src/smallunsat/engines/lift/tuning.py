@@ -7,8 +7,8 @@ rivals have long gained nothing.
 
 It goes by counted steps and fixed seeds, never by the clock. So it can stop at any time, and go on elsewhere.
 
-Most rivals lose, and then all that matters is what they have cost. So further cores try the coming rivals
-ahead of their turn, against the present best. The choice is the same on any number of cores.
+Most rivals lose, so further cores try the coming ones ahead of their turn, against the present best. The
+choice is the same on any number of cores.
 """
 
 import math
@@ -62,6 +62,8 @@ class Candidate:
     steps: float = 0.0
     effort: float = 0.0
     taken: float = 0.0
+    # It has won this trial on another core, so its tree here has not learnt from those samples.
+    won_elsewhere: "Trial | None" = None
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,14 @@ class Trial:
     best_steps: float
     best_effort: float
     is_best_blind: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The steps that a trial has `cost`, and the `steps`, `effort` and `taken` of a rival that has won."""
+
+    cost: float
+    winner: tuple[float, float, float] | None
 
 
 class Tuner:
@@ -105,8 +115,8 @@ class Tuner:
         self._former: dict[Prices, float] = {}
         self._seeds = count(round(self._spent))
         # A user's function is asked in a way that depends on the samples before.
-        self._team = Team(1 if family.own_keys else min(order.cores, MOST_CORES), self._cost_of_loss)
-        self._losses: dict[Trial, float | None] = {}
+        self._team = Team(1 if family.own_keys else min(order.cores, MOST_CORES), self._outcome_of)
+        self._outcomes: dict[Trial, Outcome | None] = {}
         self.best = self._candidate(prices_in(earlier.best, family) or starts(family)[0])
         self.best.steps = earlier.seconds * STEPS_PER_SECOND
         self.best.effort = earlier.effort
@@ -122,6 +132,7 @@ class Tuner:
         try:
             while self._is_worth_more():
                 if self.best.taken <= CHECKING_SHARE * self._spent:
+                    self._catch_up()
                     self._sample(self.best, max(FIRST_EFFORT, self.best.effort / 2))
                 else:
                     self._try_rival()
@@ -175,42 +186,56 @@ class Tuner:
         return Trial(prices, number, best.steps, best.effort, best.tree.is_blind)
 
     def _new_winner(self, trial: Trial) -> Candidate | None:
-        """As `_winner`, but spares the samples if another core has seen the rival lose."""
+        """As `_winner`, but spares the samples if another core has taken them."""
         if trial.prices == self.best.prices:
             return None
         if self._spent < STEPS_ALONE:
             return self._winner(trial, self._seeds)
         if self._team.size > 1:
-            cost = self._loss_ahead(trial)
-            if cost is not None and self._spent + cost < self._most:
-                self._spent += cost
-                return None
+            outcome = self._outcome_ahead(trial)
+            if outcome and self._spent + outcome.cost < self._most:
+                self._spent += outcome.cost
+                if not outcome.winner:
+                    return None
+                return Candidate(trial.prices, self._make_tree(trial.prices), *outcome.winner, trial)
         return self._winner(trial, count(trial.number * SEEDS_PER_RIVAL))
 
-    def _loss_ahead(self, trial: Trial) -> float | None:
-        """Waits for the team's `_cost_of_loss`, and keeps it busy with the rivals that follow."""
+    def _catch_up(self) -> None:
+        """Repeats here the samples by which the best has won elsewhere, as its next one builds on them."""
+        if trial := self.best.won_elsewhere:
+            spent = self._spent
+            self._spent = 0
+            try:
+                self.best = self._winner(trial, count(trial.number * SEEDS_PER_RIVAL)) or self.best
+            finally:
+                self._spent = spent
+
+    def _outcome_ahead(self, trial: Trial) -> Outcome | None:
+        """Waits for the team's `_outcome_of`, and keeps it busy with the rivals that follow."""
         team = self._team
         numbers = range(trial.number, trial.number + RIVALS_AHEAD_PER_CORE * team.size)
         coming = (each for each in map(self._trial, numbers) if each.prices != self.best.prices)
-        while trial not in self._losses:
+        while trial not in self._outcomes:
             while team.has_room and (each := next(coming, None)):
-                if each not in self._losses and each not in team.tasks.values():
+                if each not in self._outcomes and each not in team.tasks.values():
                     team.give(each)
             insist(self._watch)
-            self._losses.update(team.results())
-        return self._losses.pop(trial)
+            self._outcomes.update(team.results())
+        return self._outcomes.pop(trial)
 
-    def _cost_of_loss(self, trial: Trial) -> float | None:
-        """A member's work: the steps in which a rival loses. None if it wins, or meets an answer."""
+    def _outcome_of(self, trial: Trial) -> Outcome | None:
+        """A member's work. None leaves the trial to the caller: it meets an answer, or a blind tree wins."""
         self._watch = may_go_on
         before = self._spent
         try:
-            is_lost = not self._winner(trial, count(trial.number * SEEDS_PER_RIVAL))
+            winner = self._winner(trial, count(trial.number * SEEDS_PER_RIVAL))
+            if winner and winner.tree.is_blind:
+                return None
+            return Outcome(self._spent - before, winner and (winner.steps, winner.effort, winner.taken))
         except Abandoned:
-            is_lost = False
-        cost = self._spent - before
-        self._spent = before
-        return cost if is_lost else None
+            return None
+        finally:
+            self._spent = before
 
     def _winner(self, trial: Trial, seeds: Iterator[int]) -> Candidate | None:
         """Samples a rival, and returns it if it wins.
