@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -18,7 +19,6 @@ from smallunsat.constructions import lanes
 from smallunsat.constructions.engine import SkeletonEngine
 from smallunsat.constructions.explorer import Explorer
 from smallunsat.constructions.library import Library
-from smallunsat.engines.lift import tuning
 from smallunsat.engines.lift.engine import LiftEngine
 from smallunsat.engines.sms import engine as sms
 from smallunsat.engines.solve import solve_case
@@ -84,6 +84,14 @@ def test_sms_answers_as_on_one_core(case, find_all, turns, monkeypatch):
     assert turns and (many.status, many.witnesses) == (one.status, one.witnesses)
 
 
+@pytest.mark.skipif(not shutil.which("smsg"), reason="needs smsg")
+def test_smsg_lists_as_on_one_core(turns):
+    one, many = (
+        solve_case(case_of("3,6", 9, 5), "smsg", Options(find_all=True), cores=cores) for cores in (1, 2)
+    )
+    assert one.witnesses and (many.status, many.witnesses) == (one.status, one.witnesses)
+
+
 def test_a_restriction_that_is_in_no_file_reaches_the_members(turns):
     @smallunsat.restriction
     def few_variables_on_many_cores(formula):
@@ -119,12 +127,11 @@ def test_a_stopped_construction_hands_in_the_finds_of_its_members(turns):
 
 
 def test_the_choice_of_prices_is_that_of_one_core(monkeypatch):
-    monkeypatch.setattr(tuning, "STEPS_ALONE", 0)
     monkeypatch.setattr(Choice, "SHARE", 100)
     one, many = (
         list(
-            LiftEngine(case_of("3,1,3", 20), Options()).choose(
-                Choosing(LiftEngine.tree, 0.2, cores=cores), lambda: True
+            Prover(case_of("3,2,2", 17), Options()).choose(
+                Choosing(LiftEngine.tree, 0.8, cores=cores), lambda: True
             )
         )
         for cores in (1, 3)

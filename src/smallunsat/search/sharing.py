@@ -7,7 +7,8 @@ member. The case is through only if the closed cubes leave no gap.
 
 The answer is that of one core. Cubes are dealt in the tree's order, and a witness counts once all before it
 is closed. If an engine is not `is_ordered`, its first witness depends on all that it has done before. So its
-search in the calling process is kept, and goes on alone if the team shows that there is a witness.
+search in the calling process is kept, and goes on alone if the team shows that there is a witness. An
+external program loses its work when it is stopped, so it runs on beside the team, and the first to end wins.
 """
 
 import math
@@ -25,7 +26,7 @@ from smallunsat.search.engine import Engine
 from smallunsat.support.team import LOOK_SECONDS, Team
 from smallunsat.support.watch import may_go_on
 
-# A search stays in the calling process for so many seconds, and longer if sharing can lose work.
+# A search stays in the calling process for so many seconds, and longer if it is kept there.
 ALONE_SECONDS = 0.1
 LONG_ALONE_SECONDS = 1.5
 # A turn takes this share of the time so far, within these limits.
@@ -92,7 +93,7 @@ class Sharing:
         if self._team.size == 1:
             return self._driver.run(self._engine, watch, self._found)
         with self._team:
-            if self._lists_all or self._engine.is_ordered:
+            if not self._engine.is_external and (self._lists_all or self._engine.is_ordered):
                 self._hand_over(watch)
             else:
                 self._stand_by(watch)
@@ -107,7 +108,7 @@ class Sharing:
 
     def _hand_over(self, watch: Callable[[], bool]) -> None:
         """Searches alone for a moment, and leaves the rest to the team."""
-        deadline = self._began + (LONG_ALONE_SECONDS if self._engine.is_external else ALONE_SECONDS)
+        deadline = self._began + ALONE_SECONDS
         is_wanted = True
         is_due = False
 

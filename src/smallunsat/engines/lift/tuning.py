@@ -231,7 +231,8 @@ class Tuner:
             winner = self._winner(trial, count(trial.number * SEEDS_PER_RIVAL))
             if winner and winner.tree.is_blind:
                 return None
-            return Outcome(self._spent - before, winner and (winner.steps, winner.effort, winner.taken))
+            figures = (winner.steps, winner.effort, winner.taken) if winner else None
+            return Outcome(self._spent - before, figures)
         except Abandoned:
             return None
         finally:
