@@ -3,7 +3,7 @@
 This is a local search. It keeps the best prices so far, and tries rivals: first a few fixed starts, and then
 random changes of the best. The size of a tree is estimated by samples. A rival gets larger samples while it
 keeps up, so a poor one costs little. The search ends when it has used its share of the forecast, or when
-rivals have long gained nothing.
+rivals have long gained nothing. A search that is long enough to pay for it also gets to look ahead.
 
 It goes by counted steps and fixed seeds, never by the clock. So it can stop at any time, and go on elsewhere.
 
@@ -18,7 +18,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from smallunsat.engines.lift.compiled import build, ends_of
-from smallunsat.engines.lift.prices import Prices, nearby, prices_in, starts, tree_name
+from smallunsat.engines.lift.prices import TREE, Prices, is_farsighted, nearby, prices_in, starts, tree_name
 from smallunsat.formula.family import Family
 from smallunsat.search.cubes import WHOLE, Cube
 from smallunsat.search.engine import Choice, Choosing
@@ -40,6 +40,8 @@ DROP_FACTOR = 1.4
 # The search is over once so many rivals in a row, for each price, have not gained this factor.
 RIVALS_PER_PRICE = 80
 GAIN = 1.15
+# Looking ahead is tried for a tree of this many steps: at the end, or once rivals have taken half as many.
+LOOK_AHEAD_FROM = 4e7
 # A tree with closed cubes is given up only for one that is so many times cheaper than its rest.
 WORTH_A_NEW_START = 1.5
 # After so many steps, each rival has seeds of its own, and so can be tried ahead of its turn.
@@ -52,11 +54,12 @@ MOST_CORES = 8
 
 @dataclass
 class Candidate:
-    """One set of prices, with what samples have shown of its tree.
+    """One tree, with what samples have shown of it.
 
     `steps` is the mean of its samples, by their `effort`. They have `taken` so many steps.
     """
 
+    name: str
     prices: Prices
     tree: "build.Tree"
     steps: float = 0.0
@@ -70,7 +73,7 @@ class Candidate:
 class Trial:
     """A rival with its `number`, and all that its samples depend on of the best candidate."""
 
-    prices: Prices
+    name: str
     number: int
     best_steps: float
     best_effort: float
@@ -88,19 +91,22 @@ class Outcome:
 class Tuner:
     """Runs the search for prices, from where an earlier choice left it.
 
-    `make_tree` makes the tree for some prices. `found` hears of the formulas that samples come across.
+    `make_tree` makes the tree for some prices, which looks ahead or not. `found` hears of the formulas that
+    samples come across.
     """
 
     def __init__(
         self,
         family: Family,
-        make_tree: Callable[[Prices], "build.Tree"],
+        make_tree: Callable[[Prices, bool], "build.Tree"],
         order: Choosing,
         watch: Callable[[], bool],
         found: Callable[[list[int]], bool] | None,
         cost_factor: float = 1,
+        may_look_ahead: bool = True,
     ) -> None:
         self._share = Choice.SHARE * cost_factor
+        self._may_look_ahead = may_look_ahead
         self._family = family
         self._make_tree = make_tree
         self._order = order
@@ -111,13 +117,13 @@ class Tuner:
         self._tried = earlier.tried
         self._gained = earlier.gained
         self._most = order.most_seconds * STEPS_PER_SECOND
-        # The steps of prices that were the best once. They are tried again if the best turn out worse.
-        self._former: dict[Prices, float] = {}
+        # The steps of trees that were the best once. They are tried again if the best turn out worse.
+        self._former: dict[str, float] = {}
         self._seeds = count(round(self._spent))
         # A user's function is asked in a way that depends on the samples before.
         self._team = Team(1 if family.own_keys else min(order.cores, MOST_CORES), self._outcome_of)
         self._outcomes: dict[Trial, Outcome | None] = {}
-        self.best = self._candidate(prices_in(earlier.best, family) or starts(family)[0])
+        self.best = self._candidate(earlier.best if prices_in(earlier.best, family) else TREE)
         self.best.steps = earlier.seconds * STEPS_PER_SECOND
         self.best.effort = earlier.effort
         self.best.taken = self._spent * CHECKING_SHARE
@@ -134,10 +140,14 @@ class Tuner:
                 if self.best.taken <= CHECKING_SHARE * self._spent:
                     self._catch_up()
                     self._sample(self.best, max(FIRST_EFFORT, self.best.effort / 2))
+                elif self._spent > LOOK_AHEAD_FROM / 2 and self._could_look_ahead():
+                    self._try_looking_ahead()
                 else:
                     self._try_rival()
                 yield self._choice()
             self._team.close()
+            if self._could_look_ahead():
+                self._try_looking_ahead()
             yield self._decision()
         except Abandoned:
             yield self._choice()
@@ -155,8 +165,34 @@ class Tuner:
         is_cheap = self._spent <= self._share * self.best.steps * (1 + SHORTFALL / max(1, self.best.effort))
         return is_cheap and self._spent < self._most and not self._is_settled()
 
-    def _candidate(self, prices: Prices) -> Candidate:
-        return Candidate(prices, self._make_tree(prices))
+    def _candidate(self, name: str) -> Candidate:
+        prices = prices_in(name, self._family)
+        assert prices, "the name is of a tree of this lift"
+        return Candidate(name, prices, self._make_tree(prices, is_farsighted(name)))
+
+    def _could_look_ahead(self) -> bool:
+        best = self.best
+        is_possible = self._may_look_ahead and not is_farsighted(best.name) and not best.tree.is_blind
+        return is_possible and best.steps >= LOOK_AHEAD_FROM and self._spent < self._most
+
+    def _try_looking_ahead(self) -> None:
+        """Makes the best tree look ahead, unless that takes too long to set up. It is tried once.
+
+        Looking ahead only takes branches away, so the new tree need not win against the noise of samples.
+        """
+        self._may_look_ahead = False
+        best = self.best
+        rival = self._candidate(tree_name(best.prices, self._family, looks_ahead=True))
+        most = self._most
+        self._most = self._spent + min(best.steps / 8, most)
+        # Closed cubes are not given up on the word of a light sample.
+        effort = max(FIRST_EFFORT, best.effort) if self._order.begun else FIRST_EFFORT
+        is_fit = self._sample(rival, effort, 4 * best.steps)
+        self._most = most
+        if is_fit:
+            self._former = {}
+            self._gained = self._tried
+            self.best = rival
 
     def _try_rival(self) -> None:
         """Samples the next prices, and makes them the best if they win."""
@@ -165,15 +201,15 @@ class Tuner:
         if former and self._former[former] * GAIN < best.steps:
             # Prices that were the best once look better again.
             del self._former[former]
-            trial = replace(self._trial(self._tried), prices=former)
-            rival = None if former == best.prices else self._winner(trial, self._seeds)
+            trial = replace(self._trial(self._tried), name=former)
+            rival = None if former == best.name else self._winner(trial, self._seeds)
         else:
             self._tried += 1
             rival = self._new_winner(self._trial(self._tried))
         if rival:
             if rival.steps * GAIN < best.steps:
                 self._gained = self._tried
-            self._former[best.prices] = best.steps
+            self._former[best.name] = best.steps
             self.best = rival
 
     def _trial(self, number: int) -> Trial:
@@ -183,11 +219,12 @@ class Tuner:
         # Light samples mislead, so the starts come up again as the effort grows.
         turn = number % RIVALS_IN_A_ROUND
         prices = known[turn] if turn < len(known) else nearby(best.prices, random.Random(number))
-        return Trial(prices, number, best.steps, best.effort, best.tree.is_blind)
+        name = tree_name(prices, self._family, is_farsighted(best.name))
+        return Trial(name, number, best.steps, best.effort, best.tree.is_blind)
 
     def _new_winner(self, trial: Trial) -> Candidate | None:
         """As `_winner`, but spares the samples if another core has taken them."""
-        if trial.prices == self.best.prices:
+        if trial.name == self.best.name:
             return None
         if self._spent < STEPS_ALONE:
             return self._winner(trial, self._seeds)
@@ -197,7 +234,9 @@ class Tuner:
                 self._spent += outcome.cost
                 if not outcome.winner:
                     return None
-                return Candidate(trial.prices, self._make_tree(trial.prices), *outcome.winner, trial)
+                steps, effort, taken = outcome.winner
+                rival = self._candidate(trial.name)
+                return replace(rival, steps=steps, effort=effort, taken=taken, won_elsewhere=trial)
         return self._winner(trial, count(trial.number * SEEDS_PER_RIVAL))
 
     def _catch_up(self) -> None:
@@ -214,7 +253,7 @@ class Tuner:
         """Waits for the team's `_outcome_of`, and keeps it busy with the rivals that follow."""
         team = self._team
         numbers = range(trial.number, trial.number + RIVALS_AHEAD_PER_CORE * team.size)
-        coming = (each for each in map(self._trial, numbers) if each.prices != self.best.prices)
+        coming = (each for each in map(self._trial, numbers) if each.name != self.best.name)
         while trial not in self._outcomes:
             while team.has_room and (each := next(coming, None)):
                 if each not in self._outcomes and each not in team.tasks.values():
@@ -243,7 +282,7 @@ class Tuner:
 
         It gets ever more effort while it keeps up, and wins only with as much as the best has had.
         """
-        rival = self._candidate(trial.prices)
+        rival = self._candidate(trial.name)
         while rival.effort < trial.best_effort:
             effort = min(max(FIRST_EFFORT, trial.best_effort / 27, 2 * rival.effort), trial.best_effort)
             whole = rival.effort + effort
@@ -290,8 +329,8 @@ class Tuner:
         best = self.best
         order = self._order
         return Choice(
-            order.tree if order.begun else tree_name(best.prices, self._family),
-            tree_name(best.prices, self._family),
+            order.tree if order.begun else best.name,
+            best.name,
             best.steps / STEPS_PER_SECOND,
             self._spent / STEPS_PER_SECOND,
             best.effort,
@@ -309,7 +348,7 @@ class Tuner:
         self._most = self._spent + max(4 * self.best.taken, STEPS_PER_SECOND)
         left = {choice.best: self.best.steps * WORTH_A_NEW_START}
         for name, cubes in begun.items():
-            rest = self._candidate(prices_in(name, self._family) or self.best.prices)
+            rest = self._candidate(name if prices_in(name, self._family) else self.best.name)
             self._sample(rest, max(FIRST_EFFORT, self.best.effort), 4 * left[choice.best], cubes)
             left[name] = rest.steps
         return replace(self._choice(), tree=min(left, key=left.__getitem__), compared=tuple(begun))
