@@ -288,7 +288,8 @@ using namespace smallunsat;
 int main(int, char **words) {
   MUTANT = std::atoi(words[1]);
   const int m = std::atoi(words[2]);
-  Tree tree({3, 4, 2, 3}, {Shape::of(0, m), 1, m - 1, true}, {30000000, 1024, 4096}, {40, 103, 45, 62}, {});
+  Tree tree({3, 4, 2, 3}, {Shape::of(0, m), 1, m - 1, true}, {30000000, 1024, 4096}, {40, 103, 45, 62}, {},
+            false);
   const auto write = [](const std::string &all, long) { fwrite(all.data(), 1, all.size(), stdout); };
   const CertificateWriter writer({m - SLOW_FROM, 1L << 60}, write);
   const auto watch = [](const Position &) { return true; };
