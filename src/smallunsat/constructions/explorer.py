@@ -16,6 +16,7 @@ from smallunsat.theory.derivation import Derivation, steps_of
 # What it is worth to have led to a smaller goal, and to have found another block or a promising lead.
 GOAL_WORTH = 1.0
 BLOCK_WORTH = 0.3
+MOST_PATIENCE = 16
 
 
 def check_searchable(family: Family) -> None:
@@ -38,6 +39,7 @@ class Explorer:
         self.schedule = Schedule([self.annealer, self.symmetric])
         self._finders: dict[Derivation, RoundKind | None] = {}
         self._work = 0
+        self._patience = 1
         # Of all rounds and saturations so far.
         self.work = library.work
 
@@ -49,14 +51,15 @@ class Explorer:
     def keep(self, kind: RoundKind, outcome: Outcome) -> None:
         """Takes a round's finds, and counts its work.
 
-        Finds wait for the library until the rounds have cost as much as adding them will.
+        Finds wait for the library until the rounds have cost as much as adding them will. They wait twice as
+        long each time that it has kept none.
         """
         self.schedule.charge(kind, outcome.work)
         self.schedule.reward(kind, BLOCK_WORTH * outcome.promise)
         self._finders |= dict.fromkeys(outcome.finds, kind)
         self._work += outcome.work
         self.work += outcome.work
-        if self._work >= self.library.work:
+        if self._work >= self._patience * self.library.work:
             self.flush()
 
     def adopt(self, finds: list[Derivation]) -> None:
@@ -69,6 +72,8 @@ class Explorer:
             return
         size = self.library.size_to_beat
         self.library.add(self._finders)
+        has_kept = any(block in self._finders for block in self.library.blocks)
+        self._patience = 1 if has_kept else min(2 * self._patience, MOST_PATIENCE)
         self._reward(self.library.blocks, BLOCK_WORTH)
         if self.library.goal and self.library.goal.size < size:
             self._reward(steps_of(self.library.goal), GOAL_WORTH)
