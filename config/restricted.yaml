@@ -11,7 +11,7 @@ searches:
 
   # Both bounds. Raise max_clauses once a search has closed all of its sizes.
   - {family: "3,5", restrict: monotone, max_clauses: 20, construct: 2m}
-  - {family: "3,2,3", restrict: monotone, max_clauses: 20, construct: 2m}
+  - {family: "3,2,3", restrict: monotone, max_clauses: 22, construct: 2m}
   - {family: "3,4", restrict: monotone, max_clauses: 25, construct: 5m}
   - {family: "3,2,2", restrict: monotone, max_clauses: 25, construct: 10m}
   - {family: "3,1,5", restrict: monotone, max_clauses: 27, construct: 6m}

@@ -11,6 +11,7 @@ from helpers import ROOT, shipped
 from smallunsat.campaign.client import CLIENT
 from smallunsat.campaign.forecasts import forecast_words, forecastable
 from smallunsat.campaign.ledger.catalogues import catalogue_of
+from smallunsat.campaign.ledger.items import least_mu1_size
 from smallunsat.campaign.plan.plan import CampaignPlan
 from smallunsat.formula.family import Family
 from smallunsat.orchestrator.forecast.time_left import stored_forecasts
@@ -118,6 +119,10 @@ def test_the_frontier_page_has_the_bounds_of_the_store(frontier):
     for name, lower, _, upper, *_ in rows_under("μ(4,s)"):
         family = Family.parse(f"4,{re.findall(r'[0-9]+', name)[-1]}")
         assert [lower, upper] == bounds(ledger, family), name
+    for name, lower, upper, by_splitting in rows_under("μ(4,p,q)") + rows_under("μ(5,s)"):
+        family = Family.parse(name)
+        assert [lower, upper.replace("none known", "inf")] == bounds(ledger, family), name
+        assert by_splitting.replace("none", "inf") == str(least_mu1_size(family)), name
     for stairway, lower, upper, *_ in rows_under("Building blocks for (4,5)"):
         assert [lower, upper] == bounds(ledger, Family.parse("4,5", stairway)), stairway
     for stairway, lower, *_ in rows_under("Building blocks for (4,3,3)"):
