@@ -5,9 +5,9 @@ results: results/frontier
 
 searches:
   # Both bounds on mu(4,s). Raise max_clauses once a search has closed all of its sizes.
-  - {family: "4,5", max_clauses: 26, construct: 13m}
-  - {family: "4,6", max_clauses: 23, construct: 14m}
-  - {family: "4,7", max_clauses: 21, construct: 14m}
+  - {family: "4,5", max_clauses: 26, construct: 20m}
+  - {family: "4,6", max_clauses: 23, construct: 22m}
+  - {family: "4,7", max_clauses: 21, construct: 20m}
   - {family: "4,8", max_clauses: 20, construct: 12m}
   - {family: "4,9", max_clauses: 19, construct: 11m}
   - {family: "4,10", max_clauses: 17}
@@ -58,19 +58,19 @@ searches:
   - {family: "4,5,5", construct: 30s}
 
   # Upper bounds on mu(5,s)
-  - {family: "5,8", construct: 1m}
-  - {family: "5,9", construct: 1m}
-  - {family: "5,10", construct: 1m}
-  - {family: "5,11", construct: 1m}
-  - {family: "5,12", construct: 1m}
-  - {family: "5,13", construct: 1m}
-  - {family: "5,14", construct: 1m}
-  - {family: "5,15", construct: 1m}
-  - {family: "5,16", construct: 1m}
+  - {family: "5,8", construct: 3m}
+  - {family: "5,9", construct: 3m}
+  - {family: "5,10", construct: 3m}
+  - {family: "5,11", construct: 3m}
+  - {family: "5,12", construct: 3m}
+  - {family: "5,13", construct: 3m}
+  - {family: "5,14", construct: 3m}
+  - {family: "5,15", construct: 3m}
+  - {family: "5,16", construct: 3m}
 
   # Families in which no unsatisfiable formula is known
-  - {family: "4,3,3", max_clauses: 24, construct: 14m}
-  - {family: "5,7", max_clauses: 33, construct: 12m}
+  - {family: "4,3,3", max_clauses: 24, construct: 20m}
+  - {family: "5,7", max_clauses: 33, construct: 15m}
 
   # Building blocks for (4,3,3) with five holes and no unit clause. The fewest that are known are six.
   - {family: "4,3,3", stairway: [1, 1, 1, 1, 1], max_clauses: 18}
